@@ -1,0 +1,1 @@
+//! The stored byte stream and its blocks.

@@ -1,0 +1,1 @@
+//! Duplication-correcting codes.

@@ -1,0 +1,140 @@
+//! The one error type of the crate.
+
+use std::io;
+use std::path::{Path, PathBuf};
+
+/// The result of every fallible function in this crate.
+pub type Result<T, E = Error> = std::result::Result<T, E>;
+
+/// Everything that can go wrong. Each message names the cause and the next step.
+#[derive(Debug, thiserror::Error)]
+#[non_exhaustive]
+#[allow(missing_docs, reason = "the messages say what each field is")]
+pub enum Error {
+    /// An option or argument is out of range, or cannot be met.
+    #[error("invalid {name}: {reason}")]
+    #[non_exhaustive]
+    Parameter { name: &'static str, reason: String },
+
+    /// A code's tables would be larger than the stated limit.
+    #[error("this code needs a table of {bytes} bytes and the limit is {limit}; choose a smaller n, w or t")]
+    #[non_exhaustive]
+    TableTooLarge { bytes: u128, limit: u128 },
+
+    /// A word is no codeword, and not within the code's reach of one.
+    #[error("the word has more errors than this code corrects")]
+    Uncorrectable,
+
+    /// The operating system refused a read or a write.
+    #[error("cannot {action} {}: {source}; {}", .path.display(), io_advice(.source))]
+    #[non_exhaustive]
+    Io { action: &'static str, path: PathBuf, source: io::Error },
+
+    /// An input is not what it should be. `reason` ends with the next step.
+    #[error("{}: {reason}", .path.display())]
+    #[non_exhaustive]
+    Input { path: PathBuf, reason: String },
+
+    /// Something is larger than a stated limit.
+    #[error("{what} is {value}, over the limit of {limit}; {advice}")]
+    #[non_exhaustive]
+    Limit { what: String, value: u64, limit: u64, advice: &'static str },
+
+    /// The output exists and overwriting was not asked for.
+    #[error("{} already exists; choose another name, or add --force to replace it", .path.display())]
+    #[non_exhaustive]
+    OutputExists { path: PathBuf },
+
+    /// Writing the output would destroy an input.
+    #[error("writing {} would overwrite an input; choose another output", .path.display())]
+    #[non_exhaustive]
+    OutputIsInput { path: PathBuf },
+
+    /// The reads hold no header strand.
+    #[error(
+        "no archive found in {reads} reads; check that they come from a strandpack pool, or sequence deeper"
+    )]
+    #[non_exhaustive]
+    NoArchive { reads: u64 },
+
+    /// Header strands are present, but too few to describe their archive.
+    #[error(
+        "too few strands: {reads} reads hold {found} header strand(s) of an archive, not enough to \
+         describe it; sequence the pool much deeper, or add the rest of the reads"
+    )]
+    #[non_exhaustive]
+    TooFewHeaders { reads: u64, found: u64 },
+
+    /// The archive was packed by a later release.
+    #[error("the archive has format version {version}, newer than this program reads; upgrade strandpack")]
+    #[non_exhaustive]
+    NewerFormat { version: u8 },
+
+    /// The reads hold several archives and none was chosen.
+    #[error("the reads hold {} archives: {}; pick one with --archive ID", .ids.len(), .ids.join(", "))]
+    #[non_exhaustive]
+    SeveralArchives { ids: Vec<String> },
+
+    /// The chosen archive is not among those in the reads.
+    #[error("archive {id} is not in these reads, which hold {}; check --archive", .found.join(", "))]
+    #[non_exhaustive]
+    ArchiveNotFound { id: String, found: Vec<String> },
+
+    /// The archive is there, but some block has too few strands.
+    #[error(
+        "too few strands: found {found}, needed {needed}; at least {more_strands} more are required, \
+         so {}",
+        more_reads_advice(*.more_reads)
+    )]
+    #[non_exhaustive]
+    TooFewStrands { found: u64, needed: u64, more_strands: u64, more_reads: Option<u64> },
+
+    /// The restored bytes fail their hash or break the format's rules.
+    #[error(
+        "the archive is damaged: {reason}; add more reads, or use --salvage for the files that are whole"
+    )]
+    #[non_exhaustive]
+    Damaged { reason: String },
+}
+
+impl Error {
+    /// Whether the reads were usable but do not restore the data, as opposed to wrong usage or failed I/O.
+    pub fn is_unrestorable(&self) -> bool {
+        matches!(
+            self,
+            Self::NoArchive { .. }
+                | Self::TooFewHeaders { .. }
+                | Self::NewerFormat { .. }
+                | Self::ArchiveNotFound { .. }
+                | Self::TooFewStrands { .. }
+                | Self::Damaged { .. }
+        )
+    }
+
+    pub(crate) fn parameter(name: &'static str, reason: impl Into<String>) -> Self {
+        Self::Parameter { name, reason: reason.into() }
+    }
+
+    /// For `map_err`: `action` is a verb such as "read".
+    pub(crate) fn io(action: &'static str, path: impl AsRef<Path>) -> impl FnOnce(io::Error) -> Self {
+        move |source| Self::Io { action, path: path.as_ref().to_owned(), source }
+    }
+}
+
+fn io_advice(error: &io::Error) -> &'static str {
+    match error.kind() {
+        io::ErrorKind::NotFound => "check the path",
+        io::ErrorKind::PermissionDenied | io::ErrorKind::ReadOnlyFilesystem => "check the permissions",
+        io::ErrorKind::StorageFull | io::ErrorKind::QuotaExceeded | io::ErrorKind::FileTooLarge => {
+            "free some space or use another disk (TMPDIR for scratch files)"
+        }
+        _ => "check the file and try again",
+    }
+}
+
+fn more_reads_advice(more_reads: Option<u64>) -> String {
+    match more_reads {
+        Some(reads) => format!("sequence roughly {reads} more reads and unpack both runs together"),
+        None => "sequence another sample of the pool: more reads of this one would add little".to_owned(),
+    }
+}

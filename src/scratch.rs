@@ -1,0 +1,1 @@
+//! Memory up to a budget, scratch files beyond it.

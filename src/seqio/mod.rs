@@ -1,0 +1,1 @@
+//! Reads in, strand lists out.

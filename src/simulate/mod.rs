@@ -1,0 +1,1 @@
+//! Seeded reads from strands.
