@@ -1,0 +1,88 @@
+//! Where the ranks of one node and sum change from one sum of the left half to the next.
+
+use std::ops::{Add, Mul};
+
+use num_bigint::BigUint;
+use num_traits::{ToPrimitive, Zero};
+
+const GUIDE_BITS: u64 = 6;
+
+#[derive(Clone, Debug)]
+pub(super) enum Split {
+    Narrow(Table<u64>),
+    Wide(Table<u128>),
+    Big(Table<BigUint>),
+}
+
+#[derive(Clone, Debug)]
+pub(super) struct Table<T> {
+    first_left_sum: usize,
+    /// One for each possible left sum, and a last one that starts at the total.
+    steps: Box<[Step<T>]>,
+    /// `rank >> shift` indexes `guide`, which names a step at or just before the rank's.
+    pub(super) shift: u32,
+    guide: [u8; 1 << GUIDE_BITS],
+}
+
+#[derive(Clone, Debug)]
+pub(super) struct Step<T> {
+    pub(super) start: T,
+    pub(super) right_count: T,
+}
+
+impl Split {
+    #[cold]
+    pub(super) fn new(left_counts: &[BigUint], right_counts: &[BigUint], sum: usize) -> Self {
+        let is_possible = |&left: &usize| !left_counts[left].is_zero() && !right_counts[sum - left].is_zero();
+        let first_left_sum = (0..=sum).find(is_possible).unwrap_or(0);
+        let mut total = BigUint::zero();
+        let mut steps = Vec::new();
+        for left in (0..=sum).filter(is_possible) {
+            steps.push(Step { start: total.clone(), right_count: right_counts[sum - left].clone() });
+            total += &left_counts[left] * &right_counts[sum - left];
+        }
+        let shift = total.bits().saturating_sub(GUIDE_BITS) as u32;
+        let guide = std::array::from_fn(|top| {
+            let lowest = BigUint::from(top) << shift;
+            steps.partition_point(|step| step.start <= lowest).saturating_sub(1).min(255) as u8
+        });
+        let bits = total.bits();
+        steps.push(Step { start: total, right_count: BigUint::zero() });
+        let table = Table { first_left_sum, steps: steps.into(), shift, guide };
+        match bits {
+            0..=64 => Self::Narrow(table.map(|value| value.to_u64().unwrap_or(0))),
+            65..=128 => Self::Wide(table.map(|value| value.to_u128().unwrap_or(0))),
+            _ => Self::Big(table),
+        }
+    }
+}
+
+impl<T: Ord> Table<T> {
+    fn map<U>(self, convert: impl Fn(&T) -> U) -> Table<U> {
+        let step =
+            |step: &Step<T>| Step { start: convert(&step.start), right_count: convert(&step.right_count) };
+        let steps = self.steps.iter().map(step).collect();
+        Table { first_left_sum: self.first_left_sum, steps, shift: self.shift, guide: self.guide }
+    }
+
+    /// The left sum of `rank`, and its step. `top` is `rank >> shift`.
+    #[inline(always)]
+    pub(super) fn find(&self, rank: &T, top: usize) -> (usize, &Step<T>) {
+        let mut index = usize::from(self.guide[top % self.guide.len()]);
+        // One step without a branch leaves the loop almost nothing to mispredict.
+        index += usize::from(*rank >= self.steps[index + 1].start);
+        while *rank >= self.steps[index + 1].start {
+            index += 1;
+        }
+        (self.first_left_sum + index, &self.steps[index])
+    }
+
+    #[inline(always)]
+    pub(super) fn join(&self, left_sum: usize, left_rank: T, right_rank: T) -> T
+    where
+        T: for<'a> Mul<&'a T, Output = T> + for<'a> Add<&'a T, Output = T>,
+    {
+        let step = &self.steps[left_sum - self.first_left_sum];
+        left_rank * &step.right_count + &step.start + &right_rank
+    }
+}

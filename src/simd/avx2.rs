@@ -1,0 +1,150 @@
+//! Kernels for x86-64 processors with AVX2 and BMI2.
+//!
+//! The intrinsics are `unsafe` only because they need those instructions. An [`Avx2`] value exists only
+//! where they were detected, so holding one is the proof that every `unsafe` block here relies on.
+
+use std::arch::x86_64::*;
+
+use bytemuck::cast;
+
+use super::{BAND, Cpu};
+
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Avx2(());
+
+impl Avx2 {
+    #[inline]
+    pub(crate) fn detect() -> Option<Self> {
+        let present = is_x86_feature_detected!("avx2")
+            && is_x86_feature_detected!("bmi1")
+            && is_x86_feature_detected!("bmi2")
+            && is_x86_feature_detected!("popcnt");
+        present.then_some(Self(()))
+    }
+
+    /// Runs `work`, once inlined, as code compiled for these instructions.
+    #[inline(always)]
+    pub(crate) fn enable<R>(self, work: impl FnOnce() -> R) -> R {
+        #[target_feature(enable = "avx2,bmi1,bmi2,popcnt")]
+        fn enabled<R>(work: impl FnOnce() -> R) -> R {
+            work()
+        }
+        // SAFETY: `self` proves the features.
+        unsafe { enabled(work) }
+    }
+
+    /// 0xff in each byte whose bit of `plane` is set.
+    #[inline(always)]
+    fn spread(self, plane: u32) -> __m256i {
+        const BYTE: u64 = 0x0101_0101_0101_0101;
+        let bit_of_byte = cast([0x8040_2010_0804_0201_u64; 4]);
+        // SAFETY: `self` proves the features.
+        unsafe {
+            let bytes =
+                _mm256_shuffle_epi8(_mm256_set1_epi32(plane as i32), cast([0, BYTE, 2 * BYTE, 3 * BYTE]));
+            _mm256_cmpeq_epi8(_mm256_and_si256(bytes, bit_of_byte), bit_of_byte)
+        }
+    }
+}
+
+impl Cpu for Avx2 {
+    type Band = [__m256; 2];
+
+    #[inline(always)]
+    fn deposit(self, bits: u64, mask: u64) -> u64 {
+        // SAFETY: `self` proves the features.
+        unsafe { _pdep_u64(bits, mask) }
+    }
+
+    #[inline(always)]
+    fn extract(self, bits: u64, mask: u64) -> u64 {
+        // SAFETY: `self` proves the features.
+        unsafe { _pext_u64(bits, mask) }
+    }
+
+    #[inline(always)]
+    fn planes_of(self, bytes: &[u8; 32]) -> [u32; 4] {
+        let bytes: __m256i = cast(*bytes);
+        // SAFETY: `self` proves the features.
+        unsafe {
+            [
+                _mm256_movemask_epi8(_mm256_slli_epi16::<7>(bytes)) as u32,
+                _mm256_movemask_epi8(_mm256_slli_epi16::<6>(bytes)) as u32,
+                _mm256_movemask_epi8(_mm256_slli_epi16::<5>(bytes)) as u32,
+                _mm256_movemask_epi8(_mm256_slli_epi16::<4>(bytes)) as u32,
+            ]
+        }
+    }
+
+    #[inline(always)]
+    fn letters_of(self, low: u32, high: u32) -> [u8; 32] {
+        let (low, high) = (self.spread(low), self.spread(high));
+        // SAFETY: `self` proves the features.
+        unsafe {
+            let a_or_c = _mm256_blendv_epi8(cast([b'A'; 32]), cast([b'C'; 32]), low);
+            let g_or_t = _mm256_blendv_epi8(cast([b'G'; 32]), cast([b'T'; 32]), low);
+            cast(_mm256_blendv_epi8(a_or_c, g_or_t, high))
+        }
+    }
+
+    #[inline(always)]
+    fn load(self, values: &[f32; BAND]) -> Self::Band {
+        cast(*values)
+    }
+
+    #[inline(always)]
+    fn store(self, band: Self::Band) -> [f32; BAND] {
+        cast(band)
+    }
+
+    #[inline(always)]
+    fn splat(self, value: f32) -> Self::Band {
+        // SAFETY: `self` proves the features.
+        unsafe { [_mm256_set1_ps(value); 2] }
+    }
+
+    #[inline(always)]
+    fn add(self, a: Self::Band, b: Self::Band) -> Self::Band {
+        // SAFETY: `self` proves the features.
+        unsafe { [_mm256_add_ps(a[0], b[0]), _mm256_add_ps(a[1], b[1])] }
+    }
+
+    #[inline(always)]
+    fn mul(self, a: Self::Band, b: Self::Band) -> Self::Band {
+        // SAFETY: `self` proves the features.
+        unsafe { [_mm256_mul_ps(a[0], b[0]), _mm256_mul_ps(a[1], b[1])] }
+    }
+
+    #[inline(always)]
+    fn shift_up(self, band: Self::Band) -> Self::Band {
+        let [low, high]: [__m256i; 2] = cast(band);
+        // SAFETY: `self` proves the features.
+        unsafe {
+            let below_low = _mm256_permute2x128_si256::<0x08>(low, low);
+            let below_high = _mm256_permute2x128_si256::<0x21>(low, high);
+            cast([_mm256_alignr_epi8::<12>(low, below_low), _mm256_alignr_epi8::<12>(high, below_high)])
+        }
+    }
+
+    #[inline(always)]
+    fn shift_down(self, band: Self::Band) -> Self::Band {
+        let [low, high]: [__m256i; 2] = cast(band);
+        // SAFETY: `self` proves the features.
+        unsafe {
+            let above_low = _mm256_permute2x128_si256::<0x21>(low, high);
+            let above_high = _mm256_permute2x128_si256::<0x81>(high, high);
+            cast([_mm256_alignr_epi8::<4>(above_low, low), _mm256_alignr_epi8::<4>(above_high, high)])
+        }
+    }
+
+    #[inline(always)]
+    fn sums(self, [a, b, c, d]: [Self::Band; 4]) -> [f32; 4] {
+        // SAFETY: `self` proves the features.
+        unsafe {
+            let ab = _mm256_hadd_ps(_mm256_add_ps(a[0], a[1]), _mm256_add_ps(b[0], b[1]));
+            let cd = _mm256_hadd_ps(_mm256_add_ps(c[0], c[1]), _mm256_add_ps(d[0], d[1]));
+            let all = _mm256_hadd_ps(ab, cd);
+            cast(_mm_add_ps(_mm256_castps256_ps128(all), _mm256_extractf128_ps::<1>(all)))
+        }
+    }
+}

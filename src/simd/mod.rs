@@ -1,0 +1,87 @@
+//! The few operations that have a fast form on some processors, chosen at run time.
+
+#[cfg(target_arch = "x86_64")]
+mod avx2;
+mod plain;
+
+#[cfg(target_arch = "x86_64")]
+pub(crate) use avx2::Avx2;
+pub(crate) use plain::Plain;
+
+/// Lanes in a [`Cpu::Band`].
+pub(crate) const BAND: usize = 16;
+
+/// Every implementation gives the same bits, floats included, so results do not depend on the machine.
+pub(crate) trait Cpu: Copy {
+    /// Sixteen floats.
+    type Band: Copy;
+
+    /// Spreads the low bits of `bits` over the set bits of `mask`.
+    fn deposit(self, bits: u64, mask: u64) -> u64;
+    /// Gathers the bits of `bits` that `mask` selects.
+    fn extract(self, bits: u64, mask: u64) -> u64;
+    /// Bits 0 to 3 of each byte, as four bit planes.
+    fn planes_of(self, bytes: &[u8; 32]) -> [u32; 4];
+    /// The letters ACGT for two bit planes.
+    fn letters_of(self, low: u32, high: u32) -> [u8; 32];
+
+    fn load(self, values: &[f32; BAND]) -> Self::Band;
+    fn store(self, band: Self::Band) -> [f32; BAND];
+    fn splat(self, value: f32) -> Self::Band;
+    fn add(self, a: Self::Band, b: Self::Band) -> Self::Band;
+    fn mul(self, a: Self::Band, b: Self::Band) -> Self::Band;
+    /// Lane i takes the value of lane i - 1; lane 0 becomes zero.
+    fn shift_up(self, band: Self::Band) -> Self::Band;
+    /// Lane i takes the value of lane i + 1; the last lane becomes zero.
+    fn shift_down(self, band: Self::Band) -> Self::Band;
+    /// The sum of each of four bands.
+    fn sums(self, bands: [Self::Band; 4]) -> [f32; 4];
+}
+
+/// Evaluates an expression with the best [`Cpu`]. What it calls must be `#[inline(always)]` to be compiled
+/// for that processor.
+macro_rules! with_cpu {
+    (|$cpu:ident| $body:expr) => {{
+        #[cfg(target_arch = "x86_64")]
+        let result = match $crate::simd::Avx2::detect() {
+            Some($cpu) => $cpu.enable(
+                #[inline(always)]
+                || $body,
+            ),
+            None => {
+                let $cpu = $crate::simd::Plain;
+                $body
+            }
+        };
+        #[cfg(not(target_arch = "x86_64"))]
+        let result = {
+            let $cpu = $crate::simd::Plain;
+            $body
+        };
+        result
+    }};
+}
+pub(crate) use with_cpu;
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn everything<C: Cpu>(cpu: C, seed: u64) -> String {
+        let mut rng = fastrand::Rng::with_seed(seed);
+        let (bits, mask) = (rng.u64(..), rng.u64(..));
+        let bytes = std::array::from_fn(|_| rng.u8(..));
+        let [a, b] = [(); 2].map(|()| cpu.load(&std::array::from_fn(|_| rng.f32())));
+        let bands = [cpu.add(a, b), cpu.mul(a, cpu.splat(0.3)), cpu.shift_up(a), cpu.shift_down(b)];
+        let words = (cpu.deposit(bits, mask), cpu.extract(bits, mask), cpu.planes_of(&bytes));
+        let floats = (bands.map(|band| cpu.store(band)), cpu.sums(bands));
+        format!("{:?}", (words, cpu.letters_of(bits as u32, mask as u32), floats))
+    }
+
+    #[test]
+    fn the_fast_kernels_equal_the_plain_ones() {
+        for seed in 0..500 {
+            assert_eq!(with_cpu!(|cpu| everything(cpu, seed)), everything(Plain, seed));
+        }
+    }
+}

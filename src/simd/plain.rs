@@ -1,0 +1,87 @@
+//! Portable kernels, which define what the fast ones must compute.
+
+use std::array::from_fn;
+
+use super::{BAND, Cpu};
+
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Plain;
+
+impl Cpu for Plain {
+    type Band = [f32; BAND];
+
+    #[inline]
+    fn deposit(self, mut bits: u64, mut mask: u64) -> u64 {
+        let mut spread = 0;
+        while mask != 0 {
+            spread |= mask & mask.wrapping_neg() & (bits & 1).wrapping_neg();
+            bits >>= 1;
+            mask &= mask - 1;
+        }
+        spread
+    }
+
+    #[inline]
+    fn extract(self, bits: u64, mut mask: u64) -> u64 {
+        let mut gathered = 0;
+        for index in 0..mask.count_ones() {
+            gathered |= (bits >> mask.trailing_zeros() & 1) << index;
+            mask &= mask - 1;
+        }
+        gathered
+    }
+
+    #[inline]
+    fn planes_of(self, bytes: &[u8; 32]) -> [u32; 4] {
+        from_fn(|bit| bytes.iter().rev().fold(0, |plane, byte| plane << 1 | u32::from(byte >> bit & 1)))
+    }
+
+    #[inline]
+    fn letters_of(self, low: u32, high: u32) -> [u8; 32] {
+        from_fn(|at| b"ACGT"[(low >> at & 1 | (high >> at & 1) << 1) as usize])
+    }
+
+    #[inline(always)]
+    fn load(self, values: &[f32; BAND]) -> Self::Band {
+        *values
+    }
+
+    #[inline(always)]
+    fn store(self, band: Self::Band) -> [f32; BAND] {
+        band
+    }
+
+    #[inline(always)]
+    fn splat(self, value: f32) -> Self::Band {
+        [value; BAND]
+    }
+
+    #[inline(always)]
+    fn add(self, a: Self::Band, b: Self::Band) -> Self::Band {
+        from_fn(|lane| a[lane] + b[lane])
+    }
+
+    #[inline(always)]
+    fn mul(self, a: Self::Band, b: Self::Band) -> Self::Band {
+        from_fn(|lane| a[lane] * b[lane])
+    }
+
+    #[inline(always)]
+    fn shift_up(self, band: Self::Band) -> Self::Band {
+        from_fn(|lane| if lane == 0 { 0.0 } else { band[lane - 1] })
+    }
+
+    #[inline(always)]
+    fn shift_down(self, band: Self::Band) -> Self::Band {
+        from_fn(|lane| if lane == BAND - 1 { 0.0 } else { band[lane + 1] })
+    }
+
+    #[inline(always)]
+    fn sums(self, bands: [Self::Band; 4]) -> [f32; 4] {
+        // Added in the order of the vector code, so that rounding is the same.
+        bands.map(|band| {
+            let half: [f32; 8] = from_fn(|lane| band[lane] + band[lane + 8]);
+            ((half[0] + half[1]) + (half[2] + half[3])) + ((half[4] + half[5]) + (half[6] + half[7]))
+        })
+    }
+}
