@@ -1,1 +1,32 @@
 //! Reads in, strand lists out.
+//!
+//! A [`ReadFile`] is a stack: the stored bytes, a decompressor and a UTF-16 decoder where they are needed,
+//! and a parser for text or BAM. Each layer looks at the one below through a sliding window.
+
+mod bam;
+mod bases;
+mod batch;
+mod codec;
+mod decompressor;
+mod fasta;
+mod fastq;
+mod files;
+mod limits;
+mod lines;
+mod list;
+mod origin;
+mod read_file;
+mod sheet;
+mod sniff;
+#[cfg(test)]
+mod tests;
+mod text;
+mod utf16;
+mod window;
+
+pub(crate) use bases::reverse_complement;
+pub(crate) use batch::{Batch, Record};
+pub(crate) use files::{ReadPath, find_read_files};
+pub(crate) use read_file::ReadFile;
+pub use sheet::Format;
+pub(crate) use sheet::SheetWriter;

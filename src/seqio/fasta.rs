@@ -1,0 +1,48 @@
+//! FASTA records.
+
+use memchr::memchr;
+
+use super::bases::{append_clean, looks_like_dna};
+use super::batch::Batch;
+use super::lines::{Lines, is_comment, split_line};
+use crate::Result;
+
+/// Takes a two-line record from the start of `data`, and returns the rest.
+#[inline(always)]
+pub(super) fn take_plain<'d>(data: &'d [u8], batch: &mut Batch) -> Option<&'d [u8]> {
+    let (_name, rest) = split_line(data.strip_prefix(b">")?)?;
+    let (bases, rest) = split_line(rest)?;
+    (rest.first() == Some(&b'>') && append_clean(bases, &mut batch.bases)).then(|| {
+        batch.commit();
+        rest
+    })
+}
+
+/// Takes the record whose name is the current line. Where FASTA is not `expected`, the name may be a
+/// piece of damage, and counts only if bases follow.
+pub(super) fn take(lines: &mut Lines<'_>, batch: &mut Batch, expected: bool) -> Result<()> {
+    let (number, is_cut) = (lines.number(), lines.is_unterminated());
+    lines.advance();
+    while let Some(line) = lines.peek()? {
+        if matches!(line[0], b'>' | b'@' | b'+') || !(expected || looks_like_dna(line)) {
+            break;
+        }
+        if is_comment(line) {
+            lines.advance();
+        } else if let Some(name) = memchr(b'>', line) {
+            // Files were joined, and the first had no last line break.
+            lines.append_bases(0..name, batch)?;
+            lines.advance_within(name);
+        } else {
+            let length = line.len();
+            lines.append_bases(0..length, batch)?;
+            lines.advance();
+        }
+    }
+    if expected && is_cut {
+        lines.warn_at(number, "the file is cut short in a name line");
+    } else if expected || batch.pending_bases() > 0 {
+        batch.commit();
+    }
+    Ok(())
+}

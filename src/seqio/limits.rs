@@ -1,0 +1,29 @@
+//! The limits that bound a reader's memory. `docs/input.md` states them.
+
+/// One limit, with the words of its refusal.
+#[derive(Clone, Copy)]
+pub(super) struct Limit {
+    pub max: usize,
+    pub advice: &'static str,
+}
+
+/// Bases in a read. The longest nanopore reads have about four million.
+pub(super) const READ: Limit =
+    Limit { max: 64_000_000, advice: "check that this is a file of reads, or filter out the read" };
+
+/// Bytes in a line, name lines too: basecallers put tags there that grow with the read.
+pub(super) const LINE: Limit = READ;
+
+/// Bytes in a BAM header.
+pub(super) const BAM_HEADER: Limit =
+    Limit { max: 256 << 20, advice: "check the file, or convert it with `samtools fastq`" };
+
+/// Bytes in a BAM record, tags included.
+pub(super) const BAM_RECORD: Limit = BAM_HEADER;
+
+/// Bytes of history that a zstd or xz stream may ask for.
+pub(super) const DECOMPRESSOR_WINDOW: Limit =
+    Limit { max: 128 << 20, advice: "decompress the file first, or pipe it in decompressed" };
+
+/// Layers of compression around one file.
+pub(super) const COMPRESSION_LAYERS: Limit = Limit { max: 2, ..DECOMPRESSOR_WINDOW };

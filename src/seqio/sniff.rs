@@ -1,0 +1,144 @@
+//! Tells read files from everything else that lies in a sequencer's folder, by their first bytes.
+
+use memchr::memchr;
+
+use super::bam;
+use super::bases::looks_like_dna;
+use super::fastq::QualityOffset;
+use super::lines::{is_comment, trim};
+use super::list::{find_sequence, is_furniture};
+use super::text::Syntax;
+use super::window::Window;
+use crate::Result;
+
+/// How much of a file is looked at, unless its first line is the name of a read.
+const HEAD_LENGTH: usize = 64 << 10;
+
+/// How much is looked at while no line has ended but names.
+const LONG_HEAD_LENGTH: usize = 16 << 20;
+
+/// Rows that may precede the first read of a table.
+const MAX_TITLE_ROWS: usize = 50;
+
+/// Sample sheets and reports list barcodes and adapters, which are shorter than this.
+const MIN_UNNAMED_READ: usize = 40;
+
+pub(super) enum Content {
+    Bam,
+    Text {
+        syntax: Syntax,
+        line_break: u8,
+        quality_offset: QualityOffset,
+    },
+    /// Nothing but white space and comments.
+    Empty,
+    /// No reads. The text says what it is instead, and what to do.
+    Other(&'static str),
+}
+
+/// Reads only as far as it must, as a pipe may have no more yet. A file that is `trusted` to hold reads
+/// needs less proof.
+pub(super) fn sniff(window: &mut Window<'_>, trusted: bool) -> Result<Content> {
+    if window.require(bam::MAGIC.len())?.starts_with(bam::MAGIC) {
+        return Ok(Content::Bam);
+    }
+    let mut length = window.data().len().min(HEAD_LENGTH);
+    let mut ended = false;
+    loop {
+        let head = &window.data()[..length];
+        if let Some(description) = known_other(head) {
+            return Ok(Content::Other(description));
+        }
+        let line_break = line_break_of(head);
+        let lines: Vec<&[u8]> =
+            head.split(|&byte| byte == line_break).map(trim).filter(|line| !line.is_empty()).collect();
+        let content: Vec<&[u8]> = lines.iter().copied().filter(|line| !is_comment(line)).collect();
+        let in_first_name = matches!(content[..], [] | [[b'@' | b'>', ..]]) && lines.len() < HEAD_LENGTH;
+        let is_last = ended || length >= if in_first_name { LONG_HEAD_LENGTH } else { HEAD_LENGTH };
+        // The last line may be unfinished, so alone it proves nothing yet.
+        let has_line = is_last || lines.len() > 1 || head.ends_with(b"\n");
+        let syntax = record_syntax(&content, is_last, trusted)
+            .or_else(|| (has_line && is_list(&lines, is_last, trusted)).then_some(Syntax::List));
+        if let Some(syntax) = syntax {
+            return Ok(Content::Text { syntax, line_break, quality_offset: QualityOffset::detect(&lines) });
+        }
+        if is_last {
+            return Ok(if ended && content.is_empty() { Content::Empty } else { Content::Other(NO_READS) });
+        }
+        // Growing by a share keeps the work linear when a pipe gives a byte at a time.
+        let available = window.require(length + 1 + length / 16)?.len();
+        ended = available == length;
+        length = available.min(HEAD_LENGTH.max(2 * length));
+    }
+}
+
+const NO_READS: &str = "this is not FASTA, FASTQ, BAM, a list of sequences or an order sheet; \
+                        give the sequencer's reads, or the folder that holds them";
+
+/// Formats that people mistake for read files.
+fn known_other(head: &[u8]) -> Option<&'static str> {
+    let starts = |magics: &[&[u8]]| magics.iter().any(|magic| head.starts_with(magic));
+    if starts(&[b"\x8BPOD\r\n", b"\x89HDF\r\n"]) {
+        Some("this is raw signal (POD5 or FAST5), not reads; basecall it first")
+    } else if starts(&[b"@HD\tVN:", b"@SQ\tSN:", b"@RG\tID:", b"@PG\tID:", b"CRAM\x02", b"CRAM\x03"]) {
+        Some("this is SAM or CRAM, which is not read; convert it with `samtools fastq`")
+    } else if starts(&[b"PK\x03\x04", b"\xD0\xCF\x11\xE0"]) {
+        Some("this is a zip file or a workbook; extract it, or save the sheet as CSV")
+    } else if head.get(257..262) == Some(b"ustar") && head[..257].contains(&0) {
+        Some("this is a tar archive; extract it and give the folder")
+    } else {
+        None
+    }
+}
+
+/// LF, unless lines end in CR alone.
+fn line_break_of(head: &[u8]) -> u8 {
+    let has_bare_return = head.windows(2).any(|pair| pair[0] == b'\r' && pair[1] != b'\r');
+    if memchr(b'\n', head).is_none() && has_bare_return { b'\r' } else { b'\n' }
+}
+
+/// Looks for a FASTA or FASTQ record anywhere in the head, as its start may be damaged.
+fn record_syntax(lines: &[&[u8]], is_last: bool, trusted: bool) -> Option<Syntax> {
+    let is_word = |line: &[u8]| line.iter().all(u8::is_ascii_alphanumeric);
+    for start in 0..lines.len() {
+        let is_proof = |line: &[u8]| looks_like_dna(line) && (start == 0 || line.len() >= 20);
+        match lines[start..] {
+            [[b'@', ..], bases, [b'+', ..], ref rest @ ..] if is_word(bases) || looks_like_dna(bases) => {
+                // The qualities are needed to tell their offset.
+                return (is_last
+                    || rest.first().is_some_and(|line| line.len() >= bases.len())
+                    || rest.len() > 1)
+                    .then_some(Syntax::Fastq);
+            }
+            [[b'@', ..], bases, ref rest @ ..] if is_proof(bases) => {
+                return (is_last || rest.len() > 1).then_some(Syntax::Fastq);
+            }
+            [[b'>', ..], bases, ..] if is_proof(bases) => return Some(Syntax::Fasta),
+            _ => {}
+        }
+    }
+    match lines {
+        _ if !(trusted && is_last) => None,
+        [[b'@', ..]] | [[b'@', ..], [b'+', ..], ..] => Some(Syntax::Fastq),
+        [[b'>', ..]] | [[b'>', ..], [b'>', ..], ..] => Some(Syntax::Fasta),
+        [[b'>', ..], second, ..] if is_word(second) => Some(Syntax::Fasta),
+        _ => None,
+    }
+}
+
+/// Whether, after some title rows, at least half of the rows hold a sequence.
+fn is_list(lines: &[&[u8]], is_last: bool, trusted: bool) -> bool {
+    if !is_last && lines.iter().any(|line| matches!(line[0], b'@' | b'>')) {
+        return false;
+    }
+    let shortest = if trusted { 1 } else { MIN_UNNAMED_READ };
+    let rows: Vec<bool> = lines
+        .iter()
+        .map(|line| (line, find_sequence(line).is_some_and(|sequence| sequence.len() >= shortest)))
+        .filter(|&(line, has_read)| has_read || !is_furniture(line))
+        .map(|(_, has_read)| has_read)
+        .collect();
+    let titles = rows.iter().take_while(|&&has_read| !has_read).count();
+    let reads = rows.iter().filter(|&&has_read| has_read).count();
+    reads > 0 && titles <= MAX_TITLE_ROWS && 2 * reads >= rows.len() - titles
+}

@@ -1,0 +1,151 @@
+//! Reads in text. The first character of each record picks its parser, which is also how reading resumes
+//! after damage, and why joined files of different forms lose nothing.
+
+use super::batch::{Batch, Quota};
+use super::fastq::{self, QualityOffset};
+use super::limits::LINE;
+use super::lines::{Lines, is_comment};
+use super::window::Window;
+use super::{fasta, list};
+use crate::Result;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Syntax {
+    Fasta,
+    Fastq,
+    /// One read a line, alone or in a table.
+    List,
+}
+
+pub(super) struct TextParser<'a> {
+    lines: Lines<'a>,
+    syntax: Syntax,
+    quality_offset: QualityOffset,
+    /// A fault was reported and no sound record has followed, so stray lines need no warning of their own.
+    lost: bool,
+    /// Title rows may precede the first read of a list.
+    has_reads: bool,
+    noted_comments: bool,
+}
+
+impl<'a> TextParser<'a> {
+    pub fn new(lines: Lines<'a>, syntax: Syntax, quality_offset: QualityOffset) -> Self {
+        Self { lines, syntax, quality_offset, lost: false, has_reads: false, noted_comments: false }
+    }
+
+    pub fn window(&self) -> &Window<'a> {
+        self.lines.window()
+    }
+
+    /// Returns false once the input has ended.
+    pub fn fill(&mut self, batch: &mut Batch, quota: Quota) -> Result<bool> {
+        loop {
+            let offset = self.quality_offset;
+            match self.syntax {
+                Syntax::Fasta => self.take_plain(batch, quota, 2, fasta::take_plain),
+                Syntax::Fastq => {
+                    self.take_plain(batch, quota, 4, |data, batch| fastq::take_plain(data, offset, batch))
+                }
+                Syntax::List => self.take_plain(batch, quota, 1, list::take_plain),
+            }
+            if !quota.has_room(batch) {
+                return Ok(true);
+            }
+            if self.lines.peek()?.is_none() {
+                return Ok(false);
+            }
+            self.take_any(batch)?;
+        }
+    }
+
+    /// The fast path: takes records of the usual shape for as long as they lie whole in the window.
+    #[inline]
+    fn take_plain(
+        &mut self,
+        batch: &mut Batch,
+        quota: Quota,
+        lines_each: u64,
+        take: impl for<'d> Fn(&'d [u8], &mut Batch) -> Option<&'d [u8]>,
+    ) {
+        let data = self.lines.window().data();
+        let data = &data[..data.len().min(LINE.max)];
+        let (mut rest, mut records) = (data, 0);
+        while quota.has_room(batch)
+            && let Some(after) = take(rest, batch)
+        {
+            rest = after;
+            records += 1;
+        }
+        if records > 0 {
+            self.lines.pass(data.len() - rest.len(), records * lines_each);
+            (self.lost, self.has_reads) = (false, true);
+        }
+    }
+
+    /// Takes whatever starts at the current line, and always moves on.
+    fn take_any(&mut self, batch: &mut Batch) -> Result<()> {
+        let reads_before = batch.len();
+        match (self.lines.text()[0], self.syntax) {
+            (b'@', Syntax::Fastq) => {
+                self.lost = !fastq::take(&mut self.lines, &mut self.quality_offset, batch)?;
+            }
+            (b'>', Syntax::Fasta) => {
+                fasta::take(&mut self.lines, batch, true)?;
+                self.lost = false;
+            }
+            (b'@' | b'>' | b'+', Syntax::List) if !self.has_reads => self.take_row(batch)?,
+            (b'@', _) => {
+                self.report_stray();
+                fastq::take(&mut self.lines, &mut self.quality_offset, batch)?;
+            }
+            (b'>', _) => {
+                self.report_stray();
+                fasta::take(&mut self.lines, batch, false)?;
+            }
+            (b'+', Syntax::Fastq) => {
+                self.report_stray();
+                self.lines.advance();
+                // Qualities can look like bases.
+                if self.lines.peek()?.is_some_and(|line| line[0] != b'@') {
+                    self.lines.advance();
+                }
+            }
+            (_, Syntax::List) => self.take_row(batch)?,
+            _ if is_comment(self.lines.text()) => {
+                if self.syntax == Syntax::Fasta && !std::mem::replace(&mut self.noted_comments, true) {
+                    self.lines.warn("comment lines are not standard FASTA and were skipped");
+                }
+                self.lines.advance();
+            }
+            _ => {
+                self.report_stray();
+                list::take(&mut self.lines, batch)?;
+            }
+        }
+        self.has_reads |= batch.len() > reads_before;
+        Ok(())
+    }
+
+    fn take_row(&mut self, batch: &mut Batch) -> Result<()> {
+        let number = self.lines.number();
+        let needs_bases = self.has_reads && !list::is_furniture(self.lines.text());
+        if list::take(&mut self.lines, batch)? {
+            self.lost = false;
+        } else if needs_bases && !std::mem::replace(&mut self.lost, true) {
+            self.lines.warn_at(number, "skipped a line that holds no sequence");
+        }
+        Ok(())
+    }
+
+    fn report_stray(&mut self) {
+        if !std::mem::replace(&mut self.lost, true) {
+            let expected = match self.syntax {
+                Syntax::Fasta => "a FASTA name line, which starts with '>'",
+                Syntax::Fastq => "a FASTQ name line, which starts with '@'",
+                Syntax::List => "a sequence",
+            };
+            let found = self.lines.text()[0].escape_ascii();
+            self.lines.warn(format_args!("expected {expected}, but the line starts with '{found}'"));
+        }
+    }
+}
