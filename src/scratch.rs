@@ -1,1 +1,0 @@
-//! Memory up to a budget, scratch files beyond it.
