@@ -1,1 +1,38 @@
-//! The stored byte stream and its blocks.
+//! The archive: files to a stream of frames, the stream to blocks, blocks to parity, and back.
+//!
+//! `format-spec/stream.md` and `format-spec/blocks.md` define the bytes.
+
+mod block;
+mod compression;
+mod contents;
+mod draft;
+mod extract;
+mod frame;
+mod hash;
+mod index;
+mod inputs;
+mod limits;
+mod manifest;
+mod name;
+pub(crate) mod parity;
+mod protected;
+mod reader;
+mod restored;
+mod source;
+mod staging;
+mod stream;
+mod varint;
+
+pub(crate) use block::{Geometry, block_is_valid};
+pub(crate) use compression::Compression;
+pub(crate) use contents::Contents;
+pub(crate) use draft::Draft;
+pub(crate) use inputs::Inputs;
+pub(crate) use manifest::Entry;
+pub(crate) use restored::Restored;
+pub(crate) use staging::{StagedFile, remove_staged_files};
+pub(crate) use stream::Stream;
+
+fn damaged(reason: impl Into<String>) -> crate::Error {
+    crate::Error::Damaged { reason: reason.into() }
+}

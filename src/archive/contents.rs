@@ -1,0 +1,117 @@
+//! The files of a restored stream.
+
+use std::io::Write;
+use std::ops::Range;
+use std::path::{Path, PathBuf};
+
+use rayon::prelude::*;
+
+use super::index::Index;
+use super::manifest::{Entry, Manifest};
+use super::reader::ContentReader;
+use super::restored::Stored;
+use super::{damaged, extract, name};
+use crate::scratch::Budget;
+use crate::{Error, Result};
+
+pub(crate) struct Contents {
+    stream: Stored,
+    index: Index,
+    entries: Vec<Entry>,
+}
+
+impl Contents {
+    pub(super) fn open(stream: Stored, budget: &Budget) -> Result<Self> {
+        let index = Index::scan(&stream, budget)?;
+        if stream.is_complete() {
+            index.verify(&stream)?;
+        }
+        let Some(manifest) = Manifest::parse(&index.manifest_bytes(&stream)?)? else {
+            if stream.is_complete() {
+                return Err(damaged("the file list is cut short"));
+            }
+            return Ok(Self { stream, index, entries: Vec::new() });
+        };
+        let (listed, stored) = (manifest.content_bytes(), index.content_end());
+        if stored > listed || (stream.is_complete() && stored < listed) {
+            return Err(damaged(format!(
+                "the files should have {listed} bytes, but the frames hold {stored}"
+            )));
+        }
+        // Expanding twice is cheap, and a bad frame must be found before the first byte is written.
+        (index.content.par_iter().filter(|frame| frame.is_compressed() && frame.is_readable(&stream)))
+            .try_for_each(|frame| frame.read(&stream).map(drop))?;
+
+        let mut entries = manifest.entries;
+        let reader = ContentReader::new(&stream, &index.content);
+        let whole: Vec<bool> = with_ranges(&entries).map(|(_, range)| reader.has(range)).collect();
+        entries.iter_mut().zip(whole).for_each(|(entry, whole)| entry.whole = whole);
+        Ok(Self { stream, index, entries })
+    }
+
+    /// Whether every block is there and the hash matches.
+    pub(crate) fn is_verified(&self) -> bool {
+        self.stream.is_complete()
+    }
+
+    /// Whether the archive is one file or standard input, and not a tree.
+    pub(crate) fn is_single_file(&self) -> bool {
+        matches!(&*self.entries, [only] if !only.is_folder)
+    }
+
+    /// Empty if the manifest is lost.
+    pub(crate) fn entries(&self) -> &[Entry] {
+        &self.entries
+    }
+
+    /// The output to use when none is named: the file's own name, or `.` for a tree.
+    /// Standard input has none.
+    pub(crate) fn default_name(&self) -> Option<PathBuf> {
+        match &*self.entries {
+            [] => None,
+            [only] if !only.is_folder => match &*only.stored_path {
+                b"" => None,
+                b"-" => Some("./-".into()),
+                stored => name::to_path(stored).map(Path::to_owned),
+            },
+            _ => Some(".".into()),
+        }
+    }
+
+    /// Writes the one file of a verified archive.
+    pub(crate) fn write_to(&self, mut out: impl Write) -> Result<()> {
+        if !self.is_verified() {
+            return Err(damaged("some of its blocks are missing"));
+        }
+        if !self.is_single_file() {
+            let reason = "the archive holds a folder or several files; name a folder to unpack them into";
+            return Err(Error::parameter("output", reason));
+        }
+        let failure = || Error::io("write", "the output");
+        self.reader().copy(0..self.entries[0].size, |bytes| out.write_all(bytes).map_err(failure()))?;
+        out.flush().map_err(failure())
+    }
+
+    /// Writes every whole entry: one file as `out`, a tree into the folder `out`.
+    /// `inputs`, and the files in those that are folders, are never replaced.
+    pub(crate) fn extract(&self, out: &Path, force: bool, inputs: &[PathBuf]) -> Result<()> {
+        let whole: Vec<_> = with_ranges(&self.entries).filter(|(entry, _)| entry.whole).collect();
+        match &*whole {
+            [] => Ok(()),
+            [only] if self.is_single_file() => extract::file(only, self.reader(), out, force, inputs),
+            _ => extract::tree(&whole, self.reader(), out, force, inputs),
+        }
+    }
+
+    fn reader(&self) -> ContentReader<'_> {
+        ContentReader::new(&self.stream, &self.index.content)
+    }
+}
+
+/// Each entry with its place in the content.
+fn with_ranges(entries: &[Entry]) -> impl Iterator<Item = (&Entry, Range<u64>)> {
+    entries.iter().scan(0, |end, entry| {
+        *end += entry.size;
+        Some((entry, *end - entry.size..*end))
+    })
+}

@@ -1,0 +1,99 @@
+//! Writing entries to disk, and nowhere but under the output.
+
+use std::fs;
+use std::io::{ErrorKind, Write};
+use std::ops::Range;
+use std::path::{Path, PathBuf};
+
+use super::inputs::refusal;
+use super::manifest::Entry;
+use super::name;
+use super::protected::{FileId, Protected};
+use super::reader::ContentReader;
+use super::staging::{StagedFile, existing, unwritable};
+use crate::{Error, Result};
+
+/// An entry and its place in the content.
+type Item<'a> = (&'a Entry, Range<u64>);
+
+pub(super) fn file(
+    (entry, range): &Item<'_>,
+    mut reader: ContentReader<'_>,
+    out: &Path,
+    force: bool,
+    inputs: &[PathBuf],
+) -> Result<()> {
+    fill(StagedFile::create_as(out, force, inputs, entry.executable)?, out, range, &mut reader)
+}
+
+pub(super) fn tree(
+    items: &[Item<'_>],
+    mut reader: ContentReader<'_>,
+    out: &Path,
+    force: bool,
+    inputs: &[PathBuf],
+) -> Result<()> {
+    // The user named `out`, so it alone may be a link.
+    if existing(out)?.is_some() && !out.is_dir() {
+        return Err(refusal(
+            out,
+            "is not a folder, and the archive holds one or several files; name a folder",
+        ));
+    }
+    let protected = Protected::new(inputs);
+    // Folders come before what is in them, so no check looks through a link.
+    let replaced: Vec<Option<FileId>> = (items.iter())
+        .map(|(entry, _)| check(entry, &target(out, entry)?, force, &protected))
+        .collect::<Result<_>>()?;
+
+    fs::create_dir_all(out).map_err(unwritable(out))?;
+    for ((entry, range), replaced) in items.iter().zip(replaced) {
+        let path = target(out, entry)?;
+        if entry.is_folder {
+            create_folder(&path)?;
+        } else {
+            // Where names ignore case, the file here may by now be another one of this archive.
+            let replace = replaced.is_some() && replaced == FileId::of_entry(&path);
+            fill(StagedFile::beside(&path, replace, entry.executable)?, &path, range, &mut reader)?;
+        }
+    }
+    Ok(())
+}
+
+fn target(out: &Path, entry: &Entry) -> Result<PathBuf> {
+    let reason = "this system does not allow that name; unpack the archive on Linux or macOS";
+    Ok(out.join(name::to_path(&entry.stored_path).ok_or_else(|| refusal(Path::new(&entry.path), reason))?))
+}
+
+/// Refuses whatever is in the entry's way, and returns the file that it will replace.
+fn check(entry: &Entry, path: &Path, force: bool, protected: &Protected) -> Result<Option<FileId>> {
+    let Some(found) = existing(path)? else { return Ok(None) };
+    if entry.is_folder {
+        return if found.is_dir() { Ok(None) } else { Err(not_a_folder(path)) };
+    }
+    if !found.is_file() && !found.is_symlink() {
+        let reason =
+            "is a folder or special file where the archive has a file; move it, or choose another output";
+        return Err(refusal(path, reason));
+    }
+    protected.check(path)?;
+    if force { Ok(FileId::of_entry(path)) } else { Err(Error::OutputExists { path: name::shown(path) }) }
+}
+
+fn create_folder(path: &Path) -> Result<()> {
+    match fs::create_dir(path) {
+        Err(error) if error.kind() == ErrorKind::AlreadyExists => {
+            if existing(path)?.is_some_and(|found| found.is_dir()) { Ok(()) } else { Err(not_a_folder(path)) }
+        }
+        result => result.map_err(unwritable(path)),
+    }
+}
+
+fn not_a_folder(path: &Path) -> Error {
+    refusal(path, "is a file or link where the archive has a folder; move it, or choose another output")
+}
+
+fn fill(mut file: StagedFile, path: &Path, range: &Range<u64>, reader: &mut ContentReader<'_>) -> Result<()> {
+    reader.copy(range.clone(), |bytes| file.write_all(bytes).map_err(unwritable(path)))?;
+    file.commit()
+}

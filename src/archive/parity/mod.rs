@@ -1,0 +1,25 @@
+//! Reed–Solomon parity across the strands of a block, against missing and wrong strands.
+//!
+//! Every geometry given to this module must pass [`Geometry::is_valid`].
+
+mod encoder;
+mod field;
+mod locator;
+mod recurrence;
+mod solver;
+
+pub(crate) use encoder::ParityEncoder;
+use reed_solomon_simd::engine::{DefaultEngine, tables};
+pub(crate) use solver::{Effort, Solution, Solver};
+
+#[cfg(doc)]
+use super::Geometry;
+
+/// Why a call into `reed-solomon-simd` cannot fail.
+const FITS: &str = "a valid geometry fits the high-rate code";
+
+/// Builds the field's tables now, which otherwise happens at their first use.
+pub(crate) fn warm_up() {
+    DefaultEngine::new();
+    tables::get_log_walsh();
+}

@@ -1,0 +1,232 @@
+//! Output files that get their name only when they are complete.
+
+use std::fs::{self, File, Metadata, OpenOptions};
+use std::io::{self, BufWriter, ErrorKind, Write};
+use std::path::{Path, PathBuf};
+use std::sync::{Mutex, MutexGuard, PoisonError};
+
+use tempfile::{NamedTempFile, TempPath};
+
+use super::inputs::refusal;
+use super::name;
+use super::protected::{Protected, folder_of};
+use crate::{Error, Result};
+
+/// The temporary names now on disk; `None` once the process is being stopped.
+static TEMPORARY_NAMES: Mutex<Option<Vec<PathBuf>>> = Mutex::new(Some(Vec::new()));
+
+/// For a signal handler's thread, just before it exits: removes unfinished files and allows no new ones.
+pub(crate) fn remove_staged_files() {
+    for path in temporary_names().take().unwrap_or_default() {
+        // Nothing can be done about a failure here.
+        let _ = fs::remove_file(path);
+    }
+}
+
+/// Whether `path` is an unfinished output, as one inside an input folder is while that is packed.
+pub(super) fn is_staged(path: &Path) -> bool {
+    temporary_names().iter().flatten().any(|staged| staged.file_name() == path.file_name())
+}
+
+fn temporary_names() -> MutexGuard<'static, Option<Vec<PathBuf>>> {
+    TEMPORARY_NAMES.lock().unwrap_or_else(PoisonError::into_inner)
+}
+
+/// A buffered output. Dropped without [`Self::commit`], it leaves nothing.
+pub(crate) struct StagedFile {
+    file: BufWriter<File>,
+    place: Place,
+    path: PathBuf,
+    replace: bool,
+}
+
+enum Place {
+    /// A device, pipe or open descriptor.
+    Final,
+    /// A file with no name yet, which not even a kill leaves behind.
+    #[cfg(target_os = "linux")]
+    Unnamed,
+    Temporary(TemporaryName),
+}
+
+impl StagedFile {
+    /// Fails now, before any work is done, if `path` may not be written.
+    pub(crate) fn create(path: &Path, force: bool, inputs: &[PathBuf]) -> Result<Self> {
+        Self::create_as(path, force, inputs, false)
+    }
+
+    pub(super) fn create_as(path: &Path, force: bool, inputs: &[PathBuf], executable: bool) -> Result<Self> {
+        let target = fs::metadata(path).ok();
+        let ends_in_name = path
+            .file_name()
+            .is_some_and(|name| path.as_os_str().as_encoded_bytes().ends_with(name.as_encoded_bytes()));
+        if !ends_in_name || target.as_ref().is_some_and(Metadata::is_dir) {
+            return Err(refusal(path, "names a folder, but the output is one file; give the file's name"));
+        }
+        let exists = existing(path)?.is_some();
+        let is_stream = target.as_ref().is_some_and(is_stream);
+        let is_descriptor = target.is_some() && is_descriptor(path);
+        if exists && !is_stream {
+            Protected::new(inputs).check(path)?;
+            if !force && !is_descriptor {
+                return Err(Error::OutputExists { path: name::shown(path) });
+            }
+        }
+        match target {
+            Some(target) if is_descriptor || !target.is_file() => {
+                // Appending keeps what a shell's `>>` meant to keep.
+                let file = OpenOptions::new().write(true).append(target.is_file()).open(path);
+                Ok(Self::new(file.map_err(unwritable(path))?, Place::Final, path, false))
+            }
+            _ => Self::beside(path, force, executable),
+        }
+    }
+
+    /// Stages a file in the folder of `path`, without following or checking what is there.
+    pub(super) fn beside(path: &Path, replace: bool, executable: bool) -> Result<Self> {
+        let mode = if executable { 0o777 } else { 0o666 };
+        #[cfg(target_os = "linux")]
+        if let Some(file) = unnamed::create(folder_of(path), mode) {
+            return Ok(Self::new(file, Place::Unnamed, path, replace));
+        }
+        Self::under_temporary_name(path, replace, mode)
+    }
+
+    fn under_temporary_name(path: &Path, replace: bool, mode: u32) -> Result<Self> {
+        let mut options = OpenOptions::new();
+        options.write(true).create_new(true);
+        #[cfg(unix)]
+        std::os::unix::fs::OpenOptionsExt::mode(&mut options, mode);
+        let (file, name) = TemporaryName::make(path, |name| options.open(name)).map_err(unwritable(path))?;
+        Ok(Self::new(file, Place::Temporary(name), path, replace))
+    }
+
+    fn new(file: File, place: Place, path: &Path, replace: bool) -> Self {
+        Self { file: BufWriter::new(file), place, path: path.to_owned(), replace }
+    }
+
+    /// Gives the file its name, in one step.
+    pub(crate) fn commit(self) -> Result<()> {
+        let Self { mut file, place, path, replace } = self;
+        let path = path.as_path();
+        let named = file.flush().and_then(|()| {
+            let file = file.get_ref();
+            let temporary = match place {
+                Place::Final => return Ok(()),
+                #[cfg(target_os = "linux")]
+                Place::Unnamed => match unnamed::link(file, path) {
+                    Err(error) if replace && error.kind() == ErrorKind::AlreadyExists => {
+                        file.sync_data()?;
+                        TemporaryName::make(path, |name| unnamed::link(file, name))?.1
+                    }
+                    result => return result,
+                },
+                Place::Temporary(name) => {
+                    // Network file systems report a full disk only now.
+                    file.sync_data()?;
+                    name
+                }
+            };
+            temporary.rename(path, replace)
+        });
+        named.map_err(|error| match error.kind() {
+            ErrorKind::AlreadyExists => Error::OutputExists { path: name::shown(path) },
+            _ => unwritable(path)(error),
+        })
+    }
+}
+
+impl Write for StagedFile {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        self.file.write(bytes)
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        self.file.flush()
+    }
+}
+
+/// A hidden name beside the final one, removed on drop or by [`remove_staged_files`].
+struct TemporaryName {
+    path: TempPath,
+    _listed: Listed,
+}
+
+struct Listed(PathBuf);
+
+impl TemporaryName {
+    fn make<T>(beside: &Path, create: impl FnMut(&Path) -> io::Result<T>) -> io::Result<(T, Self)> {
+        let mut names = temporary_names();
+        let names = names.as_mut().ok_or(ErrorKind::Interrupted)?;
+        let made = tempfile::Builder::new().prefix(".strandpack-").make_in(folder_of(beside), create);
+        let (made, path) = made.map(NamedTempFile::into_parts)?;
+        names.push(path.to_path_buf());
+        Ok((made, Self { _listed: Listed(path.to_path_buf()), path }))
+    }
+
+    fn rename(self, to: &Path, replace: bool) -> io::Result<()> {
+        if replace { self.path.persist(to) } else { self.path.persist_noclobber(to) }
+            .map_err(|failed| failed.error)
+    }
+}
+
+impl Drop for Listed {
+    fn drop(&mut self) {
+        temporary_names().iter_mut().for_each(|names| names.retain(|name| *name != self.0));
+    }
+}
+
+#[cfg(target_os = "linux")]
+mod unnamed {
+    use std::fs::File;
+    use std::io;
+    use std::os::fd::AsRawFd;
+    use std::path::{Path, PathBuf};
+
+    use rustix::fs::{AtFlags, CWD, Mode, OFlags};
+
+    /// `None` where the file system has no such files, or there is no `/proc` to name them through.
+    pub(super) fn create(folder: &Path, mode: u32) -> Option<File> {
+        let flags = OFlags::TMPFILE | OFlags::WRONLY | OFlags::CLOEXEC;
+        let file = File::from(rustix::fs::open(folder, flags, Mode::from_raw_mode(mode)).ok()?);
+        descriptor_path(&file).exists().then_some(file)
+    }
+
+    pub(super) fn link(file: &File, path: &Path) -> io::Result<()> {
+        Ok(rustix::fs::linkat(CWD, descriptor_path(file), CWD, path, AtFlags::SYMLINK_FOLLOW)?)
+    }
+
+    fn descriptor_path(file: &File) -> PathBuf {
+        format!("/proc/self/fd/{}", file.as_raw_fd()).into()
+    }
+}
+
+/// Whether writing to it overwrites nothing: a terminal, a pipe, `/dev/null`, but not a disk.
+fn is_stream(target: &Metadata) -> bool {
+    #[cfg(unix)]
+    if std::os::unix::fs::FileTypeExt::is_block_device(&target.file_type()) {
+        return false;
+    }
+    !target.is_file()
+}
+
+/// Whether `path` leads to a descriptor of this process, as `/dev/stdout` does.
+fn is_descriptor(path: &Path) -> bool {
+    const MAX_LINKS: usize = 40;
+    let Ok(descriptors) = fs::canonicalize("/dev/fd") else { return false };
+    std::iter::successors(Some(path.to_owned()), |hop| Some(folder_of(hop).join(fs::read_link(hop).ok()?)))
+        .take(MAX_LINKS)
+        .any(|hop| fs::canonicalize(folder_of(&hop)).is_ok_and(|folder| folder == descriptors))
+}
+
+/// What has the name `path` now; a link is not followed.
+pub(super) fn existing(path: &Path) -> Result<Option<Metadata>> {
+    match fs::symlink_metadata(path) {
+        Err(error) if error.kind() == ErrorKind::NotFound => Ok(None),
+        result => result.map(Some).map_err(unwritable(path)),
+    }
+}
+
+pub(super) fn unwritable(path: &Path) -> impl FnOnce(io::Error) -> Error {
+    move |source| Error::io("write", name::shown(path))(source)
+}
