@@ -32,6 +32,14 @@ pub(crate) fn or(words: &mut [u64], at: usize, value: u64) {
     words[at / 64] |= shifted as u64;
 }
 
+/// Zeroes a few words.
+#[inline(always)]
+pub(crate) fn clear(words: &mut [u64]) {
+    // Opaque to the optimiser, which would otherwise pay for a call to memset.
+    let zero = std::hint::black_box(0);
+    words.iter_mut().for_each(|word| *word = zero);
+}
+
 /// The mask of word `word` within a string of `length` bits.
 #[inline(always)]
 pub(crate) const fn word_mask(length: usize, word: usize) -> u64 {

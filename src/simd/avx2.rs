@@ -88,6 +88,12 @@ impl Cpu for Avx2 {
     }
 
     #[inline(always)]
+    fn add_bits(self, bytes: &mut [u8; 32], plane: u32) {
+        // SAFETY: `self` proves the features.
+        *bytes = cast(unsafe { _mm256_sub_epi8(cast(*bytes), self.spread(plane)) });
+    }
+
+    #[inline(always)]
     fn load(self, values: &[f32; BAND]) -> Self::Band {
         cast(*values)
     }

@@ -24,6 +24,8 @@ pub(crate) trait Cpu: Copy {
     fn planes_of(self, bytes: &[u8; 32]) -> [u32; 4];
     /// The letters ACGT for two bit planes.
     fn letters_of(self, low: u32, high: u32) -> [u8; 32];
+    /// Adds each bit of `plane` to its byte.
+    fn add_bits(self, bytes: &mut [u8; 32], plane: u32);
 
     fn load(self, values: &[f32; BAND]) -> Self::Band;
     fn store(self, band: Self::Band) -> [f32; BAND];
@@ -70,7 +72,8 @@ mod tests {
     fn everything<C: Cpu>(cpu: C, seed: u64) -> String {
         let mut rng = fastrand::Rng::with_seed(seed);
         let (bits, mask) = (rng.u64(..), rng.u64(..));
-        let bytes = std::array::from_fn(|_| rng.u8(..));
+        let mut bytes = std::array::from_fn(|_| rng.u8(..));
+        cpu.add_bits(&mut bytes, rng.u32(..));
         let [a, b] = [(); 2].map(|()| cpu.load(&std::array::from_fn(|_| rng.f32())));
         let bands = [cpu.add(a, b), cpu.mul(a, cpu.splat(0.3)), cpu.shift_up(a), cpu.shift_down(b)];
         let words = (cpu.deposit(bits, mask), cpu.extract(bits, mask), cpu.planes_of(&bytes));

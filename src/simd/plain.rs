@@ -41,6 +41,11 @@ impl Cpu for Plain {
         from_fn(|at| b"ACGT"[(low >> at & 1 | (high >> at & 1) << 1) as usize])
     }
 
+    #[inline]
+    fn add_bits(self, bytes: &mut [u8; 32], plane: u32) {
+        *bytes = from_fn(|at| bytes[at].wrapping_add((plane >> at & 1) as u8));
+    }
+
     #[inline(always)]
     fn load(self, values: &[f32; BAND]) -> Self::Band {
         *values

@@ -29,19 +29,11 @@ impl Runs for [u32] {
 
 /// Runs of a byte each, with room after them so that any group is one load.
 #[derive(Clone, Debug)]
-pub(crate) struct PaddedRuns(Vec<u8>);
+pub(crate) struct PaddedRuns(pub(crate) Vec<u8>);
 
 impl PaddedRuns {
     pub(crate) fn new(parts: usize) -> Self {
-        Self(vec![0; parts + MAX_PARTS])
-    }
-}
-
-impl AsMut<[u8]> for PaddedRuns {
-    #[inline(always)]
-    fn as_mut(&mut self) -> &mut [u8] {
-        let parts = self.0.len() - MAX_PARTS;
-        &mut self.0[..parts]
+        Self(vec![0; (parts + MAX_PARTS).next_multiple_of(32)])
     }
 }
 

@@ -261,10 +261,7 @@ impl Rank {
 }
 
 /// Turns the counts of compositions, by sum, into those with one more part.
-pub(crate) fn add_part<T>(counts: &mut [T], cap: usize)
-where
-    T: for<'a> std::ops::AddAssign<&'a T> + for<'a> std::ops::SubAssign<&'a T>,
-{
+fn add_part(counts: &mut [BigUint], cap: usize) {
     for sum in 1..counts.len() {
         let (lower, upper) = counts.split_at_mut(sum);
         upper[0] += &lower[sum - 1];
@@ -322,7 +319,7 @@ mod tests {
                 assert_eq!(set.rank(&runs).as_ref(), Some(&rank));
                 if cap <= 7 {
                     let mut padded = PaddedRuns::new(parts);
-                    padded.as_mut().iter_mut().zip(&runs).for_each(|(to, &run)| *to = run as u8);
+                    padded.0.iter_mut().zip(&runs).for_each(|(to, &run)| *to = run as u8);
                     let mut limbs = vec![0; 32];
                     set.write_rank(&padded, &mut limbs);
                     assert!(limbs.starts_with(&rank.to_u64_digits()));

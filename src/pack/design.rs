@@ -1,0 +1,73 @@
+//! From options and sizes to the one layout that an archive gets.
+
+use num_bigint::BigUint;
+
+use super::PackOptions;
+use super::redundancy::{Sizes, arrange};
+use super::screening::Screening;
+use crate::archive::header::Header;
+use crate::code::Compositions;
+use crate::strand::{Codec, Layout, MAX_SALTS, Shape};
+use crate::{Error, Result};
+
+/// All that is fixed before the first strand, but for the archive's id.
+pub(super) struct Design {
+    pub(super) header: Header,
+    pub(super) header_strands: u64,
+    pub(super) screening: Screening,
+    pub(super) arrangements: BigUint,
+}
+
+impl Design {
+    pub(super) fn new(options: &PackOptions, sizes: &Sizes) -> Result<Self> {
+        let screening = Screening::choose(options, |shape| {
+            let arrangements = arrangements_of(&shape)?;
+            let layout = |payload| Layout { payload, ..bare_layout(options, shape) };
+            let fitting = payloads(options).find_map(|payload| with_most_guards(layout(payload), &arrangements));
+            Codec::new(fitting.ok_or_else(no_room)?)
+        })?;
+        let arrangements = arrangements_of(&screening.shape)?;
+        let bare = bare_layout(options, screening.shape);
+        for payload in payloads(options).filter(|&payload| with_most_guards(Layout { payload, ..bare }, &arrangements).is_some()) {
+            let (geometry, header_strands) = arrange(options, sizes, payload)?;
+            let slots = u64::from(geometry.blocks) * u64::from(geometry.data + geometry.parity);
+            let salts = salts_for(&screening, slots, geometry.blocks == 1)?;
+            if let Some(layout) = with_most_guards(Layout { payload, slots, salts, ..bare }, &arrangements) {
+                return Ok(Self { header: Header { layout, geometry }, header_strands, screening, arrangements });
+            }
+        }
+        Err(no_room())
+    }
+}
+
+fn arrangements_of(shape: &Shape) -> Result<BigUint> {
+    Ok(Compositions::new(shape.weight + 1, shape.zeros(), shape.cap)?.count().clone())
+}
+
+fn bare_layout(options: &PackOptions, shape: Shape) -> Layout {
+    let guards = options.fewest_guards(shape.t.is_some());
+    Layout { shape, guards, payload: 0, slots: 1, salts: 1, archive_id: 0 }
+}
+
+/// Even sizes, as parity works on 16-bit symbols; largest first.
+fn payloads(options: &PackOptions) -> impl Iterator<Item = usize> {
+    (1..=options.length / 8).rev().map(|pairs| 2 * pairs)
+}
+
+/// Spends the bits that the message leaves over on guards.
+fn with_most_guards(layout: Layout, arrangements: &BigUint) -> Option<Layout> {
+    let more_guards = (layout.guards..layout.guards + 64).rev().map(|guards| Layout { guards, ..layout });
+    more_guards.into_iter().find(|layout| layout.fits(arrangements))
+}
+
+/// One block is encoded before any of it is written, and can start again under another id. So it takes only
+/// the salts that it probably needs; a larger archive takes enough never to run out.
+fn salts_for(screening: &Screening, slots: u64, can_retry: bool) -> Result<u32> {
+    let (risk, deviations) = if can_retry { (0.4, 0.0) } else { (1e-9, 3.0) };
+    let salts = ((risk / slots as f64).ln() / screening.tally.fail_rate(deviations).ln()).ceil();
+    if (1.0..=MAX_SALTS.into()).contains(&salts) { Ok(salts as u32) } else { Err(screening.tally.error()) }
+}
+
+fn no_room() -> Error {
+    Error::parameter("--length", "the strand has no room left for data; lengthen it, or lower -t or --guards")
+}

@@ -1,0 +1,208 @@
+//! What can be chosen when packing.
+
+use std::fmt;
+use std::str::FromStr;
+
+use crate::archive::Compression;
+use crate::seqio::Format;
+use crate::strand::{MAX_K, MAX_LENGTH, MAX_T, MIN_LENGTH, bases};
+use crate::{Error, Resources, Result};
+
+pub(super) const MAX_PARITY_RATIO: f64 = 100.0;
+const MAX_PRIMER: usize = 200;
+
+/// Options for packing. Start from `PackOptions::default()` and set fields.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct PackOptions {
+    /// Bases a strand, primers aside: 80 to 2000, 150 by default.
+    pub length: usize,
+    /// How much of each strand guards against errors.
+    pub profile: Profile,
+    /// Duplications that one read is guaranteed to survive; overrides the profile.
+    pub t: Option<Duplications>,
+    /// The fewest guard symbols a strand; overrides the profile.
+    pub guards: Option<usize>,
+    /// The duplication length: 1 to 32, 1 by default.
+    pub k: usize,
+    /// Parity strands per data strand, 0.3 by default. Small archives get more.
+    pub parity: f64,
+    /// Instead of `parity`: as much parity as keeps this many bits per base.
+    pub density: Option<f64>,
+    /// Bases to put around every strand.
+    pub primers: Option<Primers>,
+    /// The longest run of one base. `None` is 3, loosened where `k` puts that out of reach.
+    pub max_homopolymer: Option<usize>,
+    /// The lowest and highest GC content of a strand in percent, 40 and 60 by default.
+    pub gc: (f64, f64),
+    /// Motifs to keep out of every strand, in either orientation.
+    pub avoid: Vec<String>,
+    /// Whether to compress; true by default.
+    pub compress: bool,
+    /// A zstd level, instead of one chosen by size.
+    pub level: Option<i32>,
+    /// How the strands are written.
+    pub format: Format,
+    /// Threads, memory and progress.
+    pub resources: Resources,
+}
+
+/// A trade between payload and protection within each strand.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Profile {
+    /// For deep, accurate reads: the most parity at a given density.
+    Dense,
+    /// For most uses.
+    #[default]
+    Balanced,
+    /// For shallow reads and error-prone synthesis.
+    Robust,
+}
+
+/// How many duplications, and removed duplications, one read may have.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Duplications {
+    /// 1 to 12.
+    UpTo(usize),
+    /// Any number.
+    All,
+}
+
+/// A pair of PCR primers. Parses from `truseq` or `FWD,REV`, each as it is ordered.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Primers {
+    front: Vec<u8>,
+    back: Vec<u8>,
+}
+
+impl Default for PackOptions {
+    fn default() -> Self {
+        Self {
+            length: 150,
+            profile: Profile::default(),
+            t: None,
+            guards: None,
+            k: 1,
+            parity: 0.3,
+            density: None,
+            primers: None,
+            max_homopolymer: None,
+            gc: (40.0, 60.0),
+            avoid: Vec::new(),
+            compress: true,
+            level: None,
+            format: Format::default(),
+            resources: Resources::default(),
+        }
+    }
+}
+
+impl PackOptions {
+    pub(super) fn validate(&self) -> Result<()> {
+        let require = |holds: bool, name, advice: String| holds.then_some(()).ok_or(Error::parameter(name, advice));
+        let (low, high) = self.gc;
+        let lengths = MIN_LENGTH..=MAX_LENGTH;
+        require(lengths.contains(&self.length), "--length", format!("give {MIN_LENGTH} to {MAX_LENGTH} bases"))?;
+        require((1..=MAX_K).contains(&self.k), "-k", format!("give 1 to {MAX_K}"))?;
+        require(self.t().is_none_or(|t| (1..=MAX_T).contains(&t)), "-t", format!("give 1 to {MAX_T}, or all"))?;
+        require(self.guards.is_none_or(|guards| guards < self.length), "--guards", "give fewer than --length".into())?;
+        require((0.0..=MAX_PARITY_RATIO).contains(&self.parity), "--parity", format!("give 0 to {MAX_PARITY_RATIO}"))?;
+        require(self.density.is_none_or(|d| d > 0.0 && d < 2.0), "--density", "give bits per base between 0 and 2".into())?;
+        require(self.max_homopolymer != Some(0), "--max-homopolymer", "give 1 or more".into())?;
+        require(0.0 <= low && low <= high && high <= 100.0, "--gc", "give percentages LO-HI, as in 40-60".into())?;
+        require(self.level.is_none_or(|level| (1..=22).contains(&level)), "--level", "give 1 to 22".into())?;
+        self.motifs().map(drop)
+    }
+
+    /// `None` is all.
+    pub(super) fn t(&self) -> Option<usize> {
+        match (self.t, self.profile) {
+            (Some(Duplications::All), _) => None,
+            (Some(Duplications::UpTo(t)), _) => Some(t),
+            (None, Profile::Dense) => Some(1),
+            (None, _) => Some(2),
+        }
+    }
+
+    /// Class symbols check a whole strand, so a code without them needs some guards in any profile.
+    pub(super) fn fewest_guards(&self, has_class: bool) -> usize {
+        let of_profile = match self.profile {
+            Profile::Dense => self.length.saturating_sub(150) / 25,
+            Profile::Balanced => self.length * 12 / 150,
+            Profile::Robust => self.length * 30 / 150,
+        };
+        self.guards.unwrap_or(if has_class { of_profile } else { of_profile.max(8) })
+    }
+
+    pub(super) fn motifs(&self) -> Result<Vec<Vec<u8>>> {
+        let motif = |text: &String| match letters("--avoid", text)? {
+            motif if motif.is_empty() => Err(Error::parameter("--avoid", "a motif is empty; remove it")),
+            motif => Ok(motif),
+        };
+        self.avoid.iter().map(motif).collect()
+    }
+
+    /// The letters before and after each strand.
+    pub(super) fn flanks(&self) -> [&[u8]; 2] {
+        self.primers.as_ref().map_or([&[], &[]], |primers| [&primers.front, &primers.back])
+    }
+
+    pub(super) fn compression(&self) -> Compression {
+        if self.compress { self.level.map_or(Compression::Auto, Compression::Level) } else { Compression::Off }
+    }
+}
+
+fn letters(name: &'static str, text: &str) -> Result<Vec<u8>> {
+    let letters = text.trim().to_ascii_uppercase().into_bytes();
+    match letters.iter().all(|letter| bases::LETTERS.contains(letter)) {
+        true => Ok(letters),
+        false => Err(Error::parameter(name, format!("{text:?} is no DNA; use only A, C, G and T"))),
+    }
+}
+
+impl FromStr for Primers {
+    type Err = Error;
+
+    fn from_str(text: &str) -> Result<Self> {
+        let pair = if text.eq_ignore_ascii_case("truseq") { "ACACGACGCTCTTCCGATCT,AGACGTGTGCTCTTCCGATCT" } else { text };
+        let (forward, reverse) = pair.split_once(',').ok_or(Error::parameter("--primers", "give truseq or FWD,REV"))?;
+        let (front, reverse) = (letters("--primers", forward)?, letters("--primers", reverse)?);
+        if front.len().max(reverse.len()) > MAX_PRIMER {
+            return Err(Error::parameter("--primers", format!("give primers of at most {MAX_PRIMER} bases")));
+        }
+        Ok(Self { front, back: bases::reverse_complement_letters(&reverse) })
+    }
+}
+
+impl FromStr for Profile {
+    type Err = Error;
+
+    fn from_str(text: &str) -> Result<Self> {
+        let is_named = |profile: &Self| text.eq_ignore_ascii_case(&profile.to_string());
+        let found = [Self::Dense, Self::Balanced, Self::Robust].into_iter().find(is_named);
+        found.ok_or(Error::parameter("--profile", "give dense, balanced or robust"))
+    }
+}
+
+impl fmt::Display for Profile {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(match self {
+            Self::Dense => "dense",
+            Self::Balanced => "balanced",
+            Self::Robust => "robust",
+        })
+    }
+}
+
+impl FromStr for Duplications {
+    type Err = Error;
+
+    fn from_str(text: &str) -> Result<Self> {
+        if text.eq_ignore_ascii_case("all") {
+            return Ok(Self::All);
+        }
+        text.parse().map(Self::UpTo).map_err(|_| Error::parameter("-t", format!("give 1 to {MAX_T}, or all")))
+    }
+}

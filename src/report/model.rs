@@ -1,0 +1,219 @@
+//! What a run of the reader found. These types are also the JSON report, field for field.
+
+use serde::Serialize;
+
+/// The whole report.
+#[derive(Clone, Debug, Default, PartialEq, Serialize)]
+#[non_exhaustive]
+pub struct Report {
+    /// How it ended.
+    pub status: Status,
+    /// Why the data was not restored, and the next step.
+    pub error: Option<String>,
+    /// Records read.
+    pub reads_total: u64,
+    /// False if reading stopped early, so that counts and margins are lower bounds.
+    pub read_to_end: bool,
+    /// The read files that were opened.
+    pub inputs: Vec<InputReport>,
+    /// The ids of all archives seen in the reads.
+    pub archives: Vec<String>,
+    /// The archive that was worked on.
+    pub archive: Option<ArchiveReport>,
+    /// Its files and folders, as far as they are known.
+    pub files: Vec<FileReport>,
+    /// Reads by outcome. They add up to `reads_total`.
+    pub reads: ReadCounts,
+    /// Strands by how they were recovered.
+    pub strands: StrandCounts,
+    /// Reads used per strand.
+    pub depth: Depth,
+    /// Error rates, if any read could be compared with its strand.
+    pub errors: Option<ErrorRates>,
+    /// What the algebraic decoder undid.
+    pub duplications: DuplicationCounts,
+    /// Each block's margin.
+    pub blocks: Vec<BlockReport>,
+    /// What a failed run lacks.
+    pub shortfall: Option<Shortfall>,
+    /// Damaged input and the like.
+    pub warnings: Vec<String>,
+}
+
+/// How a run ended.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize)]
+#[serde(rename_all = "snake_case")]
+#[non_exhaustive]
+pub enum Status {
+    /// Every byte is back and matches the hash.
+    Restored,
+    /// The reads hold no archive, or not the one asked for.
+    #[default]
+    NoArchive,
+    /// The archive needs a later release.
+    NewerFormat,
+    /// The reads hold several archives and none was chosen.
+    SeveralArchives,
+    /// Too few strands were recovered.
+    TooFewStrands,
+    /// The blocks are back but break the format's rules.
+    Damaged,
+}
+
+/// One read file.
+#[derive(Clone, Debug, Default, PartialEq, Eq, Serialize)]
+#[non_exhaustive]
+pub struct InputReport {
+    /// As given or found.
+    pub path: String,
+    /// Records read from it.
+    pub reads: u64,
+    /// Whether its reads were merged with their mates.
+    pub paired: bool,
+}
+
+/// An archive's parameters, from its header strands.
+#[derive(Clone, Debug, Default, PartialEq, Eq, Serialize)]
+#[non_exhaustive]
+pub struct ArchiveReport {
+    /// What `--archive` takes.
+    pub id: String,
+    /// The format version.
+    pub version: u8,
+    /// Bases a strand, primers aside.
+    pub length: usize,
+    /// The duplication length.
+    pub k: usize,
+    /// Duplications that one read survives; `None` for any number.
+    pub t: Option<usize>,
+    /// Guard symbols a strand.
+    pub guards: usize,
+    /// Payload bytes a strand.
+    pub payload_bytes: usize,
+    /// Data strands in all blocks.
+    pub data_strands: u64,
+    /// Parity strands in all blocks.
+    pub parity_strands: u64,
+    /// The bases that reads have just before a strand: the end of a primer or adapter, or nothing.
+    pub before: String,
+    /// The same, just after it.
+    pub after: String,
+}
+
+/// One file or folder in the archive.
+#[derive(Clone, Debug, Default, PartialEq, Eq, Serialize)]
+#[non_exhaustive]
+pub struct FileReport {
+    /// Within the archive; empty for packed standard input. It comes from the reads: escape it for display.
+    pub path: String,
+    /// Its size.
+    pub bytes: u64,
+    /// Whether it is a folder.
+    pub folder: bool,
+    /// Whether it is executable.
+    pub executable: bool,
+    /// Whether all of it was recovered.
+    pub whole: bool,
+}
+
+/// Reads by outcome. The mates of a merged pair share theirs.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize)]
+#[non_exhaustive]
+pub struct ReadCounts {
+    /// Held a strand without error.
+    pub exact: u64,
+    /// Held a strand once duplications were undone.
+    pub repaired: u64,
+    /// Belonged to a cluster whose strand is known.
+    pub clustered: u64,
+    /// Held a header strand without error.
+    pub header: u64,
+    /// Too noisy, foreign, or not needed.
+    pub unused: u64,
+}
+
+/// Data and parity strands by how they were recovered. The first five add up to `total`.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize)]
+#[non_exhaustive]
+pub struct StrandCounts {
+    /// From an exact read.
+    pub exact: u64,
+    /// From a read with duplications.
+    pub repaired: u64,
+    /// By search over a cluster of reads.
+    pub searched: u64,
+    /// Decoded, but shown wrong by parity.
+    pub wrong: u64,
+    /// Not decoded.
+    pub missing: u64,
+    /// In the archive.
+    pub total: u64,
+    /// The fewest that restore it.
+    pub needed: u64,
+}
+
+/// Reads used per data or parity strand.
+#[derive(Clone, Debug, Default, PartialEq, Serialize)]
+#[non_exhaustive]
+pub struct Depth {
+    /// Over all strands, missing ones too.
+    pub mean: f64,
+    /// Strands by their number of reads, from 0; 255 stands for more too.
+    pub histogram: Vec<u64>,
+}
+
+/// Errors per base, in a sample of the reads whose strands were recovered.
+#[derive(Clone, Debug, Default, PartialEq, Serialize)]
+#[non_exhaustive]
+pub struct ErrorRates {
+    /// Reads in the sample.
+    pub reads: u64,
+    /// Substitutions, N bases among them.
+    pub substitution: f64,
+    /// Inserted bases.
+    pub insertion: f64,
+    /// Deleted bases.
+    pub deletion: f64,
+    /// Those insertions that lengthen a homopolymer.
+    pub run_lengthened: f64,
+    /// Those deletions that shorten one.
+    pub run_shortened: f64,
+    /// Substitution, insertion and deletion rates at each position of the strand.
+    pub by_position: Vec<[f64; 3]>,
+}
+
+/// Blocks of k bases that the algebraic decoder put right.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize)]
+#[non_exhaustive]
+pub struct DuplicationCounts {
+    /// Duplications.
+    pub inserted: u64,
+    /// Removed duplications.
+    pub removed: u64,
+}
+
+/// How close one block was.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize)]
+#[non_exhaustive]
+pub struct BlockReport {
+    /// Strands decoded and not known to be wrong.
+    pub found: u64,
+    /// The fewest that restore the block.
+    pub needed: u64,
+    /// `found - needed`: how many more could have been lost.
+    pub margin: i64,
+    /// Strands that parity showed to be wrong.
+    pub wrong: u64,
+    /// Whether the block is back.
+    pub solved: bool,
+}
+
+/// What is missing.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize)]
+#[non_exhaustive]
+pub struct Shortfall {
+    /// At least this many more distinct strands.
+    pub strands: u64,
+    /// Roughly this many more reads; `None` if more reads of this sample are unlikely to help.
+    pub reads: Option<u64>,
+}

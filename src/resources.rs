@@ -1,0 +1,84 @@
+//! What a run may use, and how it says where it is.
+
+use std::fmt;
+use std::sync::Arc;
+
+use crate::scratch::Budget;
+use crate::{Error, Result};
+
+const MIN_MEMORY: u64 = 1 << 20;
+const MAX_THREADS: usize = 1024;
+
+/// Threads, memory and a progress callback. None of them changes the strands or the restored bytes.
+#[derive(Clone)]
+#[non_exhaustive]
+pub struct Resources {
+    /// Worker threads; 0, the default, is one for each core.
+    pub threads: usize,
+    /// Bytes of reads and strands to hold in memory, 256 MiB by default. The rest goes to scratch files.
+    pub memory: u64,
+    /// Called from any thread as work advances.
+    pub progress: Option<Arc<dyn Fn(Progress) + Send + Sync>>,
+}
+
+/// How far one stage of a run has come.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Progress {
+    /// What is being done.
+    pub stage: Stage,
+    /// In the stage's unit.
+    pub done: u64,
+    /// `None` for a pipe.
+    pub total: Option<u64>,
+}
+
+/// The stages of packing and unpacking.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Stage {
+    /// Reading and compressing the inputs, in bytes.
+    Compressing,
+    /// Writing strands, in strands.
+    Encoding,
+    /// Reading the reads, in bytes as stored.
+    Reading,
+    /// Grouping reads by strand, in passes.
+    Clustering,
+    /// Searching clusters for their strands, in clusters.
+    Searching,
+}
+
+impl Default for Resources {
+    fn default() -> Self {
+        Self { threads: 0, memory: 256 << 20, progress: None }
+    }
+}
+
+impl fmt::Debug for Resources {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let mut fields = f.debug_struct("Resources");
+        fields.field("threads", &self.threads).field("memory", &self.memory).finish_non_exhaustive()
+    }
+}
+
+impl Resources {
+    /// Runs `work` on a pool of the right size, with the memory budget.
+    pub(crate) fn run<T: Send>(&self, work: impl FnOnce(&Budget) -> Result<T> + Send) -> Result<T> {
+        if self.memory < MIN_MEMORY {
+            return Err(Error::parameter("--memory", "give 1M or more"));
+        }
+        if self.threads > MAX_THREADS {
+            return Err(Error::parameter("--threads", format!("give at most {MAX_THREADS}")));
+        }
+        let pool = rayon::ThreadPoolBuilder::new().num_threads(self.threads).build();
+        let pool = pool.map_err(|error| Error::parameter("--threads", format!("{error}; ask for fewer")))?;
+        pool.install(|| work(&Budget::new(self.memory)))
+    }
+
+    pub(crate) fn report(&self, stage: Stage, done: u64, total: Option<u64>) {
+        if let Some(progress) = &self.progress {
+            progress(Progress { stage, done, total });
+        }
+    }
+}

@@ -1,0 +1,195 @@
+//! Header strands: a fountain code for one short record, readable with no parameter known.
+//!
+//! A header strand has no zero in its word, and two guards in every five places. Its other digits are a seed,
+//! a tag, and then one random linear equation on the record each. So any prefix of any header strand is of
+//! use, and a reader needs neither the length nor the place of the end.
+
+use super::codec::next_digit;
+use super::{MAX_LENGTH, Shape, Tree};
+use crate::bits;
+
+pub(crate) const RECORD_DIGITS: usize = 120;
+pub(crate) const SEEDS: u32 = 3u32.pow(SEED_DIGITS as u32);
+const SEED_DIGITS: usize = 9;
+const TAG_DIGITS: usize = 4;
+const DIGITS_PER_HASH: usize = 30;
+/// "strandpk" in ASCII. Fixed for all format versions, so that any reader can at least name the version.
+const MAGIC: u64 = 0x7374_7261_6e64_706b;
+
+pub(crate) type Record = [u8; RECORD_DIGITS];
+
+/// The header strands for duplication length `k`, at the greatest length.
+pub(crate) fn tree(k: usize) -> Tree {
+    let shape = Shape { length: MAX_LENGTH, k, t: None, cap: 0, weight: MAX_LENGTH };
+    Tree::new(shape, (0..MAX_LENGTH).map(is_guard).collect(), bits::random(MAGIC, k))
+}
+
+fn is_guard(position: usize) -> bool {
+    matches!(position % 5, 2 | 4)
+}
+
+/// How many header strands of this length a reader needs, allowing for their uncertain last digits.
+pub(crate) fn strands_needed(length: usize) -> usize {
+    let equations = (0..length).filter(|&position| !is_guard(position)).count() - SEED_DIGITS - TAG_DIGITS;
+    (RECORD_DIGITS + 12).div_ceil(equations)
+}
+
+/// The bases of one header strand. `tag` tells archives in one pool apart.
+pub(crate) fn encode(tree: &Tree, record: &Record, tag: u32, seed: u32, length: usize) -> Vec<u8> {
+    let mut digits = (0..).map(|index| match index {
+        0..SEED_DIGITS => digit_of(seed, index),
+        _ => {
+            let (coefficients, pad) = equation(seed, index);
+            let value = match index - SEED_DIGITS {
+                place @ 0..TAG_DIGITS => digit_of(tag, place),
+                _ => dot(&coefficients, record),
+            };
+            (value + pad) % 3
+        }
+    });
+    let mut node = tree.root();
+    let mut next_base = |position| {
+        let symbol = tree.guard(&node, position).or_else(|| digits.next().map(|digit| digit + 1));
+        let base = tree.base(&node, symbol.unwrap_or(1));
+        node = tree.child(&node, position, base);
+        base
+    };
+    (0..length).map(&mut next_base).collect()
+}
+
+/// The longest prefix of some bases that is the prefix of a header strand. Its last few digits may be chance.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(crate) struct Prefix {
+    pub(crate) bases: usize,
+    digits: Vec<u8>,
+}
+
+impl Prefix {
+    /// Sixty bases pass 24 guards, which chance does once in 10^19 places.
+    pub(crate) const MIN_BASES: usize = 60;
+
+    /// `None` if the prefix is too short to be sure of.
+    pub(crate) fn read(tree: &Tree, bases: &[u8]) -> Option<Self> {
+        let mut node = tree.root();
+        let mut symbols = bases.iter().take(MAX_LENGTH).enumerate().map_while(move |(position, base)| {
+            let symbol = tree.symbol(&node, base & 3);
+            let is_valid = symbol != 0 && tree.guard(&node, position).is_none_or(|guard| guard == symbol);
+            is_valid.then(|| node = tree.child(&node, position, base & 3)).map(|()| (position, symbol))
+        });
+        symbols.clone().nth(Self::MIN_BASES - 1)?;
+        let mut prefix = Self { bases: 0, digits: Vec::new() };
+        for (position, symbol) in &mut symbols {
+            prefix.bases += 1;
+            prefix.digits.extend((!is_guard(position)).then_some(symbol - 1));
+        }
+        Some(prefix)
+    }
+
+    pub(crate) fn seed(&self) -> u32 {
+        number_of(self.digits[..SEED_DIGITS].iter().copied())
+    }
+
+    pub(crate) fn tag(&self) -> u32 {
+        number_of((SEED_DIGITS..SEED_DIGITS + TAG_DIGITS).map(|index| self.equation(index).1))
+    }
+
+    /// Whether the first equations hold for `record`.
+    pub(crate) fn describes(&self, record: &Record) -> bool {
+        let holds = |(coefficients, value)| dot(&coefficients, record) == value;
+        (SEED_DIGITS + TAG_DIGITS..).take(16).all(|index| holds(self.equation(index)))
+    }
+
+    fn equation(&self, index: usize) -> (Record, u8) {
+        let (coefficients, pad) = equation(self.seed(), index);
+        (coefficients, (self.digits[index] + 3 - pad) % 3)
+    }
+}
+
+/// The record that these prefixes describe, from the equations farthest from their ends. The caller checks it.
+pub(crate) fn solve(prefixes: &[&Prefix]) -> Option<Record> {
+    let mut order = Vec::new();
+    for prefix in prefixes {
+        order.extend((SEED_DIGITS + TAG_DIGITS..prefix.digits.len()).map(|index| (prefix, index)));
+    }
+    order.sort_by_key(|(prefix, index)| std::cmp::Reverse(prefix.digits.len() - index));
+    let mut pivots: Vec<Option<(Record, u8)>> = vec![None; RECORD_DIGITS];
+    let mut missing = RECORD_DIGITS;
+    for (prefix, index) in order {
+        let (mut row, mut value) = prefix.equation(index);
+        while let Some(column) = row.iter().position(|&coefficient| coefficient != 0) {
+            let Some((pivot, pivot_value)) = &pivots[column] else {
+                pivots[column] = Some((row, value));
+                missing -= 1;
+                break;
+            };
+            // In GF(3) every non-zero number is its own inverse.
+            let factor = 3 - row[column] * pivot[column] % 3;
+            row.iter_mut().zip(pivot).for_each(|(to, from)| *to = (*to + factor * from) % 3);
+            value = (value + factor * pivot_value) % 3;
+        }
+        if missing == 0 {
+            break;
+        }
+    }
+    let mut record = [0; RECORD_DIGITS];
+    for column in (0..RECORD_DIGITS).rev() {
+        let (row, value) = pivots[column].as_ref()?;
+        record[column] = (value + 3 - dot(row, &record)) * row[column] % 3;
+    }
+    Some(record)
+}
+
+/// The coefficients and the pad of a strand's digit number `index`.
+fn equation(seed: u32, index: usize) -> (Record, u8) {
+    let hash = |part| bits::random(MAGIC ^ u64::from(seed), 5 * index + part);
+    let mut coefficients = [0; RECORD_DIGITS];
+    for (part, digits) in coefficients.chunks_mut(DIGITS_PER_HASH).enumerate() {
+        let mut hash = hash(part);
+        digits.fill_with(|| next_digit(&mut hash));
+    }
+    (coefficients, next_digit(&mut hash(4)))
+}
+
+fn dot(a: &Record, b: &Record) -> u8 {
+    (a.iter().zip(b).map(|(&a, &b)| u16::from(a * b)).sum::<u16>() % 3) as u8
+}
+
+fn digit_of(number: u32, place: usize) -> u8 {
+    (number / 3u32.pow(place as u32) % 3) as u8
+}
+
+fn number_of(digits: impl DoubleEndedIterator<Item = u8>) -> u32 {
+    digits.rev().fold(0, |number, digit| number * 3 + u32::from(digit))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn any_few_strands_give_the_record_whatever_follows_them() {
+        let mut rng = fastrand::Rng::with_seed(3);
+        for (k, length) in [(1, 80), (1, 110), (1, 150), (3, 123), (32, 300), (2, 2000)] {
+            let tree = tree(k);
+            for _ in 0..20 {
+                let record = std::array::from_fn(|_| rng.u8(..3));
+                let read = |_| {
+                    let mut read = encode(&tree, &record, 77, rng.u32(..SEEDS), length);
+                    read.extend((0..20).map(|_| rng.u8(..4)));
+                    Prefix::read(&tree, &read).unwrap()
+                };
+                let prefixes: Vec<_> = (0..strands_needed(length)).map(read).collect();
+                assert!(prefixes.iter().all(|p| p.bases >= length && p.tag() == 77 && p.describes(&record)));
+                assert_eq!(solve(&prefixes.iter().collect::<Vec<_>>()), Some(record), "k {k}, length {length}");
+            }
+        }
+    }
+
+    #[test]
+    fn one_short_strand_is_not_enough_and_random_bases_are_no_prefix() {
+        let tree = tree(1);
+        let prefix = Prefix::read(&tree, &encode(&tree, &[1; RECORD_DIGITS], 0, 5, 150)).unwrap();
+        assert_eq!((prefix.seed(), solve(&[&prefix])), (5, None));
+        assert_eq!(Prefix::read(&tree, &[1, 2, 3, 0].repeat(40)), None);
+    }
+}

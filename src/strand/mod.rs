@@ -1,0 +1,21 @@
+//! Messages to bases and back: layout, whitening, guards, screening and header strands.
+
+pub(crate) mod bases;
+mod codec;
+mod guards;
+pub(crate) mod header;
+mod layout;
+mod message;
+mod planes;
+mod repair;
+mod screen;
+mod shape;
+mod tree;
+
+pub(crate) use codec::{Codec, Workspace};
+pub(crate) use layout::{Layout, MAX_CAP, MAX_K, MAX_LENGTH, MAX_SALTS, MAX_T, MIN_LENGTH};
+pub(crate) use planes::{Planes, planes_at, reverse_inverted};
+pub(crate) use repair::remove_blocks;
+pub(crate) use screen::{Fault, Screen};
+pub(crate) use shape::Shape;
+pub(crate) use tree::{Node, Tree};

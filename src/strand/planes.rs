@@ -1,0 +1,203 @@
+//! Quaternary words as two bit planes, on which φ_k and its inverse take 64 symbols a step.
+
+use crate::bits;
+use crate::simd::Cpu;
+
+/// Symbol i is bit i of `low` plus twice bit i of `high`. Bits past `len` are zero.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub(crate) struct Planes {
+    pub(crate) low: Vec<u64>,
+    pub(crate) high: Vec<u64>,
+    len: usize,
+}
+
+impl Planes {
+    pub(crate) fn zeroed(len: usize) -> Self {
+        Self { low: vec![0; bits::padded_words(len)], high: vec![0; bits::padded_words(len)], len }
+    }
+
+    #[inline(always)]
+    pub(crate) fn len(&self) -> usize {
+        self.len
+    }
+
+    #[inline(always)]
+    pub(crate) fn words(&self) -> usize {
+        self.len.div_ceil(64)
+    }
+
+    #[inline(always)]
+    pub(crate) fn clear(&mut self) {
+        bits::clear(&mut self.low);
+        bits::clear(&mut self.high);
+    }
+
+    #[inline(always)]
+    fn set_len(&mut self, len: usize) {
+        if len != self.len || self.low.is_empty() {
+            for plane in [&mut self.low, &mut self.high] {
+                plane.clear();
+                plane.resize(bits::padded_words(len), 0);
+            }
+            self.len = len;
+        }
+    }
+
+    /// Takes the low two bits of each byte.
+    #[inline(always)]
+    pub(crate) fn read<C: Cpu>(&mut self, cpu: C, symbols: &[u8]) {
+        self.set_len(symbols.len());
+        for word in 0..self.words() {
+            let [first, second] = [planes_at(cpu, symbols, 64 * word), planes_at(cpu, symbols, 64 * word + 32)];
+            self.low[word] = u64::from(first[0]) | u64::from(second[0]) << 32;
+            self.high[word] = u64::from(first[1]) | u64::from(second[1]) << 32;
+        }
+    }
+
+    /// Writes the letters to `out`, in whole chunks of 32.
+    #[inline(always)]
+    pub(crate) fn write_letters<C: Cpu>(&self, cpu: C, out: &mut [u8]) {
+        for (index, letters) in out.as_chunks_mut::<32>().0.iter_mut().take(self.len.div_ceil(32)).enumerate() {
+            let chunk = self.chunk(index);
+            *letters = cpu.letters_of(chunk as u32, (chunk >> 32) as u32);
+        }
+    }
+
+    #[inline(always)]
+    pub(crate) fn get(&self, at: usize) -> u8 {
+        (self.low[at / 64] >> (at % 64) & 1 | (self.high[at / 64] >> (at % 64) & 1) << 1) as u8
+    }
+
+    /// ORs a symbol in.
+    #[inline(always)]
+    pub(crate) fn put(&mut self, at: usize, symbol: u8) {
+        self.low[at / 64] |= u64::from(symbol & 1) << (at % 64);
+        self.high[at / 64] |= u64::from(symbol >> 1) << (at % 64);
+    }
+
+    /// Symbols `32 * index` onwards: 32 low bits, then 32 high bits.
+    #[inline(always)]
+    pub(crate) fn chunk(&self, index: usize) -> u64 {
+        let shift = index % 2 * 32;
+        self.low[index / 2] >> shift & 0xffff_ffff | self.high[index / 2] >> shift << 32
+    }
+
+    /// The non-zero symbols of one word.
+    #[inline(always)]
+    pub(crate) fn support(&self, word: usize) -> u64 {
+        self.low[word] | self.high[word]
+    }
+
+    /// Becomes φ_k of `strand`.
+    #[inline(always)]
+    pub(crate) fn set_to_differences(&mut self, strand: &Self, k: usize) {
+        self.set_len(strand.len);
+        let (mut low_carry, mut high_carry) = (0, 0);
+        for word in 0..self.words() {
+            let (low, high) = (strand.low[word], strand.high[word]);
+            let (low_before, high_before) = (low << k | low_carry, high << k | high_carry);
+            (low_carry, high_carry) = (low >> (64 - k), high >> (64 - k));
+            let mask = bits::word_mask(self.len, word);
+            self.low[word] = (low ^ low_before) & mask;
+            self.high[word] = (high ^ high_before ^ (!low & low_before)) & mask;
+        }
+    }
+
+    /// Applies the inverse of φ_k in place.
+    #[inline(always)]
+    pub(crate) fn accumulate(&mut self, k: usize) {
+        let (mut low_carry, mut high_carry) = (0, 0);
+        for word in 0..self.words() {
+            let low = strided_parity(self.low[word] ^ low_carry, k);
+            let carries = self.low[word] & (low << k | low_carry);
+            let high = strided_parity(self.high[word] ^ carries ^ high_carry, k);
+            (low_carry, high_carry) = (low >> (64 - k), high >> (64 - k));
+            let mask = bits::word_mask(self.len, word);
+            (self.low[word], self.high[word]) = (low & mask, high & mask);
+        }
+    }
+
+    #[inline(always)]
+    pub(crate) fn set_to_reverse_complement(&mut self, strand: &Self) {
+        self.set_len(strand.len);
+        reverse_inverted(&strand.low, strand.len, &mut self.low[..strand.words()]);
+        reverse_inverted(&strand.high, strand.len, &mut self.high[..strand.words()]);
+    }
+}
+
+/// Bits 0 to 3 of the 32 bytes from `at` on, as planes; bytes past the end count as zero.
+#[inline(always)]
+pub(crate) fn planes_at<C: Cpu>(cpu: C, bytes: &[u8], at: usize) -> [u32; 4] {
+    if at >= bytes.len() {
+        return [0; 4];
+    }
+    if let Some(whole) = bytes[at..].first_chunk() {
+        return cpu.planes_of(whole);
+    }
+    if let Some(last) = bytes.last_chunk() {
+        let overlap = at + 32 - bytes.len();
+        let [a, b, c, d] = cpu.planes_of(last);
+        return [a >> overlap, b >> overlap, c >> overlap, d >> overlap];
+    }
+    let mut padded = [0; 32];
+    padded[..bytes.len() - at].copy_from_slice(&bytes[at..]);
+    cpu.planes_of(&padded)
+}
+
+/// Fills `out` with the first `len` bits of `plane`, inverted and last first.
+#[inline(always)]
+pub(crate) fn reverse_inverted(plane: &[u64], len: usize, out: &mut [u64]) {
+    for (word, to) in out.iter_mut().enumerate() {
+        let end = len.saturating_sub(64 * word);
+        *to = match (end / 64, end % 64) {
+            (0, 0) => 0,
+            (0, rest) => (!plane[0]).reverse_bits() >> (64 - rest),
+            (whole, 0) => (!plane[whole - 1]).reverse_bits(),
+            (whole, rest) => (!(plane[whole - 1] >> rest | plane[whole] << (64 - rest))).reverse_bits(),
+        };
+    }
+}
+
+/// Bit i becomes the parity of bits i, i - k, i - 2k and so on.
+#[inline(always)]
+fn strided_parity(mut bits: u64, k: usize) -> u64 {
+    if k == 1 {
+        return [1, 2, 4, 8, 16, 32].iter().fold(bits, |bits, stride| bits ^ bits << stride);
+    }
+    let mut stride = k;
+    while stride < 64 {
+        bits ^= bits << stride;
+        stride *= 2;
+    }
+    bits
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::simd::Plain;
+    use crate::strand::bases;
+
+    fn planes(symbols: &[u8]) -> Planes {
+        let mut planes = Planes::default();
+        planes.read(Plain, symbols);
+        planes
+    }
+
+    #[test]
+    fn the_transform_on_planes_equals_the_plain_one() {
+        let mut rng = fastrand::Rng::with_seed(2);
+        for k in 1..=32 {
+            for len in [5, 64, 128, rng.usize(33..300)] {
+                let strand: Vec<u8> = (0..len).map(|_| rng.u8(..4)).collect();
+                let mut word = Planes::default();
+                word.set_to_differences(&planes(&strand), k);
+                assert_eq!(word, planes(&crate::code::phi(&strand, 4, k).unwrap()));
+                word.accumulate(k);
+                assert_eq!((0..len).map(|at| word.get(at)).collect::<Vec<_>>(), strand);
+                word.set_to_reverse_complement(&planes(&strand));
+                assert_eq!(word, planes(&bases::reverse_complement(&strand)));
+            }
+        }
+    }
+}
