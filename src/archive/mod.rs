@@ -21,6 +21,8 @@ mod restored;
 mod source;
 mod staging;
 mod stream;
+#[cfg(test)]
+mod tests;
 mod varint;
 
 pub(crate) use block::{Geometry, block_is_valid};

@@ -17,7 +17,11 @@ static TEMPORARY_NAMES: Mutex<Option<Vec<PathBuf>>> = Mutex::new(Some(Vec::new()
 
 /// For a signal handler's thread, just before it exits: removes unfinished files and allows no new ones.
 pub(crate) fn remove_staged_files() {
-    for path in temporary_names().take().unwrap_or_default() {
+    remove_all(temporary_names().take().unwrap_or_default());
+}
+
+fn remove_all(paths: Vec<PathBuf>) {
+    for path in paths {
         // Nothing can be done about a failure here.
         let _ = fs::remove_file(path);
     }
@@ -229,4 +233,32 @@ pub(super) fn existing(path: &Path) -> Result<Option<Metadata>> {
 
 pub(super) fn unwritable(path: &Path) -> impl FnOnce(io::Error) -> Error {
     move |source| Error::io("write", name::shown(path))(source)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn temporary_names_go_on_commit_on_drop_and_on_a_signal() {
+        let folder = tempfile::tempdir().unwrap();
+        let path = folder.path().join("out");
+        let on_disk =
+            || fs::read_dir(folder.path()).unwrap().map(|entry| entry.unwrap().path()).collect::<Vec<_>>();
+        let stage = |replace| StagedFile::under_temporary_name(&path, replace, 0o666).unwrap();
+
+        let interrupted = stage(false);
+        let listed: Vec<_> = on_disk().into_iter().filter(|path| is_staged(path)).collect();
+        assert_eq!(listed.len(), 1);
+        remove_all(listed.clone());
+        assert!(on_disk().is_empty() && interrupted.commit().is_err() && !is_staged(&listed[0]));
+
+        drop(stage(false));
+        stage(false).commit().unwrap();
+        assert!(matches!(stage(false).commit(), Err(Error::OutputExists { .. })));
+        let mut file = stage(true);
+        file.write_all(b"new").unwrap();
+        file.commit().unwrap();
+        assert_eq!((on_disk(), fs::read(&path).unwrap()), (vec![path.clone()], b"new".to_vec()));
+    }
 }

@@ -7,6 +7,8 @@ mod field;
 mod locator;
 mod recurrence;
 mod solver;
+#[cfg(test)]
+mod tests;
 
 pub(crate) use encoder::ParityEncoder;
 use reed_solomon_simd::engine::{DefaultEngine, tables};
