@@ -90,7 +90,9 @@ impl<'a> BamParser<'a> {
         }
         let Some(references) = self.take_length()? else { return Ok(false) };
         // A reference has two numbers and a name.
-        self.check_header_size(9 * references)?;
+        if !self.header_has_room(9 * references)? {
+            return Ok(false);
+        }
         self.references = references as i32;
         for _ in 0..references {
             if !self.skip_header_text(4)? {
@@ -103,8 +105,7 @@ impl<'a> BamParser<'a> {
     /// Skips a length, that many bytes, and `extra` more.
     fn skip_header_text(&mut self, extra: u64) -> Result<bool> {
         let Some(length) = self.take_length()? else { return Ok(false) };
-        self.check_header_size(length + extra)?;
-        self.window.skip((length + extra) as usize)
+        Ok(self.header_has_room(length + extra)? && self.window.skip((length + extra) as usize)?)
     }
 
     fn take_length(&mut self) -> Result<Option<u64>> {
@@ -115,12 +116,14 @@ impl<'a> BamParser<'a> {
         Ok(Some(length.into()))
     }
 
-    fn check_header_size(&self, to_come: u64) -> Result<()> {
+    /// Too large a header is an error, unless the file is known to be damaged.
+    fn header_has_room(&self, to_come: u64) -> Result<bool> {
         let size = self.window.offset() + to_come;
-        if size > BAM_HEADER.max as u64 {
+        let has_room = size <= BAM_HEADER.max as u64;
+        if !has_room && !self.origin.has_warned() {
             return Err(self.origin.over_limit(BAM_HEADER, "the size in bytes of the BAM header", size));
         }
-        Ok(())
+        Ok(has_room)
     }
 
     /// Returns false once the input has ended.
@@ -148,8 +151,11 @@ impl<'a> BamParser<'a> {
                 return Ok(None);
             }
             let is_cut = data.len() < FIXED_LENGTH + name_length;
+            // Once the file is known to be damaged, a wild length is more damage and no reason to refuse it.
             match Layout::parse(data) {
-                Some(layout) if !self.lost => return self.check_limits(&layout).map(|()| Some(layout)),
+                Some(layout) if !self.origin.has_warned() => {
+                    return self.check_limits(&layout).map(|()| Some(layout));
+                }
                 Some(layout) if self.is_likely(&layout) => {
                     self.lost = false;
                     return Ok(Some(layout));
@@ -161,7 +167,7 @@ impl<'a> BamParser<'a> {
         }
     }
 
-    /// A stricter test for a record found by searching, since a false one would hide those that follow.
+    /// A stricter test for the records of a damaged file, since a false one would hide those that follow.
     fn is_likely(&self, layout: &Layout) -> bool {
         let data = self.window.data();
         let known_reference = |place: usize| LittleEndian::read_i32(&data[place..]) < self.references;

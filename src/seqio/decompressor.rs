@@ -64,9 +64,10 @@ impl<'a> Decompressor<'a> {
                 return Ok(None);
             }
             if let Some(compression) = Compression::of(data) {
-                let head = self.input.require(MEMBER_HEAD)?;
-                self.expects_end_block =
-                    matches!(head, [0x1F, _, _, 4, ..]) && head.get(12..14) == Some(b"BC");
+                let block_length = bgzf_block_length(self.input.require(MEMBER_HEAD)?);
+                self.expects_end_block = block_length.is_some();
+                // Decoded in one step, a block has its checksum tested before a parser sees any of it.
+                self.input.require(block_length.unwrap_or(0))?;
                 let offset = self.input.offset();
                 return Ok(Some(Member {
                     compression,
@@ -138,6 +139,15 @@ impl<'a> Decompressor<'a> {
             }
         }
         Ok(step.produced)
+    }
+}
+
+fn bgzf_block_length(head: &[u8]) -> Option<usize> {
+    match *head.get(..MEMBER_HEAD)? {
+        [0x1F, _, _, 4, .., b'B', b'C', 2, 0, low, high] => {
+            Some(usize::from(u16::from_le_bytes([low, high])) + 1)
+        }
+        _ => None,
     }
 }
 

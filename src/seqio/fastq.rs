@@ -160,14 +160,14 @@ fn take_qualities(
         let Some(line) = lines.peek()? else { return Ok(Some(Fault::CutInQualities { qualities, bases })) };
         let missing = bases - qualities;
         let (mut length, could_be_name) = (line.len(), line[0] == b'@');
+        // Files were joined, and the first had no last line break.
+        let is_joined = line.get(missing) == Some(&b'@') && starts_record(lines)?;
+        if is_joined {
+            length = missing;
+        }
         if could_be_name && length != missing && (qualities > 0 && length > missing || starts_record(lines)?)
         {
             break;
-        }
-        // Files were joined, and the first had no last line break.
-        let is_joined = lines.text().get(missing) == Some(&b'@') && starts_record(lines)?;
-        if is_joined {
-            length = missing;
         }
         let text = &lines.text()[..length];
         if !QualityOffset::Phred33.covers(text) {
@@ -188,9 +188,12 @@ fn take_qualities(
 /// lines are equally long.
 fn starts_record(lines: &mut Lines<'_>) -> Result<bool> {
     let width = lines.text().len();
-    let mut following = lines.following(LOOK_AHEAD)?;
-    let Some(bases) = following.next().filter(|line| line.len() != width && looks_like_dna(line)) else {
-        return Ok(false);
-    };
-    Ok(following.next().map_or(bases.len() > LOOK_AHEAD / 2, |line| line.starts_with(b"+")))
+    let mut bases = 0;
+    for line in lines.following(LOOK_AHEAD)? {
+        if line.starts_with(b"+") || !looks_like_dna(line) || bases == 0 && line.len() == width {
+            return Ok(bases > 0 && line.starts_with(b"+"));
+        }
+        bases += line.len();
+    }
+    Ok(bases > LOOK_AHEAD / 2)
 }

@@ -58,6 +58,12 @@ impl<'a> Lines<'a> {
         &self.window
     }
 
+    /// What a fast path may take records from: within the limits, and with lines that [`split_line`] knows.
+    pub fn plain_data(&self) -> &[u8] {
+        let data = if self.line_break == b'\n' { self.window.data() } else { &[] };
+        &data[..data.len().min(LINE.max)]
+    }
+
     /// The number of the current line, from 1.
     pub fn number(&self) -> u64 {
         self.number

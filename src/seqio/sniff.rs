@@ -1,6 +1,6 @@
 //! Tells read files from everything else that lies in a sequencer's folder, by their first bytes.
 
-use memchr::memchr;
+use memchr::memchr_iter;
 
 use super::bam;
 use super::bases::looks_like_dna;
@@ -91,10 +91,11 @@ fn known_other(head: &[u8]) -> Option<&'static str> {
     }
 }
 
-/// LF, unless lines end in CR alone.
+/// LF, unless most lines end in CR alone.
 fn line_break_of(head: &[u8]) -> u8 {
-    let has_bare_return = head.windows(2).any(|pair| pair[0] == b'\r' && pair[1] != b'\r');
-    if memchr(b'\n', head).is_none() && has_bare_return { b'\r' } else { b'\n' }
+    let is_bare = |&place: &usize| !matches!(head.get(place + 1), None | Some(b'\r' | b'\n'));
+    let bare_returns = memchr_iter(b'\r', head).filter(is_bare).count();
+    if bare_returns > memchr_iter(b'\n', head).count() { b'\r' } else { b'\n' }
 }
 
 /// Looks for a FASTA or FASTQ record anywhere in the head, as its start may be damaged.

@@ -3,7 +3,6 @@
 
 use super::batch::{Batch, Quota};
 use super::fastq::{self, QualityOffset};
-use super::limits::LINE;
 use super::lines::{Lines, is_comment};
 use super::window::Window;
 use super::{fasta, list};
@@ -67,8 +66,7 @@ impl<'a> TextParser<'a> {
         lines_each: u64,
         take: impl for<'d> Fn(&'d [u8], &mut Batch) -> Option<&'d [u8]>,
     ) {
-        let data = self.lines.window().data();
-        let data = &data[..data.len().min(LINE.max)];
+        let data = self.lines.plain_data();
         let (mut rest, mut records) = (data, 0);
         while quota.has_room(batch)
             && let Some(after) = take(rest, batch)
