@@ -5,10 +5,10 @@ use num_integer::Integer;
 use num_traits::{CheckedAdd, CheckedMul, ToPrimitive};
 
 use super::field::{PrimeField, prime_above};
-use super::limits::{MAX_ERRORS, MAX_LENGTH, check};
 use super::locator::locate;
 use super::repair::Repair;
 use crate::Result;
+use crate::code::limits::{MAX_ERRORS, MAX_LENGTH, check};
 
 /// The power-sum set of size w and order t; p is the smallest prime above both.
 #[derive(Clone, Debug)]
@@ -82,6 +82,11 @@ impl PowerSums {
     #[inline(always)]
     fn row(&self, index: usize) -> &[i16] {
         &self.powers[index * (self.w + 1)..][..self.w + 1]
+    }
+
+    /// b_i.
+    pub(super) fn element(&self, i: usize) -> Vec<u64> {
+        (0..self.t).map(|index| self.row(index)[i] as u64).collect()
     }
 
     /// Component `index` of the checksum, for blocks of any size.
