@@ -9,9 +9,9 @@ const SHORTEST: f64 = 32.0;
 const OCTAVES: f64 = 6.0;
 const POINTS_PER_OCTAVE: f64 = 12.0;
 
-/// t, and the lowest bits on its axis. Every panel spans the same number of bits.
-const PANELS: [(usize, f64); 3] = [(1, 0.0), (2, 4.0), (4, 12.0)];
-const BITS_SHOWN: f64 = 40.0;
+/// t, the bits at the foot of its axis, and the bits in each of its rows.
+const PANELS: [(usize, f64, f64); 3] = [(1, 2.0, 2.0), (2, 6.0, 3.0), (4, 10.0, 5.0)];
+const ROWS: u32 = 8;
 const PANEL_WIDTH: f64 = 250.0;
 const PANEL_HEIGHT: f64 = 300.0;
 const PANEL_TOP: f64 = 64.0;
@@ -65,18 +65,18 @@ fn line(points: impl IntoIterator<Item = (f64, f64)>, style: &str) {
     }
 }
 
-fn panel(left: f64, t: usize, lowest_bits: f64) -> strandpack::Result<()> {
+fn panel(left: f64, t: usize, lowest_bits: f64, row_bits: f64) -> strandpack::Result<()> {
     const GRID: &str = r##"stroke="#ddd" stroke-width="1""##;
     let bottom = PANEL_TOP + PANEL_HEIGHT;
     let x = |n: f64| left + (n / SHORTEST).log2() / OCTAVES * PANEL_WIDTH;
-    let y = |bits: f64| bottom - (bits - lowest_bits) / BITS_SHOWN * PANEL_HEIGHT;
+    let y = |bits: f64| bottom - (bits - lowest_bits) / (row_bits * f64::from(ROWS)) * PANEL_HEIGHT;
     text(left + PANEL_WIDTH / 2.0, PANEL_TOP - 10.0, "middle", format!("t = {t}"));
     text(left + PANEL_WIDTH / 2.0, bottom + 36.0, "middle", "length n");
     for n in (0..=OCTAVES as i32).map(|octave| SHORTEST * 2f64.powi(octave)) {
         line([(x(n), PANEL_TOP), (x(n), bottom)], GRID);
         text(x(n), bottom + 17.0, "middle", n);
     }
-    for bits in (0..=BITS_SHOWN as u32).step_by(4).map(|above| lowest_bits + f64::from(above)) {
+    for bits in (0..=ROWS).map(|row| lowest_bits + row_bits * f64::from(row)) {
         line([(left, y(bits)), (left + PANEL_WIDTH, y(bits))], GRID);
         text(left - 7.0, y(bits) + 4.0, "end", bits);
     }
@@ -101,8 +101,8 @@ fn main() -> strandpack::Result<()> {
     );
     println!(r#"<rect width="920" height="450" fill="white"/>"#);
     text(460.0, 24.0, "middle", format!("Redundancy in bits for q = {Q}, k = 1 (lower is better)"));
-    for (index, (t, lowest_bits)) in PANELS.into_iter().enumerate() {
-        panel(44.0 + 300.0 * index as f64, t, lowest_bits)?;
+    for (index, (t, lowest_bits, row_bits)) in PANELS.into_iter().enumerate() {
+        panel(44.0 + 300.0 * index as f64, t, lowest_bits, row_bits)?;
     }
     let mut left = 34.0;
     for curve in &CURVES {

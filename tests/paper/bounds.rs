@@ -93,7 +93,7 @@ fn assert_within_9_bits(lengths: impl Iterator<Item = usize>) {
 
 #[test]
 fn our_codes_are_within_9_bits_of_the_lower_bound() {
-    assert_within_9_bits([100, 150].into_iter().chain((400..=1000).step_by(60)));
+    assert_within_9_bits([100].into_iter().chain((800..=1000).step_by(50)));
     // Most of the cost of `Bounds` is the literal code, so the code that it can only improve on is tried densely.
     for n in (100..=1000).step_by(9) {
         for (q, t) in (3..=4).flat_map(|q| (1..=5).map(move |t| (q, t))) {

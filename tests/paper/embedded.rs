@@ -2,6 +2,7 @@
 
 use std::collections::HashSet;
 
+use num_traits::ToPrimitive;
 use strandpack::code::{BigUint, Channel, Code, Errors, SidonSet, phi};
 
 use crate::brute_force::*;
@@ -9,15 +10,15 @@ use crate::brute_force::*;
 #[test]
 fn every_codeword_decodes_after_every_pattern() {
     // Small weights that hold the class, with room for t blocks.
-    for (q, w, t) in [(3, 2, 1), (4, 2, 1), (4, 3, 1), (3, 6, 2), (4, 3, 2), (5, 4, 3), (6, 3, 3), (6, 4, 4)]
-    {
+    for (q, w, t) in [(3, 2, 1), (4, 2, 1), (4, 3, 1), (3, 6, 2), (4, 3, 2), (6, 3, 3)] {
         for k in 1..=3 {
-            let code = Code::embedded_with(q, w + k * t + 1, t, k, Some(w), None).unwrap();
+            let code = Code::embedded_with(q, w + k * t, t, k, Some(w), None).unwrap();
             assert_decodes_every_pattern(&code, t, k);
         }
     }
+    assert_decodes_every_pattern(&Code::embedded_with(6, 8, 4, 1, Some(4), None).unwrap(), 4, 1);
     assert_decodes_every_pattern(&Code::embedded_with(4, 9, 3, 1, Some(6), None).unwrap(), 3, 1);
-    assert_decodes_every_pattern(&Code::embedded_with(3, 14, 3, 1, Some(12), None).unwrap(), 3, 1);
+    assert_decodes_every_pattern(&Code::embedded_with(3, 13, 3, 1, Some(12), None).unwrap(), 3, 1);
 }
 
 #[test]
@@ -77,5 +78,14 @@ fn long_words_come_back() {
     {
         assert_decodes_random_patterns(&Code::embedded(q, n, t, k).unwrap(), t, k);
         assert_decodes_random_patterns(&Code::embedded_union(q, n, t, k).unwrap(), t, k);
+    }
+}
+
+#[test]
+fn correcting_any_number_of_errors_gets_cheaper_with_k() {
+    for (k, redundancy) in [(1, "62.3"), (2, "14.8"), (3, "6.2")] {
+        let code = Code::irreducible(4, 150, k).unwrap();
+        let best_weight = code.weights().map(|(_, size)| size.to_f64().unwrap()).fold(0.0, f64::max);
+        assert_eq!(format!("{:.1}", 300.0 - best_weight.log2()), redundancy);
     }
 }

@@ -25,7 +25,7 @@ fn the_same_pairs_are_confusable_under_all_three_kinds_of_error() {
     for (q, k, t) in small_parameters() {
         // Long enough for t + 1 blocks to move, so that some pairs are just out of reach.
         let n = k * (t + 1) + 2;
-        let heaviest = if n <= 6 { n } else { 2 };
+        let heaviest = if q.pow(n as u32) <= 256 { n } else { 2 };
         let words: Vec<Word> = (0..=heaviest).flat_map(|w| words_of_weight(q, n, w)).collect();
         let channel = Channel::zero_blocks(k).unwrap();
         let pairs = confusable_pairs(&words, channel, t, Errors::Insertions);

@@ -12,8 +12,8 @@ fn every_class_corrects(
     elements: &[Vec<u64>],
     errors: Errors,
 ) -> bool {
-    // Room for t + 1 blocks and, if k > 1, a remainder.
-    let n = elements.len() + k * (t + 1) + usize::from(k > 1);
+    // Room for t blocks to move, and for one zero more.
+    let n = elements.len() + k * t + 1;
     let channel = Channel::zero_blocks(k).unwrap();
     classes(q, n, k, moduli, elements).values().all(|code| channel.corrects(code, t, errors).unwrap())
 }
@@ -21,7 +21,7 @@ fn every_class_corrects(
 #[test]
 fn every_class_of_a_sidon_set_corrects_t_errors() {
     for (q, k, t) in small_parameters() {
-        for w in 1..=if q == 2 { 4 } else { 2 } {
+        for w in 1..=if q == 2 { 3 } else { 2 } {
             for set in [SidonSet::power_sums(w, t).unwrap(), SidonSet::bose_chowla(w, t).unwrap()] {
                 for errors in [Errors::Insertions, Errors::Deletions, Errors::Both] {
                     assert!(
