@@ -22,17 +22,10 @@ const CANONICAL: [u8; 256] = {
 /// the last block overlaps the one before it.
 #[inline(always)]
 pub(super) fn all_bytes(text: &[u8], test: impl Fn(u8) -> bool) -> bool {
-    const BLOCK: usize = 16;
+    const BLOCK: usize = 32;
     let Some(last) = text.last_chunk::<BLOCK>() else { return text.iter().all(|&byte| test(byte)) };
-    let mut failed = [0u8; BLOCK];
-    let mut check = |block: &[u8; BLOCK]| {
-        for (lane, &byte) in failed.iter_mut().zip(block) {
-            *lane |= u8::from(!test(byte));
-        }
-    };
-    text.as_chunks().0.iter().for_each(&mut check);
-    check(last);
-    failed == [0; BLOCK]
+    let passes = |block: &[u8; BLOCK]| block.iter().fold(true, |all, &byte| all & test(byte));
+    text.as_chunks().0.iter().all(passes) && passes(last)
 }
 
 #[inline]
@@ -121,7 +114,7 @@ mod tests {
 
     #[test]
     fn the_block_check_sees_every_byte_at_every_place() {
-        for length in [1, 15, 16, 17, 32, 47] {
+        for length in [1, 31, 32, 33, 64, 95] {
             for place in 0..length {
                 for byte in 0..=255 {
                     let mut text = vec![b'G'; length];

@@ -63,7 +63,11 @@ pub(super) fn sniff(window: &mut Window<'_>, trusted: bool) -> Result<Content> {
             return Ok(Content::Text { syntax, line_break, quality_offset: QualityOffset::detect(&lines) });
         }
         if is_last {
-            return Ok(if ended && content.is_empty() { Content::Empty } else { Content::Other(NO_READS) });
+            return Ok(match content[..] {
+                [] if ended => Content::Empty,
+                [titles] if is_furniture(titles) => Content::Other(NO_ROWS),
+                _ => Content::Other(NO_READS),
+            });
         }
         // Growing by a share keeps the work linear when a pipe gives a byte at a time.
         let available = window.require(length + 1 + length / 16)?.len();
@@ -74,6 +78,8 @@ pub(super) fn sniff(window: &mut Window<'_>, trusted: bool) -> Result<Content> {
 
 const NO_READS: &str = "this is not FASTA, FASTQ, BAM, a list of sequences or an order sheet; \
                         give the sequencer's reads, or the folder that holds them";
+
+const NO_ROWS: &str = "this sheet has column titles but no sequences; save or export it again";
 
 /// Formats that people mistake for read files.
 fn known_other(head: &[u8]) -> Option<&'static str> {

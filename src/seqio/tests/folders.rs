@@ -37,7 +37,8 @@ fn other_files_are_passed_over_in_a_folder_and_refused_by_name() {
     let mut random = fastrand::Rng::with_seed(3);
     let noise: Vec<u8> = (0..200_000).map(|_| random.u8(..)).collect();
     let summary = "filename\tread_id\tchannel\n".to_owned() + &"a.pod5\t0a1c-acca\t17\n".repeat(9000);
-    let others: [(&[u8], &str); 9] = [
+    let others: [(&[u8], &str); 10] = [
+        (b"Name,Sequence\n", "titles but no sequences"),
         (b"<!DOCTYPE html>\n<html>\n<p\n>A report</p>\n", "not FASTA"),
         (b"# Report\n\n> a quote\n\nof some words\n@someone wrote\n", "not FASTA"),
         (b"[Data]\nSample_ID,index,index2\ns1,ACGTACGT,TTGGCCAA\ns2,GGTTAACC,ACACGTGT\n", "not FASTA"),

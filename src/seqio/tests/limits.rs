@@ -4,7 +4,7 @@ use crate::seqio::limits::{LINE, READ};
 
 #[track_caller]
 fn assert_refused(input: impl Read + Send, what: &str) {
-    let error = read(input).err().expect("a refusal");
+    let error = read(input).expect_err("a refusal");
     let message = error.to_string();
     assert!(
         matches!(error, Error::Limit { .. }) && message.starts_with("input: ") && message.contains(what),
