@@ -40,8 +40,8 @@ impl Compression {
 pub(super) struct Shrinker {
     level: Option<i32>,
     probe_level: i32,
-    /// Contexts take megabytes, so there are only as many as run at once.
-    idle: Mutex<Vec<Compressor<'static>>>,
+    /// Contexts and their output buffers take megabytes, so there are only as many as run at once.
+    idle: Mutex<Vec<(Compressor<'static>, Vec<u8>)>>,
 }
 
 impl Shrinker {
@@ -55,24 +55,28 @@ impl Shrinker {
         Self { level, probe_level: if thorough { 3 } else { 1 }, idle: Mutex::default() }
     }
 
-    /// The body of a compressed frame for `bytes`, built in `buffer`; `None` if it would be no shorter.
-    pub(super) fn shrink<'a>(&self, bytes: &[u8], buffer: &'a mut Vec<u8>) -> Result<Option<&'a [u8]>> {
+    /// The body of a compressed frame for `bytes`, copied to `body`; `None` if it would be no shorter.
+    pub(super) fn shrink<'a>(&self, bytes: &[u8], body: &'a mut Vec<u8>) -> Result<Option<&'a [u8]>> {
         let Some(level) = self.level else { return Ok(None) };
         let idle = || self.idle.lock().unwrap_or_else(PoisonError::into_inner);
-        let mut compressor = idle().pop().unwrap_or_default();
+        let (mut compressor, mut buffer) = idle().pop().unwrap_or_default();
         let mut shrinks = |level| {
             buffer.clear();
             buffer.reserve(zstd_safe::compress_bound(bytes.len()));
             compressor.set_parameter(CParameter::CompressionLevel(level))?;
             compressor.set_parameter(CParameter::ContentSizeFlag(false))?;
             compressor.set_parameter(CParameter::WindowLog(20))?;
-            compressor.compress_to_buffer(bytes, buffer).map(|len| len - MAGIC.len() < bytes.len())
+            compressor.compress_to_buffer(bytes, &mut buffer).map(|len| len - MAGIC.len() < bytes.len())
         };
         let probed = bytes.len() > UNPROBED_BYTES && level > self.probe_level;
         let promising = if probed { shrinks(self.probe_level) } else { Ok(true) };
         let shrunk = promising.and_then(|promising| Ok(promising && shrinks(level)?));
-        idle().push(compressor);
-        Ok(shrunk.map_err(Error::io("compress", "the input"))?.then(|| &buffer[MAGIC.len()..]))
+        let shrunk = shrunk.map_err(Error::io("compress", "the input"))?;
+        if shrunk {
+            buffer[MAGIC.len()..].clone_into(body);
+        }
+        idle().push((compressor, buffer));
+        Ok(shrunk.then_some(body))
     }
 }
 

@@ -138,11 +138,11 @@ fn encode<'a>(chunk: &'a mut Chunk, part: Part, shrinker: &Shrinker) -> Result<V
             return Ok(vec![(head, body)]);
         }
     }
-    file_ends.push(bytes.len());
     file_ends.dedup();
     let mut frames = Vec::new();
     let mut start = 0;
-    for (index, &end) in file_ends.iter().enumerate() {
+    for (index, &end) in file_ends.iter().chain([&bytes.len()]).enumerate() {
+        // A file that goes on in the next chunk counts as large.
         let next_is_small = file_ends.get(index + 1).is_some_and(|next| next - end < RAW_CUT_BYTES);
         if end > start && (end - start >= RAW_CUT_BYTES || !next_is_small) {
             frames.push((Head::raw(part, *offset + start as u64, (end - start) as u64), &bytes[start..end]));

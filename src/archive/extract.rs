@@ -37,7 +37,7 @@ pub(super) fn tree(
     if existing(out)?.is_some() && !out.is_dir() {
         return Err(refusal(
             out,
-            "is not a folder, and the archive holds one or several files; name a folder",
+            "is not a folder, and the archive holds a folder or several files; name a folder",
         ));
     }
     let protected = Protected::new(inputs);

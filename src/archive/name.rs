@@ -8,10 +8,16 @@ pub(super) fn is_plain(name: &[u8]) -> bool {
     !matches!(name, b"" | b"." | b"..") && !name.contains(&b'/') && !name.contains(&0)
 }
 
-/// Text with U+FFFD for whatever is not UTF-8 or could steer a terminal.
+/// Text with `?` for whatever is not UTF-8 or could steer a terminal. It is never longer than `bytes`,
+/// so the limit on paths also bounds their memory.
 pub(super) fn printable(bytes: &[u8]) -> String {
     let steers = |c: char| c.is_control() || matches!(c, '\u{2028}'..='\u{202e}' | '\u{2066}'..='\u{2069}');
-    String::from_utf8_lossy(bytes).replace(steers, "\u{fffd}")
+    let mut text = String::with_capacity(bytes.len());
+    for chunk in bytes.utf8_chunks() {
+        text.extend(chunk.valid().chars().map(|c| if steers(c) { '?' } else { c }));
+        text.extend(chunk.invalid().iter().map(|_| '?'));
+    }
+    text
 }
 
 /// `path` as it may appear in a message.
@@ -62,7 +68,7 @@ mod tests {
 
     #[test]
     fn printable_text_cannot_steer_a_terminal() {
-        assert_eq!(printable(b"a\x1b[2J\n\xff\xe2\x80\xae\xc3\xa9"), "a\u{fffd}[2J\u{fffd}\u{fffd}\u{fffd}é");
+        assert_eq!(printable(b"a\x1b[2J\n\xff\xe2\x80\xae\xc3\xa9"), "a?[2J???é");
     }
 
     #[test]

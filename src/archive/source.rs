@@ -19,6 +19,7 @@ pub(super) struct Chunk {
     pub(super) bytes: Vec<u8>,
     /// Where files end in `bytes`, rising.
     pub(super) file_ends: Vec<usize>,
+    /// The body of its frame, if that is compressed.
     pub(super) compressed: Vec<u8>,
 }
 

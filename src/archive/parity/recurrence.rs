@@ -3,6 +3,7 @@
 //! This is Berlekamp–Massey with one earlier state kept for each sequence. A state also keeps its
 //! discrepancies in all sequences, so those of a position are summed once and then only updated.
 
+use bytemuck::Pod;
 use reed_solomon_simd::engine::{DefaultEngine, Engine};
 
 use super::field::{Field, LANES, Lanes};
@@ -125,8 +126,9 @@ impl Connection {
             scaled.copy_from_slice(part);
             engine.mul(scaled, factor);
             for ((lanes, low), high) in scaled.iter().zip(low).zip(high) {
-                *low = std::array::from_fn(|i| low[i] ^ lanes[i]);
-                *high = std::array::from_fn(|i| high[i] ^ lanes[LANES + i]);
+                let [low_term, high_term]: [[u8; LANES]; 2] = bytemuck::cast(*lanes);
+                add(low, low_term);
+                add(high, high_term);
             }
         }
     }
@@ -137,6 +139,9 @@ impl Connection {
     }
 }
 
-fn add(sum: &mut Group, term: Group) {
-    *sum = std::array::from_fn(|i| sum[i] ^ term[i]);
+/// Adds 32 bytes as four words, which compiles to vector code.
+#[inline(always)]
+fn add<T: Pod>(sum: &mut T, term: T) {
+    let (a, b): ([u64; 4], [u64; 4]) = (bytemuck::cast(*sum), bytemuck::cast(term));
+    *sum = bytemuck::cast([a[0] ^ b[0], a[1] ^ b[1], a[2] ^ b[2], a[3] ^ b[3]]);
 }

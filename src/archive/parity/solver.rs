@@ -9,9 +9,11 @@ use super::locator::Locator;
 use super::{FITS, ParityEncoder};
 use crate::archive::Geometry;
 
-/// Columns times surplus squared, which bounds the time of one full search: 16 columns at the
-/// largest surplus, and all 255 up to a surplus of 8192.
-const FULL_WORK: u64 = 1 << 34;
+/// Columns times surplus squared, which bounds the time of a search: all 255 columns up to a surplus
+/// of 4096, and fewer beyond, down to [`MIN_COLUMNS`].
+const FULL_WORK: u64 = 1 << 32;
+/// With this many, a wrong strand costs 6 % more than a missing one.
+const MIN_COLUMNS: u64 = 16;
 const QUICK_COLUMNS: usize = 32;
 const MIN_QUICK_SURPLUS: usize = 512;
 /// A smaller surplus is not worth a search of its own before a larger one.
@@ -106,8 +108,9 @@ impl Solver {
             Effort::Quick => vec![quick],
             Effort::Full => {
                 let steps = [surplus / 16, surplus / 4].into_iter().filter(|&step| step >= MIN_STEP_SURPLUS);
-                let with_columns =
-                    |step: usize, work: u64| (step, (work / (step as u64).pow(2)).min(255) as usize);
+                let with_columns = |step: usize, work: u64| {
+                    (step, (work / (step as u64).pow(2)).clamp(MIN_COLUMNS, 255) as usize)
+                };
                 let mut searches: Vec<_> = steps.map(|step| with_columns(step, FULL_WORK / 16)).collect();
                 searches.push(with_columns(surplus, FULL_WORK));
                 // Whatever a quick search solves, a full one must.

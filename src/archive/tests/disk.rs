@@ -44,7 +44,7 @@ fn the_executable_bit_comes_back_and_links_are_left_out_with_a_warning() {
     assert!(matches!(draft.warnings(), [link, pipe] if link.contains("loop") && pipe.contains("d/pipe")));
     let contents = Packed::new(draft, 1, 32).open();
     let paths: Vec<_> = contents.entries().iter().map(|entry| &entry.path).collect();
-    assert_eq!(paths, ["d", "d/plain\u{fffd}", "d/run", "named"]);
+    assert_eq!(paths, ["d", "d/plain?", "d/run", "named"]);
     contents.extract(out.path(), false, &[]).unwrap();
     let mode = |name| fs::symlink_metadata(out.path().join(name)).unwrap().permissions().mode() & 0o174_100;
     assert_eq!(["d/plain\x1b", "d/run", "named"].map(mode), [0o100_000, 0o100_100, 0o100_100]);

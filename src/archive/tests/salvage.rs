@@ -82,3 +82,10 @@ fn two_damaged_copies_of_a_long_manifest_make_one() {
     assert!(contents.entries() == packed.open().entries());
     assert!(packed.open_without(&[11, 33]).unwrap().entries().is_empty());
 }
+
+#[test]
+fn a_large_raw_file_that_starts_late_in_a_chunk_has_its_own_frame() {
+    let files = [1_017_000, 30_000, 990_000].into_iter().map(|len| random_bytes(len, len as u64));
+    let (packed, original) = pack_files(files, Compression::Off, 4);
+    assert_eq!(lost_bytes(&packed, &[1], &original), Some(1_047_000));
+}
