@@ -1,5 +1,12 @@
 //! What the reader found, as data, text, JSON and a web page.
 
+pub(crate) mod figures;
+mod html;
+pub(crate) mod json;
 mod model;
+pub(crate) mod printable;
+pub(crate) mod section;
+pub(crate) mod summary;
+mod text;
 
 pub use model::*;

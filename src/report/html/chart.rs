@@ -1,0 +1,161 @@
+//! An SVG chart with two linear axes.
+
+use crate::report::figures::count;
+
+pub(super) const WIDTH: f64 = 520.0;
+const HEIGHT: f64 = 190.0;
+const LEFT: f64 = 50.0;
+const RIGHT: f64 = WIDTH - 14.0;
+const TOP: f64 = 24.0;
+const BOTTOM: f64 = HEIGHT - 36.0;
+const WIDEST_BAR: f64 = 90.0;
+
+pub(super) struct Axis {
+    title: &'static str,
+    low: f64,
+    high: f64,
+    /// Between ticks.
+    step: f64,
+}
+
+impl Axis {
+    /// For the whole numbers `first..=last`, with room for a bar on each.
+    pub(super) fn of_items(title: &'static str, first: usize, last: usize) -> Self {
+        let (low, high) = (first as f64 - 0.5, last.max(first) as f64 + 0.5);
+        Self { title, low, high, step: round_step((high - low) / 8.0).max(1.0) }
+    }
+
+    /// From tick to tick, around zero and all `values`. Ticks are at least `finest` apart.
+    pub(super) fn of_values(title: &'static str, values: impl Iterator<Item = f64>, finest: f64) -> Self {
+        let (low, high) =
+            values.fold((0.0f64, finest), |(low, high), value| (low.min(value), high.max(value)));
+        let step = round_step((high - low) / 4.0).max(finest);
+        Self { title, low: (low / step).floor() * step, high: (high / step).ceil() * step, step }
+    }
+
+    fn ticks(&self) -> impl Iterator<Item = (f64, String)> {
+        let (first, last) = ((self.low / self.step - 1e-6).ceil(), (self.high / self.step + 1e-6).floor());
+        let decimals = (-self.step.log10() - 1e-6).ceil().max(0.0) as usize;
+        (first as i64..=last as i64).map(move |index| {
+            let value = index as f64 * self.step;
+            let label = match value.abs() {
+                1e6.. => format!("{}M", value / 1e6),
+                1e3.. if value > 0.0 => count(value as u64),
+                _ => format!("{value:.decimals$}"),
+            };
+            (value, label)
+        })
+    }
+
+    fn share(&self, value: f64) -> f64 {
+        (value - self.low) / (self.high - self.low)
+    }
+}
+
+/// The smallest of 1, 2 and 5 times a power of ten that is not below `least`.
+fn round_step(least: f64) -> f64 {
+    let power = 10f64.powf(least.log10().floor());
+    [1.0, 2.0, 5.0]
+        .map(|factor| factor * power)
+        .into_iter()
+        .find(|&step| step >= least)
+        .unwrap_or(10.0 * power)
+}
+
+pub(super) struct Chart {
+    across: Axis,
+    up: Axis,
+    markup: String,
+}
+
+impl Chart {
+    pub(super) fn new(across: Axis, up: Axis) -> Self {
+        let mut chart = Self { across, up, markup: String::new() };
+        let mut markup = text(0.0, 11.0, "start", chart.up.title);
+        markup += &text((LEFT + RIGHT) / 2.0, HEIGHT - 4.0, "middle", chart.across.title);
+        for (value, label) in chart.up.ticks() {
+            let (y, class) = (chart.y(value), if value == 0.0 { "axis" } else { "grid" });
+            markup += &format!("<path class=\"{class}\" d=\"M{LEFT} {y:.1}H{RIGHT}\"/>");
+            markup += &text(LEFT - 6.0, y + 4.0, "end", &label);
+        }
+        for (value, label) in chart.across.ticks() {
+            markup += &text(chart.x(value), BOTTOM + 15.0, "middle", &label);
+        }
+        chart.markup = markup;
+        chart
+    }
+
+    fn x(&self, value: f64) -> f64 {
+        LEFT + self.across.share(value) * (RIGHT - LEFT)
+    }
+
+    fn y(&self, value: f64) -> f64 {
+        BOTTOM - self.up.share(value) * (BOTTOM - TOP)
+    }
+
+    /// One bar from zero, over the items `first..=last`. A value of zero still shows.
+    pub(super) fn bar(&mut self, (first, last): (usize, usize), value: f64, colour: &str, tip: &str) {
+        let (left, right) = (self.x(first as f64 - 0.5), self.x(last as f64 + 0.5));
+        let width = ((right - left) * 0.85).clamp(1.0, WIDEST_BAR);
+        let height = (self.y(value) - self.y(0.0)).abs().max(1.5);
+        let top = if value < 0.0 { self.y(0.0) } else { self.y(0.0) - height };
+        self.markup += &rectangle(((left + right - width) / 2.0, top), (width, height), colour, tip);
+    }
+
+    pub(super) fn line(&mut self, points: impl Iterator<Item = (f64, f64)>, colour: &str) {
+        let points: String = points.map(|(x, y)| format!("{:.1},{:.1} ", self.x(x), self.y(y))).collect();
+        self.markup += &format!("<polyline class=\"{colour}\" points=\"{points}\"/>\n");
+    }
+
+    /// Names and colours, in the top right corner.
+    pub(super) fn legend(&mut self, entries: &[(&str, &str)]) {
+        let mut x = RIGHT;
+        for (name, colour) in entries.iter().rev() {
+            x -= 26.0 + 6.2 * name.len() as f64;
+            self.markup += &rectangle((x, 5.0), (12.0, 4.0), colour, name);
+            self.markup += &text(x + 16.0, 11.0, "start", name);
+        }
+    }
+
+    pub(super) fn finish(self, description: &str) -> String {
+        svg(HEIGHT, description, &self.markup)
+    }
+}
+
+pub(super) fn svg(height: f64, description: &str, markup: &str) -> String {
+    format!(
+        "<svg viewBox=\"0 0 {WIDTH} {height}\" role=\"img\" aria-label=\"{description}\">{markup}</svg>\n"
+    )
+}
+
+pub(super) fn rectangle((x, y): (f64, f64), (width, height): (f64, f64), colour: &str, tip: &str) -> String {
+    format!(
+        "<rect class=\"{colour}\" x=\"{x:.1}\" y=\"{y:.1}\" width=\"{width:.1}\" height=\"{height:.1}\">\
+         <title>{tip}</title></rect>\n"
+    )
+}
+
+pub(super) fn text(x: f64, y: f64, anchor: &str, label: &str) -> String {
+    format!("<text x=\"{x:.1}\" y=\"{y:.1}\" text-anchor=\"{anchor}\">{label}</text>")
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn labels(axis: Axis) -> Vec<String> {
+        axis.ticks().map(|(_, label)| label).collect()
+    }
+
+    #[test]
+    fn ticks_are_round_and_cover_the_values() {
+        assert_eq!(
+            labels(Axis::of_values("", [-7.0, 130.0].into_iter(), 1.0)),
+            ["-50", "0", "50", "100", "150"]
+        );
+        assert_eq!(labels(Axis::of_values("", [0.27].into_iter(), 0.01)), ["0.0", "0.1", "0.2", "0.3"]);
+        assert_eq!(labels(Axis::of_values("", [0.0].into_iter(), 1.0)), ["0", "1"]);
+        assert_eq!(labels(Axis::of_values("", [1.4e6].into_iter(), 1.0)), ["0", "500,000", "1M", "1.5M"]);
+        assert_eq!(labels(Axis::of_items("", 1, 1)), ["1"]);
+    }
+}

@@ -1,0 +1,198 @@
+//! The report as one web page, with no script and nothing to fetch.
+
+mod chart;
+mod plots;
+
+use super::figures::{count, counted, share};
+use super::printable::printable;
+use super::section::Section;
+use super::summary::Outcome;
+use super::{FileReport, Report, Status};
+
+const STYLE: &str = include_str!("style.css");
+const MOST_BLOCKS: usize = 4;
+/// A browser is no use with a table of a million files.
+const MOST_ROWS: usize = 1000;
+
+impl Report {
+    /// The report as one self-contained HTML page with plots. Names in it stay text.
+    pub fn to_html(&self) -> String {
+        let title = match &self.archive {
+            Some(archive) => format!("strandpack report: archive {}", escaped(&archive.id)),
+            None => "strandpack report".to_owned(),
+        };
+        format!(
+            "<!DOCTYPE html>\n<html lang=\"en\">\n<head>\n<meta charset=\"utf-8\">\n\
+             <meta http-equiv=\"Content-Security-Policy\" content=\"default-src 'none'; style-src 'unsafe-inline'\">\n\
+             <meta name=\"viewport\" content=\"width=device-width, initial-scale=1\">\n\
+             <title>{title}</title>\n<style>\n{STYLE}</style>\n</head>\n<body>\n\
+             <header class=\"{}\"><p>{title}</p><h1>{}</h1><p class=\"why\">{}</p></header>\n\
+             <main>\n{}</main>\n<footer>Written by strandpack {}</footer>\n</body>\n</html>\n",
+            if self.status == Status::Restored { "restored" } else { "failed" },
+            self.verdict(),
+            escaped(&self.explanation()),
+            self.cards().into_iter().flatten().collect::<String>(),
+            env!("CARGO_PKG_VERSION"),
+        )
+    }
+
+    fn cards(&self) -> [Option<String>; 11] {
+        let has_archive = self.archive.is_some();
+        let plotted =
+            |id, section: Section, plot: String| card(id, &section.title, &(plot + &facts(&section)));
+        let plain = |id, section: Section| plotted(id, section, String::new());
+        let needed = Some(self.strands.needed);
+        [
+            self.warnings_card(),
+            self.shortfall_section().map(|section| plain("shortfall", section)),
+            Some(outcome_card("reads", &self.reads_title(), &self.read_outcomes(), None)),
+            has_archive
+                .then(|| outcome_card("strands", &self.strands_title(), &self.strand_outcomes(), needed)),
+            has_archive.then(|| plotted("depth", self.depth_section(), plots::depth(self))),
+            (self.errors_section().zip(self.errors.as_ref()))
+                .map(|(section, errors)| plotted("errors", section, plots::errors(&errors.by_position))),
+            (!self.blocks.is_empty())
+                .then(|| plotted("blocks", self.blocks_section(MOST_BLOCKS), plots::margins(&self.blocks))),
+            self.archive_section().map(|section| {
+                let duplications = self.duplications_section();
+                let below = format!("<h2>{}</h2>{}", duplications.title, facts(&duplications));
+                card("archive", &section.title, &(facts(&section) + &below))
+            }),
+            self.files_card(),
+            self.inputs_card(),
+            (!has_archive && !self.archives.is_empty())
+                .then(|| card("archives", "Archives in these reads", &list(&self.archives))),
+        ]
+    }
+
+    fn warnings_card(&self) -> Option<String> {
+        (!self.warnings.is_empty()).then(|| card("warnings", "Warnings", &list(&self.warnings)))
+    }
+
+    fn files_card(&self) -> Option<String> {
+        let mut files: Vec<&FileReport> = self.files.iter().collect();
+        files.sort_by_key(|file| file.whole);
+        let rows = files.iter().map(|file| (file.name(), file.description(), file.whole));
+        (!files.is_empty()).then(|| card("files", &format!("Contents: {}", self.contents()), &names(rows)))
+    }
+
+    fn inputs_card(&self) -> Option<String> {
+        let rows = self.inputs.iter().map(|input| (input.path.clone(), input.description(), true));
+        (!self.inputs.is_empty()).then(|| card("inputs", "Read files", &names(rows)))
+    }
+}
+
+/// Text that stays text in an element or a quoted attribute.
+fn escaped(text: &str) -> String {
+    let entities = [('&', "&amp;"), ('<', "&lt;"), ('>', "&gt;"), ('"', "&quot;"), ('\'', "&#39;")];
+    entities.iter().fold(printable(text), |text, &(character, entity)| text.replace(character, entity))
+}
+
+fn card(id: &str, title: &str, markup: &str) -> String {
+    format!("<section id=\"{id}\"><h2>{}</h2>\n{markup}</section>\n", escaped(title))
+}
+
+fn facts(section: &Section) -> String {
+    let row = |(label, value): &(String, String)| {
+        format!("<tr><th>{}</th><td>{}</td></tr>\n", escaped(label), escaped(value))
+    };
+    format!("<table>{}</table>", section.rows.iter().map(row).collect::<String>())
+}
+
+fn list(items: &[String]) -> String {
+    let shown: String =
+        items.iter().take(MOST_ROWS).map(|item| format!("<li>{}</li>\n", escaped(item))).collect();
+    format!("<ul class=\"long\">{shown}</ul>{}", left_out(items.len()))
+}
+
+/// A table of names, each with a description and whether all is well with it.
+fn names(rows: impl ExactSizeIterator<Item = (String, String, bool)>) -> String {
+    let note = left_out(rows.len());
+    let row = |(name, description, is_well): (String, String, bool)| {
+        let class = if is_well { "" } else { " class=\"lost\"" };
+        let name = escaped(&name);
+        format!("<tr{class}><td class=\"name\">{name}</td><td class=\"number\">{description}</td></tr>\n")
+    };
+    format!(
+        "<div class=\"long\"><table>{}</table></div>{note}",
+        rows.take(MOST_ROWS).map(row).collect::<String>()
+    )
+}
+
+fn left_out(rows: usize) -> String {
+    match rows.saturating_sub(MOST_ROWS) {
+        0 => String::new(),
+        more => format!("<p>The JSON report has {}.</p>", counted(more as u64, "more row")),
+    }
+}
+
+fn outcome_card(id: &str, title: &str, outcomes: &[Outcome], needed: Option<u64>) -> String {
+    let total = outcomes.iter().map(|outcome| outcome.count).sum();
+    let row = |outcome: &Outcome| {
+        format!(
+            "<tr><th><i class=\"{}\"></i>{}</th><td class=\"number\">{}</td><td class=\"number\">{}</td></tr>\n",
+            outcome.colour,
+            outcome.label,
+            count(outcome.count),
+            share(outcome.count, total)
+        )
+    };
+    let rows: String = outcomes.iter().map(row).collect();
+    card(id, title, &format!("{}<table>{rows}</table>", plots::outcomes(outcomes, needed)))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::report::{ArchiveReport, BlockReport, ErrorRates, InputReport};
+
+    #[test]
+    fn every_string_from_outside_stays_text() {
+        let hostile = || "<x a=\"'&\x1b>".to_owned();
+        let archive =
+            ArchiveReport { id: hostile(), before: hostile(), after: hostile(), ..Default::default() };
+        for archive in [None, Some(archive)] {
+            let report = Report {
+                error: Some(hostile()),
+                inputs: vec![InputReport { path: hostile(), ..Default::default() }],
+                archives: vec![hostile() + "2"],
+                archive,
+                files: vec![FileReport { path: hostile(), ..Default::default() }],
+                warnings: vec![hostile()],
+                ..Default::default()
+            };
+            let page = report.to_html();
+            assert!(page.contains("&lt;x a=&quot;&#39;&amp;\u{fffd}&gt;") && !page.contains("<x"));
+            assert!(!report.to_string().contains('\x1b'));
+        }
+    }
+
+    #[test]
+    fn a_large_archive_makes_a_small_page_that_shows_its_worst_block() {
+        let mut blocks =
+            vec![BlockReport { found: 900, needed: 800, margin: 100, wrong: 0, solved: true }; 4000];
+        blocks[2717] = BlockReport { found: 793, margin: -7, solved: false, ..blocks[0] };
+        let mut files = vec![FileReport { path: "a".into(), whole: true, ..Default::default() }; 50_000];
+        files[49_999] = FileReport { path: "the lost one".into(), ..Default::default() };
+        let page = Report { blocks, files, ..Default::default() }.to_html();
+        assert!(page.len() < 150_000, "{}", page.len());
+        assert_eq!(page.matches("<rect class=\"red\"").count(), 1);
+        for expected in ["block 2718", "margin -7", "the lost one", "49,000 more rows"] {
+            assert!(page.contains(expected), "{expected}");
+        }
+    }
+
+    #[test]
+    fn empty_data_gives_finite_coordinates() {
+        for by_position in [vec![], vec![[0.0; 3]]] {
+            let report = Report {
+                archive: Some(ArchiveReport::default()),
+                errors: Some(ErrorRates { by_position, ..Default::default() }),
+                blocks: vec![BlockReport::default()],
+                ..Default::default()
+            };
+            let page = report.to_html() + &report.to_string();
+            assert!(!page.contains("NaN") && !page.contains("inf"), "{page}");
+        }
+    }
+}

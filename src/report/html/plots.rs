@@ -1,0 +1,80 @@
+//! The page's plots. They hold numbers and fixed words only, so nothing here needs escaping.
+
+use super::chart::{Axis, Chart, WIDTH, rectangle, svg, text};
+use crate::report::figures::{count, counted, signed};
+use crate::report::summary::Outcome;
+use crate::report::{BlockReport, Report};
+
+/// Beyond this many, neighbouring blocks or positions are drawn as one.
+const MOST_MARKS: usize = 200;
+const ERROR_KINDS: [(&str, &str); 3] =
+    [("substitutions", "blue"), ("insertions", "amber"), ("deletions", "violet")];
+
+/// One stacked bar, with a mark at the number `needed`.
+pub(super) fn outcomes(outcomes: &[Outcome], needed: Option<u64>) -> String {
+    let scale = WIDTH / outcomes.iter().map(|outcome| outcome.count).sum::<u64>().max(1) as f64;
+    let mut markup = rectangle((0.0, 18.0), (WIDTH, 26.0), "track", "none");
+    let mut left = 0.0;
+    for outcome in outcomes.iter().filter(|outcome| outcome.count > 0) {
+        let (width, tip) =
+            (outcome.count as f64 * scale, format!("{}: {}", outcome.label, count(outcome.count)));
+        markup += &rectangle((left, 18.0), (width, 26.0), outcome.colour, &tip);
+        left += width;
+    }
+    if let Some(needed) = needed {
+        let x = (needed as f64 * scale).clamp(1.0, WIDTH - 1.0);
+        markup += &format!("<path class=\"mark\" d=\"M{x:.1} 3V48\"/>");
+        let (beside, anchor) = if x > WIDTH / 2.0 { (x - 5.0, "end") } else { (x + 5.0, "start") };
+        markup += &text(beside, 12.0, anchor, "needed");
+    }
+    svg(50.0, "Shares by outcome", &markup)
+}
+
+pub(super) fn depth(report: &Report) -> String {
+    // A few very deep strands would squeeze the rest, so the last bar takes the tail.
+    let last = report.depth_quantile(0.995).unwrap_or(0).max(4);
+    let mut bars = vec![0; last + 1];
+    for (depth, strands) in report.depth.histogram.iter().enumerate() {
+        bars[depth.min(last)] += strands;
+    }
+    let up = Axis::of_values("strands", bars.iter().map(|&strands| strands as f64), 1.0);
+    let mut chart = Chart::new(Axis::of_items("reads used", 0, last), up);
+    for (depth, &strands) in bars.iter().enumerate().filter(|(_, strands)| **strands > 0) {
+        let or_more = if depth == last { " or more" } else { "" };
+        let tip = format!("depth {depth}{or_more}: {}", counted(strands, "strand"));
+        chart.bar((depth, depth), strands as f64, if depth == 0 { "grey" } else { "blue" }, &tip);
+    }
+    chart.finish("Strands by their number of reads")
+}
+
+pub(super) fn errors(by_position: &[[f64; 3]]) -> String {
+    let group = by_position.len().div_ceil(MOST_MARKS).max(1);
+    let points = |kind: usize| {
+        by_position.chunks(group).enumerate().map(move |(index, rates)| {
+            let mean = rates.iter().map(|rates| rates[kind]).sum::<f64>() / rates.len() as f64;
+            ((index * group) as f64 + (rates.len() + 1) as f64 / 2.0, 100.0 * mean)
+        })
+    };
+    let up = Axis::of_values("% of bases", (0..3).flat_map(points).map(|(_, rate)| rate), 0.01);
+    let mut chart = Chart::new(Axis::of_items("position in the strand", 1, by_position.len()), up);
+    for (kind, (_, colour)) in ERROR_KINDS.iter().enumerate() {
+        chart.line(points(kind), colour);
+    }
+    chart.legend(&ERROR_KINDS);
+    chart.finish("Error rates by position")
+}
+
+pub(super) fn margins(blocks: &[BlockReport]) -> String {
+    let group = blocks.len().div_ceil(MOST_MARKS).max(1);
+    let up = Axis::of_values("strands to spare", blocks.iter().map(|block| block.margin as f64), 1.0);
+    let title = if group == 1 { "block" } else { "block (each bar is the tightest of its group)" };
+    let mut chart = Chart::new(Axis::of_items(title, 1, blocks.len()), up);
+    for (first, blocks) in (1..).step_by(group).zip(blocks.chunks(group)) {
+        let tightest = (first..).zip(blocks).min_by_key(|(_, block)| (block.solved, block.margin));
+        let Some((number, block)) = tightest else { continue };
+        let tip = format!("block {number}: {}", signed(block.margin));
+        let colour = if block.solved { "green" } else { "red" };
+        chart.bar((first, first + blocks.len() - 1), block.margin as f64, colour, &tip);
+    }
+    chart.finish("Each block's margin")
+}
