@@ -1,0 +1,149 @@
+//! A plan in words.
+
+use std::fmt;
+
+use super::Advice;
+use super::depth::{Depth, Depths, LADDER};
+use super::lengths::NearbyLength;
+use crate::Plan;
+use crate::report::figures::{count, counted, percent, size};
+use crate::report::section::Section;
+use crate::report::summary::protection;
+
+/// The lines that end `pack`.
+pub(crate) fn short_form(plan: &Plan, output: &str) -> [String; 3] {
+    let id = plan.archive_id.as_deref().unwrap_or_default();
+    [
+        format!("Packed {}, into {output} as archive {id}.", input(plan)),
+        format!(
+            "{} of {}: {} bases, {:.2} bits per base.",
+            counted(plan.strands, "strand"),
+            length(plan),
+            count(plan.bases),
+            plan.density
+        ),
+        match plan.parity_strands {
+            0 => "There is no parity: every data strand must be read back.".to_owned(),
+            _ => format!("It survives the loss of {} of its strands at random.", percent(plan.safe_loss)),
+        },
+    ]
+}
+
+fn input(plan: &Plan) -> String {
+    let compressed =
+        (plan.stored_bytes < plan.input_bytes).then(|| format!(" ({} compressed)", size(plan.stored_bytes)));
+    format!("{}, {}{}", counted(plan.files, "file"), size(plan.input_bytes), compressed.unwrap_or_default())
+}
+
+fn length(plan: &Plan) -> String {
+    match plan.oligo_length == plan.length {
+        true => format!("{} nt", plan.length),
+        false => format!("{} nt ({} with primers)", plan.length, plan.oligo_length),
+    }
+}
+
+impl fmt::Display for Advice {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "{}\n{}\n{}", self.order_section(), bits_section(&self.plan), loss_section(&self.plan))?;
+        if let Some(depths) = &self.simulated_depth {
+            write!(f, "\n{}", depth_section(depths))?;
+        }
+        write!(f, "\n{}", self.lengths_section())
+    }
+}
+
+impl Advice {
+    fn order_section(&self) -> Section {
+        let plan = &self.plan;
+        let [all, data, parity, header] =
+            [plan.strands, plan.data_strands, plan.parity_strands, plan.header_strands].map(count);
+        Section::new("Order")
+            .row("input", input(plan))
+            .row("strands", format!("{all}: {data} data, {parity} parity, {header} header"))
+            .row("length", length(plan))
+            .row("bases", count(plan.bases))
+            .row("density", format!("{:.3} bits per base, primers aside", plan.density))
+            .rows(self.cost.map(|cost| ("cost", money(cost))))
+    }
+
+    fn lengths_section(&self) -> Section {
+        let row = |nearby: &NearbyLength| {
+            let change = 100.0 * (nearby.bases as f64 / self.plan.bases as f64 - 1.0);
+            let cost = nearby.cost.map(|cost| format!(", cost {}", money(cost))).unwrap_or_default();
+            let (bases, guards) = (count(nearby.bases), counted(nearby.guards as u64, "guard"));
+            let survives = percent(nearby.safe_loss);
+            let value = format!("{bases} bases ({change:+.1} %), {guards}, survives {survives}{cost}");
+            (format!("--length {}", nearby.length), value)
+        };
+        match self.nearby_lengths.is_empty() {
+            true => Section::new("No nearby length wastes less"),
+            false => Section::new("Nearby lengths that waste less").rows(self.nearby_lengths.iter().map(row)),
+        }
+    }
+}
+
+fn bits_section(plan: &Plan) -> Section {
+    let bits = plan.bits;
+    let uses = [
+        ("payload", bits.payload, format!("{} bytes of data or parity", plan.payload_bytes)),
+        ("index", bits.index, "the strand's number".to_owned()),
+        ("salt", bits.salt, "tries at the GC, homopolymer and motif limits".to_owned()),
+        ("guards", bits.guards, "against substitutions and indels".to_owned()),
+        ("duplication checksum", bits.class, "against duplications".to_owned()),
+        ("constraints", bits.constraints, "constant weight and short runs".to_owned()),
+        ("spare", bits.spare.max(0.0), "left over from rounding".to_owned()),
+    ];
+    Section::new(format!("Each strand's {} bits", count(2 * plan.length as u64)))
+        .rows(uses.map(|(label, bits, purpose)| (label, format!("{bits:6.1}  {purpose}"))))
+}
+
+fn loss_section(plan: &Plan) -> Section {
+    let blocks = if plan.blocks == 1 {
+        "the strands".to_owned()
+    } else {
+        format!("each of {} blocks", count(plan.blocks))
+    };
+    Section::new("What it survives")
+        .row("in each read", protection(plan.k, plan.t, plan.guards))
+        .row("strands lost at random", format!("{}, 999 times in 1000", percent(plan.safe_loss)))
+        .row("strands lost at most", format!("{} of {blocks}", percent(plan.max_loss)))
+}
+
+fn depth_section(depths: &Depths) -> Section {
+    let value = |depth: &Option<Depth>| match depth {
+        Some(Depth { depth, reads, recovered }) => {
+            format!(
+                "depth {depth}, {} in all; {} of strands came back",
+                counted(*reads, "read"),
+                percent(*recovered)
+            )
+        }
+        None => format!("not reached by depth {}; add parity or guards", LADDER[LADDER.len() - 1]),
+    };
+    let sample = counted(depths.sample_strands, "strand");
+    Section::new(format!("Least depth to sequence at (simulated on {sample}; a real run can need more)"))
+        .row("Illumina", value(&depths.illumina))
+        .row("nanopore", value(&depths.nanopore))
+}
+
+/// With cents, or three digits of a smaller sum.
+fn money(amount: f64) -> String {
+    if amount > 0.0 && amount < 0.1 {
+        return format!("{amount:.*}", (2.0 - amount.log10().floor()).min(12.0) as usize);
+    }
+    let cents = (amount * 100.0).round() as u128;
+    match u64::try_from(cents / 100) {
+        Ok(whole) => format!("{}.{:02}", count(whole), cents % 100),
+        Err(_) => format!("{amount:.3e}"),
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn money_is_rounded_but_never_to_nothing() {
+        assert_eq!([0.0, 0.001234, 1234.999, 1e24].map(money), ["0.00", "0.00123", "1,235.00", "1.000e24"]);
+    }
+}

@@ -1,0 +1,29 @@
+//! `strandpack inspect`.
+
+use clap::Args;
+
+use super::console::Console;
+use super::output;
+use super::reading::ReadingArgs;
+use crate::Result;
+
+#[derive(Args)]
+pub(super) struct InspectArgs {
+    #[command(flatten)]
+    reading: ReadingArgs,
+    #[command(flatten)]
+    console: Console,
+}
+
+impl InspectArgs {
+    pub(super) fn run(self) -> Result<()> {
+        let recovery = self.reading.recover(true, self.console)?;
+        let report = recovery.report();
+        if !self.console.json {
+            output::print(report.to_string())?;
+        }
+        self.console.object(report)?;
+        self.console.warn(&report.warnings);
+        recovery.verify()
+    }
+}

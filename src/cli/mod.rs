@@ -1,0 +1,150 @@
+//! The command line: arguments, progress and messages. Not part of the library's API.
+
+mod bounds;
+mod console;
+mod help;
+mod inspect;
+mod manual;
+mod output;
+mod pack;
+mod plan;
+mod progress;
+mod reading;
+mod run_args;
+mod simulate;
+mod strand_args;
+mod unpack;
+mod values;
+
+use std::io::ErrorKind;
+use std::process::ExitCode;
+
+use clap::{CommandFactory, Parser, Subcommand};
+
+use crate::archive::remove_staged_files;
+use crate::report::printable::steers;
+use crate::{Error, Result};
+
+const UNRESTORABLE: u8 = 1;
+const FAILED: u8 = 2;
+/// What a shell reports for a program that SIGINT ended, and for one that SIGPIPE ended.
+const INTERRUPTED: u8 = 130;
+const PIPE_CLOSED: u8 = 141;
+
+#[derive(Parser)]
+#[command(name = "strandpack", version, about, max_term_width = 100, after_help = help::OVERVIEW)]
+struct Cli {
+    #[command(subcommand)]
+    command: Command,
+}
+
+#[derive(Subcommand)]
+enum Command {
+    /// Turn files and folders into DNA strands
+    #[command(after_help = help::PACK, allow_negative_numbers = true)]
+    Pack(pack::PackArgs),
+    /// Restore the files from sequencer reads, or from the strands
+    #[command(after_help = help::UNPACK)]
+    Unpack(unpack::UnpackArgs),
+    /// Report what the reads hold and how close it is; write no data
+    #[command(after_help = help::INSPECT)]
+    Inspect(inspect::InspectArgs),
+    /// Show the size, strength, cost and sequencing depth of an order
+    #[command(after_help = help::PLAN, allow_negative_numbers = true)]
+    Plan(plan::PlanArgs),
+    /// Make seeded, noisy FASTQ reads from strands
+    #[command(after_help = help::SIMULATE, allow_negative_numbers = true)]
+    Simulate(simulate::SimulateArgs),
+    /// Show bounds on the size of duplication-correcting codes
+    #[command(after_help = help::BOUNDS, allow_negative_numbers = true)]
+    Bounds(bounds::BoundsArgs),
+    /// Print a completion script for a shell
+    #[command(after_help = help::COMPLETIONS)]
+    Completions {
+        /// The shell that will load it
+        shell: clap_complete::Shell,
+    },
+    /// Print the manual page
+    #[command(after_help = help::MAN)]
+    Man,
+}
+
+/// Runs the command that the process's arguments name.
+pub fn run() -> ExitCode {
+    let cli = match Cli::try_parse() {
+        Ok(cli) => cli,
+        Err(usage) => return show_usage(&usage),
+    };
+    // This fails where a signal is ignored, as under nohup, which must stay so.
+    let _ = ctrlc::try_set_handler(|| {
+        remove_staged_files();
+        std::process::exit(INTERRUPTED.into());
+    });
+    match cli.command.run() {
+        Ok(()) => ExitCode::SUCCESS,
+        Err(Error::Io { source, .. }) if source.kind() == ErrorKind::BrokenPipe => PIPE_CLOSED.into(),
+        Err(error) => {
+            console::labelled("error", &error.to_string());
+            if error.is_unrestorable() { UNRESTORABLE } else { FAILED }.into()
+        }
+    }
+}
+
+impl Command {
+    fn run(self) -> Result<()> {
+        match self {
+            Self::Pack(args) => args.run(),
+            Self::Unpack(args) => args.run(),
+            Self::Inspect(args) => args.run(),
+            Self::Plan(args) => args.run(),
+            Self::Simulate(args) => args.run(),
+            Self::Bounds(args) => args.run(),
+            Self::Completions { shell } => {
+                let mut script = Vec::new();
+                clap_complete::generate(shell, &mut Cli::command(), "strandpack", &mut script);
+                output::print(script)
+            }
+            Self::Man => output::print(manual::page(Cli::command())),
+        }
+    }
+}
+
+/// Prints help, the version or a usage error.
+fn show_usage(usage: &clap::Error) -> ExitCode {
+    // A usage error quotes its argument, which a shell pattern may have taken from a file's name.
+    if usage.use_stderr() && std::env::args_os().any(|argument| argument.to_string_lossy().contains(steers)) {
+        usage.render().to_string().lines().for_each(console::line);
+    } else {
+        let _ = usage.print();
+    }
+    if usage.use_stderr() { FAILED.into() } else { ExitCode::SUCCESS }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_arguments_are_consistent() {
+        Cli::command().debug_assert();
+    }
+
+    #[test]
+    fn every_example_in_the_help_parses() {
+        let command = Cli::command();
+        for command in command.get_subcommands().chain([&command]) {
+            let help = command.get_after_help().unwrap().to_string();
+            let examples: Vec<&str> = help
+                .lines()
+                .flat_map(|line| line.split(['|', '>']))
+                .filter(|part| part.starts_with(' '))
+                .collect();
+            let ours: Vec<_> =
+                examples.iter().filter(|part| part.trim().starts_with("strandpack ")).collect();
+            assert!(!ours.is_empty(), "{}", command.get_name());
+            for example in ours {
+                assert!(Cli::try_parse_from(example.split_whitespace()).is_ok(), "{example}");
+            }
+        }
+    }
+}

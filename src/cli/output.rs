@@ -1,0 +1,101 @@
+//! Where a command's data goes: standard output, or a file that appears only when it is complete.
+
+use std::fs::File;
+use std::io::{self, BufWriter, Write};
+use std::path::{Path, PathBuf};
+
+use flate2::Compression;
+use flate2::write::GzEncoder;
+
+use crate::archive::StagedFile;
+use crate::{Error, Result};
+
+const STDOUT_NAME: &str = "standard output";
+
+pub(super) struct Output {
+    name: PathBuf,
+    sink: Sink,
+}
+
+enum Sink {
+    Stdout(BufWriter<File>),
+    File(StagedFile),
+    Gzip(Box<GzEncoder<StagedFile>>),
+}
+
+impl Output {
+    /// Fails now if `path` may not be written. A name that ends in `.gz` gets gzip.
+    pub(super) fn create(path: &Path, force: bool, inputs: &[PathBuf]) -> Result<Self> {
+        if is_stdout(path) {
+            return Self::stdout();
+        }
+        let file = StagedFile::create(path, force, inputs)?;
+        let sink = match is_gzip(path) {
+            true => Sink::Gzip(Box::new(GzEncoder::new(file, Compression::new(3)))),
+            false => Sink::File(file),
+        };
+        Ok(Self { name: path.to_owned(), sink })
+    }
+
+    /// A second handle, because `io::Stdout` searches all that it writes for newlines.
+    pub(super) fn stdout() -> Result<Self> {
+        #[cfg(unix)]
+        let handle = std::os::fd::AsFd::as_fd(&io::stdout()).try_clone_to_owned();
+        #[cfg(windows)]
+        let handle = std::os::windows::io::AsHandle::as_handle(&io::stdout()).try_clone_to_owned();
+        let file = File::from(handle.map_err(Error::io("write", STDOUT_NAME))?);
+        Ok(Self { name: STDOUT_NAME.into(), sink: Sink::Stdout(BufWriter::with_capacity(1 << 16, file)) })
+    }
+
+    pub(super) fn name(&self) -> &Path {
+        &self.name
+    }
+
+    /// Lets `write` fill the output, then completes it. Errors about `placeholder` get the output's name.
+    pub(super) fn fill<T>(
+        mut self,
+        placeholder: &str,
+        write: impl FnOnce(&mut (dyn Write + Send)) -> Result<T>,
+    ) -> Result<T> {
+        let writer: &mut (dyn Write + Send) = match &mut self.sink {
+            Sink::Stdout(writer) => writer,
+            Sink::File(writer) => writer,
+            Sink::Gzip(writer) => writer,
+        };
+        let result = write(writer).map_err(|error| renamed(error, placeholder, &self.name))?;
+        let unwritable = Error::io("write", &self.name);
+        match self.sink {
+            Sink::Stdout(mut writer) => writer.flush().map_err(unwritable)?,
+            Sink::File(file) => file.commit()?,
+            Sink::Gzip(encoder) => encoder.finish().map_err(unwritable)?.commit()?,
+        }
+        Ok(result)
+    }
+
+    pub(super) fn fill_with(self, bytes: &[u8]) -> Result<()> {
+        self.fill("", |writer| writer.write_all(bytes).map_err(Error::io("write", "")))
+    }
+}
+
+/// Writes to standard output.
+pub(super) fn print(data: impl AsRef<[u8]>) -> Result<()> {
+    Output::stdout()?.fill_with(data.as_ref())
+}
+
+pub(super) fn is_stdout(path: &Path) -> bool {
+    ["-", "/dev/stdout", "/dev/fd/1"].iter().any(|name| path.as_os_str() == *name)
+}
+
+pub(super) fn is_gzip(path: &Path) -> bool {
+    path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("gz"))
+}
+
+/// The library knows readers and writers only by a `placeholder`.
+pub(super) fn renamed(mut error: Error, placeholder: &str, name: &Path) -> Error {
+    if let Error::Io { path, .. } | Error::Input { path, .. } = &mut error
+        && path.as_os_str() == placeholder
+    {
+        *path = name.to_owned();
+    }
+    error
+}

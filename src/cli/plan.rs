@@ -1,0 +1,66 @@
+//! `strandpack plan`.
+
+use std::path::PathBuf;
+
+use clap::Args;
+
+use super::console::Console;
+use super::progress::Bars;
+use super::run_args::RunArgs;
+use super::strand_args::StrandArgs;
+use super::{output, values};
+use crate::advice::{Advice, Prices};
+use crate::pack::Measured;
+use crate::{Format, PackOptions, Result, plan};
+
+#[derive(Args)]
+pub(super) struct PlanArgs {
+    /// Files, folders, or - for standard input
+    #[arg(required_unless_present = "size", value_name = "INPUT")]
+    inputs: Vec<PathBuf>,
+    /// Instead of inputs: this much incompressible data, as in 19456, 512K or 1.5GB
+    #[arg(long, value_name = "BYTES", value_parser = values::size, conflicts_with = "inputs")]
+    size: Option<u64>,
+    /// The vendor's price for one base, primers included, in any currency
+    #[arg(long, value_name = "P", value_parser = values::price)]
+    price: Option<f64>,
+    /// The vendor's price for one strand; it adds to --price
+    #[arg(long, value_name = "P", value_parser = values::price)]
+    price_per_strand: Option<f64>,
+    /// Skip the simulation that finds the depth to sequence at
+    #[arg(long)]
+    no_depth: bool,
+    #[command(flatten)]
+    strands: StrandArgs,
+    #[command(flatten)]
+    run: RunArgs,
+    #[command(flatten)]
+    console: Console,
+}
+
+impl PlanArgs {
+    pub(super) fn run(self) -> Result<()> {
+        let options = self.strands.options(Format::default(), self.run.resources());
+        let prices = Prices { base: self.price, strand: self.price_per_strand };
+        let mut advice = match self.size {
+            Some(bytes) => Advice::new(&|options| plan(bytes, options), &options, prices)?,
+            None => {
+                let measured = measure(&self.inputs, options.clone(), self.console)?;
+                Advice::new(&|options| measured.plan(options), &options, prices)?
+            }
+        };
+        if !self.no_depth {
+            advice.simulate_depths(&options)?;
+        }
+        if !self.console.json {
+            output::print(advice.to_string())?;
+        }
+        self.console.warn(&advice.plan.warnings);
+        self.console.object(&advice)
+    }
+}
+
+fn measure(inputs: &[PathBuf], mut options: PackOptions, console: Console) -> Result<Measured> {
+    let _bars = Bars::attach(&mut options.resources, console);
+    Measured::new(inputs, &options)
+}

@@ -1,0 +1,163 @@
+//! `strandpack simulate`.
+
+use std::fs::File;
+use std::io::{self, Read};
+use std::path::{Path, PathBuf};
+
+use clap::{Args, ValueEnum};
+
+use super::console::Console;
+use super::output::{Output, is_stdout, renamed};
+use crate::report::figures::{count, counted};
+use crate::{Error, Result, SimulateOptions, simulate};
+
+/// What the simulator calls its reader and its writer.
+const INPUT_NAME: &str = "the strands";
+const OUTPUT_NAME: &str = "the reads";
+
+#[derive(Args)]
+pub(super) struct SimulateArgs {
+    /// The file that pack wrote, or - for standard input
+    strands: PathBuf,
+    /// The FASTQ file, or - for standard output; a name that ends in .gz gets gzip
+    #[arg(short, long, value_name = "READS")]
+    output: PathBuf,
+    /// Replace an existing output, unless it is the input
+    #[arg(short, long)]
+    force: bool,
+    #[command(flatten)]
+    channel: ChannelArgs,
+    #[command(flatten)]
+    console: Console,
+}
+
+#[derive(Clone, Copy, ValueEnum)]
+enum Preset {
+    Illumina,
+    Nanopore,
+}
+
+#[derive(Args)]
+struct ChannelArgs {
+    /// Start from a sequencer's errors and uneven coverage
+    #[arg(long, ignore_case = true)]
+    preset: Option<Preset>,
+    /// Decides every random choice [default: 0]
+    #[arg(long, value_name = "N")]
+    seed: Option<u64>,
+
+    /// Mean reads, or pairs, of a strand [default: 10]
+    #[arg(long, value_name = "D", help_heading = "Coverage")]
+    depth: Option<f64>,
+    /// The sigma of a log-normal spread of depth; 0 gives every strand the same
+    #[arg(long, value_name = "SIGMA", help_heading = "Coverage")]
+    unevenness: Option<f64>,
+    /// The share of strands that get no read
+    #[arg(long, value_name = "SHARE", help_heading = "Coverage")]
+    loss: Option<f64>,
+
+    /// Substitutions per base
+    #[arg(long, visible_alias = "sub", value_name = "RATE", help_heading = "Errors")]
+    substitution: Option<f64>,
+    /// Insertions per base
+    #[arg(long, visible_alias = "ins", value_name = "RATE", help_heading = "Errors")]
+    insertion: Option<f64>,
+    /// Deletions per base
+    #[arg(long, visible_alias = "del", value_name = "RATE", help_heading = "Errors")]
+    deletion: Option<f64>,
+    /// The share of insertions and deletions that lengthen or shorten a homopolymer
+    #[arg(long, value_name = "SHARE", help_heading = "Errors")]
+    run_length_share: Option<f64>,
+    /// The extra chance that an error follows an error; mean rates stay as they are
+    #[arg(long, value_name = "CHANCE", help_heading = "Errors")]
+    burst: Option<f64>,
+    /// Whether wrong bases tend to get low qualities; otherwise all get Q30
+    #[arg(long, value_name = "BOOL", help_heading = "Errors")]
+    #[arg(num_args = 0..=1, require_equals = true, default_missing_value = "true")]
+    informative_qualities: Option<bool>,
+
+    /// Bases that a duplication repeats and a removal takes out [default: 1]
+    #[arg(short = 'k', long, value_name = "K", help_heading = "Duplications")]
+    duplication_length: Option<usize>,
+    /// Duplications per base
+    #[arg(long, value_name = "RATE", help_heading = "Duplications")]
+    duplication_rate: Option<f64>,
+    /// Duplications in every read
+    #[arg(long, value_name = "N", help_heading = "Duplications")]
+    duplications: Option<usize>,
+    /// Duplications removed from every read
+    #[arg(long, value_name = "N", help_heading = "Duplications")]
+    removals: Option<usize>,
+
+    /// The share of reads that are of the opposite strand [default: 0.5]
+    #[arg(long, value_name = "SHARE", help_heading = "Molecules")]
+    reversed: Option<f64>,
+    /// Bases before each strand, such as an adapter
+    #[arg(long, value_name = "BASES", help_heading = "Molecules")]
+    before: Option<String>,
+    /// Bases after each strand
+    #[arg(long, value_name = "BASES", help_heading = "Molecules")]
+    after: Option<String>,
+    /// Read each molecule from both ends for up to N bases, and interleave the mates
+    #[arg(long, value_name = "N", help_heading = "Molecules")]
+    paired_length: Option<usize>,
+}
+
+impl ChannelArgs {
+    fn options(self) -> SimulateOptions {
+        let preset = match self.preset {
+            Some(Preset::Illumina) => SimulateOptions::illumina(),
+            Some(Preset::Nanopore) => SimulateOptions::nanopore(),
+            None => SimulateOptions::default(),
+        };
+        SimulateOptions {
+            seed: self.seed.unwrap_or(preset.seed),
+            depth: self.depth.unwrap_or(preset.depth),
+            unevenness: self.unevenness.unwrap_or(preset.unevenness),
+            loss: self.loss.unwrap_or(preset.loss),
+            substitution: self.substitution.unwrap_or(preset.substitution),
+            insertion: self.insertion.unwrap_or(preset.insertion),
+            deletion: self.deletion.unwrap_or(preset.deletion),
+            run_length_share: self.run_length_share.unwrap_or(preset.run_length_share),
+            burst: self.burst.unwrap_or(preset.burst),
+            informative_qualities: self.informative_qualities.unwrap_or(preset.informative_qualities),
+            duplication_length: self.duplication_length.unwrap_or(preset.duplication_length),
+            duplication_rate: self.duplication_rate.unwrap_or(preset.duplication_rate),
+            duplications: self.duplications.unwrap_or(preset.duplications),
+            removals: self.removals.unwrap_or(preset.removals),
+            reversed: self.reversed.unwrap_or(preset.reversed),
+            before: self.before.unwrap_or(preset.before),
+            after: self.after.unwrap_or(preset.after),
+            paired_length: self.paired_length.or(preset.paired_length),
+        }
+    }
+}
+
+impl SimulateArgs {
+    pub(super) fn run(self) -> Result<()> {
+        let console = self.console.beside_data(is_stdout(&self.output));
+        let options = self.channel.options();
+        let (input, input_name): (Box<dyn Read + Send>, &Path) = if self.strands.as_os_str() == "-" {
+            (Box::new(io::stdin()), Path::new("standard input"))
+        } else {
+            (Box::new(File::open(&self.strands).map_err(Error::io("read", &self.strands))?), &self.strands)
+        };
+        let output = Output::create(&self.output, self.force, std::slice::from_ref(&self.strands))?;
+        let name = output.name().display().to_string();
+
+        let summary = output.fill(OUTPUT_NAME, |writer| simulate(input, writer, &options));
+        let mut summary = summary.map_err(|error| renamed(error, INPUT_NAME, input_name))?;
+        for warning in &mut summary.warnings {
+            *warning = warning.replacen(INPUT_NAME, &input_name.to_string_lossy(), 1);
+        }
+
+        console.note(&format!(
+            "Simulated {} of {} into {name}; {} got none.",
+            counted(summary.reads, "read"),
+            counted(summary.strands, "strand"),
+            count(summary.strands_unread)
+        ));
+        console.warn(&summary.warnings);
+        console.object(&summary)
+    }
+}

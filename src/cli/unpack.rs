@@ -1,0 +1,108 @@
+//! `strandpack unpack`.
+
+use std::path::{Path, PathBuf};
+
+use clap::Args;
+
+use super::console::Console;
+use super::output::{Output, is_stdout};
+use super::reading::ReadingArgs;
+use crate::archive::StagedFile;
+use crate::pack::OUTPUT_NAME;
+use crate::report::figures::{count, counted};
+use crate::{Error, Recovery, Result};
+
+#[derive(Args)]
+pub(super) struct UnpackArgs {
+    /// For an archive of one file, that file, or - for standard output; otherwise a folder
+    /// [default: the packed name, or standard output if standard input was packed]
+    #[arg(short, long, value_name = "OUT")]
+    output: Option<PathBuf>,
+    /// If the archive cannot be restored, write the files that are whole and list the rest
+    #[arg(long)]
+    salvage: bool,
+    #[command(flatten)]
+    reading: ReadingArgs,
+    #[command(flatten)]
+    console: Console,
+}
+
+impl UnpackArgs {
+    pub(super) fn run(self) -> Result<()> {
+        let asks_for_stdout = self.output.as_deref().is_some_and(is_stdout);
+        if let Some(output) = self.output.as_deref().filter(|_| !asks_for_stdout) {
+            self.refuse_early(output)?;
+        }
+        let recovery = self.reading.recover(false, self.console)?;
+        let (report, verdict) = (recovery.report(), recovery.verify());
+        // `None` is standard output.
+        let target =
+            if asks_for_stdout { None } else { self.output.clone().or_else(|| recovery.default_name()) };
+        let console = self.console.beside_data(asks_for_stdout || (target.is_none() && verdict.is_ok()));
+        console.warn(&report.warnings);
+
+        match &verdict {
+            Ok(()) => self.restore(&recovery, target.as_deref(), console)?,
+            Err(_) => self.save_what_is_whole(&recovery, target.as_deref(), console)?,
+        }
+        console.object(report)?;
+        verdict
+    }
+
+    /// Makes the checks that hold whatever the archive turns out to be, before any read is looked at.
+    fn refuse_early(&self, output: &Path) -> Result<()> {
+        self.reading.check_apart_from_report(output)?;
+        // Opening a named pipe just to test it would end its reader's input.
+        if output.is_file() {
+            StagedFile::create(output, self.reading.force, &self.reading.reads)?;
+        }
+        Ok(())
+    }
+
+    fn restore(&self, recovery: &Recovery, target: Option<&Path>, console: Console) -> Result<()> {
+        match target {
+            Some(path) => {
+                self.reading.check_apart_from_report(path)?;
+                recovery.extract(path, self.reading.force)?;
+            }
+            None if recovery.is_single_file() => {
+                Output::stdout()?.fill(OUTPUT_NAME, |writer| recovery.write_to(writer))?;
+            }
+            None => return Err(needs_folder()),
+        }
+        let report = recovery.report();
+        let name = target.unwrap_or(Path::new("standard output")).display();
+        console.note(&format!("Restored and verified {}, into {name}.", report.contents()));
+        console.note(&format!("From {}; {}.", counted(report.reads_total, "read"), report.explanation()));
+        Ok(())
+    }
+
+    fn save_what_is_whole(&self, recovery: &Recovery, target: Option<&Path>, console: Console) -> Result<()> {
+        let files = recovery.report().files.iter().filter(|file| !file.folder);
+        let (whole, lost): (Vec<_>, Vec<_>) = files.partition(|file| file.whole);
+        let tally = format!(
+            "{} of {}",
+            count(whole.len() as u64),
+            counted((whole.len() + lost.len()) as u64, "file")
+        );
+        if !self.salvage {
+            if !whole.is_empty() {
+                console.note(&format!("Add --salvage to write what is whole: {tally}."));
+            }
+            return Ok(());
+        }
+        if whole.is_empty() {
+            console.note("No file is whole, so nothing was salvaged.");
+        } else {
+            let path = target.ok_or_else(needs_folder)?;
+            recovery.salvage(path, self.reading.force)?;
+            console.note(&format!("Salvaged {tally} into {}.", path.display()));
+        }
+        console.warn(&lost.iter().map(|file| format!("not restored: {}", file.name())).collect::<Vec<_>>());
+        Ok(())
+    }
+}
+
+fn needs_folder() -> Error {
+    Error::parameter("-o", "the archive holds a folder or several files; name a folder to receive them")
+}
