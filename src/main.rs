@@ -1,0 +1,5 @@
+//! The `strandpack` command.
+
+fn main() -> std::process::ExitCode {
+    strandpack::cli::run()
+}
