@@ -57,10 +57,10 @@ pub enum Error {
     #[non_exhaustive]
     NoArchive { reads: u64 },
 
-    /// Header strands are present, but too few to describe their archive.
+    /// Strands are present, but too few header strands to describe their archive.
     #[error(
-        "too few strands: {reads} reads hold {found} header strand(s) of an archive, not enough to \
-         describe it; sequence the pool much deeper, or add the rest of the reads"
+        "too few strands: found about {found} of an archive in {reads} reads, and not the header strands \
+         that say how many are needed; sequence the pool much deeper, or add the rest of the reads"
     )]
     #[non_exhaustive]
     TooFewHeaders { reads: u64, found: u64 },
@@ -90,9 +90,7 @@ pub enum Error {
     TooFewStrands { found: u64, needed: u64, more_strands: u64, more_reads: Option<u64> },
 
     /// The restored bytes fail their hash or break the format's rules.
-    #[error(
-        "the archive is damaged: {reason}; add more reads, or use --salvage for the files that are whole"
-    )]
+    #[error("the archive is damaged: {reason}; unpack again with more reads")]
     #[non_exhaustive]
     Damaged { reason: String },
 }

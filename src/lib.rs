@@ -1,12 +1,51 @@
 //! Packs files into DNA strands and unpacks them from sequencer reads.
+//!
+//! ```
+//! use strandpack::{PackOptions, SimulateOptions, UnpackOptions};
+//!
+//! let data = b"Strands outlive the programs that wrote them.";
+//! let mut strands = Vec::new();
+//! strandpack::pack(&data[..], &mut strands, &PackOptions::default())?;
+//!
+//! // Shuffled, half of them reversed, with the errors of a nanopore run.
+//! let mut reads = Vec::new();
+//! strandpack::simulate(&strands[..], &mut reads, &SimulateOptions::nanopore())?;
+//!
+//! let mut restored = Vec::new();
+//! strandpack::unpack(&reads[..], &mut restored, &UnpackOptions::default())?;
+//! assert_eq!(restored, data);
+//! # Ok::<(), strandpack::Error>(())
+//! ```
+//!
+//! [`pack_files`] and [`Recovery`] do the same for files and folders, and [`plan`] tells what an archive will
+//! cost. The duplication-correcting codes underneath are in [`code`], for any alphabet.
 
+#[cfg(feature = "cli")]
+mod advice;
 mod archive;
 mod bits;
+#[cfg(feature = "cli")]
+#[doc(hidden)]
+pub mod cli;
 pub mod code;
 mod error;
+mod pack;
+mod recover;
+pub mod report;
+mod resources;
 mod scratch;
 mod seqio;
 mod simd;
 mod simulate;
+mod strand;
+mod unpack;
+mod workers;
 
 pub use error::{Error, Result};
+pub use pack::{
+    Duplications, PackOptions, Plan, Primers, Profile, StrandBits, pack, pack_files, plan, plan_files,
+};
+pub use resources::{Progress, Resources, Stage};
+pub use seqio::Format;
+pub use simulate::{SimulateOptions, SimulateSummary, simulate};
+pub use unpack::{Recovery, UnpackOptions, unpack};

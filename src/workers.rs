@@ -29,7 +29,12 @@ pub(crate) struct EarlyExit<'a, T>(&'a Turns<T>);
 
 impl<T> Turns<T> {
     pub(crate) fn new(jobs: u64, shared: T) -> Self {
-        Self { jobs, claimed: AtomicU64::new(0), current: Mutex::new((Some(0), shared)), changed: Condvar::new() }
+        Self {
+            jobs,
+            claimed: AtomicU64::new(0),
+            current: Mutex::new((Some(0), shared)),
+            changed: Condvar::new(),
+        }
     }
 
     pub(crate) fn claim(&self) -> Option<u64> {
@@ -39,7 +44,8 @@ impl<T> Turns<T> {
     /// Waits for the earlier jobs, then acts. `None` if the work was abandoned.
     pub(crate) fn take<R>(&self, job: u64, act: impl FnOnce(&mut T) -> R) -> Option<R> {
         let is_earlier = |(current, _): &mut (Option<u64>, T)| current.is_some_and(|current| current < job);
-        let mut guard = self.changed.wait_while(lock(&self.current), is_earlier).unwrap_or_else(PoisonError::into_inner);
+        let mut guard =
+            self.changed.wait_while(lock(&self.current), is_earlier).unwrap_or_else(PoisonError::into_inner);
         guard.0?;
         let result = act(&mut guard.1);
         guard.0 = Some(job + 1);

@@ -1,9 +1,9 @@
 //! The record that header strands carry: all that a reader needs to know about an archive.
 
 use super::Geometry;
-use crate::bits;
 use crate::strand::header::{RECORD_DIGITS, Record};
 use crate::strand::{Layout, MAX_LENGTH, MAX_T, MIN_LENGTH, Shape};
+use crate::{Error, Result, bits};
 
 pub(crate) const VERSION: u8 = 1;
 
@@ -12,7 +12,8 @@ const FIELD_BITS: [usize; 12] = [8, 32, 11, 4, 3, 11, 11, 8, 13, 26, 15, 16];
 const CHECKED_BITS: usize = 158;
 const GROUP_BITS: usize = 19;
 const GROUP_DIGITS: usize = 12;
-pub(crate) const MAX_BLOCKS: u64 = (1 << 26) - 1;
+/// Some 120 GB at the default options. The field holds more, but a reader keeps a little memory for each block.
+pub(crate) const MAX_BLOCKS: u64 = 1 << 18;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) struct Header {
@@ -24,7 +25,9 @@ pub(crate) struct Header {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Reading {
     Archive(Header),
-    Newer { version: u8 },
+    Newer {
+        version: u8,
+    },
     /// No packer writes these numbers.
     Impossible,
 }
@@ -33,6 +36,11 @@ impl Header {
     /// The archive's id as users see it.
     pub(crate) fn name(&self) -> String {
         format!("{:08x}", self.layout.archive_id)
+    }
+
+    pub(crate) fn check_limits(&self) -> Result<()> {
+        let blocks = self.geometry.blocks.into();
+        if blocks > MAX_BLOCKS { Err(too_many_blocks(blocks, "use a later release")) } else { Ok(()) }
     }
 
     pub(crate) fn tag(&self) -> u32 {
@@ -69,27 +77,38 @@ impl Header {
             return None;
         }
         let mut end = 0;
-        let [version, id, length, t, cap, weight, guards, pairs, salts, blocks, data, parity] =
-            FIELD_BITS.map(|count| {
+        let [version, id, length, t, cap, weight, guards, pairs, salts, blocks, data, parity] = FIELD_BITS
+            .map(|count| {
                 end += count;
                 bits::get(&words, end - count, count) as usize
             });
         if version > VERSION.into() {
             return Some(Reading::Newer { version: version as u8 });
         }
-        let is_possible = version == VERSION.into()
+        let is_possible = version == usize::from(VERSION)
             && (MIN_LENGTH..=MAX_LENGTH).contains(&length)
             && (length / 2..=length).contains(&weight)
             && t <= MAX_T
             && (t > 0 || cap < k)
-            && pairs.min(salts).min(blocks) > 0
-            && (1..=Geometry::MAX_DATA as usize).contains(&data)
-            && parity <= Geometry::MAX_PARITY as usize;
+            && salts > 0;
         let shape = Shape { length, k, t: (t > 0).then_some(t), cap, weight };
         let (payload, slots) = (2 * pairs, blocks as u64 * (data + parity) as u64);
         let layout = Layout { shape, guards, payload, slots, salts: salts as u32, archive_id: id as u32 };
         let geometry = Geometry { blocks: blocks as u32, data: data as u32, parity: parity as u32, payload };
-        Some(if is_possible { Reading::Archive(Self { layout, geometry }) } else { Reading::Impossible })
+        Some(if is_possible && geometry.is_valid() {
+            Reading::Archive(Self { layout, geometry })
+        } else {
+            Reading::Impossible
+        })
+    }
+}
+
+pub(crate) fn too_many_blocks(blocks: u64, advice: &'static str) -> Error {
+    Error::Limit {
+        what: "the number of blocks in the archive".into(),
+        value: blocks,
+        limit: MAX_BLOCKS,
+        advice,
     }
 }
 
@@ -123,7 +142,10 @@ mod tests {
     fn a_record_comes_back_and_any_wrong_digit_is_seen() {
         let record = record_of(FIELDS);
         let Some(Reading::Archive(header)) = Header::from_record(&record, 1) else { panic!() };
-        assert_eq!((header.name().as_str(), header.layout.slots, header.to_record()), ("deadbeef", 845, record));
+        assert_eq!(
+            (header.name().as_str(), header.layout.slots, header.to_record()),
+            ("deadbeef", 845, record)
+        );
         for index in 0..RECORD_DIGITS {
             let mut wrong = record;
             wrong[index] = (wrong[index] + 1) % 3;
@@ -139,7 +161,9 @@ mod tests {
             Header::from_record(&record_of(fields), 1)
         };
         assert_eq!(with(0, 2), Some(Reading::Newer { version: 2 }));
-        for (field, value) in [(0, 0), (2, 79), (3, 13), (3, 0), (5, 151), (7, 0), (8, 0), (9, 0), (10, 0), (11, 40000)] {
+        for (field, value) in
+            [(0, 0), (2, 79), (3, 13), (3, 0), (5, 151), (7, 0), (8, 0), (9, 0), (10, 0), (11, 40000)]
+        {
             assert_eq!(with(field, value), Some(Reading::Impossible));
         }
     }

@@ -9,6 +9,7 @@ mod draft;
 mod extract;
 mod frame;
 mod hash;
+pub(crate) mod header;
 mod index;
 mod inputs;
 mod limits;

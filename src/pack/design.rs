@@ -23,17 +23,25 @@ impl Design {
         let screening = Screening::choose(options, |shape| {
             let arrangements = arrangements_of(&shape)?;
             let layout = |payload| Layout { payload, ..bare_layout(options, shape) };
-            let fitting = payloads(options).find_map(|payload| with_most_guards(layout(payload), &arrangements));
+            let fitting =
+                payloads(options).find_map(|payload| with_most_guards(layout(payload), &arrangements));
             Codec::new(fitting.ok_or_else(no_room)?)
         })?;
         let arrangements = arrangements_of(&screening.shape)?;
         let bare = bare_layout(options, screening.shape);
-        for payload in payloads(options).filter(|&payload| with_most_guards(Layout { payload, ..bare }, &arrangements).is_some()) {
+        for payload in payloads(options)
+            .filter(|&payload| with_most_guards(Layout { payload, ..bare }, &arrangements).is_some())
+        {
             let (geometry, header_strands) = arrange(options, sizes, payload)?;
             let slots = u64::from(geometry.blocks) * u64::from(geometry.data + geometry.parity);
             let salts = salts_for(&screening, slots, geometry.blocks == 1)?;
             if let Some(layout) = with_most_guards(Layout { payload, slots, salts, ..bare }, &arrangements) {
-                return Ok(Self { header: Header { layout, geometry }, header_strands, screening, arrangements });
+                return Ok(Self {
+                    header: Header { layout, geometry },
+                    header_strands,
+                    screening,
+                    arrangements,
+                });
             }
         }
         Err(no_room())

@@ -39,7 +39,12 @@ pub(super) struct Buffers {
 
 impl<'a> Encoder<'a> {
     /// Each `attempt` gives the archive another id, and so other strands.
-    pub(super) fn new(stream: &'a Stream, design: &'a Design, options: &PackOptions, attempt: u32) -> Result<Self> {
+    pub(super) fn new(
+        stream: &'a Stream,
+        design: &'a Design,
+        options: &PackOptions,
+        attempt: u32,
+    ) -> Result<Self> {
         let mut header = design.header;
         let mut hasher = blake3::Hasher::new();
         hasher.update(&stream.hash()).update(&header.to_record());
@@ -49,14 +54,19 @@ impl<'a> Encoder<'a> {
         let strands = header_strands(&header, design, options)?;
         let leading = LEADING_HEADERS.min(strands.len() / 2);
         let spread = (strands.len() - leading) as u64;
-        let slot_of = |index: usize| (header.layout.slots - 1) * (index + 1).saturating_sub(leading) as u64 / spread;
+        let slot_of =
+            |index: usize| (header.layout.slots - 1) * (index + 1).saturating_sub(leading) as u64 / spread;
         Ok(Self {
             header,
             sheet: SheetWriter::new(options.format, &header.name()),
             stream,
             design,
             codec: Codec::new(header.layout)?,
-            header_strands: strands.into_iter().enumerate().map(|(index, letters)| (slot_of(index), letters)).collect(),
+            header_strands: strands
+                .into_iter()
+                .enumerate()
+                .map(|(index, letters)| (slot_of(index), letters))
+                .collect(),
         })
     }
 
@@ -73,7 +83,12 @@ impl<'a> Encoder<'a> {
 
     /// Leaves the block's records in `buffers.text`. False if some strand passed the screen with no salt.
     pub(super) fn encode_block(&self, block: u32, buffers: &mut Buffers) -> Result<bool> {
-        self.stream.read_block(&self.header.geometry, self.header.layout.archive_id, block, &mut buffers.data)?;
+        self.stream.read_block(
+            &self.header.geometry,
+            self.header.layout.archive_id,
+            block,
+            &mut buffers.data,
+        )?;
         buffers.parity.clear();
         buffers.parity_encoder.encode(&buffers.data, &mut buffers.parity);
         buffers.text.clear();
@@ -88,7 +103,9 @@ impl<'a> Encoder<'a> {
         let mut headers = self.header_strands.partition_point(|(slot, _)| *slot < first_slot);
         let payloads = data.chunks_exact(layout.payload).chain(parity.chunks_exact(layout.payload));
         'strands: for (slot, payload) in (first_slot..).zip(payloads) {
-            while let Some((_, letters)) = self.header_strands.get(headers).filter(|(before, _)| *before == slot) {
+            while let Some((_, letters)) =
+                self.header_strands.get(headers).filter(|(before, _)| *before == slot)
+            {
                 self.sheet.record(slot + headers as u64 + 1, letters, text);
                 headers += 1;
             }
@@ -105,7 +122,11 @@ impl<'a> Encoder<'a> {
 }
 
 /// The first header strands that pass the screen.
-pub(super) fn header_strands(header: &Header, design: &Design, options: &PackOptions) -> Result<Vec<Vec<u8>>> {
+pub(super) fn header_strands(
+    header: &Header,
+    design: &Design,
+    options: &PackOptions,
+) -> Result<Vec<Vec<u8>>> {
     let shape = Shape { cap: 0, weight: options.length, ..header.layout.shape };
     let mut screen = screen_for(options, &shape, design.screening.max_homopolymer)?;
     let (tree, record) = (header::tree(shape.k), header.to_record());

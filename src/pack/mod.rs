@@ -30,14 +30,22 @@ pub fn pack(input: impl Read + Send, mut strands: impl Write + Send, options: &P
 }
 
 /// Packs files and folders, with their names, and writes the strands to `strands`. `-` is standard input.
-pub fn pack_files(paths: &[impl AsRef<Path>], mut strands: impl Write + Send, options: &PackOptions) -> Result<Plan> {
+pub fn pack_files(
+    paths: &[impl AsRef<Path>],
+    mut strands: impl Write + Send,
+    options: &PackOptions,
+) -> Result<Plan> {
     pack_inputs(Inputs::Paths(&owned(paths)), &mut strands, options)
 }
 
 /// The archive that `bytes` incompressible bytes would make.
 pub fn plan(bytes: u64, options: &PackOptions) -> Result<Plan> {
     options.validate()?;
-    plan_sizes(&Sizes { files: 1, content: bytes, stream: [Draft::stream_len_for_size(bytes); 2] }, options, Vec::new())
+    plan_sizes(
+        &Sizes { files: 1, content: bytes, stream: [Draft::stream_len_for_size(bytes); 2] },
+        options,
+        Vec::new(),
+    )
 }
 
 /// The archive that [`pack_files`] would make. The files are read and compressed, but no strand is written.
@@ -54,7 +62,8 @@ pub(crate) struct Measured {
 impl Measured {
     pub(crate) fn new(paths: &[impl AsRef<Path>], options: &PackOptions) -> Result<Self> {
         let paths = owned(paths);
-        let (draft, sizes) = options.resources.run(|budget| compress(Inputs::Paths(&paths), options, budget))?;
+        let (draft, sizes) =
+            options.resources.run(|budget| compress(Inputs::Paths(&paths), options, budget))?;
         Ok(Self { sizes, warnings: draft.warnings().to_vec() })
     }
 
@@ -103,7 +112,12 @@ fn pack_inputs(inputs: Inputs, output: &mut (dyn Write + Send), options: &PackOp
 pub(crate) const OUTPUT_NAME: &str = "the output";
 
 /// Encodes on all threads and writes in order. False if a strand ran out of salts.
-fn write_blocks(encoder: &Encoder, plan: &Plan, output: &mut (dyn Write + Send), options: &PackOptions) -> Result<bool> {
+fn write_blocks(
+    encoder: &Encoder,
+    plan: &Plan,
+    output: &mut (dyn Write + Send),
+    options: &PackOptions,
+) -> Result<bool> {
     let strands_per_block = plan.strands / plan.blocks;
     let bytes_per_worker = strands_per_block * (2 * plan.oligo_length as u64 + 160);
     let workers = plan.blocks.min(options.resources.memory / 2 / bytes_per_worker);
@@ -115,16 +129,21 @@ fn write_blocks(encoder: &Encoder, plan: &Plan, output: &mut (dyn Write + Send),
             if !encoder.encode_block(block as u32, &mut buffers)? {
                 return Ok(());
             }
-            turns.take(block, |output| {
-                let mut preamble = Vec::new();
-                if block == 0 {
-                    encoder.sheet.preamble(&mut preamble);
-                }
-                output.write_all(&preamble).and_then(|()| output.write_all(&buffers.text))
-            })
-            .transpose()
-            .map_err(Error::io("write", OUTPUT_NAME))?;
-            options.resources.report(Stage::Encoding, (block + 1) * plan.strands / plan.blocks, Some(plan.strands));
+            turns
+                .take(block, |output| {
+                    let mut preamble = Vec::new();
+                    if block == 0 {
+                        encoder.sheet.preamble(&mut preamble);
+                    }
+                    output.write_all(&preamble).and_then(|()| output.write_all(&buffers.text))
+                })
+                .transpose()
+                .map_err(Error::io("write", OUTPUT_NAME))?;
+            options.resources.report(
+                Stage::Encoding,
+                (block + 1) * plan.strands / plan.blocks,
+                Some(plan.strands),
+            );
         }
         early_exit.disarm();
         Ok(())

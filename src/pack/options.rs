@@ -101,17 +101,42 @@ impl Default for PackOptions {
 
 impl PackOptions {
     pub(super) fn validate(&self) -> Result<()> {
-        let require = |holds: bool, name, advice: String| holds.then_some(()).ok_or(Error::parameter(name, advice));
+        let require =
+            |holds: bool, name, advice: String| holds.then_some(()).ok_or(Error::parameter(name, advice));
         let (low, high) = self.gc;
         let lengths = MIN_LENGTH..=MAX_LENGTH;
-        require(lengths.contains(&self.length), "--length", format!("give {MIN_LENGTH} to {MAX_LENGTH} bases"))?;
+        require(
+            lengths.contains(&self.length),
+            "--length",
+            format!("give {MIN_LENGTH} to {MAX_LENGTH} bases"),
+        )?;
         require((1..=MAX_K).contains(&self.k), "-k", format!("give 1 to {MAX_K}"))?;
-        require(self.t().is_none_or(|t| (1..=MAX_T).contains(&t)), "-t", format!("give 1 to {MAX_T}, or all"))?;
-        require(self.guards.is_none_or(|guards| guards < self.length), "--guards", "give fewer than --length".into())?;
-        require((0.0..=MAX_PARITY_RATIO).contains(&self.parity), "--parity", format!("give 0 to {MAX_PARITY_RATIO}"))?;
-        require(self.density.is_none_or(|d| d > 0.0 && d < 2.0), "--density", "give bits per base between 0 and 2".into())?;
+        require(
+            self.t().is_none_or(|t| (1..=MAX_T).contains(&t)),
+            "-t",
+            format!("give 1 to {MAX_T}, or all"),
+        )?;
+        require(
+            self.guards.is_none_or(|guards| guards < self.length),
+            "--guards",
+            "give fewer than --length".into(),
+        )?;
+        require(
+            (0.0..=MAX_PARITY_RATIO).contains(&self.parity),
+            "--parity",
+            format!("give 0 to {MAX_PARITY_RATIO}"),
+        )?;
+        require(
+            self.density.is_none_or(|d| d > 0.0 && d < 2.0),
+            "--density",
+            "give bits per base between 0 and 2".into(),
+        )?;
         require(self.max_homopolymer != Some(0), "--max-homopolymer", "give 1 or more".into())?;
-        require(0.0 <= low && low <= high && high <= 100.0, "--gc", "give percentages LO-HI, as in 40-60".into())?;
+        require(
+            0.0 <= low && low <= high && high <= 100.0,
+            "--gc",
+            "give percentages LO-HI, as in 40-60".into(),
+        )?;
         require(self.level.is_none_or(|level| (1..=22).contains(&level)), "--level", "give 1 to 22".into())?;
         self.motifs().map(drop)
     }
@@ -150,7 +175,11 @@ impl PackOptions {
     }
 
     pub(super) fn compression(&self) -> Compression {
-        if self.compress { self.level.map_or(Compression::Auto, Compression::Level) } else { Compression::Off }
+        if self.compress {
+            self.level.map_or(Compression::Auto, Compression::Level)
+        } else {
+            Compression::Off
+        }
     }
 }
 
@@ -166,8 +195,13 @@ impl FromStr for Primers {
     type Err = Error;
 
     fn from_str(text: &str) -> Result<Self> {
-        let pair = if text.eq_ignore_ascii_case("truseq") { "ACACGACGCTCTTCCGATCT,AGACGTGTGCTCTTCCGATCT" } else { text };
-        let (forward, reverse) = pair.split_once(',').ok_or(Error::parameter("--primers", "give truseq or FWD,REV"))?;
+        let pair = if text.eq_ignore_ascii_case("truseq") {
+            "ACACGACGCTCTTCCGATCT,AGACGTGTGCTCTTCCGATCT"
+        } else {
+            text
+        };
+        let (forward, reverse) =
+            pair.split_once(',').ok_or(Error::parameter("--primers", "give truseq or FWD,REV"))?;
         let (front, reverse) = (letters("--primers", forward)?, letters("--primers", reverse)?);
         if front.len().max(reverse.len()) > MAX_PRIMER {
             return Err(Error::parameter("--primers", format!("give primers of at most {MAX_PRIMER} bases")));

@@ -82,9 +82,15 @@ pub struct StrandBits {
 }
 
 impl Plan {
-    pub(super) fn new(design: &Design, sizes: &Sizes, options: &PackOptions, mut warnings: Vec<String>) -> Self {
+    pub(super) fn new(
+        design: &Design,
+        sizes: &Sizes,
+        options: &PackOptions,
+        mut warnings: Vec<String>,
+    ) -> Self {
         let Header { layout, geometry } = design.header;
-        let (blocks, data, parity) = (u64::from(geometry.blocks), geometry.data.into(), geometry.parity.into());
+        let (blocks, data, parity) =
+            (u64::from(geometry.blocks), geometry.data.into(), geometry.parity.into());
         let strands = layout.slots + design.header_strands;
         let oligo_length = options.length + options.flanks().iter().map(|flank| flank.len()).sum::<usize>();
         let max_homopolymer = design.screening.max_homopolymer;
@@ -131,9 +137,18 @@ impl StrandBits {
         let dropped = design.arrangements.bits().saturating_sub(64);
         let runs = (&design.arrangements >> dropped).to_f64().unwrap_or(1.0).log2() + dropped as f64;
         let words = runs + in_bits(layout.shape.weight);
-        let (payload, index, salt) = (8.0 * layout.payload as f64, (layout.slots as f64).log2(), f64::from(layout.salts).log2());
+        let (payload, index, salt) =
+            (8.0 * layout.payload as f64, (layout.slots as f64).log2(), f64::from(layout.salts).log2());
         let (guards, class) = (in_bits(layout.guards), in_bits(layout.shape.class_symbols()));
         let constraints = 2.0 * layout.shape.length as f64 - words;
-        Self { payload, index, salt, guards, class, constraints, spare: words - payload - index - salt - guards - class }
+        Self {
+            payload,
+            index,
+            salt,
+            guards,
+            class,
+            constraints,
+            spare: words - payload - index - salt - guards - class,
+        }
     }
 }

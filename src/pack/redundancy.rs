@@ -3,7 +3,7 @@
 use super::PackOptions;
 use super::options::MAX_PARITY_RATIO;
 use crate::archive::Geometry;
-use crate::archive::header::MAX_BLOCKS;
+use crate::archive::header::{MAX_BLOCKS, too_many_blocks};
 use crate::strand::header::strands_needed;
 use crate::{Error, Result};
 
@@ -32,8 +32,10 @@ impl Sizes {
 /// The blocks, and the number of header strands, for strands of `payload` bytes.
 pub(super) fn arrange(options: &PackOptions, sizes: &Sizes, payload: usize) -> Result<(Geometry, u64)> {
     let all_data = Geometry::data_strands_for(sizes.stream[0], 1, payload);
-    let all_strands = options.density.map(|density| (8.0 * sizes.stored() as f64 / density / options.length as f64) as u64);
-    let ratio = all_strands.map_or(options.parity, |strands| (strands as f64 / all_data as f64 - 1.0).max(0.0));
+    let all_strands =
+        options.density.map(|density| (8.0 * sizes.stored() as f64 / density / options.length as f64) as u64);
+    let ratio =
+        all_strands.map_or(options.parity, |strands| (strands as f64 / all_data as f64 - 1.0).max(0.0));
     if ratio > MAX_PARITY_RATIO {
         let reason = format!("it asks for over {MAX_PARITY_RATIO} parity strands per data strand; raise it");
         return Err(Error::parameter("--density", reason));
@@ -41,14 +43,13 @@ pub(super) fn arrange(options: &PackOptions, sizes: &Sizes, payload: usize) -> R
     let most_data = u64::from(Geometry::MAX_DATA)
         .min((MAX_BLOCK_BYTES / payload) as u64)
         .min((f64::from(Geometry::MAX_PARITY - 1) / ratio) as u64);
-    let data_in = |blocks: u64| Geometry::data_strands_for(sizes.stream[usize::from(blocks > 1)], blocks as u32, payload);
+    let data_in = |blocks: u64| {
+        Geometry::data_strands_for(sizes.stream[usize::from(blocks > 1)], blocks as u32, payload)
+    };
     let fewest_blocks = all_data.div_ceil(most_data);
     let blocks = (fewest_blocks..=MAX_BLOCKS).find(|&blocks| data_in(blocks) <= most_data);
-    let blocks = blocks.ok_or_else(|| Error::Limit {
-        what: "the number of blocks".into(),
-        value: fewest_blocks.max(MAX_BLOCKS + 1),
-        limit: MAX_BLOCKS,
-        advice: "split the input into several archives",
+    let blocks = blocks.ok_or_else(|| {
+        too_many_blocks(fewest_blocks.max(MAX_BLOCKS + 1), "split the input into several archives")
     })?;
     let data = data_in(blocks);
     let headers = |parity| header_count(options.length, blocks, data, parity);
@@ -88,7 +89,8 @@ fn parity_for(data: u64, ratio: f64) -> u64 {
 fn header_count(length: usize, blocks: u64, data: u64, parity: u64) -> u64 {
     let needed = strands_needed(length) as u64;
     let cases = [1e-3, 1e-2, 0.1, 0.5].map(|risk| (survivable_loss(data, parity, risk), risk / 10.0));
-    let is_safe = |&count: &u64| cases.iter().all(|&(loss, risk)| chance_of_fewer(count, needed, loss) <= risk);
+    let is_safe =
+        |&count: &u64| cases.iter().all(|&(loss, risk)| chance_of_fewer(count, needed, loss) <= risk);
     let safe = (needed + 3..).find(is_safe).unwrap_or(MAX_HEADERS);
     let strands = blocks * (data + parity);
     safe.max((strands / 128).min(64)).max((strands / 512).min(MAX_HEADERS))

@@ -48,7 +48,11 @@ impl Screening {
         } else if (2..=limit).contains(&options.k) && is_held_up(&screening, COMFORTABLE_PASS_RATE) {
             screening = attempt(limit, limit - options.k)?;
         }
-        if screening.tally.pass_rate() < LOWEST_PASS_RATE { Err(screening.tally.error()) } else { Ok(screening) }
+        if screening.tally.pass_rate() < LOWEST_PASS_RATE {
+            Err(screening.tally.error())
+        } else {
+            Ok(screening)
+        }
     }
 }
 
@@ -65,7 +69,9 @@ impl Tally {
         let mut rng = fastrand::Rng::with_seed(0);
         while tally.tried() < 2048.0 || (tally.passed < 200 && tally.tried() < 16384.0) {
             rng.fill(&mut payload);
-            tally.add(with_cpu!(|cpu| screen.check(cpu, codec.encode(cpu, (0, 0), &payload, &mut work)).err()));
+            tally.add(with_cpu!(|cpu| screen
+                .check(cpu, codec.encode(cpu, (0, 0), &payload, &mut work))
+                .err()));
         }
         tally
     }

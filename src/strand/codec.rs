@@ -45,7 +45,8 @@ impl Codec {
         let shape = layout.shape;
         let runs = Compositions::new(shape.weight + 1, shape.zeros(), shape.cap)?;
         let fields = layout.fields(runs.count());
-        let fields = fields.ok_or_else(|| Error::parameter("layout", "the payload does not fit the strand"))?;
+        let fields =
+            fields.ok_or_else(|| Error::parameter("layout", "the payload does not fit the strand"))?;
         let mut guard_flags = vec![0; bits::padded_words(shape.weight)];
         for (index, flag) in layout.guard_flags().into_iter().enumerate() {
             bits::or(&mut guard_flags, index, flag.into());
@@ -71,7 +72,8 @@ impl Codec {
 
     /// The chance that a word which passes every guard is a strand, as a negative natural logarithm.
     pub(crate) fn final_check_nats(&self) -> f32 {
-        let unused_tags = self.messages.fields.tags as f64 / (self.layout.slots as f64 * f64::from(self.layout.salts));
+        let unused_tags =
+            self.messages.fields.tags as f64 / (self.layout.slots as f64 * f64::from(self.layout.salts));
         (self.layout.shape.class_symbols() as f64 * 3f64.ln() + unused_tags.ln()) as f32
     }
 
@@ -159,7 +161,8 @@ impl Codec {
         }
         bits::or(support, word.len(), 1);
         guards::fill(expected, guard_places, self.guard_key);
-        let differs = |index: usize| expected.low[index] ^ word.low[index] | expected.high[index] ^ word.high[index];
+        let differs =
+            |index: usize| expected.low[index] ^ word.low[index] | expected.high[index] ^ word.high[index];
         if (0..word.words()).fold(0, |any, index| any | differs(index)) != 0 || !self.count_runs(cpu, work) {
             return None;
         }

@@ -180,7 +180,11 @@ mod tests {
                 };
                 let prefixes: Vec<_> = (0..strands_needed(length)).map(read).collect();
                 assert!(prefixes.iter().all(|p| p.bases >= length && p.tag() == 77 && p.describes(&record)));
-                assert_eq!(solve(&prefixes.iter().collect::<Vec<_>>()), Some(record), "k {k}, length {length}");
+                assert_eq!(
+                    solve(&prefixes.iter().collect::<Vec<_>>()),
+                    Some(record),
+                    "k {k}, length {length}"
+                );
             }
         }
     }

@@ -88,7 +88,8 @@ impl Messages {
 
         let masked_tag = tag + self.tag_mask(whitened);
         let masked_tag = if masked_tag >= tags { masked_tag - tags } else { masked_tag };
-        let head = masked_tag << head_bits | bits::get(whitened, rank_low_bits + GROUP_BITS * groups, head_bits);
+        let head =
+            masked_tag << head_bits | bits::get(whitened, rank_low_bits + GROUP_BITS * groups, head_bits);
         for (index, limb) in rank.iter_mut().enumerate() {
             *limb = whitened.get(index).map_or(0, |word| word & bits::word_mask(rank_low_bits, index));
         }
@@ -124,7 +125,8 @@ impl Messages {
         let mut digits = 0;
         for done in (0..head_digits).step_by(GROUP_DIGITS).rev() {
             let count = (head_digits - done).min(GROUP_DIGITS);
-            digits = digits * HALF_VALUES * HALF_VALUES + get_digits(symbols, GROUP_DIGITS * groups + done, count);
+            digits =
+                digits * HALF_VALUES * HALF_VALUES + get_digits(symbols, GROUP_DIGITS * groups + done, count);
         }
         let rank_top = bits::window(rank, rank_low_bits);
         let head = digits * rank_tops + rank_top;
@@ -161,7 +163,8 @@ impl Messages {
 
 #[inline(always)]
 fn put_digits(symbols: &mut Planes, at: usize, value: u64, count: usize) {
-    let both = SYMBOLS[(value % HALF_VALUES) as usize] | SYMBOLS[(value / HALF_VALUES) as usize] << HALF_DIGITS;
+    let both =
+        SYMBOLS[(value % HALF_VALUES) as usize] | SYMBOLS[(value / HALF_VALUES) as usize] << HALF_DIGITS;
     bits::or(&mut symbols.low, at, u64::from(both) & bits::low_mask(count));
     bits::or(&mut symbols.high, at, u64::from(both >> 16) & bits::low_mask(count));
 }

@@ -48,7 +48,8 @@ impl Planes {
     pub(crate) fn read<C: Cpu>(&mut self, cpu: C, symbols: &[u8]) {
         self.set_len(symbols.len());
         for word in 0..self.words() {
-            let [first, second] = [planes_at(cpu, symbols, 64 * word), planes_at(cpu, symbols, 64 * word + 32)];
+            let [first, second] =
+                [planes_at(cpu, symbols, 64 * word), planes_at(cpu, symbols, 64 * word + 32)];
             self.low[word] = u64::from(first[0]) | u64::from(second[0]) << 32;
             self.high[word] = u64::from(first[1]) | u64::from(second[1]) << 32;
         }
@@ -57,7 +58,8 @@ impl Planes {
     /// Writes the letters to `out`, in whole chunks of 32.
     #[inline(always)]
     pub(crate) fn write_letters<C: Cpu>(&self, cpu: C, out: &mut [u8]) {
-        for (index, letters) in out.as_chunks_mut::<32>().0.iter_mut().take(self.len.div_ceil(32)).enumerate() {
+        for (index, letters) in out.as_chunks_mut::<32>().0.iter_mut().take(self.len.div_ceil(32)).enumerate()
+        {
             let chunk = self.chunk(index);
             *letters = cpu.letters_of(chunk as u32, (chunk >> 32) as u32);
         }

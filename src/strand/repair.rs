@@ -9,7 +9,12 @@ impl Codec {
     /// The slot of a read whose only errors are blocks of k bases, and what was undone.
     /// Its payload is left in the workspace.
     #[inline(always)]
-    pub(crate) fn repair<C: Cpu>(&self, cpu: C, read: &Planes, work: &mut Workspace) -> Option<(u64, Repair)> {
+    pub(crate) fn repair<C: Cpu>(
+        &self,
+        cpu: C,
+        read: &Planes,
+        work: &mut Workspace,
+    ) -> Option<(u64, Repair)> {
         let shape = self.layout().shape;
         let excess = read.len() as i64 - shape.length as i64;
         let excess_blocks = excess / shape.k as i64;

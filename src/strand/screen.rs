@@ -38,7 +38,8 @@ impl Screen {
         motifs: &[Vec<u8>],
         [front, back]: [&[u8]; 2],
     ) -> Self {
-        let mut both: Vec<_> = motifs.iter().flat_map(|m| [m.clone(), bases::reverse_complement_letters(m)]).collect();
+        let mut both: Vec<_> =
+            motifs.iter().flat_map(|m| [m.clone(), bases::reverse_complement_letters(m)]).collect();
         both.sort();
         both.dedup();
         Self {
@@ -55,7 +56,9 @@ impl Screen {
     /// The letters to synthesise, primers included.
     #[inline(always)]
     pub(crate) fn check<C: Cpu>(&mut self, cpu: C, strand: &Planes) -> Result<&[u8], Fault> {
-        let gc = (0..strand.words()).map(|word| (strand.low[word] ^ strand.high[word]).count_ones() as usize).sum();
+        let gc = (0..strand.words())
+            .map(|word| (strand.low[word] ^ strand.high[word]).count_ones() as usize)
+            .sum();
         if !self.gc_bases.contains(&gc) {
             return Err(Fault::Gc);
         }
@@ -71,15 +74,21 @@ impl Screen {
             }
             &self.oligo
         };
-        if !self.inside_is_safe && letters.chunk_by(|a, b| a == b).any(|run| run.len() > self.max_homopolymer) {
+        if !self.inside_is_safe && letters.chunk_by(|a, b| a == b).any(|run| run.len() > self.max_homopolymer)
+        {
             return Err(Fault::Homopolymer);
         }
         // What lies wholly within a primer is the user's choice.
         let touches_body = |motif: &Finder| {
             let reach = motif.needle().len() - 1;
-            motif.find(&oligo[self.body.start.saturating_sub(reach)..(self.body.end + reach).min(oligo.len())])
+            motif
+                .find(&oligo[self.body.start.saturating_sub(reach)..(self.body.end + reach).min(oligo.len())])
         };
-        if self.motifs.iter().any(|motif| touches_body(motif).is_some()) { Err(Fault::Motif) } else { Ok(oligo) }
+        if self.motifs.iter().any(|motif| touches_body(motif).is_some()) {
+            Err(Fault::Motif)
+        } else {
+            Ok(oligo)
+        }
     }
 }
 

@@ -87,6 +87,9 @@ mod tests {
         assert_eq!(Shape::best(150, 1, Some(2), 2).t, Some(2));
         assert_eq!(Shape::best(150, 3, Some(2), 7).t, None);
         assert_eq!(Shape::best(600, 2, Some(2), 7).t, Some(2));
-        assert_eq!(Shape::best(150, 1, Some(2), 0), Shape { length: 150, k: 1, t: None, cap: 0, weight: 150 });
+        assert_eq!(
+            Shape::best(150, 1, Some(2), 0),
+            Shape { length: 150, k: 1, t: None, cap: 0, weight: 150 }
+        );
     }
 }

@@ -71,10 +71,14 @@ impl Tree {
     pub(crate) fn branches(&self, node: &Node, position: usize) -> Branches {
         let nonzero = self.chance_of_nonzero(node, position);
         let zero_base = usize::from(self.reference(node));
-        let unguarded = std::array::from_fn(|base| if base == zero_base { 1.0 - nonzero } else { nonzero / 3.0 });
-        let Some(guard) = self.guard(node, position) else { return Branches { unguarded, guarded: unguarded } };
+        let unguarded =
+            std::array::from_fn(|base| if base == zero_base { 1.0 - nonzero } else { nonzero / 3.0 });
+        let Some(guard) = self.guard(node, position) else {
+            return Branches { unguarded, guarded: unguarded };
+        };
         let guard_base = usize::from(self.base(node, guard));
-        let chance = |base| f32::from(base == zero_base) * (1.0 - nonzero) + f32::from(base == guard_base) * nonzero;
+        let chance =
+            |base| f32::from(base == zero_base) * (1.0 - nonzero) + f32::from(base == guard_base) * nonzero;
         Branches { unguarded, guarded: std::array::from_fn(chance) }
     }
 

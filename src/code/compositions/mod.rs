@@ -13,6 +13,7 @@ use num_bigint::BigUint;
 use num_integer::Integer;
 use num_traits::{One, ToPrimitive, Zero};
 
+use super::counting::add_part;
 use crate::bits;
 use crate::{Error, Result};
 use leaf::Leaf;
@@ -257,18 +258,6 @@ impl Rank {
             Self::Big(value) => value,
             small => small.low().into(),
         }
-    }
-}
-
-/// Turns the counts of compositions, by sum, into those with one more part.
-fn add_part(counts: &mut [BigUint], cap: usize) {
-    for sum in 1..counts.len() {
-        let (lower, upper) = counts.split_at_mut(sum);
-        upper[0] += &lower[sum - 1];
-    }
-    for sum in (cap + 1..counts.len()).rev() {
-        let (lower, upper) = counts.split_at_mut(sum);
-        upper[0] -= &lower[sum - cap - 1];
     }
 }
 

@@ -1,0 +1,215 @@
+//! Edit distances between the starts of pooled reads, eight pairs at a time.
+
+use std::array::from_fn;
+
+use super::pool::{Pool, Pooled};
+use crate::bits;
+use crate::strand::reverse_inverted;
+
+const LANES: usize = 8;
+const CHUNKS: usize = 6;
+/// Bases compared. More would separate reads no better than is needed.
+pub(super) const COMPARED: usize = 32 * CHUNKS;
+
+/// The first bases of a read in one direction.
+#[derive(Clone, Copy, Debug, Default)]
+pub(super) struct Sketch {
+    planes: [[u64; CHUNKS / 2]; 2],
+    len: usize,
+}
+
+impl Sketch {
+    #[inline(always)]
+    pub(super) fn new(read: Pooled, is_reversed: bool) -> Self {
+        let mut sketch = Self { planes: Default::default(), len: read.len().min(COMPARED) };
+        for (index, plane) in sketch.planes.iter_mut().enumerate() {
+            if is_reversed {
+                reverse_inverted(read.plane(index), read.len(), plane);
+            } else {
+                *plane = from_fn(|word| read.plane(index)[word] & bits::word_mask(read.len(), word));
+            }
+        }
+        sketch
+    }
+}
+
+/// The distance between two reads over the length of the shorter, in two halves.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) struct Distance {
+    halves: [u32; 2],
+    len: usize,
+}
+
+impl Distance {
+    pub(super) fn total(self) -> u32 {
+        self.halves[0] + self.halves[1]
+    }
+}
+
+type Lanes = [[[u32; LANES]; CHUNKS + 1]; 2];
+
+/// Collects pairs, each with a tag, and reports their distances when it has enough.
+pub(super) struct Comparer<T> {
+    patterns: Lanes,
+    texts: Lanes,
+    waiting: Vec<(T, usize)>,
+}
+
+impl<T> Comparer<T> {
+    pub(super) fn new() -> Self {
+        Self { patterns: Lanes::default(), texts: Lanes::default(), waiting: Vec::with_capacity(LANES) }
+    }
+
+    #[inline(always)]
+    pub(super) fn push(&mut self, a: &Sketch, b: &Sketch, tag: T, report: impl FnMut(T, Distance)) {
+        let lane = self.waiting.len() % LANES;
+        for (lanes, sketch) in [(&mut self.patterns, a), (&mut self.texts, b)] {
+            for (chunks, plane) in lanes.iter_mut().zip(&sketch.planes) {
+                (0..CHUNKS)
+                    .for_each(|chunk| chunks[chunk][lane] = (plane[chunk / 2] >> (chunk % 2 * 32)) as u32);
+            }
+        }
+        self.waiting.push((tag, a.len.min(b.len)));
+        if self.waiting.len() == LANES {
+            self.flush(report);
+        }
+    }
+
+    /// Hyyrö's form of Myers's algorithm, on a band of 32 diagonals with the main one at bit 16.
+    #[inline(always)]
+    pub(super) fn flush(&mut self, mut report: impl FnMut(T, Distance)) {
+        let longest = self.waiting.iter().map(|(_, len)| *len).max().unwrap_or(0);
+        let (mut up, mut down) = ([0xffff_0000_u32; LANES], [0x0000_ffff_u32; LANES]);
+        let mut windows: [[u32; LANES]; 2] =
+            from_fn(|plane| self.patterns[plane][0].map(|chunk| chunk << 16));
+        // A bit for each column in which the main diagonal's distance does not grow.
+        let mut levels = [[0u32; LANES]; CHUNKS];
+        for (chunk, levels) in levels.iter_mut().enumerate().take(longest.div_ceil(32)) {
+            let ahead = |plane: usize, lane: usize| {
+                self.patterns[plane][chunk][lane] >> 16 | self.patterns[plane][chunk + 1][lane] << 16
+            };
+            let ahead: [[u32; LANES]; 2] = from_fn(|plane| from_fn(|lane| ahead(plane, lane)));
+            let (low, high) = (self.texts[0][chunk], self.texts[1][chunk]);
+            let mut history = [0; LANES];
+            for column in 0..(longest - 32 * chunk).min(32) as u32 {
+                for lane in 0..LANES {
+                    let spread = |plane: u32| ((plane << (31 - column)) as i32 >> 31) as u32;
+                    let equal =
+                        !(windows[0][lane] ^ spread(low[lane]) | windows[1][lane] ^ spread(high[lane]));
+                    let level = (equal & up[lane]).wrapping_add(up[lane]) ^ up[lane] | equal | down[lane];
+                    let (right_up, right_down) = (down[lane] | !(level | up[lane]), level & up[lane]);
+                    down[lane] = level >> 1 & right_up;
+                    up[lane] = right_down | !(level >> 1 | right_up);
+                    history[lane] |= (level >> 16 & 1) << column;
+                    windows[0][lane] = windows[0][lane] >> 1 | ahead[0][lane] >> column << 31;
+                    windows[1][lane] = windows[1][lane] >> 1 | ahead[1][lane] >> column << 31;
+                }
+            }
+            *levels = history;
+        }
+        for (lane, (tag, len)) in self.waiting.drain(..).enumerate() {
+            let mut sums = [0; 2];
+            for word in 0..CHUNKS / 2 {
+                let grows =
+                    !(u64::from(levels[2 * word][lane]) | u64::from(levels[2 * word + 1][lane]) << 32);
+                sums[0] += (grows & bits::word_mask(len / 2, word)).count_ones();
+                sums[1] += (grows & bits::word_mask(len, word)).count_ones();
+            }
+            report(tag, Distance { halves: [sums[0], sums[1] - sums[0]], len });
+        }
+    }
+}
+
+/// How close two reads must be to come from one strand.
+#[derive(Clone, Debug)]
+pub(super) struct Limits {
+    /// By length: for a link between any two reads, for each half of it, and within a cluster.
+    by_length: Vec<[u32; 3]>,
+}
+
+impl Limits {
+    /// Measures how far apart unrelated reads of this pool are.
+    pub(super) fn measure(pool: &Pool, error_rate: f32) -> Self {
+        let deviation = |len: usize| 2.8 * (len as f32 / 133.0).powf(0.4);
+        let mut rng = fastrand::Rng::with_seed(0);
+        let mut rates = Vec::new();
+        // The upper quartile, less what that is above the mean: pairs of one strand spoil only the lower part.
+        let mut note =
+            |(), d: Distance| rates.push((d.total() as f32 - 0.67 * deviation(d.len)) / d.len.max(1) as f32);
+        let mut comparer = Comparer::new();
+        for _ in (0..512).filter(|_| pool.len() > 0) {
+            let [a, b] = [(); 2].map(|()| Sketch::new(pool.get(rng.u32(..pool.len() as u32)), false));
+            comparer.push(&a, &b, (), &mut note);
+        }
+        rates.sort_by(f32::total_cmp);
+        let unrelated = rates.get(rates.len() * 3 / 4).copied().unwrap_or(0.0).clamp(0.48, 0.58);
+        let below = |len: usize, deviations: f32| unrelated * len as f32 - deviations * deviation(len);
+        let limits = |len: usize| {
+            let link = below(len, 6.5).min((4.0 * error_rate).max(0.3) * len as f32);
+            [link, below(len / 2, 2.0), below(len, 3.5)].map(|limit| limit as u32)
+        };
+        Self { by_length: (0..=COMPARED).map(limits).collect() }
+    }
+
+    /// Both halves must be alike, or a chimera of two strands would link their clusters.
+    #[inline(always)]
+    pub(super) fn links(&self, distance: Distance) -> bool {
+        let [whole, half, _] = self.by_length[distance.len];
+        distance.total() <= whole && distance.halves[0].max(distance.halves[1]) <= half
+    }
+
+    #[inline(always)]
+    pub(super) fn belongs(&self, distance: Distance) -> bool {
+        distance.total() <= self.by_length[distance.len][2]
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::recover::pool::Label;
+    use crate::scratch::Budget;
+    use crate::simd::{Plain, with_cpu};
+    use crate::strand::bases::reverse_complement;
+
+    fn plain_distance(a: &[u8], b: &[u8]) -> u32 {
+        let mut row: Vec<u32> = (0..=b.len() as u32).collect();
+        for (index, x) in a.iter().enumerate() {
+            let mut diagonal = std::mem::replace(&mut row[0], index as u32 + 1);
+            for (column, y) in b.iter().enumerate() {
+                let best = (diagonal + u32::from(x != y)).min(row[column] + 1).min(row[column + 1] + 1);
+                diagonal = std::mem::replace(&mut row[column + 1], best);
+            }
+        }
+        row[b.len()]
+    }
+
+    #[test]
+    fn the_banded_distance_equals_the_plain_one_for_related_reads() {
+        let mut rng = fastrand::Rng::with_seed(7);
+        let mut comparer = Comparer::new();
+        let mut checked = 0;
+        for _ in 0..200 {
+            let a: Vec<u8> = (0..rng.usize(60..260)).map(|_| rng.u8(..4)).collect();
+            let mut b = a.clone();
+            for _ in 0..6 {
+                b.remove(rng.usize(..b.len()));
+                b.insert(rng.usize(..b.len()), rng.u8(..4));
+            }
+            let mut pool = Pool::new(260, &Budget::new(1 << 20));
+            let mut records = pool.records();
+            records.push(Plain, &a, Label::default());
+            records.push(Plain, &reverse_complement(&b), Label::default());
+            pool.add(&records).unwrap();
+            assert_eq!(pool.get(1).witness(Plain, true).symbols, b);
+            let len = a.len().min(COMPARED);
+            let expected = plain_distance(&a[..len], &b[..len]);
+            let (a, b) = (Sketch::new(pool.get(0), false), Sketch::new(pool.get(1), true));
+            with_cpu!(|_cpu| comparer.push(&a, &b, expected, |expected, distance| {
+                assert_eq!(distance.total(), expected);
+                checked += 1;
+            }));
+        }
+        assert_eq!(checked, 200);
+    }
+}
