@@ -72,6 +72,7 @@ pub fn simulate(
 }
 
 /// Hands `sink` the bases and Phred values of the reads that [`simulate`] would write. Strands are upper case.
+#[cfg(test)]
 pub(crate) fn reads_of(
     strands: &[impl AsRef<[u8]>],
     options: &SimulateOptions,

@@ -10,6 +10,8 @@ mod planes;
 mod repair;
 mod screen;
 mod shape;
+#[cfg(test)]
+mod tests;
 mod tree;
 
 pub(crate) use codec::{Codec, Workspace};

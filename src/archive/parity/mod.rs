@@ -12,7 +12,7 @@ mod tests;
 
 pub(crate) use encoder::ParityEncoder;
 use reed_solomon_simd::engine::{DefaultEngine, tables};
-pub(crate) use solver::{Effort, Solution, Solver};
+pub(crate) use solver::{Effort, Solver};
 
 #[cfg(doc)]
 use super::Geometry;

@@ -1,6 +1,7 @@
 use fastrand::Rng;
 
-use super::{Effort, ParityEncoder, Solution, Solver};
+use super::solver::Solution;
+use super::{Effort, ParityEncoder, Solver};
 use crate::archive::Geometry;
 
 /// The field of the spec, with no table of the library.
