@@ -62,7 +62,7 @@ pub(super) fn labelled(label: &str, text: &str) {
 }
 
 /// One line, whatever names are in it.
-pub(super) fn line(text: &str) {
+fn line(text: &str) {
     to_stderr(&(printable(text) + "\n"));
 }
 

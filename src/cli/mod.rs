@@ -22,7 +22,7 @@ use std::process::ExitCode;
 use clap::{CommandFactory, Parser, Subcommand};
 
 use crate::archive::remove_staged_files;
-use crate::report::printable::steers;
+use crate::report::printable::printable;
 use crate::{Error, Result};
 
 const UNRESTORABLE: u8 = 1;
@@ -73,7 +73,7 @@ enum Command {
 pub fn run() -> ExitCode {
     let cli = match Cli::try_parse() {
         Ok(cli) => cli,
-        Err(usage) => return show_usage(&usage),
+        Err(usage) => return show_usage(usage),
     };
     // This fails where a signal is ignored, as under nohup, which must stay so.
     let _ = ctrlc::try_set_handler(|| {
@@ -110,14 +110,12 @@ impl Command {
 }
 
 /// Prints help, the version or a usage error.
-fn show_usage(usage: &clap::Error) -> ExitCode {
+fn show_usage(usage: clap::Error) -> ExitCode {
+    let code = if usage.use_stderr() { FAILED.into() } else { ExitCode::SUCCESS };
     // A usage error quotes its argument, which a shell pattern may have taken from a file's name.
-    if usage.use_stderr() && std::env::args_os().any(|argument| argument.to_string_lossy().contains(steers)) {
-        usage.render().to_string().lines().for_each(console::line);
-    } else {
-        let _ = usage.print();
-    }
-    if usage.use_stderr() { FAILED.into() } else { ExitCode::SUCCESS }
+    let harmless = std::env::args_os().map(|argument| printable(&argument.to_string_lossy()));
+    let _ = Cli::try_parse_from(harmless).err().unwrap_or(usage).print();
+    code
 }
 
 #[cfg(test)]

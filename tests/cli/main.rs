@@ -1,0 +1,19 @@
+//! The command, run as a user runs it.
+
+#![cfg(feature = "cli")]
+
+#[cfg(unix)]
+mod browser;
+mod failure;
+mod input;
+#[cfg(target_os = "linux")]
+mod interruption;
+mod lab;
+#[cfg(unix)]
+mod names;
+mod ordering;
+mod overwriting;
+mod report;
+mod simulate;
+mod streams;
+mod usage;
