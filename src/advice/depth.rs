@@ -1,8 +1,10 @@
 //! The depth to sequence at, from simulated reads of a small pool of like strands.
 
+use std::io::{self, Write};
+
 use serde::Serialize;
 
-use crate::report::Status;
+use crate::report::StrandCounts;
 use crate::{Format, PackOptions, Plan, Recovery, Result, SimulateOptions, UnpackOptions, pack, simulate};
 
 /// The mean depths that may be advised.
@@ -11,7 +13,9 @@ pub(super) const LADDER: [f64; 15] =
 const SAMPLE_BASES: usize = 60_000;
 const FEWEST_STRANDS: usize = 100;
 /// The sample has plenty of parity, so that it is solved and its wrong strands come to light.
-const FEWEST_PARITY: f64 = 1.0;
+const SAMPLE_PARITY: f64 = 4.0;
+/// No depth is advised that loses more, whatever the archive survives: the sample would be lost too.
+const MOST_LOSS: f64 = 2.0 / 3.0;
 /// Bits that a strand has to spare become guards, about ten for each step of the payload.
 const GUARD_STEP: usize = 10;
 
@@ -39,26 +43,26 @@ impl Depths {
         let sample = Sample::new(plan, options)?;
         Ok(Self {
             sample_strands: sample.size,
-            illumina: sample.lowest_depth(plan, &SimulateOptions::illumina())?,
-            nanopore: sample.lowest_depth(plan, &SimulateOptions::nanopore())?,
+            illumina: sample.lowest_depth(&SimulateOptions::illumina(), 1.0)?,
+            nanopore: sample.lowest_depth(&SimulateOptions::nanopore(), 2.0)?,
         })
     }
 }
 
-struct Sample {
+struct Sample<'a> {
+    archive: &'a Plan,
     strands: Vec<u8>,
     size: u64,
     reader: UnpackOptions,
 }
 
-impl Sample {
-    fn new(plan: &Plan, options: &PackOptions) -> Result<Self> {
-        let parity = (plan.parity_strands as f64 / plan.data_strands as f64).max(FEWEST_PARITY);
-        let data_strands = (SAMPLE_BASES / plan.length).max(FEWEST_STRANDS) as f64 / (1.0 + parity);
+impl<'a> Sample<'a> {
+    fn new(plan: &'a Plan, options: &PackOptions) -> Result<Self> {
+        let data_strands = (SAMPLE_BASES / plan.length).max(FEWEST_STRANDS) as f64 / (1.0 + SAMPLE_PARITY);
         let options = PackOptions {
             // The sample's index has another width; this keeps its guards nearest to the archive's.
             guards: Some(plan.guards.saturating_sub(GUARD_STEP / 2)),
-            parity,
+            parity: SAMPLE_PARITY,
             density: None,
             compress: false,
             format: Format::Txt,
@@ -70,33 +74,59 @@ impl Sample {
         let packed = pack(&bytes[..], &mut strands, &options)?;
         let reader =
             UnpackOptions { thorough: true, resources: options.resources, ..UnpackOptions::default() };
-        Ok(Self { strands, size: packed.data_strands + packed.parity_strands, reader })
+        Ok(Self { archive: plan, strands, size: packed.data_strands + packed.parity_strands, reader })
     }
 
-    /// Bisects the ladder, since more reads recover more strands.
-    fn lowest_depth(&self, plan: &Plan, sequencer: &SimulateOptions) -> Result<Option<Depth>> {
-        let is_enough = |lost| loss_bound(lost, self.size) <= plan.safe_loss;
-        let (mut rungs, mut lowest) = (if is_enough(0) { &LADDER[..] } else { &[] }, None);
-        while let (below, [depth, above @ ..]) = rungs.split_at(rungs.len() / 2) {
-            match self.recover(&SimulateOptions { depth: *depth, ..sequencer.clone() })? {
-                Some((missing, wrong)) if is_enough(missing + 2 * wrong) => {
-                    let recovered = 1.0 - (missing + wrong) as f64 / self.size as f64;
-                    let reads = (depth * plan.strands as f64).ceil() as u64;
-                    (rungs, lowest) = (below, Some(Depth { depth: *depth, reads, recovered }));
-                }
-                _ => rungs = above,
+    /// Recovery is dear, and dearest where it fails, so the search steps along the ladder from a close guess:
+    /// the depth at which enough strands would get a read if only one read in `thinning` counted.
+    fn lowest_depth(&self, sequencer: &SimulateOptions, thinning: f64) -> Result<Option<Depth>> {
+        let at = |depth| SimulateOptions { depth, ..sequencer.clone() };
+        if !self.is_enough(0) {
+            return Ok(None);
+        }
+        let mut guess = LADDER.len() - 1;
+        for (rung, depth) in LADDER.iter().enumerate() {
+            if self.is_enough(self.unread(&at(depth / thinning), io::sink())?) {
+                guess = rung;
+                break;
             }
+        }
+        let mut lowest = self.try_depth(&at(LADDER[guess]))?;
+        if lowest.is_none() {
+            let mut above = LADDER[guess + 1..].iter();
+            return above.find_map(|&depth| self.try_depth(&at(depth)).transpose()).transpose();
+        }
+        for &depth in LADDER[..guess].iter().rev() {
+            let Some(lower) = self.try_depth(&at(depth))? else { break };
+            lowest = Some(lower);
         }
         Ok(lowest)
     }
 
-    /// The missing strands and the wrong ones, which cost twice the parity; `None` if the sample is lost.
-    fn recover(&self, sequencer: &SimulateOptions) -> Result<Option<(u64, u64)>> {
+    /// `None` if that depth is not enough.
+    fn try_depth(&self, sequencer: &SimulateOptions) -> Result<Option<Depth>> {
         let mut reads = Vec::new();
-        simulate(&self.strands[..], &mut reads, sequencer)?;
+        if !self.is_enough(self.unread(sequencer, &mut reads)?) {
+            return Ok(None);
+        }
         let recovery = Recovery::from_reader(&reads[..], &self.reader)?;
-        let report = recovery.report();
-        Ok((report.status == Status::Restored).then_some((report.strands.missing, report.strands.wrong)))
+        let StrandCounts { missing, wrong, .. } = recovery.report().strands;
+        // A wrong strand costs twice the parity of a missing one.
+        Ok((recovery.verify().is_ok() && self.is_enough(missing + 2 * wrong)).then(|| Depth {
+            depth: sequencer.depth,
+            reads: (sequencer.depth * self.archive.strands as f64).ceil() as u64,
+            recovered: 1.0 - (missing + wrong) as f64 / self.size as f64,
+        }))
+    }
+
+    /// Sequences the sample, and counts the strands that got no read.
+    fn unread(&self, sequencer: &SimulateOptions, reads: impl Write) -> Result<u64> {
+        let summary = simulate(&self.strands[..], reads, sequencer)?;
+        Ok(summary.strands_unread * self.size / summary.strands)
+    }
+
+    fn is_enough(&self, lost: u64) -> bool {
+        loss_bound(lost, self.size) <= self.archive.safe_loss.min(MOST_LOSS)
     }
 }
 

@@ -11,7 +11,7 @@ use super::strand_args::StrandArgs;
 use super::{output, values};
 use crate::advice::{Advice, Prices};
 use crate::pack::Measured;
-use crate::{Format, PackOptions, Result, plan};
+use crate::{Format, Result, plan};
 
 #[derive(Args)]
 pub(super) struct PlanArgs {
@@ -40,27 +40,24 @@ pub(super) struct PlanArgs {
 
 impl PlanArgs {
     pub(super) fn run(self) -> Result<()> {
-        let options = self.strands.options(Format::default(), self.run.resources());
+        let mut options = self.strands.options(Format::default(), self.run.resources());
         let prices = Prices { base: self.price, strand: self.price_per_strand };
+        let bars = Bars::attach(&mut options.resources, self.console);
         let mut advice = match self.size {
             Some(bytes) => Advice::new(&|options| plan(bytes, options), &options, prices)?,
             None => {
-                let measured = measure(&self.inputs, options.clone(), self.console)?;
+                let measured = Measured::new(&self.inputs, &options)?;
                 Advice::new(&|options| measured.plan(options), &options, prices)?
             }
         };
         if !self.no_depth {
             advice.simulate_depths(&options)?;
         }
+        drop(bars);
         if !self.console.json {
             output::print(advice.to_string())?;
         }
         self.console.warn(&advice.plan.warnings);
         self.console.object(&advice)
     }
-}
-
-fn measure(inputs: &[PathBuf], mut options: PackOptions, console: Console) -> Result<Measured> {
-    let _bars = Bars::attach(&mut options.resources, console);
-    Measured::new(inputs, &options)
 }

@@ -31,7 +31,7 @@ impl UnpackArgs {
     pub(super) fn run(self) -> Result<()> {
         let asks_for_stdout = self.output.as_deref().is_some_and(is_stdout);
         if let Some(output) = self.output.as_deref().filter(|_| !asks_for_stdout) {
-            self.refuse_early(output)?;
+            self.check_output(output)?;
         }
         let recovery = self.reading.recover(false, self.console)?;
         let (report, verdict) = (recovery.report(), recovery.verify());
@@ -49,8 +49,8 @@ impl UnpackArgs {
         verdict
     }
 
-    /// Makes the checks that hold whatever the archive turns out to be, before any read is looked at.
-    fn refuse_early(&self, output: &Path) -> Result<()> {
+    /// Makes the checks that hold whatever the archive turns out to be, so they need not wait for the reads.
+    fn check_output(&self, output: &Path) -> Result<()> {
         self.reading.check_apart_from_report(output)?;
         // Opening a named pipe just to test it would end its reader's input.
         if output.is_file() {
@@ -62,7 +62,7 @@ impl UnpackArgs {
     fn restore(&self, recovery: &Recovery, target: Option<&Path>, console: Console) -> Result<()> {
         match target {
             Some(path) => {
-                self.reading.check_apart_from_report(path)?;
+                self.check_output(path)?;
                 recovery.extract(path, self.reading.force)?;
             }
             None if recovery.is_single_file() => {
@@ -71,7 +71,7 @@ impl UnpackArgs {
             None => return Err(needs_folder()),
         }
         let report = recovery.report();
-        let name = target.unwrap_or(Path::new("standard output")).display();
+        let name = target.map_or("standard output".to_owned(), shown);
         console.note(&format!("Restored and verified {}, into {name}.", report.contents()));
         console.note(&format!("From {}; {}.", counted(report.reads_total, "read"), report.explanation()));
         Ok(())
@@ -96,11 +96,15 @@ impl UnpackArgs {
         } else {
             let path = target.ok_or_else(needs_folder)?;
             recovery.salvage(path, self.reading.force)?;
-            console.note(&format!("Salvaged {tally} into {}.", path.display()));
+            console.note(&format!("Salvaged {tally} into {}.", shown(path)));
         }
         console.warn(&lost.iter().map(|file| format!("not restored: {}", file.name())).collect::<Vec<_>>());
         Ok(())
     }
+}
+
+fn shown(target: &Path) -> String {
+    if target == Path::new(".") { "the current folder".to_owned() } else { target.display().to_string() }
 }
 
 fn needs_folder() -> Error {
