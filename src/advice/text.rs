@@ -30,9 +30,9 @@ pub(crate) fn short_form(plan: &Plan, output: &str) -> [String; 3] {
 }
 
 fn input(plan: &Plan) -> String {
-    let compressed =
-        (plan.stored_bytes < plan.input_bytes).then(|| format!(" ({} compressed)", size(plan.stored_bytes)));
-    format!("{}, {}{}", counted(plan.files, "file"), size(plan.input_bytes), compressed.unwrap_or_default())
+    let (whole, stored) = (size(plan.input_bytes), size(plan.stored_bytes));
+    let compressed = if stored == whole { String::new() } else { format!(" ({stored} compressed)") };
+    format!("{}, {whole}{compressed}", counted(plan.files, "file"))
 }
 
 fn length(plan: &Plan) -> String {
