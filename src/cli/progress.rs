@@ -76,9 +76,9 @@ fn new_bar(Progress { stage, done, total }: Progress) -> ProgressBar {
     let style = ProgressStyle::with_template(&template).expect("the templates above are valid");
     let bar = total.map_or_else(ProgressBar::no_length, ProgressBar::new);
     let bar = bar.with_style(style.with_key("rate", rate).progress_chars("=> ")).with_position(done);
+    bar.tick();
     // What was done before the bar existed must not count towards its rate.
     bar.reset_eta();
-    bar.tick();
     bar.enable_steady_tick(Duration::from_millis(150));
     bar
 }
