@@ -19,7 +19,7 @@ pub(super) struct ReadingArgs {
     pub(super) reads: Vec<PathBuf>,
     /// Write a report, as JSON or as a web page with plots
     #[arg(long, value_name = "FILE.json|FILE.html")]
-    report: Option<PathBuf>,
+    pub(super) report: Option<PathBuf>,
     /// The archive to work on, where the pool holds several
     #[arg(long, value_name = "ID")]
     archive: Option<String>,

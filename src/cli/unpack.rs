@@ -74,6 +74,9 @@ impl UnpackArgs {
         let name = target.map_or("standard output".to_owned(), shown);
         console.note(&format!("Restored and verified {}, into {name}.", report.contents()));
         console.note(&format!("From {}; {}.", counted(report.reads_total, "read"), report.explanation()));
+        if self.reading.report.is_none() && report.strands.missing > 0 {
+            console.note("unpack stops once it has enough; inspect or --report measures the margin.");
+        }
         Ok(())
     }
 

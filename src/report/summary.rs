@@ -28,14 +28,13 @@ impl Report {
         }
     }
 
-    /// How close it was, or why it failed.
+    /// How close it was, or why it failed. The search ends once it has enough, so a margin is a lower bound.
     pub(crate) fn explanation(&self) -> String {
         match (&self.error, self.blocks.iter().map(|block| block.margin).min()) {
             (Some(error), _) => error.clone(),
             (None, Some(margin)) => format!(
-                "{} {}{} to spare",
+                "{} at least {} to spare",
                 if self.blocks.len() == 1 { "the archive had" } else { "the tightest block had" },
-                if self.read_to_end { "" } else { "at least " },
                 counted(margin.max(0).unsigned_abs(), "strand"),
             ),
             (None, None) => String::new(),

@@ -16,6 +16,16 @@ fn foreign_reads_hold_no_archive() {
 }
 
 #[test]
+fn a_newer_format_asks_for_an_upgrade() {
+    let lab = Lab::new();
+    // An empty file, packed with the header's version field set to 255.
+    lab.write("reads", include_str!("version-255.txt"));
+    let report = lab.run("unpack reads -o out --json").exits(1).says("version 255").says("upgrade").json();
+    assert_eq!(report["status"], "newer_format");
+    assert_eq!(lab.list("."), ["reads"]);
+}
+
+#[test]
 fn too_few_strands_say_how_many_more_strands_and_reads() {
     let lab = Lab::with_strands();
     lab.run("simulate strands.txt -o first --preset illumina --depth 1").succeeds();
