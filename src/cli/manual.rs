@@ -31,7 +31,7 @@ fn render(command: &Command, parts: &[Part]) -> String {
     String::from_utf8_lossy(&roff).into_owned()
 }
 
-/// The text after the options. A line that ends in a colon is a heading, and indented lines keep their breaks.
+/// The text after the options. A line that ends in a colon is a heading; indented lines keep their breaks.
 fn notes(command: &Command, heading: &str) -> String {
     let text = command.get_after_help().map(ToString::to_string).unwrap_or_default();
     let line = |line: &str| {

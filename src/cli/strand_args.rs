@@ -1,9 +1,8 @@
 //! The options that shape an archive, shared by `pack` and `plan`.
 
 use clap::Args;
-use clap::builder::{PossibleValuesParser, TypedValueParser};
 
-use super::values::{gc_range, parsed};
+use super::values::{gc_range, one_of, parsed};
 use crate::{Duplications, Format, PackOptions, Primers, Profile, Resources};
 
 #[derive(Args)]
@@ -15,7 +14,7 @@ pub(super) struct StrandArgs {
     /// Protection within each strand: dense for deep, accurate reads; robust for shallow reads and
     /// error-prone synthesis
     #[arg(long, default_value_t, ignore_case = true)]
-    #[arg(value_parser = PossibleValuesParser::new(["dense", "balanced", "robust"]).try_map(|name| parsed::<Profile>(&name)))]
+    #[arg(value_parser = one_of::<Profile>(&["dense", "balanced", "robust"]))]
     profile: Profile,
     /// Duplications that one read is guaranteed to survive; overrides the profile
     #[arg(short, value_name = "T|all", value_parser = parsed::<Duplications>)]
@@ -53,7 +52,7 @@ pub(super) struct StrandArgs {
     no_compress: bool,
     /// How the strands are written [default: by the output's extension, else fasta]
     #[arg(long, ignore_case = true, help_heading = "Archive")]
-    #[arg(value_parser = PossibleValuesParser::new(["fasta", "txt", "csv", "idt", "agilent"]).try_map(|name| parsed::<Format>(&name)))]
+    #[arg(value_parser = one_of::<Format>(&["fasta", "txt", "csv", "idt", "agilent"]))]
     format: Option<Format>,
 }
 

@@ -2,6 +2,8 @@
 
 use std::str::FromStr;
 
+use clap::builder::{PossibleValuesParser, TypedValueParser};
+
 use crate::Error;
 
 /// Bytes, as in `4096`, `512M` and `64MiB` (powers of 1024) or `1.5GB` (powers of 1000).
@@ -43,6 +45,14 @@ pub(super) fn parsed<T: FromStr<Err = Error>>(text: &str) -> Result<T, String> {
         Error::Parameter { reason, .. } => reason,
         other => other.to_string(),
     })
+}
+
+/// As [`parsed`], with the names listed for help and completion.
+pub(super) fn one_of<T>(names: &'static [&'static str]) -> impl TypedValueParser<Value = T>
+where
+    T: FromStr<Err = Error> + Clone + Send + Sync + 'static,
+{
+    PossibleValuesParser::new(names).try_map(|name| parsed::<T>(&name))
 }
 
 #[cfg(test)]
