@@ -32,14 +32,6 @@ pub(crate) fn or(words: &mut [u64], at: usize, value: u64) {
     words[at / 64] |= shifted as u64;
 }
 
-/// Zeroes a few words.
-#[inline(always)]
-pub(crate) fn clear(words: &mut [u64]) {
-    // Opaque to the optimiser, which would otherwise pay for a call to memset.
-    let zero = std::hint::black_box(0);
-    words.iter_mut().for_each(|word| *word = zero);
-}
-
 /// The mask of word `word` within a string of `length` bits.
 #[inline(always)]
 pub(crate) const fn word_mask(length: usize, word: usize) -> u64 {
@@ -64,6 +56,14 @@ pub(crate) const fn random(seed: u64, index: usize) -> u64 {
 #[inline(always)]
 pub(crate) const fn scale(hash: u64, range: u64) -> u64 {
     ((hash as u128 * range as u128) >> 64) as u64
+}
+
+/// The next ternary digit of a hash read as a fraction.
+#[inline(always)]
+pub(crate) fn next_digit(hash: &mut u64) -> u8 {
+    let digit = scale(*hash, 3) as u8;
+    *hash = hash.wrapping_mul(3);
+    digit
 }
 
 #[cfg(test)]

@@ -32,7 +32,7 @@ impl Design {
         for payload in payloads(options)
             .filter(|&payload| with_most_guards(Layout { payload, ..bare }, &arrangements).is_some())
         {
-            let (geometry, header_strands) = arrange(options, sizes, payload)?;
+            let (geometry, header_strands) = arrange(options, sizes, payload, screening.tally.pass_rate())?;
             let slots = u64::from(geometry.blocks) * u64::from(geometry.data + geometry.parity);
             let salts = salts_for(&screening, slots, geometry.blocks == 1)?;
             if let Some(layout) = with_most_guards(Layout { payload, slots, salts, ..bare }, &arrangements) {

@@ -110,7 +110,7 @@ impl<'a> Encoder<'a> {
                 headers += 1;
             }
             for salt in 0..layout.salts {
-                if let Ok(letters) = screen.check(cpu, self.codec.encode(cpu, (slot, salt), payload, work)) {
+                if let Ok(letters) = screen.check(cpu, self.codec.encode((slot, salt), payload, work)) {
                     self.sheet.record(slot + headers as u64 + 1, letters, text);
                     continue 'strands;
                 }

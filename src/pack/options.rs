@@ -151,14 +151,23 @@ impl PackOptions {
         }
     }
 
-    /// Class symbols check a whole strand, so a code without them needs some guards in any profile.
+    /// Any profile gets some guards where nothing else would catch a misread strand: with no class symbols,
+    /// or with next to no parity.
     pub(super) fn fewest_guards(&self, has_class: bool) -> usize {
         let of_profile = match self.profile {
             Profile::Dense => self.length.saturating_sub(150) / 25,
             Profile::Balanced => self.length * 12 / 150,
             Profile::Robust => self.length * 30 / 150,
         };
-        self.guards.unwrap_or(if has_class { of_profile } else { of_profile.max(8) })
+        let has_parity = self.density.is_some() || self.parity >= 0.02;
+        let floor = if !has_parity {
+            12
+        } else if has_class {
+            0
+        } else {
+            8
+        };
+        self.guards.unwrap_or(of_profile.max(floor))
     }
 
     pub(super) fn motifs(&self) -> Result<Vec<Vec<u8>>> {

@@ -4,7 +4,7 @@ use super::PackOptions;
 use super::options::MAX_PARITY_RATIO;
 use crate::archive::Geometry;
 use crate::archive::header::{MAX_BLOCKS, too_many_blocks};
-use crate::strand::header::strands_needed;
+use crate::strand::header::{SEEDS, strands_needed};
 use crate::{Error, Result};
 
 /// Keeps a block of long strands, which is encoded in one piece, to a few megabytes.
@@ -29,8 +29,14 @@ impl Sizes {
     }
 }
 
-/// The blocks, and the number of header strands, for strands of `payload` bytes.
-pub(super) fn arrange(options: &PackOptions, sizes: &Sizes, payload: usize) -> Result<(Geometry, u64)> {
+/// The blocks, and the number of header strands, for strands of `payload` bytes of which a share `pass_rate`
+/// passes the screen.
+pub(super) fn arrange(
+    options: &PackOptions,
+    sizes: &Sizes,
+    payload: usize,
+    pass_rate: f64,
+) -> Result<(Geometry, u64)> {
     let all_data = Geometry::data_strands_for(sizes.stream[0], 1, payload);
     let all_strands =
         options.density.map(|density| (8.0 * sizes.stored() as f64 / density / options.length as f64) as u64);
@@ -52,7 +58,8 @@ pub(super) fn arrange(options: &PackOptions, sizes: &Sizes, payload: usize) -> R
         too_many_blocks(fewest_blocks.max(MAX_BLOCKS + 1), "split the input into several archives")
     })?;
     let data = data_in(blocks);
-    let headers = |parity| header_count(options.length, blocks, data, parity);
+    let spare_headers = MAX_HEADERS.min((f64::from(SEEDS) * pass_rate / 4.0) as u64);
+    let headers = |parity| header_count(options.length, (blocks, data, parity), spare_headers);
 
     let parity = match all_strands {
         None => parity_for(data, options.parity),
@@ -86,14 +93,14 @@ fn parity_for(data: u64, ratio: f64) -> u64 {
 }
 
 /// Enough that the header is ten times safer than a block at any loss, and is met early in a large pool.
-fn header_count(length: usize, blocks: u64, data: u64, parity: u64) -> u64 {
+fn header_count(length: usize, (blocks, data, parity): (u64, u64, u64), most_spare: u64) -> u64 {
     let needed = strands_needed(length) as u64;
     let cases = [1e-3, 1e-2, 0.1, 0.5].map(|risk| (survivable_loss(data, parity, risk), risk / 10.0));
     let is_safe =
         |&count: &u64| cases.iter().all(|&(loss, risk)| chance_of_fewer(count, needed, loss) <= risk);
     let safe = (needed + 3..).find(is_safe).unwrap_or(MAX_HEADERS);
     let strands = blocks * (data + parity);
-    safe.max((strands / 128).min(64)).max((strands / 512).min(MAX_HEADERS))
+    safe.max((strands / 128).min(64).max(strands / 512).min(most_spare))
 }
 
 /// The rate of independent strand loss at which a block fails with chance `risk`.
@@ -149,7 +156,7 @@ mod tests {
     #[test]
     fn the_header_outlives_the_data() {
         for (length, data, parity) in [(150, 2, 4), (150, 574, 110), (80, 574, 1470), (110, 16384, 0)] {
-            let headers = header_count(length, 1, data, parity);
+            let headers = header_count(length, (1, data, parity), 0);
             for loss in (1..100).map(|percent| f64::from(percent) / 100.0) {
                 let header_risk = chance_of_fewer(headers, strands_needed(length) as u64, loss);
                 assert!(header_risk <= chance_of_fewer(data + parity, data, loss).max(1e-4));

@@ -69,9 +69,7 @@ impl Tally {
         let mut rng = fastrand::Rng::with_seed(0);
         while tally.tried() < 2048.0 || (tally.passed < 200 && tally.tried() < 16384.0) {
             rng.fill(&mut payload);
-            tally.add(with_cpu!(|cpu| screen
-                .check(cpu, codec.encode(cpu, (0, 0), &payload, &mut work))
-                .err()));
+            tally.add(with_cpu!(|cpu| screen.check(cpu, codec.encode((0, 0), &payload, &mut work)).err()));
         }
         tally
     }
@@ -84,7 +82,7 @@ impl Tally {
         f64::from(self.passed + self.failed.iter().sum::<u32>())
     }
 
-    fn pass_rate(&self) -> f64 {
+    pub(super) fn pass_rate(&self) -> f64 {
         f64::from(self.passed) / self.tried()
     }
 

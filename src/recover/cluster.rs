@@ -26,6 +26,8 @@ const TASK: usize = 1 << 11;
 pub(super) struct Clusters {
     /// A union-find forest. A parent is never above its child.
     parents: ScratchVec<u32>,
+    /// Reads under each root.
+    sizes: ScratchVec<u32>,
     /// Seed, place, direction and read, from the top bit down.
     seeds: ScratchVec<u64>,
     pub(super) count: usize,
@@ -50,7 +52,9 @@ impl Clusters {
     pub(super) fn new(reads: usize, budget: &Budget) -> Result<Self> {
         let mut parents = ScratchVec::zeroed(reads, budget)?;
         parents.iter_mut().zip(0..).for_each(|(parent, read)| *parent = read);
-        Ok(Self { parents, seeds: ScratchVec::new(budget), count: reads })
+        let mut sizes = ScratchVec::zeroed(reads, budget)?;
+        sizes.fill(1);
+        Ok(Self { parents, sizes, seeds: ScratchVec::new(budget), count: reads })
     }
 
     #[inline(always)]
@@ -65,11 +69,27 @@ impl Clusters {
         let roots = [self.root(a), self.root(b)];
         let root = roots[0].min(roots[1]);
         [a, b, roots[0], roots[1]].into_iter().for_each(|read| self.parents[read as usize] = root);
-        self.count -= usize::from(roots[0] != roots[1]);
+        if roots[0] != roots[1] {
+            self.sizes[root as usize] += std::mem::take(&mut self.sizes[roots[0].max(roots[1]) as usize]);
+            self.count -= 1;
+        }
     }
 
-    /// One pass, of those numbered below [`ANCHORS`].
-    pub(super) fn link(&mut self, pool: &Pool, limits: &Limits, seed: usize, pass: usize) -> Result<()> {
+    /// The share of reads that are in clusters of `size` or more.
+    pub(super) fn share_in(&self, size: u32) -> f64 {
+        let large = self.sizes.iter().filter(|&&reads| reads >= size).map(|&reads| u64::from(reads));
+        large.sum::<u64>() as f64 / self.sizes.len() as f64
+    }
+
+    /// One pass, of those numbered below [`ANCHORS`]. Two clusters that both have `ample` reads are left apart.
+    pub(super) fn link(
+        &mut self,
+        pool: &Pool,
+        limits: &Limits,
+        seed: usize,
+        pass: usize,
+        ample: u32,
+    ) -> Result<()> {
         // Homopolymer anchors are rare and error-prone; this order leaves them late.
         let anchor = (pass * 37 + 27) % ANCHORS;
         let format = SeedFormat::new(seed);
@@ -93,7 +113,8 @@ impl Clusters {
         let neighbours = (3.0 + 2.0 * strangers(pool.len(), seed)).min(200.0) as usize;
         for slab in (0..self.seeds.len()).step_by(SLAB) {
             let tasks = (slab..(slab + SLAB).min(self.seeds.len())).into_par_iter().step_by(TASK);
-            let compare = |first| with_cpu!(|_cpu| self.compare(pool, limits, &format, first, neighbours));
+            let compare =
+                |first| with_cpu!(|_cpu| self.compare((pool, limits), &format, first, neighbours, ample));
             for (a, b) in tasks.map(compare).collect::<Vec<_>>().into_iter().flatten() {
                 self.join(a, b);
             }
@@ -108,15 +129,16 @@ impl Clusters {
     #[inline(always)]
     fn compare(
         &self,
-        pool: &Pool,
-        limits: &Limits,
+        (pool, limits): (&Pool, &Limits),
         format: &SeedFormat,
         first: usize,
         neighbours: usize,
+        ample: u32,
     ) -> Vec<(u32, u32)> {
         const RING: usize = 256;
         let seeds = &self.seeds[first..(first + TASK + neighbours).min(self.seeds.len())];
         let roots: Vec<u32> = seeds.iter().map(|&seed| self.root(seed as u32)).collect();
+        let is_ample: Vec<bool> = roots.iter().map(|&root| self.sizes[root as usize] >= ample).collect();
         let mut sketches = vec![(usize::MAX, Sketch::default()); RING];
         let (mut links, mut comparer) = (Vec::new(), Comparer::new());
         let mut note = |pair, distance| {
@@ -129,7 +151,10 @@ impl Clusters {
                 if !format.are_near(seeds[at], seeds[other]) {
                     break;
                 }
-                if roots[other] == roots[at] || roots[other] == roots[other - 1] {
+                if (roots[other] == roots[at])
+                    | (roots[other] == roots[other - 1])
+                    | is_ample[at] & is_ample[other]
+                {
                     continue;
                 }
                 for index in [at, other] {

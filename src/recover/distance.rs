@@ -1,4 +1,4 @@
-//! Edit distances between the starts of pooled reads, eight pairs at a time.
+//! Edit distances between the starts of pooled reads, sixteen pairs at a time.
 
 use std::array::from_fn;
 
@@ -6,7 +6,8 @@ use super::pool::{Pool, Pooled};
 use crate::bits;
 use crate::strand::reverse_inverted;
 
-const LANES: usize = 8;
+/// Two vectors' worth: one alone would wait on its own last step.
+const LANES: usize = 16;
 const CHUNKS: usize = 6;
 /// Bases compared. More would separate reads no better than is needed.
 pub(super) const COMPARED: usize = 32 * CHUNKS;

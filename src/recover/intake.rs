@@ -15,6 +15,8 @@ use crate::strand::{Codec, Planes, Workspace, bases, remove_blocks};
 
 /// A read that passes this much checking is beyond doubt; below it, its cluster is searched all the same.
 const SURE_NATS: f32 = 16.0;
+/// With this much, a read that decodes need not be tried the other way round.
+const ONE_WAY_NATS: f32 = 20.0;
 /// Reads of other archives are looked for at every k until so many reads have been found unreadable.
 const WIDE_SCAN_READS: u64 = 20_000;
 const SAMPLED_REPAIRS: f64 = 200.0;
@@ -93,10 +95,35 @@ impl<'a> Intake<'a> {
     pub(super) fn take(&mut self, reads: &Reads) {
         let (unread, mut all) = (self.counts.unread, 0);
         with_cpu!(|cpu| for (read, records) in reads.iter() {
-            self.take_read(cpu, read, records);
+            if !self.take_plain(cpu, read, records) {
+                self.take_read(cpu, read, records);
+            }
             all += u64::from(records);
         });
         self.pools_known = (self.counts.unread - unread) * 50 > all;
+    }
+
+    /// The quick case: a bare, exact strand that runs the way the last one did, with no inexact reads about.
+    #[inline(always)]
+    fn take_plain<C: Cpu>(&mut self, cpu: C, read: &[u8], records: u32) -> bool {
+        if self.pools_known
+            || self.check_nats < ONE_WAY_NATS
+            || read.len() != self.codec.layout().shape.length
+        {
+            return false;
+        }
+        let [forward, reversed] = &mut self.planes;
+        forward.read(cpu, read);
+        if self.was_reversed {
+            reversed.set_to_reverse_complement(forward);
+        }
+        let Some(slot) = self.codec.decode(&self.planes[usize::from(self.was_reversed)], &mut self.work)
+        else {
+            return false;
+        };
+        self.votes.push(slot, &self.work.payload, ONE_WAY_NATS as u16, records, Way::Exact);
+        self.counts.exact += u64::from(records);
+        true
     }
 
     #[inline(always)]
@@ -198,7 +225,7 @@ impl<'a> Intake<'a> {
             self.planes[0].read(crate::simd::Plain, &read);
             if self.codec.repair(crate::simd::Plain, &self.planes[0], &mut self.work).is_some() {
                 return self.counts.repairs.add(
-                    &self.codec.last_strand(&self.work),
+                    &self.work.strand.to_symbols(),
                     &read,
                     self.codec.layout().shape.k,
                 );
@@ -235,7 +262,7 @@ impl<'a> Intake<'a> {
                 }
                 let planes = &self.planes[usize::from(is_reversed)];
                 let decoded = match way {
-                    Way::Exact => self.codec.decode(cpu, planes, &mut self.work).map(|slot| (slot, None)),
+                    Way::Exact => self.codec.decode(planes, &mut self.work).map(|slot| (slot, None)),
                     _ => self
                         .codec
                         .repair(cpu, planes, &mut self.work)
@@ -243,11 +270,14 @@ impl<'a> Intake<'a> {
                 };
                 let Some((slot, repair)) = decoded else { continue };
                 self.was_reversed = is_reversed;
-                let weight =
-                    if hit.is_some() { self.votes.doubt_last() } else { nats.clamp(2.0, 20.0) as u16 };
+                let weight = if hit.is_some() {
+                    self.votes.doubt_last()
+                } else {
+                    nats.clamp(2.0, ONE_WAY_NATS) as u16
+                };
                 self.votes.push(slot, &self.work.payload, weight, records.max(1), way);
                 hit = Some(Hit { slot, repair, is_sure: nats >= SURE_NATS && hit.is_none() });
-                if way == Way::Exact && nats >= SURE_NATS + 4.0 {
+                if way == Way::Exact && nats >= ONE_WAY_NATS {
                     break;
                 }
             }
@@ -295,9 +325,15 @@ impl<'a> Intake<'a> {
         forward.read(cpu, symbols);
         reversed.set_to_reverse_complement(forward);
         for planes in &self.planes {
-            if let Some(slot) = self.codec.decode(cpu, planes, &mut self.work) {
+            if let Some(slot) = self.codec.decode(planes, &mut self.work) {
                 let nats = self.check_nats - 4.0;
-                self.votes.push(slot, &self.work.payload, nats.min(20.0) as u16, records.max(1), Way::Exact);
+                self.votes.push(
+                    slot,
+                    &self.work.payload,
+                    nats.min(ONE_WAY_NATS) as u16,
+                    records.max(1),
+                    Way::Exact,
+                );
                 return Some(Hit { slot, repair: None, is_sure: nats >= SURE_NATS });
             }
         }

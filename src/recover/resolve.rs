@@ -246,10 +246,8 @@ impl Tally {
 }
 
 fn decode(codec: &Codec, bases: &[u8], planes: &mut Planes, work: &mut Workspace) -> Option<u64> {
-    with_cpu!(|cpu| {
-        planes.read(cpu, bases);
-        codec.decode(cpu, planes, work)
-    })
+    with_cpu!(|cpu| planes.read(cpu, bases));
+    codec.decode(planes, work)
 }
 
 fn reads_of(pool: &Pool, members: &[Member]) -> Vec<Witness> {

@@ -120,9 +120,7 @@ impl<'a> Rounds<'a> {
         self.link(&mut clusters, seed, FIRST_PASSES..ANCHORS)?;
         // Searching the fragments of clusters would be in vain, so noisy reads are linked while that pays.
         let mut before = usize::MAX;
-        while !is_ordinary
-            && clusters.count < before / 10 * 9
-            && clusters.count as u64 > self.codec.layout().slots * 5 / 4
+        while !is_ordinary && clusters.count < before / 10 * 9 && clusters.share_in(self.ample_reads()) < 0.75
         {
             let Some(shorter) = levels.next() else { break };
             (before, seed) = (clusters.count, shorter);
@@ -159,9 +157,15 @@ impl<'a> Rounds<'a> {
             .collect()
     }
 
+    /// A cluster this large is most of its strand's reads.
+    fn ample_reads(&self) -> u32 {
+        (self.pool.len() as u64 * 3 / 5 / self.codec.layout().slots).clamp(4, 24) as u32
+    }
+
     fn link(&self, clusters: &mut Clusters, seed: usize, passes: std::ops::Range<usize>) -> Result<()> {
+        let ample = if seed < selective_seed(self.pool.len()) { self.ample_reads() } else { u32::MAX };
         for pass in passes.clone() {
-            clusters.link(&self.pool, &self.limits, seed, pass)?;
+            clusters.link(&self.pool, &self.limits, seed, pass, ample)?;
             self.resources.report(
                 Stage::Clustering,
                 (pass + 1 - passes.start) as u64,

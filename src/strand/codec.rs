@@ -1,10 +1,28 @@
 //! Messages to data strands, and exact data strands back to messages.
 
+use super::guards;
 use super::message::{Messages, Parts};
-use super::{Layout, Planes, Tree, guards};
-use crate::code::{Compositions, PaddedRuns, PowerSums};
-use crate::simd::Cpu;
+use super::planes::Storage;
+use super::{Layout, MAX_LENGTH, Planes, Tree};
+use crate::bits::next_digit;
+use crate::code::{Compositions, PaddedRuns, PowerSums, Registers};
+use crate::simd::{Cpu, with_cpu};
 use crate::{Error, Result, bits};
+
+const MOST_WORDS: usize = bits::padded_words(MAX_LENGTH);
+
+/// Calls a method whose planes are the smallest arrays that hold a strand.
+macro_rules! sized {
+    ($codec:ident.$method:ident($($argument:expr),*)) => {
+        match bits::padded_words($codec.layout.shape.length) {
+            ..=3 => $codec.$method::<_, 3>($($argument),*),
+            4 => $codec.$method::<_, 4>($($argument),*),
+            5..=6 => $codec.$method::<_, 6>($($argument),*),
+            7..=14 => $codec.$method::<_, 14>($($argument),*),
+            _ => $codec.$method::<_, MOST_WORDS>($($argument),*),
+        }
+    };
+}
 
 /// The tables for one archive's data strands.
 #[derive(Clone, Debug)]
@@ -13,8 +31,11 @@ pub(crate) struct Codec {
     messages: Messages,
     runs: Compositions,
     pub(super) sidon: Option<PowerSums>,
+    class_symbols: usize,
     /// A bit for each non-zero symbol.
-    pub(super) guard_flags: Vec<u64>,
+    guard_flags: [u64; MOST_WORDS],
+    /// A bit for each position.
+    positions: [u64; MOST_WORDS],
     guard_key: u64,
     class_key: u64,
 }
@@ -22,22 +43,16 @@ pub(crate) struct Codec {
 /// Buffers for one thread's use of a [`Codec`].
 #[derive(Clone, Debug)]
 pub(crate) struct Workspace {
-    /// φ_k of the strand.
-    pub(super) word: Planes,
-    pub(super) parts: Parts,
-    /// The word's non-zero places, and a set bit past its end.
-    support: Vec<u64>,
-    guard_places: Vec<u64>,
-    expected: Planes,
+    /// The strand last encoded or repaired.
+    pub(crate) strand: Planes,
+    /// The payload of the strand last decoded.
+    pub(crate) payload: Vec<u8>,
+    registers: Registers,
     runs: PaddedRuns,
     blocks: Vec<u8>,
-    /// Scratch planes for counting runs.
-    run_ends: [Vec<u64>; 2],
     pub(super) class: Vec<u8>,
     pub(super) received_runs: Vec<u32>,
     pub(super) received: Planes,
-    /// The payload of the strand last decoded.
-    pub(crate) payload: Vec<u8>,
 }
 
 impl Codec {
@@ -47,7 +62,7 @@ impl Codec {
         let fields = layout.fields(runs.count());
         let fields =
             fields.ok_or_else(|| Error::parameter("layout", "the payload does not fit the strand"))?;
-        let mut guard_flags = vec![0; bits::padded_words(shape.weight)];
+        let mut guard_flags = [0; MOST_WORDS];
         for (index, flag) in layout.guard_flags().into_iter().enumerate() {
             bits::or(&mut guard_flags, index, flag.into());
         }
@@ -56,7 +71,9 @@ impl Codec {
             messages: Messages::new(&layout, fields),
             runs,
             sidon: shape.t.map(|t| PowerSums::new(shape.weight, t)).transpose()?,
+            class_symbols: shape.class_symbols(),
             guard_flags,
+            positions: std::array::from_fn(|word| bits::word_mask(shape.length, word)),
             guard_key: bits::random(layout.archive_id.into(), 2),
             class_key: bits::random(layout.archive_id.into(), 3),
         })
@@ -72,141 +89,167 @@ impl Codec {
 
     /// The chance that a word which passes every guard is a strand, as a negative natural logarithm.
     pub(crate) fn final_check_nats(&self) -> f32 {
-        let unused_tags =
-            self.messages.fields.tags as f64 / (self.layout.slots as f64 * f64::from(self.layout.salts));
-        (self.layout.shape.class_symbols() as f64 * 3f64.ln() + unused_tags.ln()) as f32
+        let used_tags = self.layout.slots as f64 * f64::from(self.layout.salts);
+        (self.class_symbols as f64 * 3f64.ln() + (self.messages.fields.tags as f64 / used_tags).ln()) as f32
     }
 
     pub(crate) fn workspace(&self) -> Workspace {
-        let shape = self.layout.shape;
-        let words = vec![0; bits::padded_words(shape.length + 1)];
+        let runs = PaddedRuns::new(self.layout.shape.weight + 1);
+        let mut strand = Planes::default();
+        strand.set_len(self.layout.shape.length);
         Workspace {
-            word: Planes::zeroed(shape.length),
-            parts: self.messages.parts(shape.class_symbols()),
-            support: words.clone(),
-            guard_places: words.clone(),
-            expected: Planes::zeroed(shape.length),
-            runs: PaddedRuns::new(shape.weight + 1),
-            blocks: vec![0; shape.weight + 1],
-            run_ends: [words.clone(), words],
-            class: vec![0; shape.class_symbols()],
+            strand,
+            payload: vec![0; self.layout.payload],
+            registers: Registers::default(),
+            blocks: runs.0.clone(),
+            runs,
+            class: vec![0; self.class_symbols],
             received_runs: Vec::new(),
             received: Planes::default(),
-            payload: vec![0; self.layout.payload],
         }
     }
 
-    /// The strand for a message, before screening.
-    #[inline(always)]
-    pub(crate) fn encode<'a, C: Cpu>(
-        &self,
-        cpu: C,
-        (slot, salt): (u64, u32),
-        payload: &[u8],
-        work: &'a mut Workspace,
-    ) -> &'a Planes {
-        self.messages.split(slot, salt, payload, &mut work.parts);
-        bits::clear(&mut work.support);
-        self.runs.write_support(&work.parts.rank, &mut work.support);
-        if let Some(sidon) = &self.sidon {
-            self.count_runs(cpu, work);
-            self.write_class(sidon, work);
-            let mut offsets = self.class_offsets(&work.parts.symbols);
-            for (index, digit) in work.class.iter().enumerate() {
-                let symbol = [1, 2, 3, 1, 2][usize::from(digit + next_digit(&mut offsets))];
-                work.parts.symbols.put(self.messages.fields.data_symbols + index, symbol);
-            }
-        }
-        let Workspace { word, parts: Parts { symbols, .. }, support, guard_places, .. } = work;
-        let (mut placed, mut taken) = (0, 0);
-        for index in 0..word.words() {
-            let support = support[index] & bits::word_mask(word.len(), index);
-            guard_places[index] = cpu.deposit(bits::window(&self.guard_flags, placed), support);
-            let free = support ^ guard_places[index];
-            word.low[index] = cpu.deposit(bits::window(&symbols.low, taken), free) | guard_places[index];
-            word.high[index] = cpu.deposit(bits::window(&symbols.high, taken), free);
-            placed += support.count_ones() as usize;
-            taken += free.count_ones() as usize;
-        }
-        guards::fill(word, guard_places, self.guard_key);
-        word.accumulate(self.layout.shape.k);
-        word
+    /// The strand for a slot, a salt and a payload, before screening.
+    pub(crate) fn encode<'a>(&self, tag: (u64, u32), payload: &[u8], work: &'a mut Workspace) -> &'a Planes {
+        with_cpu!(|cpu| self.encode_on(cpu, tag, payload, work));
+        &work.strand
     }
 
     /// The slot of an exact strand. Its payload is left in the workspace.
-    #[inline(always)]
-    pub(crate) fn decode<C: Cpu>(&self, cpu: C, strand: &Planes, work: &mut Workspace) -> Option<u64> {
+    pub(crate) fn decode(&self, strand: &Planes, work: &mut Workspace) -> Option<u64> {
         if strand.len() != self.layout.shape.length {
             return None;
         }
-        work.word.set_to_differences(strand, self.layout.shape.k);
-        self.decode_word(cpu, work)
+        with_cpu!(|cpu| self.decode_on(cpu, strand, work))
     }
 
     #[inline(always)]
-    pub(super) fn decode_word<C: Cpu>(&self, cpu: C, work: &mut Workspace) -> Option<u64> {
-        if weight_of(&work.word) != self.layout.shape.weight {
+    pub(super) fn encode_on<C: Cpu>(&self, cpu: C, tag: (u64, u32), payload: &[u8], work: &mut Workspace) {
+        sized!(self.encode_sized(cpu, tag, payload, work));
+    }
+
+    #[inline(always)]
+    pub(super) fn decode_on<C: Cpu>(&self, cpu: C, strand: &Planes, work: &mut Workspace) -> Option<u64> {
+        sized!(self.decode_sized(cpu, strand, work))
+    }
+
+    #[inline(always)]
+    fn encode_sized<C: Cpu, const W: usize>(
+        &self,
+        cpu: C,
+        tag: (u64, u32),
+        payload: &[u8],
+        work: &mut Workspace,
+    ) {
+        let (shape, data_symbols) = (self.layout.shape, self.messages.fields.data_symbols);
+        let mut parts = Parts::<W> { rank: [0; W], symbols: Planes::fixed(shape.length) };
+        self.messages.split(tag, payload, &mut parts);
+        let mut support = [0; W];
+        self.runs.write_support(&parts.rank, &mut support, &mut work.registers);
+        if let Some(sidon) = &self.sidon {
+            self.count_runs(cpu, &support, shape.cap, &mut work.runs);
+            self.write_class(sidon, work);
+            let mut offsets = self.class_offsets(&parts.symbols);
+            for (index, digits) in work.class.chunks(32).enumerate() {
+                let symbols = class_symbols(digits, &mut offsets);
+                parts.symbols.put_many(data_symbols + 32 * index, symbols & 0xffff_ffff, symbols >> 32);
+            }
+        }
+        let (mut word, mut guard_places) = (Planes::<[u64; W]>::fixed(shape.length), [0; W]);
+        let (mut placed, mut taken) = (0, 0);
+        for index in 0..W - 1 {
+            let support = support[index] & self.positions[index];
+            guard_places[index] = cpu.deposit(bits::window(&self.guard_flags, placed), support);
+            let (free, (low, high)) = (support ^ guard_places[index], parts.symbols.window(taken));
+            word.low[index] = cpu.deposit(low, free) | guard_places[index];
+            word.high[index] = cpu.deposit(high, free);
+            placed += support.count_ones() as usize;
+            taken += free.count_ones() as usize;
+        }
+        guards::fill(&mut word, &guard_places, self.guard_key);
+        word.accumulate(shape.k);
+        work.strand.copy_from(&word);
+    }
+
+    #[inline(always)]
+    fn decode_sized<C: Cpu, const W: usize>(
+        &self,
+        cpu: C,
+        strand: &Planes,
+        work: &mut Workspace,
+    ) -> Option<u64> {
+        let (shape, data_symbols) = (self.layout.shape, self.messages.fields.data_symbols);
+        let mut word = Planes::<[u64; W]>::fixed(shape.length);
+        word.copy_from(strand);
+        word.differentiate(shape.k);
+        if word.weight() != shape.weight {
             return None;
         }
-        self.gather_symbols(cpu, &work.word, &mut work.parts.symbols);
-        let Workspace { word, support, guard_places, expected, .. } = work;
-        bits::clear(support);
+        let (mut expected, mut support, mut guard_places) =
+            (Planes::<[u64; W]>::fixed(shape.length), [0; W], [0; W]);
         let mut placed = 0;
-        for index in 0..word.words() {
+        for index in 0..W - 1 {
             support[index] = word.support(index);
             guard_places[index] = cpu.deposit(bits::window(&self.guard_flags, placed), support[index]);
             expected.low[index] = word.low[index] | guard_places[index];
             expected.high[index] = word.high[index] & !guard_places[index];
             placed += support[index].count_ones() as usize;
         }
-        bits::or(support, word.len(), 1);
-        guards::fill(expected, guard_places, self.guard_key);
+        guards::fill(&mut expected, &guard_places, self.guard_key);
         let differs =
             |index: usize| expected.low[index] ^ word.low[index] | expected.high[index] ^ word.high[index];
-        if (0..word.words()).fold(0, |any, index| any | differs(index)) != 0 || !self.count_runs(cpu, work) {
+        bits::or(&mut support, shape.length, 1);
+        if (0..W - 1).fold(0, |any, index| any | differs(index)) != 0
+            || self.count_runs(cpu, &support, shape.cap, &mut work.runs)
+        {
             return None;
         }
+        let mut parts = Parts::<W> { rank: [0; W], symbols: self.free_symbols(cpu, &word) };
         if let Some(sidon) = &self.sidon {
             self.write_class(sidon, work);
-            let stated = self.stated_class(&work.parts.symbols);
-            if work.class.iter().zip(stated).fold(0, |any, (digit, stated)| any | digit ^ stated) != 0 {
-                return None;
+            let mut offsets = self.class_offsets(&parts.symbols);
+            for (index, digits) in work.class.chunks(32).enumerate() {
+                let (low, high) = parts.symbols.window(data_symbols + 32 * index);
+                if class_symbols(digits, &mut offsets) != low & 0xffff_ffff | high << 32 {
+                    return None;
+                }
             }
         }
-        bits::clear(&mut work.parts.rank);
-        self.runs.write_rank(&work.runs, &mut work.parts.rank);
-        self.messages.join(&mut work.parts, &mut work.payload)
+        self.runs.write_rank(&work.runs, &mut parts.rank, &mut work.registers);
+        self.messages.join(&parts, &mut work.payload)
     }
 
-    /// Collects the data and class symbols of a word of the right weight and any length.
+    /// The data and class symbols of a word of the right weight and any length.
     #[inline(always)]
-    pub(super) fn gather_symbols<C: Cpu>(&self, cpu: C, word: &Planes, symbols: &mut Planes) {
-        symbols.clear();
+    fn free_symbols<C: Cpu, S: Storage, const W: usize>(&self, cpu: C, word: &Planes<S>) -> Planes<[u64; W]> {
+        let mut symbols = Planes::fixed(self.layout.shape.length);
         let (mut placed, mut taken) = (0, 0);
         for index in 0..word.words() {
             let support = word.support(index);
             let free = cpu.deposit(!bits::window(&self.guard_flags, placed), support);
-            bits::or(&mut symbols.low, taken, cpu.extract(word.low[index], free));
-            bits::or(&mut symbols.high, taken, cpu.extract(word.high[index], free));
+            symbols.put_many(taken, cpu.extract(word.low[index], free), cpu.extract(word.high[index], free));
             placed += support.count_ones() as usize;
             taken += free.count_ones() as usize;
         }
+        symbols
     }
 
-    /// The digits of the class that a word says it is in.
+    /// The digits of the class that a word of the right weight says it is in.
     #[inline(always)]
-    pub(super) fn stated_class(&self, symbols: &Planes) -> impl Iterator<Item = u8> {
-        let mut offsets = self.class_offsets(symbols);
-        (self.messages.fields.data_symbols..symbols.len())
-            .map(move |at| [0, 1, 2, 0, 1, 2][usize::from(symbols.get(at) + 2 - next_digit(&mut offsets))])
+    pub(super) fn read_class<C: Cpu>(&self, cpu: C, word: &Planes, digits: &mut [u8]) {
+        let symbols = self.free_symbols::<C, _, MOST_WORDS>(cpu, word);
+        let mut offsets = self.class_offsets(&symbols);
+        for (at, digit) in (self.messages.fields.data_symbols..).zip(digits) {
+            *digit = (symbols.get(at) + 2 - next_digit(&mut offsets)) % 3;
+        }
     }
 
     /// The class is stated with an offset that hashes the data symbols. Duplications cannot change it, and it
     /// makes the class symbols a check on the whole word instead of on its runs alone.
     #[inline(always)]
-    fn class_offsets(&self, symbols: &Planes) -> u64 {
+    fn class_offsets<const W: usize>(&self, symbols: &Planes<[u64; W]>) -> u64 {
         let count = self.messages.fields.data_symbols;
-        (0..count.div_ceil(32)).fold(self.class_key, |hash, index| {
+        (0..count.div_ceil(32).min(2 * W)).fold(self.class_key, |hash, index| {
             let mask = bits::low_mask((count - 32 * index).min(32));
             bits::mix(hash ^ symbols.chunk(index) & (mask | mask << 32))
         })
@@ -215,54 +258,57 @@ impl Codec {
     #[inline(always)]
     fn write_class(&self, sidon: &PowerSums, work: &mut Workspace) {
         let Workspace { runs, blocks, class, .. } = work;
-        let runs = &runs.0[..blocks.len()];
-        if self.layout.shape.k == 1 {
-            return sidon.write_class(runs, 3, class);
+        let k = self.layout.shape.k;
+        if k > 1 {
+            let reciprocal = 256u16.div_ceil(k as u16);
+            blocks
+                .iter_mut()
+                .zip(&runs.0)
+                .for_each(|(to, &run)| *to = ((u16::from(run) * reciprocal) >> 8) as u8);
         }
-        blocks.iter_mut().zip(runs).for_each(|(to, run)| *to = run / self.layout.shape.k as u8);
-        sidon.write_class(blocks, 3, class);
+        sidon.write_class(if k > 1 { blocks } else { &runs.0 }, 3, class);
     }
 
-    /// Works out the zero runs from the support; false if one is over the cap.
+    /// Works out the zero runs from a support that has a set bit past its end. True if one is over `cap`.
     #[inline(always)]
-    fn count_runs<C: Cpu>(&self, cpu: C, work: &mut Workspace) -> bool {
-        let Workspace { support, runs, run_ends: [after_zeros, longer], .. } = work;
-        let words = (self.layout.shape.length + 1).div_ceil(64);
+    fn count_runs<C: Cpu, const W: usize>(
+        &self,
+        cpu: C,
+        support: &[u64; W],
+        cap: usize,
+        runs: &mut PaddedRuns,
+    ) -> bool {
         let chunks = runs.0.as_chunks_mut::<32>().0;
-        let mut too_long = 0;
-        for level in 0..=self.layout.shape.cap {
-            // Bit i of `after_zeros`: more than `level` zeros come just before place i.
-            let (mut carry, mut counted) = (0, 0);
-            too_long = 0;
-            bits::clear(longer);
-            for index in 0..words {
-                let zeros = if level == 0 { !support[index] } else { !support[index] & after_zeros[index] };
-                after_zeros[index] = zeros << 1 | carry;
-                carry = zeros >> 63;
-                too_long |= after_zeros[index] & support[index];
-                bits::or(longer, counted, cpu.extract(after_zeros[index], support[index]));
+        // Bit i: the last few places before i, one more at each level, are zeros.
+        let mut after_zeros = [u64::MAX; W];
+        let mut lengthen = || {
+            let mut carry = 0;
+            for index in 0..W - 1 {
+                let zeros = !support[index] & after_zeros[index];
+                (after_zeros[index], carry) = (zeros << 1 | carry, zeros >> 63);
+            }
+            after_zeros
+        };
+        for level in 0..cap {
+            let (after_zeros, mut longer, mut counted) = (lengthen(), [0; W], 0);
+            for index in 0..W - 1 {
+                bits::or(&mut longer, counted, cpu.extract(after_zeros[index], support[index]));
                 counted += support[index].count_ones() as usize;
             }
-            for (index, chunk) in chunks.iter_mut().enumerate() {
-                if level == 0 {
-                    *chunk = [0; 32];
-                }
-                cpu.add_bits(chunk, (longer[index / 2] >> (index % 2 * 32)) as u32);
+            for (index, chunk) in chunks.iter_mut().enumerate().take(2 * W) {
+                let mut bytes = if level == 0 { [0; 32] } else { *chunk };
+                cpu.add_bits(&mut bytes, (longer[index / 2] >> (index % 2 * 32)) as u32);
+                *chunk = bytes;
             }
         }
-        too_long == 0
+        lengthen().iter().zip(support).take(W - 1).any(|(after_zeros, support)| after_zeros & support != 0)
     }
 }
 
+/// Up to 32 class digits with their offsets, as a chunk.
 #[inline(always)]
-pub(super) fn weight_of(word: &Planes) -> usize {
-    (0..word.words()).map(|index| word.support(index).count_ones() as usize).sum()
-}
-
-/// The next ternary digit of a hash read as a fraction.
-#[inline(always)]
-pub(super) fn next_digit(hash: &mut u64) -> u8 {
-    let digit = bits::scale(*hash, 3) as u8;
-    *hash = hash.wrapping_mul(3);
-    digit
+fn class_symbols(digits: &[u8], offsets: &mut u64) -> u64 {
+    const CHUNKS: [u64; 8] = [1, 1 << 32, 1 << 32 | 1, 1, 1 << 32, 0, 0, 0];
+    let symbol = |(at, digit): (usize, &u8)| CHUNKS[usize::from(digit + next_digit(offsets)) % 8] << at;
+    digits.iter().enumerate().map(symbol).fold(0, |chunk, symbol| chunk | symbol)
 }

@@ -9,8 +9,8 @@ use crate::bits;
 const BOTH_PLANES: u64 = 1 << 32 | 1;
 
 /// An odd multiplier for each position.
-static MULTIPLIERS: [u64; MAX_LENGTH.next_multiple_of(32)] = {
-    let mut table = [0; MAX_LENGTH.next_multiple_of(32)];
+static MULTIPLIERS: [u64; MAX_LENGTH.next_multiple_of(64)] = {
+    let mut table = [0; MAX_LENGTH.next_multiple_of(64)];
     let mut position = 0;
     while position < table.len() {
         table[position] = bits::random(0, position) | 1;
@@ -26,10 +26,10 @@ fn digit(state: u64, chunk_so_far: u64, position: usize) -> usize {
 
 /// Turns every guard of `word` from 1 into its value. `places` marks them.
 #[inline(always)]
-pub(super) fn fill(word: &mut Planes, places: &[u64], key: u64) {
+pub(super) fn fill<const W: usize>(word: &mut Planes<[u64; W]>, places: &[u64; W], key: u64) {
     const FLIPS_FROM_ONE: [u64; 4] = [0, BOTH_PLANES, 1 << 32, 0];
     let mut state = key;
-    for index in 0..word.len().div_ceil(32) {
+    for index in 0..2 * word.words() {
         let (chunk, shift) = (word.chunk(index), index % 2 * 32);
         let mut pending = (places[index / 2] >> shift) as u32;
         let mut flips = 0;

@@ -4,9 +4,8 @@
 //! a tag, and then one random linear equation on the record each. So any prefix of any header strand is of
 //! use, and a reader needs neither the length nor the place of the end.
 
-use super::codec::next_digit;
 use super::{MAX_LENGTH, Shape, Tree};
-use crate::bits;
+use crate::bits::{self, next_digit};
 
 pub(crate) const RECORD_DIGITS: usize = 120;
 pub(crate) const SEEDS: u32 = 3u32.pow(SEED_DIGITS as u32);

@@ -7,7 +7,8 @@ use super::{Layout, Planes};
 use crate::bits;
 
 const HALF_DIGITS: usize = GROUP_DIGITS / 2;
-const HALF_VALUES: u64 = 729;
+const HALF_VALUES: u32 = 729;
+const GROUP_VALUES: u64 = 729 * 729;
 
 /// The six symbols (digit + 1, lowest first) of a value: the low plane, and the high plane from bit 16.
 static SYMBOLS: [u32; HALF_VALUES as usize] = {
@@ -37,13 +38,11 @@ static TERNARY: [u32; 1 << GROUP_DIGITS] = {
 };
 
 /// A message as the word carries it.
-#[derive(Clone, Debug)]
-pub(super) struct Parts {
+pub(super) struct Parts<const W: usize> {
     /// The rank of the zero runs, in limbs.
-    pub(super) rank: Vec<u64>,
+    pub(super) rank: [u64; W],
     /// The non-zero symbols that are no guards: data, then class.
-    pub(super) symbols: Planes,
-    whitened: Vec<u64>,
+    pub(super) symbols: Planes<[u64; W]>,
 }
 
 #[derive(Clone, Debug)]
@@ -63,72 +62,74 @@ impl Messages {
         Self { fields, payload, slots, salts, stream_key: key(0), digest_key: key(1) }
     }
 
-    pub(super) fn parts(&self, class_symbols: usize) -> Parts {
-        Parts {
-            rank: vec![0; bits::padded_words(self.fields.rank_low_bits + 40)],
-            symbols: Planes::zeroed(self.fields.data_symbols + class_symbols),
-            whitened: vec![0; bits::padded_words(8 * self.payload)],
-        }
-    }
-
     /// The payload is masked by the tag, and the tag by the masked payload. So strands look unrelated, and
     /// a misread strand lands in a random slot with a random payload, which parity corrects most cheaply.
     #[inline(always)]
-    pub(super) fn split(&self, slot: u64, salt: u32, payload: &[u8], parts: &mut Parts) {
+    pub(super) fn split<const W: usize>(
+        &self,
+        (slot, salt): (u64, u32),
+        payload: &[u8],
+        parts: &mut Parts<W>,
+    ) {
         let Fields { rank_low_bits, rank_tops, groups, head_digits, head_bits, tags, .. } = self.fields;
-        let Parts { rank, symbols, whitened } = parts;
+        let mut whitened = [[0; W]; 2];
+        let whitened = whitened.as_flattened_mut();
         let tag = slot * self.salts + u64::from(salt);
         let seed = bits::mix(self.stream_key ^ tag);
         let (whole, rest) = payload.as_chunks::<8>();
-        for (index, bytes) in whole.iter().enumerate() {
-            whitened[index] = u64::from_le_bytes(*bytes) ^ bits::random(seed, index);
+        for (index, (word, bytes)) in whitened.iter_mut().zip(whole).enumerate() {
+            *word = u64::from_le_bytes(*bytes) ^ bits::random(seed, index);
         }
-        let last = rest.iter().rev().fold(0, |word, &byte| word << 8 | u64::from(byte));
+        let last = rest
+            .as_chunks()
+            .0
+            .iter()
+            .rev()
+            .fold(0, |word, &pair| word << 16 | u64::from(u16::from_le_bytes(pair)));
         whitened[whole.len()] = last ^ bits::random(seed, whole.len()) & bits::low_mask(8 * rest.len());
 
-        let masked_tag = tag + self.tag_mask(whitened);
-        let masked_tag = if masked_tag >= tags { masked_tag - tags } else { masked_tag };
+        let masked_tag = add_modulo(tag, self.tag_mask(whitened), tags);
         let head =
             masked_tag << head_bits | bits::get(whitened, rank_low_bits + GROUP_BITS * groups, head_bits);
-        for (index, limb) in rank.iter_mut().enumerate() {
-            *limb = whitened.get(index).map_or(0, |word| word & bits::word_mask(rank_low_bits, index));
-        }
-        bits::or(rank, rank_low_bits, head % rank_tops);
+        parts.rank = std::array::from_fn(|index| whitened[index] & bits::word_mask(rank_low_bits, index));
+        bits::or(&mut parts.rank, rank_low_bits, head % rank_tops);
 
-        symbols.clear();
-        for group in 0..groups {
-            let value = bits::get(whitened, rank_low_bits + GROUP_BITS * group, GROUP_BITS);
-            put_digits(symbols, GROUP_DIGITS * group, value, GROUP_DIGITS);
+        // Three groups at a time fit a word on either side.
+        for first in (0..groups).step_by(3) {
+            let count = (groups - first).min(3);
+            let values = bits::window(whitened, rank_low_bits + GROUP_BITS * first);
+            let values = [0, 1, 2].map(|group| values >> (GROUP_BITS * group) & bits::low_mask(GROUP_BITS));
+            put_groups(&mut parts.symbols, GROUP_DIGITS * first, values, GROUP_DIGITS * count);
         }
         let mut value = head / rank_tops;
         for done in (0..head_digits).step_by(GROUP_DIGITS) {
             let count = (head_digits - done).min(GROUP_DIGITS);
-            put_digits(symbols, GROUP_DIGITS * groups + done, value % (HALF_VALUES * HALF_VALUES), count);
-            value /= HALF_VALUES * HALF_VALUES;
+            put_groups(&mut parts.symbols, GROUP_DIGITS * groups + done, [value % GROUP_VALUES], count);
+            value /= GROUP_VALUES;
         }
     }
 
     /// The slot of the message, with its payload written to `payload`; `None` if no message gives these parts.
     #[inline(always)]
-    pub(super) fn join(&self, parts: &mut Parts, payload: &mut [u8]) -> Option<u64> {
+    pub(super) fn join<const W: usize>(&self, parts: &Parts<W>, payload: &mut [u8]) -> Option<u64> {
         let Fields { rank_low_bits, rank_tops, groups, head_digits, head_bits, tags, .. } = self.fields;
-        let Parts { rank, symbols, whitened } = parts;
-        for (index, word) in whitened.iter_mut().enumerate() {
-            *word = rank.get(index).map_or(0, |limb| limb & bits::word_mask(rank_low_bits, index));
-        }
+        let mut whitened =
+            [std::array::from_fn(|index| parts.rank[index] & bits::word_mask(rank_low_bits, index)), [0; W]];
+        let whitened = whitened.as_flattened_mut();
         let mut overflow = 0;
-        for group in 0..groups {
-            let value = get_digits(symbols, GROUP_DIGITS * group, GROUP_DIGITS);
-            overflow |= value >> GROUP_BITS;
-            bits::or(whitened, rank_low_bits + GROUP_BITS * group, value);
+        for first in (0..groups).step_by(3) {
+            let count = (groups - first).min(3);
+            let [a, b, c] = get_groups(&parts.symbols, GROUP_DIGITS * first, GROUP_DIGITS * count);
+            overflow |= (a | b | c) >> GROUP_BITS;
+            bits::or(
+                whitened,
+                rank_low_bits + GROUP_BITS * first,
+                a | b << GROUP_BITS | c << (2 * GROUP_BITS),
+            );
         }
-        let mut digits = 0;
-        for done in (0..head_digits).step_by(GROUP_DIGITS).rev() {
-            let count = (head_digits - done).min(GROUP_DIGITS);
-            digits =
-                digits * HALF_VALUES * HALF_VALUES + get_digits(symbols, GROUP_DIGITS * groups + done, count);
-        }
-        let rank_top = bits::window(rank, rank_low_bits);
+        let values: [u64; 4] = get_groups(&parts.symbols, GROUP_DIGITS * groups, head_digits);
+        let digits = values.iter().rev().fold(0, |digits, value| digits * GROUP_VALUES + value);
+        let rank_top = bits::window(&parts.rank, rank_low_bits);
         let head = digits * rank_tops + rank_top;
         let masked_tag = head >> head_bits;
         if overflow != 0 || rank_top >= rank_tops || masked_tag >= tags {
@@ -136,22 +137,20 @@ impl Messages {
         }
         bits::or(whitened, rank_low_bits + GROUP_BITS * groups, head & bits::low_mask(head_bits));
 
-        let tag = masked_tag + tags - self.tag_mask(whitened);
-        let tag = if tag >= tags { tag - tags } else { tag };
-        let slot = tag / self.salts;
-        if slot >= self.slots {
+        let tag = add_modulo(masked_tag, tags - self.tag_mask(whitened), tags);
+        if tag >= self.slots * self.salts {
             return None;
         }
         let seed = bits::mix(self.stream_key ^ tag);
         let (whole, rest) = payload.as_chunks_mut::<8>();
-        for (index, bytes) in whole.iter_mut().enumerate() {
-            *bytes = (whitened[index] ^ bits::random(seed, index)).to_le_bytes();
+        for (index, (bytes, word)) in whole.iter_mut().zip(&*whitened).enumerate() {
+            *bytes = (word ^ bits::random(seed, index)).to_le_bytes();
         }
         let last = whitened[whole.len()] ^ bits::random(seed, whole.len());
         for (index, pair) in rest.chunks_exact_mut(2).enumerate() {
             LittleEndian::write_u16(pair, (last >> (16 * index)) as u16);
         }
-        Some(slot)
+        Some(tag / self.salts)
     }
 
     #[inline(always)]
@@ -161,17 +160,41 @@ impl Messages {
     }
 }
 
+/// For a sum below twice the modulus; without a branch, which would be a coin toss.
 #[inline(always)]
-fn put_digits(symbols: &mut Planes, at: usize, value: u64, count: usize) {
-    let both =
-        SYMBOLS[(value % HALF_VALUES) as usize] | SYMBOLS[(value / HALF_VALUES) as usize] << HALF_DIGITS;
-    bits::or(&mut symbols.low, at, u64::from(both) & bits::low_mask(count));
-    bits::or(&mut symbols.high, at, u64::from(both >> 16) & bits::low_mask(count));
+fn add_modulo(a: u64, b: u64, modulus: u64) -> u64 {
+    (a + b).min((a + b).wrapping_sub(modulus))
 }
 
+/// Puts the first `digits` digits of some groups.
 #[inline(always)]
-fn get_digits(symbols: &Planes, at: usize, count: usize) -> u64 {
-    let (low, high) = (bits::get(&symbols.low, at, count), bits::get(&symbols.high, at, count));
+fn put_groups<const N: usize, const W: usize>(
+    symbols: &mut Planes<[u64; W]>,
+    at: usize,
+    values: [u64; N],
+    digits: usize,
+) {
+    let (mut low, mut high) = (0, 0);
+    for (group, value) in values.into_iter().enumerate() {
+        let (first, second) = (value as u32 % HALF_VALUES, value as u32 / HALF_VALUES);
+        let both = SYMBOLS[first as usize] | SYMBOLS[second as usize] << HALF_DIGITS;
+        low |= u64::from(both & 0xffff) << (GROUP_DIGITS * group);
+        high |= u64::from(both >> 16) << (GROUP_DIGITS * group);
+    }
+    symbols.put_many(at, low & bits::low_mask(digits), high & bits::low_mask(digits));
+}
+
+/// The groups that the next `digits` symbols make.
+#[inline(always)]
+fn get_groups<const N: usize, const W: usize>(
+    symbols: &Planes<[u64; W]>,
+    at: usize,
+    digits: usize,
+) -> [u64; N] {
+    let (low, high) = symbols.window(at);
+    let high = high & bits::low_mask(digits);
+    let ternary =
+        |plane: u64, group: usize| TERNARY[(plane >> (GROUP_DIGITS * group)) as usize % TERNARY.len()];
     // Symbols 1, 2, 3 are digits 0, 1, 2.
-    u64::from(TERNARY[high as usize] + TERNARY[(low & high) as usize])
+    std::array::from_fn(|group| u64::from(ternary(high, group) + ternary(low & high, group)))
 }

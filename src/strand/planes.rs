@@ -1,39 +1,35 @@
 //! Quaternary words as two bit planes, on which φ_k and its inverse take 64 symbols a step.
 
+use std::ops::IndexMut;
+
 use crate::bits;
 use crate::simd::Cpu;
 
-/// Symbol i is bit i of `low` plus twice bit i of `high`. Bits past `len` are zero.
+/// Symbol i is bit i of `low` plus twice bit i of `high`. Bits past `len` are zero, and so is a last spare word.
+///
+/// With arrays for storage every loop has a constant length, which is worth a factor of two.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
-pub(crate) struct Planes {
-    pub(crate) low: Vec<u64>,
-    pub(crate) high: Vec<u64>,
+pub(crate) struct Planes<S = Vec<u64>> {
+    pub(crate) low: S,
+    pub(crate) high: S,
     len: usize,
 }
 
+pub(crate) trait Storage: AsRef<[u64]> + AsMut<[u64]> + IndexMut<usize, Output = u64> {}
+impl<S: AsRef<[u64]> + AsMut<[u64]> + IndexMut<usize, Output = u64>> Storage for S {}
+
+impl<const W: usize> Planes<[u64; W]> {
+    /// `W` must be at least [`bits::padded_words`].
+    #[inline(always)]
+    pub(super) fn fixed(len: usize) -> Self {
+        Self { low: [0; W], high: [0; W], len }
+    }
+}
+
 impl Planes {
-    pub(crate) fn zeroed(len: usize) -> Self {
-        Self { low: vec![0; bits::padded_words(len)], high: vec![0; bits::padded_words(len)], len }
-    }
-
+    /// Keeps the symbols only if the length stays.
     #[inline(always)]
-    pub(crate) fn len(&self) -> usize {
-        self.len
-    }
-
-    #[inline(always)]
-    pub(crate) fn words(&self) -> usize {
-        self.len.div_ceil(64)
-    }
-
-    #[inline(always)]
-    pub(crate) fn clear(&mut self) {
-        bits::clear(&mut self.low);
-        bits::clear(&mut self.high);
-    }
-
-    #[inline(always)]
-    fn set_len(&mut self, len: usize) {
+    pub(crate) fn set_len(&mut self, len: usize) {
         if len != self.len || self.low.is_empty() {
             for plane in [&mut self.low, &mut self.high] {
                 plane.clear();
@@ -47,12 +43,46 @@ impl Planes {
     #[inline(always)]
     pub(crate) fn read<C: Cpu>(&mut self, cpu: C, symbols: &[u8]) {
         self.set_len(symbols.len());
-        for word in 0..self.words() {
+        let words = self.words();
+        for (word, (low, high)) in self.low[..words].iter_mut().zip(&mut self.high).enumerate() {
             let [first, second] =
                 [planes_at(cpu, symbols, 64 * word), planes_at(cpu, symbols, 64 * word + 32)];
-            self.low[word] = u64::from(first[0]) | u64::from(second[0]) << 32;
-            self.high[word] = u64::from(first[1]) | u64::from(second[1]) << 32;
+            *low = u64::from(first[0]) | u64::from(second[0]) << 32;
+            *high = u64::from(first[1]) | u64::from(second[1]) << 32;
         }
+    }
+
+    #[inline(always)]
+    pub(crate) fn set_to_reverse_complement(&mut self, strand: &Self) {
+        self.set_len(strand.len);
+        reverse_inverted(&strand.low, strand.len, &mut self.low[..strand.words()]);
+        reverse_inverted(&strand.high, strand.len, &mut self.high[..strand.words()]);
+    }
+}
+
+impl<S: Storage> Planes<S> {
+    #[inline(always)]
+    pub(crate) fn len(&self) -> usize {
+        self.len
+    }
+
+    /// All but the spare one.
+    #[inline(always)]
+    pub(crate) fn words(&self) -> usize {
+        self.low.as_ref().len().saturating_sub(1)
+    }
+
+    /// `other` must have the same length.
+    #[inline(always)]
+    pub(super) fn copy_from<T: Storage>(&mut self, other: &Planes<T>) {
+        for word in 0..self.words().min(other.words()) {
+            (self.low[word], self.high[word]) = (other.low[word], other.high[word]);
+        }
+    }
+
+    #[inline(always)]
+    pub(super) fn weight(&self) -> usize {
+        (0..self.words()).map(|word| self.support(word).count_ones() as usize).sum()
     }
 
     /// Writes the letters to `out`, in whole chunks of 32.
@@ -70,11 +100,28 @@ impl Planes {
         (self.low[at / 64] >> (at % 64) & 1 | (self.high[at / 64] >> (at % 64) & 1) << 1) as u8
     }
 
+    pub(crate) fn to_symbols(&self) -> Vec<u8> {
+        (0..self.len).map(|at| self.get(at)).collect()
+    }
+
     /// ORs a symbol in.
     #[inline(always)]
     pub(crate) fn put(&mut self, at: usize, symbol: u8) {
         self.low[at / 64] |= u64::from(symbol & 1) << (at % 64);
         self.high[at / 64] |= u64::from(symbol >> 1) << (at % 64);
+    }
+
+    /// ORs in up to 64 symbols.
+    #[inline(always)]
+    pub(super) fn put_many(&mut self, at: usize, low: u64, high: u64) {
+        bits::or(self.low.as_mut(), at, low);
+        bits::or(self.high.as_mut(), at, high);
+    }
+
+    /// The 64 symbols from `at` on, as their low and their high bits.
+    #[inline(always)]
+    pub(super) fn window(&self, at: usize) -> (u64, u64) {
+        (bits::window(self.low.as_ref(), at), bits::window(self.high.as_ref(), at))
     }
 
     /// Symbols `32 * index` onwards: 32 low bits, then 32 high bits.
@@ -90,13 +137,12 @@ impl Planes {
         self.low[word] | self.high[word]
     }
 
-    /// Becomes φ_k of `strand`.
+    /// Applies φ_k in place.
     #[inline(always)]
-    pub(crate) fn set_to_differences(&mut self, strand: &Self, k: usize) {
-        self.set_len(strand.len);
+    pub(crate) fn differentiate(&mut self, k: usize) {
         let (mut low_carry, mut high_carry) = (0, 0);
         for word in 0..self.words() {
-            let (low, high) = (strand.low[word], strand.high[word]);
+            let (low, high) = (self.low[word], self.high[word]);
             let (low_before, high_before) = (low << k | low_carry, high << k | high_carry);
             (low_carry, high_carry) = (low >> (64 - k), high >> (64 - k));
             let mask = bits::word_mask(self.len, word);
@@ -117,13 +163,6 @@ impl Planes {
             let mask = bits::word_mask(self.len, word);
             (self.low[word], self.high[word]) = (low & mask, high & mask);
         }
-    }
-
-    #[inline(always)]
-    pub(crate) fn set_to_reverse_complement(&mut self, strand: &Self) {
-        self.set_len(strand.len);
-        reverse_inverted(&strand.low, strand.len, &mut self.low[..strand.words()]);
-        reverse_inverted(&strand.high, strand.len, &mut self.high[..strand.words()]);
     }
 }
 
@@ -192,11 +231,11 @@ mod tests {
         for k in 1..=32 {
             for len in [5, 64, 128, rng.usize(33..300)] {
                 let strand: Vec<u8> = (0..len).map(|_| rng.u8(..4)).collect();
-                let mut word = Planes::default();
-                word.set_to_differences(&planes(&strand), k);
+                let mut word = planes(&strand);
+                word.differentiate(k);
                 assert_eq!(word, planes(&crate::code::phi(&strand, 4, k).unwrap()));
                 word.accumulate(k);
-                assert_eq!((0..len).map(|at| word.get(at)).collect::<Vec<_>>(), strand);
+                assert_eq!(word.to_symbols(), strand);
                 word.set_to_reverse_complement(&planes(&strand));
                 assert_eq!(word, planes(&bases::reverse_complement(&strand)));
             }

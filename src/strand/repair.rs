@@ -1,6 +1,5 @@
 //! The algebraic decoder for data strands: duplications and removed duplications.
 
-use super::codec::weight_of;
 use super::{Codec, Planes, Workspace};
 use crate::code::Repair;
 use crate::simd::Cpu;
@@ -22,11 +21,13 @@ impl Codec {
         if excess % shape.k as i64 != 0 || !in_reach {
             return None;
         }
-        work.received.set_to_differences(read, shape.k);
-        if weight_of(&work.received) != shape.weight {
+        work.received.set_len(read.len());
+        work.received.copy_from(read);
+        work.received.differentiate(shape.k);
+        if work.received.weight() != shape.weight {
             return None;
         }
-        let Workspace { received, received_runs: runs, parts, class, word, .. } = work;
+        let Workspace { received, received_runs: runs, class, strand, .. } = work;
         runs.clear();
         let mut run_start = 0;
         for at in nonzero_places(received).chain([received.len()]) {
@@ -35,8 +36,7 @@ impl Codec {
         }
         let repair = match &self.sidon {
             Some(sidon) => {
-                self.gather_symbols(cpu, received, &mut parts.symbols);
-                class.iter_mut().zip(self.stated_class(&parts.symbols)).for_each(|(to, digit)| *to = digit);
+                self.read_class(cpu, received, class);
                 sidon.repair(runs, shape.k, excess_blocks, 3, class)?
             }
             None => {
@@ -47,20 +47,18 @@ impl Codec {
         if runs.iter().sum::<u32>() as usize != shape.zeros() {
             return None;
         }
-        word.clear();
+        let mut word = std::mem::take(strand);
+        word.low.fill(0);
+        word.high.fill(0);
         let mut to = 0;
         for (from, &run) in nonzero_places(received).zip(runs.iter()) {
             word.put(to + run as usize, received.get(from));
             to += run as usize + 1;
         }
-        Some((self.decode_word(cpu, work)?, repair))
-    }
-
-    /// The strand that [`Self::repair`] or [`Self::decode`] has just accepted.
-    pub(crate) fn last_strand(&self, work: &Workspace) -> Vec<u8> {
-        let mut strand = work.word.clone();
-        strand.accumulate(self.layout().shape.k);
-        (0..strand.len()).map(|at| strand.get(at)).collect()
+        word.accumulate(shape.k);
+        let slot = self.decode(&word, work);
+        work.strand = word;
+        Some((slot?, repair))
     }
 }
 

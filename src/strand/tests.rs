@@ -19,14 +19,15 @@ fn codec(length: usize, k: usize, t: Option<usize>, guards: usize) -> Codec {
 
 fn encode<C: Cpu>(cpu: C, codec: &Codec, tag: (u64, u32), payload: &[u8]) -> Vec<u8> {
     let mut work = codec.workspace();
-    let strand = codec.encode(cpu, tag, payload, &mut work);
-    (0..strand.len()).map(|at| strand.get(at)).collect()
+    codec.encode_on(cpu, tag, payload, &mut work);
+    work.strand.to_symbols()
 }
 
 fn decode(codec: &Codec, read: &[u8]) -> Option<(u64, Vec<u8>)> {
     let (mut planes, mut work) = (Planes::default(), codec.workspace());
     planes.read(Plain, read);
-    let exact = with_cpu!(|cpu| codec.decode(cpu, &planes, &mut work));
+    let exact = codec.decode(&planes, &mut work);
+    assert!(exact.is_none() || exact == codec.decode_on(Plain, &planes, &mut work));
     let slot = exact.or_else(|| Some(codec.repair(Plain, &planes, &mut work)?.0))?;
     Some((slot, work.payload))
 }
@@ -87,7 +88,7 @@ fn the_class_alone_catches_substitutions() {
         let mut read = strand.clone();
         read[at] ^= change;
         planes.read(Plain, &read);
-        assert_eq!(codec.decode(Plain, &planes, &mut work), None);
+        assert_eq!(codec.decode(&planes, &mut work), None);
     }
 }
 

@@ -1,6 +1,8 @@
 //! The unpacking pipeline: reads to a verified stream, and that to files.
 
 mod summary;
+#[cfg(test)]
+mod tests;
 mod verdict;
 
 use std::io::{Read, Write};

@@ -1,8 +1,8 @@
 //! Groups of a few runs, ranked by table.
 
-use num_traits::ToPrimitive;
+use std::sync::Arc;
 
-use super::Compositions;
+use super::Node;
 use crate::bits;
 
 const MAX_PARTS: usize = 8;
@@ -60,47 +60,62 @@ pub(super) struct Group {
     byte_mask: u64,
     radix: u64,
     /// The support bits of every composition, by sum and then by rank.
-    patterns: Vec<u32>,
+    patterns: Arc<[u32]>,
     first_of_sum: [u16; 32],
     /// Sum and rank, by the runs read as a number in `radix`.
-    ranks: Vec<(u16, u16)>,
+    ranks: Arc<[(u16, u16)]>,
 }
 
 impl Leaf {
-    /// Works the node out through its halves, if it is small enough to be a leaf.
-    pub(super) fn tabulate(set: &Compositions, node: usize) -> Option<Self> {
-        let node = &set.nodes[node];
-        let (parts, radix) = (node.parts, set.cap + 1);
+    /// Works the node out from its halves, if it is small enough to be a leaf.
+    pub(super) fn tabulate(nodes: &[Node], index: usize, cap: usize) -> Option<Self> {
+        let node = &nodes[index];
+        let (parts, radix) = (node.parts, cap + 1);
         if parts == 1 {
             return Some(Self::Single);
         }
-        if parts > MAX_PARTS || set.cap > MAX_CAP || radix.pow(parts as u32) > MAX_ENTRIES {
+        if parts > MAX_PARTS || cap > MAX_CAP || radix.pow(parts as u32) > MAX_ENTRIES {
             return None;
         }
-        let mut group = Group {
-            parts,
-            byte_mask: bits::low_mask(8 * parts),
-            radix: radix as u64,
-            patterns: Vec::new(),
-            first_of_sum: [0; 32],
-            ranks: vec![(0, 0); radix.pow(parts as u32)],
-        };
-        for sum in 0..=set.sum.min(parts * set.cap) {
-            group.first_of_sum[sum] = group.patterns.len() as u16;
-            for rank in 0..node.counts[sum].to_u16()? {
-                let mut support = [0; 2];
-                set.place_halves(node, sum, rank.into(), 0, &mut support);
-                group.patterns.push(support[0] as u32);
-                let (mut rest, mut bytes) = (support[0], 0);
+        let (left, right) = (nodes[node.left].leaf.as_ref()?, nodes[node.right].leaf.as_ref()?);
+        let (mut patterns, mut first_of_sum) = (Vec::new(), [0; 32]);
+        let mut ranks = vec![(0, 0); radix.pow(parts as u32)];
+        for (sum, first) in first_of_sum.iter_mut().enumerate() {
+            *first = patterns.len() as u16;
+            for left_sum in 0..=sum {
+                let rights = right.patterns(sum - left_sum, cap);
+                for left in left.patterns(left_sum, cap) {
+                    patterns.extend(rights.iter().map(|right| left | right << (parts / 2 + left_sum)));
+                }
+            }
+            for (rank, &pattern) in patterns[usize::from(*first)..].iter().enumerate() {
+                let (mut rest, mut bytes) = (pattern, 0);
                 for part in 0..parts {
                     bytes |= u64::from(rest.trailing_zeros()) << (8 * part);
                     rest >>= rest.trailing_zeros() + 1;
                 }
-                let index = group.index(bytes);
-                group.ranks[index] = (sum as u16, rank);
+                ranks[number_of(bytes, radix as u64)] = (sum as u16, rank as u16);
             }
         }
-        Some(Self::Group(group))
+        let (patterns, ranks) = (patterns.into(), ranks.into());
+        Some(Self::Group(Group {
+            parts,
+            byte_mask: bits::low_mask(8 * parts),
+            radix: radix as u64,
+            patterns,
+            first_of_sum,
+            ranks,
+        }))
+    }
+
+    fn patterns(&self, sum: usize, cap: usize) -> Vec<u32> {
+        match self {
+            Self::Single if sum <= cap => vec![1 << sum],
+            Self::Group(group) if sum <= group.parts * cap => {
+                group.patterns[group.first_of_sum[sum].into()..group.first_of_sum[sum + 1].into()].to_vec()
+            }
+            _ => Vec::new(),
+        }
     }
 
     #[inline(always)]
@@ -119,22 +134,21 @@ impl Leaf {
         match self {
             Self::Single => (runs.one(first), 0),
             Self::Group(group) => {
-                let (sum, rank) = group.ranks[group.index(runs.group(first, group.parts) & group.byte_mask)];
+                let (sum, rank) =
+                    group.ranks[number_of(runs.group(first, group.parts) & group.byte_mask, group.radix)];
                 (sum.into(), rank.into())
             }
         }
     }
 }
 
-impl Group {
-    /// Eight bytes as the digits of one number, joined pairwise.
-    #[inline(always)]
-    fn index(&self, bytes: u64) -> usize {
-        const EVEN_BYTES: u64 = 0x00ff_00ff_00ff_00ff;
-        const EVEN_PAIRS: u64 = 0x0000_ffff_0000_ffff;
-        let square = self.radix * self.radix;
-        let pairs = (bytes + (bytes >> 8) * self.radix) & EVEN_BYTES;
-        let quads = (pairs + (pairs >> 16) * square) & EVEN_PAIRS;
-        ((quads & 0xffff_ffff) + (quads >> 32) * square * square) as usize
-    }
+/// Eight bytes as the digits of one number, joined pairwise.
+#[inline(always)]
+fn number_of(bytes: u64, radix: u64) -> usize {
+    const EVEN_BYTES: u64 = 0x00ff_00ff_00ff_00ff;
+    const EVEN_PAIRS: u64 = 0x0000_ffff_0000_ffff;
+    let square = radix * radix;
+    let pairs = (bytes + (bytes >> 8) * radix) & EVEN_BYTES;
+    let quads = (pairs + (pairs >> 16) * square) & EVEN_PAIRS;
+    ((quads & 0xffff_ffff) + (quads >> 32) * (square * square)) as usize
 }

@@ -5,12 +5,12 @@
 //! is no serial chain, and all but the top few steps fit a machine word.
 
 mod leaf;
+mod schedule;
 mod split;
 
 use std::sync::OnceLock;
 
 use num_bigint::BigUint;
-use num_integer::Integer;
 use num_traits::{One, ToPrimitive, Zero};
 
 use super::counting::add_part;
@@ -18,6 +18,8 @@ use crate::bits;
 use crate::{Error, Result};
 use leaf::Leaf;
 pub(crate) use leaf::{PaddedRuns, Runs};
+pub(crate) use schedule::Registers;
+use schedule::Schedule;
 use split::Split;
 
 /// The longest word, plus one: `parts + sum` may not exceed it.
@@ -42,13 +44,7 @@ struct Node {
     /// By sum, built on first use: few sums are ever met.
     splits: Vec<OnceLock<Split>>,
     leaf: Option<Leaf>,
-}
-
-/// A rank in the narrowest type that holds all ranks of its node and sum.
-enum Rank {
-    Narrow(u64),
-    Wide(u128),
-    Big(BigUint),
+    schedule: Option<Schedule>,
 }
 
 impl Compositions {
@@ -85,9 +81,11 @@ impl Compositions {
                     counts: counts.clone(),
                     splits: vec![OnceLock::new(); sum + 1],
                     leaf: None,
+                    schedule: None,
                 });
                 let node = this.nodes.len() - 1;
-                this.nodes[node].leaf = Leaf::tabulate(&this, node);
+                this.nodes[node].leaf = Leaf::tabulate(&this.nodes, node, cap);
+                this.nodes[node].schedule = Schedule::new(&this.nodes, node);
             }
         }
         Ok(this)
@@ -101,7 +99,7 @@ impl Compositions {
     pub(crate) fn unrank(&self, rank: &BigUint) -> Vec<u32> {
         let length = self.root().parts + self.sum;
         let mut support = vec![0; bits::padded_words(length)];
-        self.write_support(&rank.to_u64_digits(), &mut support);
+        self.place(self.nodes.len() - 1, self.sum, rank.clone(), 0, &mut support, &mut Registers::default());
         let mut previous_end = 0;
         let ends = (0..length as u32).filter(|&at| bits::get(&support, at as usize, 1) == 1);
         ends.map(|end| end - std::mem::replace(&mut previous_end, end + 1)).collect()
@@ -112,152 +110,87 @@ impl Compositions {
         let is_member = runs.len() == self.root().parts
             && runs.iter().all(|&run| run as usize <= self.cap)
             && runs.iter().map(|&run| run as usize).sum::<usize>() == self.sum;
-        is_member.then(|| self.rank_node(self.root(), runs, 0).1.into_big())
+        is_member.then(|| self.rank_from(self.nodes.len() - 1, runs, 0, &mut Registers::default()).1)
     }
 
-    /// ORs into `support` each run as that many zero bits and a one bit. The rank is in 64-bit limbs.
-    #[inline]
-    pub(crate) fn write_support(&self, rank: &[u64], support: &mut [u64]) {
-        let limb = |index: usize| u128::from(rank.get(index).copied().unwrap_or(0));
-        if rank.iter().skip(2).all(|&limb| limb == 0) {
-            self.place_wide(self.root(), self.sum, limb(0) | limb(1) << 64, 0, support);
+    /// ORs into `support` each run as that many zero bits and a one bit. The rank is in 64-bit limbs, two at
+    /// least.
+    #[inline(always)]
+    pub(crate) fn write_support(&self, rank: &[u64], support: &mut [u64], registers: &mut Registers) {
+        if let Some(schedule) = &self.root().schedule {
+            let rank = u128::from(rank[0]) | u128::from(rank[1]) << 64;
+            return schedule.place(self, (self.sum, rank), 0, support, registers);
+        }
+        let halves = rank.iter().flat_map(|&limb| [limb as u32, (limb >> 32) as u32]);
+        self.place(self.nodes.len() - 1, self.sum, BigUint::new(halves.collect()), 0, support, registers);
+    }
+
+    /// Writes the rank of `runs`, which must be a member, over the zeroed limbs of `rank`, two at least.
+    #[inline(always)]
+    pub(crate) fn write_rank(&self, runs: &PaddedRuns, rank: &mut [u64], registers: &mut Registers) {
+        if let Some(schedule) = &self.root().schedule {
+            let value = schedule.rank(self, runs, 0, registers).1;
+            (rank[0], rank[1]) = (value as u64, (value >> 64) as u64);
         } else {
-            let halves = rank.iter().flat_map(|&limb| [limb as u32, (limb >> 32) as u32]);
-            self.place_big(self.root(), self.sum, BigUint::new(halves.collect()), 0, support);
+            let value = self.rank_from(self.nodes.len() - 1, runs, 0, registers).1;
+            rank.iter_mut().zip(value.iter_u64_digits()).for_each(|(to, limb)| *to = limb);
         }
     }
 
-    /// Writes the rank of `runs`, which must be a member, over the zeroed limbs of `rank` (two at least).
-    #[inline]
-    pub(crate) fn write_rank(&self, runs: &PaddedRuns, rank: &mut [u64]) {
-        match self.rank_node(self.root(), runs, 0).1 {
-            Rank::Narrow(value) => rank[0] = value,
-            Rank::Wide(value) => (rank[0], rank[1]) = (value as u64, (value >> 64) as u64),
-            Rank::Big(value) => {
-                rank.iter_mut().zip(value.iter_u64_digits()).for_each(|(to, limb)| *to = limb)
-            }
-        }
-    }
-
+    #[inline(always)]
     fn root(&self) -> &Node {
         &self.nodes[self.nodes.len() - 1]
     }
 
     #[inline(always)]
-    fn split<'a>(&self, node: &'a Node, sum: usize) -> &'a Split {
-        node.splits[sum]
-            .get_or_init(|| Split::new(&self.nodes[node.left].counts, &self.nodes[node.right].counts, sum))
+    fn split(&self, node: usize, sum: usize) -> &Split {
+        let node = &self.nodes[node];
+        let halves = || [node.left, node.right].map(|half| &self.nodes[half].counts[..]);
+        node.splits[sum].get_or_init(|| Split::new(halves(), sum, node.schedule.is_some()))
     }
 
-    #[inline(always)]
-    fn place(&self, node: &Node, sum: usize, rank: u64, at: usize, support: &mut [u64]) {
-        match &node.leaf {
-            Some(leaf) => leaf.place(sum, rank as usize, at, support),
-            None => self.place_halves(node, sum, rank, at, support),
+    fn place(
+        &self,
+        index: usize,
+        sum: usize,
+        rank: BigUint,
+        at: usize,
+        support: &mut [u64],
+        registers: &mut Registers,
+    ) {
+        let node = &self.nodes[index];
+        if let Some(schedule) = &node.schedule {
+            return schedule.place(self, (sum, rank.to_u128().unwrap_or(0)), at, support, registers);
         }
+        let (left_sum, left_rank, right_rank) = self.split(index, sum).big().divide(rank);
+        self.place(node.left, left_sum, left_rank, at, support, registers);
+        self.place(
+            node.right,
+            sum - left_sum,
+            right_rank,
+            at + node.parts / 2 + left_sum,
+            support,
+            registers,
+        );
     }
 
-    fn place_halves(&self, node: &Node, sum: usize, rank: u64, at: usize, support: &mut [u64]) {
-        let Split::Narrow(table) = self.split(node, sum) else {
-            return self.place_wide(node, sum, rank.into(), at, support);
-        };
-        let (left_sum, step) = table.find(&rank, (rank >> table.shift) as usize);
-        let rest = rank - step.start;
-        let (left, right) = (&self.nodes[node.left], &self.nodes[node.right]);
-        self.place(left, left_sum, rest / step.right_count, at, support);
-        self.place(right, sum - left_sum, rest % step.right_count, at + left.parts + left_sum, support);
-    }
-
-    fn place_wide(&self, node: &Node, sum: usize, rank: u128, at: usize, support: &mut [u64]) {
-        if node.leaf.is_some() {
-            return self.place(node, sum, rank as u64, at, support);
+    /// The sum and the rank of a node's parts of `runs`, from part `first` on.
+    fn rank_from<R: Runs + ?Sized>(
+        &self,
+        index: usize,
+        runs: &R,
+        first: usize,
+        registers: &mut Registers,
+    ) -> (usize, BigUint) {
+        let node = &self.nodes[index];
+        if let Some(schedule) = &node.schedule {
+            let (sum, rank) = schedule.rank(self, runs, first, registers);
+            return (sum, rank.into());
         }
-        let table = match self.split(node, sum) {
-            Split::Narrow(_) => return self.place_halves(node, sum, rank as u64, at, support),
-            Split::Wide(table) => table,
-            Split::Big(_) => return self.place_big(node, sum, rank.into(), at, support),
-        };
-        let (left_sum, step) = table.find(&rank, (rank >> table.shift) as usize);
-        let rest = rank - step.start;
-        let left_rank = rest / step.right_count;
-        let right_rank = rest - left_rank * step.right_count;
-        let (left, right) = (&self.nodes[node.left], &self.nodes[node.right]);
-        self.place_wide(left, left_sum, left_rank, at, support);
-        self.place_wide(right, sum - left_sum, right_rank, at + left.parts + left_sum, support);
-    }
-
-    fn place_big(&self, node: &Node, sum: usize, rank: BigUint, at: usize, support: &mut [u64]) {
-        let split = node.leaf.is_none().then(|| self.split(node, sum));
-        let Some(Split::Big(table)) = split else {
-            return self.place_wide(node, sum, rank.to_u128().unwrap_or(0), at, support);
-        };
-        let (left_sum, step) = table.find(&rank, (&rank >> table.shift).to_usize().unwrap_or(0));
-        let (left_rank, right_rank) = (rank - &step.start).div_rem(&step.right_count);
-        let (left, right) = (&self.nodes[node.left], &self.nodes[node.right]);
-        self.place_big(left, left_sum, left_rank, at, support);
-        self.place_big(right, sum - left_sum, right_rank, at + left.parts + left_sum, support);
-    }
-
-    /// The sum and the rank of the node's parts of `runs`, from part `first` on.
-    fn rank_node<R: Runs + ?Sized>(&self, node: &Node, runs: &R, first: usize) -> (usize, Rank) {
-        if self.is_always_narrow(node) {
-            let (sum, rank) = self.rank_narrow(node, runs, first);
-            return (sum, Rank::Narrow(rank));
-        }
-        let (left, right) = (&self.nodes[node.left], &self.nodes[node.right]);
-        let (left_sum, left_rank) = self.rank_node(left, runs, first);
-        let (right_sum, right_rank) = self.rank_node(right, runs, first + left.parts);
+        let (left_sum, left_rank) = self.rank_from(node.left, runs, first, registers);
+        let (right_sum, right_rank) = self.rank_from(node.right, runs, first + node.parts / 2, registers);
         let sum = left_sum + right_sum;
-        let rank = match self.split(node, sum) {
-            Split::Narrow(table) => {
-                Rank::Narrow(table.join(left_sum, left_rank.low() as u64, right_rank.low() as u64))
-            }
-            Split::Wide(table) => Rank::Wide(table.join(left_sum, left_rank.low(), right_rank.low())),
-            Split::Big(table) => Rank::Big(table.join(left_sum, left_rank.into_big(), right_rank.into_big())),
-        };
-        (sum, rank)
-    }
-
-    fn is_always_narrow(&self, node: &Node) -> bool {
-        let bits_per_part = (usize::BITS - self.cap.leading_zeros()) as usize;
-        node.parts * bits_per_part < 64
-    }
-
-    #[inline(always)]
-    fn rank_narrow<R: Runs + ?Sized>(&self, node: &Node, runs: &R, first: usize) -> (usize, u64) {
-        match &node.leaf {
-            Some(leaf) => leaf.rank(runs, first),
-            None => self.rank_narrow_halves(node, runs, first),
-        }
-    }
-
-    fn rank_narrow_halves<R: Runs + ?Sized>(&self, node: &Node, runs: &R, first: usize) -> (usize, u64) {
-        let (left, right) = (&self.nodes[node.left], &self.nodes[node.right]);
-        let (left_sum, left_rank) = self.rank_narrow(left, runs, first);
-        let (right_sum, right_rank) = self.rank_narrow(right, runs, first + left.parts);
-        let Split::Narrow(table) = self.split(node, left_sum + right_sum) else {
-            unreachable!("fewer than 2^64 compositions")
-        };
-        (left_sum + right_sum, table.join(left_sum, left_rank, right_rank))
-    }
-}
-
-impl Rank {
-    /// The value, where it is known to fit.
-    #[inline(always)]
-    fn low(&self) -> u128 {
-        match self {
-            Self::Narrow(value) => (*value).into(),
-            Self::Wide(value) => *value,
-            Self::Big(value) => value.to_u128().unwrap_or(0),
-        }
-    }
-
-    fn into_big(self) -> BigUint {
-        match self {
-            Self::Big(value) => value,
-            small => small.low().into(),
-        }
+        (sum, self.split(index, sum).big().join(left_sum, left_rank, right_rank))
     }
 }
 
@@ -310,7 +243,7 @@ mod tests {
                     let mut padded = PaddedRuns::new(parts);
                     padded.0.iter_mut().zip(&runs).for_each(|(to, &run)| *to = run as u8);
                     let mut limbs = vec![0; 32];
-                    set.write_rank(&padded, &mut limbs);
+                    set.write_rank(&padded, &mut limbs, &mut Registers::default());
                     assert!(limbs.starts_with(&rank.to_u64_digits()));
                 }
             }

@@ -3,6 +3,7 @@
 use std::ops::{Add, Mul};
 
 use num_bigint::BigUint;
+use num_integer::Integer;
 use num_traits::{ToPrimitive, Zero};
 
 const GUIDE_BITS: u64 = 6;
@@ -20,25 +21,30 @@ pub(super) struct Table<T> {
     /// One for each possible left sum, and a last one that starts at the total.
     steps: Box<[Step<T>]>,
     /// `rank >> shift` indexes `guide`, which names a step at or just before the rank's.
-    pub(super) shift: u32,
+    shift: u32,
     guide: [u8; 1 << GUIDE_BITS],
 }
 
 #[derive(Clone, Debug)]
-pub(super) struct Step<T> {
-    pub(super) start: T,
-    pub(super) right_count: T,
+struct Step<T> {
+    start: T,
+    right_count: T,
+    /// (2^64 - 1) / `right_count`, so that narrow ranks need no division.
+    reciprocal: u64,
 }
 
 impl Split {
+    /// Only the nodes of a schedule, which are `in_words`, get the narrow forms.
     #[cold]
-    pub(super) fn new(left_counts: &[BigUint], right_counts: &[BigUint], sum: usize) -> Self {
+    pub(super) fn new([left_counts, right_counts]: [&[BigUint]; 2], sum: usize, in_words: bool) -> Self {
         let is_possible = |&left: &usize| !left_counts[left].is_zero() && !right_counts[sum - left].is_zero();
         let first_left_sum = (0..=sum).find(is_possible).unwrap_or(0);
         let mut total = BigUint::zero();
         let mut steps = Vec::new();
         for left in (0..=sum).filter(is_possible) {
-            steps.push(Step { start: total.clone(), right_count: right_counts[sum - left].clone() });
+            let right_count = right_counts[sum - left].clone();
+            let reciprocal = right_count.to_u64().map_or(0, |count| u64::MAX / count);
+            steps.push(Step { start: total.clone(), right_count, reciprocal });
             total += &left_counts[left] * &right_counts[sum - left];
         }
         let shift = total.bits().saturating_sub(GUIDE_BITS) as u32;
@@ -47,27 +53,68 @@ impl Split {
             steps.partition_point(|step| step.start <= lowest).saturating_sub(1).min(255) as u8
         });
         let bits = total.bits();
-        steps.push(Step { start: total, right_count: BigUint::zero() });
+        steps.push(Step { start: total, right_count: BigUint::zero(), reciprocal: 0 });
         let table = Table { first_left_sum, steps: steps.into(), shift, guide };
         match bits {
-            0..=64 => Self::Narrow(table.map(|value| value.to_u64().unwrap_or(0))),
-            65..=128 => Self::Wide(table.map(|value| value.to_u128().unwrap_or(0))),
+            0..=64 if in_words => Self::Narrow(table.map(|value| value.to_u64().unwrap_or(0))),
+            65..=128 if in_words => Self::Wide(table.map(|value| value.to_u128().unwrap_or(0))),
             _ => Self::Big(table),
         }
+    }
+
+    pub(super) fn big(&self) -> &Table<BigUint> {
+        match self {
+            Self::Big(table) => table,
+            _ => unreachable!("a node without a schedule has big splits"),
+        }
+    }
+}
+
+/// Each `divide` gives the left sum, the left rank and the right rank.
+impl Table<u64> {
+    #[inline(always)]
+    pub(super) fn divide(&self, rank: u64) -> (usize, u64, u64) {
+        let (left_sum, step) = self.find(&rank, (rank >> self.shift) as usize);
+        let rest = rank - step.start;
+        // At most one too small.
+        let quotient = crate::bits::scale(rest, step.reciprocal);
+        let remainder = rest - quotient * step.right_count;
+        let carry = u64::from(remainder >= step.right_count);
+        (left_sum, quotient + carry, remainder - (step.right_count & carry.wrapping_neg()))
+    }
+}
+
+impl Table<u128> {
+    #[inline(always)]
+    pub(super) fn divide(&self, rank: u128) -> (usize, u128, u128) {
+        let (left_sum, step) = self.find(&rank, (rank >> self.shift) as usize);
+        let quotient = (rank - step.start) / step.right_count;
+        (left_sum, quotient, rank - step.start - quotient * step.right_count)
+    }
+}
+
+impl Table<BigUint> {
+    pub(super) fn divide(&self, rank: BigUint) -> (usize, BigUint, BigUint) {
+        let (left_sum, step) = self.find(&rank, (&rank >> self.shift).to_usize().unwrap_or(0));
+        let (quotient, remainder) = (rank - &step.start).div_rem(&step.right_count);
+        (left_sum, quotient, remainder)
     }
 }
 
 impl<T: Ord> Table<T> {
     fn map<U>(self, convert: impl Fn(&T) -> U) -> Table<U> {
-        let step =
-            |step: &Step<T>| Step { start: convert(&step.start), right_count: convert(&step.right_count) };
+        let step = |step: &Step<T>| Step {
+            start: convert(&step.start),
+            right_count: convert(&step.right_count),
+            reciprocal: step.reciprocal,
+        };
         let steps = self.steps.iter().map(step).collect();
         Table { first_left_sum: self.first_left_sum, steps, shift: self.shift, guide: self.guide }
     }
 
     /// The left sum of `rank`, and its step. `top` is `rank >> shift`.
     #[inline(always)]
-    pub(super) fn find(&self, rank: &T, top: usize) -> (usize, &Step<T>) {
+    fn find(&self, rank: &T, top: usize) -> (usize, &Step<T>) {
         let mut index = usize::from(self.guide[top % self.guide.len()]);
         // One step without a branch leaves the loop almost nothing to mispredict.
         index += usize::from(*rank >= self.steps[index + 1].start);

@@ -10,6 +10,9 @@ use super::repair::Repair;
 use crate::Result;
 use crate::code::limits::{MAX_ERRORS, MAX_LENGTH, check};
 
+/// Rows are padded with zeros, so that a caller who pads too has only whole vectors to multiply.
+const ROW_STEP: usize = 32;
+
 /// The power-sum set of size w and order t; p is the smallest prime above both.
 #[derive(Clone, Debug)]
 pub(crate) struct PowerSums {
@@ -43,8 +46,14 @@ fn pop_digit<N: Number>(number: &mut N, base: u32) -> u32 {
 /// Σ block(value_i) · row_i. It cannot wrap: 255 · (p − 1) · (w + 1) < 2^32 up to `MAX_LENGTH`.
 #[inline(always)]
 fn byte_dot<R: Copy>(values: &[R], row: &[i16], block: impl Fn(R) -> u8) -> u32 {
-    let products = values.iter().zip(row).map(|(&value, &power)| i32::from(block(value)) * i32::from(power));
-    products.fold(0, i32::wrapping_add).cast_unsigned()
+    let product = |(&value, &power): (&R, &i16)| i32::from(block(value)) * i32::from(power);
+    let (chunks, rest) = values.as_chunks::<ROW_STEP>();
+    let mut sum =
+        rest.iter().zip(row.iter().skip(chunks.len() * ROW_STEP)).map(product).fold(0, i32::wrapping_add);
+    for (values, powers) in chunks.iter().zip(row.as_chunks::<ROW_STEP>().0) {
+        sum = values.iter().zip(powers).map(product).fold(sum, i32::wrapping_add);
+    }
+    sum.cast_unsigned()
 }
 
 impl PowerSums {
@@ -58,6 +67,7 @@ impl PowerSums {
         for _ in 0..t {
             row.iter_mut().zip(0..).for_each(|(power, i)| *power = field.mul(*power, i));
             powers.extend(row.iter().map(|&power| power as i16));
+            powers.resize(powers.len().next_multiple_of(ROW_STEP), 0);
         }
         let width = match u128::from(p).checked_pow(t as u32) {
             Some(classes) if classes <= u64::MAX.into() => Width::U64,
@@ -81,7 +91,8 @@ impl PowerSums {
 
     #[inline(always)]
     fn row(&self, index: usize) -> &[i16] {
-        &self.powers[index * (self.w + 1)..][..self.w + 1]
+        let length = (self.w + 1).next_multiple_of(ROW_STEP);
+        &self.powers[index * length..][..length]
     }
 
     /// b_i.
@@ -100,7 +111,7 @@ impl PowerSums {
     /// significant, to `digits`, lowest digit first.
     #[inline(always)]
     pub(crate) fn write_class<R: Copy + Into<u32>>(&self, blocks: &[R], base: u32, digits: &mut [u8]) {
-        debug_assert_eq!(blocks.len(), self.w + 1);
+        debug_assert!(blocks.len() > self.w);
         match self.width {
             Width::U64 => self.write_class_as::<u64, R>(blocks, base, digits),
             Width::U128 => self.write_class_as::<u128, R>(blocks, base, digits),

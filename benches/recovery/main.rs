@@ -1,0 +1,109 @@
+//! Finds the hardest channel that each row survives in 19 of 20 seeds. `docs/recovery.md` has the method.
+
+mod plot;
+mod rows;
+mod trial;
+
+use std::fs;
+use std::path::PathBuf;
+
+use clap::Parser;
+
+use rows::{ROWS, Row};
+use trial::Outcome;
+
+#[derive(Parser)]
+struct Arguments {
+    /// Rows by letter; A=0.2 starts row A's search at that level [default: all that can run]
+    rows: Vec<String>,
+    /// Test only each row's floor, or the level given
+    #[arg(long)]
+    floors: bool,
+    /// Pack with no GC or homopolymer limit
+    #[arg(long)]
+    lift_limits: bool,
+    #[arg(long, default_value_t = 20)]
+    seeds: u64,
+    #[arg(long, default_value_t = 1000)]
+    first_seed: u64,
+    /// A folder with twin.py, replay.py and traces/, for rows H to N
+    #[arg(long)]
+    tools: Option<PathBuf>,
+    /// Draw the thresholds in this SVG file; with --seeds 0, the levels given
+    #[arg(long)]
+    plot: Option<PathBuf>,
+    /// Passed by cargo
+    #[arg(long, hide = true)]
+    bench: bool,
+}
+
+/// Trials at one level.
+#[derive(Default)]
+struct Score {
+    restored: u64,
+    failed: u64,
+    slowest: f64,
+}
+
+impl Arguments {
+    /// Stops as soon as more than one in twenty has failed.
+    fn score(&self, row: &Row, level: f64, seeds: u64) -> Outcome<(bool, Score)> {
+        let (options, mut score) = (row.options(self.lift_limits), Score::default());
+        for seed in self.first_seed..self.first_seed + seeds {
+            let (restored, seconds) =
+                trial::run(row, &options, level, seed, &self.tools.clone().unwrap_or_default())?;
+            *(if restored { &mut score.restored } else { &mut score.failed }) += 1;
+            score.slowest = score.slowest.max(seconds);
+            if score.failed > seeds / 20 {
+                break;
+            }
+        }
+        eprintln!(
+            "{} at {level}: {} restored, {} failed, slowest {:.1} s",
+            row.name, score.restored, score.failed, score.slowest
+        );
+        Ok((score.failed <= seeds / 20, score))
+    }
+
+    /// Climbs with one seed until that fails, then comes down until all the seeds pass.
+    fn threshold(&self, row: &Row, start: f64) -> Outcome<(f64, Score)> {
+        let level = |steps: i32| ((start + f64::from(steps) * row.step) * 1e4).round() / 1e4;
+        let mut steps = 0;
+        while !self.floors && level(steps + 1) > 0.0 && self.score(row, level(steps + 1), 1)?.0 {
+            steps += 1;
+        }
+        loop {
+            let (passes, score) = self.score(row, level(steps), self.seeds)?;
+            if passes || self.floors || level(steps - 1) < 0.0 {
+                return Ok((level(steps), score));
+            }
+            steps -= 1;
+        }
+    }
+}
+
+fn main() -> Outcome<()> {
+    let mut arguments = Arguments::parse();
+    if arguments.rows.is_empty() {
+        let runnable = ROWS.iter().filter(|row| !row.is_external() || arguments.tools.is_some());
+        arguments.rows = runnable.map(|row| row.name.to_owned()).collect();
+    }
+    let mut results = Vec::new();
+    println!("| row | floor | level | restored | slowest unpack |\n|---|---|---|---|---|");
+    for text in &arguments.rows {
+        let (name, start) =
+            text.split_once('=').map_or((text.as_str(), None), |(name, start)| (name, Some(start)));
+        let row = ROWS.iter().find(|row| row.name == name).ok_or("rows are A to N")?;
+        let (level, score) = arguments.threshold(row, start.map_or(Ok(row.floor), str::parse)?)?;
+        let tried = score.restored + score.failed;
+        println!(
+            "| {name} | {} | {level} | {} of {tried} | {:.1} s |",
+            row.floor, score.restored, score.slowest
+        );
+        results.push((name.to_owned(), level));
+    }
+    if let Some(path) = &arguments.plot {
+        fs::write(path, plot::svg(&results)?)?;
+    }
+    Ok(())
+}

@@ -1,0 +1,60 @@
+//! One archive through one channel.
+
+use std::error::Error;
+use std::fs::{self, File};
+use std::path::Path;
+use std::process::{Command, Stdio};
+use std::time::Instant;
+
+use strandpack::{PackOptions, Recovery, SimulateOptions, UnpackOptions};
+
+use crate::rows::{Channel, Row};
+
+pub type Outcome<T> = Result<T, Box<dyn Error>>;
+
+const BYTES: usize = 19_456;
+
+/// Whether the file came back, and the seconds that unpacking took. Wrong bytes are an error.
+pub fn run(row: &Row, options: &PackOptions, level: f64, seed: u64, tools: &Path) -> Outcome<(bool, f64)> {
+    let folder = tempfile::tempdir()?;
+    let [input, strands, reads] = ["data.bin", "strands.fasta", "reads"].map(|name| folder.path().join(name));
+    let mut data = vec![0; BYTES];
+    fastrand::Rng::with_seed(seed).fill(&mut data);
+    fs::write(&input, &data)?;
+    strandpack::pack_files(&[&input], File::create(&strands)?, options)?;
+    sequence(row, level, seed, [&strands, &reads], tools)?;
+
+    let (start, mut restored) = (Instant::now(), Vec::new());
+    match Recovery::from_files(&[&reads], &UnpackOptions::default())?.write_to(&mut restored) {
+        Ok(()) if restored != data => Err(format!("wrong bytes in row {}, seed {seed}", row.name).into()),
+        Err(error) if !error.is_unrestorable() => Err(error.into()),
+        result => Ok((result.is_ok(), start.elapsed().as_secs_f64())),
+    }
+}
+
+fn sequence(row: &Row, level: f64, seed: u64, [strands, reads]: [&Path; 2], tools: &Path) -> Outcome<()> {
+    let simulate = |rate: f64, depth: f64, loss: f64| {
+        let mut options = SimulateOptions::default();
+        (options.seed, options.depth, options.loss) = (seed, depth, loss);
+        (options.substitution, options.deletion, options.insertion) = (0.53 * rate, 0.45 * rate, 0.02 * rate);
+        Ok(strandpack::simulate(File::open(strands)?, File::create(reads)?, &options).map(drop)?)
+    };
+    let mut script = Command::new("python3");
+    let mut twin = |workflow: &str, copies: f64, depth: f64| {
+        script.arg(tools.join("twin.py")).arg(workflow).args([strands, reads]).stdout(Stdio::null());
+        script.args([format!("--coverage={copies}"), format!("--depth={depth}")]);
+    };
+    match row.channel {
+        Channel::Errors { depth } => return simulate(level, depth, 0.0),
+        Channel::Loss => return simulate(0.005, 30.0, level),
+        Channel::Copies { workflow } => twin(workflow, level, 30.0),
+        Channel::WorstDepth => twin("worst", 50.0, level),
+        Channel::Traces { file } => {
+            script.args([&tools.join("replay.py"), &tools.join(format!("traces/{file}.txt.gz")), strands]);
+            let is_full_depth = file == "illumina" && level == row.floor;
+            script.args((!is_full_depth).then(|| format!("--depth={level}"))).stdout(File::create(reads)?);
+        }
+    }
+    let output = script.arg(format!("--seed={seed}")).output()?;
+    if output.status.success() { Ok(()) } else { Err(String::from_utf8_lossy(&output.stderr).into()) }
+}
