@@ -1,5 +1,7 @@
 //! Bit strings in 64-bit words, lowest bit first.
 
+use std::sync::atomic::{Ordering, compiler_fence};
+
 /// Words for `bits` bits and one to spare, so that [`get`] and [`or`] need no branch at the end.
 pub(crate) const fn padded_words(bits: usize) -> usize {
     bits / 64 + 2
@@ -27,9 +29,10 @@ pub(crate) fn get(words: &[u64], at: usize, count: usize) -> u64 {
 /// ORs `value` in at position `at`.
 #[inline(always)]
 pub(crate) fn or(words: &mut [u64], at: usize, value: u64) {
-    let shifted = u128::from(value) << (at % 64);
-    words[at / 64 + 1] |= (shifted >> 64) as u64;
-    words[at / 64] |= shifted as u64;
+    words[at / 64 + 1] |= value >> 1 >> (63 - at % 64);
+    // Keeps the two apart. As one vector they would stall on every recent store to either word.
+    compiler_fence(Ordering::SeqCst);
+    words[at / 64] |= value << (at % 64);
 }
 
 /// The mask of word `word` within a string of `length` bits.

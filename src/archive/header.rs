@@ -95,7 +95,8 @@ impl Header {
         let (payload, slots) = (2 * pairs, blocks as u64 * (data + parity) as u64);
         let layout = Layout { shape, guards, payload, slots, salts: salts as u32, archive_id: id as u32 };
         let geometry = Geometry { blocks: blocks as u32, data: data as u32, parity: parity as u32, payload };
-        Some(if is_possible && geometry.is_valid() {
+        let has_room = || shape.arrangements().is_ok_and(|arrangements| layout.fits(&arrangements));
+        Some(if is_possible && geometry.is_valid() && has_room() {
             Reading::Archive(Self { layout, geometry })
         } else {
             Reading::Impossible
@@ -136,7 +137,7 @@ fn checksum(words: &[u64; 4]) -> u64 {
 mod tests {
     use super::*;
 
-    const FIELDS: [u64; 12] = [1, 0xdead_beef, 150, 2, 2, 117, 17, 15, 3, 1, 650, 195];
+    const FIELDS: [u64; 12] = [1, 0xdead_beef, 150, 2, 2, 116, 17, 15, 3, 1, 650, 195];
 
     #[test]
     fn a_record_comes_back_and_any_wrong_digit_is_seen() {
@@ -161,9 +162,19 @@ mod tests {
             Header::from_record(&record_of(fields), 1)
         };
         assert_eq!(with(0, 2), Some(Reading::Newer { version: 2 }));
-        for (field, value) in
-            [(0, 0), (2, 79), (3, 13), (3, 0), (5, 151), (7, 0), (8, 0), (9, 0), (10, 0), (11, 40000)]
-        {
+        for (field, value) in [
+            (0, 0),
+            (2, 79),
+            (3, 13),
+            (3, 0),
+            (5, 151),
+            (7, 0),
+            (7, 200),
+            (8, 0),
+            (9, 0),
+            (10, 0),
+            (11, 40000),
+        ] {
             assert_eq!(with(field, value), Some(Reading::Impossible));
         }
     }

@@ -33,6 +33,7 @@ pub(crate) use draft::Draft;
 pub(crate) use inputs::Inputs;
 pub(crate) use manifest::Entry;
 pub(crate) use restored::Restored;
+#[cfg(any(test, feature = "cli"))]
 pub(crate) use staging::{StagedFile, remove_staged_files};
 pub(crate) use stream::Stream;
 

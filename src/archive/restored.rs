@@ -46,10 +46,6 @@ impl Restored {
         Ok(())
     }
 
-    pub(crate) fn is_complete(&self) -> bool {
-        self.pieces().len() == self.geometry.blocks as usize
-    }
-
     /// With every block, checks the hash and all rules of the stream; otherwise finds what is whole.
     pub(crate) fn open(&self) -> Result<Contents> {
         if !self.geometry.is_valid() {

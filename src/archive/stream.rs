@@ -60,18 +60,6 @@ impl Stream {
         self.hash
     }
 
-    pub(crate) fn content_bytes(&self) -> u64 {
-        self.draft.content_bytes()
-    }
-
-    pub(crate) fn file_count(&self) -> u64 {
-        self.draft.file_count()
-    }
-
-    pub(crate) fn warnings(&self) -> &[String] {
-        self.draft.warnings()
-    }
-
     /// Replaces `out` with the payloads of a block's data strands.
     pub(crate) fn read_block(
         &self,

@@ -74,6 +74,7 @@ impl StrandArgs {
             level: self.level,
             format: self.format.unwrap_or(default_format),
             resources,
+            ..PackOptions::default()
         }
     }
 }

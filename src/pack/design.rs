@@ -6,7 +6,6 @@ use super::PackOptions;
 use super::redundancy::{Sizes, arrange};
 use super::screening::Screening;
 use crate::archive::header::Header;
-use crate::code::Compositions;
 use crate::strand::{Codec, Layout, MAX_SALTS, Shape};
 use crate::{Error, Result};
 
@@ -21,13 +20,13 @@ pub(super) struct Design {
 impl Design {
     pub(super) fn new(options: &PackOptions, sizes: &Sizes) -> Result<Self> {
         let screening = Screening::choose(options, |shape| {
-            let arrangements = arrangements_of(&shape)?;
+            let arrangements = shape.arrangements()?;
             let layout = |payload| Layout { payload, ..bare_layout(options, shape) };
             let fitting =
                 payloads(options).find_map(|payload| with_most_guards(layout(payload), &arrangements));
             Codec::new(fitting.ok_or_else(no_room)?)
         })?;
-        let arrangements = arrangements_of(&screening.shape)?;
+        let arrangements = screening.shape.arrangements()?;
         let bare = bare_layout(options, screening.shape);
         for payload in payloads(options)
             .filter(|&payload| with_most_guards(Layout { payload, ..bare }, &arrangements).is_some())
@@ -46,10 +45,6 @@ impl Design {
         }
         Err(no_room())
     }
-}
-
-fn arrangements_of(shape: &Shape) -> Result<BigUint> {
-    Ok(Compositions::new(shape.weight + 1, shape.zeros(), shape.cap)?.count().clone())
 }
 
 fn bare_layout(options: &PackOptions, shape: Shape) -> Layout {

@@ -1,5 +1,7 @@
 //! Blocks to lines of an order sheet.
 
+use std::ops::Range;
+
 use super::PackOptions;
 use super::design::Design;
 use super::screening::{Tally, screen_for};
@@ -9,7 +11,7 @@ use crate::archive::header::Header;
 use crate::archive::parity::ParityEncoder;
 use crate::seqio::SheetWriter;
 use crate::simd::{Cpu, Plain, with_cpu};
-use crate::strand::{Codec, Planes, Screen, Shape, Workspace, header};
+use crate::strand::{BATCH, Codec, Planes, Screen, Shape, Workspace, header};
 
 /// So many header strands come first, so that a reader of the list as written can start at once.
 const LEADING_HEADERS: usize = 8;
@@ -19,7 +21,7 @@ const SEED_STRIDE: u32 = 12_163;
 /// What all threads share while encoding one archive.
 pub(super) struct Encoder<'a> {
     pub(super) header: Header,
-    pub(super) sheet: SheetWriter,
+    sheet: SheetWriter,
     stream: &'a Stream,
     design: &'a Design,
     codec: Codec,
@@ -30,9 +32,11 @@ pub(super) struct Encoder<'a> {
 /// One thread's buffers.
 pub(super) struct Buffers {
     parity_encoder: ParityEncoder,
-    data: Vec<u8>,
-    parity: Vec<u8>,
-    work: Workspace,
+    /// Of the blocks that are encoded at once.
+    data: [Vec<u8>; 2],
+    parity: [Vec<u8>; 2],
+    /// For first tries, a batch at a time, and for further salts.
+    work: [Workspace; 2],
     screen: Screen,
     pub(super) text: Vec<u8>,
 }
@@ -73,60 +77,72 @@ impl<'a> Encoder<'a> {
     pub(super) fn buffers(&self) -> Buffers {
         Buffers {
             parity_encoder: ParityEncoder::new(&self.header.geometry),
-            data: Vec::new(),
-            parity: Vec::new(),
-            work: self.codec.workspace(),
+            data: Default::default(),
+            parity: Default::default(),
+            work: [(); 2].map(|()| self.codec.workspace()),
             screen: self.design.screening.screen.clone(),
             text: Vec::new(),
         }
     }
 
-    /// Leaves the block's records in `buffers.text`. False if some strand passed the screen with no salt.
-    pub(super) fn encode_block(&self, block: u32, buffers: &mut Buffers) -> Result<bool> {
-        self.stream.read_block(
-            &self.header.geometry,
-            self.header.layout.archive_id,
-            block,
-            &mut buffers.data,
-        )?;
-        buffers.parity.clear();
-        buffers.parity_encoder.encode(&buffers.data, &mut buffers.parity);
+    /// Leaves the records of some blocks, as many as parity takes at once, in `buffers.text`.
+    /// False if some strand passed the screen with no salt.
+    pub(super) fn encode_blocks(&self, blocks: Range<u32>, buffers: &mut Buffers) -> Result<bool> {
+        for (block, data) in blocks.clone().zip(&mut buffers.data) {
+            self.stream.read_block(&self.header.geometry, self.header.layout.archive_id, block, data)?;
+        }
+        buffers.parity_encoder.encode(&buffers.data[..blocks.len()], &mut buffers.parity);
         buffers.text.clear();
-        Ok(with_cpu!(|cpu| self.write_records(cpu, block, buffers)))
+        if blocks.start == 0 {
+            self.sheet.preamble(&mut buffers.text);
+        }
+        Ok(blocks
+            .enumerate()
+            .all(|(index, block)| with_cpu!(|cpu| self.write_records(cpu, block, index, buffers))))
     }
 
     #[inline(always)]
-    fn write_records<C: Cpu>(&self, cpu: C, block: u32, buffers: &mut Buffers) -> bool {
+    fn write_records<C: Cpu>(&self, cpu: C, block: u32, index: usize, buffers: &mut Buffers) -> bool {
         let Header { layout, geometry } = self.header;
-        let Buffers { data, parity, work, screen, text, .. } = buffers;
+        let Buffers { data, parity, work: [work, retry_work], screen, text, .. } = buffers;
+        let (data, parity) = (&data[index], &parity[index]);
         let first_slot = u64::from(block) * u64::from(geometry.data + geometry.parity);
         let mut headers = self.header_strands.partition_point(|(slot, _)| *slot < first_slot);
+        let mut records = self.sheet.records(first_slot + headers as u64 + 1);
         let payloads = data.chunks_exact(layout.payload).chain(parity.chunks_exact(layout.payload));
-        'strands: for (slot, payload) in (first_slot..).zip(payloads) {
-            while let Some((_, letters)) =
-                self.header_strands.get(headers).filter(|(before, _)| *before == slot)
+        let mut messages = (first_slot..).map(|slot| (slot, 0)).zip(payloads);
+        let mut batch = Vec::with_capacity(BATCH);
+        while let Some(first) = messages.next() {
+            batch.clear();
+            batch.push(first);
+            batch.extend(messages.by_ref().take(BATCH - 1));
+            for (&((slot, mut salt), payload), mut strand) in
+                batch.iter().zip(self.codec.encode(&batch, work))
             {
-                self.sheet.record(slot + headers as u64 + 1, letters, text);
-                headers += 1;
-            }
-            for salt in 0..layout.salts {
-                if let Ok(letters) = screen.check(cpu, self.codec.encode((slot, salt), payload, work)) {
-                    self.sheet.record(slot + headers as u64 + 1, letters, text);
-                    continue 'strands;
+                while let Some((_, letters)) =
+                    self.header_strands.get(headers).filter(|(before, _)| *before == slot)
+                {
+                    records.push(letters, text);
+                    headers += 1;
+                }
+                loop {
+                    if let Ok(letters) = screen.check(cpu, strand) {
+                        break records.push(letters, text);
+                    }
+                    salt += 1;
+                    if salt == layout.salts {
+                        return false;
+                    }
+                    strand = &self.codec.encode(&[((slot, salt), payload)], retry_work)[0];
                 }
             }
-            return false;
         }
         true
     }
 }
 
 /// The first header strands that pass the screen.
-pub(super) fn header_strands(
-    header: &Header,
-    design: &Design,
-    options: &PackOptions,
-) -> Result<Vec<Vec<u8>>> {
+fn header_strands(header: &Header, design: &Design, options: &PackOptions) -> Result<Vec<Vec<u8>>> {
     let shape = Shape { cap: 0, weight: options.length, ..header.layout.shape };
     let mut screen = screen_for(options, &shape, design.screening.max_homopolymer)?;
     let (tree, record) = (header::tree(shape.k), header.to_record());

@@ -13,6 +13,7 @@ use std::path::{Path, PathBuf};
 pub use options::{Duplications, PackOptions, Primers, Profile};
 pub use plan::{Plan, StrandBits};
 
+use crate::archive::parity::ParityEncoder;
 use crate::archive::{Draft, Inputs};
 use crate::scratch::Budget;
 use crate::workers::{Turns, run_workers};
@@ -118,32 +119,21 @@ fn write_blocks(
     output: &mut (dyn Write + Send),
     options: &PackOptions,
 ) -> Result<bool> {
-    let strands_per_block = plan.strands / plan.blocks;
-    let bytes_per_worker = strands_per_block * (2 * plan.oligo_length as u64 + 160);
-    let workers = plan.blocks.min(options.resources.memory / 2 / bytes_per_worker);
-    let turns = Turns::new(plan.blocks, output);
-    run_workers(workers as usize, || {
+    let at_once = ParityEncoder::blocks_at_once(&encoder.header.geometry) as u64;
+    let jobs = plan.blocks.div_ceil(at_once);
+    let bytes_per_worker = plan.strands / jobs * (2 * plan.oligo_length as u64 + 160);
+    let turns = Turns::new(jobs, output);
+    run_workers(jobs.min(options.resources.memory / 2 / bytes_per_worker) as usize, || {
         let early_exit = turns.abandon_on_early_exit();
         let mut buffers = encoder.buffers();
-        while let Some(block) = turns.claim() {
-            if !encoder.encode_block(block as u32, &mut buffers)? {
+        while let Some(job) = turns.claim() {
+            let end = ((job + 1) * at_once).min(plan.blocks);
+            if !encoder.encode_blocks((job * at_once) as u32..end as u32, &mut buffers)? {
                 return Ok(());
             }
-            turns
-                .take(block, |output| {
-                    let mut preamble = Vec::new();
-                    if block == 0 {
-                        encoder.sheet.preamble(&mut preamble);
-                    }
-                    output.write_all(&preamble).and_then(|()| output.write_all(&buffers.text))
-                })
-                .transpose()
-                .map_err(Error::io("write", OUTPUT_NAME))?;
-            options.resources.report(
-                Stage::Encoding,
-                (block + 1) * plan.strands / plan.blocks,
-                Some(plan.strands),
-            );
+            let written = turns.take(job, |output| output.write_all(&buffers.text));
+            written.transpose().map_err(Error::io("write", OUTPUT_NAME))?;
+            options.resources.report(Stage::Encoding, end * plan.strands / plan.blocks, Some(plan.strands));
         }
         early_exit.disarm();
         Ok(())

@@ -3,7 +3,7 @@
 use std::fmt;
 use std::str::FromStr;
 
-use crate::archive::Compression;
+use crate::archive::{Compression, Geometry};
 use crate::seqio::Format;
 use crate::strand::{MAX_K, MAX_LENGTH, MAX_T, MIN_LENGTH, bases};
 use crate::{Error, Resources, Result};
@@ -29,6 +29,9 @@ pub struct PackOptions {
     pub parity: f64,
     /// Instead of `parity`: as much parity as keeps this many bits per base.
     pub density: Option<f64>,
+    /// The most data strands in a block: 16 to 16,384, the default. Smaller blocks let more files be salvaged
+    /// after a local loss, but need more parity to survive the same random loss.
+    pub block_strands: u32,
     /// Bases to put around every strand.
     pub primers: Option<Primers>,
     /// The longest run of one base. `None` is 3, loosened where `k` puts that out of reach.
@@ -87,6 +90,7 @@ impl Default for PackOptions {
             k: 1,
             parity: 0.3,
             density: None,
+            block_strands: Geometry::MAX_DATA,
             primers: None,
             max_homopolymer: None,
             gc: (40.0, 60.0),
@@ -138,6 +142,11 @@ impl PackOptions {
             "give percentages LO-HI, as in 40-60".into(),
         )?;
         require(self.level.is_none_or(|level| (1..=22).contains(&level)), "--level", "give 1 to 22".into())?;
+        require(
+            (16..=Geometry::MAX_DATA).contains(&self.block_strands),
+            "block_strands",
+            "give 16 to 16384".into(),
+        )?;
         self.motifs().map(drop)
     }
 

@@ -46,7 +46,7 @@ pub(super) fn arrange(
         let reason = format!("it asks for over {MAX_PARITY_RATIO} parity strands per data strand; raise it");
         return Err(Error::parameter("--density", reason));
     }
-    let most_data = u64::from(Geometry::MAX_DATA)
+    let most_data = u64::from(options.block_strands)
         .min((MAX_BLOCK_BYTES / payload) as u64)
         .min((f64::from(Geometry::MAX_PARITY - 1) / ratio) as u64);
     let data_in = |blocks: u64| {

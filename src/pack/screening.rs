@@ -69,7 +69,9 @@ impl Tally {
         let mut rng = fastrand::Rng::with_seed(0);
         while tally.tried() < 2048.0 || (tally.passed < 200 && tally.tried() < 16384.0) {
             rng.fill(&mut payload);
-            tally.add(with_cpu!(|cpu| screen.check(cpu, codec.encode((0, 0), &payload, &mut work)).err()));
+            tally.add(with_cpu!(|cpu| screen
+                .check(cpu, &codec.encode(&[((0, 0), &payload)], &mut work)[0])
+                .err()));
         }
         tally
     }

@@ -190,7 +190,7 @@ mod tests {
         let mut rng = fastrand::Rng::with_seed(7);
         let mut comparer = Comparer::new();
         let mut checked = 0;
-        for _ in 0..200 {
+        for _ in 0..12 * LANES {
             let a: Vec<u8> = (0..rng.usize(60..260)).map(|_| rng.u8(..4)).collect();
             let mut b = a.clone();
             for _ in 0..6 {
@@ -211,6 +211,6 @@ mod tests {
                 checked += 1;
             }));
         }
-        assert_eq!(checked, 200);
+        assert_eq!(checked, 12 * LANES);
     }
 }

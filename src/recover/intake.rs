@@ -6,9 +6,9 @@ use super::hunt::Scanner;
 use super::locate::{Body, Locator};
 use super::pool::{Label, Records};
 use super::reads::Reads;
-use super::store::Votes;
 use super::table::Way;
 use super::tally::Tally;
+use super::votes::Votes;
 use crate::code::Repair;
 use crate::simd::{Cpu, with_cpu};
 use crate::strand::{Codec, Planes, Workspace, bases, remove_blocks};
@@ -234,9 +234,6 @@ impl<'a> Intake<'a> {
     }
 
     /// Decodes a strand as it is, then with duplications undone, and votes for what it finds.
-    ///
-    /// A weak check lets the wrong direction pass now and then. Both are then voted for, with less weight than
-    /// a strand that reads one way only, so the wrong one loses to the strand whose slot it lands in.
     #[inline(always)]
     fn decode<C: Cpu>(
         &mut self,
@@ -270,12 +267,11 @@ impl<'a> Intake<'a> {
                 };
                 let Some((slot, repair)) = decoded else { continue };
                 self.was_reversed = is_reversed;
-                let weight = if hit.is_some() {
-                    self.votes.doubt_last()
-                } else {
-                    nats.clamp(2.0, ONE_WAY_NATS) as u16
-                };
+                let weight = nats.clamp(2.0, ONE_WAY_NATS) as u16;
                 self.votes.push(slot, &self.work.payload, weight, records.max(1), way);
+                if hit.is_some() {
+                    self.votes.make_twins();
+                }
                 hit = Some(Hit { slot, repair, is_sure: nats >= SURE_NATS && hit.is_none() });
                 if way == Way::Exact && nats >= ONE_WAY_NATS {
                     break;

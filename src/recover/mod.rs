@@ -28,6 +28,7 @@ mod survey;
 mod suspects;
 mod table;
 mod tally;
+mod votes;
 mod witness;
 
 pub(crate) use hunt::Found;

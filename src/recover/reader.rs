@@ -17,7 +17,7 @@ use crate::archive::{Restored, parity};
 use crate::scratch::Budget;
 use crate::strand::Codec;
 use crate::workers::{lock, run_workers};
-use crate::{Error, Resources, Result, Stage};
+use crate::{Resources, Result, Stage};
 
 /// Reading does not stop before this many reads, so that a second archive in a small pool is noticed.
 const LEAST_READS: u64 = 40_000;
@@ -99,8 +99,7 @@ impl Reader<'_> {
     fn decode(&mut self, header: Header, found: &Found, is_thorough: bool) -> Result<Decoded> {
         header.check_limits()?;
         let (codec, flanks) = rayon::join(|| Codec::new(header.layout), || Flanks::learn(&header, found));
-        let codec =
-            codec.map_err(|_| Error::Damaged { reason: "its header describes no possible strand".into() })?;
+        let codec = codec?;
         let store = Store::new(header, is_thorough, self.budget);
         self.hunt.forget_support();
         let (counts, pool) = self.first_pass(&codec, &flanks, &store, is_thorough)?;

@@ -2,7 +2,7 @@
 
 use crate::Result;
 use crate::scratch::{Budget, Spool};
-use crate::seqio::Record;
+use crate::seqio::{Batch, Record};
 use crate::strand::bases;
 
 pub(super) const GRADES: usize = 4;
@@ -47,6 +47,21 @@ impl Reads {
     #[inline(always)]
     pub(super) fn commit(&mut self, records: u32) {
         self.ends.push([self.symbols.len() as u32, records]);
+    }
+
+    /// Appends the reads of a batch from number `first` on.
+    #[inline(always)]
+    pub(super) fn append(&mut self, batch: &Batch, first: usize) {
+        // One long loop is much quicker than many short ones.
+        if let Some((all, ends)) = batch.joined().filter(|_| first == 0) {
+            let start = self.symbols.len();
+            append_symbols(all, &mut self.symbols);
+            return self.ends.extend(ends.map(|end| [(start + end) as u32, 1]));
+        }
+        for index in first..batch.len() {
+            append_symbols(batch.get(index), &mut self.symbols);
+            self.commit(1);
+        }
     }
 
     #[inline(always)]

@@ -3,7 +3,7 @@
 use std::collections::VecDeque;
 
 use super::mates::Merger;
-use super::reads::{Reads, append_symbols};
+use super::reads::Reads;
 use crate::Result;
 use crate::seqio::{Batch, ReadFile, ReadPath};
 use crate::simd::with_cpu;
@@ -154,10 +154,7 @@ impl Chunk {
                 merged = if self.is_interleaved { [2 * pairs, 0] } else { [pairs, pairs] };
             }
             for (batch, merged) in self.batches.iter().zip(merged) {
-                for index in merged..batch.len() {
-                    append_symbols(batch.get(index), &mut reads.symbols);
-                    reads.commit(1);
-                }
+                reads.append(batch, merged);
             }
         });
     }

@@ -8,20 +8,17 @@ use std::sync::atomic::{AtomicU32, AtomicU64, Ordering::Relaxed};
 
 use rayon::prelude::*;
 
-use super::table::{BlockSummary, Table, Vote, Way};
+use super::table::{BlockSummary, Table, Vote};
+use super::votes::{Twins, Votes};
 use crate::Result;
 use crate::archive::header::Header;
 use crate::archive::parity::{Effort, Solver};
-use crate::archive::{Geometry, Restored, block_is_valid};
+use crate::archive::{Restored, block_is_valid};
 use crate::scratch::{Budget, Reservation, Spool};
 use crate::workers::lock;
 
-/// One thread's votes, handed over a chunk at a time.
-pub(super) struct Votes {
-    votes: Vec<Vote>,
-    payloads: Vec<u8>,
-    geometry: Geometry,
-}
+/// Reads that decode both ways round and wait to be told apart. Any more are left to parity.
+const MOST_TWINS: usize = 50_000;
 
 pub(crate) struct Store {
     header: Header,
@@ -32,6 +29,7 @@ pub(crate) struct Store {
     /// Blocks that have strands enough for a try, and the tick at which to make it.
     due: Mutex<Vec<(u64, u32)>>,
     ticks: AtomicU64,
+    twins: Mutex<Vec<Twins>>,
     solved: AtomicU32,
     /// Whether to list wrong parity strands too, which costs an encoding.
     is_thorough: bool,
@@ -64,27 +62,6 @@ struct Log {
     votes: u32,
 }
 
-impl Votes {
-    #[inline(always)]
-    pub(super) fn push(&mut self, slot: u64, payload: &[u8], weight: u16, reads: u32, way: Way) {
-        let strands = u64::from(self.geometry.data + self.geometry.parity);
-        let (block, index) = ((slot / strands) as u32, (slot % strands) as u32);
-        self.votes.push(Vote { block, index, weight, reads: reads.min(255) as u8, way: way as u8 });
-        self.payloads.extend_from_slice(payload);
-    }
-
-    /// Gives the last vote the least weight, and returns that weight.
-    pub(super) fn doubt_last(&mut self) -> u16 {
-        self.votes.last_mut().into_iter().for_each(|vote| vote.weight = 1);
-        1
-    }
-
-    /// Counts more reads for a strand that is known.
-    pub(super) fn push_reads(&mut self, slot: u64, reads: u32) {
-        self.push(slot, &[0; Geometry::MAX_PAYLOAD][..self.geometry.payload], 0, reads, Way::Searched);
-    }
-}
-
 impl Store {
     pub(crate) fn new(header: Header, is_thorough: bool, budget: &Budget) -> Self {
         let geometry = header.geometry;
@@ -98,6 +75,7 @@ impl Store {
             log_buffer_bytes: (budget.total() / 8 / u64::from(geometry.blocks)).clamp(512, 1 << 16) as usize,
             due: Mutex::default(),
             ticks: AtomicU64::new(0),
+            twins: Mutex::default(),
             solved: AtomicU32::new(0),
             is_thorough,
             depths: Mutex::new([0; 256]),
@@ -107,7 +85,7 @@ impl Store {
     }
 
     pub(super) fn votes(&self) -> Votes {
-        Votes { votes: Vec::new(), payloads: Vec::new(), geometry: self.header.geometry }
+        Votes::new(self.header.geometry)
     }
 
     pub(crate) fn is_complete(&self) -> bool {
@@ -145,7 +123,35 @@ impl Store {
         }
         votes.votes.clear();
         votes.payloads.clear();
+        if !votes.twins.is_empty() {
+            let mut twins = lock(&self.twins);
+            let room = MOST_TWINS - twins.len();
+            twins.extend(votes.twins.drain(..).take(room));
+        }
         Ok(())
+    }
+
+    /// Votes for each twin whose other reading claims a slot that is taken, until none is left or no more can be
+    /// told apart. The rest vote both ways, with the least weight.
+    fn separate_twins(&self) -> Result<()> {
+        let (mut twins, mut votes) = (std::mem::take(&mut *lock(&self.twins)), self.votes());
+        let is_taken = |(vote, payload): &(Vote, Vec<u8>)| match &lock(&self.blocks[vote.block as usize]).held
+        {
+            Held::Table(table) => table.0.holds_other(vote.index, payload),
+            _ => false,
+        };
+        loop {
+            twins.retain(|pair| {
+                let right = (0..2).find(|&index| is_taken(&pair[1 - index]) && !is_taken(&pair[index]));
+                right.map(|index| votes.add(pair[index].0, &pair[index].1)).is_none()
+            });
+            if votes.votes.is_empty() {
+                break;
+            }
+            self.add(&mut votes, 0)?;
+        }
+        twins.iter().flatten().for_each(|(vote, payload)| votes.add(Vote { weight: 1, ..*vote }, payload));
+        self.add(&mut votes, 0)
     }
 
     fn write_log(&self, log: &mut Log, vote: &Vote, payload: &[u8]) -> Result<u32> {
@@ -198,6 +204,7 @@ impl Store {
 
     /// Tries every block with all effort, and returns how many strands the unsolved ones lack at least.
     pub(crate) fn settle(&self) -> Result<u64> {
+        self.separate_twins()?;
         lock(&self.due).clear();
         (0..self.header.geometry.blocks)
             .into_par_iter()

@@ -86,6 +86,11 @@ impl Table {
         }
     }
 
+    pub(super) fn holds_other(&self, index: u32, payload: &[u8]) -> bool {
+        self.weights[index as usize] > 0
+            && !self.payloads[index as usize * payload.len()..].starts_with(payload)
+    }
+
     /// `wrong` is known for a solved block only. Adds each strand's depth to `histogram`.
     pub(super) fn summarise(mut self, wrong: Option<&[u32]>, histogram: &mut [u64; 256]) -> BlockSummary {
         let mut summary = BlockSummary { is_solved: wrong.is_some(), ..BlockSummary::default() };

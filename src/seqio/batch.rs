@@ -55,6 +55,13 @@ impl Batch {
         (0..self.len()).map(|index| self.get(index))
     }
 
+    /// All reads as one, and where each ends in it; `None` if only some have qualities.
+    pub(crate) fn joined(&self) -> Option<(Record<'_>, impl Iterator<Item = usize>)> {
+        let (bases, qualities) = self.start_of(self.len());
+        let all = Record { bases: &self.bases[..bases], qualities: &self.qualities[..qualities] };
+        (qualities == 0 || qualities == bases).then(|| (all, self.ends.iter().map(|&(end, _)| end)))
+    }
+
     /// Appends a read that already has the form of a [`Record`].
     #[inline]
     pub(crate) fn push(&mut self, bases: &[u8], qualities: &[u8]) {

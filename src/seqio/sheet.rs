@@ -118,25 +118,68 @@ impl SheetWriter {
         });
     }
 
-    /// Appends one strand.
-    #[inline]
-    pub(crate) fn record(&self, number: u64, bases: &[u8], out: &mut Vec<u8>) {
-        out.extend_from_slice(&self.prefix);
+    /// Writes strands numbered from `first` on.
+    pub(crate) fn records(&self, first: u64) -> Records {
+        let mut head = self.prefix.clone();
         if !matches!(self.format, Format::Txt | Format::Idt) {
-            out.extend_from_slice(itoa::Buffer::new().format(number).as_bytes());
-            out.push(if self.format == Format::Fasta { b'\n' } else { b',' });
+            head.extend(first.to_string().bytes().chain([if self.format == Format::Fasta {
+                b'\n'
+            } else {
+                b','
+            }]));
         }
+        let head_len = head.len();
+        head.resize(HEAD_BYTES.max(head_len), 0);
+        Records { sheet: self.clone(), number: first, head, head_len }
+    }
+}
+
+/// Room for what precedes a strand, so that copying it is of a constant size.
+const HEAD_BYTES: usize = 48;
+
+/// Writes consecutive strands, counting in the digits of their names.
+pub(crate) struct Records {
+    sheet: SheetWriter,
+    number: u64,
+    head: Vec<u8>,
+    head_len: usize,
+}
+
+impl Records {
+    #[inline(always)]
+    pub(crate) fn push(&mut self, bases: &[u8], out: &mut Vec<u8>) {
+        out.extend_from_slice(&self.head[..HEAD_BYTES]);
+        out.truncate(out.len() - HEAD_BYTES + self.head_len);
         out.extend_from_slice(bases);
-        if self.format == Format::Agilent {
+        if self.sheet.format == Format::Agilent {
             out.extend_from_slice(b",1");
         }
         out.push(b'\n');
+        self.number += 1;
+        let Some(digits) = self.head.get_mut(self.sheet.prefix.len()..self.head_len.wrapping_sub(1)) else {
+            return;
+        };
+        for digit in digits.iter_mut().rev() {
+            *digit = if *digit == b'9' { b'0' } else { *digit + 1 };
+            if *digit != b'0' {
+                return;
+            }
+        }
+        *self = self.sheet.records(self.number);
     }
 }
 
 #[cfg(test)]
 mod tests {
     use super::*;
+
+    #[test]
+    fn names_count_across_powers_of_ten() {
+        let (mut records, mut out) = (SheetWriter::new(Format::Fasta, "a").records(8), Vec::new());
+        (8..=1001).for_each(|_| records.push(b"A", &mut out));
+        let expected: String = (8..=1001).map(|number| format!(">sp_a_{number}\nA\n")).collect();
+        assert_eq!(String::from_utf8(out).unwrap(), expected);
+    }
 
     #[test]
     fn each_format_has_its_layout() {
@@ -150,7 +193,7 @@ mod tests {
         for (format, expected) in Format::ALL.into_iter().zip(expected) {
             let (writer, mut out) = (SheetWriter::new(format, "12e45678"), Vec::new());
             writer.preamble(&mut out);
-            writer.record(7, b"ACGT", &mut out);
+            writer.records(7).push(b"ACGT", &mut out);
             assert_eq!(String::from_utf8(out).unwrap(), expected);
         }
     }

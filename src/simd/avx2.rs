@@ -94,6 +94,24 @@ impl Cpu for Avx2 {
     }
 
     #[inline(always)]
+    fn dot(self, bytes: &[[u8; 32]], factors: &[[i16; 32]]) -> i32 {
+        let mut sums: __m256i = cast([0; 8]);
+        for (&bytes, &factors) in bytes.iter().zip(factors) {
+            let (bytes, factors): ([__m128i; 2], [__m256i; 2]) = (cast(bytes), cast(factors));
+            for half in 0..2 {
+                // SAFETY: `self` proves the features.
+                sums = unsafe {
+                    _mm256_add_epi32(
+                        sums,
+                        _mm256_madd_epi16(_mm256_cvtepu8_epi16(bytes[half]), factors[half]),
+                    )
+                };
+            }
+        }
+        cast::<_, [i32; 8]>(sums).into_iter().fold(0, i32::wrapping_add)
+    }
+
+    #[inline(always)]
     fn load(self, values: &[f32; BAND]) -> Self::Band {
         cast(*values)
     }

@@ -27,6 +27,9 @@ pub(crate) trait Cpu: Copy {
     /// Adds each bit of `plane` to its byte.
     fn add_bits(self, bytes: &mut [u8; 32], plane: u32);
 
+    /// The sum of the products, modulo 2^32.
+    fn dot(self, bytes: &[[u8; 32]], factors: &[[i16; 32]]) -> i32;
+
     fn load(self, values: &[f32; BAND]) -> Self::Band;
     fn store(self, band: Self::Band) -> [f32; BAND];
     fn splat(self, value: f32) -> Self::Band;
@@ -76,7 +79,8 @@ mod tests {
         cpu.add_bits(&mut bytes, rng.u32(..));
         let [a, b] = [(); 2].map(|()| cpu.load(&std::array::from_fn(|_| rng.f32())));
         let bands = [cpu.add(a, b), cpu.mul(a, cpu.splat(0.3)), cpu.shift_up(a), cpu.shift_down(b)];
-        let words = (cpu.deposit(bits, mask), cpu.extract(bits, mask), cpu.planes_of(&bytes));
+        let dot = cpu.dot(&[bytes; 2], &[(); 2].map(|()| std::array::from_fn(|_| rng.i16(..))));
+        let words = (dot, cpu.deposit(bits, mask), cpu.extract(bits, mask), cpu.planes_of(&bytes));
         let floats = (bands.map(|band| cpu.store(band)), cpu.sums(bands));
         format!("{:?}", (words, cpu.letters_of(bits as u32, mask as u32), floats))
     }

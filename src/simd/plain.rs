@@ -46,6 +46,12 @@ impl Cpu for Plain {
         *bytes = from_fn(|at| bytes[at].wrapping_add((plane >> at & 1) as u8));
     }
 
+    #[inline]
+    fn dot(self, bytes: &[[u8; 32]], factors: &[[i16; 32]]) -> i32 {
+        let pairs = bytes.as_flattened().iter().zip(factors.as_flattened());
+        pairs.map(|(&byte, &factor)| i32::from(byte) * i32::from(factor)).fold(0, i32::wrapping_add)
+    }
+
     #[inline(always)]
     fn load(self, values: &[f32; BAND]) -> Self::Band {
         *values

@@ -1,7 +1,7 @@
 //! Messages to data strands, and exact data strands back to messages.
 
-use super::guards;
-use super::message::{Messages, Parts};
+use super::guards::Guards;
+use super::message::{Messages, Symbols};
 use super::planes::Storage;
 use super::{Layout, MAX_LENGTH, Planes, Tree};
 use crate::bits::next_digit;
@@ -9,6 +9,8 @@ use crate::code::{Compositions, PaddedRuns, PowerSums, Registers};
 use crate::simd::{Cpu, with_cpu};
 use crate::{Error, Result, bits};
 
+/// Strands that are encoded together, stage by stage.
+pub(crate) const BATCH: usize = 8;
 const MOST_WORDS: usize = bits::padded_words(MAX_LENGTH);
 
 /// Calls a method whose planes are the smallest arrays that hold a strand.
@@ -24,6 +26,9 @@ macro_rules! sized {
     };
 }
 
+/// A slot and a salt, and a payload.
+pub(crate) type Message<'a> = ((u64, u32), &'a [u8]);
+
 /// The tables for one archive's data strands.
 #[derive(Clone, Debug)]
 pub(crate) struct Codec {
@@ -36,18 +41,21 @@ pub(crate) struct Codec {
     guard_flags: [u64; MOST_WORDS],
     /// A bit for each position.
     positions: [u64; MOST_WORDS],
-    guard_key: u64,
+    /// The data symbols within each chunk of the symbols that are no guards.
+    data_masks: Vec<u64>,
+    guards: Guards,
     class_key: u64,
 }
 
 /// Buffers for one thread's use of a [`Codec`].
 #[derive(Clone, Debug)]
 pub(crate) struct Workspace {
-    /// The strand last encoded or repaired.
+    /// The strand last repaired.
     pub(crate) strand: Planes,
+    pub(super) encoded: Vec<Planes>,
     /// The payload of the strand last decoded.
     pub(crate) payload: Vec<u8>,
-    registers: Registers,
+    registers: Vec<Registers>,
     runs: PaddedRuns,
     blocks: Vec<u8>,
     pub(super) class: Vec<u8>,
@@ -74,7 +82,12 @@ impl Codec {
             class_symbols: shape.class_symbols(),
             guard_flags,
             positions: std::array::from_fn(|word| bits::word_mask(shape.length, word)),
-            guard_key: bits::random(layout.archive_id.into(), 2),
+            data_masks: (1..=fields.data_symbols)
+                .rev()
+                .step_by(32)
+                .map(|left| bits::low_mask(left.min(32)) * (1 << 32 | 1))
+                .collect(),
+            guards: Guards::new(bits::random(layout.archive_id.into(), 2), layout.guards, shape.length),
             class_key: bits::random(layout.archive_id.into(), 3),
         })
     }
@@ -84,7 +97,7 @@ impl Codec {
     }
 
     pub(crate) fn tree(&self) -> Tree {
-        Tree::new(self.layout.shape, self.layout.guard_flags(), self.guard_key)
+        Tree::new(self.layout.shape, self.layout.guard_flags(), self.guards.key)
     }
 
     /// The chance that a word which passes every guard is a strand, as a negative natural logarithm.
@@ -98,9 +111,10 @@ impl Codec {
         let mut strand = Planes::default();
         strand.set_len(self.layout.shape.length);
         Workspace {
+            encoded: vec![strand.clone(); BATCH],
             strand,
             payload: vec![0; self.layout.payload],
-            registers: Registers::default(),
+            registers: vec![Registers::default(); BATCH],
             blocks: runs.0.clone(),
             runs,
             class: vec![0; self.class_symbols],
@@ -109,10 +123,10 @@ impl Codec {
         }
     }
 
-    /// The strand for a slot, a salt and a payload, before screening.
-    pub(crate) fn encode<'a>(&self, tag: (u64, u32), payload: &[u8], work: &'a mut Workspace) -> &'a Planes {
-        with_cpu!(|cpu| self.encode_on(cpu, tag, payload, work));
-        &work.strand
+    /// The strands for up to [`BATCH`] messages, before screening.
+    pub(crate) fn encode<'a>(&self, messages: &[Message], work: &'a mut Workspace) -> &'a [Planes] {
+        with_cpu!(|cpu| self.encode_on(cpu, messages, work));
+        &work.encoded[..messages.len()]
     }
 
     /// The slot of an exact strand. Its payload is left in the workspace.
@@ -124,8 +138,8 @@ impl Codec {
     }
 
     #[inline(always)]
-    pub(super) fn encode_on<C: Cpu>(&self, cpu: C, tag: (u64, u32), payload: &[u8], work: &mut Workspace) {
-        sized!(self.encode_sized(cpu, tag, payload, work));
+    pub(super) fn encode_on<C: Cpu>(&self, cpu: C, messages: &[Message], work: &mut Workspace) {
+        sized!(self.encode_sized(cpu, messages, work));
     }
 
     #[inline(always)]
@@ -134,41 +148,60 @@ impl Codec {
     }
 
     #[inline(always)]
-    fn encode_sized<C: Cpu, const W: usize>(
-        &self,
-        cpu: C,
-        tag: (u64, u32),
-        payload: &[u8],
-        work: &mut Workspace,
-    ) {
+    fn encode_sized<C: Cpu, const W: usize>(&self, cpu: C, messages: &[Message], work: &mut Workspace) {
         let (shape, data_symbols) = (self.layout.shape, self.messages.fields.data_symbols);
-        let mut parts = Parts::<W> { rank: [0; W], symbols: Planes::fixed(shape.length) };
-        self.messages.split(tag, payload, &mut parts);
-        let mut support = [0; W];
-        self.runs.write_support(&parts.rank, &mut support, &mut work.registers);
-        if let Some(sidon) = &self.sidon {
-            self.count_runs(cpu, &support, shape.cap, &mut work.runs);
-            self.write_class(sidon, work);
-            let mut offsets = self.class_offsets(&parts.symbols);
+        let (mut ranks, mut supports) = ([[0; W]; BATCH], [[0; W]; BATCH]);
+        let mut symbols = [(); BATCH].map(|()| Symbols::<W>::fixed(shape.length));
+        let mut masked = [(0, [[0; W]; 2]); BATCH];
+        for (&(tag, payload), (masked_tag, whitened)) in messages.iter().zip(&mut masked) {
+            *masked_tag = self.messages.whiten(tag, payload, whitened);
+        }
+        for (((tag, whitened), rank), symbols) in
+            masked[..messages.len()].iter().zip(&mut ranks).zip(&mut symbols)
+        {
+            self.messages.split(*tag, whitened, rank, symbols);
+        }
+        self.runs.write_supports(&ranks[..messages.len()], &mut supports, &mut work.registers);
+        for (support, symbols) in supports.iter().zip(&mut symbols).take(messages.len()) {
+            let Some(sidon) = &self.sidon else { break };
+            self.count_runs(cpu, support, shape.cap, &mut work.runs);
+            self.write_class(cpu, sidon, work);
+            let mut offsets = self.class_offsets(symbols);
             for (index, digits) in work.class.chunks(32).enumerate() {
-                let symbols = class_symbols(digits, &mut offsets);
-                parts.symbols.put_many(data_symbols + 32 * index, symbols & 0xffff_ffff, symbols >> 32);
+                let class = class_symbols(digits, &mut offsets);
+                symbols.put_many(data_symbols + 32 * index, class & 0xffff_ffff, class >> 32);
             }
         }
+        for ((support, symbols), strand) in
+            supports.iter().zip(&symbols).zip(&mut work.encoded[..messages.len()])
+        {
+            strand.copy_from(&self.assemble(cpu, support, symbols));
+        }
+    }
+
+    /// The strand whose word has these non-zero places, and these symbols between its guards.
+    #[inline(always)]
+    fn assemble<C: Cpu, const W: usize>(
+        &self,
+        cpu: C,
+        support: &[u64; W],
+        symbols: &Symbols<W>,
+    ) -> Planes<[u64; W]> {
+        let shape = &self.layout.shape;
         let (mut word, mut guard_places) = (Planes::<[u64; W]>::fixed(shape.length), [0; W]);
         let (mut placed, mut taken) = (0, 0);
         for index in 0..W - 1 {
             let support = support[index] & self.positions[index];
             guard_places[index] = cpu.deposit(bits::window(&self.guard_flags, placed), support);
-            let (free, (low, high)) = (support ^ guard_places[index], parts.symbols.window(taken));
+            let (free, (low, high)) = (support ^ guard_places[index], symbols.window(taken));
             word.low[index] = cpu.deposit(low, free) | guard_places[index];
             word.high[index] = cpu.deposit(high, free);
             placed += support.count_ones() as usize;
             taken += free.count_ones() as usize;
         }
-        guards::fill(&mut word, &guard_places, self.guard_key);
+        self.guards.fill(&mut word, &guard_places);
         word.accumulate(shape.k);
-        work.strand.copy_from(&word);
+        word
     }
 
     #[inline(always)]
@@ -195,7 +228,7 @@ impl Codec {
             expected.high[index] = word.high[index] & !guard_places[index];
             placed += support[index].count_ones() as usize;
         }
-        guards::fill(&mut expected, &guard_places, self.guard_key);
+        self.guards.fill(&mut expected, &guard_places);
         let differs =
             |index: usize| expected.low[index] ^ word.low[index] | expected.high[index] ^ word.high[index];
         bits::or(&mut support, shape.length, 1);
@@ -204,19 +237,19 @@ impl Codec {
         {
             return None;
         }
-        let mut parts = Parts::<W> { rank: [0; W], symbols: self.free_symbols(cpu, &word) };
+        let (mut rank, symbols) = ([0; W], self.free_symbols::<C, _, W>(cpu, &word));
         if let Some(sidon) = &self.sidon {
-            self.write_class(sidon, work);
-            let mut offsets = self.class_offsets(&parts.symbols);
+            self.write_class(cpu, sidon, work);
+            let mut offsets = self.class_offsets(&symbols);
             for (index, digits) in work.class.chunks(32).enumerate() {
-                let (low, high) = parts.symbols.window(data_symbols + 32 * index);
+                let (low, high) = symbols.window(data_symbols + 32 * index);
                 if class_symbols(digits, &mut offsets) != low & 0xffff_ffff | high << 32 {
                     return None;
                 }
             }
         }
-        self.runs.write_rank(&work.runs, &mut parts.rank, &mut work.registers);
-        self.messages.join(&parts, &mut work.payload)
+        self.runs.write_rank(&work.runs, &mut rank, &mut work.registers[0]);
+        self.messages.join(&rank, &symbols, &mut work.payload)
     }
 
     /// The data and class symbols of a word of the right weight and any length.
@@ -248,15 +281,15 @@ impl Codec {
     /// makes the class symbols a check on the whole word instead of on its runs alone.
     #[inline(always)]
     fn class_offsets<const W: usize>(&self, symbols: &Planes<[u64; W]>) -> u64 {
-        let count = self.messages.fields.data_symbols;
-        (0..count.div_ceil(32).min(2 * W)).fold(self.class_key, |hash, index| {
-            let mask = bits::low_mask((count - 32 * index).min(32));
-            bits::mix(hash ^ symbols.chunk(index) & (mask | mask << 32))
-        })
+        let mut hash = self.class_key;
+        for (index, mask) in self.data_masks.iter().enumerate().take(2 * W) {
+            hash = bits::mix(hash ^ symbols.chunk(index) & mask);
+        }
+        hash
     }
 
     #[inline(always)]
-    fn write_class(&self, sidon: &PowerSums, work: &mut Workspace) {
+    fn write_class<C: Cpu>(&self, cpu: C, sidon: &PowerSums, work: &mut Workspace) {
         let Workspace { runs, blocks, class, .. } = work;
         let k = self.layout.shape.k;
         if k > 1 {
@@ -266,7 +299,7 @@ impl Codec {
                 .zip(&runs.0)
                 .for_each(|(to, &run)| *to = ((u16::from(run) * reciprocal) >> 8) as u8);
         }
-        sidon.write_class(if k > 1 { blocks } else { &runs.0 }, 3, class);
+        sidon.write_class_of_bytes(cpu, if k > 1 { blocks } else { &runs.0 }, 3, class);
     }
 
     /// Works out the zero runs from a support that has a set bit past its end. True if one is over `cap`.

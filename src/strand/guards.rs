@@ -6,11 +6,12 @@
 use super::{MAX_LENGTH, Planes};
 use crate::bits;
 
+const CHUNKS: usize = 2 * MAX_LENGTH.div_ceil(64);
 const BOTH_PLANES: u64 = 1 << 32 | 1;
 
 /// An odd multiplier for each position.
-static MULTIPLIERS: [u64; MAX_LENGTH.next_multiple_of(64)] = {
-    let mut table = [0; MAX_LENGTH.next_multiple_of(64)];
+static MULTIPLIERS: [u64; 32 * CHUNKS] = {
+    let mut table = [0; 32 * CHUNKS];
     let mut position = 0;
     while position < table.len() {
         table[position] = bits::random(0, position) | 1;
@@ -24,24 +25,46 @@ fn digit(state: u64, chunk_so_far: u64, position: usize) -> usize {
     bits::scale((state ^ chunk_so_far).wrapping_mul(MULTIPLIERS[position]), 3) as usize
 }
 
-/// Turns every guard of `word` from 1 into its value. `places` marks them.
-#[inline(always)]
-pub(super) fn fill<const W: usize>(word: &mut Planes<[u64; W]>, places: &[u64; W], key: u64) {
-    const FLIPS_FROM_ONE: [u64; 4] = [0, BOTH_PLANES, 1 << 32, 0];
-    let mut state = key;
-    for index in 0..2 * word.words() {
-        let (chunk, shift) = (word.chunk(index), index % 2 * 32);
-        let mut pending = (places[index / 2] >> shift) as u32;
-        let mut flips = 0;
-        while pending != 0 {
-            let offset = pending.trailing_zeros() as usize;
-            let before = chunk & ((BOTH_PLANES << offset) - BOTH_PLANES);
-            flips |= FLIPS_FROM_ONE[digit(state, before, 32 * index + offset)] << offset;
-            pending &= pending - 1;
+/// The guards of one archive, a word at a time.
+#[derive(Clone, Debug)]
+pub(super) struct Guards {
+    pub(super) key: u64,
+    /// For each chunk, a number of guards that it seldom exceeds.
+    usual: [u8; CHUNKS],
+}
+
+impl Guards {
+    pub(super) fn new(key: u64, guards: usize, length: usize) -> Self {
+        let usual = |index: usize| {
+            (length.saturating_sub(32 * index).min(32) * guards * 9 / 8).div_ceil(length).min(32) as u8
+        };
+        Self { key, usual: std::array::from_fn(usual) }
+    }
+
+    /// Turns every guard of `word` from 1 into its value. `places` marks them.
+    #[inline(always)]
+    pub(super) fn fill<const W: usize>(&self, word: &mut Planes<[u64; W]>, places: &[u64; W]) {
+        const FLIPS_FROM_ONE: [u64; 4] = [0, u64::MAX, u64::MAX << 32, 0];
+        let mut state = self.key;
+        for index in 0..2 * word.words() {
+            let (chunk, shift) = (word.chunk(index), index % 2 * 32);
+            let (mut pending, mut flips) = ((places[index / 2] >> shift) as u32, 0);
+            let mut step = |pending: &mut u32| {
+                let next = u64::from(*pending & pending.wrapping_neg()) * BOTH_PLANES;
+                let position = 32 * index + pending.trailing_zeros() as usize % 32;
+                flips |=
+                    next & FLIPS_FROM_ONE[digit(state, chunk & next.wrapping_sub(BOTH_PLANES), position)];
+                *pending &= pending.wrapping_sub(1);
+            };
+            // A step with nothing pending changes nothing, and costs less than a mispredicted end of the loop.
+            (0..self.usual[index]).for_each(|_| step(&mut pending));
+            while pending != 0 {
+                step(&mut pending);
+            }
+            word.low[index / 2] ^= (flips & 0xffff_ffff) << shift;
+            word.high[index / 2] ^= flips >> 32 << shift;
+            state = bits::mix(state ^ chunk);
         }
-        word.low[index / 2] ^= (flips & 0xffff_ffff) << shift;
-        word.high[index / 2] ^= flips >> 32 << shift;
-        state = bits::mix(state ^ chunk);
     }
 }
 

@@ -37,13 +37,11 @@ static TERNARY: [u32; 1 << GROUP_DIGITS] = {
     table
 };
 
-/// A message as the word carries it.
-pub(super) struct Parts<const W: usize> {
-    /// The rank of the zero runs, in limbs.
-    pub(super) rank: [u64; W],
-    /// The non-zero symbols that are no guards: data, then class.
-    pub(super) symbols: Planes<[u64; W]>,
-}
+/// A masked payload, with room to spare.
+pub(super) type Whitened<const W: usize> = [[u64; W]; 2];
+
+/// The non-zero symbols that are no guards: data, then class.
+pub(super) type Symbols<const W: usize> = Planes<[u64; W]>;
 
 #[derive(Clone, Debug)]
 pub(super) struct Messages {
@@ -64,15 +62,14 @@ impl Messages {
 
     /// The payload is masked by the tag, and the tag by the masked payload. So strands look unrelated, and
     /// a misread strand lands in a random slot with a random payload, which parity corrects most cheaply.
+    /// Returns the masked tag.
     #[inline(always)]
-    pub(super) fn split<const W: usize>(
+    pub(super) fn whiten<const W: usize>(
         &self,
         (slot, salt): (u64, u32),
         payload: &[u8],
-        parts: &mut Parts<W>,
-    ) {
-        let Fields { rank_low_bits, rank_tops, groups, head_digits, head_bits, tags, .. } = self.fields;
-        let mut whitened = [[0; W]; 2];
+        whitened: &mut Whitened<W>,
+    ) -> u64 {
         let whitened = whitened.as_flattened_mut();
         let tag = slot * self.salts + u64::from(salt);
         let seed = bits::mix(self.stream_key ^ tag);
@@ -87,39 +84,60 @@ impl Messages {
             .rev()
             .fold(0, |word, &pair| word << 16 | u64::from(u16::from_le_bytes(pair)));
         whitened[whole.len()] = last ^ bits::random(seed, whole.len()) & bits::low_mask(8 * rest.len());
+        add_modulo(tag, self.tag_mask(whitened), self.fields.tags)
+    }
 
-        let masked_tag = add_modulo(tag, self.tag_mask(whitened), tags);
+    #[inline(always)]
+    pub(super) fn split<const W: usize>(
+        &self,
+        masked_tag: u64,
+        whitened: &Whitened<W>,
+        rank: &mut [u64; W],
+        symbols: &mut Symbols<W>,
+    ) {
+        let Fields { rank_low_bits, rank_tops, groups, head_digits, head_bits, .. } = self.fields;
+        let whitened = whitened.as_flattened();
         let head =
             masked_tag << head_bits | bits::get(whitened, rank_low_bits + GROUP_BITS * groups, head_bits);
-        parts.rank = std::array::from_fn(|index| whitened[index] & bits::word_mask(rank_low_bits, index));
-        bits::or(&mut parts.rank, rank_low_bits, head % rank_tops);
+        let top = u128::from(head % rank_tops) << (rank_low_bits % 64);
+        for index in 0..(rank_low_bits / 64).min(W) {
+            rank[index] = whitened[index];
+        }
+        rank[rank_low_bits / 64] =
+            whitened[rank_low_bits / 64] & bits::low_mask(rank_low_bits % 64) | top as u64;
+        rank[rank_low_bits / 64 + 1] = (top >> 64) as u64;
 
         // Three groups at a time fit a word on either side.
         for first in (0..groups).step_by(3) {
             let count = (groups - first).min(3);
             let values = bits::window(whitened, rank_low_bits + GROUP_BITS * first);
             let values = [0, 1, 2].map(|group| values >> (GROUP_BITS * group) & bits::low_mask(GROUP_BITS));
-            put_groups(&mut parts.symbols, GROUP_DIGITS * first, values, GROUP_DIGITS * count);
+            put_groups(symbols, GROUP_DIGITS * first, values, GROUP_DIGITS * count);
         }
         let mut value = head / rank_tops;
         for done in (0..head_digits).step_by(GROUP_DIGITS) {
             let count = (head_digits - done).min(GROUP_DIGITS);
-            put_groups(&mut parts.symbols, GROUP_DIGITS * groups + done, [value % GROUP_VALUES], count);
+            put_groups(symbols, GROUP_DIGITS * groups + done, [value % GROUP_VALUES], count);
             value /= GROUP_VALUES;
         }
     }
 
-    /// The slot of the message, with its payload written to `payload`; `None` if no message gives these parts.
+    /// The slot of the message, with its payload written to `payload`; `None` if no message gives this rank and these symbols.
     #[inline(always)]
-    pub(super) fn join<const W: usize>(&self, parts: &Parts<W>, payload: &mut [u8]) -> Option<u64> {
+    pub(super) fn join<const W: usize>(
+        &self,
+        rank: &[u64; W],
+        symbols: &Symbols<W>,
+        payload: &mut [u8],
+    ) -> Option<u64> {
         let Fields { rank_low_bits, rank_tops, groups, head_digits, head_bits, tags, .. } = self.fields;
         let mut whitened =
-            [std::array::from_fn(|index| parts.rank[index] & bits::word_mask(rank_low_bits, index)), [0; W]];
+            [std::array::from_fn(|index| rank[index] & bits::word_mask(rank_low_bits, index)), [0; W]];
         let whitened = whitened.as_flattened_mut();
         let mut overflow = 0;
         for first in (0..groups).step_by(3) {
             let count = (groups - first).min(3);
-            let [a, b, c] = get_groups(&parts.symbols, GROUP_DIGITS * first, GROUP_DIGITS * count);
+            let [a, b, c] = get_groups(symbols, GROUP_DIGITS * first, GROUP_DIGITS * count);
             overflow |= (a | b | c) >> GROUP_BITS;
             bits::or(
                 whitened,
@@ -127,9 +145,9 @@ impl Messages {
                 a | b << GROUP_BITS | c << (2 * GROUP_BITS),
             );
         }
-        let values: [u64; 4] = get_groups(&parts.symbols, GROUP_DIGITS * groups, head_digits);
+        let values: [u64; 4] = get_groups(symbols, GROUP_DIGITS * groups, head_digits);
         let digits = values.iter().rev().fold(0, |digits, value| digits * GROUP_VALUES + value);
-        let rank_top = bits::window(&parts.rank, rank_low_bits);
+        let rank_top = bits::window(rank, rank_low_bits);
         let head = digits * rank_tops + rank_top;
         let masked_tag = head >> head_bits;
         if overflow != 0 || rank_top >= rank_tops || masked_tag >= tags {
@@ -169,7 +187,7 @@ fn add_modulo(a: u64, b: u64, modulus: u64) -> u64 {
 /// Puts the first `digits` digits of some groups.
 #[inline(always)]
 fn put_groups<const N: usize, const W: usize>(
-    symbols: &mut Planes<[u64; W]>,
+    symbols: &mut Symbols<W>,
     at: usize,
     values: [u64; N],
     digits: usize,
@@ -186,11 +204,7 @@ fn put_groups<const N: usize, const W: usize>(
 
 /// The groups that the next `digits` symbols make.
 #[inline(always)]
-fn get_groups<const N: usize, const W: usize>(
-    symbols: &Planes<[u64; W]>,
-    at: usize,
-    digits: usize,
-) -> [u64; N] {
+fn get_groups<const N: usize, const W: usize>(symbols: &Symbols<W>, at: usize, digits: usize) -> [u64; N] {
     let (low, high) = symbols.window(at);
     let high = high & bits::low_mask(digits);
     let ternary =

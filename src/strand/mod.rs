@@ -14,7 +14,7 @@ mod shape;
 mod tests;
 mod tree;
 
-pub(crate) use codec::{Codec, Workspace};
+pub(crate) use codec::{BATCH, Codec, Workspace};
 pub(crate) use layout::{Layout, MAX_CAP, MAX_K, MAX_LENGTH, MAX_SALTS, MAX_T, MIN_LENGTH};
 pub(crate) use planes::{Planes, planes_at, reverse_inverted};
 pub(crate) use repair::remove_blocks;

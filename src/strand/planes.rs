@@ -85,13 +85,13 @@ impl<S: Storage> Planes<S> {
         (0..self.words()).map(|word| self.support(word).count_ones() as usize).sum()
     }
 
-    /// Writes the letters to `out`, in whole chunks of 32.
+    /// Writes the letters to `out`, in whole words of 64.
     #[inline(always)]
     pub(crate) fn write_letters<C: Cpu>(&self, cpu: C, out: &mut [u8]) {
-        for (index, letters) in out.as_chunks_mut::<32>().0.iter_mut().take(self.len.div_ceil(32)).enumerate()
-        {
-            let chunk = self.chunk(index);
-            *letters = cpu.letters_of(chunk as u32, (chunk >> 32) as u32);
+        let words = self.low.as_ref().iter().zip(self.high.as_ref());
+        for (letters, (&low, &high)) in out.as_chunks_mut::<64>().0.iter_mut().zip(words) {
+            letters[..32].copy_from_slice(&cpu.letters_of(low as u32, high as u32));
+            letters[32..].copy_from_slice(&cpu.letters_of((low >> 32) as u32, (high >> 32) as u32));
         }
     }
 

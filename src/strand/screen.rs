@@ -49,7 +49,7 @@ impl Screen {
             motifs: both.iter().map(|motif| Finder::new(motif).into_owned()).collect(),
             oligo: [front, &vec![0; shape.length], back].concat(),
             body: front.len()..front.len() + shape.length,
-            letters: vec![0; shape.length.next_multiple_of(32)],
+            letters: vec![0; shape.length.next_multiple_of(64)],
         }
     }
 

@@ -1,7 +1,8 @@
 //! The duplication code that an archive's strands belong to, and the choice of its weight.
 
 use super::MAX_CAP;
-use crate::code::PowerSums;
+use crate::Result;
+use crate::code::{BigUint, Compositions, PowerSums};
 
 /// The constant-weight words that strands are drawn from, before guards and payload are laid out.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -43,6 +44,11 @@ impl Shape {
 
     pub(crate) fn zeros(&self) -> usize {
         self.length - self.weight
+    }
+
+    /// The ways to arrange the zeros.
+    pub(crate) fn arrangements(&self) -> Result<BigUint> {
+        Compositions::count_of(self.weight + 1, self.zeros(), self.cap)
     }
 
     pub(crate) fn class_symbols(&self) -> usize {

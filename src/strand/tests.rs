@@ -19,8 +19,8 @@ fn codec(length: usize, k: usize, t: Option<usize>, guards: usize) -> Codec {
 
 fn encode<C: Cpu>(cpu: C, codec: &Codec, tag: (u64, u32), payload: &[u8]) -> Vec<u8> {
     let mut work = codec.workspace();
-    codec.encode_on(cpu, tag, payload, &mut work);
-    work.strand.to_symbols()
+    codec.encode_on(cpu, &[((0, 0), payload), (tag, payload)], &mut work);
+    work.encoded[1].to_symbols()
 }
 
 fn decode(codec: &Codec, read: &[u8]) -> Option<(u64, Vec<u8>)> {

@@ -49,7 +49,7 @@ impl Recovery {
     /// Reads files, and the read files in folders. `-` is standard input.
     pub fn from_files(paths: &[impl AsRef<Path>], options: &UnpackOptions) -> Result<Self> {
         let files = find_read_files(&paths.iter().map(|path| path.as_ref().to_owned()).collect::<Vec<_>>())?;
-        let inputs = files.iter().filter(|file| !file.is_stdin()).map(|file| file.path.clone()).collect();
+        let inputs = files.iter().map(|file| file.path.clone()).collect();
         let recovery = Self::new(Source::from_paths(files), options)?;
         Ok(Self { inputs, ..recovery })
     }

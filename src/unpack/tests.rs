@@ -47,7 +47,7 @@ fn planted_wrong_strands_are_corrected_while_there_is_surplus() {
         for &slot in &slots[..planted] {
             rng.fill(&mut payload);
             strands[slot] =
-                bases::to_letters(&codec.encode((slot as u64, 0), &payload, &mut work).to_symbols());
+                bases::to_letters(&codec.encode(&[((slot as u64, 0), &payload)], &mut work)[0].to_symbols());
         }
         let (recovery, mut restored) =
             (recovery_of(&[&headers[..], &strands].concat(), true).unwrap(), Vec::new());
@@ -64,7 +64,7 @@ fn planted_wrong_strands_are_corrected_while_there_is_surplus() {
 fn headers_that_cannot_be_followed_are_refused_with_their_reason() {
     let status =
         |fields| recovery_of(&header_strands(fields), false).map(|recovery| recovery.report().status);
-    let fields = [1, 0, 150, 2, 2, 117, 17, 15, 3, 1, 650, 195];
+    let fields = [1, 0, 150, 2, 2, 116, 17, 15, 3, 1, 650, 195];
     let with =
         |field: usize, value| std::array::from_fn(|index| if index == field { value } else { fields[index] });
     assert_eq!(status(fields).unwrap(), Status::TooFewStrands);
@@ -72,7 +72,7 @@ fn headers_that_cannot_be_followed_are_refused_with_their_reason() {
     assert_eq!(status(with(2, 2047)).unwrap(), Status::Damaged);
     assert_eq!(status(with(7, 200)).unwrap(), Status::Damaged);
     assert!(matches!(
-        status([1, 0, 150, 2, 2, 117, 17, 14, 3, (1 << 26) - 1, 2, 1]),
+        status([1, 0, 150, 2, 2, 116, 16, 14, 3, (1 << 26) - 1, 2, 1]),
         Err(Error::Limit { .. })
     ));
 }

@@ -59,3 +59,14 @@ fn duplications_may_fall_in_the_primers_too() {
         assert_survives(k, Duplications::All, 150, &[(25, 0), (25, 0)], Some("truseq"));
     }
 }
+
+#[test]
+fn strands_that_read_both_ways_are_told_apart_with_no_guards_and_no_parity() {
+    for (seed, t, duplications) in
+        [(1, Duplications::All, 0), (2, Duplications::UpTo(1), 1), (3, Duplications::UpTo(2), 2)]
+    {
+        let data = random(seed, 20_000);
+        let strands = pack(&data, |o| (o.t, o.guards, o.parity) = (Some(t), Some(0), 0.0));
+        assert_restores(&reads(&strands, |o| (o.depth, o.duplications) = (1.0, duplications)), &data);
+    }
+}

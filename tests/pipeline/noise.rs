@@ -58,7 +58,9 @@ fn many_reads_of_one_faulty_molecule_do_not_settle_its_error() {
     let data = random(5, 3000);
     let mut rng = fastrand::Rng::with_seed(5);
     let mut molecules = pack(&data, |_| ());
-    molecules.iter_mut().for_each(|molecule| drop(molecule.remove(rng.usize(..150))));
+    for molecule in &mut molecules {
+        molecule.remove(rng.usize(..150));
+    }
     for rate in [0.003, 0.05] {
         let reads = reads(&molecules, |o| {
             o.depth = 30.0;

@@ -59,14 +59,6 @@ pub fn assert_restores(reads: &[String], data: &[u8]) -> Report {
     assert_text_restores(&reads.join("\n"), data)
 }
 
-pub fn reverse_complement(bases: &str) -> String {
-    bases
-        .bytes()
-        .rev()
-        .map(|base| char::from(b"TGCAN"[b"ACGTN".iter().position(|&b| b == base).unwrap()]))
-        .collect()
-}
-
 pub fn longest_homopolymer(strand: &str) -> usize {
     strand.as_bytes().chunk_by(|a, b| a == b).map(<[u8]>::len).max().unwrap()
 }

@@ -91,7 +91,7 @@ impl Solver {
         let mut wrong = self.differing(payloads, weights, block, 0);
         if weights[self.geometry.data as usize..].iter().any(|&weight| weight > 0) {
             let mut parity = Vec::new();
-            self.encoder.encode(block, &mut parity);
+            self.encoder.encode(&[block], std::slice::from_mut(&mut parity));
             wrong.extend(self.differing(payloads, weights, &parity, self.geometry.data));
         }
         wrong

@@ -48,7 +48,7 @@ impl Pool {
         let mut rng = Rng::with_seed(seed);
         let (mut block, mut parity_bytes) = (vec![0; geometry.block_len()], Vec::new());
         rng.fill(&mut block);
-        ParityEncoder::new(&geometry).encode(&block, &mut parity_bytes);
+        ParityEncoder::new(&geometry).encode(&[&block], std::slice::from_mut(&mut parity_bytes));
         let mut intact: Vec<u32> = (0..data + parity).collect();
         rng.shuffle(&mut intact);
         let (payloads, weights) = ([&block[..], &parity_bytes].concat(), vec![100; intact.len()]);
@@ -148,7 +148,7 @@ fn the_erasure_formula_of_the_spec_restores_any_strand() {
 fn matches_the_vector_of_the_spec() {
     let mut parity = Vec::new();
     let geometry = Geometry { blocks: 1, data: 3, parity: 3, payload: 4 };
-    ParityEncoder::new(&geometry).encode(b"strand pack!", &mut parity);
+    ParityEncoder::new(&geometry).encode(&[b"strand pack!"], std::slice::from_mut(&mut parity));
     assert_eq!(parity, crate::archive::tests::hex("bf 5d de ce b7 ed 95 ca e9 ce 11 5e"));
     assert_eq!((plain::element(6), plain::mul(0xacca, 0x3c0e)), (0x90c4, 0xbaf5));
 }
@@ -234,10 +234,26 @@ fn a_solver_and_an_encoder_serve_block_after_block() {
         (Solver::new(&geometry), ParityEncoder::new(&geometry), vec![1]);
     for seed in 0..4 {
         let pool = Pool::new(50, 20, 30, seed);
-        encoder.encode(&pool.block, &mut parity);
+        encoder.encode(&[&pool.block], std::slice::from_mut(&mut parity));
         assert_eq!(parity, pool.payloads[geometry.block_len()..]);
         let pool = pool.lose(5).spoil(if seed % 2 == 0 { 16 } else { 12 }, 200, at_random);
         let solution = solver.solve(&pool.payloads, &pool.weights, Effort::Full, |block| block == pool.block);
         assert_eq!(solution.map(|solution| solution.wrong), (seed % 2 == 1).then_some(pool.wrong));
+    }
+}
+
+#[test]
+fn two_blocks_at_once_get_the_parity_of_each_alone() {
+    let mut rng = fastrand::Rng::with_seed(9);
+    for payload in [2, 18, 30, 32] {
+        let geometry = Geometry { blocks: 2, data: 37, parity: 11, payload };
+        let blocks = [(); 2].map(|()| (0..geometry.block_len()).map(|_| rng.u8(..)).collect::<Vec<u8>>());
+        let (mut encoder, mut together) = (ParityEncoder::new(&geometry), [Vec::new(), Vec::new()]);
+        encoder.encode(&blocks, &mut together);
+        for (block, together) in blocks.iter().zip(together) {
+            let mut alone = [Vec::new()];
+            encoder.encode(&[block], &mut alone);
+            assert_eq!(alone, [together]);
+        }
     }
 }

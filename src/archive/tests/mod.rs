@@ -95,7 +95,6 @@ impl Packed {
         let restored = Restored::new(self.geometry, &budget());
         let kept = (0..self.geometry.blocks).into_par_iter().rev().filter(|block| !lost.contains(block));
         kept.try_for_each(|block| restored.put_block(block, &self.blocks[block as usize]))?;
-        assert_eq!(restored.is_complete(), lost.is_empty());
         restored.open()
     }
 

@@ -48,98 +48,76 @@ impl Runs for PaddedRuns {
     }
 }
 
-#[derive(Clone, Debug)]
-pub(super) enum Leaf {
-    Single,
-    Group(Group),
-}
-
-#[derive(Clone, Debug)]
+#[derive(Debug)]
 pub(super) struct Group {
-    parts: usize,
+    pub(super) parts: usize,
     byte_mask: u64,
     radix: u64,
-    /// The support bits of every composition, by sum and then by rank.
-    patterns: Arc<[u32]>,
     first_of_sum: [u16; 32],
+    /// The support bits of every composition, by sum and then by rank.
+    patterns: [u32; MAX_ENTRIES],
     /// Sum and rank, by the runs read as a number in `radix`.
-    ranks: Arc<[(u16, u16)]>,
+    ranks: [(u16, u16); MAX_ENTRIES],
 }
 
-impl Leaf {
-    /// Works the node out from its halves, if it is small enough to be a leaf.
-    pub(super) fn tabulate(nodes: &[Node], index: usize, cap: usize) -> Option<Self> {
+impl Group {
+    /// Works a node of two parts or more out from its halves, if it is small enough.
+    pub(super) fn tabulate(nodes: &[Node], index: usize, cap: usize) -> Option<Arc<Self>> {
         let node = &nodes[index];
-        let (parts, radix) = (node.parts, cap + 1);
-        if parts == 1 {
-            return Some(Self::Single);
-        }
-        if parts > MAX_PARTS || cap > MAX_CAP || radix.pow(parts as u32) > MAX_ENTRIES {
+        let (parts, radix) = (node.parts, cap as u64 + 1);
+        if !(2..=MAX_PARTS).contains(&parts) || cap > MAX_CAP || radix.pow(parts as u32) > MAX_ENTRIES as u64
+        {
             return None;
         }
-        let (left, right) = (nodes[node.left].leaf.as_ref()?, nodes[node.right].leaf.as_ref()?);
-        let (mut patterns, mut first_of_sum) = (Vec::new(), [0; 32]);
-        let mut ranks = vec![(0, 0); radix.pow(parts as u32)];
-        for (sum, first) in first_of_sum.iter_mut().enumerate() {
-            *first = patterns.len() as u16;
-            for left_sum in 0..=sum {
-                let rights = right.patterns(sum - left_sum, cap);
-                for left in left.patterns(left_sum, cap) {
-                    patterns.extend(rights.iter().map(|right| left | right << (parts / 2 + left_sum)));
-                }
-            }
-            for (rank, &pattern) in patterns[usize::from(*first)..].iter().enumerate() {
-                let (mut rest, mut bytes) = (pattern, 0);
-                for part in 0..parts {
-                    bytes |= u64::from(rest.trailing_zeros()) << (8 * part);
-                    rest >>= rest.trailing_zeros() + 1;
-                }
-                ranks[number_of(bytes, radix as u64)] = (sum as u16, rank as u16);
-            }
-        }
-        let (patterns, ranks) = (patterns.into(), ranks.into());
-        Some(Self::Group(Group {
-            parts,
-            byte_mask: bits::low_mask(8 * parts),
-            radix: radix as u64,
-            patterns,
-            first_of_sum,
-            ranks,
-        }))
-    }
-
-    fn patterns(&self, sum: usize, cap: usize) -> Vec<u32> {
-        match self {
-            Self::Single if sum <= cap => vec![1 << sum],
-            Self::Group(group) if sum <= group.parts * cap => {
+        let patterns_of = |half: usize, sum: usize| match &nodes[half].group {
+            _ if sum > nodes[half].parts * cap => Vec::new(),
+            Some(group) => {
                 group.patterns[group.first_of_sum[sum].into()..group.first_of_sum[sum + 1].into()].to_vec()
             }
-            _ => Vec::new(),
+            None => vec![1 << sum],
+        };
+        let (byte_mask, patterns, ranks) =
+            (bits::low_mask(8 * parts), [0; MAX_ENTRIES], [(0, 0); MAX_ENTRIES]);
+        let mut group = Self { parts, byte_mask, radix, first_of_sum: [0; 32], patterns, ranks };
+        let mut count = 0;
+        for sum in 0..32 {
+            group.first_of_sum[sum] = count;
+            for left_sum in 0..=sum {
+                let rights = patterns_of(node.right, sum - left_sum);
+                for left in patterns_of(node.left, left_sum) {
+                    for pattern in rights.iter().map(|right| left | right << (parts / 2 + left_sum)) {
+                        group.patterns[usize::from(count)] = pattern;
+                        group.ranks[number_of(bytes_of(pattern), radix)] =
+                            (sum as u16, count - group.first_of_sum[sum]);
+                        count += 1;
+                    }
+                }
+            }
         }
+        Some(Arc::new(group))
     }
 
     #[inline(always)]
-    pub(super) fn place(&self, sum: usize, rank: usize, at: usize, support: &mut [u64]) {
-        match self {
-            Self::Single => bits::or(support, at + sum, 1),
-            Self::Group(group) => {
-                let pattern = group.patterns[usize::from(group.first_of_sum[sum % 32]) + rank];
-                bits::or(support, at, pattern.into());
-            }
-        }
+    pub(super) fn pattern(&self, sum: usize, rank: u64) -> u64 {
+        self.patterns[(usize::from(self.first_of_sum[sum % 32]) + rank as usize) % MAX_ENTRIES].into()
     }
 
     #[inline(always)]
     pub(super) fn rank<R: Runs + ?Sized>(&self, runs: &R, first: usize) -> (usize, u64) {
-        match self {
-            Self::Single => (runs.one(first), 0),
-            Self::Group(group) => {
-                let (sum, rank) =
-                    group.ranks[number_of(runs.group(first, group.parts) & group.byte_mask, group.radix)];
-                (sum.into(), rank.into())
-            }
-        }
+        let (sum, rank) =
+            self.ranks[number_of(runs.group(first, self.parts) & self.byte_mask, self.radix) % MAX_ENTRIES];
+        (sum.into(), rank.into())
     }
+}
+
+/// The runs of a pattern, a byte each.
+fn bytes_of(mut pattern: u32) -> u64 {
+    let mut bytes = 0;
+    for part in 0..pattern.count_ones() {
+        bytes |= u64::from(pattern.trailing_zeros()) << (8 * part);
+        pattern >>= pattern.trailing_zeros() + 1;
+    }
+    bytes
 }
 
 /// Eight bytes as the digits of one number, joined pairwise.

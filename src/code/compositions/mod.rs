@@ -6,9 +6,10 @@
 
 mod leaf;
 mod schedule;
+mod small;
 mod split;
 
-use std::sync::OnceLock;
+use std::sync::{Arc, OnceLock};
 
 use num_bigint::BigUint;
 use num_traits::{One, ToPrimitive, Zero};
@@ -16,10 +17,11 @@ use num_traits::{One, ToPrimitive, Zero};
 use super::counting::add_part;
 use crate::bits;
 use crate::{Error, Result};
-use leaf::Leaf;
+use leaf::Group;
 pub(crate) use leaf::{PaddedRuns, Runs};
 pub(crate) use schedule::Registers;
 use schedule::Schedule;
+use small::SmallSplits;
 use split::Split;
 
 /// The longest word, plus one: `parts + sum` may not exceed it.
@@ -43,16 +45,16 @@ struct Node {
     counts: Vec<BigUint>,
     /// By sum, built on first use: few sums are ever met.
     splits: Vec<OnceLock<Split>>,
-    leaf: Option<Leaf>,
+    /// The quicker forms that a node has if it is small enough, smallest first.
+    group: Option<Arc<Group>>,
+    small: Option<SmallSplits>,
     schedule: Option<Schedule>,
 }
 
 impl Compositions {
     /// A `cap` of `sum` or more is no cap.
     pub(crate) fn new(parts: usize, sum: usize, cap: usize) -> Result<Self> {
-        if parts == 0 || parts.saturating_add(sum) > MAX_SIZE {
-            return Err(Error::parameter("n", format!("words can be ranked up to length {}", MAX_SIZE - 1)));
-        }
+        check_size(parts, sum)?;
         let cap = cap.min(sum);
         let mut sizes = vec![parts];
         let mut next = 0;
@@ -68,8 +70,7 @@ impl Compositions {
         sizes.sort_unstable();
 
         let mut this = Self { sum, cap, nodes: Vec::new() };
-        let mut counts = vec![BigUint::zero(); sum + 1];
-        counts[0] = BigUint::one();
+        let mut counts = no_parts(sum);
         for size in 1..=parts {
             add_part(&mut counts, cap);
             if sizes.contains(&size) {
@@ -80,15 +81,28 @@ impl Compositions {
                     right: node_of(size - size / 2),
                     counts: counts.clone(),
                     splits: vec![OnceLock::new(); sum + 1],
-                    leaf: None,
+                    group: None,
+
+                    small: None,
                     schedule: None,
                 });
                 let node = this.nodes.len() - 1;
-                this.nodes[node].leaf = Leaf::tabulate(&this.nodes, node, cap);
+                this.nodes[node].group = Group::tabulate(&this.nodes, node, cap);
+                if size > 1 && this.nodes[node].group.is_none() {
+                    this.nodes[node].small = SmallSplits::new(&this.nodes, node);
+                }
                 this.nodes[node].schedule = Schedule::new(&this.nodes, node);
             }
         }
         Ok(this)
+    }
+
+    /// The count alone, without any tables.
+    pub(crate) fn count_of(parts: usize, sum: usize, cap: usize) -> Result<BigUint> {
+        check_size(parts, sum)?;
+        let mut counts = no_parts(sum);
+        (0..parts).for_each(|_| add_part(&mut counts, cap.min(sum)));
+        Ok(counts.swap_remove(sum))
     }
 
     pub(crate) fn count(&self) -> &BigUint {
@@ -113,16 +127,37 @@ impl Compositions {
         is_member.then(|| self.rank_from(self.nodes.len() - 1, runs, 0, &mut Registers::default()).1)
     }
 
-    /// ORs into `support` each run as that many zero bits and a one bit. The rank is in 64-bit limbs, two at
-    /// least.
+    /// Writes over each zeroed support the runs of its rank, each as that many zero bits and a one bit.
+    /// Ranks are in 64-bit limbs, two at least.
     #[inline(always)]
-    pub(crate) fn write_support(&self, rank: &[u64], support: &mut [u64], registers: &mut Registers) {
-        if let Some(schedule) = &self.root().schedule {
-            let rank = u128::from(rank[0]) | u128::from(rank[1]) << 64;
-            return schedule.place(self, (self.sum, rank), 0, support, registers);
+    pub(crate) fn write_supports<const W: usize>(
+        &self,
+        ranks: &[[u64; W]],
+        supports: &mut [[u64; W]],
+        registers: &mut [Registers],
+    ) {
+        let Some(schedule) = &self.root().schedule else {
+            for (rank, support) in ranks.iter().zip(supports) {
+                let halves = rank.iter().flat_map(|&limb| [limb as u32, (limb >> 32) as u32]);
+                self.place(
+                    self.nodes.len() - 1,
+                    self.sum,
+                    BigUint::new(halves.collect()),
+                    0,
+                    support,
+                    &mut registers[0],
+                );
+            }
+            return;
+        };
+        let registers = &mut registers[..ranks.len()];
+        for (registers, rank) in registers.iter_mut().zip(ranks) {
+            registers.set(0, self.sum, u128::from(rank[0]) | u128::from(rank[1]) << 64);
         }
-        let halves = rank.iter().flat_map(|&limb| [limb as u32, (limb >> 32) as u32]);
-        self.place(self.nodes.len() - 1, self.sum, BigUint::new(halves.collect()), 0, support, registers);
+        schedule.divide(self, registers);
+        for (registers, support) in registers.iter().zip(supports) {
+            schedule.write(registers, 0, support);
+        }
     }
 
     /// Writes the rank of `runs`, which must be a member, over the zeroed limbs of `rank`, two at least.
@@ -160,7 +195,9 @@ impl Compositions {
     ) {
         let node = &self.nodes[index];
         if let Some(schedule) = &node.schedule {
-            return schedule.place(self, (sum, rank.to_u128().unwrap_or(0)), at, support, registers);
+            registers.set(0, sum, rank.to_u128().unwrap_or(0));
+            schedule.divide(self, std::slice::from_mut(registers));
+            return schedule.write(registers, at, support);
         }
         let (left_sum, left_rank, right_rank) = self.split(index, sum).big().divide(rank);
         self.place(node.left, left_sum, left_rank, at, support, registers);
@@ -192,6 +229,18 @@ impl Compositions {
         let sum = left_sum + right_sum;
         (sum, self.split(index, sum).big().join(left_sum, left_rank, right_rank))
     }
+}
+
+fn check_size(parts: usize, sum: usize) -> Result<()> {
+    if parts == 0 || parts.saturating_add(sum) > MAX_SIZE {
+        return Err(Error::parameter("n", format!("words can be ranked up to length {}", MAX_SIZE - 1)));
+    }
+    Ok(())
+}
+
+/// The counts of compositions with no parts, by sum.
+fn no_parts(sum: usize) -> Vec<BigUint> {
+    (0..=sum).map(|sum| if sum == 0 { BigUint::one() } else { BigUint::zero() }).collect()
 }
 
 #[cfg(test)]

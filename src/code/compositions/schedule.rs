@@ -2,85 +2,141 @@
 //!
 //! The nodes are visited level by level, so that neighbouring steps do not wait for each other.
 
+use std::sync::Arc;
+
 use num_traits::ToPrimitive;
 
-use super::leaf::{Leaf, Runs};
-use super::split::Split;
+use super::leaf::{Group, Runs};
+use super::small::SmallSplits;
 use super::{Compositions, Node};
 
-const PLACES: usize = 128;
+/// A node's place in the [`Registers`]. As a byte it needs no bounds check.
+type Place = u8;
 
-/// The sum and the rank at each place of a [`Schedule`].
+/// The sum and the rank of each node of a [`Schedule`].
 #[derive(Clone, Debug)]
 pub(crate) struct Registers {
-    sums: [usize; PLACES],
-    ranks: [u128; PLACES],
+    sums: [usize; 257],
+    ranks: [u64; 257],
+    /// The ranks' upper halves, kept only where wide nodes meet.
+    uppers: [u64; 257],
 }
 
 impl Default for Registers {
     fn default() -> Self {
-        Self { sums: [0; PLACES], ranks: [0; PLACES] }
+        Self { sums: [0; 257], ranks: [0; 257], uppers: [0; 257] }
     }
 }
 
+impl Registers {
+    #[inline(always)]
+    fn get(&self, place: usize) -> (usize, u128) {
+        (self.sums[place], u128::from(self.uppers[place]) << 64 | u128::from(self.ranks[place]))
+    }
+
+    #[inline(always)]
+    pub(super) fn set(&mut self, place: usize, sum: usize, rank: u128) {
+        (self.sums[place], self.ranks[place], self.uppers[place]) = (sum, rank as u64, (rank >> 64) as u64);
+    }
+}
+
+/// Where a schedule stops dividing.
+#[derive(Clone, Debug)]
+enum Leaf {
+    /// One run of any length.
+    Single,
+    Group(Arc<Group>),
+}
+
+/// Inner nodes come with their place and their left half's; the right half's is next to that.
 #[derive(Clone, Debug, Default)]
 pub(super) struct Schedule {
-    /// Each inner node, its place, and its left half's place; the right half's is next to that.
-    splits: Vec<(usize, usize, usize)>,
-    /// Each leaf, its place and its first part, from left to right.
-    leaves: Vec<(Leaf, usize, usize)>,
+    wide: Vec<(usize, Place, Place)>,
+    small: Vec<(SmallSplits, Place, Place)>,
+    /// From left to right, with place and first part.
+    leaves: Vec<(Leaf, Place, usize)>,
+    /// The places, not wide themselves, that a wide node reads.
+    below_wide: Vec<Place>,
 }
 
 impl Schedule {
     /// `None` if the node is too large.
     pub(super) fn new(nodes: &[Node], top: usize) -> Option<Self> {
         nodes[top].counts.iter().try_for_each(|count| count.to_u128().map(drop))?;
-        let (mut schedule, mut places) = (Self::default(), vec![(top, 0)]);
-        for place in 0..PLACES {
-            let Some(&(index, first)) = places.get(place) else {
+        let (mut schedule, mut places) = (Self::default(), vec![(top, 0, true)]);
+        for place in 0..=Place::MAX {
+            let Some(&(index, first, is_read_wide)) = places.get(usize::from(place)) else {
                 schedule.leaves.sort_by_key(|&(.., first)| first);
                 return Some(schedule);
             };
-            match &nodes[index] {
-                Node { leaf: Some(leaf), .. } => schedule.leaves.push((leaf.clone(), place, first)),
-                &Node { left, right, .. } => {
-                    schedule.splits.push((index, place, places.len()));
-                    places.extend([(left, first), (right, first + nodes[left].parts)]);
-                }
+            let (node, left_place) = (&nodes[index], places.len().try_into().ok()?);
+            let leaf = node.group.clone().map(Leaf::Group).or((node.parts == 1).then_some(Leaf::Single));
+            let is_wide = leaf.is_none() && node.small.is_none();
+            schedule.below_wide.extend((is_read_wide && !is_wide).then_some(place));
+            if leaf.is_none() {
+                places.extend([(node.left, first, is_wide), (node.right, first + node.parts / 2, is_wide)]);
+            }
+            match (leaf, &node.small) {
+                (Some(leaf), _) => schedule.leaves.push((leaf, place, first)),
+                (None, Some(splits)) => schedule.small.push((splits.clone(), place, left_place)),
+                (None, None) => schedule.wide.push((index, place, left_place)),
             }
         }
         None
     }
 
-    /// ORs the composition's support in from bit `at` on.
+    /// Takes the sum and rank at place 0 of each of `all` down to the leaves. One composition's steps depend on
+    /// each other; those of several do not.
     #[inline(always)]
-    pub(super) fn place(
+    pub(super) fn divide(&self, set: &Compositions, all: &mut [Registers]) {
+        for &(node, place, left) in &self.wide {
+            for registers in &mut *all {
+                let (sum, rank) = registers.get(place.into());
+                let (left_sum, left_rank, right_rank) = set.split(node, sum).wide().divide(rank);
+                registers.set(left.into(), left_sum, left_rank);
+                registers.set(usize::from(left) + 1, sum - left_sum, right_rank);
+            }
+        }
+        for (splits, place, left) in &self.small {
+            let (place, left) = (usize::from(*place), usize::from(*left));
+            for Registers { sums, ranks, .. } in &mut *all {
+                let sum = sums[place];
+                (sums[left], ranks[left], ranks[left + 1]) = splits.divide(sum, ranks[place]);
+                sums[left + 1] = sum - sums[left];
+            }
+        }
+    }
+
+    /// Writes the support of a divided composition from bit `at` on, where all later bits must be zero.
+    #[inline(always)]
+    pub(super) fn write(
         &self,
-        set: &Compositions,
-        (sum, rank): (usize, u128),
+        Registers { sums, ranks, .. }: &Registers,
         mut at: usize,
         support: &mut [u64],
-        registers: &mut Registers,
     ) {
-        let Registers { sums, ranks } = registers;
-        (sums[0], ranks[0]) = (sum, rank);
-        for &(node, place, left) in &self.splits {
-            let (sum, rank) = (sums[place % PLACES], ranks[place % PLACES]);
-            let (left_sum, left_rank, right_rank) = match set.split(node, sum) {
-                Split::Narrow(table) => {
-                    let (left_sum, left_rank, right_rank) = table.divide(rank as u64);
-                    (left_sum, left_rank.into(), right_rank.into())
+        let mut word = support[at / 64];
+        for (leaf, place, _) in &self.leaves {
+            let (sum, rank) = (sums[usize::from(*place)], ranks[usize::from(*place)]);
+            let (pattern, end) = match leaf {
+                Leaf::Group(group) => (group.pattern(sum, rank), at + group.parts + sum),
+                Leaf::Single => {
+                    support[at / 64] = word;
+                    at += sum;
+                    word = support[at / 64];
+                    (1, at + 1)
                 }
-                Split::Wide(table) => table.divide(rank),
-                Split::Big(_) => unreachable!("a schedule's ranks fit 128 bits"),
             };
-            (sums[left % PLACES], sums[(left + 1) % PLACES]) = (left_sum, sum - left_sum);
-            (ranks[left % PLACES], ranks[(left + 1) % PLACES]) = (left_rank, right_rank);
+            word |= pattern << (at % 64);
+            support[at / 64] = word;
+            word = std::hint::select_unpredictable(
+                end / 64 == at / 64,
+                word,
+                pattern >> (at.wrapping_neg() % 64),
+            );
+            at = end;
         }
-        for (leaf, place, first) in &self.leaves {
-            leaf.place(sums[place % PLACES], ranks[place % PLACES] as usize, at + first, support);
-            at += sums[place % PLACES];
-        }
+        support[at / 64] = word;
     }
 
     /// The sum and the rank of the runs from part `offset` on.
@@ -92,22 +148,29 @@ impl Schedule {
         offset: usize,
         registers: &mut Registers,
     ) -> (usize, u128) {
-        let Registers { sums, ranks } = registers;
+        let Registers { sums, ranks, uppers } = registers;
         for (leaf, place, first) in &self.leaves {
-            let (sum, rank) = leaf.rank(runs, offset + first);
-            (sums[place % PLACES], ranks[place % PLACES]) = (sum, rank.into());
-        }
-        for &(node, place, left) in self.splits.iter().rev() {
-            let (left_sum, left_rank, right_rank) =
-                (sums[left % PLACES], ranks[left % PLACES], ranks[(left + 1) % PLACES]);
-            let sum = left_sum + sums[(left + 1) % PLACES];
-            let rank = match set.split(node, sum) {
-                Split::Narrow(table) => table.join(left_sum, left_rank as u64, right_rank as u64).into(),
-                Split::Wide(table) => table.join(left_sum, left_rank, right_rank),
-                Split::Big(_) => unreachable!("a schedule's ranks fit 128 bits"),
+            (sums[usize::from(*place)], ranks[usize::from(*place)]) = match leaf {
+                Leaf::Group(group) => group.rank(runs, offset + first),
+                Leaf::Single => (runs.one(offset + first), 0),
             };
-            (sums[place % PLACES], ranks[place % PLACES]) = (sum, rank);
         }
-        (sums[0], ranks[0])
+        for (splits, place, left) in self.small.iter().rev() {
+            let (place, left) = (usize::from(*place), usize::from(*left));
+            let sum = sums[left] + sums[left + 1];
+            (sums[place], ranks[place]) = (sum, splits.join(sum, sums[left], ranks[left], ranks[left + 1]));
+        }
+        self.below_wide.iter().for_each(|&place| uppers[usize::from(place)] = 0);
+        for &(node, place, left) in self.wide.iter().rev() {
+            let ((left_sum, left_rank), (right_sum, right_rank)) =
+                (registers.get(left.into()), registers.get(usize::from(left) + 1));
+            let sum = left_sum + right_sum;
+            registers.set(
+                place.into(),
+                sum,
+                set.split(node, sum).wide().join(left_sum, left_rank, right_rank),
+            );
+        }
+        registers.get(0)
     }
 }

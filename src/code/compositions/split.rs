@@ -10,7 +10,6 @@ const GUIDE_BITS: u64 = 6;
 
 #[derive(Clone, Debug)]
 pub(super) enum Split {
-    Narrow(Table<u64>),
     Wide(Table<u128>),
     Big(Table<BigUint>),
 }
@@ -29,12 +28,10 @@ pub(super) struct Table<T> {
 struct Step<T> {
     start: T,
     right_count: T,
-    /// (2^64 - 1) / `right_count`, so that narrow ranks need no division.
-    reciprocal: u64,
 }
 
 impl Split {
-    /// Only the nodes of a schedule, which are `in_words`, get the narrow forms.
+    /// Only the nodes of a schedule, which are `in_words`, get the wide form.
     #[cold]
     pub(super) fn new([left_counts, right_counts]: [&[BigUint]; 2], sum: usize, in_words: bool) -> Self {
         let is_possible = |&left: &usize| !left_counts[left].is_zero() && !right_counts[sum - left].is_zero();
@@ -42,9 +39,7 @@ impl Split {
         let mut total = BigUint::zero();
         let mut steps = Vec::new();
         for left in (0..=sum).filter(is_possible) {
-            let right_count = right_counts[sum - left].clone();
-            let reciprocal = right_count.to_u64().map_or(0, |count| u64::MAX / count);
-            steps.push(Step { start: total.clone(), right_count, reciprocal });
+            steps.push(Step { start: total.clone(), right_count: right_counts[sum - left].clone() });
             total += &left_counts[left] * &right_counts[sum - left];
         }
         let shift = total.bits().saturating_sub(GUIDE_BITS) as u32;
@@ -52,38 +47,28 @@ impl Split {
             let lowest = BigUint::from(top) << shift;
             steps.partition_point(|step| step.start <= lowest).saturating_sub(1).min(255) as u8
         });
-        let bits = total.bits();
-        steps.push(Step { start: total, right_count: BigUint::zero(), reciprocal: 0 });
+        steps.push(Step { start: total, right_count: BigUint::zero() });
         let table = Table { first_left_sum, steps: steps.into(), shift, guide };
-        match bits {
-            0..=64 if in_words => Self::Narrow(table.map(|value| value.to_u64().unwrap_or(0))),
-            65..=128 if in_words => Self::Wide(table.map(|value| value.to_u128().unwrap_or(0))),
-            _ => Self::Big(table),
+        if in_words { Self::Wide(table.map(|value| value.to_u128().unwrap_or(0))) } else { Self::Big(table) }
+    }
+
+    #[inline(always)]
+    pub(super) fn wide(&self) -> &Table<u128> {
+        match self {
+            Self::Wide(table) => table,
+            Self::Big(_) => unreachable!("a node with a schedule has wide splits"),
         }
     }
 
     pub(super) fn big(&self) -> &Table<BigUint> {
         match self {
             Self::Big(table) => table,
-            _ => unreachable!("a node without a schedule has big splits"),
+            Self::Wide(_) => unreachable!("a node without a schedule has big splits"),
         }
     }
 }
 
 /// Each `divide` gives the left sum, the left rank and the right rank.
-impl Table<u64> {
-    #[inline(always)]
-    pub(super) fn divide(&self, rank: u64) -> (usize, u64, u64) {
-        let (left_sum, step) = self.find(&rank, (rank >> self.shift) as usize);
-        let rest = rank - step.start;
-        // At most one too small.
-        let quotient = crate::bits::scale(rest, step.reciprocal);
-        let remainder = rest - quotient * step.right_count;
-        let carry = u64::from(remainder >= step.right_count);
-        (left_sum, quotient + carry, remainder - (step.right_count & carry.wrapping_neg()))
-    }
-}
-
 impl Table<u128> {
     #[inline(always)]
     pub(super) fn divide(&self, rank: u128) -> (usize, u128, u128) {
@@ -103,11 +88,8 @@ impl Table<BigUint> {
 
 impl<T: Ord> Table<T> {
     fn map<U>(self, convert: impl Fn(&T) -> U) -> Table<U> {
-        let step = |step: &Step<T>| Step {
-            start: convert(&step.start),
-            right_count: convert(&step.right_count),
-            reciprocal: step.reciprocal,
-        };
+        let step =
+            |step: &Step<T>| Step { start: convert(&step.start), right_count: convert(&step.right_count) };
         let steps = self.steps.iter().map(step).collect();
         Table { first_left_sum: self.first_left_sum, steps, shift: self.shift, guide: self.guide }
     }

@@ -9,6 +9,7 @@ use super::locator::locate;
 use super::repair::Repair;
 use crate::Result;
 use crate::code::limits::{MAX_ERRORS, MAX_LENGTH, check};
+use crate::simd::Cpu;
 
 /// Rows are padded with zeros, so that a caller who pads too has only whole vectors to multiply.
 const ROW_STEP: usize = 32;
@@ -46,14 +47,8 @@ fn pop_digit<N: Number>(number: &mut N, base: u32) -> u32 {
 /// Σ block(value_i) · row_i. It cannot wrap: 255 · (p − 1) · (w + 1) < 2^32 up to `MAX_LENGTH`.
 #[inline(always)]
 fn byte_dot<R: Copy>(values: &[R], row: &[i16], block: impl Fn(R) -> u8) -> u32 {
-    let product = |(&value, &power): (&R, &i16)| i32::from(block(value)) * i32::from(power);
-    let (chunks, rest) = values.as_chunks::<ROW_STEP>();
-    let mut sum =
-        rest.iter().zip(row.iter().skip(chunks.len() * ROW_STEP)).map(product).fold(0, i32::wrapping_add);
-    for (values, powers) in chunks.iter().zip(row.as_chunks::<ROW_STEP>().0) {
-        sum = values.iter().zip(powers).map(product).fold(sum, i32::wrapping_add);
-    }
-    sum.cast_unsigned()
+    let products = values.iter().zip(row).map(|(&value, &power)| i32::from(block(value)) * i32::from(power));
+    products.fold(0, i32::wrapping_add).cast_unsigned()
 }
 
 impl PowerSums {
@@ -109,26 +104,36 @@ impl PowerSums {
 
     /// Writes the checksum of `blocks` (⌊r_i / k⌋ for i = 0..=w) as a number, its first component most
     /// significant, to `digits`, lowest digit first.
+    pub(crate) fn write_class(&self, blocks: &[u32], base: u32, digits: &mut [u8]) {
+        debug_assert_eq!(blocks.len(), self.w + 1);
+        self.write_number(|index| self.wide_component(index, blocks.iter().copied()), base, digits);
+    }
+
+    /// [`Self::write_class`] for blocks of a byte each, padded with zeros to a multiple of 32.
     #[inline(always)]
-    pub(crate) fn write_class<R: Copy + Into<u32>>(&self, blocks: &[R], base: u32, digits: &mut [u8]) {
-        debug_assert!(blocks.len() > self.w);
+    pub(crate) fn write_class_of_bytes<C: Cpu>(&self, cpu: C, blocks: &[u8], base: u32, digits: &mut [u8]) {
+        self.write_number(
+            #[inline(always)]
+            |index| self.field.reduce(cpu.dot(blocks.as_chunks().0, self.row(index).as_chunks().0) as u32),
+            base,
+            digits,
+        );
+    }
+
+    #[inline(always)]
+    fn write_number(&self, component: impl Fn(usize) -> u32, base: u32, digits: &mut [u8]) {
         match self.width {
-            Width::U64 => self.write_class_as::<u64, R>(blocks, base, digits),
-            Width::U128 => self.write_class_as::<u128, R>(blocks, base, digits),
-            Width::Big => self.write_class_as::<BigUint, R>(blocks, base, digits),
+            Width::U64 => self.write_number_as::<u64>(component, base, digits),
+            Width::U128 => self.write_number_as::<u128>(component, base, digits),
+            Width::Big => self.write_number_as::<BigUint>(component, base, digits),
         }
     }
 
     #[inline(always)]
-    fn write_class_as<N: Number, R: Copy + Into<u32>>(&self, blocks: &[R], base: u32, digits: &mut [u8]) {
+    fn write_number_as<N: Number>(&self, component: impl Fn(usize) -> u32, base: u32, digits: &mut [u8]) {
         let mut class = N::zero();
         for index in 0..self.t {
-            let component = if size_of::<R>() == 1 {
-                self.field.reduce(byte_dot(blocks, self.row(index), |block| block.into() as u8))
-            } else {
-                self.wide_component(index, blocks.iter().map(|&block| block.into()))
-            };
-            class = class * self.field.order().into() + component.into();
+            class = class * self.field.order().into() + component(index).into();
         }
         for digit in digits {
             *digit = pop_digit(&mut class, base) as u8;
@@ -240,7 +245,9 @@ mod tests {
             let set = PowerSums::new(w, t).unwrap();
             let wide = class_of(&set, &vec![255; w + 1], 1);
             let mut digits = vec![0; wide.len()];
-            set.write_class(&vec![255u8; w + 1], 3, &mut digits);
+            let mut bytes = vec![255u8; w + 1];
+            bytes.resize((w + 1).next_multiple_of(32), 0);
+            set.write_class_of_bytes(crate::simd::Plain, &bytes, 3, &mut digits);
             assert_eq!(digits, wide);
         }
     }

@@ -5,7 +5,8 @@ use crate::seqio::{Format, SheetWriter};
 fn sheet(format: Format, strands: &[String]) -> String {
     let (writer, mut out) = (SheetWriter::new(format, "12e45678"), Vec::new());
     writer.preamble(&mut out);
-    (1..).zip(strands).for_each(|(number, strand)| writer.record(number, strand.as_bytes(), &mut out));
+    let mut records = writer.records(1);
+    strands.iter().for_each(|strand| records.push(strand.as_bytes(), &mut out));
     String::from_utf8(out).unwrap()
 }
 
