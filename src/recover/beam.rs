@@ -14,8 +14,8 @@ use crate::strand::{Node, Tree};
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) struct Effort {
     pub(super) width: usize,
-    /// Likelihoods are raised to the power 2^-tempering, for witnesses that share errors.
-    pub(super) tempering: u32,
+    /// Whether the witnesses count as about two in all, in case they share errors.
+    pub(super) is_tempered: bool,
 }
 
 /// What to search.
@@ -73,6 +73,7 @@ impl Beam {
         self.trail.clear();
         self.trail_starts.clear();
         (self.peak, self.since_peak) = ((0.0, 0, 0), 1.0);
+        let square_roots = if effort.is_tempered { (witnesses.len() * 3 / 4).max(1).ilog2() } else { 0 };
         // A wider beam can afford to keep less likely hypotheses, and to wait longer for one of them to win.
         let lowest_share = 1e-3 / (effort.width as f64).powi(2);
 
@@ -83,7 +84,7 @@ impl Beam {
             for lattice in &mut self.lattices[..witnesses.len()] {
                 lattice.weigh(cpu, channel, left, &mut self.likelihoods);
             }
-            for _ in 0..effort.tempering {
+            for _ in 0..square_roots {
                 self.likelihoods
                     .as_flattened_mut()
                     .iter_mut()

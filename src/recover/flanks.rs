@@ -61,12 +61,15 @@ impl Flanks {
             }
         }
         flanks.read_length = lengths.iter().sum::<usize>().checked_div(lengths.len()).unwrap_or(shape.length);
+        // Aligned junk agrees on over half its bases; a shared flank is about as accurate as the strands.
+        let agreement = (0.8 - 1.5 * flanks.tally.errors() / flanks.tally.bases.max(1.0)).max(0.62);
+        let learn = |contexts: &[Vec<u8>]| Flank::learn(contexts, (100.0 * agreement) as isize);
         for side in 0..2 {
             let [forward, reversed] = [&contexts[0][side], &contexts[1][side]];
-            let mut both = [Flank::learn(forward), Flank::learn(reversed)];
+            let mut both = [learn(forward), learn(reversed)];
             // A primer is in reads of both directions; an adapter may be in those of one only.
             if forward.is_empty() || reversed.is_empty() || both[0].resembles(&both[1]) {
-                let pooled = Flank::learn(&[&forward[..], reversed].concat());
+                let pooled = learn(&[&forward[..], reversed].concat());
                 for (flank, contexts) in both.iter_mut().zip([forward, reversed]) {
                     *flank = Flank {
                         reach: if contexts.is_empty() { pooled.reach } else { flank.reach },
@@ -88,7 +91,8 @@ impl Flanks {
 }
 
 impl Flank {
-    fn learn(contexts: &[Vec<u8>]) -> Self {
+    /// The flank goes on while `least_percent` of the reads agree on it.
+    fn learn(contexts: &[Vec<u8>], least_percent: isize) -> Self {
         let mut lengths: Vec<usize> = contexts.iter().map(Vec::len).collect();
         lengths.sort_unstable();
         let reach = lengths.get(lengths.len().saturating_sub(1) / 2).copied().unwrap_or(0);
@@ -107,9 +111,9 @@ impl Flank {
         let draft = near.iter().copied().take(32).max_by_key(agreement).unwrap_or_default();
         let mut columns = consensus(draft, &near, Free::Tails);
         columns.truncate(MATCHED_BASES.min(reach + 2));
-        // Aligned junk agrees on about half its bases, a shared flank on most. One vote is the draft's own.
+        // One vote is the draft's own.
         let merit = |column: &Column| match column.coverage * 2 > contexts.len() {
-            true => 100 * (column.votes as isize - 1) - 64 * (column.coverage as isize - 1),
+            true => 100 * (column.votes as isize - 1) - least_percent * (column.coverage as isize - 1),
             false => -1000,
         };
         let shared = (0..=columns.len())

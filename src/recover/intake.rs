@@ -44,6 +44,8 @@ pub(super) struct Intake<'a> {
     pub(super) counts: Counts,
     /// Whether decoded reads are pooled too, so that their strands' other reads need no search.
     pools_known: bool,
+    /// Whether the header strands' reads suggest so.
+    has_only_duplications: bool,
     samples_repairs: bool,
     check_nats: f32,
     /// What is left of that after the freedom that a repair takes.
@@ -81,6 +83,10 @@ impl<'a> Intake<'a> {
             records,
             counts: Counts::default(),
             pools_known: flanks.tally.errors() > 0.0,
+            has_only_duplications: flanks.tally.insertions
+                + flanks.tally.duplications
+                + flanks.tally.shortenings
+                >= 3.0 * flanks.tally.substitutions,
             samples_repairs: is_thorough,
             check_nats,
             repair_nats: check_nats - layout.shape.class_symbols() as f32 * 3f32.ln() + 1.0,
@@ -167,7 +173,11 @@ impl<'a> Intake<'a> {
                     self.counts.header += u64::from(std::mem::take(&mut records));
                     break;
                 }
-                hit = if is_bare { None } else { self.decode_anywhere(cpu, text, records) };
+                if !is_bare {
+                    hit = self
+                        .decode_anywhere(cpu, text, records)
+                        .or_else(|| self.decode_nearby(cpu, text, body, records));
+                }
             }
             if let Some(hit) = hit {
                 self.count(hit, cut_blocks, symbols, std::mem::take(&mut records));
@@ -279,6 +289,28 @@ impl<'a> Intake<'a> {
             }
             if hit.is_some() {
                 return hit;
+            }
+        }
+        None
+    }
+
+    /// A duplication in a primer, or across its edge, shifts where the strand seems to be.
+    #[inline(always)]
+    fn decode_nearby<C: Cpu>(&mut self, cpu: C, read: &[u8], body: &Body, records: u32) -> Option<Hit> {
+        let shape = self.codec.layout().shape;
+        let excess = read.len().abs_diff(shape.length + self.locator.reach());
+        let reach = shape.t? * shape.k;
+        if !self.has_only_duplications || excess > reach || excess % shape.k != 0 || self.repair_nats < 10.0 {
+            return None;
+        }
+        let around = |at: usize| at.saturating_sub(reach + 1)..=(at + reach + 1).min(read.len());
+        for start in around(body.span.start) {
+            for end in around(body.span.end)
+                .filter(|&end| end > start && (end - start).abs_diff(shape.length) % shape.k == 0)
+            {
+                if let Some(hit) = self.decode(cpu, &read[start..end], None, records) {
+                    return Some(hit);
+                }
             }
         }
         None

@@ -120,9 +120,7 @@ impl Resolver {
         let (pool, k) = (context.pool, context.codec.layout().shape.k);
         let mut witnesses = Witness::from_reads(&reads_of(pool, &members[..members.len().min(MOST_READS)]));
         witnesses.truncate(most_witnesses(context));
-        if witnesses.is_empty()
-            || witnesses.len() < 2 << context.effort.tempering && context.effort.tempering > 0
-        {
+        if witnesses.is_empty() || context.effort.is_tempered && witnesses.len() < 3 {
             return;
         }
         let told =

@@ -17,22 +17,18 @@ use crate::strand::{Codec, Tree};
 use crate::workers::lock;
 use crate::{Resources, Result, Stage};
 
-const fn effort(width: usize, tempering: u32) -> Effort {
-    Effort { width, tempering }
+const fn plain(width: usize) -> Effort {
+    Effort { width, is_tempered: false }
 }
 
-const EFFORTS: [Effort; 8] = [
-    effort(4, 0),
-    effort(32, 0),
-    effort(32, 1),
-    effort(256, 0),
-    effort(256, 2),
-    effort(2048, 0),
-    effort(2048, 1),
-    effort(16384, 0),
-];
+const fn tempered(width: usize) -> Effort {
+    Effort { width, is_tempered: true }
+}
+
+const EFFORTS: [Effort; 8] =
+    [plain(4), plain(32), tempered(32), plain(256), tempered(256), plain(2048), tempered(2048), plain(16384)];
 /// The first efforts are spent on every cluster; the others only while they pay.
-const CHEAP_EFFORTS: usize = 2;
+const CHEAP_EFFORTS: usize = 3;
 /// The passes that link most reads at ordinary error rates.
 const FIRST_PASSES: usize = 20;
 /// Work allowed, in the beam's units of some 10 ns: a base, and more for each base of each read.
@@ -137,7 +133,7 @@ impl<'a> Rounds<'a> {
                 for shorter in levels.by_ref() {
                     let before = clusters.count;
                     self.link(&mut clusters, shorter, 0..ANCHORS)?;
-                    if self.round(&mut clusters, number)? {
+                    if self.round(&mut clusters, 1)? {
                         return Ok(self.searched);
                     } else if (before - clusters.count) as u64 * 8 < self.lacking {
                         break;
@@ -205,7 +201,7 @@ impl<'a> Rounds<'a> {
                 break;
             }
         }
-        if EFFORTS[number].tempering == 0 {
+        if !EFFORTS[number].is_tempered {
             self.failures = self.failures.max(failures);
         }
         if solves {
@@ -219,10 +215,11 @@ impl<'a> Rounds<'a> {
         let mut queue = ScratchVec::new(self.budget);
         let mut start = 0;
         for cluster in members.chunk_by(|a, b| a >> 32 == b >> 32) {
-            let open = cluster.iter().filter(|&&member| self.explained[member as u32 as usize] == 0).count();
+            let is_open =
+                |read: u32| self.explained[read as usize] == 0 && self.pool.get(read).label().slot.is_none();
             let mark = (cluster.len().min(1 << 24) as u32) << 4 | (number as u32 + 1);
             let is_new = std::mem::replace(&mut self.tried[(cluster[0] >> 32) as usize], mark) != mark;
-            if open > 0 && is_new {
+            if is_new && cluster.iter().any(|&member| is_open(member as u32)) {
                 queue.push(u64::from(!(cluster.len() as u32)) << 32 | start)?;
             }
             start += cluster.len() as u64;

@@ -10,6 +10,7 @@ use super::source::Chunk;
 use crate::Result;
 use crate::simd::with_cpu;
 use crate::strand::MAX_K;
+use crate::strand::bases::reverse_complement;
 use crate::workers::{lock, run_workers};
 
 const FIRST_READS: u64 = 2048;
@@ -99,10 +100,7 @@ impl Reader<'_> {
             for (read, _) in reads.iter().filter(|(read, _)| (80..=2400).contains(&read.len())) {
                 let bases: Vec<u8> = read.iter().map(|symbol| symbol & 3).collect();
                 let (middle, before) = (bases.len() / 2 - 12, middles.len());
-                middles.extend(
-                    [&bases, &crate::strand::bases::reverse_complement(&bases)]
-                        .map(|b| b[middle..][..24].to_vec()),
-                );
+                middles.extend([&bases, &reverse_complement(&bases)].map(|b| b[middle..][..24].to_vec()));
                 if middles.len() > before {
                     by_length.entry(bases.len()).or_default().push(bases);
                 }
@@ -117,7 +115,14 @@ impl Reader<'_> {
             let most = zeros.len() * 4 / 5;
             zeros.windows(most).any(|window| window[0] >= 12 && window[most - 1] - window[0] <= 2 + k / 8)
         };
-        let is_archive = strands.len() >= 10 && (1..=MAX_K / 4).any(share_one_weight);
+        // Reads of one amplicon share their weight too.
+        let differences = |a: &[u8], b: &[u8]| a.iter().zip(b).filter(|(a, b)| a != b).count();
+        let is_unrelated = |pair: &&[Vec<u8>]| {
+            differences(&pair[0], &pair[1]).min(differences(&pair[0], &reverse_complement(&pair[1]))) * 3
+                > pair[0].len()
+        };
+        let is_archive = strands.windows(2).filter(is_unrelated).count() >= (strands.len() * 3 / 4).max(9)
+            && (1..=MAX_K / 4).any(share_one_weight);
         Ok(if is_archive { strands.len() as u64 } else { 0 })
     }
 }

@@ -149,7 +149,7 @@ fn search_read(
                 .clamp(0, USEFUL_BASES.min(MAX_LENGTH) as isize) as usize;
             let problem =
                 Problem { tree: sighting::tree(k), channel, witnesses: &witnesses, length, open_start };
-            beam.search(problem, Effort { width: 96, tempering: 0 });
+            beam.search(problem, Effort { width: 96, is_tempered: false });
             let (bases, evidence) = beam.best_prefix();
             if evidence > best.0 {
                 let prefix = Prefix::read(sighting::tree(k), &bases[..bases.len() - UNSURE_BASES]);
