@@ -104,7 +104,7 @@ pub struct ArchiveReport {
 #[derive(Clone, Debug, Default, PartialEq, Eq, Serialize)]
 #[non_exhaustive]
 pub struct FileReport {
-    /// Within the archive; empty for packed standard input. It comes from the reads: escape it for display.
+    /// Within the archive; `-` for packed standard input. It comes from the reads: escape it for display.
     pub path: String,
     /// Its size.
     pub bytes: u64,

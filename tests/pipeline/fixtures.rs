@@ -22,7 +22,7 @@ fn assert_holds(recovery: &Recovery, entries: &Value) {
     let entries = entries.as_array().unwrap();
     assert_eq!(recovery.report().files.len(), entries.len());
     for entry in entries {
-        let name = entry["path"].as_str().unwrap();
+        let name = entry["path"].as_str().filter(|name| !name.is_empty()).unwrap_or("-");
         let file = recovery.report().files.iter().find(|file| file.path == name).unwrap();
         let path = if recovery.is_single_file() { out.clone() } else { out.join(name) };
         if entry["folder"] == true {

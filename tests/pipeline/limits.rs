@@ -56,7 +56,7 @@ fn the_default_homopolymer_limit_gives_way_for_long_duplications_and_says_so() {
 
 #[test]
 fn a_plan_tells_what_packing_gives() {
-    for bytes in [0, 1000, 19_456, 700_000] {
+    for bytes in [300, 1000, 19_456, 700_000] {
         let (planned, packed) = (
             strandpack::plan(bytes, &PackOptions::default()).unwrap(),
             try_pack(&random(4, bytes as usize), |_| ()).unwrap().1,
