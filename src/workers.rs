@@ -53,8 +53,10 @@ impl<T> Turns<T> {
         Some(result)
     }
 
-    pub(crate) fn all_taken(&self) -> bool {
-        lock(&self.current).0 == Some(self.jobs)
+    /// The shared value, if every job has had its turn.
+    pub(crate) fn finish(self) -> Option<T> {
+        let (current, shared) = self.current.into_inner().unwrap_or_else(PoisonError::into_inner);
+        (current == Some(self.jobs)).then_some(shared)
     }
 
     pub(crate) fn abandon_on_early_exit(&self) -> EarlyExit<'_, T> {

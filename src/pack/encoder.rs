@@ -1,4 +1,4 @@
-//! Blocks to lines of an order sheet.
+//! Blocks to strands that pass the screen.
 
 use std::ops::Range;
 
@@ -9,7 +9,6 @@ use crate::Result;
 use crate::archive::Stream;
 use crate::archive::header::Header;
 use crate::archive::parity::ParityEncoder;
-use crate::seqio::SheetWriter;
 use crate::simd::{Cpu, Plain, with_cpu};
 use crate::strand::{BATCH, Codec, Planes, Screen, Shape, Workspace, header};
 
@@ -21,12 +20,11 @@ const SEED_STRIDE: u32 = 12_163;
 /// What all threads share while encoding one archive.
 pub(super) struct Encoder<'a> {
     pub(super) header: Header,
-    sheet: SheetWriter,
     stream: &'a Stream,
     design: &'a Design,
     codec: Codec,
     /// The letters of each header strand, and the slot that it is written before.
-    header_strands: Vec<(u64, Vec<u8>)>,
+    pub(super) header_strands: Vec<(u64, Vec<u8>)>,
 }
 
 /// One thread's buffers.
@@ -38,7 +36,7 @@ pub(super) struct Buffers {
     /// For first tries, a batch at a time, and for further salts.
     work: [Workspace; 2],
     screen: Screen,
-    pub(super) text: Vec<u8>,
+    pub(super) strands: Vec<[u64; 2]>,
 }
 
 impl<'a> Encoder<'a> {
@@ -62,7 +60,6 @@ impl<'a> Encoder<'a> {
             |index: usize| (header.layout.slots - 1) * (index + 1).saturating_sub(leading) as u64 / spread;
         Ok(Self {
             header,
-            sheet: SheetWriter::new(options.format, &header.name()),
             stream,
             design,
             codec: Codec::new(header.layout)?,
@@ -80,35 +77,34 @@ impl<'a> Encoder<'a> {
             data: Default::default(),
             parity: Default::default(),
             work: [(); 2].map(|()| self.codec.workspace()),
-            screen: self.design.screening.screen.clone(),
-            text: Vec::new(),
+            screen: self.screen().clone(),
+            strands: Vec::new(),
         }
     }
 
-    /// Leaves the records of some blocks, as many as parity takes at once, in `buffers.text`.
+    pub(super) fn screen(&self) -> &Screen {
+        &self.design.screening.screen
+    }
+
+    /// Leaves the strands of some blocks, as many as parity takes at once, in `buffers.strands`.
     /// False if some strand passed the screen with no salt.
     pub(super) fn encode_blocks(&self, blocks: Range<u32>, buffers: &mut Buffers) -> Result<bool> {
         for (block, data) in blocks.clone().zip(&mut buffers.data) {
             self.stream.read_block(&self.header.geometry, self.header.layout.archive_id, block, data)?;
         }
         buffers.parity_encoder.encode(&buffers.data[..blocks.len()], &mut buffers.parity);
-        buffers.text.clear();
-        if blocks.start == 0 {
-            self.sheet.preamble(&mut buffers.text);
-        }
+        buffers.strands.clear();
         Ok(blocks
             .enumerate()
-            .all(|(index, block)| with_cpu!(|cpu| self.write_records(cpu, block, index, buffers))))
+            .all(|(index, block)| with_cpu!(|cpu| self.encode_block(cpu, block, index, buffers))))
     }
 
     #[inline(always)]
-    fn write_records<C: Cpu>(&self, cpu: C, block: u32, index: usize, buffers: &mut Buffers) -> bool {
+    fn encode_block<C: Cpu>(&self, cpu: C, block: u32, index: usize, buffers: &mut Buffers) -> bool {
         let Header { layout, geometry } = self.header;
-        let Buffers { data, parity, work: [work, retry_work], screen, text, .. } = buffers;
+        let Buffers { data, parity, work: [work, retry_work], screen, strands, .. } = buffers;
         let (data, parity) = (&data[index], &parity[index]);
         let first_slot = u64::from(block) * u64::from(geometry.data + geometry.parity);
-        let mut headers = self.header_strands.partition_point(|(slot, _)| *slot < first_slot);
-        let mut records = self.sheet.records(first_slot + headers as u64 + 1);
         let payloads = data.chunks_exact(layout.payload).chain(parity.chunks_exact(layout.payload));
         let mut messages = (first_slot..).map(|slot| (slot, 0)).zip(payloads);
         let mut batch = Vec::with_capacity(BATCH);
@@ -119,22 +115,14 @@ impl<'a> Encoder<'a> {
             for (&((slot, mut salt), payload), mut strand) in
                 batch.iter().zip(self.codec.encode(&batch, work))
             {
-                while let Some((_, letters)) =
-                    self.header_strands.get(headers).filter(|(before, _)| *before == slot)
-                {
-                    records.push(letters, text);
-                    headers += 1;
-                }
-                loop {
-                    if let Ok(letters) = screen.check(cpu, strand) {
-                        break records.push(letters, text);
-                    }
+                while screen.check(cpu, strand).is_err() {
                     salt += 1;
                     if salt == layout.salts {
                         return false;
                     }
                     strand = &self.codec.encode(&[((slot, salt), payload)], retry_work)[0];
                 }
+                strand.store(strands);
             }
         }
         true
@@ -150,7 +138,9 @@ fn header_strands(header: &Header, design: &Design, options: &PackOptions) -> Re
     for step in 0..header::SEEDS {
         let seed = (header.layout.archive_id % header::SEEDS + step * SEED_STRIDE) % header::SEEDS;
         planes.read(Plain, &header::encode(&tree, &record, header.tag(), seed, shape.length));
-        tally.add(screen.check(Plain, &planes).map(|letters| strands.push(letters.to_vec())).err());
+        tally.add(
+            screen.check(Plain, &planes).map(|()| strands.push(screen.spell(Plain, &planes).to_vec())).err(),
+        );
         if strands.len() as u64 == design.header_strands {
             return Ok(strands);
         }

@@ -3,6 +3,7 @@
 mod design;
 mod encoder;
 mod options;
+mod order;
 mod plan;
 mod redundancy;
 mod screening;
@@ -20,6 +21,7 @@ use crate::workers::{Turns, run_workers};
 use crate::{Error, Result, Stage};
 use design::Design;
 use encoder::Encoder;
+use order::Order;
 use redundancy::Sizes;
 
 /// How many ids an archive of one block may try. Each succeeds with a chance of two thirds or so.
@@ -100,7 +102,6 @@ fn pack_inputs(inputs: Inputs, output: &mut (dyn Write + Send), options: &PackOp
         for attempt in 0..if plan.blocks == 1 { ATTEMPTS } else { 1 } {
             let encoder = Encoder::new(&stream, &design, options, attempt)?;
             if write_blocks(&encoder, &plan, output, options)? {
-                output.flush().map_err(Error::io("write", OUTPUT_NAME))?;
                 plan.archive_id = Some(encoder.header.name());
                 return Ok(plan);
             }
@@ -121,8 +122,8 @@ fn write_blocks(
 ) -> Result<bool> {
     let at_once = ParityEncoder::blocks_at_once(&encoder.header.geometry) as u64;
     let jobs = plan.blocks.div_ceil(at_once);
-    let bytes_per_worker = plan.strands / jobs * (2 * plan.oligo_length as u64 + 160);
-    let turns = Turns::new(jobs, output);
+    let bytes_per_worker = plan.strands / jobs * (plan.length as u64 + 160);
+    let turns = Turns::new(jobs, Order::new(encoder, options.format, output));
     run_workers(jobs.min(options.resources.memory / 2 / bytes_per_worker) as usize, || {
         let early_exit = turns.abandon_on_early_exit();
         let mut buffers = encoder.buffers();
@@ -131,12 +132,13 @@ fn write_blocks(
             if !encoder.encode_blocks((job * at_once) as u32..end as u32, &mut buffers)? {
                 return Ok(());
             }
-            let written = turns.take(job, |output| output.write_all(&buffers.text));
+            let written = turns.take(job, |order| order.write(&buffers.strands));
             written.transpose().map_err(Error::io("write", OUTPUT_NAME))?;
             options.resources.report(Stage::Encoding, end * plan.strands / plan.blocks, Some(plan.strands));
         }
         early_exit.disarm();
         Ok(())
     })?;
-    Ok(turns.all_taken())
+    let finished = turns.finish().map(Order::finish).transpose();
+    Ok(finished.map_err(Error::io("write", OUTPUT_NAME))?.is_some())
 }

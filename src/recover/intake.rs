@@ -300,7 +300,11 @@ impl<'a> Intake<'a> {
         let shape = self.codec.layout().shape;
         let excess = read.len().abs_diff(shape.length + self.locator.reach());
         let reach = shape.t? * shape.k;
-        if !self.has_only_duplications || excess > reach || excess % shape.k != 0 || self.repair_nats < 10.0 {
+        if !self.has_only_duplications
+            || excess > reach
+            || !excess.is_multiple_of(shape.k)
+            || self.repair_nats < 10.0
+        {
             return None;
         }
         let around = |at: usize| at.saturating_sub(reach + 1)..=(at + reach + 1).min(read.len());
@@ -328,20 +332,49 @@ impl<'a> Intake<'a> {
         let mut root = Vec::new();
         remove_blocks(read, shape.k, if shape.t.is_none() { usize::MAX } else { 0 }, &mut root);
         let inserted = ((read.len() - root.len()) / shape.k) as u32;
-        let repeats = |at: usize| usize::from((root[at] ^ root[at - shape.k]) & 3 == 0);
-        let mut zeros: usize = (shape.k..shape.length.min(root.len())).map(repeats).sum();
-        for start in 0..(root.len() + 1).saturating_sub(shape.length) {
+        // A repeat that spans a primer's edge is cut out with the rest, and takes the strand's end with it.
+        let most_cut = if shape.t.is_none() && self.has_only_duplications { shape.k.min(6) } else { 1 };
+        for cut in 0..2 * most_cut - 1 {
+            for front in cut.saturating_sub(most_cut - 1)..=cut.min(most_cut - 1) {
+                if let Some(hit) = self.decode_windows(cpu, &root, [front, cut - front], records) {
+                    return Some(Hit {
+                        repair: (inserted > 0).then_some(Repair { inserted, removed: 0 }),
+                        ..hit
+                    });
+                }
+            }
+        }
+        None
+    }
+
+    /// Tries each stretch of a strand's length, with `front` and `back` bases at its ends made a repeat.
+    #[inline(always)]
+    fn decode_windows<C: Cpu>(
+        &mut self,
+        cpu: C,
+        text: &[u8],
+        [front, back]: [usize; 2],
+        records: u32,
+    ) -> Option<Hit> {
+        let shape = self.codec.layout().shape;
+        let (length, k) = (shape.length, shape.k);
+        let repeats = |at: usize| usize::from((text[at] ^ text[at - k]) & 3 == 0);
+        let mut zeros: usize = (k..length.min(text.len())).map(repeats).sum();
+        let mut window = Vec::new();
+        for start in 0..(text.len() + 1).saturating_sub(length) {
             if start > 0 {
-                zeros = zeros + repeats(start + shape.length - 1) - repeats(start + shape.k - 1);
+                zeros = zeros + repeats(start + length - 1) - repeats(start + k - 1);
             }
             // The first k symbols of the word are the bases themselves, and may be zero or not.
-            if (zeros..=zeros + shape.k).contains(&shape.zeros())
-                && let Some(hit) = self.decode_exactly(cpu, &root[start..start + shape.length], records)
-            {
-                return Some(Hit {
-                    repair: (inserted > 0).then_some(Repair { inserted, removed: 0 }),
-                    ..hit
-                });
+            if !(zeros..=zeros + k + front + back).contains(&shape.zeros()) {
+                continue;
+            }
+            window.clear();
+            window.extend_from_slice(&text[start..start + length]);
+            (0..front).rev().for_each(|at| window[at] = window[at + k]);
+            (length - back..length).for_each(|at| window[at] = window[at - k]);
+            if let Some(hit) = self.decode_exactly(cpu, &window, records) {
+                return Some(hit);
             }
         }
         None

@@ -29,4 +29,4 @@ pub(crate) use batch::{Batch, Record};
 pub(crate) use files::{ReadPath, find_read_files};
 pub(crate) use read_file::ReadFile;
 pub use sheet::Format;
-pub(crate) use sheet::SheetWriter;
+pub(crate) use sheet::{Records, SheetWriter};

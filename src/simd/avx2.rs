@@ -1,4 +1,4 @@
-//! Kernels for x86-64 processors with AVX2 and BMI2.
+//! Kernels for x86-64 processors with AVX2, BMI2 and carry-less multiplication.
 //!
 //! The intrinsics are `unsafe` only because they need those instructions. An [`Avx2`] value exists only
 //! where they were detected, so holding one is the proof that every `unsafe` block here relies on.
@@ -10,7 +10,10 @@ use bytemuck::cast;
 use super::{BAND, Cpu};
 
 #[derive(Clone, Copy, Debug)]
-pub(crate) struct Avx2(());
+pub(crate) struct Avx2 {
+    /// AMD processors before Zen 3 take some 200 cycles for `pdep` and `pext`, against 3 elsewhere.
+    has_slow_deposit: bool,
+}
 
 impl Avx2 {
     #[inline]
@@ -18,19 +21,43 @@ impl Avx2 {
         let present = is_x86_feature_detected!("avx2")
             && is_x86_feature_detected!("bmi1")
             && is_x86_feature_detected!("bmi2")
+            && is_x86_feature_detected!("pclmulqdq")
             && is_x86_feature_detected!("popcnt");
-        present.then_some(Self(()))
+        // Only AMD has SSE4a, and it has had VPCLMULQDQ since Zen 3.
+        let has_slow_deposit = is_x86_feature_detected!("sse4a") && !is_x86_feature_detected!("vpclmulqdq");
+        present.then_some(Self { has_slow_deposit })
+    }
+
+    #[cfg(test)]
+    pub(super) fn both_kinds(self) -> [Self; 2] {
+        [false, true].map(|has_slow_deposit| Self { has_slow_deposit })
     }
 
     /// Runs `work`, once inlined, as code compiled for these instructions.
     #[inline(always)]
     pub(crate) fn enable<R>(self, work: impl FnOnce() -> R) -> R {
-        #[target_feature(enable = "avx2,bmi1,bmi2,popcnt")]
+        #[target_feature(enable = "avx2,bmi1,bmi2,pclmulqdq,popcnt")]
         fn enabled<R>(work: impl FnOnce() -> R) -> R {
             work()
         }
         // SAFETY: `self` proves the features.
         unsafe { enabled(work) }
+    }
+
+    /// The planes of the portable kernel, each in both lanes.
+    #[inline(always)]
+    fn distances(self, mask: u64) -> [__m128i; 6] {
+        let mut zeros: __m128i = cast([!mask, 0]);
+        let mut planes = [zeros; 6];
+        for plane in &mut planes {
+            // SAFETY: `self` proves the features.
+            unsafe {
+                let product = _mm_clmulepi64_si128::<0>(zeros, cast([!1u64, 0]));
+                zeros = _mm_and_si128(zeros, product);
+                *plane = _mm_unpacklo_epi64(product, product);
+            }
+        }
+        planes
     }
 
     /// 0xff in each byte whose bit of `plane` is set.
@@ -51,15 +78,42 @@ impl Cpu for Avx2 {
     type Band = [__m256; 2];
 
     #[inline(always)]
-    fn deposit(self, bits: u64, mask: u64) -> u64 {
+    fn deposit(self, words: [u64; 2], mask: u64) -> [u64; 2] {
         // SAFETY: `self` proves the features.
-        unsafe { _pdep_u64(bits, mask) }
+        unsafe {
+            if !self.has_slow_deposit {
+                return [_pdep_u64(words[0], mask), _pdep_u64(words[1], mask)];
+            }
+            let (planes, mut words) = (self.distances(mask), cast(words));
+            for stage in (0..6).rev() {
+                let moved = _mm_sll_epi64(words, _mm_cvtsi32_si128(1 << stage));
+                words =
+                    _mm_or_si128(_mm_andnot_si128(planes[stage], words), _mm_and_si128(planes[stage], moved));
+            }
+            cast(_mm_and_si128(words, cast([mask; 2])))
+        }
     }
 
     #[inline(always)]
-    fn extract(self, bits: u64, mask: u64) -> u64 {
+    fn extract(self, words: [u64; 2], mask: u64) -> [u64; 2] {
         // SAFETY: `self` proves the features.
-        unsafe { _pext_u64(bits, mask) }
+        unsafe {
+            if !self.has_slow_deposit {
+                return [_pext_u64(words[0], mask), _pext_u64(words[1], mask)];
+            }
+            let (planes, mut words) = (self.distances(mask), cast([words[0] & mask, words[1] & mask]));
+            for (stage, &plane) in planes.iter().enumerate() {
+                let moved = _mm_srl_epi64(_mm_and_si128(plane, words), _mm_cvtsi32_si128(1 << stage));
+                words = _mm_or_si128(_mm_andnot_si128(plane, words), moved);
+            }
+            cast(words)
+        }
+    }
+
+    #[inline(always)]
+    fn running_parity(self, bits: u64) -> u64 {
+        // SAFETY: `self` proves the features.
+        unsafe { _mm_cvtsi128_si64(_mm_clmulepi64_si128::<0>(cast([bits, 0]), cast([u64::MAX; 2]))) as u64 }
     }
 
     #[inline(always)]

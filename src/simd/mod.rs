@@ -16,10 +16,12 @@ pub(crate) trait Cpu: Copy {
     /// Sixteen floats.
     type Band: Copy;
 
-    /// Spreads the low bits of `bits` over the set bits of `mask`.
-    fn deposit(self, bits: u64, mask: u64) -> u64;
-    /// Gathers the bits of `bits` that `mask` selects.
-    fn extract(self, bits: u64, mask: u64) -> u64;
+    /// Spreads the low bits of each word over the set bits of `mask`.
+    fn deposit(self, words: [u64; 2], mask: u64) -> [u64; 2];
+    /// Gathers the bits of each word that `mask` selects.
+    fn extract(self, words: [u64; 2], mask: u64) -> [u64; 2];
+    /// Bit i becomes the parity of bits 0 to i.
+    fn running_parity(self, bits: u64) -> u64;
     /// Bits 0 to 3 of each byte, as four bit planes.
     fn planes_of(self, bytes: &[u8; 32]) -> [u32; 4];
     /// The letters ACGT for two bit planes.
@@ -74,7 +76,7 @@ mod tests {
 
     fn everything<C: Cpu>(cpu: C, seed: u64) -> String {
         let mut rng = fastrand::Rng::with_seed(seed);
-        let (bits, mask) = (rng.u64(..), rng.u64(..));
+        let (bits, mask) = ([rng.u64(..), rng.u64(..)], random_mask(&mut rng));
         let mut bytes = std::array::from_fn(|_| rng.u8(..));
         cpu.add_bits(&mut bytes, rng.u32(..));
         let [a, b] = [(); 2].map(|()| cpu.load(&std::array::from_fn(|_| rng.f32())));
@@ -82,13 +84,36 @@ mod tests {
         let dot = cpu.dot(&[bytes; 2], &[(); 2].map(|()| std::array::from_fn(|_| rng.i16(..))));
         let words = (dot, cpu.deposit(bits, mask), cpu.extract(bits, mask), cpu.planes_of(&bytes));
         let floats = (bands.map(|band| cpu.store(band)), cpu.sums(bands));
-        format!("{:?}", (words, cpu.letters_of(bits as u32, mask as u32), floats))
+        let letters = cpu.letters_of(bits[0] as u32, bits[1] as u32);
+        format!("{:?}", (words, cpu.running_parity(mask), letters, floats))
+    }
+
+    fn random_mask(rng: &mut fastrand::Rng) -> u64 {
+        let masks = [rng.u64(..), rng.u64(..) | rng.u64(..), 1 << rng.u8(..64), u64::MAX << rng.u8(..64), 0];
+        masks[rng.usize(..masks.len())]
+    }
+
+    #[test]
+    fn bits_are_gathered_and_spread_in_order() {
+        let mut rng = fastrand::Rng::with_seed(1);
+        for _ in 0..500 {
+            let (bits, mask) = (rng.u64(..), random_mask(&mut rng));
+            let places = (0..64).filter(|at| mask >> at & 1 == 1).enumerate();
+            let gathered = places.clone().map(|(rank, at)| (bits >> at & 1) << rank).sum();
+            let spread = places.map(|(rank, at)| (bits >> rank & 1) << at).sum();
+            assert_eq!(Plain.extract([bits, 0], mask), [gathered, 0]);
+            assert_eq!(Plain.deposit([bits, u64::MAX], mask), [spread, mask]);
+        }
     }
 
     #[test]
     fn the_fast_kernels_equal_the_plain_ones() {
         for seed in 0..500 {
             assert_eq!(with_cpu!(|cpu| everything(cpu, seed)), everything(Plain, seed));
+            #[cfg(target_arch = "x86_64")]
+            for cpu in Avx2::detect().into_iter().flat_map(Avx2::both_kinds) {
+                assert_eq!(everything(cpu, seed), everything(Plain, seed));
+            }
         }
     }
 }

@@ -7,28 +7,40 @@ use super::{BAND, Cpu};
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Plain;
 
+impl Plain {
+    /// Plane j holds, at each place, bit j of the number of zeros that `mask` has below it: how far a bit there
+    /// has to move. Bits that move by one power of two at a time never collide.
+    #[inline(always)]
+    fn distances(self, mask: u64) -> [u64; 6] {
+        let mut zeros = !mask;
+        from_fn(|_| {
+            let plane = self.running_parity(zeros) << 1;
+            zeros &= plane;
+            plane
+        })
+    }
+}
+
 impl Cpu for Plain {
     type Band = [f32; BAND];
 
-    #[inline]
-    fn deposit(self, mut bits: u64, mut mask: u64) -> u64 {
-        let mut spread = 0;
-        while mask != 0 {
-            spread |= mask & mask.wrapping_neg() & (bits & 1).wrapping_neg();
-            bits >>= 1;
-            mask &= mask - 1;
-        }
-        spread
+    #[inline(always)]
+    fn deposit(self, words: [u64; 2], mask: u64) -> [u64; 2] {
+        let planes = self.distances(mask);
+        let step = |word: u64, stage: usize| word ^ (word ^ word << (1 << stage)) & planes[stage];
+        words.map(|word| (0..6).rev().fold(word, step) & mask)
     }
 
-    #[inline]
-    fn extract(self, bits: u64, mut mask: u64) -> u64 {
-        let mut gathered = 0;
-        for index in 0..mask.count_ones() {
-            gathered |= (bits >> mask.trailing_zeros() & 1) << index;
-            mask &= mask - 1;
-        }
-        gathered
+    #[inline(always)]
+    fn extract(self, words: [u64; 2], mask: u64) -> [u64; 2] {
+        let planes = self.distances(mask);
+        let step = |word: u64, stage: usize| word & !planes[stage] | (word & planes[stage]) >> (1 << stage);
+        words.map(|word| (0..6).fold(word & mask, step))
+    }
+
+    #[inline(always)]
+    fn running_parity(self, bits: u64) -> u64 {
+        [1, 2, 4, 8, 16, 32].iter().fold(bits, |bits, stride| bits ^ bits << stride)
     }
 
     #[inline]

@@ -192,15 +192,15 @@ impl Codec {
         let (mut placed, mut taken) = (0, 0);
         for index in 0..W - 1 {
             let support = support[index] & self.positions[index];
-            guard_places[index] = cpu.deposit(bits::window(&self.guard_flags, placed), support);
+            guard_places[index] = self.guard_places(cpu, placed, support);
             let (free, (low, high)) = (support ^ guard_places[index], symbols.window(taken));
-            word.low[index] = cpu.deposit(low, free) | guard_places[index];
-            word.high[index] = cpu.deposit(high, free);
+            let [low, high] = cpu.deposit([low, high], free);
+            (word.low[index], word.high[index]) = (low | guard_places[index], high);
             placed += support.count_ones() as usize;
             taken += free.count_ones() as usize;
         }
         self.guards.fill(&mut word, &guard_places);
-        word.accumulate(shape.k);
+        word.accumulate(cpu, shape.k);
         word
     }
 
@@ -223,7 +223,7 @@ impl Codec {
         let mut placed = 0;
         for index in 0..W - 1 {
             support[index] = word.support(index);
-            guard_places[index] = cpu.deposit(bits::window(&self.guard_flags, placed), support[index]);
+            guard_places[index] = self.guard_places(cpu, placed, support[index]);
             expected.low[index] = word.low[index] | guard_places[index];
             expected.high[index] = word.high[index] & !guard_places[index];
             placed += support[index].count_ones() as usize;
@@ -237,7 +237,7 @@ impl Codec {
         {
             return None;
         }
-        let (mut rank, symbols) = ([0; W], self.free_symbols::<C, _, W>(cpu, &word));
+        let (mut rank, symbols) = ([0; W], self.free_symbols::<C, _, W>(cpu, &word, &guard_places));
         if let Some(sidon) = &self.sidon {
             self.write_class(cpu, sidon, work);
             let mut offsets = self.class_offsets(&symbols);
@@ -252,16 +252,25 @@ impl Codec {
         self.messages.join(&rank, &symbols, &mut work.payload)
     }
 
+    /// Which of the non-zero places `support` hold guards, after `placed` earlier non-zero symbols.
+    #[inline(always)]
+    fn guard_places<C: Cpu>(&self, cpu: C, placed: usize, support: u64) -> u64 {
+        cpu.deposit([bits::window(&self.guard_flags, placed), 0], support)[0]
+    }
+
     /// The data and class symbols of a word of the right weight and any length.
     #[inline(always)]
-    fn free_symbols<C: Cpu, S: Storage, const W: usize>(&self, cpu: C, word: &Planes<S>) -> Planes<[u64; W]> {
-        let mut symbols = Planes::fixed(self.layout.shape.length);
-        let (mut placed, mut taken) = (0, 0);
-        for index in 0..word.words() {
-            let support = word.support(index);
-            let free = cpu.deposit(!bits::window(&self.guard_flags, placed), support);
-            symbols.put_many(taken, cpu.extract(word.low[index], free), cpu.extract(word.high[index], free));
-            placed += support.count_ones() as usize;
+    fn free_symbols<C: Cpu, S: Storage, const W: usize>(
+        &self,
+        cpu: C,
+        word: &Planes<S>,
+        guard_places: &[u64],
+    ) -> Symbols<W> {
+        let (mut symbols, mut taken) = (Planes::fixed(self.layout.shape.length), 0);
+        for (index, guards) in guard_places[..word.words()].iter().enumerate() {
+            let free = word.support(index) ^ guards;
+            let [low, high] = cpu.extract([word.low[index], word.high[index]], free);
+            symbols.put_many(taken, low, high);
             taken += free.count_ones() as usize;
         }
         symbols
@@ -270,7 +279,12 @@ impl Codec {
     /// The digits of the class that a word of the right weight says it is in.
     #[inline(always)]
     pub(super) fn read_class<C: Cpu>(&self, cpu: C, word: &Planes, digits: &mut [u8]) {
-        let symbols = self.free_symbols::<C, _, MOST_WORDS>(cpu, word);
+        let (mut guard_places, mut placed) = (Vec::with_capacity(word.words()), 0);
+        for index in 0..word.words() {
+            guard_places.push(self.guard_places(cpu, placed, word.support(index)));
+            placed += word.support(index).count_ones() as usize;
+        }
+        let symbols = self.free_symbols::<C, _, MOST_WORDS>(cpu, word, &guard_places);
         let mut offsets = self.class_offsets(&symbols);
         for (at, digit) in (self.messages.fields.data_symbols..).zip(digits) {
             *digit = (symbols.get(at) + 2 - next_digit(&mut offsets)) % 3;
@@ -322,15 +336,20 @@ impl Codec {
             }
             after_zeros
         };
-        for level in 0..cap {
-            let (after_zeros, mut longer, mut counted) = (lengthen(), [0; W], 0);
+        for level in (0..cap).step_by(2) {
+            let (first, second) = (lengthen(), if level + 1 < cap { lengthen() } else { [0; W] });
+            let (mut longer, mut counted) = ([[0; W]; 2], 0);
             for index in 0..W - 1 {
-                bits::or(&mut longer, counted, cpu.extract(after_zeros[index], support[index]));
+                let gathered = cpu.extract([first[index], second[index]], support[index]);
+                bits::or(&mut longer[0], counted, gathered[0]);
+                bits::or(&mut longer[1], counted, gathered[1]);
                 counted += support[index].count_ones() as usize;
             }
             for (index, chunk) in chunks.iter_mut().enumerate().take(2 * W) {
                 let mut bytes = if level == 0 { [0; 32] } else { *chunk };
-                cpu.add_bits(&mut bytes, (longer[index / 2] >> (index % 2 * 32)) as u32);
+                for longer in &longer {
+                    cpu.add_bits(&mut bytes, (longer[index / 2] >> (index % 2 * 32)) as u32);
+                }
                 *chunk = bytes;
             }
         }

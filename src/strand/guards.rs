@@ -48,13 +48,13 @@ impl Guards {
         let mut state = self.key;
         for index in 0..2 * word.words() {
             let (chunk, shift) = (word.chunk(index), index % 2 * 32);
-            let (mut pending, mut flips) = ((places[index / 2] >> shift) as u32, 0);
-            let mut step = |pending: &mut u32| {
-                let next = u64::from(*pending & pending.wrapping_neg()) * BOTH_PLANES;
+            let (mut pending, mut flips) = ((places[index / 2] >> shift & 0xffff_ffff) * BOTH_PLANES, 0);
+            let mut step = |pending: &mut u64| {
+                let lowered = pending.wrapping_sub(BOTH_PLANES);
                 let position = 32 * index + pending.trailing_zeros() as usize % 32;
                 flips |=
-                    next & FLIPS_FROM_ONE[digit(state, chunk & next.wrapping_sub(BOTH_PLANES), position)];
-                *pending &= pending.wrapping_sub(1);
+                    *pending & !lowered & FLIPS_FROM_ONE[digit(state, chunk & lowered & !*pending, position)];
+                *pending &= lowered;
             };
             // A step with nothing pending changes nothing, and costs less than a mispredicted end of the loop.
             (0..self.usual[index]).for_each(|_| step(&mut pending));

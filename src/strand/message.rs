@@ -100,9 +100,7 @@ impl Messages {
         let head =
             masked_tag << head_bits | bits::get(whitened, rank_low_bits + GROUP_BITS * groups, head_bits);
         let top = u128::from(head % rank_tops) << (rank_low_bits % 64);
-        for index in 0..(rank_low_bits / 64).min(W) {
-            rank[index] = whitened[index];
-        }
+        *rank = std::array::from_fn(|index| if index < rank_low_bits / 64 { whitened[index] } else { 0 });
         rank[rank_low_bits / 64] =
             whitened[rank_low_bits / 64] & bits::low_mask(rank_low_bits % 64) | top as u64;
         rank[rank_low_bits / 64 + 1] = (top >> 64) as u64;

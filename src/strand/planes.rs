@@ -39,6 +39,20 @@ impl Planes {
         }
     }
 
+    /// Appends the low and high bits of each word.
+    #[inline(always)]
+    pub(crate) fn store(&self, out: &mut Vec<[u64; 2]>) {
+        out.extend(self.low[..self.words()].iter().zip(&self.high).map(|(&low, &high)| [low, high]));
+    }
+
+    /// Takes what [`Self::store`] kept of a word of the same length.
+    #[inline(always)]
+    pub(crate) fn load(&mut self, stored: &[[u64; 2]]) {
+        for ((low, high), pair) in self.low.iter_mut().zip(&mut self.high).zip(stored) {
+            [*low, *high] = *pair;
+        }
+    }
+
     /// Takes the low two bits of each byte.
     #[inline(always)]
     pub(crate) fn read<C: Cpu>(&mut self, cpu: C, symbols: &[u8]) {
@@ -153,12 +167,12 @@ impl<S: Storage> Planes<S> {
 
     /// Applies the inverse of φ_k in place.
     #[inline(always)]
-    pub(crate) fn accumulate(&mut self, k: usize) {
+    pub(crate) fn accumulate<C: Cpu>(&mut self, cpu: C, k: usize) {
         let (mut low_carry, mut high_carry) = (0, 0);
         for word in 0..self.words() {
-            let low = strided_parity(self.low[word] ^ low_carry, k);
+            let low = strided_parity(cpu, self.low[word] ^ low_carry, k);
             let carries = self.low[word] & (low << k | low_carry);
-            let high = strided_parity(self.high[word] ^ carries ^ high_carry, k);
+            let high = strided_parity(cpu, self.high[word] ^ carries ^ high_carry, k);
             (low_carry, high_carry) = (low >> (64 - k), high >> (64 - k));
             let mask = bits::word_mask(self.len, word);
             (self.low[word], self.high[word]) = (low & mask, high & mask);
@@ -201,9 +215,9 @@ pub(crate) fn reverse_inverted(plane: &[u64], len: usize, out: &mut [u64]) {
 
 /// Bit i becomes the parity of bits i, i - k, i - 2k and so on.
 #[inline(always)]
-fn strided_parity(mut bits: u64, k: usize) -> u64 {
+fn strided_parity<C: Cpu>(cpu: C, mut bits: u64, k: usize) -> u64 {
     if k == 1 {
-        return [1, 2, 4, 8, 16, 32].iter().fold(bits, |bits, stride| bits ^ bits << stride);
+        return cpu.running_parity(bits);
     }
     let mut stride = k;
     while stride < 64 {
@@ -234,7 +248,7 @@ mod tests {
                 let mut word = planes(&strand);
                 word.differentiate(k);
                 assert_eq!(word, planes(&crate::code::phi(&strand, 4, k).unwrap()));
-                word.accumulate(k);
+                word.accumulate(Plain, k);
                 assert_eq!(word.to_symbols(), strand);
                 word.set_to_reverse_complement(&planes(&strand));
                 assert_eq!(word, planes(&bases::reverse_complement(&strand)));

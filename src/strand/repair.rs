@@ -55,7 +55,7 @@ impl Codec {
             word.put(to + run as usize, received.get(from));
             to += run as usize + 1;
         }
-        word.accumulate(shape.k);
+        word.accumulate(cpu, shape.k);
         let slot = self.decode(&word, work);
         work.strand = word;
         Some((slot?, repair))

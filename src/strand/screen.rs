@@ -55,19 +55,32 @@ impl Screen {
 
     /// The letters to synthesise, primers included.
     #[inline(always)]
-    pub(crate) fn check<C: Cpu>(&mut self, cpu: C, strand: &Planes) -> Result<&[u8], Fault> {
+    pub(crate) fn spell<C: Cpu>(&mut self, cpu: C, strand: &Planes) -> &[u8] {
+        strand.write_letters(cpu, &mut self.letters);
+        if self.oligo.len() == strand.len() {
+            return &self.letters[..strand.len()];
+        }
+        self.oligo[self.body.clone()].copy_from_slice(&self.letters[..strand.len()]);
+        &self.oligo
+    }
+
+    #[inline(always)]
+    pub(crate) fn check<C: Cpu>(&mut self, cpu: C, strand: &Planes) -> Result<(), Fault> {
         let gc = (0..strand.words())
             .map(|word| (strand.low[word] ^ strand.high[word]).count_ones() as usize)
             .sum();
         if !self.gc_bases.contains(&gc) {
             return Err(Fault::Gc);
         }
-        strand.write_letters(cpu, &mut self.letters);
+        let is_bare = self.oligo.len() == strand.len();
+        if is_bare && self.inside_is_safe && self.motifs.is_empty() {
+            return Ok(());
+        }
+        self.spell(cpu, strand);
         let letters = &self.letters[..strand.len()];
-        let oligo = if self.oligo.len() == letters.len() {
+        let oligo = if is_bare {
             letters
         } else {
-            self.oligo[self.body.clone()].copy_from_slice(letters);
             let is_too_long = |at| run_through(&self.oligo, at) > self.max_homopolymer;
             if is_too_long(self.body.start) || is_too_long(self.body.end - 1) {
                 return Err(Fault::Homopolymer);
@@ -84,11 +97,7 @@ impl Screen {
             motif
                 .find(&oligo[self.body.start.saturating_sub(reach)..(self.body.end + reach).min(oligo.len())])
         };
-        if self.motifs.iter().any(|motif| touches_body(motif).is_some()) {
-            Err(Fault::Motif)
-        } else {
-            Ok(oligo)
-        }
+        if self.motifs.iter().any(|motif| touches_body(motif).is_some()) { Err(Fault::Motif) } else { Ok(()) }
     }
 }
 
@@ -108,7 +117,9 @@ mod tests {
         let mut screen = Screen::new(&shape, 3..=5, 3, &[b"GAATC".to_vec()], [b"GAATCTT", b"TCGG"]);
         let mut planes = Planes::default();
         planes.read(Plain, &strand.bytes().map(bases::from_letter).collect::<Vec<_>>());
-        screen.check(Plain, &planes).map(|oligo| String::from_utf8_lossy(oligo).into_owned())
+        screen
+            .check(Plain, &planes)
+            .map(|()| String::from_utf8_lossy(screen.spell(Plain, &planes)).into_owned())
     }
 
     #[test]

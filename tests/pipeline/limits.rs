@@ -20,7 +20,8 @@ fn limits_hold_for_every_strand_with_its_primers() {
 
 #[test]
 fn impossible_options_name_themselves() {
-    let cases: [(&str, fn(&mut PackOptions)); 13] = [
+    type Change = fn(&mut PackOptions);
+    let cases: [(&str, Change); 13] = [
         ("--gc", |o| o.gc = (80.0, 90.0)),
         ("--gc", |o| o.gc = (50.1, 50.2)),
         ("--gc", |o| o.gc = (f64::NAN, 60.0)),

@@ -6,6 +6,8 @@ use num_bigint::BigUint;
 use num_integer::Integer;
 use num_traits::{ToPrimitive, Zero};
 
+use crate::bits;
+
 const GUIDE_BITS: u64 = 6;
 
 #[derive(Clone, Debug)]
@@ -28,6 +30,8 @@ pub(super) struct Table<T> {
 struct Step<T> {
     start: T,
     right_count: T,
+    /// (2^128 - 1) / `right_count`, where that fits 128 bits.
+    reciprocal: u128,
 }
 
 impl Split {
@@ -39,7 +43,9 @@ impl Split {
         let mut total = BigUint::zero();
         let mut steps = Vec::new();
         for left in (0..=sum).filter(is_possible) {
-            steps.push(Step { start: total.clone(), right_count: right_counts[sum - left].clone() });
+            let right_count = right_counts[sum - left].clone();
+            let reciprocal = right_count.to_u128().map_or(0, |count| u128::MAX / count);
+            steps.push(Step { start: total.clone(), right_count, reciprocal });
             total += &left_counts[left] * &right_counts[sum - left];
         }
         let shift = total.bits().saturating_sub(GUIDE_BITS) as u32;
@@ -47,7 +53,7 @@ impl Split {
             let lowest = BigUint::from(top) << shift;
             steps.partition_point(|step| step.start <= lowest).saturating_sub(1).min(255) as u8
         });
-        steps.push(Step { start: total, right_count: BigUint::zero() });
+        steps.push(Step { start: total, right_count: BigUint::zero(), reciprocal: 0 });
         let table = Table { first_left_sum, steps: steps.into(), shift, guide };
         if in_words { Self::Wide(table.map(|value| value.to_u128().unwrap_or(0))) } else { Self::Big(table) }
     }
@@ -73,9 +79,26 @@ impl Table<u128> {
     #[inline(always)]
     pub(super) fn divide(&self, rank: u128) -> (usize, u128, u128) {
         let (left_sum, step) = self.find(&rank, (rank >> self.shift) as usize);
-        let quotient = (rank - step.start) / step.right_count;
-        (left_sum, quotient, rank - step.start - quotient * step.right_count)
+        let within = rank - step.start;
+        // The estimates are at most a few too small, and seldom at all.
+        let mut quotient = match u64::try_from(within) {
+            Ok(within) => bits::scale(within, (step.reciprocal >> 64) as u64).into(),
+            Err(_) => high_product(within, step.reciprocal),
+        };
+        let mut remainder = within - quotient * step.right_count;
+        while remainder >= step.right_count {
+            (quotient, remainder) = (quotient + 1, remainder - step.right_count);
+        }
+        (left_sum, quotient, remainder)
     }
+}
+
+/// The upper half of the product, or one less.
+#[inline(always)]
+fn high_product(a: u128, b: u128) -> u128 {
+    let [a_low, b_low] = [a, b].map(|value| u128::from(value as u64));
+    let (middle, carry) = ((a >> 64) * b_low).overflowing_add(a_low * (b >> 64));
+    (a >> 64) * (b >> 64) + (middle >> 64) + (u128::from(carry) << 64)
 }
 
 impl Table<BigUint> {
@@ -88,8 +111,11 @@ impl Table<BigUint> {
 
 impl<T: Ord> Table<T> {
     fn map<U>(self, convert: impl Fn(&T) -> U) -> Table<U> {
-        let step =
-            |step: &Step<T>| Step { start: convert(&step.start), right_count: convert(&step.right_count) };
+        let step = |step: &Step<T>| Step {
+            start: convert(&step.start),
+            right_count: convert(&step.right_count),
+            reciprocal: step.reciprocal,
+        };
         let steps = self.steps.iter().map(step).collect();
         Table { first_left_sum: self.first_left_sum, steps, shift: self.shift, guide: self.guide }
     }
