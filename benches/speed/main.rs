@@ -65,9 +65,9 @@ impl Bench {
 
     /// Prints a line for one job, and returns its CPU time.
     fn report(&self, name: &str, command: &str, check: &str) -> Outcome<f64> {
-        let gzip = self.shell.time("gzip -1 < data > /dev/null")?.cpu;
-        let one = self.shell.time(&format!("{command} --threads 1"))?;
-        let two = self.shell.time(&format!("{command} --threads 2"))?;
+        let [one, two] = [1, 2].map(|threads| format!("{command} --threads {threads}"));
+        let [gzip, one, two] = self.shell.time(["gzip -1 < data > /dev/null", &one, &two])?;
+        let gzip = gzip.cpu;
         self.shell.run(check)?;
         let (cpu, ratio, speedup, resident) =
             (two.cpu, two.cpu / gzip, two.wall / one.wall, two.resident_megabytes);
@@ -83,9 +83,9 @@ impl Bench {
     }
 
     fn yardsticks(&self, ours: [f64; 2]) -> Outcome<Vec<String>> {
-        let write = self.shell.time("$BENCH bare-write data out")?.cpu;
+        let write = self.shell.time(["$BENCH bare-write data out"])?[0].cpu;
         self.shell.run("mv out bare")?;
-        let read = self.shell.time("$BENCH bare-read bare out")?.cpu;
+        let read = self.shell.time(["$BENCH bare-read bare out"])?[0].cpu;
         self.shell.run("cmp out data; rm bare")?;
         let mut lines = vec![format!(
             "Bare two-bit codec: {write:.3} s to write and {read:.3} s to read; we take {:.1} and {:.1} times that.",

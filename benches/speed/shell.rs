@@ -35,18 +35,19 @@ impl Shell {
         Ok(Usage { cpu, wall: start.elapsed().as_secs_f64(), resident_megabytes: used.rusage.maxrss >> 20 })
     }
 
-    /// The medians of several runs of a command that writes `out`; more runs for a short one.
-    pub fn time(&self, script: &str) -> Outcome<Usage> {
-        let mut runs: Vec<Usage> = Vec::new();
-        while runs.len() < 21 && runs.iter().map(|run| run.wall).sum::<f64>() < 8.0 {
-            self.run("rm -f out")?;
-            runs.push(self.run(script)?);
+    /// Runs commands that write `out` in turn, several times over, and keeps the least times of each:
+    /// other work on the machine only ever adds to them.
+    pub fn time<const N: usize>(&self, scripts: [&str; N]) -> Outcome<[Usage; N]> {
+        let mut least = [Usage { cpu: f64::MAX, wall: f64::MAX, resident_megabytes: 0 }; N];
+        let (start, mut rounds) = (Instant::now(), 0);
+        while rounds < 3 || rounds < 41 && start.elapsed().as_secs() < 5 * (N * N) as u64 {
+            for (script, least) in scripts.iter().zip(&mut least) {
+                self.run("rm -f out")?;
+                let run = self.run(script)?;
+                *least = Usage { cpu: run.cpu.min(least.cpu), wall: run.wall.min(least.wall), ..run };
+            }
+            rounds += 1;
         }
-        let median = |of: fn(&Usage) -> f64| {
-            let mut values: Vec<f64> = runs.iter().map(of).collect();
-            values.sort_by(f64::total_cmp);
-            values[values.len() / 2]
-        };
-        Ok(Usage { cpu: median(|run| run.cpu), wall: median(|run| run.wall), ..runs[0] })
+        Ok(least)
     }
 }

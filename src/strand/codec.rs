@@ -56,9 +56,9 @@ pub(crate) struct Workspace {
     /// The payload of the strand last decoded.
     pub(crate) payload: Vec<u8>,
     registers: Vec<Registers>,
-    runs: PaddedRuns,
+    runs: Vec<PaddedRuns>,
     blocks: Vec<u8>,
-    pub(super) class: Vec<u8>,
+    pub(super) classes: Vec<Vec<u8>>,
     pub(super) received_runs: Vec<u32>,
     pub(super) received: Planes,
 }
@@ -116,8 +116,8 @@ impl Codec {
             payload: vec![0; self.layout.payload],
             registers: vec![Registers::default(); BATCH],
             blocks: runs.0.clone(),
-            runs,
-            class: vec![0; self.class_symbols],
+            runs: vec![runs; BATCH],
+            classes: vec![vec![0; self.class_symbols]; BATCH],
             received_runs: Vec::new(),
             received: Planes::default(),
         }
@@ -162,45 +162,60 @@ impl Codec {
             self.messages.split(*tag, whitened, rank, symbols);
         }
         self.runs.write_supports(&ranks[..messages.len()], &mut supports, &mut work.registers);
-        for (support, symbols) in supports.iter().zip(&mut symbols).take(messages.len()) {
-            let Some(sidon) = &self.sidon else { break };
-            self.count_runs(cpu, support, shape.cap, &mut work.runs);
-            self.write_class(cpu, sidon, work);
-            let mut offsets = self.class_offsets(symbols);
-            for (index, digits) in work.class.chunks(32).enumerate() {
-                let class = class_symbols(digits, &mut offsets);
-                symbols.put_many(data_symbols + 32 * index, class & 0xffff_ffff, class >> 32);
+        let supports = &supports[..messages.len()];
+        if let Some(sidon) = &self.sidon {
+            let Workspace { runs, blocks, classes, .. } = work;
+            for (support, runs) in supports.iter().zip(&mut *runs) {
+                self.count_runs(cpu, support, shape.cap, runs);
+            }
+            for (runs, class) in runs[..messages.len()].iter().zip(&mut *classes) {
+                self.write_class(cpu, sidon, runs, blocks, class);
+            }
+            for (class, symbols) in classes[..messages.len()].iter().zip(&mut symbols) {
+                let mut offsets = self.class_offsets(symbols);
+                for (index, digits) in class.chunks(32).enumerate() {
+                    let class = class_symbols(digits, &mut offsets);
+                    symbols.put_many(data_symbols + 32 * index, class & 0xffff_ffff, class >> 32);
+                }
             }
         }
-        for ((support, symbols), strand) in
-            supports.iter().zip(&symbols).zip(&mut work.encoded[..messages.len()])
-        {
-            strand.copy_from(&self.assemble(cpu, support, symbols));
+        let mut guard_places = [[0; W]; BATCH];
+        for (support, places) in supports.iter().zip(&mut guard_places) {
+            let mut placed = 0;
+            for index in 0..W - 1 {
+                places[index] = self.guard_places(cpu, placed, support[index] & self.positions[index]);
+                placed += support[index].count_ones() as usize;
+            }
+        }
+        // From here on, `symbols` holds whole words.
+        for ((support, places), symbols) in supports.iter().zip(&guard_places).zip(&mut symbols) {
+            *symbols = self.assemble(cpu, support, places, symbols);
+        }
+        for (word, places) in symbols[..messages.len()].iter_mut().zip(&guard_places) {
+            self.guards.fill(word, places);
+        }
+        for (word, strand) in symbols[..messages.len()].iter_mut().zip(&mut work.encoded) {
+            word.accumulate(cpu, shape.k);
+            strand.copy_from(word);
         }
     }
 
-    /// The strand whose word has these non-zero places, and these symbols between its guards.
+    /// The word with these non-zero places: a 1 for each guard, and `symbols` between them.
     #[inline(always)]
     fn assemble<C: Cpu, const W: usize>(
         &self,
         cpu: C,
         support: &[u64; W],
+        guard_places: &[u64; W],
         symbols: &Symbols<W>,
     ) -> Planes<[u64; W]> {
-        let shape = &self.layout.shape;
-        let (mut word, mut guard_places) = (Planes::<[u64; W]>::fixed(shape.length), [0; W]);
-        let (mut placed, mut taken) = (0, 0);
+        let (mut word, mut taken) = (Planes::<[u64; W]>::fixed(self.layout.shape.length), 0);
         for index in 0..W - 1 {
-            let support = support[index] & self.positions[index];
-            guard_places[index] = self.guard_places(cpu, placed, support);
-            let (free, (low, high)) = (support ^ guard_places[index], symbols.window(taken));
-            let [low, high] = cpu.deposit([low, high], free);
+            let free = support[index] & self.positions[index] ^ guard_places[index];
+            let [low, high] = cpu.deposit(symbols.window(taken).into(), free);
             (word.low[index], word.high[index]) = (low | guard_places[index], high);
-            placed += support.count_ones() as usize;
             taken += free.count_ones() as usize;
         }
-        self.guards.fill(&mut word, &guard_places);
-        word.accumulate(cpu, shape.k);
         word
     }
 
@@ -233,22 +248,22 @@ impl Codec {
             |index: usize| expected.low[index] ^ word.low[index] | expected.high[index] ^ word.high[index];
         bits::or(&mut support, shape.length, 1);
         if (0..W - 1).fold(0, |any, index| any | differs(index)) != 0
-            || self.count_runs(cpu, &support, shape.cap, &mut work.runs)
+            || self.count_runs(cpu, &support, shape.cap, &mut work.runs[0])
         {
             return None;
         }
         let (mut rank, symbols) = ([0; W], self.free_symbols::<C, _, W>(cpu, &word, &guard_places));
         if let Some(sidon) = &self.sidon {
-            self.write_class(cpu, sidon, work);
+            self.write_class(cpu, sidon, &work.runs[0], &mut work.blocks, &mut work.classes[0]);
             let mut offsets = self.class_offsets(&symbols);
-            for (index, digits) in work.class.chunks(32).enumerate() {
+            for (index, digits) in work.classes[0].chunks(32).enumerate() {
                 let (low, high) = symbols.window(data_symbols + 32 * index);
                 if class_symbols(digits, &mut offsets) != low & 0xffff_ffff | high << 32 {
                     return None;
                 }
             }
         }
-        self.runs.write_rank(&work.runs, &mut rank, &mut work.registers[0]);
+        self.runs.write_rank(&work.runs[0], &mut rank, &mut work.registers[0]);
         self.messages.join(&rank, &symbols, &mut work.payload)
     }
 
@@ -303,8 +318,14 @@ impl Codec {
     }
 
     #[inline(always)]
-    fn write_class<C: Cpu>(&self, cpu: C, sidon: &PowerSums, work: &mut Workspace) {
-        let Workspace { runs, blocks, class, .. } = work;
+    fn write_class<C: Cpu>(
+        &self,
+        cpu: C,
+        sidon: &PowerSums,
+        runs: &PaddedRuns,
+        blocks: &mut [u8],
+        class: &mut [u8],
+    ) {
         let k = self.layout.shape.k;
         if k > 1 {
             let reciprocal = 256u16.div_ceil(k as u16);

@@ -27,7 +27,8 @@ impl Codec {
         if work.received.weight() != shape.weight {
             return None;
         }
-        let Workspace { received, received_runs: runs, class, strand, .. } = work;
+        let Workspace { received, received_runs: runs, classes, strand, .. } = work;
+        let class = &mut classes[0];
         runs.clear();
         let mut run_start = 0;
         for at in nonzero_places(received).chain([received.len()]) {
