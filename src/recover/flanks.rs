@@ -1,8 +1,10 @@
 //! What reads have around their strands, learned from the reads of header strands.
 
+use rayon::prelude::*;
+
 use super::align::{Alignment, Column, Free, consensus};
 use super::hunt::Found;
-use super::sighting;
+use super::sighting::{self, Sighting};
 use super::tally::Tally;
 use crate::archive::header::Header;
 use crate::strand::{bases, header};
@@ -43,22 +45,25 @@ impl Flanks {
             .sightings
             .iter()
             .flat_map(|sighting| sighting.reads.iter().map(move |read| (sighting, read)));
-        for (sighting, (read, is_reversed)) in reads.take(most_reads) {
-            let strand = header::encode(
-                sighting::tree(shape.k),
-                &record,
-                header.tag(),
-                sighting.prefix.seed(),
-                shape.length,
-            );
+        let align = |(sighting, (read, is_reversed)): (&Sighting, &(Vec<u8>, bool))| {
+            let (tree, seed) = (sighting::tree(shape.k), sighting.prefix.seed());
+            let strand = header::encode(tree, &record, header.tag(), seed, shape.length);
             let alignment = Alignment::new(&strand, read, Free::ReadEnds);
-            if alignment.errors() * 5 < shape.length * 2 {
-                let [before, after] = &mut contexts[usize::from(*is_reversed)];
-                before.push(read[..alignment.read.start].iter().rev().copied().collect());
-                after.push(read[alignment.read.end..].to_vec());
-                lengths.push(alignment.read.len());
-                flanks.tally.add(&strand, &read[alignment.read], shape.k);
+            (alignment.errors() * 5 < shape.length * 2).then(|| {
+                let mut tally = Tally::default();
+                tally.add(&strand, &read[alignment.read.clone()], shape.k);
+                let before = read[..alignment.read.start].iter().rev().copied().collect();
+                (*is_reversed, [before, read[alignment.read.end..].to_vec()], alignment.read.len(), tally)
+            })
+        };
+        let reads: Vec<_> = reads.take(most_reads).collect();
+        for (is_reversed, sides, length, tally) in reads.into_par_iter().filter_map(align).collect::<Vec<_>>()
+        {
+            for (contexts, side) in contexts[usize::from(is_reversed)].iter_mut().zip(sides) {
+                contexts.push(side);
             }
+            lengths.push(length);
+            flanks.tally.absorb(&tally, 1.0);
         }
         flanks.read_length = lengths.iter().sum::<usize>().checked_div(lengths.len()).unwrap_or(shape.length);
         // Aligned junk agrees on over half its bases; a shared flank is about as accurate as the strands.
@@ -66,7 +71,7 @@ impl Flanks {
         let learn = |contexts: &[Vec<u8>]| Flank::learn(contexts, (100.0 * agreement) as isize);
         for side in 0..2 {
             let [forward, reversed] = [&contexts[0][side], &contexts[1][side]];
-            let mut both = [learn(forward), learn(reversed)];
+            let mut both: [Flank; 2] = rayon::join(|| learn(forward), || learn(reversed)).into();
             // A primer is in reads of both directions; an adapter may be in those of one only.
             if forward.is_empty() || reversed.is_empty() || both[0].resembles(&both[1]) {
                 let pooled = learn(&[&forward[..], reversed].concat());

@@ -141,15 +141,15 @@ impl Reader<'_> {
             {
                 intake.take(&reads);
                 self.hunt.collect(&mut intake.scanner);
+                if !is_thorough {
+                    store.tick()?;
+                }
                 store.add(&mut intake.votes, patience)?;
                 lock(&pool).add(&intake.records)?;
                 intake.records.clear();
                 // Parity will be needed. Its tables take a while, which the other threads can use.
                 if intake.counts.unread > 0 && !is_warm.swap(true, Relaxed) {
                     parity::warm_up();
-                }
-                if !is_thorough {
-                    store.tick()?;
                 }
             }
             Ok(intake.counts)

@@ -31,8 +31,8 @@ const EFFORTS: [Effort; 8] =
 const CHEAP_EFFORTS: usize = 3;
 /// The passes that link most reads at ordinary error rates.
 const FIRST_PASSES: usize = 20;
-/// Work allowed, in the beam's units of some 10 ns: a base, and more for each base of each read.
-const BASE_WORK: u64 = 5_000_000_000;
+/// Work allowed, in the beam's units of 10 to 25 ns: a base, and more for each base of each read.
+const BASE_WORK: u64 = 4_000_000_000;
 const WORK_PER_BASE: u64 = 200;
 /// Comparisons of unrelated reads allowed for one seed length.
 const BASE_COMPARISONS: f64 = 3e8;
@@ -123,7 +123,7 @@ impl<'a> Rounds<'a> {
             self.link(&mut clusters, seed, 0..ANCHORS)?;
         }
         for number in 0..EFFORTS.len() {
-            if number >= CHEAP_EFFORTS && (self.work_left == 0 || self.lacking > 2 * self.failures) {
+            if number >= CHEAP_EFFORTS && (self.work_left == 0 || !self.could_suffice(EFFORTS[number])) {
                 break;
             }
             if self.round(&mut clusters, number)? {
@@ -142,6 +142,16 @@ impl<'a> Rounds<'a> {
             }
         }
         Ok(self.searched)
+    }
+
+    /// The wider the beam, the smaller the share of the clusters left that it can still solve.
+    fn could_suffice(&self, effort: Effort) -> bool {
+        let percent = match effort.width {
+            ..=256 => 200,
+            257..=2048 => 70,
+            _ => 35,
+        };
+        self.failures > 0 && self.lacking <= 3 + self.failures * percent / 100
     }
 
     fn shorter_seeds(&self, seed: usize) -> Vec<usize> {
@@ -202,7 +212,9 @@ impl<'a> Rounds<'a> {
             }
         }
         if !EFFORTS[number].is_tempered {
-            self.failures = self.failures.max(failures);
+            // The first rounds pass over clusters that have not grown since an earlier one.
+            let earlier = if number < CHEAP_EFFORTS { self.failures } else { 0 };
+            self.failures = earlier.max(failures + (queue.len() - done) as u64);
         }
         if solves {
             self.lacking = self.store.settle()?;

@@ -29,6 +29,8 @@ pub(crate) struct Store {
     /// Blocks that have strands enough for a try, and the tick at which to make it.
     due: Mutex<Vec<(u64, u32)>>,
     ticks: AtomicU64,
+    /// Threads that are solving a block, and so hold its lock.
+    solving: AtomicU32,
     twins: Mutex<Vec<Twins>>,
     solved: AtomicU32,
     /// Whether to list wrong parity strands too, which costs an encoding.
@@ -75,6 +77,7 @@ impl Store {
             log_buffer_bytes: (budget.total() / 8 / u64::from(geometry.blocks)).clamp(512, 1 << 16) as usize,
             due: Mutex::default(),
             ticks: AtomicU64::new(0),
+            solving: AtomicU32::new(0),
             twins: Mutex::default(),
             solved: AtomicU32::new(0),
             is_thorough,
@@ -189,11 +192,18 @@ impl Store {
     /// Lets time pass, and makes a quick try at the blocks that are due.
     pub(super) fn tick(&self) -> Result<()> {
         let now = self.ticks.fetch_add(1, Relaxed);
+        // Shuffled reads have votes for the block that another thread is solving, so waiting would gain nothing.
+        let is_ripe = |tick: u64| tick <= now || self.solving.load(Relaxed) > 0;
         let next_due = || {
             let mut due = lock(&self.due);
-            due.iter().position(|&(tick, _)| tick <= now).map(|index| due.remove(index).1)
+            due.iter().position(|&(tick, _)| is_ripe(tick)).map(|index| due.remove(index).1)
         };
-        std::iter::from_fn(next_due).try_for_each(|block| self.try_block(block, Effort::Quick))
+        std::iter::from_fn(next_due).try_for_each(|block| {
+            self.solving.fetch_add(1, Relaxed);
+            let result = self.try_block(block, Effort::Quick);
+            self.solving.fetch_sub(1, Relaxed);
+            result
+        })
     }
 
     /// Tries the blocks that are due, on all threads.

@@ -1,5 +1,8 @@
 //! The first pass over the reads: exact and algebraic decoding, with all else put aside for clustering.
 
+mod misplaced;
+mod near_repeats;
+
 use super::channel::MAX_BAND_DUPLICATION;
 use super::flanks::Flanks;
 use super::hunt::Scanner;
@@ -12,6 +15,7 @@ use super::votes::Votes;
 use crate::code::Repair;
 use crate::simd::{Cpu, with_cpu};
 use crate::strand::{Codec, Planes, Workspace, bases, remove_blocks};
+use near_repeats::{SHORTEST_RARE, remove_near_repeat};
 
 /// A read that passes this much checking is beyond doubt; below it, its cluster is searched all the same.
 const SURE_NATS: f32 = 16.0;
@@ -19,6 +23,7 @@ const SURE_NATS: f32 = 16.0;
 const ONE_WAY_NATS: f32 = 20.0;
 /// Reads of other archives are looked for at every k until so many reads have been found unreadable.
 const WIDE_SCAN_READS: u64 = 20_000;
+const MOST_NEAR_REPEATS: usize = 4;
 const SAMPLED_REPAIRS: f64 = 200.0;
 
 /// Input records by outcome.
@@ -54,6 +59,8 @@ pub(super) struct Intake<'a> {
     /// The read as it is, and reversed.
     planes: [Planes; 2],
     was_reversed: bool,
+    /// Whether duplications were cut out of the read at hand.
+    was_cut: bool,
     bodies: Vec<Body>,
     shortened: Vec<u8>,
 }
@@ -93,6 +100,7 @@ impl<'a> Intake<'a> {
             work: codec.workspace(),
             planes: Default::default(),
             was_reversed: false,
+            was_cut: false,
             bodies: Vec::new(),
             shortened: Vec::new(),
         }
@@ -138,20 +146,9 @@ impl<'a> Intake<'a> {
         let (mut bodies, mut shortened) =
             (std::mem::take(&mut self.bodies), std::mem::take(&mut self.shortened));
         let is_bare = self.locator.reach() == 0;
-        // Duplications that the search could not follow are cut out first. No strand holds such a repeat.
-        let excess = (read.len() + shape.k / 2).saturating_sub(shape.length + self.locator.reach()) / shape.k;
-        let cuts = shape.k > 1 && shape.t.is_none() && (excess > 0 || shape.k > MAX_BAND_DUPLICATION);
-        let mut text = read;
-        if cuts {
-            remove_blocks(
-                read,
-                shape.k,
-                if shape.k > MAX_BAND_DUPLICATION { usize::MAX } else { excess },
-                &mut shortened,
-            );
-            text = &shortened;
-        }
+        let text = if self.cut_duplications(read, &mut shortened) { &shortened } else { read };
         let cut_blocks = ((read.len() - text.len()) / shape.k) as u32;
+        self.was_cut = cut_blocks > 0;
 
         let whole = if is_bare { self.decode(cpu, text, None, records) } else { None };
         bodies.clear();
@@ -201,6 +198,25 @@ impl<'a> Intake<'a> {
                 u64::from(records);
         }
         (self.bodies, self.shortened) = (bodies, shortened);
+    }
+
+    /// Duplications that the search could not follow are cut out first, as no strand holds such a repeat.
+    /// False if the read is to be taken as it is.
+    #[inline(always)]
+    fn cut_duplications(&self, read: &[u8], shortened: &mut Vec<u8>) -> bool {
+        let (shape, reach) = (self.codec.layout().shape, self.locator.reach());
+        let excess = |read: &[u8]| (read.len() + shape.k / 2).saturating_sub(shape.length + reach) / shape.k;
+        let is_long = shape.k > MAX_BAND_DUPLICATION;
+        if shape.k == 1 || shape.t.is_some() || !is_long && excess(read) == 0 {
+            return false;
+        }
+        remove_blocks(read, shape.k, if is_long { usize::MAX } else { excess(read) }, shortened);
+        if is_long && (reach == 0 || shape.k >= SHORTEST_RARE) {
+            while (1..=MOST_NEAR_REPEATS).contains(&excess(shortened))
+                && remove_near_repeat(shortened, shape.k)
+            {}
+        }
+        true
     }
 
     #[inline(always)]
@@ -278,7 +294,7 @@ impl<'a> Intake<'a> {
                 let Some((slot, repair)) = decoded else { continue };
                 self.was_reversed = is_reversed;
                 let weight = nats.clamp(2.0, ONE_WAY_NATS) as u16;
-                self.votes.push(slot, &self.work.payload, weight, records.max(1), way);
+                self.vote(slot, weight, records, way);
                 if hit.is_some() {
                     self.votes.make_twins();
                 }
@@ -294,111 +310,10 @@ impl<'a> Intake<'a> {
         None
     }
 
-    /// A duplication in a primer, or across its edge, shifts where the strand seems to be.
     #[inline(always)]
-    fn decode_nearby<C: Cpu>(&mut self, cpu: C, read: &[u8], body: &Body, records: u32) -> Option<Hit> {
-        let shape = self.codec.layout().shape;
-        let excess = read.len().abs_diff(shape.length + self.locator.reach());
-        let reach = shape.t? * shape.k;
-        if !self.has_only_duplications
-            || excess > reach
-            || !excess.is_multiple_of(shape.k)
-            || self.repair_nats < 10.0
-        {
-            return None;
-        }
-        let around = |at: usize| at.saturating_sub(reach + 1)..=(at + reach + 1).min(read.len());
-        for start in around(body.span.start) {
-            for end in around(body.span.end)
-                .filter(|&end| end > start && (end - start).abs_diff(shape.length) % shape.k == 0)
-            {
-                if let Some(hit) = self.decode(cpu, &read[start..end], None, records) {
-                    return Some(hit);
-                }
-            }
-        }
-        None
-    }
-
-    /// Tries every place, for strands between junk that is no flank, or whose primers have duplications too.
-    #[inline(always)]
-    fn decode_anywhere<C: Cpu>(&mut self, cpu: C, read: &[u8], records: u32) -> Option<Hit> {
-        let shape = self.codec.layout().shape;
-        let is_worth_it =
-            (shape.t.is_none() || !self.locator.has_flanks()) && self.check_nats >= SURE_NATS - 4.0;
-        if !is_worth_it || read.len() > 8 * shape.length {
-            return None;
-        }
-        let mut root = Vec::new();
-        remove_blocks(read, shape.k, if shape.t.is_none() { usize::MAX } else { 0 }, &mut root);
-        let inserted = ((read.len() - root.len()) / shape.k) as u32;
-        // A repeat that spans a primer's edge is cut out with the rest, and takes the strand's end with it.
-        let most_cut = if shape.t.is_none() && self.has_only_duplications { shape.k.min(6) } else { 1 };
-        for cut in 0..2 * most_cut - 1 {
-            for front in cut.saturating_sub(most_cut - 1)..=cut.min(most_cut - 1) {
-                if let Some(hit) = self.decode_windows(cpu, &root, [front, cut - front], records) {
-                    return Some(Hit {
-                        repair: (inserted > 0).then_some(Repair { inserted, removed: 0 }),
-                        ..hit
-                    });
-                }
-            }
-        }
-        None
-    }
-
-    /// Tries each stretch of a strand's length, with `front` and `back` bases at its ends made a repeat.
-    #[inline(always)]
-    fn decode_windows<C: Cpu>(
-        &mut self,
-        cpu: C,
-        text: &[u8],
-        [front, back]: [usize; 2],
-        records: u32,
-    ) -> Option<Hit> {
-        let shape = self.codec.layout().shape;
-        let (length, k) = (shape.length, shape.k);
-        let repeats = |at: usize| usize::from((text[at] ^ text[at - k]) & 3 == 0);
-        let mut zeros: usize = (k..length.min(text.len())).map(repeats).sum();
-        let mut window = Vec::new();
-        for start in 0..(text.len() + 1).saturating_sub(length) {
-            if start > 0 {
-                zeros = zeros + repeats(start + length - 1) - repeats(start + k - 1);
-            }
-            // The first k symbols of the word are the bases themselves, and may be zero or not.
-            if !(zeros..=zeros + k + front + back).contains(&shape.zeros()) {
-                continue;
-            }
-            window.clear();
-            window.extend_from_slice(&text[start..start + length]);
-            (0..front).rev().for_each(|at| window[at] = window[at + k]);
-            (length - back..length).for_each(|at| window[at] = window[at - k]);
-            if let Some(hit) = self.decode_exactly(cpu, &window, records) {
-                return Some(hit);
-            }
-        }
-        None
-    }
-
-    #[inline(always)]
-    fn decode_exactly<C: Cpu>(&mut self, cpu: C, symbols: &[u8], records: u32) -> Option<Hit> {
-        let [forward, reversed] = &mut self.planes;
-        forward.read(cpu, symbols);
-        reversed.set_to_reverse_complement(forward);
-        for planes in &self.planes {
-            if let Some(slot) = self.codec.decode(planes, &mut self.work) {
-                let nats = self.check_nats - 4.0;
-                self.votes.push(
-                    slot,
-                    &self.work.payload,
-                    nats.min(ONE_WAY_NATS) as u16,
-                    records.max(1),
-                    Way::Exact,
-                );
-                return Some(Hit { slot, repair: None, is_sure: nats >= SURE_NATS });
-            }
-        }
-        None
+    fn vote(&mut self, slot: u64, weight: u16, records: u32, way: Way) {
+        let way = if self.was_cut { Way::Repaired } else { way };
+        self.votes.push(slot, &self.work.payload, weight, records.max(1), way);
     }
 }
 
