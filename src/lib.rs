@@ -29,6 +29,9 @@ mod bits;
 pub mod cli;
 pub mod code;
 mod error;
+#[cfg(any(fuzzing, test))]
+#[doc(hidden)]
+pub mod fuzzing;
 mod pack;
 mod recover;
 pub mod report;

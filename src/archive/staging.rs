@@ -16,10 +16,12 @@ use crate::{Error, Result};
 static TEMPORARY_NAMES: Mutex<Option<Vec<PathBuf>>> = Mutex::new(Some(Vec::new()));
 
 /// For a signal handler's thread, just before it exits: removes unfinished files and allows no new ones.
+#[cfg(any(test, feature = "cli"))]
 pub(crate) fn remove_staged_files() {
     remove_all(temporary_names().take().unwrap_or_default());
 }
 
+#[cfg(any(test, feature = "cli"))]
 fn remove_all(paths: Vec<PathBuf>) {
     for path in paths {
         // Nothing can be done about a failure here.
@@ -55,6 +57,7 @@ enum Place {
 
 impl StagedFile {
     /// Fails now, before any work is done, if `path` may not be written.
+    #[cfg(any(test, feature = "cli"))]
     pub(crate) fn create(path: &Path, force: bool, inputs: &[PathBuf]) -> Result<Self> {
         Self::create_as(path, force, inputs, false)
     }

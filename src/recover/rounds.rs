@@ -122,8 +122,8 @@ impl<'a> Rounds<'a> {
             (before, seed) = (clusters.count, shorter);
             self.link(&mut clusters, seed, 0..ANCHORS)?;
         }
-        for number in 0..EFFORTS.len() {
-            if number >= CHEAP_EFFORTS && (self.work_left == 0 || !self.could_suffice(EFFORTS[number])) {
+        for (number, effort) in EFFORTS.into_iter().enumerate() {
+            if number >= CHEAP_EFFORTS && (self.work_left == 0 || !self.could_suffice(effort)) {
                 break;
             }
             if self.round(&mut clusters, number)? {

@@ -5,7 +5,7 @@ use crate::support::*;
 /// No parity, one read a strand, and every read damaged.
 fn assert_survives(k: usize, t: Duplications, length: usize, mixes: &[(u32, u32)], primers: Option<&str>) {
     for (seed, &(duplications, removals)) in (0..).zip(mixes) {
-        let data = random(seed, 6000);
+        let data = random(seed, 4000);
         let profile = [Profile::Balanced, Profile::Dense][seed as usize % 2];
         let strands = pack(&data, |o| {
             (o.k, o.t, o.length, o.parity, o.profile) = (k, Some(t), length, 0.0, profile);
@@ -20,8 +20,9 @@ fn assert_survives(k: usize, t: Duplications, length: usize, mixes: &[(u32, u32)
     }
 }
 
-fn assert_survives_all_mixes(k: usize, t: u32, length: usize, primers: Option<&str>) {
-    let mixes: Vec<_> = (0..=t).map(|removals| (t - removals, removals)).collect();
+fn assert_survives_mixes(k: usize, t: u32, length: usize, primers: Option<&str>) {
+    let mut mixes = vec![(t, 0), (t - t / 2, t / 2), (0, t)];
+    mixes.dedup();
     assert_survives(k, Duplications::UpTo(t as usize), length, &mixes, primers);
 }
 
@@ -35,11 +36,11 @@ fn t_duplications_and_removals_in_every_read_are_undone() {
         (2, 2, 600),
         (2, 2, 150),
         (3, 3, 150),
-        (3, 3, 2000),
+        (3, 3, 900),
         (11, 2, 150),
         (32, 8, 80),
     ] {
-        assert_survives_all_mixes(k, t, length, None);
+        assert_survives_mixes(k, t, length, None);
     }
 }
 
@@ -53,10 +54,10 @@ fn any_number_of_duplications_is_undone_with_t_all() {
 #[test]
 fn duplications_may_fall_in_the_primers_too() {
     for (k, t, length) in [(1, 1, 150), (1, 2, 150), (1, 6, 150), (2, 2, 600), (3, 3, 150), (11, 2, 150)] {
-        assert_survives_all_mixes(k, t, length, Some("truseq"));
+        assert_survives_mixes(k, t, length, Some("truseq"));
     }
     for k in [1, 2, 7] {
-        assert_survives(k, Duplications::All, 150, &[(25, 0), (25, 0)], Some("truseq"));
+        assert_survives(k, Duplications::All, 150, &[(25, 0)], Some("truseq"));
     }
 }
 

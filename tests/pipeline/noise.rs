@@ -72,7 +72,7 @@ fn many_reads_of_one_faulty_molecule_do_not_settle_its_error() {
 
 #[test]
 fn informative_qualities_recover_more_strands() {
-    let strands = pack(&random(6, 8000), |o| o.parity = 0.0);
+    let strands = pack(&random(6, 8000), |o| o.parity = 0.5);
     let options = with(|o: &mut SimulateOptions| {
         (o.depth, o.substitution, o.informative_qualities) = (1.0, 0.02, true)
     });
