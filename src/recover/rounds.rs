@@ -147,7 +147,7 @@ impl<'a> Rounds<'a> {
     /// The wider the beam, the smaller the share of the clusters left that it can still solve.
     fn could_suffice(&self, effort: Effort) -> bool {
         let percent = match effort.width {
-            ..=256 => 200,
+            ..=256 => 100,
             257..=2048 => 70,
             _ => 35,
         };

@@ -18,6 +18,9 @@ const FIRST_READS: u64 = 2048;
 const EXACT_ONLY_READS: u64 = 16_384;
 /// After this many reads, the flanks are learned from whatever header reads there are.
 const PATIENCE_READS: u64 = 500_000;
+/// Searches for a noisy header strand, some 25 ms each. The most go to large pools, and to those that show one.
+const FEW_SEARCHES: usize = 64;
+const MOST_SEARCHES: usize = 800;
 /// Lists of about a thousand reads that get the slow scan.
 const SLOWLY_SCANNED_LISTS: usize = 256;
 
@@ -45,7 +48,11 @@ impl Reader<'_> {
             self.hunt.pursue(if searches { 48 } else { 0 }, true, is_well_seen);
             if searches && !is_found(&self.hunt.found()) {
                 self.scan_slowly(&slowly_scanned)?;
-                self.hunt.pursue(if has_ended { 800 } else { 96 }, true, is_found);
+                let in_proportion = (FEW_SEARCHES + records as usize / 32).min(MOST_SEARCHES);
+                self.hunt.pursue(if has_ended { in_proportion } else { FEW_SEARCHES }, true, is_found);
+                if has_ended && self.hunt.unsolved_strands() > 0 {
+                    self.hunt.pursue(MOST_SEARCHES, true, is_found);
+                }
                 if is_found(&self.hunt.found()) {
                     self.hunt.pursue(48, true, is_well_seen);
                 }
