@@ -9,7 +9,7 @@ use std::process::Command;
 
 use clap::Parser;
 
-use shell::{Outcome, Shell};
+use shell::{Outcome, Shell, Usage};
 
 const MEGABYTE: usize = 1_000_000;
 const ILLUMINA: &str = "--length 160 --primers truseq";
@@ -63,8 +63,8 @@ impl Bench {
         self.shell.run(&format!("$SP pack data -o strands -fq {options}; {sequence}")).map(drop)
     }
 
-    /// Prints a line for one job, and returns its CPU time.
-    fn report(&self, name: &str, command: &str, check: &str) -> Outcome<f64> {
+    /// Prints a line for one job, and returns what it used on two threads.
+    fn report(&self, name: &str, command: &str, check: &str) -> Outcome<Usage> {
         let [one, two] = [1, 2].map(|threads| format!("{command} --threads {threads}"));
         let [gzip, one, two] = self.shell.time(["gzip -1 < data > /dev/null", &one, &two])?;
         let gzip = gzip.cpu;
@@ -72,10 +72,10 @@ impl Bench {
         let (cpu, ratio, speedup, resident) =
             (two.cpu, two.cpu / gzip, two.wall / one.wall, two.resident_megabytes);
         println!("| {name} | {cpu:.3} s | {gzip:.3} s | {ratio:.2} | {speedup:.2} | {resident} MB |");
-        Ok(cpu)
+        Ok(two)
     }
 
-    fn clean_data(&self) -> Outcome<[f64; 2]> {
+    fn clean_data(&self) -> Outcome<[Usage; 2]> {
         self.make_data(100)?;
         let pack = self.report("pack 100 MB", "$SP pack data -o out -q", "mv out strands")?;
         let unpack = self.report("unpack those strands", "$SP unpack strands -o out -q", "cmp out data")?;
@@ -109,13 +109,14 @@ impl Bench {
         Ok(lines)
     }
 
-    fn noisy_data(&self, name: &str, options: &str) -> Outcome<f64> {
+    fn noisy_data(&self, name: &str, options: &str) -> Outcome<Usage> {
         self.make_data(1)?;
         self.make_reads(options)?;
         self.report(name, "$SP unpack reads -o out -q", "cmp out data")
     }
 
-    /// `small` holds the CPU times of the four jobs at a tenth of the size.
+    /// `small` holds the mean CPU times of the four jobs at a tenth of the size. The large ones run once, and so
+    /// meet as much other work on the machine as an average run does.
     fn large_data(&self, small: [f64; 4]) -> Outcome<()> {
         println!(
             "\n| under `ulimit -d 524288` | CPU | over a tenth of the data | resident |\n|---|---|---|---|"
@@ -129,16 +130,16 @@ impl Bench {
         };
         self.make_data(1000)?;
         self.shell.run("rm -f strands reads")?;
-        capped("pack 1 GB", "$SP pack data -o strands -q", Some(small[0]))?;
-        capped("unpack those strands", "$SP unpack strands -o out -q", Some(small[1]))?;
+        capped("pack 1 GB", "$SP pack data -o strands -q --threads 2", Some(small[0]))?;
+        capped("unpack those strands", "$SP unpack strands -o out -q --threads 2", Some(small[1]))?;
         let lossy = "cat data | $SP pack - -o - -q --format txt | awk 'NR % 10' | $SP unpack - -o - -q > out";
         capped("1 GB through pipes, every tenth strand lost", lossy, None)?;
         self.shell.run("grep -v '>' strands | shuf > reads; rm strands")?;
-        capped("unpack 1 GB, shuffled, from a pipe", "cat reads | $SP unpack - -o out -q", None)?;
+        capped("unpack 1 GB, shuffled, from a pipe", "$SP unpack - -o out -q < <(cat reads)", None)?;
         self.make_data(10)?;
         for (name, options, small) in [("Illumina", ILLUMINA, small[2]), ("nanopore", NANOPORE, small[3])] {
             self.make_reads(options)?;
-            capped(&format!("unpack 10 MB, {name}"), "$SP unpack reads -o out -q", Some(small))?;
+            capped(&format!("unpack 10 MB, {name}"), "$SP unpack reads -o out -q --threads 2", Some(small))?;
         }
         Ok(())
     }
@@ -155,12 +156,12 @@ fn main() -> Outcome<()> {
         "| work | CPU | gzip -1 | ratio | wall, 2 threads over 1 | resident |\n|---|---|---|---|---|---|"
     );
     let [pack, unpack] = bench.clean_data()?;
-    let yardsticks = bench.yardsticks([pack, unpack])?;
+    let yardsticks = bench.yardsticks([pack.cpu, unpack.cpu])?;
     let illumina = bench.noisy_data("unpack 1 MB, Illumina", ILLUMINA)?;
     let nanopore = bench.noisy_data("unpack 1 MB, nanopore", NANOPORE)?;
     println!("\n{}", yardsticks.join("\n"));
     if bench.arguments.large {
-        bench.large_data([pack, unpack, illumina, nanopore])?;
+        bench.large_data([pack, unpack, illumina, nanopore].map(|small| small.mean_cpu))?;
     }
     Ok(())
 }

@@ -7,10 +7,17 @@ use crate::recover::table::Way;
 use crate::simd::Cpu;
 use crate::strand::remove_blocks;
 
+/// The tries at a strand's edges go on while they save one read in `CREDIT_PER_HIT`. They save nearly all
+/// where duplications are the only errors, and hardly any elsewhere.
+pub(super) const FIRST_CREDIT: u64 = 64;
+const CREDIT_PER_HIT: u64 = 4;
+/// Longer repeats across a primer's edge are too rare to look for.
+const MOST_CUT: usize = 5;
+
 impl Intake<'_> {
-    /// A duplication in a primer, or across its edge, shifts where the strand seems to be.
+    /// For a read whose `body` did not decode.
     #[inline(always)]
-    pub(super) fn decode_nearby<C: Cpu>(
+    pub(super) fn decode_misplaced<C: Cpu>(
         &mut self,
         cpu: C,
         read: &[u8],
@@ -18,21 +25,31 @@ impl Intake<'_> {
         records: u32,
     ) -> Option<Hit> {
         let shape = self.codec.layout().shape;
+        let is_worth_it =
+            (shape.t.is_none() || !self.locator.has_flanks()) && self.check_nats >= SURE_NATS - 4.0;
+        if is_worth_it && read.len() <= 8 * shape.length {
+            return self.decode_anywhere(cpu, read, records);
+        }
+        self.decode_nearby(cpu, read, body, records)
+    }
+
+    /// A duplication in a primer, or across its edge, shifts where the strand seems to be.
+    #[inline(always)]
+    fn decode_nearby<C: Cpu>(&mut self, cpu: C, read: &[u8], body: &Body, records: u32) -> Option<Hit> {
+        let shape = self.codec.layout().shape;
         let excess = read.len().abs_diff(shape.length + self.locator.reach());
         let reach = shape.t? * shape.k;
-        if !self.has_only_duplications
-            || excess > reach
-            || !excess.is_multiple_of(shape.k)
-            || self.repair_nats < 10.0
-        {
+        if excess > reach || !excess.is_multiple_of(shape.k) || self.repair_nats < 10.0 {
             return None;
         }
+        self.edge_credit = self.edge_credit.checked_sub(1)?;
         let around = |at: usize| at.saturating_sub(reach + 1)..=(at + reach + 1).min(read.len());
         for start in around(body.span.start) {
             for end in around(body.span.end)
                 .filter(|&end| end > start && (end - start).abs_diff(shape.length) % shape.k == 0)
             {
                 if let Some(hit) = self.decode(cpu, &read[start..end], None, records) {
+                    self.edge_credit += CREDIT_PER_HIT;
                     return Some(hit);
                 }
             }
@@ -42,22 +59,18 @@ impl Intake<'_> {
 
     /// Tries every place, for strands between junk that is no flank, or whose primers have duplications too.
     #[inline(always)]
-    pub(super) fn decode_anywhere<C: Cpu>(&mut self, cpu: C, read: &[u8], records: u32) -> Option<Hit> {
-        let shape = self.codec.layout().shape;
-        let is_worth_it =
-            (shape.t.is_none() || !self.locator.has_flanks()) && self.check_nats >= SURE_NATS - 4.0;
-        if !is_worth_it || read.len() > 8 * shape.length {
-            return None;
-        }
-        let mut root = Vec::new();
+    fn decode_anywhere<C: Cpu>(&mut self, cpu: C, read: &[u8], records: u32) -> Option<Hit> {
+        let (shape, mut root) = (self.codec.layout().shape, Vec::new());
         remove_blocks(read, shape.k, if shape.t.is_none() { usize::MAX } else { 0 }, &mut root);
         let inserted = ((read.len() - root.len()) / shape.k) as u32;
         self.was_cut |= inserted > 0;
         // A repeat that spans a primer's edge is cut out with the rest, and takes the strand's end with it.
-        let most_cut = if shape.t.is_none() && self.has_only_duplications { shape.k.min(6) } else { 1 };
-        for cut in 0..2 * most_cut - 1 {
-            for front in cut.saturating_sub(most_cut - 1)..=cut.min(most_cut - 1) {
+        let most_cut = if shape.t.is_none() { (shape.k - 1).min(MOST_CUT) } else { 0 };
+        for cut in 0..=2 * most_cut {
+            self.edge_credit = self.edge_credit.checked_sub(u64::from(cut == 1))?;
+            for front in cut.saturating_sub(most_cut)..=cut.min(most_cut) {
                 if let Some(hit) = self.decode_windows(cpu, &root, [front, cut - front], records) {
+                    self.edge_credit += if cut > 0 { CREDIT_PER_HIT } else { 0 };
                     return Some(Hit {
                         repair: (inserted > 0).then_some(Repair { inserted, removed: 0 }),
                         ..hit

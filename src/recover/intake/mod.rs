@@ -49,8 +49,8 @@ pub(super) struct Intake<'a> {
     pub(super) counts: Counts,
     /// Whether decoded reads are pooled too, so that their strands' other reads need no search.
     pools_known: bool,
-    /// Whether the header strands' reads suggest so.
-    has_only_duplications: bool,
+    /// Reads on which the dear tries at a strand's edges may still be spent.
+    edge_credit: u64,
     samples_repairs: bool,
     check_nats: f32,
     /// What is left of that after the freedom that a repair takes.
@@ -90,10 +90,7 @@ impl<'a> Intake<'a> {
             records,
             counts: Counts::default(),
             pools_known: flanks.tally.errors() > 0.0,
-            has_only_duplications: flanks.tally.insertions
-                + flanks.tally.duplications
-                + flanks.tally.shortenings
-                >= 3.0 * flanks.tally.substitutions,
+            edge_credit: misplaced::FIRST_CREDIT,
             samples_repairs: is_thorough,
             check_nats,
             repair_nats: check_nats - layout.shape.class_symbols() as f32 * 3f32.ln() + 1.0,
@@ -171,9 +168,7 @@ impl<'a> Intake<'a> {
                     break;
                 }
                 if !is_bare {
-                    hit = self
-                        .decode_anywhere(cpu, text, records)
-                        .or_else(|| self.decode_nearby(cpu, text, body, records));
+                    hit = self.decode_misplaced(cpu, text, body, records);
                 }
             }
             if let Some(hit) = hit {
