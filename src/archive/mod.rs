@@ -25,6 +25,7 @@ mod stream;
 #[cfg(test)]
 mod tests;
 mod varint;
+mod write_behind;
 
 pub(crate) use block::{Geometry, block_is_valid};
 pub(crate) use compression::Compression;

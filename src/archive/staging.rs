@@ -10,6 +10,7 @@ use tempfile::{NamedTempFile, TempPath};
 use super::inputs::refusal;
 use super::name;
 use super::protected::{Protected, folder_of};
+use super::write_behind::WriteBehind;
 use crate::{Error, Result};
 
 /// The temporary names now on disk; `None` once the process is being stopped.
@@ -41,6 +42,7 @@ fn temporary_names() -> MutexGuard<'static, Option<Vec<PathBuf>>> {
 /// A buffered output. Dropped without [`Self::commit`], it leaves nothing.
 pub(crate) struct StagedFile {
     file: BufWriter<File>,
+    behind: WriteBehind,
     place: Place,
     path: PathBuf,
     replace: bool,
@@ -109,12 +111,18 @@ impl StagedFile {
     }
 
     fn new(file: File, place: Place, path: &Path, replace: bool) -> Self {
-        Self { file: BufWriter::new(file), place, path: path.to_owned(), replace }
+        Self {
+            file: BufWriter::new(file),
+            behind: WriteBehind::default(),
+            place,
+            path: path.to_owned(),
+            replace,
+        }
     }
 
     /// Gives the file its name, in one step.
     pub(crate) fn commit(self) -> Result<()> {
-        let Self { mut file, place, path, replace } = self;
+        let Self { mut file, place, path, replace, .. } = self;
         let path = path.as_path();
         let named = file.flush().and_then(|()| {
             let file = file.get_ref();
@@ -145,7 +153,7 @@ impl StagedFile {
 
 impl Write for StagedFile {
     fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
-        self.file.write(bytes)
+        self.file.write(bytes).inspect(|&written| self.behind.advance(self.file.get_ref(), written))
     }
 
     fn flush(&mut self) -> io::Result<()> {
