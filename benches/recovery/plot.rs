@@ -61,7 +61,7 @@ pub fn svg(results: &[(String, f64)]) -> Result<String, std::fmt::Error> {
         r##"<svg xmlns="http://www.w3.org/2000/svg" width="670" height="{y}" font-family="sans-serif" font-size="12">
 <rect width="670" height="{y}" fill="white"/>
 <rect x="210" y="10" width="12" height="12" fill="#1f6feb"/><text x="227" y="21">strandpack, simulated or replayed</text>
-<rect x="450" y="10" width="12" height="12" fill="#9aa4af"/><text x="467" y="21">best peer, as published</text>
+<rect x="450" y="10" width="12" height="12" fill="#9aa4af"/><text x="467" y="21">best peer, from the literature</text>
 {body}</svg>
 "##
     ))
