@@ -12,6 +12,8 @@ const PER_BASE_OF_LENGTH: i32 = 12;
 /// A second strand in one read must have more to show than chance gives.
 const CONVINCING: i32 = 6 * EDIT;
 const MOST_JOINED: usize = 8;
+/// Far more than chance puts within a strand. It bounds the work on a read that repeats a primer.
+const MOST_ENDS: usize = 256;
 
 /// Where a strand lies in a read.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -193,10 +195,13 @@ impl Locator {
         };
         for start in starts {
             let from = ends.partition_point(|end| end.at < start.at + shortest);
-            for end in ends[from..].iter().take_while(|end| end.at <= start.at + longest).take(8) {
-                let surprise = ((end.at - start.at).abs_diff(self.read_length) as i32 * PER_BASE_OF_LENGTH)
-                    .min(6 * EDIT);
-                place(start.score + end.score - surprise, start.at..end.at, [start.is_open, end.is_open]);
+            let score = |end: &Edge| {
+                let surprise = (end.at - start.at).abs_diff(self.read_length) as i32 * PER_BASE_OF_LENGTH;
+                start.score + end.score - surprise.min(6 * EDIT)
+            };
+            let in_reach = ends[from..].iter().take_while(|end| end.at <= start.at + longest);
+            if let Some(end) = in_reach.take(MOST_ENDS).min_by_key(|end| -score(end)) {
+                place(score(end), start.at..end.at, [start.is_open, end.is_open]);
             }
             place(
                 start.score - EDIT / 2,
@@ -230,5 +235,20 @@ mod tests {
         Locator::new(&flanks, 100).locate(&read, &mut bodies);
         let body = |span, is_reversed| Body { span, is_reversed: Some(is_reversed), open: [false; 2] };
         assert_eq!(bodies, [body(50..150, false), body(197..297, true)]);
+    }
+
+    #[test]
+    fn look_alikes_of_a_primer_do_not_hide_the_real_one() {
+        let mut rng = fastrand::Rng::with_seed(7);
+        let mut random = |len| (0..len).map(|_| rng.u8(..4)).collect::<Vec<u8>>();
+        let (front, back) = (random(20), random(20));
+        let sides =
+            [front.iter().rev().copied().collect(), back.clone()].map(|bases| Flank { bases, reach: 20 });
+        let flanks = Flanks { sides: [sides.clone(), sides], read_length: 900, ..Flanks::default() };
+        let look_alike = [&back[..17], &[back[17] ^ 1, back[18] ^ 1, back[19] ^ 1]].concat();
+        let read = [front, random(661), look_alike.repeat(12), back].concat();
+        let mut bodies = Vec::new();
+        Locator::new(&flanks, 900).locate(&read, &mut bodies);
+        assert_eq!(bodies, [Body { span: 20..921, is_reversed: Some(false), open: [false; 2] }]);
     }
 }
