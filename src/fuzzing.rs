@@ -1,4 +1,4 @@
-//! What the targets in `fuzz/` run. Each function takes any bytes, and panics only on a bug.
+//! What the targets in `.fuzz/` run. Each function takes any bytes, and panics only on a bug.
 
 use std::sync::LazyLock;
 
