@@ -9,8 +9,9 @@ use std::sync::Arc;
 use byteorder::{ByteOrder, LittleEndian};
 
 use super::bases::reverse_complement;
-use super::batch::{Batch, Quota};
+use super::batch::{Batch, MAX_QUALITY, Quota};
 use super::limits::{BAM_HEADER, BAM_RECORD, READ};
+use super::name::hash_name;
 use super::origin::{Layer, Origin};
 use super::window::Window;
 use crate::Result;
@@ -28,7 +29,6 @@ const SUPPLEMENTARY: u16 = 0x800;
 /// The sixteen base codes, with the ambiguous ones as N.
 const BASES: &[u8; 16] = b"NACNGNNNTNNNNNNN";
 const NO_QUALITY: u8 = 0xFF;
-const MAX_QUALITY: u8 = 93;
 
 /// Where the parts of a record lie.
 struct Layout {
@@ -214,7 +214,7 @@ impl<'a> BamParser<'a> {
             reverse_complement(&mut batch.bases[starts.0..]);
             batch.qualities[starts.1..].reverse();
         }
-        batch.commit();
+        batch.commit(hash_name(&data[FIXED_LENGTH..][..usize::from(data[12]) - 1]));
         Ok(())
     }
 

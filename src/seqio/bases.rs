@@ -50,6 +50,16 @@ pub(super) fn append_clean(text: &[u8], out: &mut Vec<u8>) -> bool {
     clean
 }
 
+/// Appends a base for each byte of `text`.
+pub(super) fn append_letters(text: &[u8], out: &mut Vec<u8>) {
+    if !append_clean(text, out) {
+        out.extend(text.iter().map(|&byte| match CANONICAL[usize::from(byte)] {
+            STRAY => b'N',
+            base => base,
+        }));
+    }
+}
+
 /// What [`append`] met besides bases.
 #[derive(Default)]
 pub(super) struct Flaws {

@@ -1,5 +1,11 @@
 //! Reads in flat, reusable buffers.
 
+use super::bases::append_letters;
+use super::name::NO_NAME;
+
+/// The highest quality that FASTQ can hold.
+pub(super) const MAX_QUALITY: u8 = 93;
+
 /// A reader stops adding to a batch that holds this many bases.
 const FULL_BASES: usize = 4 << 20;
 
@@ -22,8 +28,15 @@ pub(crate) struct Record<'a> {
 pub(crate) struct Batch {
     pub(super) bases: Vec<u8>,
     pub(super) qualities: Vec<u8>,
-    /// Where each read ends in `bases` and in `qualities`.
-    ends: Vec<(usize, usize)>,
+    entries: Vec<Entry>,
+}
+
+/// Where a read ends in the buffers of its batch, and its name.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+struct Entry {
+    bases_end: usize,
+    qualities_end: usize,
+    name: u64,
 }
 
 impl Batch {
@@ -33,22 +46,37 @@ impl Batch {
             buffer.clear();
             buffer.shrink_to(2 * FULL_BASES);
         }
-        self.ends.clear();
+        self.entries.clear();
     }
 
     pub(crate) fn len(&self) -> usize {
-        self.ends.len()
+        self.entries.len()
     }
 
     pub(crate) fn is_empty(&self) -> bool {
-        self.ends.is_empty()
+        self.entries.is_empty()
     }
 
     /// Panics if `index` is not below `len()`.
     #[inline]
     pub(crate) fn get(&self, index: usize) -> Record<'_> {
-        let (start, end) = (self.start_of(index), self.ends[index]);
-        Record { bases: &self.bases[start.0..end.0], qualities: &self.qualities[start.1..end.1] }
+        let (before, entry) = (self.before(index), self.entries[index]);
+        Record {
+            bases: &self.bases[before.bases_end..entry.bases_end],
+            qualities: &self.qualities[before.qualities_end..entry.qualities_end],
+        }
+    }
+
+    /// The [`hash_name`](super::hash_name) of a read's name, which mates share; 0 if it has none.
+    #[inline]
+    #[allow(dead_code)]
+    pub(crate) fn name(&self, index: usize) -> u64 {
+        self.entries[index].name
+    }
+
+    /// The bases of all reads.
+    pub(crate) fn bases_len(&self) -> usize {
+        self.before(self.len()).bases_end
     }
 
     pub(crate) fn iter(&self) -> impl ExactSizeIterator<Item = Record<'_>> + Clone {
@@ -57,44 +85,62 @@ impl Batch {
 
     /// All reads as one, and where each ends in it; `None` if only some have qualities.
     pub(crate) fn joined(&self) -> Option<(Record<'_>, impl Iterator<Item = usize>)> {
-        let (bases, qualities) = self.start_of(self.len());
+        let Entry { bases_end: bases, qualities_end: qualities, .. } = self.before(self.len());
         let all = Record { bases: &self.bases[..bases], qualities: &self.qualities[..qualities] };
-        (qualities == 0 || qualities == bases).then(|| (all, self.ends.iter().map(|&(end, _)| end)))
+        (qualities == 0 || qualities == bases)
+            .then(|| (all, self.entries.iter().map(|entry| entry.bases_end)))
+    }
+
+    /// Appends a read that has no name, and already has the form of a [`Record`].
+    #[inline]
+    pub(crate) fn push(&mut self, bases: &[u8], qualities: &[u8]) {
+        self.push_named(bases, qualities, NO_NAME);
     }
 
     /// Appends a read that already has the form of a [`Record`].
     #[inline]
-    pub(crate) fn push(&mut self, bases: &[u8], qualities: &[u8]) {
+    pub(crate) fn push_named(&mut self, bases: &[u8], qualities: &[u8], name: u64) {
         debug_assert!(qualities.is_empty() || qualities.len() == bases.len());
         self.bases.extend_from_slice(bases);
         self.qualities.extend_from_slice(qualities);
-        self.commit();
+        self.commit(name);
+    }
+
+    /// Appends a read of any letters, a base for each byte. `phred` has no offset, and is dropped unless it
+    /// has a value for each letter.
+    #[allow(dead_code)]
+    pub(crate) fn push_raw(&mut self, letters: &[u8], phred: &[u8], name: u64) {
+        append_letters(letters, &mut self.bases);
+        if phred.len() == letters.len() {
+            self.qualities.extend(phred.iter().map(|&quality| quality.min(MAX_QUALITY)));
+        }
+        self.commit(name);
     }
 
     /// Makes a read of what was appended since the last one.
     #[inline]
-    pub(super) fn commit(&mut self) {
-        self.ends.push((self.bases.len(), self.qualities.len()));
+    pub(super) fn commit(&mut self, name: u64) {
+        self.entries.push(Entry { bases_end: self.bases.len(), qualities_end: self.qualities.len(), name });
     }
 
     /// Drops what was appended since the last read.
     pub(super) fn discard(&mut self) {
-        self.bases.truncate(self.start_of(self.len()).0);
+        self.bases.truncate(self.bases_len());
         self.discard_qualities();
     }
 
     pub(super) fn discard_qualities(&mut self) {
-        self.qualities.truncate(self.start_of(self.len()).1);
+        self.qualities.truncate(self.before(self.len()).qualities_end);
     }
 
     /// The bases appended since the last read.
     pub(super) fn pending_bases(&self) -> usize {
-        self.bases.len() - self.start_of(self.len()).0
+        self.bases.len() - self.bases_len()
     }
 
     #[inline]
-    fn start_of(&self, index: usize) -> (usize, usize) {
-        index.checked_sub(1).map_or((0, 0), |previous| self.ends[previous])
+    fn before(&self, index: usize) -> Entry {
+        index.checked_sub(1).map_or(Entry::default(), |previous| self.entries[previous])
     }
 }
 

@@ -5,15 +5,16 @@ use memchr::memchr;
 use super::bases::{append_clean, looks_like_dna};
 use super::batch::Batch;
 use super::lines::{Lines, is_comment, split_line};
+use super::name::{hash_name, split_name_line};
 use crate::Result;
 
 /// Takes a two-line record from the start of `data`, and returns the rest.
 #[inline(always)]
 pub(super) fn take_plain<'d>(data: &'d [u8], batch: &mut Batch) -> Option<&'d [u8]> {
-    let (_name, rest) = split_line(data.strip_prefix(b">")?)?;
+    let (name, rest) = split_name_line(data.strip_prefix(b">")?)?;
     let (bases, rest) = split_line(rest)?;
     (rest.first() == Some(&b'>') && append_clean(bases, &mut batch.bases)).then(|| {
-        batch.commit();
+        batch.commit(name.hash);
         rest
     })
 }
@@ -22,6 +23,7 @@ pub(super) fn take_plain<'d>(data: &'d [u8], batch: &mut Batch) -> Option<&'d [u
 /// piece of damage, and counts only if bases follow.
 pub(super) fn take(lines: &mut Lines<'_>, batch: &mut Batch, expected: bool) -> Result<()> {
     let (number, is_cut) = (lines.number(), lines.is_unterminated());
+    let name = hash_name(&lines.text()[1..]);
     lines.advance();
     while let Some(line) = lines.peek()? {
         if matches!(line[0], b'>' | b'@' | b'+') || !(expected || looks_like_dna(line)) {
@@ -29,10 +31,10 @@ pub(super) fn take(lines: &mut Lines<'_>, batch: &mut Batch, expected: bool) -> 
         }
         if is_comment(line) {
             lines.advance();
-        } else if let Some(name) = memchr(b'>', line) {
+        } else if let Some(next) = memchr(b'>', line) {
             // Files were joined, and the first had no last line break.
-            lines.append_bases(0..name, batch)?;
-            lines.advance_within(name);
+            lines.append_bases(0..next, batch)?;
+            lines.advance_within(next);
         } else {
             let length = line.len();
             lines.append_bases(0..length, batch)?;
@@ -42,7 +44,7 @@ pub(super) fn take(lines: &mut Lines<'_>, batch: &mut Batch, expected: bool) -> 
     if expected && is_cut {
         lines.warn_at(number, "the file is cut short in a name line");
     } else if expected || batch.pending_bases() > 0 {
-        batch.commit();
+        batch.commit(name);
     }
     Ok(())
 }

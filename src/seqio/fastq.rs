@@ -5,6 +5,7 @@ use std::fmt;
 use super::bases::{all_bytes, append_clean, looks_like_dna};
 use super::batch::Batch;
 use super::lines::{Lines, split_line};
+use super::name::{hash_name, split_name_line};
 use crate::Result;
 
 /// How far to look past a line that could be either qualities or a name.
@@ -55,17 +56,17 @@ impl QualityOffset {
 /// Takes a sound four-line record from the start of `data`, and returns the rest.
 #[inline(always)]
 pub(super) fn take_plain<'d>(data: &'d [u8], offset: QualityOffset, batch: &mut Batch) -> Option<&'d [u8]> {
-    let (name, rest) = split_line(data.strip_prefix(b"@")?)?;
+    let (name, rest) = split_name_line(data.strip_prefix(b"@")?)?;
     let (bases, rest) = split_line(rest)?;
     let rest = match rest.strip_prefix(b"+")? {
         [b'\n', rest @ ..] => rest,
-        rest => split_line(rest).filter(|(again, _)| again.is_empty() || *again == name)?.1,
+        rest => split_line(rest).filter(|(again, _)| again.is_empty() || *again == name.text)?.1,
     };
     let (qualities, rest) = rest.split_at_checked(bases.len())?;
     let ([b'\n', rest @ ..] | [b'\r', b'\n', rest @ ..]) = rest else { return None };
     (offset.covers(qualities) && append_clean(bases, &mut batch.bases)).then(|| {
         offset.append(qualities, &mut batch.qualities);
-        batch.commit();
+        batch.commit(name.hash);
         rest
     })
 }
@@ -106,14 +107,15 @@ impl fmt::Display for Fault {
 /// was whole.
 pub(super) fn take(lines: &mut Lines<'_>, offset: &mut QualityOffset, batch: &mut Batch) -> Result<bool> {
     let number = lines.number();
-    // A hash, as the name can be long and leaves the window.
-    let name = crc32fast::hash(&lines.text()[1..]);
+    let name = hash_name(&lines.text()[1..]);
+    // A hash, as the line can be long and leaves the window.
+    let name_line = crc32fast::hash(&lines.text()[1..]);
     lines.advance();
     take_bases(lines, batch)?;
     let fault = match lines.peek()? {
         None => Some(Fault::CutBeforeQualities),
         Some([b'+', again @ ..]) => {
-            if !again.is_empty() && crc32fast::hash(again) != name && !lines.is_unterminated() {
+            if !again.is_empty() && crc32fast::hash(again) != name_line && !lines.is_unterminated() {
                 lines.warn("the name on the '+' line differs from the record's name");
             }
             lines.advance();
@@ -122,12 +124,12 @@ pub(super) fn take(lines: &mut Lines<'_>, offset: &mut QualityOffset, batch: &mu
         Some(_) => Some(Fault::NoPlusLine),
     };
     match &fault {
-        None => batch.commit(),
+        None => batch.commit(name),
         Some(fault) if batch.pending_bases() == 0 => lines.warn_at(number, fault),
         Some(fault) => {
             lines.warn_at(number, format_args!("{fault}; its bases are used"));
             batch.discard_qualities();
-            batch.commit();
+            batch.commit(name);
         }
     }
     Ok(fault.is_none())

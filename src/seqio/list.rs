@@ -10,6 +10,7 @@ use memchr::memchr;
 use super::bases::{is_all_acgt, is_base, looks_like_dna};
 use super::batch::Batch;
 use super::lines::{Lines, is_comment, split_line};
+use super::name::NO_NAME;
 use crate::Result;
 
 /// Shorter text could be a word, unless it is all bases and alone on its line.
@@ -37,7 +38,7 @@ pub(super) fn take(lines: &mut Lines<'_>, batch: &mut Batch) -> Result<bool> {
     let sequence = find_sequence(lines.text());
     if let Some(sequence) = sequence.clone() {
         lines.append_bases(sequence, batch)?;
-        batch.commit();
+        batch.commit(NO_NAME);
     }
     lines.advance();
     Ok(sequence.is_some())

@@ -14,6 +14,7 @@ mod files;
 mod limits;
 mod lines;
 mod list;
+mod name;
 mod origin;
 mod read_file;
 mod sheet;
@@ -27,6 +28,8 @@ mod window;
 pub(crate) use bases::reverse_complement;
 pub(crate) use batch::{Batch, Record};
 pub(crate) use files::{ReadPath, find_read_files};
+#[allow(unused_imports)]
+pub(crate) use name::hash_name;
 pub(crate) use read_file::ReadFile;
 pub use sheet::Format;
 pub(crate) use sheet::{Records, SheetWriter};

@@ -1,6 +1,6 @@
 use super::*;
 use crate::seqio::origin::LISTED_WARNINGS;
-use crate::seqio::{Format, SheetWriter};
+use crate::seqio::{Format, Record, SheetWriter, hash_name};
 
 fn sheet(format: Format, strands: &[String]) -> String {
     let (writer, mut out) = (SheetWriter::new(format, "12e45678"), Vec::new());
@@ -184,4 +184,30 @@ fn a_live_pipe_is_not_waited_on_for_reads_that_were_not_asked_for() {
         ReadFile::from_reader("pipe", input.chain(Silent)).unwrap().fill(&mut batch, 2).unwrap();
         assert_eq!(batch.len(), 2);
     }
+}
+
+#[test]
+fn records_have_the_name_of_their_stem_and_rows_have_none() {
+    let names = |input: &[u8]| {
+        let reads = read(input).unwrap().reads;
+        (0..reads.len()).map(|index| reads.name(index)).collect::<Vec<u64>>()
+    };
+    let expected = [hash_name(b"a"), 0, hash_name(b"b")];
+    for text in [">a/1 x\nAC\n>\nAC\n>b/2\nA\nC\n", "@a/2\nAC\n+\nII\n@\nAC\n+\nII\n@b\tx\nA\nC\n+\nII\n"] {
+        for line_break in ["\n", "\r\n", "\r"] {
+            assert_eq!(names(text.replace('\n', line_break).as_bytes()), expected, "{text}");
+        }
+    }
+    assert_eq!(names(&raw_bam(&strands(1))), [hash_name(b"name")]);
+    assert_eq!(names(sheet(Format::Csv, &strands(2)).as_bytes()), [0, 0]);
+}
+
+#[test]
+fn reads_from_memory_get_the_form_of_parsed_ones() {
+    let mut batch = Batch::default();
+    batch.push_raw(b"acgu R", &[0, 1, 2, 3, 4, 200], 7);
+    batch.push_raw(b"ACGT", &[30], 0);
+    assert_eq!(batch.get(0), Record { bases: b"ACGTNN", qualities: &[0, 1, 2, 3, 4, 93] });
+    assert_eq!(batch.get(1), Record { bases: b"ACGT", qualities: &[] });
+    assert_eq!((batch.name(0), batch.bases_len()), (7, 10));
 }
