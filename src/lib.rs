@@ -33,6 +33,7 @@ mod error;
 #[doc(hidden)]
 pub mod fuzzing;
 mod pack;
+mod random;
 mod recover;
 pub mod report;
 mod resources;

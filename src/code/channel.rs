@@ -3,6 +3,7 @@
 use std::collections::{BTreeSet, HashSet};
 
 use super::limits::{MAX_ERRORS, MAX_LENGTH, check, check_table};
+use crate::random::Rng;
 use crate::{Error, Result};
 
 /// Which errors a channel may make: the three cases of Lemma 1.
@@ -81,12 +82,12 @@ impl Channel {
     pub fn transmit(&self, word: &[u8], insertions: usize, deletions: usize, seed: u64) -> Result<Vec<u8>> {
         check("insertions", insertions, 0..=MAX_ERRORS)?;
         check("deletions", deletions, 0..=MAX_ERRORS)?;
-        let mut rng = fastrand::Rng::with_seed(seed);
+        let mut rng = Rng::with_seed(seed);
         let mut word = word.to_vec();
         for done in 0..deletions {
             let sites: Vec<usize> = self.deletion_sites(&word).collect();
             let too_few = || Error::parameter("deletions", format!("the word has {done} block(s) to delete"));
-            word = self.delete(&word, rng.choice(sites).ok_or_else(too_few)?)?;
+            word = self.delete(&word, *sites.get(rng.below(sites.len())).ok_or_else(too_few)?)?;
         }
         for _ in 0..insertions {
             let sites = self.insertion_sites(&word);
@@ -96,7 +97,7 @@ impl Channel {
                     format!("the word has only {} symbols to copy", word.len()),
                 ));
             }
-            word = self.insert(&word, rng.usize(sites))?;
+            word = self.insert(&word, sites.start() + rng.below(sites.end() - sites.start() + 1))?;
         }
         Ok(word)
     }
@@ -166,5 +167,17 @@ impl Channel {
             Some(block) => block.iter().all(|&symbol| symbol == 0),
             None => false,
         }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_seed_gives_the_errors_that_it_always_has() {
+        let word = [0, 1, 0, 1, 2, 3, 3, 2, 3, 2, 1, 0, 1, 0];
+        let received = Channel::duplication(2).unwrap().transmit(&word, 2, 1, 7).unwrap();
+        assert_eq!(received, [0, 1, 0, 1, 0, 1, 2, 3, 3, 2, 3, 2, 3, 2, 1, 0]);
     }
 }

@@ -1,6 +1,7 @@
 //! Turning the user's limits into a screen that strands can pass, or an error that says which to loosen.
 
 use super::PackOptions;
+use crate::random::Rng;
 use crate::simd::with_cpu;
 use crate::strand::{Codec, Fault, MAX_CAP, Screen, Shape};
 use crate::{Error, Result};
@@ -66,7 +67,7 @@ impl Tally {
     fn sample(codec: &Codec, mut screen: Screen) -> Self {
         let (mut tally, mut work) = (Self::default(), codec.workspace());
         let mut payload = vec![0; codec.layout().payload];
-        let mut rng = fastrand::Rng::with_seed(0);
+        let mut rng = Rng::with_seed(0);
         while tally.tried() < 2048.0 || (tally.passed < 200 && tally.tried() < 16384.0) {
             rng.fill(&mut payload);
             tally.add(with_cpu!(|cpu| screen

@@ -5,17 +5,19 @@
 
 use std::f64::consts::LN_2;
 
-pub(super) struct Random(fastrand::Rng);
+use crate::random::Rng;
+
+pub(super) struct Random(Rng);
 
 impl Random {
     pub fn new(seed: u64) -> Self {
-        Self(fastrand::Rng::with_seed(seed))
+        Self(Rng::with_seed(seed))
     }
 
     /// Uniform in `0..1`.
     #[inline]
     pub fn unit(&mut self) -> f64 {
-        (self.0.u64(..) >> 11) as f64 / (1u64 << 53) as f64
+        (self.0.u64() >> 11) as f64 / (1u64 << 53) as f64
     }
 
     #[inline]
@@ -26,13 +28,11 @@ impl Random {
     /// Uniform in `0..bound`.
     #[inline]
     pub fn below(&mut self, bound: usize) -> usize {
-        ((u128::from(self.0.u64(..)) * bound as u128) >> 64) as usize
+        self.0.below(bound)
     }
 
     pub fn shuffle<T>(&mut self, items: &mut [T]) {
-        for last in 1..items.len() {
-            items.swap(last, self.below(last + 1));
-        }
+        self.0.shuffle(items);
     }
 
     /// Log-normal with mean 1.

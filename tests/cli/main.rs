@@ -13,6 +13,7 @@ mod lab;
 mod names;
 mod ordering;
 mod overwriting;
+mod pinned;
 mod report;
 mod simulate;
 mod streams;

@@ -8,6 +8,7 @@ use reed_solomon_simd::engine::{DefaultEngine, Engine, GF_MODULUS, GF_ORDER, Sha
 use super::field::{self, Field, LANES, Lanes};
 use super::recurrence::{self, Sequences};
 use crate::archive::Geometry;
+use crate::random::Rng;
 
 pub(super) struct Locator {
     geometry: Geometry,
@@ -69,8 +70,9 @@ impl Locator {
         let (field, columns) = (Field::new(), payload / 2);
         let (kept, surplus) = (columns.min(max_columns), used.len() - self.geometry.data as usize);
         // Columns beyond those kept are mixed into them, or a strand wrong only there would be missed.
-        let mut rng = fastrand::Rng::with_seed(0);
-        let mixture: Vec<u16> = (0..(columns - kept) * kept).map(|_| rng.u16(..GF_MODULUS)).collect();
+        let mut rng = Rng::with_seed(0);
+        let mixture: Vec<u16> =
+            (0..(columns - kept) * kept).map(|_| rng.below(GF_MODULUS.into()) as u16).collect();
         let mut syndromes = Sequences::zeroed(kept, surplus);
         for (position, row) in self.rows.chunks_exact(width).rev().take(surplus).enumerate() {
             (0..kept).for_each(|column| syndromes.add(column, position, field::element(row, column)));

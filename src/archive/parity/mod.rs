@@ -6,6 +6,7 @@ mod encoder;
 mod field;
 mod locator;
 mod recurrence;
+mod shard;
 mod solver;
 #[cfg(test)]
 mod tests;

@@ -6,6 +6,7 @@ use reed_solomon_simd::engine::DefaultEngine;
 use reed_solomon_simd::rate::{HighRateDecoder, RateDecoder};
 
 use super::locator::Locator;
+use super::shard::Shard;
 use super::{FITS, ParityEncoder};
 use crate::archive::Geometry;
 
@@ -134,18 +135,19 @@ impl Solver {
         if slots.iter().all(|&slot| slot < data) {
             return Some(block);
         }
+        let mut shard = Shard::new(payload);
         let decoder = self.decoder.get_or_insert_with(|| {
-            HighRateDecoder::new(data, parity, payload, DefaultEngine::new(), None).expect(FITS)
+            HighRateDecoder::new(data, parity, shard.len(), DefaultEngine::new(), None).expect(FITS)
         });
         for slot in slots {
-            let strand = &payloads[slot * payload..][..payload];
+            let strand = shard.of(payloads, slot);
             match slot.checked_sub(data) {
                 None => decoder.add_original_shard(slot, strand).expect(FITS),
                 Some(index) => decoder.add_recovery_shard(index, strand).expect(FITS),
             }
         }
         for (slot, strand) in decoder.decode().expect(FITS).restored_original_iter() {
-            block[slot * payload..][..payload].copy_from_slice(strand);
+            shard.write_payload(strand, &mut block[slot * payload..][..payload]);
         }
         Some(block)
     }

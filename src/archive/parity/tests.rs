@@ -117,7 +117,9 @@ fn in_last_bit(strand: &mut [u8], _: &mut Rng) {
 
 #[test]
 fn strands_meet_the_parity_checks_of_the_spec() {
-    for (data, parity, payload) in [(1, 1, 2), (5, 2, 4), (3, 16, 64), (37, 8, 70), (9, 4, 510)] {
+    for (data, parity, payload) in
+        [(1, 1, 2), (5, 2, 4), (6, 4, 34), (6, 4, 62), (3, 16, 64), (37, 8, 70), (9, 4, 510)]
+    {
         let pool = Pool::new(data, parity, payload, 1);
         for column in 0..payload / 2 {
             let mut terms = pool.column(column);
@@ -159,6 +161,13 @@ fn any_data_many_strands_suffice_and_fewer_do_not() {
     {
         Pool::new(data, parity, payload, 4).lose(parity).assert_solved(Effort::Quick);
         assert_eq!(Pool::new(data, parity, payload, 4).lose(parity + 1).solve(Effort::Full), None);
+    }
+}
+
+#[test]
+fn lost_strands_come_back_however_much_of_a_vector_they_fill() {
+    for payload in (2..=130).step_by(2) {
+        Pool::new(7, 4, payload, 4).lose(4).assert_solved(Effort::Quick);
     }
 }
 

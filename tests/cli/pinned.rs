@@ -1,0 +1,56 @@
+//! Outputs that no change of code or of a dependency may alter. The checksums are those of release 0.1.0.
+
+use crate::lab::Lab;
+
+/// Incompressible bytes that hang on no generator of a dependency.
+fn noise(len: u64) -> Vec<u8> {
+    let word = |index: u64| {
+        let number = (index as u32).to_le_bytes();
+        crc32fast::hash(&[&number, &number, (index * index).to_string().as_bytes()].concat()).to_le_bytes()
+    };
+    (0..len / 4).flat_map(word).collect()
+}
+
+fn checksum(lab: &Lab, arguments: &str) -> u32 {
+    crc32fast::hash(&lab.run(&format!("{arguments} -o -")).succeeds().stdout)
+}
+
+#[test]
+fn the_same_input_and_options_give_the_same_strands() {
+    let lab = Lab::new();
+    lab.write("small", noise(5000));
+    lab.write("large", noise(600_000));
+    lab.write("text", (0..3000).map(|n| format!("{n} squared is {}\n", n * n)).collect::<String>());
+    for (arguments, expected) in [
+        ("small", 0xb068_0158),
+        ("small --profile dense", 0xfc7c_b9bf),
+        ("small --profile robust --primers truseq", 0x3d22_543c),
+        ("small --length 300", 0xfb17_2981),
+        ("small --length 200 -k 3 --avoid GAATTC", 0x1b26_b8d0),
+        ("small --gc 48-52", 0x5903_d9a8),
+        ("large", 0xb648_9948),
+        ("large --profile dense", 0x2e74_f1a1),
+        ("text", 0xf0d5_8937),
+        ("text --level 3", 0x7c27_7849),
+    ] {
+        assert_eq!(checksum(&lab, &format!("pack {arguments}")), expected, "{arguments}");
+    }
+}
+
+#[test]
+fn the_same_seed_gives_the_same_reads() {
+    let lab = Lab::new();
+    lab.write("small", noise(5000));
+    lab.run("pack small -o strands.fasta").succeeds();
+    for (arguments, expected) in [
+        ("", 0xd48c_a42e),
+        ("--preset nanopore --seed 1", 0x2d1e_36e0),
+        ("--preset illumina --paired-length 100 --loss 0.1 --seed 2", 0xa2b9_8371),
+        (
+            "--depth 2.5 -k 3 --duplications 2 --removals 1 --duplication-rate 0.01 --before ACGT --after TTN",
+            0x6d8e_2020,
+        ),
+    ] {
+        assert_eq!(checksum(&lab, &format!("simulate strands.fasta {arguments}")), expected, "{arguments}");
+    }
+}
