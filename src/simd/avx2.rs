@@ -16,6 +16,7 @@ pub(crate) struct Avx2 {
 }
 
 impl Avx2 {
+    /// The features must include all that `with_cpu!` compiles for.
     #[inline]
     pub(crate) fn detect() -> Option<Self> {
         let present = is_x86_feature_detected!("avx2")
@@ -31,17 +32,6 @@ impl Avx2 {
     #[cfg(test)]
     pub(super) fn both_kinds(self) -> [Self; 2] {
         [false, true].map(|has_slow_deposit| Self { has_slow_deposit })
-    }
-
-    /// Runs `work`, once inlined, as code compiled for these instructions.
-    #[inline(always)]
-    pub(crate) fn enable<R>(self, work: impl FnOnce() -> R) -> R {
-        #[target_feature(enable = "avx2,bmi1,bmi2,pclmulqdq,popcnt")]
-        fn enabled<R>(work: impl FnOnce() -> R) -> R {
-            work()
-        }
-        // SAFETY: `self` proves the features.
-        unsafe { enabled(work) }
     }
 
     /// The planes of the portable kernel, each in both lanes.

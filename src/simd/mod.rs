@@ -46,15 +46,23 @@ pub(crate) trait Cpu: Copy {
 }
 
 /// Evaluates an expression with the best [`Cpu`]. What it calls must be `#[inline(always)]` to be compiled
-/// for that processor.
+/// for that processor. Each use gets a function of its own, which a profile shows as `caller::with_avx2`.
 macro_rules! with_cpu {
     (|$cpu:ident| $body:expr) => {{
         #[cfg(target_arch = "x86_64")]
         let result = match $crate::simd::Avx2::detect() {
-            Some($cpu) => $cpu.enable(
-                #[inline(always)]
-                || $body,
-            ),
+            Some($cpu) => {
+                #[target_feature(enable = "avx2,bmi1,bmi2,pclmulqdq,popcnt")]
+                fn with_avx2<R>(work: impl FnOnce() -> R) -> R {
+                    work()
+                }
+                let work = $crate::simd::called_once(
+                    #[inline(always)]
+                    || $body,
+                );
+                // SAFETY: `detect` has found these features.
+                unsafe { with_avx2(work) }
+            }
             None => {
                 let $cpu = $crate::simd::Plain;
                 $body
@@ -69,6 +77,13 @@ macro_rules! with_cpu {
     }};
 }
 pub(crate) use with_cpu;
+
+/// Lets [`with_cpu`] make its closure outside the `unsafe` block: only an argument may have an attribute.
+#[cfg(target_arch = "x86_64")]
+#[inline(always)]
+pub(crate) fn called_once<R, F: FnOnce() -> R>(work: F) -> F {
+    work
+}
 
 #[cfg(test)]
 mod tests {
