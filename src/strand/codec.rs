@@ -3,7 +3,7 @@
 use super::guards::Guards;
 use super::message::{Messages, Symbols};
 use super::planes::Storage;
-use super::{Layout, MAX_LENGTH, Planes, Tree};
+use super::{Layout, MAX_K, MAX_LENGTH, MAX_T, Planes, Tree};
 use crate::bits::next_digit;
 use crate::code::{Compositions, PaddedRuns, PowerSums, Registers};
 use crate::simd::{Cpu, with_cpu};
@@ -12,6 +12,8 @@ use crate::{Error, Result, bits};
 /// Strands that are encoded together, stage by stage.
 pub(crate) const BATCH: usize = 8;
 const MOST_WORDS: usize = bits::padded_words(MAX_LENGTH);
+/// The longest read whose class is asked for has t duplications.
+const MOST_RECEIVED_WORDS: usize = bits::padded_words(MAX_LENGTH + MAX_T * MAX_K);
 
 /// Calls a method whose planes are the smallest arrays that hold a strand.
 macro_rules! sized {
@@ -181,11 +183,7 @@ impl Codec {
         }
         let mut guard_places = [[0; W]; BATCH];
         for (support, places) in supports.iter().zip(&mut guard_places) {
-            let mut placed = 0;
-            for index in 0..W - 1 {
-                places[index] = self.guard_places(cpu, placed, support[index] & self.positions[index]);
-                placed += support[index].count_ones() as usize;
-            }
+            *places = self.guard_places(cpu, W - 1, |index| support[index] & self.positions[index]);
         }
         // From here on, `symbols` holds whole words.
         for ((support, places), symbols) in supports.iter().zip(&guard_places).zip(&mut symbols) {
@@ -233,15 +231,12 @@ impl Codec {
         if word.weight() != shape.weight {
             return None;
         }
-        let (mut expected, mut support, mut guard_places) =
-            (Planes::<[u64; W]>::fixed(shape.length), [0; W], [0; W]);
-        let mut placed = 0;
+        let guard_places: [u64; W] = self.guard_places(cpu, W - 1, |index| word.support(index));
+        let (mut expected, mut support) = (Planes::<[u64; W]>::fixed(shape.length), [0; W]);
         for index in 0..W - 1 {
             support[index] = word.support(index);
-            guard_places[index] = self.guard_places(cpu, placed, support[index]);
             expected.low[index] = word.low[index] | guard_places[index];
             expected.high[index] = word.high[index] & !guard_places[index];
-            placed += support[index].count_ones() as usize;
         }
         self.guards.fill(&mut expected, &guard_places);
         let differs =
@@ -267,10 +262,21 @@ impl Codec {
         self.messages.join(&rank, &symbols, &mut work.payload)
     }
 
-    /// Which of the non-zero places `support` hold guards, after `placed` earlier non-zero symbols.
+    /// Which non-zero places hold guards. `support` gives those places for each of the first `words` words.
     #[inline(always)]
-    fn guard_places<C: Cpu>(&self, cpu: C, placed: usize, support: u64) -> u64 {
-        cpu.deposit([bits::window(&self.guard_flags, placed), 0], support)[0]
+    fn guard_places<C: Cpu, const W: usize>(
+        &self,
+        cpu: C,
+        words: usize,
+        support: impl Fn(usize) -> u64,
+    ) -> [u64; W] {
+        let (mut places, mut placed) = ([0; W], 0);
+        for (index, guards) in places[..words].iter_mut().enumerate() {
+            let support = support(index);
+            *guards = cpu.deposit([bits::window(&self.guard_flags, placed), 0], support)[0];
+            placed += support.count_ones() as usize;
+        }
+        places
     }
 
     /// The data and class symbols of a word of the right weight and any length.
@@ -291,14 +297,12 @@ impl Codec {
         symbols
     }
 
-    /// The digits of the class that a word of the right weight says it is in.
+    /// The digits of the class that a word of the right weight, within t blocks of a strand's length, says
+    /// it is in.
     #[inline(always)]
     pub(super) fn read_class<C: Cpu>(&self, cpu: C, word: &Planes, digits: &mut [u8]) {
-        let (mut guard_places, mut placed) = (Vec::with_capacity(word.words()), 0);
-        for index in 0..word.words() {
-            guard_places.push(self.guard_places(cpu, placed, word.support(index)));
-            placed += word.support(index).count_ones() as usize;
-        }
+        let guard_places: [u64; MOST_RECEIVED_WORDS] =
+            self.guard_places(cpu, word.words(), |index| word.support(index));
         let symbols = self.free_symbols::<C, _, MOST_WORDS>(cpu, word, &guard_places);
         let mut offsets = self.class_offsets(&symbols);
         for (at, digit) in (self.messages.fields.data_symbols..).zip(digits) {

@@ -9,8 +9,6 @@ pub(crate) const MIN_LENGTH: usize = 80;
 pub(crate) const MAX_LENGTH: usize = 2000;
 pub(crate) const MAX_K: usize = 32;
 pub(crate) const MAX_T: usize = 12;
-/// Longer zero runs are so rare that allowing them would win under 0.1 bit a strand.
-pub(crate) const MAX_CAP: usize = 7;
 pub(crate) const MAX_SALTS: u32 = 8191;
 
 /// Twelve ternary digits hold 19 bits with only 0.02 bit to spare.

@@ -15,9 +15,9 @@ mod tests;
 mod tree;
 
 pub(crate) use codec::{BATCH, Codec, Workspace};
-pub(crate) use layout::{Layout, MAX_CAP, MAX_K, MAX_LENGTH, MAX_SALTS, MAX_T, MIN_LENGTH};
+pub(crate) use layout::{Layout, MAX_K, MAX_LENGTH, MAX_SALTS, MAX_T, MIN_LENGTH};
 pub(crate) use planes::{Planes, planes_at, reverse_inverted};
 pub(crate) use repair::remove_blocks;
 pub(crate) use screen::{Fault, Screen};
-pub(crate) use shape::Shape;
+pub(crate) use shape::{MAX_CAP, Shape};
 pub(crate) use tree::{Node, Tree};

@@ -1,8 +1,10 @@
 //! The duplication code that an archive's strands belong to, and the choice of its weight.
 
-use super::MAX_CAP;
 use crate::Result;
 use crate::code::{BigUint, Compositions, PowerSums};
+
+/// Longer zero runs are so rare that allowing them would win under 0.1 bit a strand.
+pub(crate) const MAX_CAP: usize = 7;
 
 /// The constant-weight words that strands are drawn from, before guards and payload are laid out.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
