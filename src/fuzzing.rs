@@ -4,11 +4,12 @@ use std::sync::LazyLock;
 
 use crate::archive::header::{Header, Reading, record_of};
 use crate::archive::{Geometry, Restored};
+use crate::files::{Destination, extract};
 use crate::scratch::Budget;
 use crate::seqio::{Batch, ReadFile};
 use crate::simd::Plain;
 use crate::strand::{Codec, Layout, Planes, Shape, bases, header as header_strand};
-use crate::{Format, PackOptions, Recovery, UnpackOptions};
+use crate::{Format, PackOptions, Recovery, Resources, UnpackOptions};
 
 /// A read file in any form gives well-formed reads, or an error that names it.
 pub fn reads(data: &[u8]) {
@@ -76,7 +77,8 @@ pub fn manifest(data: &[u8]) {
     assert!(!contents.is_verified());
     if contents.entries().iter().any(|entry| entry.whole) {
         let outer = tempfile::tempdir().expect("a scratch folder");
-        let _ = contents.extract(&outer.path().join("out"), false, &[]);
+        let destination = Destination { out: &outer.path().join("out"), force: false, inputs: &[] };
+        let _ = extract(&contents, destination, &Resources::default());
         assert!(
             outer.path().read_dir().expect("it exists").flatten().all(|entry| entry.file_name() == "out")
         );

@@ -29,10 +29,12 @@ mod bits;
 pub mod cli;
 pub mod code;
 mod error;
+mod files;
 #[cfg(any(fuzzing, test))]
 #[doc(hidden)]
 pub mod fuzzing;
 mod pack;
+mod printable;
 mod random;
 mod recover;
 pub mod report;

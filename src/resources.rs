@@ -68,12 +68,15 @@ impl Resources {
         if self.memory < MIN_MEMORY {
             return Err(Error::parameter("--memory", "give 1M or more"));
         }
+        self.thread_pool()?.install(|| work(&Budget::new(self.memory)))
+    }
+
+    pub(crate) fn thread_pool(&self) -> Result<rayon::ThreadPool> {
         if self.threads > MAX_THREADS {
             return Err(Error::parameter("--threads", format!("give at most {MAX_THREADS}")));
         }
         let pool = rayon::ThreadPoolBuilder::new().num_threads(self.threads).build();
-        let pool = pool.map_err(|error| Error::parameter("--threads", format!("{error}; ask for fewer")))?;
-        pool.install(|| work(&Budget::new(self.memory)))
+        pool.map_err(|error| Error::parameter("--threads", format!("{error}; ask for fewer")))
     }
 
     pub(crate) fn report(&self, stage: Stage, done: u64, total: Option<u64>) {

@@ -2,17 +2,16 @@
 
 use std::io::Write;
 use std::ops::Range;
-use std::path::{Path, PathBuf};
 
 use rayon::prelude::*;
 
+use super::damaged;
 use super::index::Index;
 use super::manifest::{Entry, Manifest};
-use super::reader::ContentReader;
-use super::restored::Stored;
-use super::{damaged, extract, name};
+use super::reader::{ContentReader, is_readable};
+use super::stored::Stored;
 use crate::scratch::Budget;
-use crate::{Error, Result};
+use crate::{Error, Resources, Result};
 
 pub(crate) struct Contents {
     stream: Stored,
@@ -26,7 +25,7 @@ impl Contents {
         if stream.is_complete() {
             index.verify(&stream)?;
         }
-        let Some(manifest) = Manifest::parse(&index.manifest_bytes(&stream)?)? else {
+        let Some(manifest) = Manifest::parse(index.manifest_bytes(&stream)?)? else {
             if stream.is_complete() {
                 return Err(damaged("the file list is cut short"));
             }
@@ -43,8 +42,8 @@ impl Contents {
             .try_for_each(|frame| frame.read(&stream).map(drop))?;
 
         let mut entries = manifest.entries;
-        let reader = ContentReader::new(&stream, &index.content);
-        let whole: Vec<bool> = with_ranges(&entries).map(|(_, range)| reader.has(range)).collect();
+        let whole: Vec<bool> =
+            with_ranges(&entries).map(|(_, range)| is_readable(&stream, &index.content, range)).collect();
         entries.iter_mut().zip(whole).for_each(|(entry, whole)| entry.whole = whole);
         Ok(Self { stream, index, entries })
     }
@@ -64,22 +63,8 @@ impl Contents {
         &self.entries
     }
 
-    /// The output to use when none is named: the file's own name, or `.` for a tree.
-    /// Standard input has none.
-    pub(crate) fn default_name(&self) -> Option<PathBuf> {
-        match &*self.entries {
-            [] => None,
-            [only] if !only.is_folder => match &*only.stored_path {
-                b"" => None,
-                b"-" => Some("./-".into()),
-                stored => name::to_path(stored).map(Path::to_owned),
-            },
-            _ => Some(".".into()),
-        }
-    }
-
     /// Writes the one file of a verified archive.
-    pub(crate) fn write_to(&self, mut out: impl Write) -> Result<()> {
+    pub(crate) fn write_to(&self, mut out: impl Write, resources: &Resources) -> Result<()> {
         if !self.is_verified() {
             return Err(damaged("some of its blocks are missing"));
         }
@@ -88,23 +73,19 @@ impl Contents {
             return Err(Error::parameter("output", reason));
         }
         let failure = || Error::io("write", "the output");
-        self.reader().copy(0..self.entries[0].size, |bytes| out.write_all(bytes).map_err(failure()))?;
+        self.reader(resources)?
+            .copy(0..self.entries[0].size, |bytes| out.write_all(bytes).map_err(failure()))?;
         out.flush().map_err(failure())
     }
 
-    /// Writes every whole entry: one file as `out`, a tree into the folder `out`.
-    /// `inputs`, and the files in those that are folders, are never replaced.
-    pub(crate) fn extract(&self, out: &Path, force: bool, inputs: &[PathBuf]) -> Result<()> {
-        let whole: Vec<_> = with_ranges(&self.entries).filter(|(entry, _)| entry.whole).collect();
-        match &*whole {
-            [] => Ok(()),
-            [only] if self.is_single_file() => extract::file(only, self.reader(), out, force, inputs),
-            _ => extract::tree(&whole, self.reader(), out, force, inputs),
-        }
+    /// The entries whose bytes are all there, each with its place in the content.
+    pub(crate) fn whole_entries(&self) -> impl Iterator<Item = (&Entry, Range<u64>)> {
+        with_ranges(&self.entries).filter(|(entry, _)| entry.whole)
     }
 
-    fn reader(&self) -> ContentReader<'_> {
-        ContentReader::new(&self.stream, &self.index.content)
+    /// Reads the places that [`Self::whole_entries`] gives, on as many threads as `resources` allow.
+    pub(crate) fn reader(&self, resources: &Resources) -> Result<ContentReader<'_>> {
+        Ok(ContentReader::new(&self.stream, &self.index.content, resources.thread_pool()?))
     }
 }
 

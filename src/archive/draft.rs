@@ -2,11 +2,10 @@
 
 use rayon::prelude::*;
 
+use super::chunk::{CHUNK_BYTES, Chunk, ChunkReader};
 use super::compression::{Compression, SMALL_INPUT_BYTES, Shrinker};
-use super::frame::{CHUNK_BYTES, END_BYTES, Head, Part};
-use super::inputs::{Inputs, Listing, Origin};
+use super::frame::{END_BYTES, Head, Part};
 use super::manifest::Manifest;
-use super::source::{Chunk, Source};
 use super::stream::{Frames, Stream};
 use crate::Result;
 use crate::scratch::Budget;
@@ -21,8 +20,8 @@ const MAX_BATCH: usize = 16;
 const TYPICAL_NAME_BYTES: u64 = 12;
 
 pub(crate) struct Draft {
-    pub(super) manifest: Frames,
-    pub(super) content: Frames,
+    manifest: Frames,
+    content: Frames,
     content_bytes: u64,
     file_count: u64,
     warnings: Vec<String>,
@@ -31,27 +30,24 @@ pub(crate) struct Draft {
 impl Draft {
     /// Reads and compresses everything. `progress` gets the bytes done and, unless a pipe is read, the total.
     pub(crate) fn build(
-        inputs: Inputs<'_>,
+        mut input: impl ChunkReader,
         compression: Compression,
         budget: &Budget,
         progress: &(dyn Fn(u64, Option<u64>) + Sync),
     ) -> Result<Self> {
         compression.validate()?;
-        let Listing { manifest, origins, warnings } = Listing::new(inputs)?;
-        let sized = origins.iter().all(|origin| matches!(origin, Origin::File(_) | Origin::Folder));
-        let total = sized.then(|| manifest.content_bytes());
+        let total = input.total();
         progress(0, total);
 
-        let mut source = Source::new(manifest, origins);
         let mut content = Frames::new(budget);
         let batch_len = (2 * rayon::current_num_threads()).min(MAX_BATCH);
         let (mut batch, mut next) = (Vec::new(), Vec::new());
-        source.read_batch(&mut batch, batch_len.max(MIN_BATCH))?;
-        let shrinker = Shrinker::new(compression, source.position() <= SMALL_INPUT_BYTES);
+        input.read_batch(&mut batch, batch_len.max(MIN_BATCH))?;
+        let shrinker = Shrinker::new(compression, input.position() <= SMALL_INPUT_BYTES);
         while !batch.is_empty() {
-            let done = source.position();
+            let done = input.position();
             let (read, stored) = rayon::join(
-                || source.read_batch(&mut next, batch_len),
+                || input.read_batch(&mut next, batch_len),
                 || store(&mut batch, Part::Content, &shrinker, &mut content),
             );
             read.and(stored)?;
@@ -60,11 +56,11 @@ impl Draft {
         }
 
         Ok(Self {
-            manifest: manifest_frames(&source.manifest, compression, budget)?,
+            manifest: manifest_frames(input.manifest(), compression, budget)?,
             content,
-            content_bytes: source.position(),
-            file_count: source.manifest.entries.iter().filter(|entry| !entry.is_folder).count() as u64,
-            warnings,
+            content_bytes: input.position(),
+            file_count: input.manifest().entries.iter().filter(|entry| !entry.is_folder).count() as u64,
+            warnings: input.warnings().to_vec(),
         })
     }
 
@@ -90,7 +86,7 @@ impl Draft {
 
     pub(crate) fn finish(self, several_blocks: bool) -> Result<Stream> {
         let repeats_manifest = self.repeats_manifest(several_blocks);
-        Stream::new(self, repeats_manifest)
+        Stream::new(self.manifest, self.content, repeats_manifest)
     }
 
     pub(crate) fn content_bytes(&self) -> u64 {

@@ -1,5 +1,7 @@
 //! The few bytes that open each frame of the stream.
 
+use bytes::{Buf, BufMut};
+
 use super::damaged;
 use super::limits::{self, Side};
 use super::varint::{self, Fault};
@@ -10,8 +12,6 @@ pub(super) const END_TAG: u8 = 1;
 pub(super) const HASH_BYTES: usize = 16;
 pub(super) const END_BYTES: u64 = 1 + HASH_BYTES as u64;
 pub(super) const MAX_HEAD_BYTES: usize = 3 * varint::MAX_BYTES;
-/// How many bytes the packer puts in a frame.
-pub(super) const CHUNK_BYTES: usize = 1 << 20;
 
 /// Which run of bytes a frame holds a piece of.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -48,13 +48,17 @@ impl Head {
         Self { part, compressed: false, offset, size, stored: size }
     }
 
-    pub(super) fn to_bytes(self) -> Vec<u8> {
-        let mut out = Vec::new();
-        varint::write(self.stored << 3 | self.part as u64 | u64::from(self.compressed), &mut out);
-        varint::write(self.offset, &mut out);
+    fn write(self, out: &mut impl BufMut) {
+        varint::write(self.stored << 3 | self.part as u64 | u64::from(self.compressed), out);
+        varint::write(self.offset, out);
         if self.compressed {
-            varint::write(self.size, &mut out);
+            varint::write(self.size, out);
         }
+    }
+
+    pub(super) fn to_bytes(self) -> Vec<u8> {
+        let mut out = Vec::with_capacity(MAX_HEAD_BYTES);
+        self.write(&mut out);
         out
     }
 
@@ -63,12 +67,12 @@ impl Head {
         self.to_bytes().len() as u64 + self.stored
     }
 
-    pub(super) fn parse(bytes: &[u8]) -> Result<Parsed> {
-        if bytes.first() == Some(&END_TAG) {
+    pub(super) fn parse(mut bytes: impl Buf) -> Result<Parsed> {
+        if bytes.chunk().first() == Some(&END_TAG) {
             return Ok(Parsed::End);
         }
-        let mut rest = bytes;
-        let head = match Self::read_fields(&mut rest) {
+        let available = bytes.remaining();
+        let head = match Self::read_fields(&mut bytes) {
             Ok(head) => head,
             Err(Fault::Cut) => return Ok(Parsed::Cut),
             Err(Fault::Malformed) => return Err(damaged("a frame has a malformed head")),
@@ -76,10 +80,10 @@ impl Head {
         limits::FRAME.check(head.size.max(head.stored), Side::Unpack)?;
         let limit = if head.part == Part::Content { limits::CONTENT } else { limits::MANIFEST };
         limit.check(head.offset + head.size, Side::Unpack)?;
-        Ok(Parsed::Frame { head, head_len: bytes.len() - rest.len() })
+        Ok(Parsed::Frame { head, head_len: available - bytes.remaining() })
     }
 
-    fn read_fields(bytes: &mut &[u8]) -> Result<Self, Fault> {
+    fn read_fields(bytes: &mut impl Buf) -> Result<Self, Fault> {
         let tag = varint::read(bytes)?;
         let part = match tag & 6 {
             2 => Part::Content,

@@ -1,10 +1,11 @@
 //! Where the frames of a restored stream are, and whether they follow the rules.
 
 use bytemuck::{Pod, Zeroable};
+use bytes::Bytes;
 
 use super::frame::{END_BYTES, HASH_BYTES, Head, MAX_HEAD_BYTES, Parsed, Part};
 use super::hash::hash;
-use super::restored::Stored;
+use super::stored::Stored;
 use super::{compression, damaged};
 use crate::Result;
 use crate::scratch::{Budget, ScratchVec};
@@ -71,7 +72,7 @@ impl Index {
             let mut bytes = [0; MAX_HEAD_BYTES];
             let bytes = &mut bytes[..stream.available(position, MAX_HEAD_BYTES as u64) as usize];
             stream.read_at(position, bytes)?;
-            match Head::parse(bytes)? {
+            match Head::parse(&*bytes)? {
                 Parsed::Frame { head, head_len } => {
                     index.add(head, position, head_len)?;
                     position += head_len as u64 + head.stored;
@@ -109,7 +110,7 @@ impl Index {
     }
 
     /// As much of the manifest, from its start, as the two copies give between them.
-    pub(super) fn manifest_bytes(&self, stream: &Stored) -> Result<Vec<u8>> {
+    pub(super) fn manifest_bytes(&self, stream: &Stored) -> Result<Bytes> {
         let (first, second) = self.manifest_copies();
         let mut bytes = Vec::new();
         let piece_at = |offset: u64| {
@@ -121,7 +122,7 @@ impl Index {
         while let Some(frame) = piece_at(bytes.len() as u64) {
             bytes.extend_from_slice(&frame.read(stream)?);
         }
-        Ok(bytes)
+        Ok(bytes.into())
     }
 
     /// The second copy begins where the offsets stop rising.

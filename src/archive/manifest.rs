@@ -1,12 +1,15 @@
 //! The list of files and folders.
 
+use bytes::{Buf, BufMut, Bytes};
+
+use super::damaged;
 use super::limits::{self, Side};
 use super::varint::{self, Fault};
-use super::{damaged, name};
 use crate::Result;
+use crate::printable::printable;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Kind {
+pub(crate) enum Kind {
     File = 0,
     Executable = 1,
     Folder = 2,
@@ -23,7 +26,7 @@ pub(crate) struct Entry {
     /// Whether all its bytes were restored.
     pub(crate) whole: bool,
     /// Plain names joined by `/`; empty for standard input.
-    pub(super) stored_path: Box<[u8]>,
+    pub(crate) stored_path: Box<[u8]>,
 }
 
 impl Entry {
@@ -34,8 +37,8 @@ impl Entry {
 
 /// Entries in depth-first order, those of one folder sorted by name, so that no path occurs twice.
 #[derive(Debug, Default)]
-pub(super) struct Manifest {
-    pub(super) entries: Vec<Entry>,
+pub(crate) struct Manifest {
+    pub(crate) entries: Vec<Entry>,
     /// The last entry and the folders above it, outermost first.
     branch: Vec<usize>,
     path_bytes: u64,
@@ -44,7 +47,7 @@ pub(super) struct Manifest {
 
 impl Manifest {
     /// The manifest of standard input: one file without a name.
-    pub(super) fn nameless(size: u64) -> Self {
+    pub(crate) fn nameless(size: u64) -> Self {
         let path = "-".to_owned();
         let entry = Entry {
             path,
@@ -58,7 +61,7 @@ impl Manifest {
     }
 
     /// Adds an entry below `depth` folders. Packing and unpacking both go through these rules.
-    pub(super) fn push(
+    pub(crate) fn push(
         &mut self,
         depth: usize,
         name: &[u8],
@@ -68,8 +71,8 @@ impl Manifest {
     ) -> Result<()> {
         limits::ENTRIES.check(self.entries.len() as u64 + 1, side)?;
         limits::NAME.check(name.len() as u64, side)?;
-        let broken = |rule| Err(damaged(format!("the name \"{}\" {rule}", name::printable(name))));
-        if !name::is_plain(name) {
+        let broken = |rule| Err(damaged(format!("the name \"{}\" {rule}", printable(name))));
+        if !is_plain(name) {
             return broken("is not a plain file name");
         }
         let at_depth = |depth: usize| self.branch.get(depth).map(|&index| &self.entries[index]);
@@ -89,7 +92,7 @@ impl Manifest {
         self.branch.truncate(depth);
         self.branch.push(self.entries.len());
         self.entries.push(Entry {
-            path: name::printable(&stored_path),
+            path: printable(&stored_path),
             size,
             is_folder: kind == Kind::Folder,
             executable: kind == Kind::Executable,
@@ -100,12 +103,12 @@ impl Manifest {
     }
 
     /// Sets the size of a pipe, which was entered as empty, once it has been read.
-    pub(super) fn set_pipe_size(&mut self, index: usize, size: u64) {
+    pub(crate) fn set_pipe_size(&mut self, index: usize, size: u64) {
         self.entries[index].size = size;
         self.content_bytes += size;
     }
 
-    pub(super) fn content_bytes(&self) -> u64 {
+    pub(crate) fn content_bytes(&self) -> u64 {
         self.content_bytes
     }
 
@@ -120,8 +123,8 @@ impl Manifest {
                 (false, false) => Kind::File,
             };
             varint::write(depth << 2 | kind as u64, &mut out);
-            out.push(entry.name().len() as u8);
-            out.extend_from_slice(entry.name());
+            out.put_u8(entry.name().len() as u8);
+            out.put_slice(entry.name());
             if !entry.is_folder {
                 varint::write(entry.size, &mut out);
             }
@@ -130,7 +133,7 @@ impl Manifest {
     }
 
     /// `None` if `bytes` are only the start of a manifest.
-    pub(super) fn parse(mut bytes: &[u8]) -> Result<Option<Self>> {
+    pub(super) fn parse(mut bytes: impl Buf) -> Result<Option<Self>> {
         let stop = |fault| match fault {
             Fault::Cut => Ok(None),
             Fault::Malformed => Err(damaged("the file list is malformed")),
@@ -143,25 +146,58 @@ impl Manifest {
         limits::ENTRIES.check(count, Side::Unpack)?;
         let mut manifest = Self::default();
         for _ in 0..count {
-            match read_entry(&mut bytes) {
-                Ok((0, b"", Kind::File, size)) if count == 1 => {
+            match read_row(&mut bytes) {
+                Ok(Row { depth: 0, name, kind: Kind::File, size }) if name.is_empty() && count == 1 => {
                     limits::CONTENT.check(size, Side::Unpack)?;
                     manifest = Self::nameless(size);
                 }
-                Ok((depth, name, kind, size)) => manifest.push(depth, name, kind, size, Side::Unpack)?,
+                Ok(Row { depth, name, kind, size }) => {
+                    manifest.push(depth, &name, kind, size, Side::Unpack)?
+                }
                 Err(fault) => return stop(fault),
             }
         }
-        if bytes.is_empty() { Ok(Some(manifest)) } else { stop(Fault::Malformed) }
+        if bytes.has_remaining() { stop(Fault::Malformed) } else { Ok(Some(manifest)) }
     }
 }
 
-fn read_entry<'a>(bytes: &mut &'a [u8]) -> Result<(usize, &'a [u8], Kind, u64), Fault> {
+/// An entry as it is stored, before any rule is checked.
+struct Row {
+    depth: usize,
+    name: Bytes,
+    kind: Kind,
+    size: u64,
+}
+
+fn read_row(bytes: &mut impl Buf) -> Result<Row, Fault> {
     let tag = varint::read(bytes)?;
     let kind = *[Kind::File, Kind::Executable, Kind::Folder].get(tag as usize & 3).ok_or(Fault::Malformed)?;
     let depth = usize::try_from(tag >> 2).map_err(|_| Fault::Malformed)?;
-    let name_len = *bytes.split_off_first().ok_or(Fault::Cut)?;
-    let name = bytes.split_off(..usize::from(name_len)).ok_or(Fault::Cut)?;
+    let name_len = usize::from(bytes.try_get_u8().map_err(|_| Fault::Cut)?);
+    if bytes.remaining() < name_len {
+        return Err(Fault::Cut);
+    }
+    let name = bytes.copy_to_bytes(name_len);
     let size = if kind == Kind::Folder { 0 } else { varint::read(bytes)? };
-    Ok((depth, name, kind, size))
+    Ok(Row { depth, name, kind, size })
+}
+
+/// Whether `name` can only mean an entry of the folder it is in.
+fn is_plain(name: &[u8]) -> bool {
+    !matches!(name, b"" | b"." | b"..") && !name.contains(&b'/') && !name.contains(&0)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn only_single_components_are_plain() {
+        for name in ["", ".", "..", "/", "/etc", "a/b", "../a", "a\0"] {
+            assert!(!is_plain(name.as_bytes()), "{name:?}");
+        }
+        for name in ["a", "...", "-", ".hidden", "a\\b", "é"] {
+            assert!(is_plain(name.as_bytes()), "{name:?}");
+        }
+    }
 }

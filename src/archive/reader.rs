@@ -3,44 +3,34 @@
 use std::collections::VecDeque;
 use std::ops::Range;
 
+use rayon::ThreadPool;
 use rayon::prelude::*;
 
 use super::index::Frame;
-use super::restored::Stored;
+use super::stored::Stored;
 use crate::Result;
 
 const RAW_BUFFER_BYTES: usize = 1 << 18;
 const MAX_FRAMES_AHEAD: usize = 16;
 
 /// Quick when ranges are asked for in rising order.
-pub(super) struct ContentReader<'a> {
+pub(crate) struct ContentReader<'a> {
     stream: &'a Stored,
     frames: &'a [Frame],
+    /// Expands frames. The sink runs on the caller's thread, so a writer need not be `Send`.
+    pool: ThreadPool,
     /// Compressed frames expanded ahead of need, with their offsets.
     expanded: VecDeque<(u64, Vec<u8>)>,
     raw: Vec<u8>,
 }
 
 impl<'a> ContentReader<'a> {
-    pub(super) fn new(stream: &'a Stored, frames: &'a [Frame]) -> Self {
-        Self { stream, frames, expanded: VecDeque::new(), raw: Vec::new() }
+    pub(super) fn new(stream: &'a Stored, frames: &'a [Frame], pool: ThreadPool) -> Self {
+        Self { stream, frames, pool, expanded: VecDeque::new(), raw: Vec::new() }
     }
 
-    /// Whether every byte of `range` can be had. Raw frames serve in part, compressed ones only whole.
-    pub(super) fn has(&self, range: Range<u64>) -> bool {
-        let pieces = overlaps(self.frames, range.clone()).filter(|(index, piece)| {
-            let frame = &self.frames[*index];
-            if frame.is_compressed() {
-                frame.is_readable(self.stream)
-            } else {
-                self.stream.has(frame.body + piece.start, piece.end - piece.start)
-            }
-        });
-        pieces.map(|(_, piece)| piece.end - piece.start).sum::<u64>() == range.end - range.start
-    }
-
-    /// Hands a range that [`Self::has`] accepts to `sink`, in pieces.
-    pub(super) fn copy(
+    /// Hands a range that [`is_readable`] accepts to `sink`, in pieces.
+    pub(crate) fn copy(
         &mut self,
         range: Range<u64>,
         mut sink: impl FnMut(&[u8]) -> Result<()>,
@@ -66,16 +56,29 @@ impl<'a> ContentReader<'a> {
             self.expanded.pop_front();
         }
         if self.expanded.is_empty() {
-            let ahead = (2 * rayon::current_num_threads()).min(MAX_FRAMES_AHEAD);
-            self.expanded = (self.frames[index..].par_iter().take(ahead).enumerate())
+            let ahead = (2 * self.pool.current_num_threads()).min(MAX_FRAMES_AHEAD);
+            let expansions = (self.frames[index..].par_iter().take(ahead).enumerate())
                 .filter(|(later, frame)| {
                     *later == 0 || frame.is_compressed() && frame.is_readable(self.stream)
                 })
-                .map(|(_, frame)| Ok((frame.offset, frame.read(self.stream)?)))
-                .collect::<Result<_>>()?;
+                .map(|(_, frame)| Ok((frame.offset, frame.read(self.stream)?)));
+            self.expanded = self.pool.install(|| expansions.collect::<Result<_>>())?;
         }
         Ok(&self.expanded[0].1)
     }
+}
+
+/// Whether every byte of `range` can be had. Raw frames serve in part, compressed ones only whole.
+pub(super) fn is_readable(stream: &Stored, frames: &[Frame], range: Range<u64>) -> bool {
+    let pieces = overlaps(frames, range.clone()).filter(|(index, piece)| {
+        let frame = &frames[*index];
+        if frame.is_compressed() {
+            frame.is_readable(stream)
+        } else {
+            stream.has(frame.body + piece.start, piece.end - piece.start)
+        }
+    });
+    pieces.map(|(_, piece)| piece.end - piece.start).sum::<u64>() == range.end - range.start
 }
 
 /// The frames that hold some of `range`, each with that stretch counted from the frame's start.

@@ -3,7 +3,6 @@
 use rayon::prelude::*;
 
 use super::block::{self, Geometry};
-use super::draft::Draft;
 use super::frame::{END_BYTES, END_TAG, HASH_BYTES, Head};
 use super::hash::hash;
 use crate::scratch::{Budget, ScratchVec, Spool};
@@ -39,14 +38,15 @@ impl Frames {
 }
 
 pub(crate) struct Stream {
-    draft: Draft,
+    manifest: Frames,
+    content: Frames,
     repeats_manifest: bool,
     hash: [u8; 32],
 }
 
 impl Stream {
-    pub(super) fn new(draft: Draft, repeats_manifest: bool) -> Result<Self> {
-        let mut stream = Self { draft, repeats_manifest, hash: [0; 32] };
+    pub(super) fn new(manifest: Frames, content: Frames, repeats_manifest: bool) -> Result<Self> {
+        let mut stream = Self { manifest, content, repeats_manifest, hash: [0; 32] };
         stream.hash = hash(stream.end_frame_start(), &|at, out| stream.read_at(at, out))?;
         Ok(stream)
     }
@@ -82,7 +82,7 @@ impl Stream {
 
     /// The runs of frames before the end frame, each with its position.
     fn sections(&self) -> impl Iterator<Item = (u64, &Frames)> {
-        let Draft { manifest, content, .. } = &self.draft;
+        let Self { manifest, content, .. } = self;
         let all = [(0, manifest), (manifest.len(), content), (manifest.len() + content.len(), manifest)];
         all.into_iter().take(2 + usize::from(self.repeats_manifest))
     }

@@ -1,5 +1,7 @@
 //! Unsigned numbers, seven bits a byte, lowest first.
 
+use bytes::{Buf, BufMut};
+
 /// Nine bytes hold 63 bits, so the sum of two numbers never overflows.
 pub(super) const MAX_BYTES: usize = 9;
 
@@ -11,19 +13,19 @@ pub(super) enum Fault {
     Malformed,
 }
 
-pub(super) fn write(mut value: u64, out: &mut Vec<u8>) {
+pub(super) fn write(mut value: u64, out: &mut impl BufMut) {
     while value >= 0x80 {
-        out.push(value as u8 | 0x80);
+        out.put_u8(value as u8 | 0x80);
         value >>= 7;
     }
-    out.push(value as u8);
+    out.put_u8(value as u8);
 }
 
 /// Reads a number off the front of `bytes`.
-pub(super) fn read(bytes: &mut &[u8]) -> Result<u64, Fault> {
+pub(super) fn read(bytes: &mut impl Buf) -> Result<u64, Fault> {
     let mut value = 0;
     for place in 0..MAX_BYTES {
-        let byte = *bytes.split_off_first().ok_or(Fault::Cut)?;
+        let byte = bytes.try_get_u8().map_err(|_| Fault::Cut)?;
         value |= u64::from(byte & 0x7f) << (7 * place);
         if byte < 0x80 {
             return if byte == 0 && place > 0 { Err(Fault::Malformed) } else { Ok(value) };

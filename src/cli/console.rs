@@ -7,8 +7,8 @@ use serde::Serialize;
 
 use super::output;
 use crate::Result;
+use crate::printable::printable;
 use crate::report::json::to_json;
-use crate::report::printable::printable;
 
 /// What a command says besides its data.
 #[derive(Args, Clone, Copy)]

@@ -11,6 +11,7 @@ mod plan;
 mod progress;
 mod reading;
 mod run_args;
+mod signals;
 mod simulate;
 mod strand_args;
 mod unpack;
@@ -21,14 +22,12 @@ use std::process::ExitCode;
 
 use clap::{CommandFactory, Parser, Subcommand};
 
-use crate::archive::remove_staged_files;
-use crate::report::printable::printable;
+use crate::printable::printable;
 use crate::{Error, Result};
 
 const UNRESTORABLE: u8 = 1;
 const FAILED: u8 = 2;
-/// What a shell reports for a program that SIGINT ended, and for one that SIGPIPE ended.
-const INTERRUPTED: u8 = 130;
+/// What a shell reports for a program that SIGPIPE ended.
 const PIPE_CLOSED: u8 = 141;
 
 #[derive(Parser)]
@@ -75,11 +74,7 @@ pub fn run() -> ExitCode {
         Ok(cli) => cli,
         Err(usage) => return show_usage(usage),
     };
-    // This fails where a signal is ignored, as under nohup, which must stay so.
-    let _ = ctrlc::try_set_handler(|| {
-        remove_staged_files();
-        std::process::exit(INTERRUPTED.into());
-    });
+    signals::clean_up_when_stopped();
     match cli.command.run() {
         Ok(()) => ExitCode::SUCCESS,
         Err(Error::Io { source, .. }) if source.kind() == ErrorKind::BrokenPipe => PIPE_CLOSED.into(),
@@ -113,7 +108,7 @@ impl Command {
 fn show_usage(usage: clap::Error) -> ExitCode {
     let code = if usage.use_stderr() { FAILED.into() } else { ExitCode::SUCCESS };
     // A usage error quotes its argument, which a shell pattern may have taken from a file's name.
-    let harmless = std::env::args_os().map(|argument| printable(&argument.to_string_lossy()));
+    let harmless = std::env::args_os().map(|argument| printable(argument.as_encoded_bytes()));
     let _ = Cli::try_parse_from(harmless).err().unwrap_or(usage).print();
     code
 }

@@ -7,7 +7,7 @@ use std::path::{Path, PathBuf};
 use flate2::Compression;
 use flate2::write::GzEncoder;
 
-use crate::archive::StagedFile;
+use crate::files::StagedFile;
 use crate::{Error, Result};
 
 const STDOUT_NAME: &str = "standard output";

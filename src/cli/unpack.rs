@@ -7,7 +7,7 @@ use clap::Args;
 use super::console::Console;
 use super::output::{Output, is_stdout};
 use super::reading::ReadingArgs;
-use crate::archive::StagedFile;
+use crate::files::StagedFile;
 use crate::pack::OUTPUT_NAME;
 use crate::report::figures::{count, counted};
 use crate::{Error, Recovery, Result};

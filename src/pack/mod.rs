@@ -14,8 +14,9 @@ use std::path::{Path, PathBuf};
 pub use options::{Duplications, PackOptions, Primers, Profile};
 pub use plan::{Plan, StrandBits};
 
+use crate::archive::Draft;
 use crate::archive::parity::ParityEncoder;
-use crate::archive::{Draft, Inputs};
+use crate::files::{InputReader, Inputs};
 use crate::scratch::Budget;
 use crate::workers::{Turns, run_workers};
 use crate::{Error, Result, Stage};
@@ -87,7 +88,7 @@ fn owned(paths: &[impl AsRef<Path>]) -> Vec<PathBuf> {
 fn compress(inputs: Inputs, options: &PackOptions, budget: &Budget) -> Result<(Draft, Sizes)> {
     options.validate()?;
     let progress = |done, total| options.resources.report(Stage::Compressing, done, total);
-    let draft = Draft::build(inputs, options.compression(), budget, &progress)?;
+    let draft = Draft::build(InputReader::new(inputs)?, options.compression(), budget, &progress)?;
     let stream = [false, true].map(|several_blocks| draft.stream_len(several_blocks));
     let sizes = Sizes { files: draft.file_count(), content: draft.content_bytes(), stream };
     Ok((draft, sizes))

@@ -3,7 +3,7 @@
 use serde::Serialize;
 
 use super::Report;
-use super::printable::steers;
+use crate::printable::steers;
 
 impl Report {
     /// The report as one JSON object, with the fields of these types.

@@ -4,7 +4,6 @@ pub(crate) mod figures;
 mod html;
 pub(crate) mod json;
 mod model;
-pub(crate) mod printable;
 pub(crate) mod section;
 pub(crate) mod summary;
 mod text;

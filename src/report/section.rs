@@ -2,7 +2,7 @@
 
 use std::fmt;
 
-use super::printable::printable;
+use crate::printable::printable;
 
 /// Labels up to this long line up across sections.
 const LABEL_WIDTH: usize = 22;

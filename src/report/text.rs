@@ -4,9 +4,9 @@ use std::fmt;
 
 use super::Report;
 use super::figures::{count, counted, percent, share};
-use super::printable::printable;
 use super::section::Section;
 use super::summary::Outcome;
+use crate::printable::printable;
 
 const MOST_BLOCKS: usize = 10;
 const MOST_INPUTS: usize = 10;

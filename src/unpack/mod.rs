@@ -9,6 +9,7 @@ use std::io::{Read, Write};
 use std::path::{Path, PathBuf};
 
 use crate::archive::Contents;
+use crate::files::{self, Destination};
 use crate::recover::{Source, recover};
 use crate::report::{FileReport, Report};
 use crate::seqio::{ReadFile, find_read_files};
@@ -43,6 +44,7 @@ pub struct Recovery {
     contents: Option<Contents>,
     /// Never to be overwritten.
     inputs: Vec<PathBuf>,
+    resources: Resources,
 }
 
 impl Recovery {
@@ -82,7 +84,7 @@ impl Recovery {
             report.files = contents.iter().flat_map(Contents::entries).map(file).collect();
             report.status = Failure::status(failure.as_ref());
             report.error = failure.as_ref().map(|failure| failure.to_error().to_string());
-            Ok(Self { report, failure, contents, inputs: Vec::new() })
+            Ok(Self { report, failure, contents, inputs: Vec::new(), resources: options.resources.clone() })
         })
     }
 
@@ -103,18 +105,18 @@ impl Recovery {
 
     /// A name for the output, taken from the archive; `None` for a packed stream.
     pub fn default_name(&self) -> Option<PathBuf> {
-        self.contents.as_ref()?.default_name()
+        files::default_name(self.contents.as_ref()?)
     }
 
     /// Writes the archive's one file, if it is verified.
     pub fn write_to(&self, output: impl Write) -> Result<()> {
-        self.verified()?.write_to(output)
+        self.verified()?.write_to(output, &self.resources)
     }
 
     /// Writes a verified archive: its one file as `out`, or else its files into the folder `out`.
     /// Existing files are replaced only if `force`, and the reads never.
     pub fn extract(&self, out: impl AsRef<Path>, force: bool) -> Result<()> {
-        self.verified()?.extract(out.as_ref(), force, &self.inputs)
+        self.write_files(self.verified()?, out.as_ref(), force)
     }
 
     /// As [`Recovery::extract`], but for an archive that is not whole: writes those files that are, and that
@@ -122,9 +124,13 @@ impl Recovery {
     pub fn salvage(&self, out: impl AsRef<Path>, force: bool) -> Result<()> {
         match (&self.failure, &self.contents) {
             (Some(Failure::SeveralArchives(_)), _) => self.verify(),
-            (_, Some(contents)) => contents.extract(out.as_ref(), force, &self.inputs),
+            (_, Some(contents)) => self.write_files(contents, out.as_ref(), force),
             (_, None) => Ok(()),
         }
+    }
+
+    fn write_files(&self, contents: &Contents, out: &Path, force: bool) -> Result<()> {
+        files::extract(contents, Destination { out, force, inputs: &self.inputs }, &self.resources)
     }
 
     fn verified(&self) -> Result<&Contents> {

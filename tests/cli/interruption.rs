@@ -31,6 +31,35 @@ fn a_signal_leaves_no_output_and_no_scratch_file() {
 }
 
 #[test]
+fn an_ignored_signal_stays_ignored_and_the_others_still_clean_up() {
+    let lab = Lab::new();
+    let input = random_bytes(1 << 19, 1);
+    // `nohup` ignores the first, and a script's `&` the second.
+    for ignored in ["HUP", "INT"] {
+        let mut command = lab.program("env");
+        command.args([
+            "--default-signal",
+            &format!("--ignore-signal={ignored}"),
+            PROGRAM,
+            "pack",
+            "-",
+            "-o",
+            "out",
+        ]);
+        let mut child = command.stdin(Stdio::piped()).spawn().unwrap();
+        let mut pipe = child.stdin.take().unwrap();
+        pipe.write_all(&input).unwrap();
+        lab.shell(&format!("kill -{ignored} {}", child.id())).succeeds();
+        // Only a command that is still running empties the pipe.
+        pipe.write_all(&input).unwrap();
+        lab.shell(&format!("kill -TERM {}", child.id())).succeeds();
+        // The handler exits with this status, after the clean-up. A command that SIGTERM killed has none.
+        assert_eq!(child.wait().unwrap().code(), Some(130), "{ignored}");
+        assert!(lab.list(".").is_empty());
+    }
+}
+
+#[test]
 fn a_file_size_limit_leaves_no_partial_file() {
     let lab = Lab::with_strands();
     lab.write("old", "precious");

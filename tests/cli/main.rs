@@ -17,4 +17,6 @@ mod pinned;
 mod report;
 mod simulate;
 mod streams;
+#[cfg(target_os = "linux")]
+mod threads;
 mod usage;

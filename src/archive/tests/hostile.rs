@@ -42,7 +42,7 @@ fn listing(rows: &[Row<'_>]) -> Vec<u8> {
     raw(Part::Manifest, 0, &manifest(rows))
 }
 
-fn one_block(frames: &[u8]) -> Packed {
+pub(crate) fn one_block(frames: &[u8]) -> Packed {
     let mut block = [frames, &[1], &blake3::hash(frames).as_bytes()[..16]].concat();
     block.resize((block.len() + 6).next_multiple_of(32), 0);
     Packed {
@@ -127,7 +127,7 @@ fn no_changed_bit_of_a_complete_archive_goes_unnoticed() {
     }
 }
 
-fn mutate(bytes: &[u8], rng: &mut fastrand::Rng) -> Vec<u8> {
+pub(crate) fn mutate(bytes: &[u8], rng: &mut fastrand::Rng) -> Vec<u8> {
     let mut bytes = bytes.to_vec();
     for _ in 0..rng.usize(1..4) {
         let at = rng.usize(..bytes.len());
@@ -155,7 +155,7 @@ fn a_mutated_manifest_is_refused_or_canonical() {
     let (mut rng, mut accepted) = (fastrand::Rng::with_seed(1), 0);
     for _ in 0..50_000 {
         let bytes = mutate(&manifest(&SAMPLE), &mut rng);
-        if let Ok(Some(parsed)) = Manifest::parse(&bytes) {
+        if let Ok(Some(parsed)) = Manifest::parse(&bytes[..]) {
             assert_eq!(parsed.to_bytes(), bytes);
             assert!(
                 parsed.entries.iter().flat_map(|e| e.path.split('/')).all(|n| !matches!(n, "" | "." | ".."))
@@ -166,33 +166,7 @@ fn a_mutated_manifest_is_refused_or_canonical() {
     assert!(accepted > 1000);
 }
 
-#[test]
-fn a_mutated_stream_is_refused_or_writes_what_it_lists_under_the_output() {
-    let frames =
-        [listing(&SAMPLE), compressed(0, 200, &zstd(&[5; 200])), raw(Part::Content, 200, b"end")].concat();
-    let (mut rng, mut accepted) = (fastrand::Rng::with_seed(2), 0);
-    for round in 0..6000 {
-        let mut packed = one_block(&mutate(&frames, &mut rng));
-        let mut lost = Vec::new();
-        if round % 2 == 1 {
-            let pointed = |piece: &[u8]| [&[rng.u8(..20), 0, 0], piece, &[0; 5]].concat();
-            packed.blocks = packed.blocks[0].chunks(32).map(pointed).collect();
-            packed.geometry =
-                Geometry { blocks: packed.blocks.len() as u32, data: 1, parity: 0, payload: 40 };
-            packed.blocks.iter_mut().for_each(|block| block.resize(40, 0));
-            lost.push(rng.u32(1..packed.geometry.blocks));
-        }
-        let Ok(contents) = packed.open_without(&lost) else { continue };
-        let folder = tempfile::tempdir().unwrap();
-        let out = folder.path().join("deep/out");
-        fs::create_dir(folder.path().join("deep")).unwrap();
-        // Some file systems refuse some names; nothing may land outside even then.
-        let written = contents.extract(&out, false, &[]).is_ok();
-        let tree = read_tree(folder.path());
-        assert!(tree.keys().all(|path| path == Path::new("deep") || path.starts_with("deep/out")));
-        let listed: u64 = contents.entries().iter().filter(|entry| entry.whole).map(|entry| entry.size).sum();
-        assert!(!written || tree.values().flatten().map(|bytes| bytes.len() as u64).sum::<u64>() == listed);
-        accepted += 1;
-    }
-    assert!(accepted > 100);
+/// The frames of a small tree, raw and compressed.
+pub(crate) fn sample_frames() -> Vec<u8> {
+    [listing(&SAMPLE), compressed(0, 200, &zstd(&[5; 200])), raw(Part::Content, 200, b"end")].concat()
 }

@@ -14,20 +14,6 @@ fn standard_input_in_one_block() {
 }
 
 #[test]
-fn a_folder_in_three_blocks() {
-    let folder = tempfile::tempdir().unwrap();
-    write_file(&folder.path().join("d/a"), b"hi\n");
-    write_file(&folder.path().join("d/e/b"), b"!");
-    let packed = Packed::new(draft_paths(&[folder.path().join("d")], Compression::Off).unwrap(), 3, 10);
-    let expected = [
-        "00 00 00 7c 00 04 02 01 64 04 01 61 03 06 01 65 08 01 62 01 22 00 68 69 0a 21 40 04 fc 2a",
-        "00 00 00 7c 00 04 02 01 64 04 01 61 03 06 01 65 08 01 62 01 01 0e 61 e7 61 e8 c9 9f 86 da",
-        "ff ff ff e1 9b 85 00 93 6b bb 3b 20 4b 68 00 00 00 00 00 00 00 00 00 00 00 00 d3 22 6e 98",
-    ];
-    assert_eq!(packed.blocks, expected.map(hex));
-}
-
-#[test]
 fn a_compressed_frame() {
     let block = hex(
         "24 00 01 00 00 64 33 00 64 00 00 23 03 00 41 01 dd 1a 25 6e 02 90 00 c0 35 06 3c df 29 5c 0c d6 5c 46 4b 24",
@@ -35,6 +21,6 @@ fn a_compressed_frame() {
     let geometry = Geometry { blocks: 1, data: 1, parity: 0, payload: block.len() };
     assert!(block_is_valid(&geometry, ARCHIVE_ID, 0, &block));
     let mut out = Vec::new();
-    Packed { geometry, blocks: vec![block] }.open().write_to(&mut out).unwrap();
+    Packed { geometry, blocks: vec![block] }.open().write_to(&mut out, &Resources::default()).unwrap();
     assert_eq!(out, [b'A'; 100]);
 }

@@ -4,10 +4,10 @@ mod chart;
 mod plots;
 
 use super::figures::{count, counted, share};
-use super::printable::printable;
 use super::section::Section;
 use super::summary::Outcome;
 use super::{FileReport, Report, Status};
+use crate::printable::printable;
 
 const STYLE: &str = include_str!("style.css");
 const MOST_BLOCKS: usize = 4;
@@ -162,7 +162,7 @@ mod tests {
                 ..Default::default()
             };
             let page = report.to_html();
-            assert!(page.contains("&lt;x a=&quot;&#39;&amp;\u{fffd}&gt;") && !page.contains("<x"));
+            assert!(page.contains("&lt;x a=&quot;&#39;&amp;?&gt;") && !page.contains("<x"));
             assert!(!report.to_string().contains('\x1b'));
         }
     }

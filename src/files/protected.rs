@@ -4,8 +4,8 @@ use std::collections::HashSet;
 use std::fs;
 use std::path::{Path, PathBuf};
 
-use super::inputs::is_stdin;
-use super::name;
+use super::name::is_stdin;
+use crate::printable::shown;
 use crate::{Error, Result};
 
 /// Equal for all names of one file.
@@ -68,7 +68,7 @@ impl Protected {
         let is_input = |path: &Path| FileId::of_target(path).is_some_and(|id| self.0.contains(&id));
         let in_input = |path: &Path| fs::canonicalize(path).is_ok_and(|real| real.ancestors().any(is_input));
         if is_input(path) || in_input(path) || in_input(folder_of(path)) {
-            return Err(Error::OutputIsInput { path: name::shown(path) });
+            return Err(Error::OutputIsInput { path: shown(path) });
         }
         Ok(())
     }

@@ -4,9 +4,12 @@ use std::fs::{self, Metadata};
 use std::io::{self, Read};
 use std::path::{Path, PathBuf};
 
-use super::limits::{self, Side};
-use super::manifest::{Kind, Manifest};
-use super::{name, staging};
+use super::errors::{refusal, unreadable};
+use super::name::{self, is_stdin};
+use super::staging;
+use crate::archive::limits::{self, Side};
+use crate::archive::{Kind, Manifest};
+use crate::printable::shown;
 use crate::{Error, Result};
 
 /// The name of standard input when it is packed beside other inputs.
@@ -57,7 +60,7 @@ impl<'a> Listing<'a> {
         let mut named = paths.iter().map(|path| Ok((input_name(path)?, path))).collect::<Result<Vec<_>>>()?;
         named.sort();
         if let Some([(_, first), (_, second)]) = named.windows(2).find(|pair| pair[0].0 == pair[1].0) {
-            let other = name::shown(first);
+            let other = shown(first);
             let reason = format!(
                 "would be stored under the same name as {}; rename one, or pack a folder that holds both",
                 other.display()
@@ -99,7 +102,7 @@ impl<'a> Listing<'a> {
                 } else {
                     "a device, pipe or socket"
                 };
-                self.warnings.push(format!("{} is not packed: it is {why}", name::shown(&path).display()));
+                self.warnings.push(format!("{} is not packed: it is {why}", shown(&path).display()));
             }
         }
         Ok(())
@@ -117,7 +120,7 @@ impl<'a> Listing<'a> {
         self.origins.push(origin);
         self.manifest.push(depth, name, kind, size, Side::Pack).map_err(|mut error| {
             if let Error::Limit { what, .. } = &mut error {
-                *what = format!("at {}, {what}", name::shown(path).display());
+                *what = format!("at {}, {what}", shown(path).display());
             }
             error
         })
@@ -134,10 +137,6 @@ fn push_children(folder: &Path, depth: usize, pending: &mut Vec<(usize, PathBuf)
     names.sort_unstable_by(|a, b| b.as_encoded_bytes().cmp(a.as_encoded_bytes()));
     pending.extend(names.into_iter().map(|name| (depth, folder.join(name))));
     Ok(())
-}
-
-pub(super) fn is_stdin(path: &Path) -> bool {
-    path.as_os_str() == "-"
 }
 
 fn input_name(path: &Path) -> Result<Vec<u8>> {
@@ -164,12 +163,4 @@ fn is_executable(metadata: &Metadata) -> bool {
 #[cfg(not(unix))]
 fn is_executable(_: &Metadata) -> bool {
     false
-}
-
-pub(super) fn refusal(path: &Path, reason: &str) -> Error {
-    Error::Input { path: name::shown(path), reason: reason.to_owned() }
-}
-
-pub(super) fn unreadable(path: &Path) -> impl FnOnce(io::Error) -> Error {
-    move |source| Error::io("read", name::shown(path))(source)
 }

@@ -7,10 +7,10 @@ use std::sync::{Mutex, MutexGuard, PoisonError};
 
 use tempfile::{NamedTempFile, TempPath};
 
-use super::inputs::refusal;
-use super::name;
+use super::errors::{refusal, unwritable};
 use super::protected::{Protected, folder_of};
 use super::write_behind::WriteBehind;
+use crate::printable::shown;
 use crate::{Error, Result};
 
 /// The temporary names now on disk; `None` once the process is being stopped.
@@ -78,7 +78,7 @@ impl StagedFile {
         if exists && !is_stream {
             Protected::new(inputs).check(path)?;
             if !force && !is_descriptor {
-                return Err(Error::OutputExists { path: name::shown(path) });
+                return Err(Error::OutputExists { path: shown(path) });
             }
         }
         match target {
@@ -145,7 +145,7 @@ impl StagedFile {
             temporary.rename(path, replace)
         });
         named.map_err(|error| match error.kind() {
-            ErrorKind::AlreadyExists => Error::OutputExists { path: name::shown(path) },
+            ErrorKind::AlreadyExists => Error::OutputExists { path: shown(path) },
             _ => unwritable(path)(error),
         })
     }
@@ -240,10 +240,6 @@ pub(super) fn existing(path: &Path) -> Result<Option<Metadata>> {
         Err(error) if error.kind() == ErrorKind::NotFound => Ok(None),
         result => result.map(Some).map_err(unwritable(path)),
     }
-}
-
-pub(super) fn unwritable(path: &Path) -> impl FnOnce(io::Error) -> Error {
-    move |source| Error::io("write", name::shown(path))(source)
 }
 
 #[cfg(test)]

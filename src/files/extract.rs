@@ -5,34 +5,61 @@ use std::io::{ErrorKind, Write};
 use std::ops::Range;
 use std::path::{Path, PathBuf};
 
-use super::inputs::refusal;
-use super::manifest::Entry;
+use super::errors::{refusal, unwritable};
 use super::name;
 use super::protected::{FileId, Protected};
-use super::reader::ContentReader;
-use super::staging::{StagedFile, existing, unwritable};
-use crate::{Error, Result};
+use super::staging::{StagedFile, existing};
+use crate::archive::{ContentReader, Contents, Entry};
+use crate::printable::shown;
+use crate::{Error, Resources, Result};
+
+/// Where an archive is extracted to, and what may be replaced there.
+#[derive(Clone, Copy)]
+pub(crate) struct Destination<'a> {
+    /// The file, for an archive of one file; otherwise the folder.
+    pub(crate) out: &'a Path,
+    /// Whether existing files are replaced.
+    pub(crate) force: bool,
+    /// These, and the files in those that are folders, are never replaced.
+    pub(crate) inputs: &'a [PathBuf],
+}
 
 /// An entry and its place in the content.
 type Item<'a> = (&'a Entry, Range<u64>);
 
-pub(super) fn file(
-    (entry, range): &Item<'_>,
-    mut reader: ContentReader<'_>,
-    out: &Path,
-    force: bool,
-    inputs: &[PathBuf],
-) -> Result<()> {
-    fill(StagedFile::create_as(out, force, inputs, entry.executable)?, out, range, &mut reader)
+/// The output to use when none is named: the file's own name, or `.` for a tree. Standard input has none.
+pub(crate) fn default_name(contents: &Contents) -> Option<PathBuf> {
+    match contents.entries() {
+        [] => None,
+        [only] if !only.is_folder => match &*only.stored_path {
+            b"" => None,
+            b"-" => Some("./-".into()),
+            stored => name::to_path(stored).map(Path::to_owned),
+        },
+        _ => Some(".".into()),
+    }
 }
 
-pub(super) fn tree(
-    items: &[Item<'_>],
-    mut reader: ContentReader<'_>,
-    out: &Path,
-    force: bool,
-    inputs: &[PathBuf],
+/// Writes every whole entry.
+pub(crate) fn extract(
+    contents: &Contents,
+    destination: Destination<'_>,
+    resources: &Resources,
 ) -> Result<()> {
+    let Destination { out, force, inputs } = destination;
+    let whole: Vec<_> = contents.whole_entries().collect();
+    let mut reader = contents.reader(resources)?;
+    match &*whole {
+        [] => Ok(()),
+        [(entry, range)] if contents.is_single_file() => {
+            fill(StagedFile::create_as(out, force, inputs, entry.executable)?, out, range, &mut reader)
+        }
+        _ => write_tree(&whole, reader, destination),
+    }
+}
+
+fn write_tree(items: &[Item<'_>], mut reader: ContentReader<'_>, destination: Destination<'_>) -> Result<()> {
+    let Destination { out, force, inputs } = destination;
     // The user named `out`, so it alone may be a link.
     if existing(out)?.is_some() && !out.is_dir() {
         return Err(refusal(
@@ -77,7 +104,7 @@ fn check(entry: &Entry, path: &Path, force: bool, protected: &Protected) -> Resu
         return Err(refusal(path, reason));
     }
     protected.check(path)?;
-    if force { Ok(FileId::of_entry(path)) } else { Err(Error::OutputExists { path: name::shown(path) }) }
+    if force { Ok(FileId::of_entry(path)) } else { Err(Error::OutputExists { path: shown(path) }) }
 }
 
 fn create_folder(path: &Path) -> Result<()> {

@@ -3,8 +3,8 @@ use super::*;
 /// Salvages without the `lost` blocks, checks every byte written, and returns the bytes of the files left out.
 fn lost_bytes(packed: &Packed, lost: &[u32], original: &Tree) -> Option<u64> {
     let (contents, out) = (packed.open_without(lost).unwrap(), tempfile::tempdir().unwrap());
-    assert!(!contents.is_verified() && contents.write_to(Vec::new()).is_err());
-    contents.extract(out.path(), false, &[]).unwrap();
+    assert!(!contents.is_verified() && contents.write_to(Vec::new(), &Resources::default()).is_err());
+    extract(&contents, out.path(), false, &[]).unwrap();
     let whole = contents.entries().iter().filter(|entry| entry.whole);
     let expected: Tree =
         whole.map(|entry| (entry.path.clone().into(), original[Path::new(&entry.path)].clone())).collect();
@@ -65,7 +65,7 @@ fn a_single_file_with_a_hole_is_listed_and_not_written() {
     let packed = Packed::new(draft_bytes(&random_bytes(3000, 1), Compression::Off), 3, 32);
     let contents = packed.open_without(&[1]).unwrap();
     assert!(matches!(contents.entries(), [only] if !only.whole && only.size == 3000));
-    contents.extract(&out.path().join("file"), false, &[]).unwrap();
+    extract(&contents, &out.path().join("file"), false, &[]).unwrap();
     assert!(read_tree(out.path()).is_empty());
 }
 

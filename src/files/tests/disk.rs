@@ -8,7 +8,7 @@ use tempfile::{TempDir, tempdir};
 
 use super::*;
 use crate::Error;
-use crate::archive::StagedFile;
+use crate::files::StagedFile;
 
 /// An archive of `d/a`, `d/sub/b` and `d/z`, and a folder to work in.
 fn sample() -> (Contents, TempDir) {
@@ -45,7 +45,7 @@ fn the_executable_bit_comes_back_and_links_are_left_out_with_a_warning() {
     let contents = Packed::new(draft, 1, 32).open();
     let paths: Vec<_> = contents.entries().iter().map(|entry| &entry.path).collect();
     assert_eq!(paths, ["d", "d/plain?", "d/run", "named"]);
-    contents.extract(out.path(), false, &[]).unwrap();
+    extract(&contents, out.path(), false, &[]).unwrap();
     let mode = |name| fs::symlink_metadata(out.path().join(name)).unwrap().permissions().mode() & 0o174_100;
     assert_eq!(["d/plain\x1b", "d/run", "named"].map(mode), [0o100_000, 0o100_100, 0o100_100]);
 }
@@ -54,9 +54,9 @@ fn the_executable_bit_comes_back_and_links_are_left_out_with_a_warning() {
 #[test]
 fn a_name_that_is_not_utf8_comes_back() {
     let (source, out) = (tempdir().unwrap(), tempdir().unwrap());
-    write_file(&source.path().join(crate::archive::name::to_path(b"d/caf\xe9").unwrap()), b"1");
+    write_file(&source.path().join(crate::files::name::to_path(b"d/caf\xe9").unwrap()), b"1");
     let draft = draft_paths(&[source.path().join("d")], Compression::Off).unwrap();
-    Packed::new(draft, 1, 32).open().extract(out.path(), false, &[]).unwrap();
+    extract(&Packed::new(draft, 1, 32).open(), out.path(), false, &[]).unwrap();
     assert_eq!(read_tree(out.path()), read_tree(source.path()));
 }
 
@@ -69,7 +69,7 @@ fn a_named_pipe_is_packed_to_its_end() {
         scope.spawn(|| fs::write(&paths[0], b"piped").unwrap());
         draft_paths(&paths, Compression::Off).unwrap()
     });
-    Packed::new(draft, 1, 32).open().extract(out.path(), false, &[]).unwrap();
+    extract(&Packed::new(draft, 1, 32).open(), out.path(), false, &[]).unwrap();
     assert_eq!(["pipe", "then"].map(|name| fs::read(out.path().join(name)).unwrap()), [b"piped", b"after"]);
 }
 
@@ -80,15 +80,15 @@ fn one_conflict_stops_every_write_and_force_spares_other_files() {
     let other = write_file(&out.path().join("d/other"), b"mine");
     let before = read_tree(out.path());
     assert!(
-        matches!(contents.extract(out.path(), false, &[]), Err(Error::OutputExists { path }) if path == last)
+        matches!(extract(&contents, out.path(), false, &[]), Err(Error::OutputExists { path }) if path == last)
     );
     for input in [last.clone(), out.path().join("d"), out.path().to_owned()] {
-        assert!(matches!(contents.extract(out.path(), true, &[input]), Err(Error::OutputIsInput { .. })));
+        assert!(matches!(extract(&contents, out.path(), true, &[input]), Err(Error::OutputIsInput { .. })));
     }
-    assert!(matches!(contents.extract(&other, true, &[]), Err(Error::Input { .. })));
+    assert!(matches!(extract(&contents, &other, true, &[]), Err(Error::Input { .. })));
     assert_eq!(read_tree(out.path()), before);
 
-    contents.extract(out.path(), true, std::slice::from_ref(&other)).unwrap();
+    extract(&contents, out.path(), true, std::slice::from_ref(&other)).unwrap();
     assert_eq!((fs::read(last).unwrap(), fs::read(other).unwrap()), (b"new".into(), b"mine".into()));
 }
 
@@ -100,14 +100,14 @@ fn links_on_disk_are_never_followed() {
     let before = read_tree(&outside);
     fs::create_dir_all(out.join("d")).unwrap();
     symlink(&outside, out.join("d/sub")).unwrap();
-    assert!(matches!(contents.extract(&out, true, &[]), Err(Error::Input { .. })));
+    assert!(matches!(extract(&contents, &out, true, &[]), Err(Error::Input { .. })));
     assert!(!out.join("d/a").exists());
 
     fs::remove_file(out.join("d/sub")).unwrap();
     symlink(outside.join("not yet"), out.join("d/a")).unwrap();
-    assert!(matches!(contents.extract(&out, false, &[]), Err(Error::OutputExists { .. })));
+    assert!(matches!(extract(&contents, &out, false, &[]), Err(Error::OutputExists { .. })));
     fs::hard_link(&victim, out.join("d/z")).unwrap();
-    contents.extract(&out, true, &[]).unwrap();
+    extract(&contents, &out, true, &[]).unwrap();
     assert_eq!(fs::read(out.join("d/a")).unwrap(), b"new");
     assert_eq!(read_tree(&outside), before);
 }
@@ -116,7 +116,7 @@ fn links_on_disk_are_never_followed() {
 fn force_does_not_put_a_file_in_place_of_a_folder() {
     let (contents, out) = sample();
     let kept = write_file(&out.path().join("d/z/kept"), b"mine");
-    assert!(matches!(contents.extract(out.path(), true, &[]), Err(Error::Input { .. })));
+    assert!(matches!(extract(&contents, out.path(), true, &[]), Err(Error::Input { .. })));
     assert!(matches!(stage(&out.path().join("d/z"), true, &[]), Err(Error::Input { .. })));
     assert!(matches!(stage(&out.path().join("absent/"), true, &[]), Err(Error::Input { .. })));
     assert!(kept.exists() && !out.path().join("d/a").exists());

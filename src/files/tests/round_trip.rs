@@ -13,10 +13,10 @@ fn a_pipe_comes_back_from_any_number_of_blocks() {
         for (blocks, payload) in [(1, 510), (2, 256), (150, 2)] {
             let packed = Packed::new(draft_bytes(bytes, compression), blocks, payload);
             let (contents, mut out) = (packed.open(), Vec::new());
-            contents.write_to(&mut out).unwrap();
+            contents.write_to(&mut out, &Resources::default()).unwrap();
             assert!(out == *bytes, "{} bytes in {blocks} blocks", bytes.len());
             assert!(contents.is_verified() && contents.is_single_file());
-            assert_eq!(contents.default_name(), None);
+            assert_eq!(default_name(&contents), None);
         }
     }
 }
@@ -39,9 +39,9 @@ fn a_tree_comes_back_in_any_order_of_inputs() {
     assert!(packed == Packed::new(draft_paths(&inputs, Compression::Level(2)).unwrap(), 7, 30));
 
     let contents = packed.open();
-    assert_eq!(contents.default_name(), Some(".".into()));
-    assert!(matches!(contents.write_to(Vec::new()), Err(Error::Parameter { .. })));
-    contents.extract(&out.path().join("new/folder"), false, &[]).unwrap();
+    assert_eq!(default_name(&contents), Some(".".into()));
+    assert!(matches!(contents.write_to(Vec::new(), &Resources::default()), Err(Error::Parameter { .. })));
+    extract(&contents, &out.path().join("new/folder"), false, &[]).unwrap();
     assert!(read_tree(&out.path().join("new/folder")) == read_tree(root));
 }
 
@@ -52,7 +52,7 @@ fn one_random_file_costs_what_the_estimate_says() {
         let path = write_file(&folder.path().join("twelve.bytes"), &random_bytes(size, 1));
         let draft = draft_paths(&[path], Compression::Auto).unwrap();
         assert_eq!(draft.stream_len(true), Draft::stream_len_for_size(size as u64), "{size}");
-        assert_eq!(Packed::new(draft, 1, 510).open().default_name(), Some("twelve.bytes".into()));
+        assert_eq!(default_name(&Packed::new(draft, 1, 510).open()), Some("twelve.bytes".into()));
     }
     assert_eq!(Draft::stream_len_for_size(19_456), 19_456 + 42);
     assert_eq!(Draft::stream_len_for_size(u64::MAX), u64::MAX);
@@ -76,7 +76,7 @@ fn the_level_follows_the_size_but_not_threads_memory_or_short_reads() {
     let expected = hash(draft_bytes(&bytes, Compression::Level(9)));
     for (threads, memory) in [(1, 0), (7, 1 << 30)] {
         let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).build().unwrap();
-        let inputs = Inputs::Reader(Box::new(Trickle(&bytes)));
+        let inputs = InputReader::new(Inputs::Reader(Box::new(Trickle(&bytes)))).unwrap();
         let build = || Draft::build(inputs, Compression::Auto, &Budget::new(memory), &|_, _| ());
         assert_eq!(pool.install(|| hash(build().unwrap())), expected);
     }
@@ -94,7 +94,8 @@ fn progress_runs_from_nothing_to_the_total() {
     let paths = [write_file(&folder.path().join("a"), &[0; 1000])];
     let calls = Mutex::new(Vec::new());
     let progress = |done, total| calls.lock().unwrap().push((done, total));
-    Draft::build(Inputs::Paths(&paths), Compression::Off, &budget(), &progress).unwrap();
+    Draft::build(InputReader::new(Inputs::Paths(&paths)).unwrap(), Compression::Off, &budget(), &progress)
+        .unwrap();
     assert_eq!(calls.into_inner().unwrap(), [(0, Some(1000)), (1000, Some(1000))]);
 }
 
@@ -104,7 +105,14 @@ fn a_file_that_changes_size_is_refused() {
     for new_size in [99, 101] {
         let paths = [write_file(&folder.path().join("log"), &[0; 100])];
         let change = |_, _| drop(write_file(&paths[0], &vec![0; new_size]));
-        let error = Draft::build(Inputs::Paths(&paths), Compression::Off, &budget(), &change).err().unwrap();
+        let error = Draft::build(
+            InputReader::new(Inputs::Paths(&paths)).unwrap(),
+            Compression::Off,
+            &budget(),
+            &change,
+        )
+        .err()
+        .unwrap();
         assert!(error.to_string().contains("log: its size changed"), "{error}");
     }
 }
@@ -129,4 +137,19 @@ fn a_block_is_valid_only_as_itself() {
     assert!(!block_is_valid(&geometry, ARCHIVE_ID, 1, &[]));
     blocks[1][0] ^= 1;
     assert!(!block_is_valid(&geometry, ARCHIVE_ID, 1, &blocks[1]));
+}
+
+/// The worked example of `format-spec/blocks.md`.
+#[test]
+fn a_folder_in_three_blocks() {
+    let folder = tempfile::tempdir().unwrap();
+    write_file(&folder.path().join("d/a"), b"hi\n");
+    write_file(&folder.path().join("d/e/b"), b"!");
+    let packed = Packed::new(draft_paths(&[folder.path().join("d")], Compression::Off).unwrap(), 3, 10);
+    let expected = [
+        "00 00 00 7c 00 04 02 01 64 04 01 61 03 06 01 65 08 01 62 01 22 00 68 69 0a 21 40 04 fc 2a",
+        "00 00 00 7c 00 04 02 01 64 04 01 61 03 06 01 65 08 01 62 01 01 0e 61 e7 61 e8 c9 9f 86 da",
+        "ff ff ff e1 9b 85 00 93 6b bb 3b 20 4b 68 00 00 00 00 00 00 00 00 00 00 00 00 d3 22 6e 98",
+    ];
+    assert_eq!(packed.blocks, expected.map(hex));
 }

@@ -1,28 +1,10 @@
-//! File names: bytes in the archive, paths on disk, harmless text on a screen.
+//! File names: bytes in the archive, paths on disk.
 
 use std::ffi::OsStr;
-use std::path::{Path, PathBuf};
+use std::path::Path;
 
-/// Whether `name` can only mean an entry of the folder it is in.
-pub(super) fn is_plain(name: &[u8]) -> bool {
-    !matches!(name, b"" | b"." | b"..") && !name.contains(&b'/') && !name.contains(&0)
-}
-
-/// Text with `?` for whatever is not UTF-8 or could steer a terminal. It is never longer than `bytes`,
-/// so the limit on paths also bounds their memory.
-pub(super) fn printable(bytes: &[u8]) -> String {
-    let steers = |c: char| c.is_control() || matches!(c, '\u{2028}'..='\u{202e}' | '\u{2066}'..='\u{2069}');
-    let mut text = String::with_capacity(bytes.len());
-    for chunk in bytes.utf8_chunks() {
-        text.extend(chunk.valid().chars().map(|c| if steers(c) { '?' } else { c }));
-        text.extend(chunk.invalid().iter().map(|_| '?'));
-    }
-    text
-}
-
-/// `path` as it may appear in a message.
-pub(super) fn shown(path: &Path) -> PathBuf {
-    printable(path.as_os_str().as_encoded_bytes()).into()
+pub(super) fn is_stdin(path: &Path) -> bool {
+    path.as_os_str() == "-"
 }
 
 /// The bytes to store for a name on disk, if it has any.
@@ -55,21 +37,6 @@ fn suits_windows(name: &str) -> bool {
 #[cfg(test)]
 mod tests {
     use super::*;
-
-    #[test]
-    fn only_single_components_are_plain() {
-        for name in ["", ".", "..", "/", "/etc", "a/b", "../a", "a\0"] {
-            assert!(!is_plain(name.as_bytes()), "{name:?}");
-        }
-        for name in ["a", "...", "-", ".hidden", "a\\b", "é"] {
-            assert!(is_plain(name.as_bytes()), "{name:?}");
-        }
-    }
-
-    #[test]
-    fn printable_text_cannot_steer_a_terminal() {
-        assert_eq!(printable(b"a\x1b[2J\n\xff\xe2\x80\xae\xc3\xa9"), "a?[2J???é");
-    }
 
     #[test]
     fn windows_gets_no_drives_devices_or_separators() {

@@ -6,25 +6,16 @@ use std::iter::Enumerate;
 use std::path::PathBuf;
 use std::vec;
 
-use super::frame::CHUNK_BYTES;
-use super::inputs::{Origin, refusal, unreadable};
-use super::limits::{self, Side};
-use super::manifest::Manifest;
+use super::errors::{refusal, unreadable};
+use super::inputs::{Inputs, Listing, Origin};
 use crate::Result;
+use crate::archive::limits::{self, Side};
+use crate::archive::{CHUNK_BYTES, Chunk, ChunkReader, Manifest};
 
-/// The content of one frame. Its buffers are reused.
-#[derive(Default)]
-pub(super) struct Chunk {
-    pub(super) offset: u64,
-    pub(super) bytes: Vec<u8>,
-    /// Where files end in `bytes`, rising.
-    pub(super) file_ends: Vec<usize>,
-    /// The body of its frame, if that is compressed.
-    pub(super) compressed: Vec<u8>,
-}
-
-pub(super) struct Source<'a> {
-    pub(super) manifest: Manifest,
+pub(crate) struct InputReader<'a> {
+    manifest: Manifest,
+    warnings: Vec<String>,
+    total: Option<u64>,
     origins: Enumerate<vec::IntoIter<Origin<'a>>>,
     current: Option<OpenFile<'a>>,
     position: u64,
@@ -38,27 +29,53 @@ struct OpenFile<'a> {
     read: u64,
 }
 
-impl<'a> Source<'a> {
-    pub(super) fn new(manifest: Manifest, origins: Vec<Origin<'a>>) -> Self {
-        Self { manifest, origins: origins.into_iter().enumerate(), current: None, position: 0 }
+impl<'a> InputReader<'a> {
+    /// Lists the inputs. Each file is opened when its turn comes.
+    pub(crate) fn new(inputs: Inputs<'a>) -> Result<Self> {
+        let Listing { manifest, origins, warnings } = Listing::new(inputs)?;
+        let is_sized = origins.iter().all(|origin| matches!(origin, Origin::File(_) | Origin::Folder));
+        let total = is_sized.then(|| manifest.content_bytes());
+        Ok(Self {
+            manifest,
+            warnings,
+            total,
+            origins: origins.into_iter().enumerate(),
+            current: None,
+            position: 0,
+        })
     }
 
-    /// The bytes read so far.
-    pub(super) fn position(&self) -> u64 {
+    fn open_next(&mut self) -> Result<Option<OpenFile<'a>>> {
+        for (index, origin) in self.origins.by_ref() {
+            let listed_size = matches!(origin, Origin::File(_)).then(|| self.manifest.entries[index].size);
+            let (reader, path): (Box<dyn Read + Send>, _) = match origin {
+                Origin::Folder => continue,
+                Origin::Reader(reader) => (reader, "the input".into()),
+                Origin::File(path) | Origin::Pipe(path) => {
+                    (Box::new(File::open(&path).map_err(unreadable(&path))?), path)
+                }
+            };
+            return Ok(Some(OpenFile { index, path, reader, listed_size, read: 0 }));
+        }
+        Ok(None)
+    }
+}
+
+impl ChunkReader for InputReader<'_> {
+    fn total(&self) -> Option<u64> {
+        self.total
+    }
+
+    fn position(&self) -> u64 {
         self.position
     }
 
-    /// Makes `batch` the next `count` chunks, or as many as are left.
-    pub(super) fn read_batch(&mut self, batch: &mut Vec<Chunk>, count: usize) -> Result<()> {
-        batch.resize_with(count, Chunk::default);
-        for index in 0..count {
-            self.read_chunk(&mut batch[index])?;
-            if batch[index].bytes.is_empty() {
-                batch.truncate(index);
-                break;
-            }
-        }
-        Ok(())
+    fn manifest(&self) -> &Manifest {
+        &self.manifest
+    }
+
+    fn warnings(&self) -> &[String] {
+        &self.warnings
     }
 
     fn read_chunk(&mut self, chunk: &mut Chunk) -> Result<()> {
@@ -86,21 +103,6 @@ impl<'a> Source<'a> {
         chunk.bytes.truncate(filled);
         self.position += filled as u64;
         limits::CONTENT.check(self.position, Side::Pack)
-    }
-
-    fn open_next(&mut self) -> Result<Option<OpenFile<'a>>> {
-        for (index, origin) in self.origins.by_ref() {
-            let listed_size = matches!(origin, Origin::File(_)).then(|| self.manifest.entries[index].size);
-            let (reader, path): (Box<dyn Read + Send>, _) = match origin {
-                Origin::Folder => continue,
-                Origin::Reader(reader) => (reader, "the input".into()),
-                Origin::File(path) | Origin::Pipe(path) => {
-                    (Box::new(File::open(&path).map_err(unreadable(&path))?), path)
-                }
-            };
-            return Ok(Some(OpenFile { index, path, reader, listed_size, read: 0 }));
-        }
-        Ok(None)
     }
 }
 
