@@ -1,10 +1,10 @@
 //! Seeded reads from strands.
 
-mod channel;
 mod coverage;
 mod options;
 mod qualities;
 mod random;
+mod sequencer;
 #[cfg(test)]
 mod tests;
 
@@ -12,9 +12,9 @@ use std::io::{BufWriter, Read, Write};
 
 use serde::Serialize;
 
-use self::channel::Channel;
 pub use self::options::SimulateOptions;
 use self::random::Random;
+use self::sequencer::Sequencer;
 use crate::seqio::{Batch, ReadFile};
 use crate::{Error, Result};
 
@@ -98,9 +98,9 @@ fn try_reads_of(
         strands_unread: sample.unread,
         ..Default::default()
     };
-    let mut channel = Channel::new(options, random);
+    let mut sequencer = Sequencer::new(options, random);
     for strand in sample.order {
-        channel.sequence(strands[strand as usize].as_ref(), |bases, qualities| {
+        sequencer.sequence(strands[strand as usize].as_ref(), |bases, qualities| {
             summary.reads += 1;
             summary.bases += bases.len() as u64;
             sink(bases, qualities)

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::Node;
+use super::node::Node;
 use crate::bits;
 
 const MAX_PARTS: usize = 8;
@@ -61,15 +61,20 @@ pub(super) struct Group {
 }
 
 impl Group {
-    /// Works a node of two parts or more out from its halves, if it is small enough.
-    pub(super) fn tabulate(nodes: &[Node], index: usize, cap: usize) -> Option<Arc<Self>> {
+    /// Works a node of two parts or more out from its halves, if it is small enough. `groups` is by node.
+    pub(super) fn tabulate(
+        nodes: &[Node],
+        groups: &[Option<Arc<Self>>],
+        index: usize,
+        cap: usize,
+    ) -> Option<Arc<Self>> {
         let node = &nodes[index];
         let (parts, radix) = (node.parts, cap as u64 + 1);
         if !(2..=MAX_PARTS).contains(&parts) || cap > MAX_CAP || radix.pow(parts as u32) > MAX_ENTRIES as u64
         {
             return None;
         }
-        let patterns_of = |half: usize, sum: usize| match &nodes[half].group {
+        let patterns_of = |half: usize, sum: usize| match &groups[half] {
             _ if sum > nodes[half].parts * cap => Vec::new(),
             Some(group) => {
                 group.patterns[group.first_of_sum[sum].into()..group.first_of_sum[sum + 1].into()].to_vec()

@@ -5,11 +5,12 @@
 //! is no serial chain, and all but the top few steps fit a machine word.
 
 mod leaf;
+mod node;
 mod schedule;
 mod small;
 mod split;
 
-use std::sync::{Arc, OnceLock};
+use std::sync::OnceLock;
 
 use num_bigint::BigUint;
 use num_traits::{One, ToPrimitive, Zero};
@@ -19,10 +20,10 @@ use crate::bits;
 use crate::{Error, Result};
 use leaf::Group;
 pub(crate) use leaf::{PaddedRuns, Runs};
+use node::{Node, split};
 pub(crate) use schedule::Registers;
 use schedule::Schedule;
 use small::SmallSplits;
-use split::Split;
 
 /// The longest word, plus one: `parts + sum` may not exceed it.
 const MAX_SIZE: usize = 4097;
@@ -34,21 +35,8 @@ pub(crate) struct Compositions {
     cap: usize,
     /// One node for each size that halving reaches, smallest first; the last is the root.
     nodes: Vec<Node>,
-}
-
-#[derive(Clone, Debug)]
-struct Node {
-    parts: usize,
-    left: usize,
-    right: usize,
-    /// By sum.
-    counts: Vec<BigUint>,
-    /// By sum, built on first use: few sums are ever met.
-    splits: Vec<OnceLock<Split>>,
-    /// The quicker forms that a node has if it is small enough, smallest first.
-    group: Option<Arc<Group>>,
-    small: Option<SmallSplits>,
-    schedule: Option<Schedule>,
+    /// By node: the quicker way through it, if it is small enough.
+    schedules: Vec<Option<Schedule>>,
 }
 
 impl Compositions {
@@ -69,32 +57,28 @@ impl Compositions {
         }
         sizes.sort_unstable();
 
-        let mut this = Self { sum, cap, nodes: Vec::new() };
+        let (mut nodes, mut groups, mut small_splits, mut schedules) =
+            (Vec::new(), Vec::new(), Vec::new(), Vec::new());
         let mut counts = no_parts(sum);
         for size in 1..=parts {
             add_part(&mut counts, cap);
-            if sizes.contains(&size) {
-                let node_of = |size: usize| sizes.binary_search(&size).unwrap_or(0);
-                this.nodes.push(Node {
-                    parts: size,
-                    left: node_of(size / 2),
-                    right: node_of(size - size / 2),
-                    counts: counts.clone(),
-                    splits: vec![OnceLock::new(); sum + 1],
-                    group: None,
-
-                    small: None,
-                    schedule: None,
-                });
-                let node = this.nodes.len() - 1;
-                this.nodes[node].group = Group::tabulate(&this.nodes, node, cap);
-                if size > 1 && this.nodes[node].group.is_none() {
-                    this.nodes[node].small = SmallSplits::new(&this.nodes, node);
-                }
-                this.nodes[node].schedule = Schedule::new(&this.nodes, node);
-            }
+            let Ok(index) = sizes.binary_search(&size) else { continue };
+            let node_of = |size: usize| sizes.binary_search(&size).unwrap_or(0);
+            nodes.push(Node {
+                parts: size,
+                left: node_of(size / 2),
+                right: node_of(size - size / 2),
+                counts: counts.clone(),
+                splits: vec![OnceLock::new(); sum + 1],
+                in_words: false,
+            });
+            groups.push(Group::tabulate(&nodes, &groups, index, cap));
+            let is_divided = size > 1 && groups[index].is_none();
+            small_splits.push(if is_divided { SmallSplits::new(&nodes, index) } else { None });
+            schedules.push(Schedule::new(&nodes, &groups, &small_splits, index));
+            nodes[index].in_words = schedules[index].is_some();
         }
-        Ok(this)
+        Ok(Self { sum, cap, nodes, schedules })
     }
 
     /// The count alone, without any tables.
@@ -136,7 +120,7 @@ impl Compositions {
         supports: &mut [[u64; W]],
         registers: &mut [Registers],
     ) {
-        let Some(schedule) = &self.root().schedule else {
+        let Some(schedule) = &self.schedules[self.nodes.len() - 1] else {
             for (rank, support) in ranks.iter().zip(supports) {
                 let halves = rank.iter().flat_map(|&limb| [limb as u32, (limb >> 32) as u32]);
                 self.place(
@@ -154,7 +138,7 @@ impl Compositions {
         for (registers, rank) in registers.iter_mut().zip(ranks) {
             registers.set(0, self.sum, u128::from(rank[0]) | u128::from(rank[1]) << 64);
         }
-        schedule.divide(self, registers);
+        schedule.divide(&self.nodes, registers);
         for (registers, support) in registers.iter().zip(supports) {
             schedule.write(registers, 0, support);
         }
@@ -163,8 +147,8 @@ impl Compositions {
     /// Writes the rank of `runs`, which must be a member, over the zeroed limbs of `rank`, two at least.
     #[inline(always)]
     pub(crate) fn write_rank(&self, runs: &PaddedRuns, rank: &mut [u64], registers: &mut Registers) {
-        if let Some(schedule) = &self.root().schedule {
-            let value = schedule.rank(self, runs, 0, registers).1;
+        if let Some(schedule) = &self.schedules[self.nodes.len() - 1] {
+            let value = schedule.rank(&self.nodes, runs, 0, registers).1;
             (rank[0], rank[1]) = (value as u64, (value >> 64) as u64);
         } else {
             let value = self.rank_from(self.nodes.len() - 1, runs, 0, registers).1;
@@ -177,13 +161,6 @@ impl Compositions {
         &self.nodes[self.nodes.len() - 1]
     }
 
-    #[inline(always)]
-    fn split(&self, node: usize, sum: usize) -> &Split {
-        let node = &self.nodes[node];
-        let halves = || [node.left, node.right].map(|half| &self.nodes[half].counts[..]);
-        node.splits[sum].get_or_init(|| Split::new(halves(), sum, node.schedule.is_some()))
-    }
-
     fn place(
         &self,
         index: usize,
@@ -194,12 +171,12 @@ impl Compositions {
         registers: &mut Registers,
     ) {
         let node = &self.nodes[index];
-        if let Some(schedule) = &node.schedule {
+        if let Some(schedule) = &self.schedules[index] {
             registers.set(0, sum, rank.to_u128().unwrap_or(0));
-            schedule.divide(self, std::slice::from_mut(registers));
+            schedule.divide(&self.nodes, std::slice::from_mut(registers));
             return schedule.write(registers, at, support);
         }
-        let (left_sum, left_rank, right_rank) = self.split(index, sum).big().divide(rank);
+        let (left_sum, left_rank, right_rank) = split(&self.nodes, index, sum).big().divide(rank);
         self.place(node.left, left_sum, left_rank, at, support, registers);
         self.place(
             node.right,
@@ -220,14 +197,14 @@ impl Compositions {
         registers: &mut Registers,
     ) -> (usize, BigUint) {
         let node = &self.nodes[index];
-        if let Some(schedule) = &node.schedule {
-            let (sum, rank) = schedule.rank(self, runs, first, registers);
+        if let Some(schedule) = &self.schedules[index] {
+            let (sum, rank) = schedule.rank(&self.nodes, runs, first, registers);
             return (sum, rank.into());
         }
         let (left_sum, left_rank) = self.rank_from(node.left, runs, first, registers);
         let (right_sum, right_rank) = self.rank_from(node.right, runs, first + node.parts / 2, registers);
         let sum = left_sum + right_sum;
-        (sum, self.split(index, sum).big().join(left_sum, left_rank, right_rank))
+        (sum, split(&self.nodes, index, sum).big().join(left_sum, left_rank, right_rank))
     }
 }
 

@@ -7,8 +7,8 @@ use std::sync::Arc;
 use num_traits::ToPrimitive;
 
 use super::leaf::{Group, Runs};
+use super::node::{Node, split};
 use super::small::SmallSplits;
-use super::{Compositions, Node};
 
 /// A node's place in the [`Registers`]. As a byte it needs no bounds check.
 type Place = u8;
@@ -60,8 +60,13 @@ pub(super) struct Schedule {
 }
 
 impl Schedule {
-    /// `None` if the node is too large.
-    pub(super) fn new(nodes: &[Node], top: usize) -> Option<Self> {
+    /// `None` if the node is too large. `groups` and `small_splits` are by node.
+    pub(super) fn new(
+        nodes: &[Node],
+        groups: &[Option<Arc<Group>>],
+        small_splits: &[Option<SmallSplits>],
+        top: usize,
+    ) -> Option<Self> {
         nodes[top].counts.iter().try_for_each(|count| count.to_u128().map(drop))?;
         let (mut schedule, mut places) = (Self::default(), vec![(top, 0, true)]);
         for place in 0..=Place::MAX {
@@ -70,13 +75,13 @@ impl Schedule {
                 return Some(schedule);
             };
             let (node, left_place) = (&nodes[index], places.len().try_into().ok()?);
-            let leaf = node.group.clone().map(Leaf::Group).or((node.parts == 1).then_some(Leaf::Single));
-            let is_wide = leaf.is_none() && node.small.is_none();
+            let leaf = groups[index].clone().map(Leaf::Group).or((node.parts == 1).then_some(Leaf::Single));
+            let is_wide = leaf.is_none() && small_splits[index].is_none();
             schedule.below_wide.extend((is_read_wide && !is_wide).then_some(place));
             if leaf.is_none() {
                 places.extend([(node.left, first, is_wide), (node.right, first + node.parts / 2, is_wide)]);
             }
-            match (leaf, &node.small) {
+            match (leaf, &small_splits[index]) {
                 (Some(leaf), _) => schedule.leaves.push((leaf, place, first)),
                 (None, Some(splits)) => schedule.small.push((splits.clone(), place, left_place)),
                 (None, None) => schedule.wide.push((index, place, left_place)),
@@ -88,11 +93,11 @@ impl Schedule {
     /// Takes the sum and rank at place 0 of each of `all` down to the leaves. One composition's steps depend on
     /// each other; those of several do not.
     #[inline(always)]
-    pub(super) fn divide(&self, set: &Compositions, all: &mut [Registers]) {
+    pub(super) fn divide(&self, nodes: &[Node], all: &mut [Registers]) {
         for &(node, place, left) in &self.wide {
             for registers in &mut *all {
                 let (sum, rank) = registers.get(place.into());
-                let (left_sum, left_rank, right_rank) = set.split(node, sum).wide().divide(rank);
+                let (left_sum, left_rank, right_rank) = split(nodes, node, sum).wide().divide(rank);
                 registers.set(left.into(), left_sum, left_rank);
                 registers.set(usize::from(left) + 1, sum - left_sum, right_rank);
             }
@@ -143,7 +148,7 @@ impl Schedule {
     #[inline(always)]
     pub(super) fn rank<R: Runs + ?Sized>(
         &self,
-        set: &Compositions,
+        nodes: &[Node],
         runs: &R,
         offset: usize,
         registers: &mut Registers,
@@ -168,7 +173,7 @@ impl Schedule {
             registers.set(
                 place.into(),
                 sum,
-                set.split(node, sum).wide().join(left_sum, left_rank, right_rank),
+                split(nodes, node, sum).wide().join(left_sum, left_rank, right_rank),
             );
         }
         registers.get(0)

@@ -6,7 +6,7 @@ use std::sync::Arc;
 
 use num_traits::ToPrimitive;
 
-use super::Node;
+use super::node::Node;
 use crate::bits;
 
 const SUMS: usize = 64;

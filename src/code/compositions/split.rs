@@ -12,12 +12,12 @@ const GUIDE_BITS: u64 = 6;
 
 #[derive(Clone, Debug)]
 pub(super) enum Split {
-    Wide(Table<u128>),
-    Big(Table<BigUint>),
+    Wide(LeftSums<u128>),
+    Big(LeftSums<BigUint>),
 }
 
 #[derive(Clone, Debug)]
-pub(super) struct Table<T> {
+pub(super) struct LeftSums<T> {
     first_left_sum: usize,
     /// One for each possible left sum, and a last one that starts at the total.
     steps: Box<[Step<T>]>,
@@ -54,19 +54,19 @@ impl Split {
             steps.partition_point(|step| step.start <= lowest).saturating_sub(1).min(255) as u8
         });
         steps.push(Step { start: total, right_count: BigUint::zero(), reciprocal: 0 });
-        let table = Table { first_left_sum, steps: steps.into(), shift, guide };
+        let table = LeftSums { first_left_sum, steps: steps.into(), shift, guide };
         if in_words { Self::Wide(table.map(|value| value.to_u128().unwrap_or(0))) } else { Self::Big(table) }
     }
 
     #[inline(always)]
-    pub(super) fn wide(&self) -> &Table<u128> {
+    pub(super) fn wide(&self) -> &LeftSums<u128> {
         match self {
             Self::Wide(table) => table,
             Self::Big(_) => unreachable!("a node with a schedule has wide splits"),
         }
     }
 
-    pub(super) fn big(&self) -> &Table<BigUint> {
+    pub(super) fn big(&self) -> &LeftSums<BigUint> {
         match self {
             Self::Big(table) => table,
             Self::Wide(_) => unreachable!("a node without a schedule has big splits"),
@@ -75,7 +75,7 @@ impl Split {
 }
 
 /// Each `divide` gives the left sum, the left rank and the right rank.
-impl Table<u128> {
+impl LeftSums<u128> {
     #[inline(always)]
     pub(super) fn divide(&self, rank: u128) -> (usize, u128, u128) {
         let (left_sum, step) = self.find(&rank, (rank >> self.shift) as usize);
@@ -101,7 +101,7 @@ fn high_product(a: u128, b: u128) -> u128 {
     (a >> 64) * (b >> 64) + (middle >> 64) + (u128::from(carry) << 64)
 }
 
-impl Table<BigUint> {
+impl LeftSums<BigUint> {
     pub(super) fn divide(&self, rank: BigUint) -> (usize, BigUint, BigUint) {
         let (left_sum, step) = self.find(&rank, (&rank >> self.shift).to_usize().unwrap_or(0));
         let (quotient, remainder) = (rank - &step.start).div_rem(&step.right_count);
@@ -109,15 +109,15 @@ impl Table<BigUint> {
     }
 }
 
-impl<T: Ord> Table<T> {
-    fn map<U>(self, convert: impl Fn(&T) -> U) -> Table<U> {
+impl<T: Ord> LeftSums<T> {
+    fn map<U>(self, convert: impl Fn(&T) -> U) -> LeftSums<U> {
         let step = |step: &Step<T>| Step {
             start: convert(&step.start),
             right_count: convert(&step.right_count),
             reciprocal: step.reciprocal,
         };
         let steps = self.steps.iter().map(step).collect();
-        Table { first_left_sum: self.first_left_sum, steps, shift: self.shift, guide: self.guide }
+        LeftSums { first_left_sum: self.first_left_sum, steps, shift: self.shift, guide: self.guide }
     }
 
     /// The left sum of `rank`, and its step. `top` is `rank >> shift`.

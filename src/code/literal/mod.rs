@@ -18,7 +18,7 @@ use super::runs::{RunForm, from_digits, to_digits};
 use super::sidon::{Decoder, SidonSet, bose_chowla};
 use super::space::Space;
 use crate::{Error, Result};
-use table::{Layer, Table};
+use table::{Layer, RankTable};
 
 /// The exact size of Theorem 2's code for every b, in lexicographic order of b. The weight is the size of
 /// `set`. Fails as [`Code::literal`](super::Code::literal) does.
@@ -87,7 +87,7 @@ pub(super) struct Literal {
     sections: Vec<Section>,
     size: BigUint,
     // Built on first use: the size alone needs neither.
-    table: OnceLock<Table>,
+    table: OnceLock<RankTable>,
     decoder: OnceLock<Decoder>,
 }
 
@@ -134,8 +134,8 @@ impl Literal {
         Ok(Self { set, class, sections, size, table: OnceLock::new(), decoder: OnceLock::new() })
     }
 
-    fn table(&self, space: &Space) -> &Table {
-        self.table.get_or_init(|| Table::new(&self.set, most_blocks(space, self.weight())))
+    fn table(&self, space: &Space) -> &RankTable {
+        self.table.get_or_init(|| RankTable::new(&self.set, most_blocks(space, self.weight())))
     }
 
     /// The zeros outside `total` whole blocks.

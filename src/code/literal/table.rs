@@ -69,11 +69,11 @@ fn add_limbs(sum: &mut [u64], addend: &[u64]) {
 }
 
 /// N_0, …, N_{w−1}: what ranking needs. Block counts sort by the last run first.
-pub(super) struct Table {
+pub(super) struct RankTable {
     layers: Vec<Layer>,
 }
 
-impl Table {
+impl RankTable {
     pub fn new(set: &SidonSet, most_blocks: usize) -> Self {
         let mut layers = Vec::new();
         Layer::last(set, most_blocks, |layer| layers.push(layer.clone()));

@@ -7,6 +7,7 @@ mod locator;
 mod power_sums;
 mod repair;
 mod sum_table;
+mod weights;
 
 use std::sync::Arc;
 
@@ -16,6 +17,7 @@ pub(super) use group::Group;
 pub(crate) use power_sums::PowerSums;
 pub(crate) use repair::Repair;
 use sum_table::SumTable;
+use weights::Weights;
 
 /// Elements b_1, …, b_w of an Abelian group whose sums of up to t terms, repeats allowed, all differ.
 ///
@@ -35,9 +37,7 @@ use sum_table::SumTable;
 /// ```
 #[derive(Clone, Debug)]
 pub struct SidonSet {
-    group: Group,
-    elements: Vec<Vec<u64>>,
-    t: usize,
+    weights: Weights,
     power_sums: Option<Arc<PowerSums>>,
 }
 
@@ -49,7 +49,7 @@ impl SidonSet {
         let set = PowerSums::new(w, t)?;
         let group = Group { moduli: vec![PowerSums::prime(w, t).into(); t] };
         let elements = (1..=w).map(|i| set.element(i)).collect();
-        Ok(Self { group, elements, t, power_sums: Some(Arc::new(set)) })
+        Ok(Self { weights: Weights { group, elements, t }, power_sums: Some(Arc::new(set)) })
     }
 
     /// The set of Bose and Chowla in the integers mod r^t − 1, where r is the smallest prime power above w.
@@ -62,7 +62,10 @@ impl SidonSet {
         check_t(t)?;
         let (modulus, elements) = bose_chowla::construct(w, t)?;
         let elements = elements.into_iter().map(|element| vec![element]).collect();
-        Ok(Self { group: Group { moduli: vec![modulus] }, elements, t, power_sums: None })
+        Ok(Self {
+            weights: Weights { group: Group { moduli: vec![modulus] }, elements, t },
+            power_sums: None,
+        })
     }
 
     /// Your own set in the product of the cyclic groups of order `moduli`, once it passes [`Self::check`].
@@ -78,7 +81,7 @@ impl SidonSet {
         let group = Group { moduli: moduli.to_vec() };
         let elements: Vec<_> = elements.iter().map(|element| element.as_ref().to_vec()).collect();
         elements.iter().try_for_each(|element| group.check_element("elements", element))?;
-        let set = Self { group, elements, t, power_sums: None };
+        let set = Self { weights: Weights { group, elements, t }, power_sums: None };
         set.check()?;
         Ok(set)
     }
@@ -88,33 +91,31 @@ impl SidonSet {
     /// # Errors
     /// [`Error::Parameter`] with two equal sums; [`Error::TableTooLarge`] if there are too many to hold.
     pub fn check(&self) -> Result<()> {
-        SumTable::new(self).map(drop)
+        SumTable::new(&self.weights).map(drop)
     }
 
     /// The orders of the cyclic factors of the group.
     pub fn moduli(&self) -> &[u64] {
-        &self.group.moduli
+        &self.weights.group.moduli
     }
 
     /// b_1, …, b_w.
     pub fn elements(&self) -> &[Vec<u64>] {
-        &self.elements
+        &self.weights.elements
     }
 
     /// t, the most terms in a sum.
     pub fn order(&self) -> usize {
-        self.t
+        self.weights.t
     }
 
     pub(super) fn group(&self) -> &Group {
-        &self.group
+        &self.weights.group
     }
 
     /// `sum += times · b_run`; run 0 has no element.
     pub(super) fn add(&self, sum: &mut [u64], run: u32, times: i64) {
-        if run > 0 && times != 0 {
-            self.group.add(sum, &self.elements[run as usize - 1], times);
-        }
+        self.weights.add(sum, run, times);
     }
 }
 
@@ -132,7 +133,7 @@ impl Decoder {
     pub fn new(set: &SidonSet) -> Result<Self> {
         Ok(Self(match &set.power_sums {
             Some(power_sums) => Method::Algebra(Arc::clone(power_sums)),
-            None => Method::Table(SumTable::new(set)?),
+            None => Method::Table(SumTable::new(&set.weights)?),
         }))
     }
 
@@ -150,7 +151,7 @@ impl Decoder {
                 components.iter_mut().zip(class).for_each(|(to, &component)| *to = component as u32);
                 Some(())
             }),
-            Method::Table(table) => table.repair(set, runs, k, excess, class),
+            Method::Table(table) => table.repair(&set.weights, runs, k, excess, class),
         }
     }
 }

@@ -5,8 +5,8 @@ use std::collections::HashMap;
 use num_integer::binomial;
 use num_traits::ToPrimitive;
 
-use super::SidonSet;
 use super::repair::Repair;
+use super::weights::Weights;
 use crate::code::BigUint;
 use crate::code::limits::check_table;
 use crate::{Error, Result};
@@ -18,7 +18,7 @@ pub(super) struct SumTable {
 }
 
 impl SumTable {
-    pub fn new(set: &SidonSet) -> Result<Self> {
+    pub fn new(set: &Weights) -> Result<Self> {
         let (group, w, t) = (&set.group, set.elements.len(), set.t);
         let sums = binomial(BigUint::from(w + t), BigUint::from(t)).to_u128().unwrap_or(u128::MAX);
         // A repeat shows before the table outgrows the group.
@@ -45,7 +45,7 @@ impl SumTable {
     }
 
     /// The runs, in increasing order, whose elements add up to `sum`.
-    fn terms(&self, set: &SidonSet, mut sum: Vec<u64>) -> Option<Vec<u32>> {
+    fn terms(&self, set: &Weights, mut sum: Vec<u64>) -> Option<Vec<u32>> {
         let mut runs = Vec::new();
         while let run @ 1.. = *self.last_runs.get(&sum)? {
             set.add(&mut sum, run, -1);
@@ -57,7 +57,7 @@ impl SumTable {
     /// Tries every choice of the rarer kind of error, and looks up the other kind.
     pub fn repair(
         &self,
-        set: &SidonSet,
+        set: &Weights,
         runs: &mut [u32],
         k: usize,
         excess: i64,

@@ -8,7 +8,7 @@ use crate::seqio::reverse_complement;
 
 const BASES: &[u8; 4] = b"ACGT";
 
-pub(super) struct Channel<'a> {
+pub(super) struct Sequencer<'a> {
     options: &'a SimulateOptions,
     random: Random,
     quality_model: Option<Qualities>,
@@ -20,7 +20,7 @@ pub(super) struct Channel<'a> {
     qualities: Vec<u8>,
 }
 
-impl<'a> Channel<'a> {
+impl<'a> Sequencer<'a> {
     pub fn new(options: &'a SimulateOptions, random: Random) -> Self {
         Self {
             options,
