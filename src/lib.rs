@@ -34,6 +34,7 @@ mod files;
 #[doc(hidden)]
 pub mod fuzzing;
 mod pack;
+mod primers;
 mod printable;
 mod random;
 mod recover;
@@ -49,8 +50,9 @@ mod workers;
 
 pub use error::{Error, Result};
 pub use pack::{
-    Duplications, PackOptions, Plan, Primers, Profile, StrandBits, pack, pack_files, plan, plan_files,
+    Duplications, PackOptions, Plan, Profile, StrandBits, Verification, pack, pack_files, plan, plan_files,
 };
+pub use primers::Primers;
 pub use resources::{Progress, Resources, Stage};
 pub use seqio::Format;
 pub use simulate::{SimulateOptions, SimulateSummary, simulate};

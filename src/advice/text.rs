@@ -11,9 +11,9 @@ use crate::report::section::Section;
 use crate::report::summary::protection;
 
 /// The lines that end `pack`.
-pub(crate) fn short_form(plan: &Plan, output: &str) -> [String; 3] {
+pub(crate) fn short_form(plan: &Plan, output: &str) -> Vec<String> {
     let id = plan.archive_id.as_deref().unwrap_or_default();
-    [
+    let mut lines = vec![
         format!("Packed {}, into {output} as archive {id}.", input(plan)),
         format!(
             "{} of {}: {} bases, {:.2} bits per base.",
@@ -26,7 +26,12 @@ pub(crate) fn short_form(plan: &Plan, output: &str) -> [String; 3] {
             0 => "There is no parity: every data strand must be read back.".to_owned(),
             _ => format!("It survives the loss of {} of its strands at random.", percent(plan.safe_loss)),
         },
-    ]
+    ];
+    lines.extend(
+        plan.verified
+            .then(|| "Verified: every strand reads back exactly, and the data with them.".to_owned()),
+    );
+    lines
 }
 
 fn input(plan: &Plan) -> String {

@@ -26,15 +26,22 @@ enum Sink {
 impl Output {
     /// Fails now if `path` may not be written. A name that ends in `.gz` gets gzip.
     pub(super) fn create(path: &Path, force: bool, inputs: &[PathBuf]) -> Result<Self> {
+        let mut output = Self::create_plain(path, force, inputs)?;
+        output.sink = match output.sink {
+            Sink::File(file) if is_gzip(path) => {
+                Sink::Gzip(Box::new(GzEncoder::new(file, Compression::new(3))))
+            }
+            sink => sink,
+        };
+        Ok(output)
+    }
+
+    /// As [`Self::create`], for bytes that are compressed already if the name calls for it.
+    pub(super) fn create_plain(path: &Path, force: bool, inputs: &[PathBuf]) -> Result<Self> {
         if is_stdout(path) {
             return Self::stdout();
         }
-        let file = StagedFile::create(path, force, inputs)?;
-        let sink = match is_gzip(path) {
-            true => Sink::Gzip(Box::new(GzEncoder::new(file, Compression::new(3)))),
-            false => Sink::File(file),
-        };
-        Ok(Self { name: path.to_owned(), sink })
+        Ok(Self { name: path.to_owned(), sink: Sink::File(StagedFile::create(path, force, inputs)?) })
     }
 
     /// A second handle, because `io::Stdout` searches all that it writes for newlines.

@@ -9,8 +9,9 @@ use super::output::{Output, is_gzip, is_stdout};
 use super::progress::Bars;
 use super::run_args::RunArgs;
 use super::strand_args::StrandArgs;
-use crate::pack::OUTPUT_NAME;
-use crate::{Format, Result, advice, pack_files};
+use crate::files::Inputs;
+use crate::pack::{OUTPUT_NAME, Outlet, pack_inputs};
+use crate::{Format, Result, Verification, advice};
 
 #[derive(Args)]
 pub(super) struct PackArgs {
@@ -23,6 +24,12 @@ pub(super) struct PackArgs {
     /// Replace an existing output, unless it is an input
     #[arg(short, long)]
     force: bool,
+    /// Read the strands back before they are written [default: for order sheets, and up to 16 MiB of input]
+    #[arg(long, overrides_with = "no_verify")]
+    verify: bool,
+    /// Write the strands without reading them back
+    #[arg(long)]
+    no_verify: bool,
     #[command(flatten)]
     strands: StrandArgs,
     #[command(flatten)]
@@ -37,11 +44,18 @@ impl PackArgs {
         let plain_name =
             if is_gzip(&self.output) { self.output.with_extension("") } else { self.output.clone() };
         let mut options = self.strands.options(Format::from_extension(&plain_name), self.run.resources());
-        let output = Output::create(&self.output, self.force, &self.inputs)?;
+        options.verify = match (self.verify, self.no_verify) {
+            (true, _) => Verification::Always,
+            (_, true) => Verification::Never,
+            _ => Verification::Auto,
+        };
+        let output = Output::create_plain(&self.output, self.force, &self.inputs)?;
         let name = output.name().display().to_string();
 
         let bars = Bars::attach(&mut options.resources, console);
-        let plan = output.fill(OUTPUT_NAME, |writer| pack_files(&self.inputs, writer, &options))?;
+        let plan = output.fill(OUTPUT_NAME, |writer| {
+            pack_inputs(Inputs::Paths(&self.inputs), Outlet { writer, gzip: is_gzip(&self.output) }, &options)
+        })?;
         drop(bars);
 
         advice::short_form(&plan, &name).iter().for_each(|line| console.note(line));

@@ -6,13 +6,14 @@ use super::PackOptions;
 use super::redundancy::{Sizes, arrange};
 use super::screening::Screening;
 use crate::archive::header::Header;
+use crate::archive::numbering::{OrderNumbers, order_numbers};
 use crate::strand::{Codec, Layout, MAX_SALTS, Shape};
 use crate::{Error, Result};
 
 /// All that is fixed before the first strand, but for the archive's id.
 pub(super) struct Design {
     pub(super) header: Header,
-    pub(super) header_strands: u64,
+    pub(super) numbers: OrderNumbers,
     pub(super) screening: Screening,
     pub(super) arrangements: BigUint,
 }
@@ -31,16 +32,13 @@ impl Design {
         for payload in payloads(options)
             .filter(|&payload| with_most_guards(Layout { payload, ..bare }, &arrangements).is_some())
         {
-            let (geometry, header_strands) = arrange(options, sizes, payload, screening.tally.pass_rate())?;
+            let geometry = arrange(options, sizes, payload, screening.tally.pass_rate())?;
             let slots = u64::from(geometry.blocks) * u64::from(geometry.data + geometry.parity);
             let salts = salts_for(&screening, slots, geometry.blocks == 1)?;
             if let Some(layout) = with_most_guards(Layout { payload, slots, salts, ..bare }, &arrangements) {
-                return Ok(Self {
-                    header: Header { layout, geometry },
-                    header_strands,
-                    screening,
-                    arrangements,
-                });
+                let header = Header { layout, geometry };
+                let numbers = order_numbers(&header).at_pass_rate(screening.tally.pass_rate());
+                return Ok(Self { header, numbers, screening, arrangements });
             }
         }
         Err(no_room())

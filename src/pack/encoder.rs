@@ -8,23 +8,19 @@ use super::screening::{Tally, screen_for};
 use crate::Result;
 use crate::archive::Stream;
 use crate::archive::header::Header;
+use crate::archive::numbering::header_seeds;
 use crate::archive::parity::ParityEncoder;
 use crate::simd::{Cpu, Plain, with_cpu};
 use crate::strand::{BATCH, Codec, Planes, Screen, Shape, Workspace, header};
-
-/// So many header strands come first, so that a reader of the list as written can start at once.
-const LEADING_HEADERS: usize = 8;
-/// Shares no factor with the number of seeds, and makes successive seeds differ in their first digits.
-const SEED_STRIDE: u32 = 12_163;
 
 /// What all threads share while encoding one archive.
 pub(super) struct Encoder<'a> {
     pub(super) header: Header,
     stream: &'a Stream,
-    design: &'a Design,
-    codec: Codec,
-    /// The letters of each header strand, and the slot that it is written before.
-    pub(super) header_strands: Vec<(u64, Vec<u8>)>,
+    pub(super) design: &'a Design,
+    pub(super) codec: Codec,
+    /// The letters of each header strand, primers included.
+    pub(super) header_strands: Vec<Vec<u8>>,
 }
 
 /// One thread's buffers.
@@ -53,22 +49,8 @@ impl<'a> Encoder<'a> {
         let hash = hasher.update(&[options.k as u8, attempt as u8]).finalize();
         header.layout.archive_id = u32::from_le_bytes(std::array::from_fn(|index| hash.as_bytes()[index]));
 
-        let strands = header_strands(&header, design, options)?;
-        let leading = LEADING_HEADERS.min(strands.len() / 2);
-        let spread = (strands.len() - leading) as u64;
-        let slot_of =
-            |index: usize| (header.layout.slots - 1) * (index + 1).saturating_sub(leading) as u64 / spread;
-        Ok(Self {
-            header,
-            stream,
-            design,
-            codec: Codec::new(header.layout)?,
-            header_strands: strands
-                .into_iter()
-                .enumerate()
-                .map(|(index, letters)| (slot_of(index), letters))
-                .collect(),
-        })
+        let header_strands = header_strands(&header, design, options)?;
+        Ok(Self { header, stream, design, codec: Codec::new(header.layout)?, header_strands })
     }
 
     pub(super) fn buffers(&self) -> Buffers {
@@ -86,11 +68,16 @@ impl<'a> Encoder<'a> {
         &self.design.screening.screen
     }
 
+    /// Replaces `data` with the payloads of a block's data strands.
+    pub(super) fn read_block(&self, block: u32, data: &mut Vec<u8>) -> Result<()> {
+        self.stream.read_block(&self.header.geometry, self.header.layout.archive_id, block, data)
+    }
+
     /// Leaves the strands of some blocks, as many as parity takes at once, in `buffers.strands`.
     /// False if some strand passed the screen with no salt.
     pub(super) fn encode_blocks(&self, blocks: Range<u32>, buffers: &mut Buffers) -> Result<bool> {
         for (block, data) in blocks.clone().zip(&mut buffers.data) {
-            self.stream.read_block(&self.header.geometry, self.header.layout.archive_id, block, data)?;
+            self.read_block(block, data)?;
         }
         buffers.parity_encoder.encode(&buffers.data[..blocks.len()], &mut buffers.parity);
         buffers.strands.clear();
@@ -135,13 +122,12 @@ fn header_strands(header: &Header, design: &Design, options: &PackOptions) -> Re
     let mut screen = screen_for(options, &shape, design.screening.max_homopolymer)?;
     let (tree, record) = (header::tree(shape.k), header.to_record());
     let (mut strands, mut tally, mut planes) = (Vec::new(), Tally::default(), Planes::default());
-    for step in 0..header::SEEDS {
-        let seed = (header.layout.archive_id % header::SEEDS + step * SEED_STRIDE) % header::SEEDS;
+    for seed in header_seeds(header) {
         planes.read(Plain, &header::encode(&tree, &record, header.tag(), seed, shape.length));
         tally.add(
             screen.check(Plain, &planes).map(|()| strands.push(screen.spell(Plain, &planes).to_vec())).err(),
         );
-        if strands.len() as u64 == design.header_strands {
+        if strands.len() as u64 == design.numbers.header_strands() {
             return Ok(strands);
         }
     }

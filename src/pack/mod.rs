@@ -4,14 +4,21 @@ mod design;
 mod encoder;
 mod options;
 mod order;
+mod outlet;
 mod plan;
 mod redundancy;
 mod screening;
+#[cfg(test)]
+mod tests;
+mod verify;
 
 use std::io::{Read, Write};
 use std::path::{Path, PathBuf};
 
-pub use options::{Duplications, PackOptions, Primers, Profile};
+pub use options::{Duplications, PackOptions, Profile, Verification};
+#[cfg(feature = "cli")]
+pub(crate) use outlet::OUTPUT_NAME;
+pub(crate) use outlet::Outlet;
 pub use plan::{Plan, StrandBits};
 
 use crate::archive::Draft;
@@ -19,10 +26,11 @@ use crate::archive::parity::ParityEncoder;
 use crate::files::{InputReader, Inputs};
 use crate::scratch::Budget;
 use crate::workers::{Turns, run_workers};
-use crate::{Error, Result, Stage};
+use crate::{Result, Stage};
 use design::Design;
 use encoder::Encoder;
 use order::Order;
+use outlet::unwritable;
 use redundancy::Sizes;
 
 /// How many ids an archive of one block may try. Each succeeds with a chance of two thirds or so.
@@ -30,7 +38,7 @@ const ATTEMPTS: u32 = 64;
 
 /// Packs the bytes of `input` and writes the strands to `strands`.
 pub fn pack(input: impl Read + Send, mut strands: impl Write + Send, options: &PackOptions) -> Result<Plan> {
-    pack_inputs(Inputs::Reader(Box::new(input)), &mut strands, options)
+    pack_inputs(Inputs::Reader(Box::new(input)), Outlet::plain(&mut strands), options)
 }
 
 /// Packs files and folders, with their names, and writes the strands to `strands`. `-` is standard input.
@@ -39,7 +47,7 @@ pub fn pack_files(
     mut strands: impl Write + Send,
     options: &PackOptions,
 ) -> Result<Plan> {
-    pack_inputs(Inputs::Paths(&owned(paths)), &mut strands, options)
+    pack_inputs(Inputs::Paths(&owned(paths)), Outlet::plain(&mut strands), options)
 }
 
 /// The archive that `bytes` incompressible bytes would make.
@@ -94,25 +102,32 @@ fn compress(inputs: Inputs, options: &PackOptions, budget: &Budget) -> Result<(D
     Ok((draft, sizes))
 }
 
-fn pack_inputs(inputs: Inputs, output: &mut (dyn Write + Send), options: &PackOptions) -> Result<Plan> {
+pub(crate) fn pack_inputs(inputs: Inputs, mut outlet: Outlet, options: &PackOptions) -> Result<Plan> {
     options.resources.run(|budget| {
         let (draft, sizes) = compress(inputs, options, budget)?;
         let design = Design::new(options, &sizes)?;
         let mut plan = Plan::new(&design, &sizes, options, draft.warnings().to_vec());
         let stream = draft.finish(plan.blocks > 1)?;
-        for attempt in 0..if plan.blocks == 1 { ATTEMPTS } else { 1 } {
-            let encoder = Encoder::new(&stream, &design, options, attempt)?;
-            if write_blocks(&encoder, &plan, output, options)? {
-                plan.archive_id = Some(encoder.header.name());
-                return Ok(plan);
+        let write = |output: &mut (dyn Write + Send)| {
+            for attempt in 0..if plan.blocks == 1 { ATTEMPTS } else { 1 } {
+                let encoder = Encoder::new(&stream, &design, options, attempt)?;
+                if write_blocks(&encoder, &plan, output, options)? {
+                    return Ok(encoder);
+                }
             }
-        }
-        Err(design.screening.tally.error())
+            Err(design.screening.tally.error())
+        };
+        let verifies = options.verifies(sizes.content);
+        let encoder = match verifies {
+            true => {
+                outlet.write_checked(budget, write, |encoder, text| verify::verify(encoder, text, options))?
+            }
+            false => outlet.write(write)?,
+        };
+        (plan.archive_id, plan.verified) = (Some(encoder.header.name()), verifies);
+        Ok(plan)
     })
 }
-
-/// Stands for the output in errors, since a writer has no name.
-pub(crate) const OUTPUT_NAME: &str = "the output";
 
 /// Encodes on all threads and writes in order. False if a strand ran out of salts.
 fn write_blocks(
@@ -134,12 +149,12 @@ fn write_blocks(
                 return Ok(());
             }
             let written = turns.take(job, |order| order.write(&buffers.strands));
-            written.transpose().map_err(Error::io("write", OUTPUT_NAME))?;
+            written.transpose().map_err(unwritable)?;
             options.resources.report(Stage::Encoding, end * plan.strands / plan.blocks, Some(plan.strands));
         }
         early_exit.disarm();
         Ok(())
     })?;
     let finished = turns.finish().map(Order::finish).transpose();
-    Ok(finished.map_err(Error::io("write", OUTPUT_NAME))?.is_some())
+    Ok(finished.map_err(unwritable)?.is_some())
 }

@@ -4,12 +4,15 @@ use std::fmt;
 use std::str::FromStr;
 
 use crate::archive::{Compression, Geometry};
+use crate::primers::{Limits, Primers, letters};
 use crate::seqio::Format;
-use crate::strand::{MAX_K, MAX_LENGTH, MAX_T, MIN_LENGTH, bases};
+use crate::strand::{MAX_K, MAX_LENGTH, MAX_T, MIN_LENGTH};
 use crate::{Error, Resources, Result};
 
+pub(super) const DEFAULT_HOMOPOLYMER: usize = 3;
 pub(super) const MAX_PARITY_RATIO: f64 = 100.0;
-const MAX_PRIMER: usize = 200;
+/// Reading back takes about twice as long as packing, which up to this size is a second or so.
+const MOST_VERIFIED_BYTES: u64 = 16 << 20;
 
 /// Options for packing. Start from `PackOptions::default()` and set fields.
 #[derive(Clone, Debug)]
@@ -46,6 +49,8 @@ pub struct PackOptions {
     pub level: Option<i32>,
     /// How the strands are written.
     pub format: Format,
+    /// When to read the strands back before they are written; never by default.
+    pub verify: Verification,
     /// Threads, memory and progress.
     pub resources: Resources,
 }
@@ -73,11 +78,18 @@ pub enum Duplications {
     All,
 }
 
-/// A pair of PCR primers. Parses from `truseq` or `FWD,REV`, each as it is ordered.
-#[derive(Clone, Debug, PartialEq, Eq)]
-pub struct Primers {
-    front: Vec<u8>,
-    back: Vec<u8>,
+/// When to read an archive back through the reader. Its text is held until then, in memory and beyond
+/// that in a scratch file, and none of it is written unless every strand is there and exact.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Verification {
+    /// The strands are written as they are made.
+    #[default]
+    Never,
+    /// For order sheets, and for an archive of up to 16 MiB of input. The command does this by default.
+    Auto,
+    /// Whatever the size.
+    Always,
 }
 
 impl Default for PackOptions {
@@ -98,6 +110,7 @@ impl Default for PackOptions {
             compress: true,
             level: None,
             format: Format::default(),
+            verify: Verification::default(),
             resources: Resources::default(),
         }
     }
@@ -189,7 +202,20 @@ impl PackOptions {
 
     /// The letters before and after each strand.
     pub(super) fn flanks(&self) -> [&[u8]; 2] {
-        self.primers.as_ref().map_or([&[], &[]], |primers| [&primers.front, &primers.back])
+        self.primers.as_ref().map_or([&[], &[]], Primers::flanks)
+    }
+
+    /// The limits on strands, to hold primers against. The options must be valid.
+    pub(super) fn primer_limits(&self, max_homopolymer: usize) -> Limits {
+        Limits { max_homopolymer, gc: self.gc.0..=self.gc.1, motifs: self.motifs().unwrap_or_default() }
+    }
+
+    pub(super) fn verifies(&self, input_bytes: u64) -> bool {
+        match self.verify {
+            Verification::Never => false,
+            Verification::Auto => self.format.is_order_sheet() || input_bytes <= MOST_VERIFIED_BYTES,
+            Verification::Always => true,
+        }
     }
 
     pub(super) fn compression(&self) -> Compression {
@@ -198,33 +224,6 @@ impl PackOptions {
         } else {
             Compression::Off
         }
-    }
-}
-
-fn letters(name: &'static str, text: &str) -> Result<Vec<u8>> {
-    let letters = text.trim().to_ascii_uppercase().into_bytes();
-    match letters.iter().all(|letter| bases::LETTERS.contains(letter)) {
-        true => Ok(letters),
-        false => Err(Error::parameter(name, format!("{text:?} is no DNA; use only A, C, G and T"))),
-    }
-}
-
-impl FromStr for Primers {
-    type Err = Error;
-
-    fn from_str(text: &str) -> Result<Self> {
-        let pair = if text.eq_ignore_ascii_case("truseq") {
-            "ACACGACGCTCTTCCGATCT,AGACGTGTGCTCTTCCGATCT"
-        } else {
-            text
-        };
-        let (forward, reverse) =
-            pair.split_once(',').ok_or(Error::parameter("--primers", "give truseq or FWD,REV"))?;
-        let (front, reverse) = (letters("--primers", forward)?, letters("--primers", reverse)?);
-        if front.len().max(reverse.len()) > MAX_PRIMER {
-            return Err(Error::parameter("--primers", format!("give primers of at most {MAX_PRIMER} bases")));
-        }
-        Ok(Self { front, back: bases::reverse_complement_letters(&reverse) })
     }
 }
 

@@ -5,9 +5,10 @@ use serde::Serialize;
 
 use super::PackOptions;
 use super::design::Design;
-use super::redundancy::{Sizes, survivable_loss};
-use super::screening::DEFAULT_HOMOPOLYMER;
+use super::options::DEFAULT_HOMOPOLYMER;
+use super::redundancy::Sizes;
 use crate::archive::header::{Header, VERSION};
+use crate::archive::loss::survivable_loss;
 
 /// The size and strength of an archive, as packed or as it would be.
 #[derive(Clone, Debug, PartialEq, Serialize)]
@@ -57,6 +58,8 @@ pub struct Plan {
     pub max_loss: f64,
     /// The rate of independent strand loss that the whole archive survives 999 times in 1000.
     pub safe_loss: f64,
+    /// Whether the strands were read back before they were written; see [`Verification`](super::Verification).
+    pub verified: bool,
     /// What the user should know before ordering.
     pub warnings: Vec<String>,
 }
@@ -91,7 +94,7 @@ impl Plan {
         let Header { layout, geometry } = design.header;
         let (blocks, data, parity) =
             (u64::from(geometry.blocks), geometry.data.into(), geometry.parity.into());
-        let strands = layout.slots + design.header_strands;
+        let strands = layout.slots + design.numbers.header_strands();
         let oligo_length = options.length + options.flanks().iter().map(|flank| flank.len()).sum::<usize>();
         let max_homopolymer = design.screening.max_homopolymer;
         if options.max_homopolymer.is_none() && max_homopolymer != DEFAULT_HOMOPOLYMER {
@@ -101,6 +104,7 @@ impl Plan {
                 options.k, options.length
             ));
         }
+        warnings.extend(options.primer_limits(max_homopolymer).warnings(options.primers.as_slice()));
         warnings.extend(options.format.length_warning(oligo_length));
         Self {
             archive_id: None,
@@ -111,7 +115,7 @@ impl Plan {
             strands,
             data_strands: blocks * data,
             parity_strands: blocks * parity,
-            header_strands: design.header_strands,
+            header_strands: design.numbers.header_strands(),
             blocks,
             length: options.length,
             oligo_length,
@@ -125,6 +129,7 @@ impl Plan {
             bits: StrandBits::new(design),
             max_loss: parity as f64 / (data + parity) as f64,
             safe_loss: survivable_loss(data, parity, 1e-3 / blocks as f64),
+            verified: false,
             warnings,
         }
     }

@@ -4,14 +4,14 @@ use super::PackOptions;
 use super::options::MAX_PARITY_RATIO;
 use crate::archive::Geometry;
 use crate::archive::header::{MAX_BLOCKS, too_many_blocks};
-use crate::strand::header::{SEEDS, strands_needed};
+use crate::archive::loss::{chance_of_fewer, survivable_loss};
+use crate::archive::numbering::OrderNumbers;
 use crate::{Error, Result};
 
 /// Keeps a block of long strands, which is encoded in one piece, to a few megabytes.
 const MAX_BLOCK_BYTES: usize = 2 << 20;
 /// Smaller blocks get extra parity, so that chance hurts them no more than one of this size.
 const REFERENCE_DATA: u64 = 512;
-const MAX_HEADERS: u64 = 1024;
 
 /// The bytes to be stored.
 #[derive(Clone, Copy, Debug)]
@@ -29,14 +29,14 @@ impl Sizes {
     }
 }
 
-/// The blocks, and the number of header strands, for strands of `payload` bytes of which a share `pass_rate`
+/// The blocks, for strands of `payload` bytes of which a share `pass_rate`
 /// passes the screen.
 pub(super) fn arrange(
     options: &PackOptions,
     sizes: &Sizes,
     payload: usize,
     pass_rate: f64,
-) -> Result<(Geometry, u64)> {
+) -> Result<Geometry> {
     let all_data = Geometry::data_strands_for(sizes.stream[0], 1, payload);
     let all_strands =
         options.density.map(|density| (8.0 * sizes.stored() as f64 / density / options.length as f64) as u64);
@@ -58,8 +58,11 @@ pub(super) fn arrange(
         too_many_blocks(fewest_blocks.max(MAX_BLOCKS + 1), "split the input into several archives")
     })?;
     let data = data_in(blocks);
-    let spare_headers = MAX_HEADERS.min((f64::from(SEEDS) * pass_rate / 4.0) as u64);
-    let headers = |parity| header_count(options.length, (blocks, data, parity), spare_headers);
+    let with_parity =
+        |parity: u64| Geometry { blocks: blocks as u32, data: data as u32, parity: parity as u32, payload };
+    let headers = |parity| {
+        OrderNumbers::new(options.length, &with_parity(parity)).at_pass_rate(pass_rate).header_strands()
+    };
 
     let parity = match all_strands {
         None => parity_for(data, options.parity),
@@ -77,9 +80,7 @@ pub(super) fn arrange(
             })?
         }
     };
-    let parity = parity.min(Geometry::MAX_PARITY.into());
-    let geometry = Geometry { blocks: blocks as u32, data: data as u32, parity: parity as u32, payload };
-    Ok((geometry, headers(parity)))
+    Ok(with_parity(parity.min(Geometry::MAX_PARITY.into())))
 }
 
 fn parity_for(data: u64, ratio: f64) -> u64 {
@@ -92,57 +93,9 @@ fn parity_for(data: u64, ratio: f64) -> u64 {
     (plain(data).max(1)..plain(REFERENCE_DATA)).find(is_enough).unwrap_or(plain(REFERENCE_DATA))
 }
 
-/// Enough that the header is ten times safer than a block at any loss, and is met early in a large pool.
-fn header_count(length: usize, (blocks, data, parity): (u64, u64, u64), most_spare: u64) -> u64 {
-    let needed = strands_needed(length) as u64;
-    let cases = [1e-3, 1e-2, 0.1, 0.5].map(|risk| (survivable_loss(data, parity, risk), risk / 10.0));
-    let is_safe =
-        |&count: &u64| cases.iter().all(|&(loss, risk)| chance_of_fewer(count, needed, loss) <= risk);
-    let safe = (needed + 3..).find(is_safe).unwrap_or(MAX_HEADERS);
-    let strands = blocks * (data + parity);
-    safe.max((strands / 128).min(64).max(strands / 512).min(most_spare))
-}
-
-/// The rate of independent strand loss at which a block fails with chance `risk`.
-pub(super) fn survivable_loss(data: u64, parity: u64, risk: f64) -> f64 {
-    let (mut safe, mut unsafe_) = (0.0, 1.0);
-    for _ in 0..20 {
-        let loss = (safe + unsafe_) / 2.0;
-        if chance_of_fewer(data + parity, data, loss) <= risk { safe = loss } else { unsafe_ = loss }
-    }
-    safe
-}
-
-/// The chance that fewer than `needed` of `count` strands survive.
-fn chance_of_fewer(count: u64, needed: u64, loss: f64) -> f64 {
-    // Binomial terms relative to the largest, outwards until they vanish: no factorial, no underflow.
-    let likeliest = (((count + 1) as f64 * (1.0 - loss)) as u64).min(count);
-    let odds = |survivors: u64| (count - survivors) as f64 / (survivors + 1) as f64 * (1.0 - loss) / loss;
-    let upwards = (likeliest..count).scan(1.0, |term, survivors| {
-        *term *= odds(survivors);
-        (*term > 1e-18).then_some((survivors + 1, *term))
-    });
-    let downwards = (0..likeliest).rev().scan(1.0, |term, survivors| {
-        *term /= odds(survivors);
-        (*term > 1e-18).then_some((survivors, *term))
-    });
-    let (mut fewer, mut all) = (0.0, 0.0);
-    for (survivors, term) in upwards.chain(downwards).chain([(likeliest, 1.0)]) {
-        all += term;
-        fewer += if survivors < needed { term } else { 0.0 };
-    }
-    fewer / all
-}
-
 #[cfg(test)]
 mod tests {
     use super::*;
-
-    #[test]
-    fn binomial_tails_are_exact() {
-        assert!((chance_of_fewer(3, 2, 0.1) - 0.028).abs() < 1e-12);
-        assert_eq!(chance_of_fewer(5, 5, 0.0), 0.0);
-    }
 
     #[test]
     fn no_small_block_is_weaker_than_a_large_one() {
@@ -151,16 +104,5 @@ mod tests {
             assert!(survivable_loss(data, parity_for(data, 0.3), 1e-3) >= reference - 1e-5);
         }
         assert_eq!([parity_for(1000, 0.3), parity_for(2, 0.0)], [300, 0]);
-    }
-
-    #[test]
-    fn the_header_outlives_the_data() {
-        for (length, data, parity) in [(150, 2, 4), (150, 574, 110), (80, 574, 1470), (110, 16384, 0)] {
-            let headers = header_count(length, (1, data, parity), 0);
-            for loss in (1..100).map(|percent| f64::from(percent) / 100.0) {
-                let header_risk = chance_of_fewer(headers, strands_needed(length) as u64, loss);
-                assert!(header_risk <= chance_of_fewer(data + parity, data, loss).max(1e-4));
-            }
-        }
     }
 }

@@ -1,12 +1,12 @@
 //! Turning the user's limits into a screen that strands can pass, or an error that says which to loosen.
 
 use super::PackOptions;
+use super::options::DEFAULT_HOMOPOLYMER;
 use crate::random::Rng;
 use crate::simd::with_cpu;
 use crate::strand::{Codec, Fault, MAX_CAP, Screen, Shape};
 use crate::{Error, Result};
 
-pub(super) const DEFAULT_HOMOPOLYMER: usize = 3;
 /// Below this share of passing strands there are not enough salts.
 const LOWEST_PASS_RATE: f64 = 1.0 / 150.0;
 /// The default homopolymer limit gives way rather than slow packing down more than this.

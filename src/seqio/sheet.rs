@@ -39,6 +39,10 @@ impl Format {
             .unwrap_or_default()
     }
 
+    pub(crate) fn is_order_sheet(self) -> bool {
+        matches!(self, Self::Csv | Self::Idt | Self::Agilent)
+    }
+
     /// A warning if the vendor does not make oligos of this length, primers included.
     pub(crate) fn length_warning(self, oligo_length: usize) -> Option<String> {
         let (vendor, lengths): (_, RangeInclusive<usize>) = match self {

@@ -20,3 +20,4 @@ mod streams;
 #[cfg(target_os = "linux")]
 mod threads;
 mod usage;
+mod verifying;
