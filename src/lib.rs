@@ -55,5 +55,5 @@ pub use pack::{
 pub use primers::Primers;
 pub use resources::{Progress, Resources, Stage};
 pub use seqio::Format;
-pub use simulate::{SimulateOptions, SimulateSummary, simulate};
+pub use simulate::{SimulateOptions, SimulateSummary, Spectrum, Synthesis, simulate};
 pub use unpack::{Recovery, UnpackOptions, unpack};

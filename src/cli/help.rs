@@ -51,6 +51,7 @@ With no preset, reads are exact. Options override the preset. Rates are per base
 Examples:
   strandpack simulate strands.fasta -o reads.fastq.gz --preset nanopore --depth 15
   strandpack simulate strands.fasta -o reads.fastq --loss 0.1 --substitution 0.02 --seed 7
+  strandpack simulate strands.fasta -o reads.fastq --preset aged --breakage 0.01
   strandpack simulate strands.fasta -o - --depth 1 --duplications 2 | strandpack inspect -";
 
 pub(super) const BOUNDS: &str = "\

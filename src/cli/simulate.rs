@@ -2,6 +2,7 @@
 
 use std::fs::File;
 use std::io::{self, Read};
+use std::ops::RangeInclusive;
 use std::path::{Path, PathBuf};
 
 use clap::{Args, ValueEnum};
@@ -9,7 +10,7 @@ use clap::{Args, ValueEnum};
 use super::console::Console;
 use super::output::{Output, is_stdout, renamed};
 use crate::report::figures::{count, counted};
-use crate::{Error, Result, SimulateOptions, simulate};
+use crate::{Error, Result, SimulateOptions, Spectrum, Synthesis, simulate};
 
 /// What the simulator calls its reader and its writer.
 const INPUT_NAME: &str = "the strands";
@@ -26,7 +27,7 @@ pub(super) struct SimulateArgs {
     #[arg(short, long)]
     force: bool,
     #[command(flatten)]
-    channel: ChannelArgs,
+    model: ModelArgs,
     #[command(flatten)]
     console: Console,
 }
@@ -35,11 +36,52 @@ pub(super) struct SimulateArgs {
 enum Preset {
     Illumina,
     Nanopore,
+    Aged,
+    Photolithography,
+}
+
+#[derive(Clone, Copy, ValueEnum)]
+enum SynthesisName {
+    Exact,
+    Printed,
+    Photolithography,
+}
+
+#[derive(Clone, Copy, ValueEnum)]
+enum SpectrumName {
+    Uniform,
+    Illumina,
+}
+
+impl From<SynthesisName> for Synthesis {
+    fn from(name: SynthesisName) -> Self {
+        match name {
+            SynthesisName::Exact => Self::Exact,
+            SynthesisName::Printed => Self::Printed,
+            SynthesisName::Photolithography => Self::Photolithography,
+        }
+    }
+}
+
+impl From<SpectrumName> for Spectrum {
+    fn from(name: SpectrumName) -> Self {
+        match name {
+            SpectrumName::Uniform => Self::Uniform,
+            SpectrumName::Illumina => Self::Illumina,
+        }
+    }
+}
+
+/// `LO-HI`, or one length for both.
+fn lengths(text: &str) -> Result<RangeInclusive<usize>, &'static str> {
+    let (low, high) = text.split_once('-').unwrap_or((text, text));
+    let length = |text: &str| text.trim().parse().map_err(|_| "give two lengths such as 19-99, or one");
+    Ok(length(low)?..=length(high)?)
 }
 
 #[derive(Args)]
-struct ChannelArgs {
-    /// Start from a sequencer's errors and uneven coverage
+struct ModelArgs {
+    /// Start from a sequencer's errors, or from a pool that is broken or badly made
     #[arg(long, ignore_case = true)]
     preset: Option<Preset>,
     /// Decides every random choice [default: 0]
@@ -56,9 +98,25 @@ struct ChannelArgs {
     #[arg(long, value_name = "SHARE", help_heading = "Coverage")]
     loss: Option<f64>,
 
+    /// Mean stored copies of a strand, whose errors and breaks their reads share [default: inf]
+    #[arg(long, value_name = "C", help_heading = "Storage")]
+    copies: Option<f64>,
+    /// The errors that each copy is made with [default: exact]
+    #[arg(long, value_name = "KIND", ignore_case = true, help_heading = "Storage")]
+    synthesis: Option<SynthesisName>,
+    /// Breaks per base; each read is then of one fragment
+    #[arg(long, value_name = "RATE", help_heading = "Storage")]
+    breakage: Option<f64>,
+    /// Keep no fragment of up to LO bases, and all from HI on; one length is a sharp cut, and 0 keeps all
+    #[arg(long, value_name = "LO-HI", value_parser = lengths, help_heading = "Storage")]
+    size_selection: Option<RangeInclusive<usize>>,
+
     /// Substitutions per base
     #[arg(long, visible_alias = "sub", value_name = "RATE", help_heading = "Errors")]
     substitution: Option<f64>,
+    /// Which bases those substitutions take and give [default: uniform]
+    #[arg(long, value_name = "KIND", ignore_case = true, help_heading = "Errors")]
+    spectrum: Option<SpectrumName>,
     /// Insertions per base
     #[arg(long, visible_alias = "ins", value_name = "RATE", help_heading = "Errors")]
     insertion: Option<f64>,
@@ -71,6 +129,9 @@ struct ChannelArgs {
     /// The extra chance that an error follows an error; mean rates stay as they are
     #[arg(long, value_name = "CHANCE", help_heading = "Errors")]
     burst: Option<f64>,
+    /// Cycles of PCR before sequencing, whose substitutions mates share
+    #[arg(long, value_name = "N", help_heading = "Errors")]
+    pcr_cycles: Option<usize>,
     /// Whether wrong bases tend to get low qualities; otherwise all get Q30
     #[arg(long, value_name = "BOOL", help_heading = "Errors")]
     #[arg(num_args = 0..=1, require_equals = true, default_missing_value = "true")]
@@ -101,13 +162,25 @@ struct ChannelArgs {
     /// Read each molecule from both ends for up to N bases, and interleave the mates
     #[arg(long, value_name = "N", help_heading = "Molecules")]
     paired_length: Option<usize>,
+    /// Read each molecule from one end for up to N bases
+    #[arg(long, value_name = "N", conflicts_with = "paired_length", help_heading = "Molecules")]
+    read_length: Option<usize>,
+    /// The adapter that a read runs into past its molecule; random bases then fill it to its length
+    #[arg(long, value_name = "BASES", help_heading = "Molecules")]
+    read_through: Option<String>,
+    /// Whether each molecule gets the 6 to 8 bases of C and T that a single-strand kit adds
+    #[arg(long, value_name = "BOOL", help_heading = "Molecules")]
+    #[arg(num_args = 0..=1, require_equals = true, default_missing_value = "true")]
+    ct_tail: Option<bool>,
 }
 
-impl ChannelArgs {
+impl ModelArgs {
     fn options(self) -> SimulateOptions {
         let preset = match self.preset {
             Some(Preset::Illumina) => SimulateOptions::illumina(),
             Some(Preset::Nanopore) => SimulateOptions::nanopore(),
+            Some(Preset::Aged) => SimulateOptions::aged(),
+            Some(Preset::Photolithography) => SimulateOptions::photolithography(),
             None => SimulateOptions::default(),
         };
         SimulateOptions {
@@ -128,7 +201,16 @@ impl ChannelArgs {
             reversed: self.reversed.unwrap_or(preset.reversed),
             before: self.before.unwrap_or(preset.before),
             after: self.after.unwrap_or(preset.after),
-            paired_length: self.paired_length.or(preset.paired_length),
+            paired_length: self.paired_length.or(preset.paired_length).filter(|_| self.read_length.is_none()),
+            read_length: self.read_length.or(preset.read_length),
+            read_through: self.read_through.unwrap_or(preset.read_through),
+            spectrum: self.spectrum.map_or(preset.spectrum, Spectrum::from),
+            copies: self.copies.or(preset.copies).filter(|&copies| copies != f64::INFINITY),
+            synthesis: self.synthesis.map_or(preset.synthesis, Synthesis::from),
+            breakage: self.breakage.unwrap_or(preset.breakage),
+            size_selection: self.size_selection.unwrap_or(preset.size_selection),
+            ct_tail: self.ct_tail.unwrap_or(preset.ct_tail),
+            pcr_cycles: self.pcr_cycles.unwrap_or(preset.pcr_cycles),
         }
     }
 }
@@ -136,7 +218,7 @@ impl ChannelArgs {
 impl SimulateArgs {
     pub(super) fn run(self) -> Result<()> {
         let console = self.console.beside_data(is_stdout(&self.output));
-        let options = self.channel.options();
+        let options = self.model.options();
         let (input, input_name): (Box<dyn Read + Send>, &Path) = if self.strands.as_os_str() == "-" {
             (Box::new(io::stdin()), Path::new("standard input"))
         } else {

@@ -1,10 +1,15 @@
 //! Seeded reads from strands.
 
 mod coverage;
+mod fragments;
+mod library;
+mod measured;
+mod mutation;
 mod options;
 mod qualities;
 mod random;
 mod sequencer;
+mod synthesis;
 #[cfg(test)]
 mod tests;
 
@@ -12,7 +17,7 @@ use std::io::{BufWriter, Read, Write};
 
 use serde::Serialize;
 
-pub use self::options::SimulateOptions;
+pub use self::options::{SimulateOptions, Spectrum, Synthesis};
 use self::random::Random;
 use self::sequencer::Sequencer;
 use crate::seqio::{Batch, ReadFile};
@@ -24,13 +29,13 @@ use crate::{Error, Result};
 pub struct SimulateSummary {
     /// Strands in the input.
     pub strands: u64,
-    /// Strands that got no read, through loss or through thin coverage.
+    /// Strands that got no read, through loss, thin coverage or breakage.
     pub strands_unread: u64,
     /// Reads written. A pair counts as two.
     pub reads: u64,
     /// Bases in those reads.
     pub bases: u64,
-    /// Faults in the input, each with its place.
+    /// Faults in the input, each with its place, and a note if no fragment is left to read.
     pub warnings: Vec<String>,
 }
 
@@ -62,13 +67,14 @@ pub fn simulate(
     }
     let mut output = BufWriter::with_capacity(1 << 16, reads);
     let (mut record, mut written) = (Vec::new(), 0);
-    let summary = try_reads_of(&strands, options, |bases, qualities| {
+    let mut summary = try_reads_of(&strands, options, |bases, qualities| {
         format_record(written, options.paired_length.is_some(), bases, qualities, &mut record);
         written += 1;
         output.write_all(&record).map_err(Error::io("write", "the reads"))
     })?;
     output.flush().map_err(Error::io("write", "the reads"))?;
-    Ok(SimulateSummary { warnings: input.take_warnings(), ..summary })
+    summary.warnings.extend(input.take_warnings());
+    Ok(summary)
 }
 
 /// Hands `sink` the bases and Phred values of the reads that [`simulate`] would write. Strands are upper case.
@@ -91,20 +97,21 @@ fn try_reads_of(
     options: &SimulateOptions,
     mut sink: impl FnMut(&[u8], &[u8]) -> Result<()>,
 ) -> Result<SimulateSummary> {
-    let mut random = Random::new(options.seed);
-    let sample = coverage::sample(strands.len(), options, &mut random)?;
-    let mut summary = SimulateSummary {
-        strands: strands.len() as u64,
-        strands_unread: sample.unread,
-        ..Default::default()
-    };
-    let mut sequencer = Sequencer::new(options, random);
-    for strand in sample.order {
-        sequencer.sequence(strands[strand as usize].as_ref(), |bases, qualities| {
+    let mut summary = SimulateSummary { strands: strands.len() as u64, ..Default::default() };
+    let (mut sequencer, mut was_read) = (Sequencer::new(options), vec![false; strands.len()]);
+    library::each_molecule(strands, options, &mut Random::new(options.seed), |molecule, random| {
+        was_read[molecule.strand] = true;
+        sequencer.sequence(&mut molecule.bases, random, |bases, qualities| {
             summary.reads += 1;
             summary.bases += bases.len() as u64;
             sink(bases, qualities)
-        })?;
+        })
+    })?;
+    summary.strands_unread = was_read.iter().filter(|&&was_read| !was_read).count() as u64;
+    if summary.reads == 0 && options.is_fragmented() {
+        summary
+            .warnings
+            .push("no fragment is left to read; lower the breakage or the size selection".to_owned());
     }
     Ok(summary)
 }

@@ -3,6 +3,8 @@
 use std::fmt::Display;
 use std::ops::RangeInclusive;
 
+use super::measured::{self, SpectrumTable};
+use super::mutation::BaseBias;
 use crate::{Error, Result};
 
 /// The settings of [`simulate`](super::simulate).
@@ -52,6 +54,61 @@ pub struct SimulateOptions {
     /// If set, each molecule is read from both ends for up to this many bases, and the mates are
     /// written one after the other.
     pub paired_length: Option<usize>,
+    /// If set, each molecule is read from one end for up to this many bases. It excludes `paired_length`.
+    pub read_length: Option<usize>,
+    /// The adapter that a read runs into where its molecule ends. Random bases follow it, so that every read
+    /// has the full `paired_length` or `read_length`.
+    pub read_through: String,
+    /// Which bases the substitutions of `substitution` take and give.
+    pub spectrum: Spectrum,
+    /// If set, this many copies of a strand are stored, on average, and `unevenness` spreads the copies.
+    /// Reads are drawn from them with replacement, so those of one copy share its duplications, errors of
+    /// synthesis and breaks. Otherwise no molecule is read twice.
+    pub copies: Option<f64>,
+    /// The errors that each copy is made with.
+    pub synthesis: Synthesis,
+    /// Breaks per base, mostly at A and G, in each side of a copy. A break takes its base with it, and each read
+    /// is of one fragment. Without `copies`, `depth` molecules of a strand are broken, and every kept fragment
+    /// is read once. At most 0.5.
+    pub breakage: f64,
+    /// Fragments are never kept up to the first length, and always from the second on. Between the two the
+    /// chance rises in a straight line.
+    pub size_selection: RangeInclusive<usize>,
+    /// Whether each molecule gets 6 to 8 bases of C and T at its 3' end, as from a kit for single-stranded DNA.
+    pub ct_tail: bool,
+    /// Cycles of PCR before sequencing, each with 0.011 % substitutions, which mates share. At most 100.
+    pub pcr_cycles: usize,
+}
+
+/// A way of making DNA, with the errors that Gimpel et al. measured for it (doi:10.1039/d4dd00220b).
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Synthesis {
+    /// No errors.
+    Exact,
+    /// Printed base by base, then amplified: 0.16 % substitutions and 0.09 % deleted bases.
+    Printed,
+    /// Directed by light: about 2.5 % substituted, 8 % deleted and 1.5 % inserted bases, and ends that lack some.
+    Photolithography,
+}
+
+/// How a sequencer's substitutions are shared among the bases.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Spectrum {
+    /// Each of the twelve substitutions is equally likely.
+    Uniform,
+    /// As in Illumina reads: mostly A to G, G to A, A to T and C to T.
+    Illumina,
+}
+
+impl Spectrum {
+    pub(super) fn table(self) -> Option<SpectrumTable> {
+        match self {
+            Self::Uniform => None,
+            Self::Illumina => Some(measured::ILLUMINA_SPECTRUM),
+        }
+    }
 }
 
 impl Default for SimulateOptions {
@@ -75,6 +132,15 @@ impl Default for SimulateOptions {
             before: String::new(),
             after: String::new(),
             paired_length: None,
+            read_length: None,
+            read_through: String::new(),
+            spectrum: Spectrum::Uniform,
+            copies: None,
+            synthesis: Synthesis::Exact,
+            breakage: 0.0,
+            size_selection: 0..=0,
+            ct_tail: false,
+            pcr_cycles: 0,
         }
     }
 }
@@ -108,6 +174,72 @@ impl SimulateOptions {
         }
     }
 
+    /// A pool that has decayed in storage: 10 copies of a strand, 0.023 breaks per base, and 30 Illumina pairs.
+    /// It is the decay challenge of Gimpel et al. (doi:10.1039/d4dd00220b).
+    pub fn aged() -> Self {
+        Self {
+            depth: 30.0,
+            copies: Some(10.0),
+            // The challenge has a sigma of 0.30, and then rounds each strand's share to some 100 molecules.
+            unevenness: 0.315,
+            synthesis: Synthesis::Printed,
+            breakage: 0.023,
+            size_selection: 19..=99,
+            ct_tail: true,
+            ..Self::unmerged_pairs()
+        }
+    }
+
+    /// A pool made by photolithography: 200 copies of a strand with about 12 % errors, and 50 Illumina pairs.
+    /// It is the photolithography challenge of Gimpel et al. (doi:10.1039/d4dd00220b).
+    pub fn photolithography() -> Self {
+        Self {
+            depth: 50.0,
+            copies: Some(200.0),
+            // The challenge has a sigma of 0.44, and the same rounding.
+            unevenness: 0.449,
+            synthesis: Synthesis::Photolithography,
+            reversed: 0.0,
+            ..Self::unmerged_pairs()
+        }
+    }
+
+    /// The sequencing of both challenges.
+    fn unmerged_pairs() -> Self {
+        Self {
+            pcr_cycles: 15,
+            paired_length: Some(150),
+            read_through: "AGATCGGAAGAGC".to_owned(),
+            substitution: measured::ILLUMINA_SUBSTITUTIONS,
+            spectrum: Spectrum::Illumina,
+            ..Self::default()
+        }
+    }
+
+    pub(super) fn is_fragmented(&self) -> bool {
+        self.breakage > 0.0 || *self.size_selection.end() > 0
+    }
+
+    /// Whether one copy of a strand may give several reads or pairs.
+    pub(super) fn stores_copies(&self) -> bool {
+        self.copies.is_some() || self.is_fragmented()
+    }
+
+    /// The most bases in a read.
+    pub(super) fn cycles(&self) -> Option<usize> {
+        self.paired_length.or(self.read_length)
+    }
+
+    /// Substitutions per base of the kind that the spectrum favours most.
+    pub(super) fn proposed_substitution(&self) -> f64 {
+        self.substitution * self.spectrum.table().map_or(1.0, |table| BaseBias::of_spectrum(&table).proposals)
+    }
+
+    /// [`Self::error_rate`] at such a base.
+    pub(super) fn proposed_error_rate(&self) -> f64 {
+        self.proposed_substitution() + self.insertion + self.deletion
+    }
+
     /// Errors per base, duplications aside.
     pub(super) fn error_rate(&self) -> f64 {
         self.substitution + self.insertion + self.deletion
@@ -125,24 +257,53 @@ impl SimulateOptions {
             ("burst", self.burst, 0.9),
             ("duplication rate", self.duplication_rate, 1.0),
             ("share of reversed reads", self.reversed, 1.0),
+            ("copies", self.copies.unwrap_or(1.0), 1e6),
+            ("breakage", self.breakage, 0.5),
         ] {
             check_range(name, value, 0.0..=most)?;
         }
         if self.depth == 0.0 {
             return Err(Error::parameter("depth", "0 gives no reads; choose a value above 0"));
         }
+        if self.copies == Some(0.0) {
+            return Err(Error::parameter("copies", "0 stores nothing; choose a value above 0"));
+        }
         // Rates that add up to 1 as decimals may round to just above it.
         if self.error_rate() > 1.0 + 1e-9 {
             let reason = "substitutions, insertions and deletions add up to more than 1 a base; lower them";
             return Err(Error::parameter("error rates", reason));
         }
+        if self.proposed_error_rate() > 1.0 + 1e-9 {
+            let reason = "this spectrum gives some bases more than 1 error each; lower them, or use the uniform spectrum";
+            return Err(Error::parameter("error rates", reason));
+        }
+        if self.size_selection.is_empty() {
+            return Err(Error::parameter(
+                "size selection",
+                "its first length is above its second; swap them",
+            ));
+        }
+        check_range("number of PCR cycles", self.pcr_cycles, 0..=100)?;
         check_range("duplication length", self.duplication_length, 1..=2000)?;
         check_range("number of duplications", self.duplications, 0..=1000)?;
         check_range("number of removals", self.removals, 0..=1000)?;
         check_range("paired length", self.paired_length.unwrap_or(1), 1..=1_000_000)?;
-        for (name, bases) in
-            [("bases before the strand", &self.before), ("bases after the strand", &self.after)]
-        {
+        check_range("read length", self.read_length.unwrap_or(1), 1..=1_000_000)?;
+        if self.read_length.is_some() && self.paired_length.is_some() {
+            return Err(Error::parameter(
+                "read length",
+                "it is for single reads; give it or a paired length, not both",
+            ));
+        }
+        if !self.read_through.is_empty() && self.cycles().is_none() {
+            let reason = "it fills reads up to their length; give a read length or a paired length too";
+            return Err(Error::parameter("read-through", reason));
+        }
+        for (name, bases) in [
+            ("bases before the strand", &self.before),
+            ("bases after the strand", &self.after),
+            ("read-through", &self.read_through),
+        ] {
             if let Some(letter) = bases.chars().find(|letter| !"ACGTNacgtn".contains(*letter)) {
                 return Err(Error::parameter(name, format!("{letter:?} is no base; use A, C, G, T and N")));
             }

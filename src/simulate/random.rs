@@ -4,14 +4,27 @@
 //! them. The system's `exp` and `ln` differ in their last bits, so they are computed here.
 
 use std::f64::consts::LN_2;
+use std::ops::Range;
 
 use crate::random::Rng;
+
+pub(super) const BASES: &[u8; 4] = b"ACGT";
 
 pub(super) struct Random(Rng);
 
 impl Random {
     pub fn new(seed: u64) -> Self {
         Self(Rng::with_seed(seed))
+    }
+
+    /// A stream of its own for each `number`, so that what was drawn from it can be drawn again.
+    pub fn numbered(key: u64, number: u32) -> Self {
+        Self::new(crate::bits::random(key, number as usize))
+    }
+
+    /// A key for [`Self::numbered`].
+    pub fn key(&mut self) -> u64 {
+        self.0.u64()
     }
 
     /// Uniform in `0..1`.
@@ -33,6 +46,30 @@ impl Random {
 
     pub fn shuffle<T>(&mut self, items: &mut [T]) {
         self.0.shuffle(items);
+    }
+
+    /// Overwrites `bases` with any of A, C, G and T.
+    pub fn fill_bases(&mut self, bases: &mut [u8]) {
+        for chunk in bases.chunks_mut(32) {
+            let mut word = self.0.u64();
+            for base in chunk {
+                *base = BASES[word as usize % 4];
+                word >>= 2;
+            }
+        }
+    }
+
+    /// An index into `shares`, each as likely as its part of their sum.
+    pub fn by_share(&mut self, shares: &[f64]) -> usize {
+        if shares.len() == 1 {
+            return 0;
+        }
+        let mut rest = self.unit() * shares.iter().sum::<f64>();
+        let is_reached = |share: &f64| {
+            rest -= share;
+            rest < 0.0
+        };
+        shares.iter().position(is_reached).unwrap_or(shares.len() - 1)
     }
 
     /// Log-normal with mean 1.
@@ -68,6 +105,41 @@ impl Random {
     }
 }
 
+/// Finds the next of some independent events with one draw, instead of one for each place.
+pub(super) struct Gaps {
+    /// The chance of an event within the first 1, 2, … places.
+    within: [f64; Self::SPAN],
+}
+
+impl Gaps {
+    /// Longer than most strands and reads.
+    const SPAN: usize = 256;
+
+    /// For events that each place has with this chance.
+    pub fn new(chance: f64) -> Self {
+        let mut none = 1.0;
+        let within = std::array::from_fn(|_| {
+            none *= 1.0 - chance;
+            1.0 - none
+        });
+        Self { within }
+    }
+
+    /// The first of `places` that has an event.
+    #[inline]
+    pub fn first_in(&self, places: Range<usize>, random: &mut Random) -> Option<usize> {
+        let mut start = places.start;
+        while start < places.end && self.within[0] > 0.0 {
+            let (span, draw) = ((places.end - start).min(Self::SPAN), random.unit());
+            if draw < self.within[span - 1] {
+                return Some(start + self.within.partition_point(|&chance| chance <= draw));
+            }
+            start += span;
+        }
+        None
+    }
+}
+
 const MANTISSA_BITS: u32 = 52;
 const EXPONENT_BIAS: i64 = 1023;
 
@@ -99,6 +171,18 @@ mod tests {
             assert!((exp(x) / x.exp() - 1.0).abs() < 1e-12, "{x}");
             assert!((ln(x.exp()) - x).abs() < 1e-12, "{x}");
         }
+    }
+
+    #[test]
+    fn gaps_are_geometric_beyond_their_table_too() {
+        let mut random = Random::new(1);
+        for chance in [0.002, 0.3, 1.0] {
+            let gaps = Gaps::new(chance);
+            let total: usize = (0..20_000).map(|_| gaps.first_in(5..1 << 20, &mut random).unwrap() - 4).sum();
+            assert!((total as f64 / 20_000.0 * chance - 1.0).abs() < 0.03, "{chance}");
+        }
+        assert_eq!(Gaps::new(0.0).first_in(0..1000, &mut random), None);
+        assert_eq!(Gaps::new(1.0).first_in(3..3, &mut random), None);
     }
 
     #[test]

@@ -35,7 +35,25 @@ fn every_option_overrides_the_preset() {
     };
     let options = "|--unevenness 0|--substitution 0.1|--insertion 0.1|--deletion 0.1|--run-length-share 0|--burst 0|\
                    --informative-qualities=false|--duplication-rate 0.01|--duplications 2|--duplications 2 -k 5|\
-                   --removals 2|--reversed 0|--before ACGT|--after ACGT|--paired-length 100";
+                   --removals 2|--reversed 0|--before ACGT|--after ACGT|--paired-length 100|--read-length 100|--copies 2";
     let distinct: std::collections::HashSet<Vec<u8>> = options.split('|').map(reads).collect();
     assert_eq!(distinct.len(), options.split('|').count());
+}
+
+#[test]
+fn every_part_of_an_aged_pool_can_be_changed_or_taken_away() {
+    let lab = Lab::with_strands();
+    let reads =
+        |option: &str| lab.run(&format!("simulate strands.txt -o - --depth 2 {option}")).succeeds().stdout;
+    let options = "|--copies 3|--copies inf|--synthesis exact|--synthesis photolithography|--breakage 0.01|\
+                   --size-selection 60|--size-selection 10-60|--ct-tail=false|--pcr-cycles 0|--spectrum uniform|\
+                   --read-through CTGTCTCTTATACACATCT|--read-length 75|--paired-length 75";
+    let distinct: std::collections::HashSet<_> =
+        options.split('|').map(|option| reads(&format!("--preset aged {option}"))).collect();
+    assert_eq!(distinct.len(), options.split('|').count());
+
+    let undone = "--preset aged --copies inf --unevenness 0 --synthesis exact --breakage 0 --size-selection 0 \
+                  --ct-tail=false --pcr-cycles 0 --substitution 0 --read-through= --read-length 1000";
+    assert!(reads(undone) == reads(""));
+    lab.run("simulate strands.txt -o - --size-selection long").exits(2).says("such as 19-99");
 }

@@ -1,3 +1,6 @@
+mod presets;
+mod storage;
+
 use std::collections::HashMap;
 
 use super::*;
@@ -77,8 +80,9 @@ fn uneven_coverage_has_the_spread_of_a_poisson_log_normal() {
 #[test]
 fn substitutions_have_their_rate_with_or_without_bursts() {
     let strand = strands(1, 500);
-    for burst in [0.0, 0.5] {
-        let reads = reads(&strand, &SimulateOptions { substitution: 0.1, burst, ..forward(400.0) });
+    // With stored copies the gaps between errors are drawn, and without them a number for each base.
+    for (burst, copies) in [(0.0, None), (0.5, None), (0.0, Some(3.0)), (0.5, Some(3.0))] {
+        let reads = reads(&strand, &SimulateOptions { substitution: 0.1, burst, copies, ..forward(400.0) });
         let wrong: Vec<bool> =
             reads.iter().flat_map(|read| read.bases.iter().zip(&strand[0]).map(|(a, b)| a != b)).collect();
         let errors = wrong.iter().filter(|&&wrong| wrong).count() as f64;
@@ -194,14 +198,14 @@ fn a_seed_fixes_the_output_and_the_reader_takes_it_back() {
         assert_eq!(crc32fast::hash(&fastq), checksum, "the output of a seed has changed");
         assert_ne!(run(&SimulateOptions { seed: 1, ..options.clone() }), fastq);
         let parsed = read_all(&mut ReadFile::from_reader("reads", &fastq[..]).unwrap()).unwrap();
-        assert_eq!(parsed, [reads(&strands, &options)]);
+        assert!(parsed.iter().flat_map(Batch::iter).eq(reads(&strands, &options).iter()));
     }
 }
 
 #[test]
 fn bad_options_are_refused_by_name() {
     type Change = fn(&mut SimulateOptions);
-    let cases: [(&str, Change); 10] = [
+    let cases: [(&str, Change); 20] = [
         ("invalid depth", |options| options.depth = f64::NAN),
         ("invalid depth", |options| options.depth = 0.0),
         ("invalid unevenness", |options| options.unevenness = f64::INFINITY),
@@ -211,6 +215,18 @@ fn bad_options_are_refused_by_name() {
         ("invalid duplication length", |options| options.duplication_length = 0),
         ("invalid paired length", |options| options.paired_length = Some(0)),
         ("invalid bases after", |options| options.after = "AC-G".into()),
+        ("invalid copies", |options| options.copies = Some(0.0)),
+        ("invalid copies", |options| options.copies = Some(f64::NAN)),
+        ("invalid breakage", |options| options.breakage = 0.6),
+        ("invalid size selection", |options| options.size_selection = std::ops::RangeInclusive::new(9, 1)),
+        ("invalid number of PCR cycles", |options| options.pcr_cycles = 101),
+        ("invalid error rates", |options| {
+            (options.substitution, options.spectrum) = (0.7, Spectrum::Illumina)
+        }),
+        ("invalid read length", |options| options.read_length = Some(0)),
+        ("invalid read length", |options| (options.read_length, options.paired_length) = (Some(9), Some(9))),
+        ("invalid read-through", |options| options.read_through = "ACGT".into()),
+        ("the number of stored copies is 2000000000", |options| options.copies = Some(1e6)),
         ("the number of simulated reads is 2000000000", |options| options.depth = 1e6),
     ];
     for (message, change) in cases {
