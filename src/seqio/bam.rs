@@ -6,13 +6,14 @@
 use std::fmt::Display;
 use std::sync::Arc;
 
-use byteorder::{ByteOrder, LittleEndian};
+use bytes::Buf;
+use memchr::memchr;
 
-use super::bases::reverse_complement;
 use super::batch::{Batch, MAX_QUALITY, Quota};
+use super::flags::{Flags, ReferenceBases};
 use super::limits::{BAM_HEADER, BAM_RECORD, READ};
 use super::name::hash_name;
-use super::origin::{Layer, Origin};
+use super::origin::{Layer, Origin, Supply};
 use super::window::Window;
 use crate::Result;
 
@@ -22,18 +23,21 @@ pub(super) const MAGIC: &[u8] = b"BAM\x01";
 const FIXED_LENGTH: usize = 36;
 const MAX_NAME_LENGTH: usize = 255;
 
-const REVERSED: u16 = 0x10;
-const SECONDARY: u16 = 0x100;
-const SUPPLEMENTARY: u16 = 0x800;
-
-/// The sixteen base codes, with the ambiguous ones as N.
-const BASES: &[u8; 16] = b"NACNGNNNTNNNNNNN";
+/// The sixteen base codes, with the ambiguous ones as N. The first means "as in the reference".
+const BASES: &[u8; 16] = b"=ACNGNNNTNNNNNNN";
 const NO_QUALITY: u8 = 0xFF;
+
+/// As many references as a header within the limit can list. Each has two numbers and a name.
+const MAX_REFERENCES: i32 = (BAM_HEADER.max / 9) as i32;
 
 /// Where the parts of a record lie.
 struct Layout {
     length: u64,
-    flags: u16,
+    flags: Flags,
+    /// The higher of the references of the read and its mate; -1 for none.
+    reference: i32,
+    /// Without the zero that ends it.
+    name_length: usize,
     bases_start: usize,
     bases: usize,
 }
@@ -41,19 +45,54 @@ struct Layout {
 impl Layout {
     /// `None` unless the fields agree with each other, which chance bytes almost never do.
     fn parse(data: &[u8]) -> Option<Self> {
-        let fixed = data.get(..FIXED_LENGTH)?;
-        let name = data[FIXED_LENGTH..].get(..usize::from(fixed[12]))?;
-        let length = 4 + u64::from(LittleEndian::read_u32(fixed));
-        let bases_start = FIXED_LENGTH + name.len() + 4 * usize::from(LittleEndian::read_u16(&fixed[16..]));
-        let flags = LittleEndian::read_u16(&fixed[18..]);
-        let bases = u64::from(LittleEndian::read_u32(&fixed[20..]));
-        let is_sound =
-            name.split_last().is_some_and(|(&end, text)| end == 0 && text.iter().all(|&byte| byte >= b' '))
-                && [4, 8, 24, 28].iter().all(|&place| LittleEndian::read_i32(&fixed[place..]) >= -1)
-                && flags < 0x1000
-                && bases_start as u64 + bases.div_ceil(2) + bases <= length;
-        is_sound.then_some(Self { length, flags, bases_start, bases: bases as usize })
+        let (mut fixed, rest) = data.split_at_checked(FIXED_LENGTH)?;
+        let length = 4 + u64::from(fixed.get_u32_le());
+        let (reference, position) = (fixed.get_i32_le(), fixed.get_i32_le());
+        let (&name_end, name) = rest.get(..usize::from(fixed.get_u8()))?.split_last()?;
+        let (_mapping_quality, _bin) = (fixed.get_u8(), fixed.get_u16_le());
+        let bases_start = FIXED_LENGTH + name.len() + 1 + 4 * usize::from(fixed.get_u16_le());
+        let flags = Flags(fixed.get_u16_le());
+        let bases = u64::from(fixed.get_u32_le());
+        let (mate_reference, mate_position) = (fixed.get_i32_le(), fixed.get_i32_le());
+        let is_sound = name_end == 0
+            && name.iter().all(|&byte| byte >= b' ')
+            && [reference, position, mate_reference, mate_position].iter().all(|&field| field >= -1)
+            && bases_start as u64 + bases.div_ceil(2) + bases <= length;
+        is_sound.then_some(Self {
+            length,
+            flags,
+            reference: reference.max(mate_reference),
+            name_length: name.len(),
+            bases_start,
+            bases: bases as usize,
+        })
     }
+
+    /// A stricter test for the records of a damaged file, since a false one would hide those that follow.
+    fn is_likely(&self, references: i32) -> bool {
+        self.name_length > 0
+            && self.reference < references
+            && self.length <= (65_536 + 32 * self.bases as u64).min(BAM_RECORD.max as u64)
+            && self.bases <= READ.max
+    }
+}
+
+/// Whether `data` has two reads in a row, as a BAM file does whose header is lost.
+pub(super) fn holds_records(data: &[u8]) -> bool {
+    // Tables of small numbers can pass for the fixed fields, but not for this many qualities too.
+    const MIN_BASES: usize = 20;
+    let read_at = |start: usize| {
+        let record = data.get(start..)?;
+        let layout = Layout::parse(record).filter(|layout| layout.is_likely(MAX_REFERENCES))?;
+        let (bases, qualities) =
+            record.get(layout.bases_start..)?.split_at_checked(layout.bases.div_ceil(2))?;
+        let qualities = qualities.get(..layout.bases)?;
+        let is_read = layout.bases >= MIN_BASES
+            && !bases.contains(&0)
+            && qualities.iter().all(|&quality| quality <= MAX_QUALITY || quality == NO_QUALITY);
+        is_read.then_some(start + layout.length as usize)
+    };
+    (0..data.len()).any(|start| read_at(start).and_then(read_at).is_some())
 }
 
 pub(super) struct BamParser<'a> {
@@ -63,13 +102,22 @@ pub(super) struct BamParser<'a> {
     number: u64,
     /// A fault was reported, and the next record is being searched for.
     lost: bool,
+    /// As the header states them, or as many as possible if it is lost.
     references: i32,
+    reference_bases: ReferenceBases,
 }
 
 impl<'a> BamParser<'a> {
     /// Moves past the header, or prepares to search for records if that is lost.
     pub fn new(window: Window<'a>, origin: &Arc<Origin>) -> Result<Self> {
-        let mut parser = Self { window, origin: Arc::clone(origin), number: 1, lost: false, references: 0 };
+        let mut parser = Self {
+            window,
+            origin: Arc::clone(origin),
+            number: 1,
+            lost: false,
+            references: MAX_REFERENCES,
+            reference_bases: ReferenceBases::default(),
+        };
         if !parser.window.data().starts_with(MAGIC) || !parser.skip_header()? {
             let offset = parser.window.offset();
             origin
@@ -93,11 +141,13 @@ impl<'a> BamParser<'a> {
         if !self.header_has_room(9 * references)? {
             return Ok(false);
         }
-        self.references = references as i32;
         for _ in 0..references {
             if !self.skip_header_text(4)? {
                 return Ok(false);
             }
+        }
+        if !self.origin.is_damaged() {
+            self.references = references as i32;
         }
         Ok(true)
     }
@@ -105,13 +155,11 @@ impl<'a> BamParser<'a> {
     /// Skips a length, that many bytes, and `extra` more.
     fn skip_header_text(&mut self, extra: u64) -> Result<bool> {
         let Some(length) = self.take_length()? else { return Ok(false) };
-        Ok(self.header_has_room(length + extra)? && self.window.skip((length + extra) as usize)?)
+        Ok(self.header_has_room(length + extra)? && self.window.skip(length + extra)?)
     }
 
     fn take_length(&mut self) -> Result<Option<u64>> {
-        let Some(length) = self.window.require(4)?.get(..4).map(LittleEndian::read_u32) else {
-            return Ok(None);
-        };
+        let Ok(length) = self.window.require(4)?.try_get_u32_le() else { return Ok(None) };
         self.window.consume(4);
         Ok(Some(length.into()))
     }
@@ -120,7 +168,7 @@ impl<'a> BamParser<'a> {
     fn header_has_room(&self, to_come: u64) -> Result<bool> {
         let size = self.window.offset() + to_come;
         let has_room = size <= BAM_HEADER.max as u64;
-        if !has_room && !self.origin.has_warned() {
+        if !has_room && !self.origin.is_damaged() {
             return Err(self.origin.over_limit(BAM_HEADER, "the size in bytes of the BAM header", size));
         }
         Ok(has_room)
@@ -129,11 +177,23 @@ impl<'a> BamParser<'a> {
     /// Returns false once the input has ended.
     pub fn fill(&mut self, batch: &mut Batch, quota: Quota) -> Result<bool> {
         while quota.has_room(batch) {
-            let Some(layout) = self.next_layout()? else { return Ok(false) };
-            if layout.flags & (SECONDARY | SUPPLEMENTARY) == 0 {
+            let Some(layout) = self.next_layout()? else {
+                // Only BAM must have the end block. bcl2fastq writes its FASTQ without one.
+                if let Some(offset) = self.origin.unmarked_end.get() {
+                    let fault =
+                        format_args!("byte {offset}: the file is cut short: it has no BGZF end block");
+                    self.origin.warn(Layer::Compression, fault);
+                }
+                return Ok(false);
+            };
+            if self.origin.supply() == Supply::Growing {
+                // A record is taken only once all of it is there.
+                self.window.require(layout.length as usize)?;
+            }
+            if layout.flags.is_primary() {
                 self.take_read(&layout, batch)?;
             }
-            if !self.window.skip(layout.length as usize)? {
+            if !self.window.skip(layout.length)? {
                 self.report("the file is cut short in this record");
             }
             self.number += 1;
@@ -153,10 +213,10 @@ impl<'a> BamParser<'a> {
             let is_cut = data.len() < FIXED_LENGTH + name_length;
             // Once the file is known to be damaged, a wild length is more damage and no reason to refuse it.
             match Layout::parse(data) {
-                Some(layout) if !self.origin.has_warned() => {
+                Some(layout) if !self.origin.is_damaged() => {
                     return self.check_limits(&layout).map(|()| Some(layout));
                 }
-                Some(layout) if self.is_likely(&layout) => {
+                Some(layout) if layout.is_likely(self.references) => {
                     self.lost = false;
                     return Ok(Some(layout));
                 }
@@ -165,17 +225,6 @@ impl<'a> BamParser<'a> {
             }
             self.window.consume(1);
         }
-    }
-
-    /// A stricter test for the records of a damaged file, since a false one would hide those that follow.
-    fn is_likely(&self, layout: &Layout) -> bool {
-        let data = self.window.data();
-        let known_reference = |place: usize| LittleEndian::read_i32(&data[place..]) < self.references;
-        data[12] > 1
-            && known_reference(4)
-            && known_reference(24)
-            && layout.length <= 65_536 + 32 * layout.bases as u64
-            && self.check_limits(layout).is_ok()
     }
 
     fn check_limits(&self, layout: &Layout) -> Result<()> {
@@ -199,22 +248,22 @@ impl<'a> BamParser<'a> {
         if packed.is_empty() && layout.bases > 0 {
             return Ok(());
         }
-        let starts = (batch.bases.len(), batch.qualities.len());
+        let start = batch.bases.len();
         batch.bases.extend(
             packed.iter().flat_map(|&pair| [pair >> 4, pair & 15].map(|code| BASES[usize::from(code)])),
         );
-        batch.bases.truncate(starts.0 + layout.bases);
+        batch.bases.truncate(start + layout.bases);
+        if memchr(b'=', &batch.bases[start..]).is_some() {
+            batch.bases[start..].iter_mut().filter(|base| **base == b'=').for_each(|base| *base = b'N');
+            self.reference_bases.note(&self.origin, format_args!("record {}", self.number));
+        }
         match data.get(qualities_start..end) {
             None | Some([NO_QUALITY, ..]) => {}
             Some(qualities) => {
                 batch.qualities.extend(qualities.iter().map(|&quality| quality.min(MAX_QUALITY)))
             }
         }
-        if layout.flags & REVERSED != 0 {
-            reverse_complement(&mut batch.bases[starts.0..]);
-            batch.qualities[starts.1..].reverse();
-        }
-        batch.commit(hash_name(&data[FIXED_LENGTH..][..usize::from(data[12]) - 1]));
+        layout.flags.commit(batch, hash_name(&data[FIXED_LENGTH..][..layout.name_length]));
         Ok(())
     }
 

@@ -138,6 +138,12 @@ impl Batch {
         self.bases.len() - self.bases_len()
     }
 
+    /// The bases and the qualities appended since the last read.
+    pub(super) fn pending_mut(&mut self) -> (&mut [u8], &mut [u8]) {
+        let last = self.before(self.len());
+        (&mut self.bases[last.bases_end..], &mut self.qualities[last.qualities_end..])
+    }
+
     #[inline]
     fn before(&self, index: usize) -> Entry {
         index.checked_sub(1).map_or(Entry::default(), |previous| self.entries[previous])

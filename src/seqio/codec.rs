@@ -14,6 +14,9 @@ use super::limits::DECOMPRESSOR_WINDOW;
 /// Bytes that [`Compression::of`] looks at.
 pub(super) const MAGIC_LENGTH: usize = 6;
 
+/// Bytes that a decoder should have for its first step: enough for a zstd frame header.
+pub(super) const MEMBER_HEAD: usize = 18;
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Compression {
     Gzip,
@@ -78,6 +81,11 @@ impl Codec {
             Compression::Bzip2 => Self::Bzip2(bzip2::Decompress::new(false)),
             Compression::Xz => Self::Xz(Box::new(XzStream::new_mem_limit(false, XZ_LIMIT_KIB))),
         }
+    }
+
+    /// For gzip's data without its header and checksum, as a zip file holds it.
+    pub fn bare_deflate() -> Self {
+        Self::Gzip(flate2::Decompress::new(false))
     }
 
     /// Decodes as much as fits. A running step that does nothing needs more input.

@@ -3,18 +3,16 @@
 use std::fmt::Display;
 use std::sync::Arc;
 
-use super::codec::{Codec, Compression, MAGIC_LENGTH, Status};
+use super::bgzf::{self, BlocksAhead};
+use super::codec::{Codec, Compression, MAGIC_LENGTH, MEMBER_HEAD, Status};
 use super::limits::DECOMPRESSOR_WINDOW;
-use super::origin::{Layer, Origin};
+use super::origin::{Layer, Origin, Supply};
 use super::window::{Source, Window};
 use crate::Result;
 
 /// A decoder can run past the end of a damaged member before it fails, so the search for the next member
 /// starts up to this far back. It is two BGZF blocks.
 const LOOK_BACK: usize = 128 << 10;
-
-/// Enough for a zstd frame header, and for the fields that mark a BGZF block.
-const MEMBER_HEAD: usize = 18;
 
 struct Member {
     compression: Compression,
@@ -37,6 +35,7 @@ pub(super) struct Decompressor<'a> {
     gap: bool,
     /// BGZF ends with an empty block, so that a cut between blocks shows.
     expects_end_block: bool,
+    ahead: BlocksAhead,
 }
 
 impl<'a> Decompressor<'a> {
@@ -50,31 +49,27 @@ impl<'a> Decompressor<'a> {
             lost: false,
             gap: false,
             expects_end_block: false,
+            ahead: BlocksAhead::default(),
         }
     }
 
-    /// Finds the next member, passing over padding and damage.
-    fn next_member(&mut self) -> Result<Option<Member>> {
+    /// Moves to the next member, passing over padding and damage.
+    fn find_member(&mut self) -> Result<Option<Compression>> {
         loop {
             let data = self.input.require(MAGIC_LENGTH)?;
             if data.is_empty() {
-                if std::mem::take(&mut self.expects_end_block) {
-                    self.report(self.input.offset(), "the file is cut short: it has no BGZF end block");
+                if self.expects_end_block && !self.lost {
+                    self.origin.unmarked_end.get_or_init(|| self.input.offset());
                 }
                 return Ok(None);
             }
             if let Some(compression) = Compression::of(data) {
-                let block_length = bgzf_block_length(self.input.require(MEMBER_HEAD)?);
+                let block_length =
+                    bgzf::block_length(self.input.require(MEMBER_HEAD.max(bgzf::HEAD_LENGTH))?);
                 self.expects_end_block = block_length.is_some();
                 // Decoded in one step, a block has its checksum tested before a parser sees any of it.
                 self.input.require(block_length.unwrap_or(0))?;
-                let offset = self.input.offset();
-                return Ok(Some(Member {
-                    compression,
-                    codec: Codec::new(compression),
-                    offset,
-                    has_output: false,
-                }));
+                return Ok(Some(compression));
             }
             let passed = 1 + data
                 .windows(MAGIC_LENGTH)
@@ -86,6 +81,20 @@ impl<'a> Decompressor<'a> {
             }
             self.input.consume(passed);
         }
+    }
+
+    /// Gives the member at the start of the input, if it is a sound BGZF block and nothing else is due first.
+    fn take_inflated_block(&mut self, out: &mut [u8]) -> Result<Option<usize>> {
+        if self.gap || !self.expects_end_block {
+            return Ok(None);
+        }
+        let may_read_ahead = self.origin.supply() == Supply::File;
+        Ok(self.ahead.take(&mut self.input, may_read_ahead)?.map(|content| {
+            out[..content.len()].copy_from_slice(&content);
+            self.lost &= content.is_empty();
+            self.expects_end_block = !content.is_empty();
+            content.len()
+        }))
     }
 
     /// Reports a fault in `member` and moves to where the next one could start.
@@ -115,9 +124,14 @@ impl<'a> Decompressor<'a> {
         }
         let format = member.compression;
         match step.status {
-            Status::Running if step.consumed + step.produced == 0 && !self.input.extend()? => {
-                self.abandon(&member, format_args!("the {format} data is cut short"));
-            }
+            Status::Running if step.consumed + step.produced == 0 => match self.input.extend() {
+                Ok(false) => self.abandon(&member, format_args!("the {format} data is cut short")),
+                extended => {
+                    // Also after an error, as a starved input is read again.
+                    self.member = Some(member);
+                    extended?;
+                }
+            },
             Status::Running => {
                 let passed = self.cursor.saturating_sub(LOOK_BACK);
                 self.input.consume(passed);
@@ -142,24 +156,21 @@ impl<'a> Decompressor<'a> {
     }
 }
 
-fn bgzf_block_length(head: &[u8]) -> Option<usize> {
-    match *head.get(..MEMBER_HEAD)? {
-        [0x1F, _, _, 4, .., b'B', b'C', 2, 0, low, high] => {
-            Some(usize::from(u16::from_le_bytes([low, high])) + 1)
-        }
-        _ => None,
-    }
-}
-
 impl Source for Decompressor<'_> {
     fn read(&mut self, out: &mut [u8]) -> Result<usize> {
         loop {
             let member = match self.member.take() {
                 Some(member) => member,
-                None => match self.next_member()? {
-                    Some(member) => member,
-                    None => return Ok(0),
-                },
+                None => {
+                    let Some(compression) = self.find_member()? else { return Ok(0) };
+                    match self.take_inflated_block(out)? {
+                        Some(0) => continue,
+                        Some(produced) => return Ok(produced),
+                        None => {}
+                    }
+                    let offset = self.input.offset();
+                    Member { compression, codec: Codec::new(compression), offset, has_output: false }
+                }
             };
             if std::mem::take(&mut self.gap) {
                 self.member = Some(member);

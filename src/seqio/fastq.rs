@@ -42,13 +42,13 @@ impl QualityOffset {
     }
 
     #[inline(always)]
-    fn covers(self, text: &[u8]) -> bool {
+    pub fn covers(self, text: &[u8]) -> bool {
         let lowest = self.lowest();
         all_bytes(text, |byte| byte.wrapping_sub(lowest) <= b'~' - lowest)
     }
 
     #[inline(always)]
-    fn append(self, text: &[u8], out: &mut Vec<u8>) {
+    pub fn append(self, text: &[u8], out: &mut Vec<u8>) {
         out.extend(text.iter().map(|byte| byte.saturating_sub(self as u8)));
     }
 }

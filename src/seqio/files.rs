@@ -4,49 +4,67 @@ use std::collections::HashMap;
 use std::collections::hash_map::Entry;
 use std::fs::{self, Metadata};
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 
+use super::container;
+use super::pipes::Pipe;
+use super::read_file::ReadFile;
+use super::read_path::{Access, ReadPath};
+use super::unreadable::UnreadableFiles;
 use crate::{Error, Result};
 
-/// A file that may hold reads.
-#[derive(Clone, Debug, PartialEq, Eq)]
-pub(crate) struct ReadPath {
-    /// `-` is standard input.
-    pub path: PathBuf,
-    /// Whether the user named it, as opposed to a folder above it.
-    pub named: bool,
-    /// Its stored size; `None` for a pipe.
-    pub size: Option<u64>,
-}
-
-impl ReadPath {
-    pub(crate) fn is_stdin(&self) -> bool {
-        self.path.as_os_str() == "-"
-    }
-
-    /// Whether the name promises reads, as in `a.fastq.gz`. The content still decides what they are.
-    pub(super) fn has_read_extension(&self) -> bool {
-        let name = self.path.file_name().unwrap_or_default().to_string_lossy().to_lowercase();
-        let mut extensions =
-            name.rsplit('.').skip_while(|part| ["gz", "bgz", "zst", "bz2", "xz"].contains(part));
-        !name.starts_with('.')
-            && extensions
-                .next()
-                .is_some_and(|last| ["fastq", "fq", "fasta", "fa", "fna", "bam"].contains(&last))
-    }
-}
-
 /// Lists the files under `paths`: in the order given, folders in sorted order, each file once.
-/// Nothing is opened, so a pipe keeps its content.
+/// An archive with an index is listed like a folder. No pipe is opened, so each keeps its content.
 pub(crate) fn find_read_files(paths: &[PathBuf]) -> Result<Vec<ReadPath>> {
     let mut search = Search::default();
     for path in paths {
         if path.as_os_str() != "-" {
             search.visit(path, &fs::metadata(path).map_err(Error::io("read", path))?, true)?;
         } else if !search.files.iter().any(ReadPath::is_stdin) {
-            search.files.push(ReadPath { path: path.clone(), named: true, size: None });
+            search.files.push(ReadPath::new(path, true, None, &search.unreadable));
         }
     }
-    Ok(search.files)
+    group_pipes(&mut search.files);
+    Ok(search.files.into_iter().flat_map(|file| members(&file).unwrap_or_else(|| vec![file])).collect())
+}
+
+/// The entries of a folder, in sorted order.
+pub(super) fn list_folder(folder: &Path) -> Result<Vec<PathBuf>> {
+    let mut paths: Vec<PathBuf> = fs::read_dir(folder)
+        .and_then(|entries| entries.map(|entry| Ok(entry?.path())).collect())
+        .map_err(Error::io("list", folder))?;
+    // Only root can list the lost+found at the top of a disk.
+    paths.retain(|path| !path.ends_with("lost+found"));
+    paths.sort();
+    Ok(paths)
+}
+
+fn group_pipes(files: &mut [ReadPath]) {
+    let pipes: Vec<&mut ReadPath> = files.iter_mut().filter(|file| file.size.is_none()).collect();
+    if pipes.len() > 1 {
+        let group = Pipe::group(pipes.iter().map(|file| file.path.clone()).collect());
+        pipes.into_iter().zip(group).for_each(|(file, pipe)| file.access = Access::Pipe(pipe));
+    }
+}
+
+/// The members of an archive, if each can be opened alone.
+fn members(archive: &ReadPath) -> Option<Vec<ReadPath>> {
+    archive.size?;
+    let members: Vec<ReadPath> = container::index(&archive.path)?
+        .into_iter()
+        .map(|member| ReadPath {
+            named: false,
+            size: Some(member.range.end - member.range.start),
+            access: Access::Member(member),
+            ..archive.clone()
+        })
+        .collect();
+    // A named archive without reads stays whole, so that opening it gives the error.
+    let may_hold_reads = |member: &ReadPath| {
+        let trial = ReadPath { unreadable: Arc::default(), ..member.clone() };
+        ReadFile::open(&trial).map_or(true, |file| file.is_some_and(|file| !file.has_ended()))
+    };
+    (!members.is_empty() && (!archive.named || members.iter().any(may_hold_reads))).then_some(members)
 }
 
 #[derive(Default)]
@@ -54,6 +72,7 @@ struct Search {
     files: Vec<ReadPath>,
     /// Everything visited, with its index in `files` unless it is a folder.
     seen: HashMap<Identity, Option<usize>>,
+    unreadable: Arc<UnreadableFiles>,
 }
 
 impl Search {
@@ -75,19 +94,14 @@ impl Search {
             Entry::Vacant(entry) => {
                 entry.insert(Some(self.files.len()));
                 let size = metadata.is_file().then_some(metadata.len());
-                self.files.push(ReadPath { path: path.to_owned(), named, size });
+                self.files.push(ReadPath::new(path, named, size, &self.unreadable));
             }
         }
         Ok(())
     }
 
     fn visit_folder(&mut self, folder: &Path) -> Result<()> {
-        let mut paths: Vec<PathBuf> = fs::read_dir(folder)
-            .and_then(|entries| entries.map(|entry| Ok(entry?.path())).collect())
-            .map_err(Error::io("list", folder))?;
-        paths.sort();
-        // Only root can list the lost+found at the top of a disk.
-        for path in paths.iter().filter(|path| !path.ends_with("lost+found")) {
+        for path in &list_folder(folder)? {
             match fs::metadata(path) {
                 Ok(metadata) => self.visit(path, &metadata, false)?,
                 // A link that leads nowhere, or a file that a running sequencer has just moved.

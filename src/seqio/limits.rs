@@ -25,5 +25,8 @@ pub(super) const BAM_RECORD: Limit = BAM_HEADER;
 pub(super) const DECOMPRESSOR_WINDOW: Limit =
     Limit { max: 128 << 20, advice: "decompress the file first, or pipe it in decompressed" };
 
+/// Archives inside one another, beside one with an index around them all.
+pub(super) const NESTED_ARCHIVES: Limit = Limit { max: 3, advice: "extract the outer archive first" };
+
 /// Layers of compression around one file.
 pub(super) const COMPRESSION_LAYERS: Limit = Limit { max: 2, ..DECOMPRESSOR_WINDOW };

@@ -40,6 +40,12 @@ struct Current {
     length: usize,
 }
 
+/// A place that [`Lines`] can return to.
+pub(super) struct Bookmark {
+    number: u64,
+    faults: u64,
+}
+
 /// A cursor over the lines that are not blank.
 pub(super) struct Lines<'a> {
     window: Window<'a>,
@@ -56,6 +62,23 @@ impl<'a> Lines<'a> {
 
     pub fn window(&self) -> &Window<'a> {
         &self.window
+    }
+
+    pub fn origin(&self) -> &Origin {
+        &self.origin
+    }
+
+    /// Only the latest bookmark can be returned to.
+    pub fn bookmark(&mut self) -> Bookmark {
+        self.window.mark();
+        Bookmark { number: self.number, faults: self.origin.record_faults() }
+    }
+
+    /// Returns to `bookmark`, and takes back the warnings since.
+    pub fn return_to(&mut self, bookmark: Bookmark) {
+        self.window.rewind();
+        self.origin.retract_record_faults(bookmark.faults);
+        (self.number, self.current) = (bookmark.number, None);
     }
 
     /// What a fast path may take records from: within the limits, and with lines that [`split_line`] knows.

@@ -1,75 +1,65 @@
 //! One input, in whatever form it comes.
 
 use std::fs::File;
-use std::io::{self, Read};
+use std::io::{self, Read, Seek, SeekFrom};
+use std::ops::Range;
 use std::path::Path;
 use std::sync::Arc;
 
-use super::bam::BamParser;
 use super::batch::{Batch, Quota};
-use super::codec::{Compression, MAGIC_LENGTH};
-use super::decompressor::Decompressor;
-use super::fastq::QualityOffset;
-use super::files::ReadPath;
-use super::limits::COMPRESSION_LAYERS;
-use super::lines::Lines;
-use super::origin::{Layer, Origin};
-use super::sniff::{Content, sniff};
-use super::text::{Syntax, TextParser};
-use super::utf16::{self, Utf16};
-use super::window::Window;
+use super::container::{self, Container, ContainerFormat, IndexedMember, OpenMember};
+use super::identify::{Claim, Identity, Parser, identify, needs_no_decoding};
+use super::limits::NESTED_ARCHIVES;
+use super::origin::{Origin, Supply};
+use super::read_path::{Access, ReadPath};
+use super::unreadable::{Unreadable, UnreadableFiles};
+use super::window::{Window, is_starved, starved};
 use crate::{Error, Result};
 
-/// Why a file is being opened, which decides what happens if it holds no reads.
-#[derive(Clone, Copy, PartialEq, Eq)]
-enum Claim {
-    /// The user named it: an error.
-    Named,
-    /// It lies in a folder under a name like `a.fastq`: a warning.
-    Extension,
-    /// It merely lies in a folder: nothing.
-    None,
-}
-
-enum Parser<'a> {
-    Text(TextParser<'a>),
-    Bam(BamParser<'a>),
-    Ended,
-}
-
-/// A source of reads.
+/// A source of reads: a file, or the members of an archive in turn.
 pub(crate) struct ReadFile<'a> {
-    parser: Parser<'a>,
+    /// `None` between members, and at the end.
+    parser: Option<Parser<'a>>,
+    /// The archives around the current member, the outermost first.
+    containers: Vec<Container<'a>>,
+    /// The input as a whole.
     origin: Arc<Origin>,
+    /// The file or member that the parser reads, or last read.
+    current: Arc<Origin>,
+    unreadable: Arc<UnreadableFiles>,
     /// How far a mapped file has been parsed. Streams count their bytes in `origin`.
     mapped_bytes: u64,
 }
 
 impl ReadFile<'static> {
-    /// `None` for a file that was found in a folder and holds no reads.
+    /// `None` for a file that was found in a folder or archive, and gives neither reads nor a warning.
     pub(crate) fn open(path: &ReadPath) -> Result<Option<Self>> {
-        if path.is_stdin() {
-            return Self::from_reader("standard input", io::stdin()).map(Some);
-        }
-        let claim = match (path.named, path.has_read_extension()) {
-            (true, _) => Claim::Named,
-            (false, true) => Claim::Extension,
-            (false, false) => Claim::None,
-        };
-        let origin = Origin::new(&path.path);
-        let opened = File::open(&path.path).map_err(Error::io("read", &path.path)).and_then(|file| {
-            if let Some(mut window) = Window::map(&file) {
-                let head = window.require(MAGIC_LENGTH.max(utf16::HEAD_LENGTH))?;
-                if Compression::of(head).is_none() && utf16::encoding_of(head).is_none() {
-                    return Self::new(window, origin, claim);
-                }
-            }
-            Self::new(Window::over_reader(file, &origin), origin, claim)
-        });
+        let origin = Origin::new(path.shown(), if path.size.is_some() { Supply::File } else { Supply::Pipe });
+        let claim = Claim::of(origin.path(), path.named);
+        let opened = identify_path(path, &origin, claim)
+            .and_then(|identity| Self::new(identity, origin, claim, &path.unreadable));
         match opened {
             // Nothing suggests that this file holds reads, so it must not stop the others from being read.
             Err(Error::Io { .. }) if claim == Claim::None => Ok(None),
             opened => opened,
+        }
+    }
+
+    /// Like `open`, with the bytes from `reader`. While they are [`Supply::Growing`], this fails as
+    /// starved until they show the file's form, and `fill` also stops where they run out.
+    pub(super) fn follow(
+        path: &ReadPath,
+        reader: impl Read + Send + 'static,
+        supply: Supply,
+    ) -> Result<Option<Self>> {
+        let origin = Origin::new(path.shown(), supply);
+        let claim = Claim::of(origin.path(), path.named);
+        match identify(Window::over_reader(reader, &origin), &origin, claim)? {
+            // Reading cannot pause in the headers of an archive, so it waits until the archive is complete.
+            Identity::Container(_) if supply == Supply::Growing => {
+                Err(Error::io("read", &path.path)(starved()))
+            }
+            identity => Self::new(identity, origin, claim, &path.unreadable),
         }
     }
 }
@@ -77,57 +67,124 @@ impl ReadFile<'static> {
 impl<'a> ReadFile<'a> {
     /// `name` stands for the input in messages.
     pub(crate) fn from_reader(name: &str, reader: impl Read + Send + 'a) -> Result<Self> {
-        let origin = Origin::new(name);
-        let file = Self::new(Window::over_reader(reader, &origin), origin, Claim::Named)?;
+        let origin = Origin::new(name, Supply::Pipe);
+        let identity = identify(Window::over_reader(reader, &origin), &origin, Claim::Named)?;
+        let file = Self::new(identity, origin, Claim::Named, &Arc::default())?;
         Ok(file.expect("a named input is never passed over"))
     }
 
-    fn new(stored: Window<'a>, origin: Arc<Origin>, claim: Claim) -> Result<Option<Self>> {
-        let mut window = decode(stored, &origin)?;
-        let parser = match sniff(&mut window, claim != Claim::None)? {
-            Content::Bam => Parser::Bam(BamParser::new(window, &origin)?),
-            Content::Text { syntax, line_break, quality_offset } => {
-                Parser::Text(TextParser::new(Lines::new(window, &origin, line_break), syntax, quality_offset))
+    fn new(
+        identity: Identity<'a>,
+        origin: Arc<Origin>,
+        claim: Claim,
+        unreadable: &Arc<UnreadableFiles>,
+    ) -> Result<Option<Self>> {
+        match (&identity, claim) {
+            (Identity::Other(reason) | Identity::Unreadable(Unreadable(reason)), Claim::Named) => {
+                return Err(origin.refusal(*reason));
             }
-            _ if claim == Claim::None => return Ok(None),
-            Content::Empty => Parser::Ended,
-            // Damaged compression has garbled the start, and sound records may follow.
-            Content::Other(_) if origin.has_warned() && window.data().contains(&0) => {
-                Parser::Bam(BamParser::new(window, &origin)?)
-            }
-            Content::Other(_) if origin.has_warned() => {
-                let lines = Lines::new(window, &origin, b'\n');
-                Parser::Text(TextParser::new(lines, Syntax::Fastq, QualityOffset::Phred33))
-            }
-            Content::Other(reason) if claim == Claim::Extension => {
-                origin.warn(Layer::Records, format_args!("passed over: {reason}"));
-                Parser::Ended
-            }
-            Content::Other(reason) => {
-                return Err(Error::Input { path: origin.path().to_owned(), reason: reason.to_owned() });
-            }
+            (Identity::Other(_) | Identity::Empty, Claim::None) => return Ok(None),
+            _ => {}
+        }
+        let mut file = Self {
+            parser: None,
+            containers: Vec::new(),
+            origin: Arc::clone(&origin),
+            current: Arc::clone(&origin),
+            unreadable: Arc::clone(unreadable),
+            mapped_bytes: 0,
         };
-        Ok(Some(Self { parser, origin, mapped_bytes: 0 }))
+        if file.enter(identity, &origin, claim)? || file.next_member()? || origin.has_pending_faults() {
+            Ok(Some(file))
+        } else if claim == Claim::Named {
+            Err(origin.refusal(match origin.take_warnings().first() {
+                Some(warning) => format!("no file in this archive gives reads: {warning}"),
+                None => "no file in this archive holds reads; give the sequencer's reads".to_owned(),
+            }))
+        } else {
+            Ok(origin.has_pending_warnings().then_some(file))
+        }
     }
 
-    /// Appends `max_reads` reads, or fewer if the input ends or the batch passes about 4 MB of bases.
-    /// It appends none only at the end. An error also ends the input.
+    /// Takes up a file or member, and returns whether it is a file of reads, if only an empty one.
+    fn enter(&mut self, identity: Identity<'a>, origin: &Arc<Origin>, claim: Claim) -> Result<bool> {
+        match identity {
+            Identity::Reads(parser) => {
+                (self.parser, self.current) = (Some(parser), Arc::clone(origin));
+                return Ok(true);
+            }
+            Identity::Empty => return Ok(claim != Claim::None),
+            Identity::Container(_) if self.containers.len() == NESTED_ARCHIVES.max => {
+                let depth = self.containers.len() as u64 + 1;
+                return Err(origin.over_limit(NESTED_ARCHIVES, "the depth of archives in archives", depth));
+            }
+            Identity::Container(container) => self.containers.push(container),
+            Identity::Unreadable(kind) => self.unreadable.report(origin, kind),
+            Identity::Other(_) if claim == Claim::None => {}
+            Identity::Other(reason) => origin.note(format_args!("passed over: {reason}")),
+        }
+        Ok(false)
+    }
+
+    /// Moves to the next member that is a file of reads; false if there is none.
+    fn next_member(&mut self) -> Result<bool> {
+        while let Some(container) = self.containers.last_mut() {
+            let Some(OpenMember { member, origin, content }) = container.next_member()? else {
+                container.origin().close();
+                self.containers.pop();
+                continue;
+            };
+            let claim = Claim::of(&member.name, false);
+            let identity = match member.unreadable() {
+                Some(kind) => Identity::Unreadable(kind),
+                None => identify(content, &origin, claim)?,
+            };
+            if self.enter(identity, &origin, claim)? {
+                return Ok(true);
+            }
+        }
+        Ok(false)
+    }
+
+    /// Appends `max_reads` reads, or fewer if the input or its current member ends or the batch passes about
+    /// 4 MB of bases. It appends none only at the end. An error also ends the input.
     pub(crate) fn fill(&mut self, batch: &mut Batch, max_reads: usize) -> Result<()> {
-        let quota = Quota::new(batch, max_reads);
-        let (goes_on, window) = match &mut self.parser {
-            Parser::Text(parser) => (parser.fill(batch, quota), parser.window()),
-            Parser::Bam(parser) => (parser.fill(batch, quota), parser.window()),
-            Parser::Ended => return Ok(()),
-        };
-        if window.is_mapped() {
-            self.mapped_bytes = window.offset();
+        let outcome = self.fill_from_one_member(batch, max_reads);
+        let Err(error) = outcome else { return Ok(()) };
+        batch.discard();
+        if self.origin.supply() == Supply::Growing && is_starved(&error) {
+            return Ok(());
         }
-        if !matches!(goes_on, Ok(true)) {
-            batch.discard();
-            self.origin.close();
-            self.parser = Parser::Ended;
+        self.end_member();
+        self.containers.clear();
+        Err(error)
+    }
+
+    fn fill_from_one_member(&mut self, batch: &mut Batch, max_reads: usize) -> Result<()> {
+        let (reads_before, quota) = (batch.len(), Quota::new(batch, max_reads));
+        while batch.len() == reads_before && (self.parser.is_some() || self.next_member()?) {
+            let Some(parser) = &mut self.parser else { continue };
+            let goes_on = parser.fill(batch, quota)?;
+            if parser.window().is_mapped() {
+                self.mapped_bytes = parser.window().offset();
+            }
+            if !goes_on {
+                batch.discard();
+                self.end_member();
+            }
         }
-        goes_on.map(drop)
+        Ok(())
+    }
+
+    fn end_member(&mut self) {
+        if self.parser.take().is_some() {
+            self.current.close();
+        }
+    }
+
+    /// Whether no more reads can come.
+    pub(super) fn has_ended(&self) -> bool {
+        self.parser.is_none() && self.containers.is_empty()
     }
 
     /// How much of the file, as it is stored, has been read.
@@ -135,32 +192,51 @@ impl<'a> ReadFile<'a> {
         self.mapped_bytes.max(self.origin.bytes_read())
     }
 
-    /// The warnings since the last call. Each names the file, the place and the fault.
+    /// The warnings since the last call. Each names the file or member, the place and the fault.
     pub(crate) fn take_warnings(&mut self) -> Vec<String> {
         self.origin.take_warnings()
     }
 
+    /// The file or member that the last reads came from, or that the first will come from.
     pub(crate) fn path(&self) -> &Path {
-        self.origin.path()
+        self.current.path()
     }
 }
 
-/// Takes off compression and UTF-16.
-fn decode<'a>(mut window: Window<'a>, origin: &Arc<Origin>) -> Result<Window<'a>> {
-    let mut layers = 0;
-    while Compression::of(window.require(MAGIC_LENGTH)?).is_some() {
-        layers += 1;
-        if layers > COMPRESSION_LAYERS.max {
-            return Err(origin.over_limit(
-                COMPRESSION_LAYERS,
-                "the number of compression layers",
-                layers as u64,
-            ));
+fn identify_path(path: &ReadPath, origin: &Arc<Origin>, claim: Claim) -> Result<Identity<'static>> {
+    let stored = match &path.access {
+        Access::Direct if path.is_stdin() => Window::over_reader(io::stdin(), origin),
+        Access::Direct => map_or_stream(&path.path, 0..u64::MAX, origin)?,
+        Access::Pipe(pipe) => pipe.open(origin),
+        Access::Member(IndexedMember { member, range }) => match member.unreadable() {
+            Some(kind) => return Ok(Identity::Unreadable(kind)),
+            None if member.is_verbatim() => map_or_stream(&path.path, range.clone(), origin)?,
+            None => container::unpack(member, stream(open(&path.path)?, range.clone(), origin)?, origin),
+        },
+    };
+    identify(stored, origin, claim)
+}
+
+fn open(path: &Path) -> Result<File> {
+    File::open(path).map_err(Error::io("read", path))
+}
+
+/// Maps what a parser reads in place. A map would save nothing where the bytes are copied anyway.
+fn map_or_stream(path: &Path, range: Range<u64>, origin: &Arc<Origin>) -> Result<Window<'static>> {
+    let file = open(path)?;
+    if let Some(mut window) = Window::map(&file, range.clone()) {
+        let head = window.require(container::HEAD_LENGTH)?;
+        if needs_no_decoding(head) && ContainerFormat::of(head).is_none() {
+            return Ok(window);
         }
-        window = Window::over_source(Decompressor::new(window, origin));
     }
-    Ok(match utf16::encoding_of(window.require(utf16::HEAD_LENGTH)?) {
-        Some(encoding) => Window::over_source(Utf16::new(window, encoding)),
-        None => window,
-    })
+    stream(file, range, origin)
+}
+
+fn stream(mut file: File, range: Range<u64>, origin: &Arc<Origin>) -> Result<Window<'static>> {
+    // A pipe cannot seek at all.
+    if range.start > 0 {
+        file.seek(SeekFrom::Start(range.start)).map_err(Error::io("read", origin.path()))?;
+    }
+    Ok(Window::over_reader(file.take(range.end - range.start), origin))
 }

@@ -2,13 +2,15 @@
 
 use memchr::memchr_iter;
 
-use super::bam;
 use super::bases::looks_like_dna;
+use super::container::{self, ContainerFormat, is_workbook};
 use super::fastq::QualityOffset;
 use super::lines::{is_comment, trim};
 use super::list::{find_sequence, is_furniture};
 use super::text::Syntax;
+use super::unreadable::Unreadable;
 use super::window::Window;
+use super::{bam, bgzf, sam};
 use crate::Result;
 
 /// How much of a file is looked at, unless its first line is the name of a read.
@@ -30,6 +32,10 @@ pub(super) enum Content {
         line_break: u8,
         quality_offset: QualityOffset,
     },
+    Container(ContainerFormat),
+    /// BGZF whose start is lost.
+    LaterBlocks,
+    Unreadable(Unreadable),
     /// Nothing but white space and comments.
     Empty,
     /// No reads. The text says what it is instead, and what to do.
@@ -42,12 +48,16 @@ pub(super) fn sniff(window: &mut Window<'_>, trusted: bool) -> Result<Content> {
     if window.require(bam::MAGIC.len())?.starts_with(bam::MAGIC) {
         return Ok(Content::Bam);
     }
+    // A zip file's magic alone does not tell it from a workbook.
+    if ContainerFormat::of(window.data()).is_some() {
+        window.require(container::HEAD_LENGTH)?;
+    }
     let mut length = window.data().len().min(HEAD_LENGTH);
     let mut ended = false;
     loop {
         let head = &window.data()[..length];
-        if let Some(description) = known_other(head) {
-            return Ok(Content::Other(description));
+        if let Some(content) = known_format(head) {
+            return Ok(content);
         }
         let line_break = line_break_of(head);
         let lines: Vec<&[u8]> =
@@ -55,9 +65,16 @@ pub(super) fn sniff(window: &mut Window<'_>, trusted: bool) -> Result<Content> {
         let content: Vec<&[u8]> = lines.iter().copied().filter(|line| !is_comment(line)).collect();
         let in_first_name = matches!(content[..], [] | [[b'@' | b'>', ..]]) && lines.len() < HEAD_LENGTH;
         let is_last = ended || length >= if in_first_name { LONG_HEAD_LENGTH } else { HEAD_LENGTH };
+        if is_last && head.contains(&0) && bam::holds_records(head) {
+            return Ok(Content::Bam);
+        }
         // The last line may be unfinished, so alone it proves nothing yet.
         let has_line = is_last || lines.len() > 1 || head.ends_with(b"\n");
-        let syntax = record_syntax(&content, is_last, trusted)
+        let is_sam = lines.first().is_some_and(|line| sam::is_header(line))
+            || lines.iter().any(|line| sam::is_read(line));
+        let syntax = (is_sam && has_line)
+            .then_some(Syntax::Sam)
+            .or_else(|| record_syntax(&content, is_last, trusted))
             .or_else(|| (has_line && is_list(&lines, is_last, trusted)).then_some(Syntax::List));
         if let Some(syntax) = syntax {
             return Ok(Content::Text { syntax, line_break, quality_offset: QualityOffset::detect(&lines) });
@@ -66,6 +83,7 @@ pub(super) fn sniff(window: &mut Window<'_>, trusted: bool) -> Result<Content> {
             return Ok(match content[..] {
                 [] if ended => Content::Empty,
                 [titles] if is_furniture(titles) => Content::Other(NO_ROWS),
+                _ if bgzf::holds_block(head) => Content::LaterBlocks,
                 _ => Content::Other(NO_READS),
             });
         }
@@ -76,24 +94,20 @@ pub(super) fn sniff(window: &mut Window<'_>, trusted: bool) -> Result<Content> {
     }
 }
 
-const NO_READS: &str = "this is not FASTA, FASTQ, BAM, a list of sequences or an order sheet; \
+pub(super) const NO_READS: &str = "this is not FASTA, FASTQ, SAM, BAM, a list of sequences or an order sheet; \
                         give the sequencer's reads, or the folder that holds them";
 
 const NO_ROWS: &str = "this sheet has column titles but no sequences; save or export it again";
 
-/// Formats that people mistake for read files.
-fn known_other(head: &[u8]) -> Option<&'static str> {
-    let starts = |magics: &[&[u8]]| magics.iter().any(|magic| head.starts_with(magic));
-    if starts(&[b"\x8BPOD\r\n", b"\x89HDF\r\n"]) {
-        Some("this is raw signal (POD5 or FAST5), not reads; basecall it first")
-    } else if starts(&[b"@HD\tVN:", b"@SQ\tSN:", b"@RG\tID:", b"@PG\tID:", b"CRAM\x02", b"CRAM\x03"]) {
-        Some("this is SAM or CRAM, which is not read; convert it with `samtools fastq`")
-    } else if starts(&[b"PK\x03\x04", b"\xD0\xCF\x11\xE0"]) {
-        Some("this is a zip file or a workbook; extract it, or save the sheet as CSV")
-    } else if head.get(257..262) == Some(b"ustar") && head[..257].contains(&0) {
-        Some("this is a tar archive; extract it and give the folder")
-    } else {
-        None
+const WORKBOOK: &str = "this is a workbook or another office document; save the sheet as CSV";
+
+/// Formats that their first bytes give away.
+fn known_format(head: &[u8]) -> Option<Content> {
+    match ContainerFormat::of(head) {
+        Some(ContainerFormat::Zip) if is_workbook(head) => Some(Content::Other(WORKBOOK)),
+        Some(format) => Some(Content::Container(format)),
+        None if head.starts_with(b"\xD0\xCF\x11\xE0") => Some(Content::Other(WORKBOOK)),
+        None => Unreadable::by_content(head).map(Content::Unreadable),
     }
 }
 

@@ -3,15 +3,18 @@
 
 use super::batch::{Batch, Quota};
 use super::fastq::{self, QualityOffset};
+use super::flags::ReferenceBases;
 use super::lines::{Lines, is_comment};
-use super::window::Window;
-use super::{fasta, list};
+use super::origin::Supply;
+use super::window::{Window, is_starved};
+use super::{fasta, list, sam};
 use crate::Result;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Syntax {
     Fasta,
     Fastq,
+    Sam,
     /// One read a line, alone or in a table.
     List,
 }
@@ -25,11 +28,20 @@ pub(super) struct TextParser<'a> {
     /// Title rows may precede the first read of a list.
     has_reads: bool,
     noted_comments: bool,
+    reference_bases: ReferenceBases,
 }
 
 impl<'a> TextParser<'a> {
     pub fn new(lines: Lines<'a>, syntax: Syntax, quality_offset: QualityOffset) -> Self {
-        Self { lines, syntax, quality_offset, lost: false, has_reads: false, noted_comments: false }
+        Self {
+            lines,
+            syntax,
+            quality_offset,
+            lost: false,
+            has_reads: false,
+            noted_comments: false,
+            reference_bases: ReferenceBases::default(),
+        }
     }
 
     pub fn window(&self) -> &Window<'a> {
@@ -46,15 +58,53 @@ impl<'a> TextParser<'a> {
                     self.take_plain(batch, quota, 4, |data, batch| fastq::take_plain(data, offset, batch))
                 }
                 Syntax::List => self.take_plain(batch, quota, 1, list::take_plain),
+                Syntax::Sam => {}
             }
             if !quota.has_room(batch) {
                 return Ok(true);
             }
-            if self.lines.peek()?.is_none() {
+            let goes_on = match self.lines.origin().supply() {
+                Supply::Growing => self.take_whole(batch)?,
+                Supply::File | Supply::Pipe => self.take_next(batch)?,
+            };
+            if !goes_on {
                 return Ok(false);
             }
-            self.take_any(batch)?;
         }
+    }
+
+    /// Like `take_next`, but leaves a record untouched if the file does not have all of it yet.
+    fn take_whole(&mut self, batch: &mut Batch) -> Result<bool> {
+        let (bookmark, lost) = (self.lines.bookmark(), self.lost);
+        let outcome = self.take_next(batch);
+        if outcome.as_ref().is_err_and(is_starved) {
+            self.lines.return_to(bookmark);
+            self.lost = lost;
+        }
+        outcome
+    }
+
+    /// Returns false at the end of the input.
+    fn take_next(&mut self, batch: &mut Batch) -> Result<bool> {
+        if self.lines.peek()?.is_none() {
+            return Ok(false);
+        }
+        let line = self.lines.text();
+        let may_be_sam = match self.syntax {
+            Syntax::Sam => true,
+            // Files may have been joined. A name line can hold any fields, and is no SAM record for that.
+            Syntax::Fasta | Syntax::Fastq => sam::is_header(line) || !matches!(line[0], b'@' | b'>'),
+            Syntax::List => false,
+        };
+        let number = self.lines.number();
+        if !(may_be_sam && sam::take(&mut self.lines, &mut self.reference_bases, batch)) {
+            self.take_any(batch)?;
+        } else if self.syntax == Syntax::Sam {
+            self.lost = false;
+        } else if !std::mem::replace(&mut self.lost, true) {
+            self.lines.warn_at(number, "SAM begins amid FASTA or FASTQ, as if files were joined");
+        }
+        Ok(true)
     }
 
     /// The fast path: takes records of the usual shape for as long as they lie whole in the window.
@@ -100,7 +150,7 @@ impl<'a> TextParser<'a> {
                 self.report_stray();
                 fasta::take(&mut self.lines, batch, false)?;
             }
-            (b'+', Syntax::Fastq) => {
+            (b'+', Syntax::Fastq | Syntax::Sam) => {
                 self.report_stray();
                 self.lines.advance();
                 // Qualities can look like bases.
@@ -140,6 +190,7 @@ impl<'a> TextParser<'a> {
             let expected = match self.syntax {
                 Syntax::Fasta => "a FASTA name line, which starts with '>'",
                 Syntax::Fastq => "a FASTQ name line, which starts with '@'",
+                Syntax::Sam => return self.lines.warn("the line is no whole SAM record"),
                 Syntax::List => "a sequence",
             };
             let found = self.lines.text()[0].escape_ascii();

@@ -2,7 +2,7 @@
 
 use std::io::Write;
 
-use crate::lab::Lab;
+use crate::lab::{Lab, assert_contains};
 
 fn gzip(bytes: &[u8]) -> Vec<u8> {
     let mut encoder = flate2::write::GzEncoder::new(Vec::new(), flate2::Compression::fast());
@@ -20,6 +20,23 @@ fn xz(bytes: &[u8]) -> Vec<u8> {
     let mut encoder = lzma_rust2::XzWriter::new(Vec::new(), lzma_rust2::XzOptions::with_preset(0)).unwrap();
     encoder.write_all(bytes).unwrap();
     encoder.finish().unwrap()
+}
+
+fn tar(name: &str, content: &[u8]) -> Vec<u8> {
+    let (mut builder, mut header) = (tar::Builder::new(Vec::new()), tar::Header::new_ustar());
+    header.set_size(content.len() as u64);
+    builder.append_data(&mut header, name, content).unwrap();
+    builder.into_inner().unwrap()
+}
+
+fn zip(name: &str, content: &[u8]) -> Vec<u8> {
+    let mut archive = rawzip::ZipArchiveWriter::new(Vec::new());
+    let (mut entry, config) = archive.new_file(name).start().unwrap();
+    let mut writer = config.wrap(&mut entry);
+    writer.write_all(content).unwrap();
+    let (_, descriptor) = writer.finish().unwrap();
+    entry.finish(descriptor).unwrap();
+    archive.finish().unwrap()
 }
 
 /// Unaligned records named `r`, for strands of an even length.
@@ -61,6 +78,10 @@ fn every_form_gives_the_same_bytes_and_count() {
         ("bzip2", bzip2(&plain)),
         ("xz", xz(&plain)),
         ("BAM", bam(&strands)),
+        ("SAM", each(&strands, |strand| format!("r\t4\t*\t0\t0\t*\t*\t0\t0\t{strand}\t*\n"))),
+        ("tar", tar("run/reads.fastq.gz", &gzip(&plain))),
+        ("tar.gz", gzip(&tar("run/reads.bam", &bam(&strands)))),
+        ("zip", zip("reads.fastq", &plain)),
         ("untidy FASTA", ["\u{feff}".into(), each(&strands, untidy)].concat()),
         ("wrapped Phred+64", each(&strands, wrapped)),
         ("RNA, no last newline", strands.join("\n").replace('T', "U").into_bytes()),
@@ -100,7 +121,8 @@ fn a_sequencers_folder_is_searched_and_its_other_files_are_passed_over() {
     let report = lab.run("unpack run -o run/out --report run/report.html --json").succeeds().json();
     assert_eq!(lab.read("run/out"), lab.read("data"));
     assert_eq!(report["reads_total"], strands.len());
-    assert_eq!(report["warnings"], serde_json::json!([]));
+    assert_eq!(report["warnings"].as_array().unwrap().len(), 1);
+    assert_contains(report["warnings"][0].as_str().unwrap(), &["signal.pod5: passed over", "basecall"]);
 }
 
 #[test]
@@ -112,4 +134,25 @@ fn a_cut_file_warns_with_its_name_and_the_hash_decides() {
         let run = lab.run("unpack cut.fq.gz -o - --quiet").exits(code).says("warning: cut.fq.gz");
         assert!(run.stdout == if code == 0 { lab.read("data") } else { Vec::new() });
     }
+}
+
+#[test]
+fn a_zipped_order_unpacks_and_is_never_overwritten() {
+    let lab = Lab::with_strands();
+    lab.run("pack data -o order.csv --format agilent").succeeds();
+    let archive = zip("order.csv", &lab.read("order.csv"));
+    lab.write("order.zip", &archive);
+    assert!(lab.run("unpack order.zip -o -").succeeds().stdout == lab.read("data"));
+    lab.run("unpack order.zip -o order.zip --force").says("would overwrite an input");
+    assert!(lab.read("order.zip") == archive);
+}
+
+#[cfg(unix)]
+#[test]
+fn two_pipes_from_one_endless_writer_restore_and_the_command_ends() {
+    let lab = Lab::with_strands();
+    lab.write("reads", fastq(&lab.lines("strands.txt")));
+    let writer = "(exec 4>b 3>a; while cat reads >&4 && cat reads >&3; do :; done) >/dev/null 2>&1 &";
+    lab.shell(&format!("mkfifo a b; {writer} $SP unpack a b -o out")).succeeds();
+    assert!(lab.read("out") == lab.read("data"));
 }

@@ -57,3 +57,36 @@ fn a_wild_length_in_a_block_that_fails_its_checksum_is_damage_and_no_refusal() {
         assert!(outcome.bases().ends_with(&strands[25..]));
     }
 }
+
+#[test]
+fn an_aligned_file_gives_its_reads_however_its_header_block_is_lost() {
+    let strands = strands(60);
+    let aligned = |strand: &String| {
+        let mut record = bam_record(strand, &[20; 90], 0);
+        record[4..12].copy_from_slice(&[7, 0, 0, 0, 100, 0, 0, 0]);
+        record
+    };
+    let records = bgzf_blocks(&strands.iter().flat_map(aligned).collect::<Vec<u8>>(), 4000).concat();
+    let header = bgzf_blocks(BAM_HEADER, 4000).remove(0);
+    let mut garbled = header.clone();
+    garbled[18..30].fill(0xFF);
+    for start in [&[][..], &garbled, &vec![0; header.len()], &header[20..]] {
+        let outcome = read(&[start, &records].concat()[..]).unwrap();
+        outcome.assert_warns("the BAM header is cut short or damaged");
+        assert_eq!(outcome.bases(), strands);
+    }
+}
+
+#[test]
+fn reserved_flags_are_ignored_and_reference_bases_are_explained_once() {
+    let records = [
+        BAM_HEADER.to_vec(),
+        bam_record("AAC", &[9; 3], 0xF010),
+        bam_record("A=G", &[9; 3], 0x1000),
+        bam_record("==", &[9; 2], 0),
+    ];
+    let outcome = read(&records.concat()[..]).unwrap();
+    assert_eq!(outcome.bases(), ["GTT", "ANG", "NN"]);
+    assert_eq!(outcome.warnings.len(), 1);
+    outcome.assert_warns("input: record 2: bases that match the reference are stored as '='");
+}

@@ -59,11 +59,39 @@ fn reading_resumes_at_the_member_after_a_cut_one() {
 }
 
 #[test]
-fn bgzf_cut_between_blocks_and_trailing_junk_are_reported() {
+fn only_bam_needs_the_bgzf_end_block_and_trailing_junk_is_reported() {
     let strands = strands(10);
-    let blocks = bgzf_blocks(fasta(&strands).as_bytes(), 60_000);
-    read(&blocks[0][..]).unwrap().assert_warns("no BGZF end block");
+    let blocks = bgzf_blocks(fastq(&strands).as_bytes(), 60_000);
+    assert_eq!(read(&blocks[0][..]).unwrap(), read(fastq(&strands).as_bytes()).unwrap());
+    read(&bgzf_blocks(&raw_bam(&strands), 60_000)[0][..]).unwrap().assert_warns("no BGZF end block");
     let outcome = read(&[&blocks.concat()[..], b"<html>"].concat()[..]).unwrap();
     outcome.assert_warns("not compressed data");
     assert_eq!(outcome.bases(), strands);
+}
+
+#[test]
+fn bgzf_gives_the_same_reads_and_warnings_on_a_pool_as_in_sequence() {
+    let strands = strands(600);
+    let folder = tempfile::tempdir().unwrap();
+    let pool = rayon::ThreadPoolBuilder::new().num_threads(3).build().unwrap();
+    let mut random = fastrand::Rng::with_seed(8);
+    for content in [fastq(&strands).into_bytes(), raw_bam(&strands)] {
+        let sound = bgzf_blocks(&content, 1100).concat();
+        for faults in (0..40).map(|round| round % 5) {
+            let mut data = sound.clone();
+            for _ in 0..faults {
+                let place = random.usize(1000..data.len() - 100);
+                match random.u8(..4) {
+                    0 => drop(data.drain(place..place + 100)),
+                    1 => data.truncate(place.max(sound.len() / 2)),
+                    _ => data[place] ^= random.u8(1..),
+                }
+            }
+            let path = write(folder.path(), "reads", &data);
+            let in_sequence = read_path(&path).unwrap();
+            assert!(faults > 0 || in_sequence.bases() == strands);
+            assert_eq!(pool.install(|| read_path(&path)).unwrap(), in_sequence);
+            assert_eq!(pool.install(|| read(Trickle(&data, 3000))).unwrap(), read(&data[..]).unwrap());
+        }
+    }
 }

@@ -30,7 +30,7 @@ const FAULTS: &[(&str, &str, usize)] = &[
     ("with_comment", "line 1: comment lines", 2),
     ("withplus", "line 3: the name on the '+' line differs", 2),
     ("bad_header", "line 5: expected a FASTQ name line", 1),
-    ("random_tsv", "line 5: the record has no '+' line", 1),
+    ("random_tsv", "line 5: SAM begins amid FASTA or FASTQ", 1),
 ];
 
 /// Counts that the manifest leaves open.

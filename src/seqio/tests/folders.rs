@@ -1,19 +1,10 @@
-use std::fs;
-use std::path::{Path, PathBuf};
-
 use super::*;
 use crate::Error;
-use crate::seqio::{ReadPath, find_read_files};
-
-fn write(folder: &Path, name: &str, content: impl AsRef<[u8]>) -> PathBuf {
-    let path = folder.join(name);
-    fs::create_dir_all(path.parent().unwrap()).unwrap();
-    fs::write(&path, content).unwrap();
-    path
-}
+use crate::seqio::ReadPath;
+use crate::seqio::unreadable::NAMED_FILES;
 
 fn open(path: PathBuf, named: bool) -> Result<Option<ReadFile<'static>>> {
-    ReadFile::open(&ReadPath { path, named, size: None })
+    ReadFile::open(&ReadPath::new(&path, named, None, &Default::default()))
 }
 
 #[test]
@@ -25,9 +16,9 @@ fn folders_are_listed_in_order_and_each_file_once() {
         std::os::unix::fs::symlink(target, folder.path().join(link)).unwrap();
     }
     let found = find_read_files(&[folder.path().into(), "-".into(), paths[0].clone(), "-".into()]).unwrap();
-    let file = |index: usize, named| ReadPath { path: paths[index].clone(), named, size: Some(5) };
-    let stdin = ReadPath { path: "-".into(), named: true, size: None };
-    assert_eq!(found, [file(1, false), file(2, false), file(0, true), stdin]);
+    let found: Vec<_> = found.into_iter().map(|file| (file.path, file.named, file.size)).collect();
+    let file = |index: usize, named| (paths[index].clone(), named, Some(5));
+    assert_eq!(found, [file(1, false), file(2, false), file(0, true), ("-".into(), true, None)]);
     assert!(find_read_files(&[folder.path().join("absent")]).unwrap_err().to_string().contains("absent"));
 }
 
@@ -45,9 +36,9 @@ fn other_files_are_passed_over_in_a_folder_and_refused_by_name() {
         (summary.as_bytes(), "not FASTA"),
         (&compress(Compression::Gzip, summary.as_bytes()), "not FASTA"),
         (&noise, "not FASTA"),
-        (b"\x8BPOD\r\n\x1A\n", "basecall"),
-        (b"@HD\tVN:1.6\n", "samtools fastq"),
-        (b"PK\x03\x04\x14\0", "save the sheet as CSV"),
+        (&zip(&[("[Content_Types].xml", b"<Types/>")], PLAIN_ZIP), "save the sheet as CSV"),
+        (&zip(&[("report.html", b"<html>")], PLAIN_ZIP), "no file in this archive holds reads"),
+        (&tar(&[("report.html", b"<html>")]), "no file in this archive holds reads"),
     ];
     for (content, advice) in others {
         let path = write(folder.path(), "other", content);
@@ -99,4 +90,40 @@ fn a_pipe_can_be_named() {
     let file = ReadFile::open(&found[0]).unwrap().unwrap();
     drop(writer);
     assert_eq!(drain(file).unwrap().bases(), strands);
+}
+
+#[test]
+fn deliveries_that_cannot_be_read_are_named_with_the_next_step() {
+    let kinds: [(&str, &[u8], &str); 7] = [
+        ("signal", b"\x8BPOD\r\n\x1A\n", "basecall"),
+        ("signal.gz", &compress(Compression::Gzip, b"\x89HDF\r\n\x1A\n"), "basecall"),
+        ("aligned", b"CRAM\x03\0", "samtools fastq"),
+        ("SRR1", b"NCBI.sra\x88\x19", "fasterq-dump"),
+        ("L001_1.cbcl", b"\x01\0\x61\x16\0\0", "bcl-convert"),
+        ("0001.bcl.bgzf", &compress(Compression::Gzip, b"\x03\0\0\0\x85\x86\x87"), "bcl-convert"),
+        ("run", b"7z\xBC\xAF\x27\x1C", "extract it"),
+    ];
+    for (name, content, advice) in kinds {
+        let folder = tempfile::tempdir().unwrap();
+        let error = read_path(&write(folder.path(), name, content)).unwrap_err().to_string();
+        assert!(error.contains(name) && error.contains(advice), "{error}");
+        let warnings = read_path(folder.path()).unwrap().warnings;
+        assert!(
+            matches!(&warnings[..], [only] if only.contains(name) && only.contains(advice)),
+            "{warnings:?}"
+        );
+    }
+}
+
+#[test]
+fn many_unreadable_files_give_a_few_warnings_of_each_kind() {
+    let folder = tempfile::tempdir().unwrap();
+    for number in 0..50 {
+        write(folder.path(), &format!("pod5/{number:02}.pod5"), b"\x8BPOD\r\n\x1A\n");
+    }
+    write(folder.path(), "z.cram", b"CRAM\x03\0");
+    let outcome = read_path(folder.path()).unwrap();
+    assert_eq!(outcome.warnings.len() as u64, NAMED_FILES + 1);
+    outcome.assert_warns("02.pod5: passed over, like any further file of this kind");
+    outcome.assert_warns("z.cram: passed over");
 }

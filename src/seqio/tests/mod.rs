@@ -2,20 +2,27 @@
 
 mod bam;
 mod compressed;
+mod containers;
 mod corpus;
 mod folders;
+mod follow;
 mod limits;
 mod mutations;
+#[cfg(unix)]
+mod pipes;
+mod sam;
 mod text;
 
+use std::fs;
 use std::io::{self, Read, Write};
+use std::path::{Path, PathBuf};
 
 use super::codec::Compression;
-use super::{Batch, ReadFile};
+use super::{Batch, ReadFile, find_read_files, hash_name};
 use crate::Result;
 
 /// Every read of an input, and its warnings.
-#[derive(Debug, PartialEq)]
+#[derive(Debug, Default, PartialEq)]
 struct Outcome {
     reads: Batch,
     warnings: Vec<String>,
@@ -49,6 +56,26 @@ fn drain(mut file: ReadFile<'_>) -> Result<Outcome> {
 
 fn read(input: impl Read + Send) -> Result<Outcome> {
     drain(ReadFile::from_reader("input", input)?)
+}
+
+fn write(folder: &Path, name: &str, content: impl AsRef<[u8]>) -> PathBuf {
+    let path = folder.join(name);
+    fs::create_dir_all(path.parent().unwrap()).unwrap();
+    fs::write(&path, content).unwrap();
+    path
+}
+
+/// Everything under a path that the user names.
+fn read_path(path: &Path) -> Result<Outcome> {
+    let mut all = Outcome::default();
+    for input in find_read_files(&[path.to_owned()])? {
+        let Outcome { reads, warnings } = ReadFile::open(&input)?.map_or(Ok(Outcome::default()), drain)?;
+        (0..reads.len()).for_each(|at| {
+            all.reads.push_named(reads.get(at).bases, reads.get(at).qualities, reads.name(at))
+        });
+        all.warnings.extend(warnings);
+    }
+    Ok(all)
 }
 
 /// A pipe that gives at most this many bytes at a time.
@@ -134,6 +161,84 @@ fn bam_record(bases: &str, qualities: &[u8], flags: u16) -> Vec<u8> {
     let length = record.len() as u32 - 4;
     record[..4].copy_from_slice(&length.to_le_bytes());
     record
+}
+
+fn sam(strands: &[String]) -> String {
+    let record = |strand: &String| {
+        format!("name\t4\t*\t0\t0\t*\t*\t0\t0\t{strand}\t{}\tRG:Z:a\n", "5".repeat(strand.len()))
+    };
+    strands.iter().map(record).collect()
+}
+
+/// A name and a content.
+type Entry<'a> = (&'a str, &'a [u8]);
+
+fn tar(entries: &[Entry]) -> Vec<u8> {
+    let mut builder = ::tar::Builder::new(Vec::new());
+    for (name, content) in entries {
+        let mut header = ::tar::Header::new_gnu();
+        header.set_size(content.len() as u64);
+        if name.ends_with('/') {
+            header.set_entry_type(::tar::EntryType::Directory);
+        }
+        builder.append_data(&mut header, name, *content).unwrap();
+    }
+    builder.into_inner().unwrap()
+}
+
+const ZIP_ENCRYPTED: u16 = 1;
+const ZIP_DESCRIPTORS: u16 = 8;
+
+#[derive(Clone, Copy, Debug)]
+struct ZipStyle {
+    method: u16,
+    flags: u16,
+    zip64: bool,
+}
+
+const PLAIN_ZIP: ZipStyle = ZipStyle { method: 8, flags: 0, zip64: false };
+
+fn zip(entries: &[Entry], style: ZipStyle) -> Vec<u8> {
+    use bytes::BufMut;
+    let (mut out, mut directory) = (Vec::new(), Vec::new());
+    for (name, content) in entries {
+        let stored = match style.method {
+            8 => compress(Compression::Gzip, content).split_last_chunk::<8>().unwrap().0[10..].to_vec(),
+            12 => compress(Compression::Bzip2, content),
+            93 => compress(Compression::Zstd, content),
+            95 => compress(Compression::Xz, content),
+            _ => content.to_vec(),
+        };
+        let known = [crc32fast::hash(content), stored.len() as u32, content.len() as u32];
+        let header = |[checksum, stored, content]: [u32; 3]| {
+            let (mut fields, mut extra) = (Vec::new(), Vec::new());
+            [45, style.flags, style.method, 0, 0].into_iter().for_each(|field| fields.put_u16_le(field));
+            fields.put_u32_le(checksum);
+            [stored, content]
+                .into_iter()
+                .for_each(|size| fields.put_u32_le(if style.zip64 { u32::MAX } else { size }));
+            if style.zip64 {
+                extra.extend([1, 0, 16, 0]);
+                [content, stored].into_iter().for_each(|size| extra.put_u64_le(size.into()));
+            }
+            [name.len(), extra.len()].into_iter().for_each(|length| fields.put_u16_le(length as u16));
+            (fields, [name.as_bytes(), &extra].concat())
+        };
+        let (fields, rest) = header(known);
+        let offset = (out.len() as u32).to_le_bytes();
+        directory.extend([b"PK\x01\x02\x2D\x03", &fields[..], &[0; 10], &offset, &rest].concat());
+        let has_descriptor = style.flags & ZIP_DESCRIPTORS != 0;
+        let (fields, rest) = header(if has_descriptor { [0; 3] } else { known });
+        out.extend([b"PK\x03\x04", &fields[..], &rest, &stored].concat());
+        if has_descriptor {
+            out.extend(b"PK\x07\x08");
+            out.put_u32_le(known[0]);
+            known[1..].iter().for_each(|&size| out.put_uint_le(size.into(), if style.zip64 { 8 } else { 4 }));
+        }
+    }
+    let count = (entries.len() as u16).to_le_bytes();
+    let [size, offset] = [directory.len(), out.len()].map(|field| (field as u32).to_le_bytes());
+    [&out[..], &directory, b"PK\x05\x06\0\0\0\0", &count, &count, &size, &offset, &[0; 2]].concat()
 }
 
 /// BAM before its BGZF layer.

@@ -15,6 +15,16 @@ fn samples() -> &'static [Vec<u8>] {
             format!("Name;Sequence\r\nx;{}\r\n", strands.join("\r\ny;")).into_bytes(),
             b"@a\nAC\nGT\n+a\n@+\n+@\n@b\n\n+\n\n@c\nA\n+\n@\n".to_vec(),
             text.encode_utf16().flat_map(u16::to_le_bytes).collect(),
+            sam(&strands).into_bytes(),
+            tar(&[
+                (&"long".repeat(30), text.as_bytes()),
+                ("b.gz", &compress(Compression::Gzip, text.as_bytes())),
+            ]),
+            zip(&[("a.fq", text.as_bytes()), ("b.bam", &raw_bam(&strands))], PLAIN_ZIP),
+            zip(
+                &[("a", text.as_bytes()), ("b", b"")],
+                ZipStyle { method: 0, flags: ZIP_DESCRIPTORS, zip64: true },
+            ),
             raw_bam(&strands),
             bgzf_blocks(&raw_bam(&strands), 300).concat(),
         ];
@@ -56,7 +66,7 @@ proptest! {
                 prop_assert!([0, read.bases.len()].contains(&read.qualities.len()));
                 prop_assert!(read.qualities.iter().all(|&quality| quality <= 93));
             },
-            Err(error) => prop_assert!(error.to_string().starts_with("input: "), "{error}"),
+            Err(error) => prop_assert!(error.to_string().starts_with("input"), "{error}"),
         }
     }
 

@@ -1,6 +1,6 @@
 use super::*;
 use crate::seqio::origin::LISTED_WARNINGS;
-use crate::seqio::{Format, Record, SheetWriter, hash_name};
+use crate::seqio::{Format, Record, SheetWriter};
 
 fn sheet(format: Format, strands: &[String]) -> String {
     let (writer, mut out) = (SheetWriter::new(format, "12e45678"), Vec::new());

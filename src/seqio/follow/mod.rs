@@ -1,0 +1,242 @@
+//! Reads from folders that a sequencer is still writing into.
+//!
+//! Files are known by their paths alone. One that is moved, copied, compressed or rewritten is simply read
+//! again, and the ledger keeps back the reads that were given before.
+
+mod growing;
+mod ledger;
+mod watchlist;
+
+use std::collections::{BTreeMap, VecDeque};
+use std::io::ErrorKind;
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
+use std::time::Instant;
+
+use self::growing::{GrowingFile, REWRITTEN};
+use self::ledger::{Account, Admission, Ledger};
+#[cfg(test)]
+pub(super) use self::watchlist::FILES_A_SCAN;
+use self::watchlist::{Change, Watchlist};
+use super::batch::Batch;
+use super::identify::Claim;
+use super::origin::Supply;
+use super::read_file::ReadFile;
+use super::read_path::ReadPath;
+use super::unreadable::UnreadableFiles;
+use super::window::is_starved;
+use crate::{Error, Result};
+
+/// Follows files and folders as they grow. It has no thread, and one file open at most.
+pub(crate) struct Follower {
+    watchlist: Watchlist,
+    files: BTreeMap<PathBuf, Followed>,
+    /// The files that may have something new. The first is read until it has no more.
+    queue: VecDeque<PathBuf>,
+    ledger: Ledger,
+    /// Reads on their way from a file to the ledger.
+    parsed: Batch,
+    is_finished: Arc<AtomicBool>,
+    has_final_summary: bool,
+    last_change: Instant,
+    unreadable: Arc<UnreadableFiles>,
+    warnings: Vec<String>,
+}
+
+#[derive(Default)]
+struct Followed {
+    reader: Reader,
+    account: Account,
+    is_queued: bool,
+}
+
+#[derive(Default)]
+enum Reader {
+    /// The file has yet to show its form.
+    #[default]
+    Unopened,
+    Open(Box<ReadFile<'static>>),
+    /// It holds no reads, or no more.
+    Ended,
+}
+
+impl Follower {
+    /// Fails unless each path is a file or a folder.
+    pub(crate) fn new(paths: &[PathBuf]) -> Result<Self> {
+        let mut follower = Self {
+            watchlist: Watchlist::new(paths)?,
+            files: BTreeMap::new(),
+            queue: VecDeque::new(),
+            ledger: Ledger::default(),
+            parsed: Batch::default(),
+            is_finished: Arc::default(),
+            has_final_summary: false,
+            last_change: Instant::now(),
+            unreadable: Arc::default(),
+            warnings: Vec::new(),
+        };
+        follower.scan();
+        Ok(follower)
+    }
+
+    /// Appends up to `max_reads` reads of one file, and names it. `None` if there is nothing new.
+    pub(crate) fn poll(&mut self, batch: &mut Batch, max_reads: usize) -> Result<Option<PathBuf>> {
+        let mut has_scanned = false;
+        loop {
+            let Some(path) = self.queue.front().cloned() else {
+                if std::mem::replace(&mut has_scanned, true) {
+                    return Ok(None);
+                }
+                self.scan();
+                continue;
+            };
+            match self.advance(&path, batch, max_reads) {
+                Ok(None) => {}
+                Ok(source) => {
+                    self.last_change = Instant::now();
+                    return Ok(source);
+                }
+                Err(error) => {
+                    // The caller polls no more after the last `None`, so a file that moved is looked for now.
+                    has_scanned &=
+                        !(self.is_finished.load(Relaxed) && io_kind(&error) == Some(ErrorKind::NotFound));
+                    self.recover(&path, error)?;
+                }
+            }
+        }
+    }
+
+    /// Whether MinKNOW's `final_summary*.txt` has been seen, which it writes when a run is over.
+    pub(crate) fn has_final_summary(&self) -> bool {
+        self.has_final_summary
+    }
+
+    /// From now on every file counts as complete. Polls give what was held back, and warn of cut files.
+    pub(crate) fn finish(&mut self) {
+        self.is_finished.store(true, Relaxed);
+        self.scan();
+        for path in self.files() {
+            self.enqueue(path);
+        }
+    }
+
+    /// When a poll last found a file changed or gave reads; at first, when following began.
+    pub(crate) fn last_change(&self) -> Instant {
+        self.last_change
+    }
+
+    /// The warnings since the last call.
+    pub(crate) fn take_warnings(&mut self) -> Vec<String> {
+        std::mem::take(&mut self.warnings)
+    }
+
+    /// The files in view, whether they hold reads or not.
+    pub(crate) fn files(&self) -> Vec<PathBuf> {
+        self.files.keys().cloned().collect()
+    }
+
+    fn scan(&mut self) {
+        for change in self.watchlist.scan(self.is_finished.load(Relaxed)) {
+            self.last_change = Instant::now();
+            match change {
+                Change::Grown(path) => self.enqueue(path),
+                Change::Rewritten(path) => {
+                    // An open reader checks for itself whether it can go on.
+                    if let Some(file) =
+                        self.files.get_mut(&path).filter(|file| matches!(file.reader, Reader::Ended))
+                    {
+                        file.start_over();
+                    }
+                    self.enqueue(path);
+                }
+                Change::Gone(path) => drop(self.files.remove(&path)),
+                Change::Unlisted(error) => self.warnings.push(error.to_string()),
+            }
+        }
+    }
+
+    fn enqueue(&mut self, path: PathBuf) {
+        let name = path.file_name().unwrap_or_default().to_string_lossy();
+        self.has_final_summary |= name.starts_with("final_summary") && name.ends_with(".txt");
+        if !std::mem::replace(&mut self.files.entry(path.clone()).or_default().is_queued, true) {
+            self.queue.push_back(path);
+        }
+    }
+
+    fn dequeue(&mut self) {
+        if let Some(file) = self.queue.pop_front().and_then(|path| self.files.get_mut(&path)) {
+            file.is_queued = false;
+        }
+    }
+
+    /// Takes one step with the first file in the queue, and names the source of the reads if it gave any.
+    fn advance(&mut self, path: &Path, batch: &mut Batch, max_reads: usize) -> Result<Option<PathBuf>> {
+        if self.files.get(path).is_some_and(|file| matches!(file.reader, Reader::Unopened)) {
+            let reader = self.open(path)?;
+            self.files.entry(path.to_owned()).or_default().reader = reader;
+        }
+        let Some(Followed { reader: Reader::Open(reader), account, .. }) = self.files.get_mut(path) else {
+            self.dequeue();
+            return Ok(None);
+        };
+        self.parsed.clear();
+        reader.fill(&mut self.parsed, max_reads)?;
+        let admission = self.ledger.admit(account, &self.parsed, batch);
+        let (source, warnings, has_ended) =
+            (reader.path().to_owned(), reader.take_warnings(), reader.has_ended());
+        // Damage among reads that were given before was reported with them.
+        if admission == Admission::Some
+            || admission == Admission::None && (has_ended || self.parsed.is_empty())
+        {
+            self.warnings.extend(warnings);
+        }
+        if admission == Admission::ReadAgain || has_ended {
+            let next = if admission == Admission::ReadAgain { Reader::Unopened } else { Reader::Ended };
+            self.files.entry(path.to_owned()).or_default().reader = next;
+        } else if self.parsed.is_empty() {
+            self.dequeue();
+        }
+        Ok((admission == Admission::Some).then_some(source))
+    }
+
+    fn open(&self, path: &Path) -> Result<Reader> {
+        let supply = if self.is_finished.load(Relaxed) { Supply::File } else { Supply::Growing };
+        let input = ReadPath::new(path, self.watchlist.is_named(path), None, &self.unreadable);
+        match ReadFile::follow(&input, GrowingFile::new(path, &self.is_finished), supply) {
+            Ok(file) => Ok(file.map_or(Reader::Ended, |file| Reader::Open(Box::new(file)))),
+            Err(error) if is_starved(&error) => Ok(Reader::Unopened),
+            Err(error) => Err(error),
+        }
+    }
+
+    /// Deals with an error of the first file in the queue. A run of days must not end because one file
+    /// in its folder cannot be read at the moment: that is tried again when it changes, and at the finish.
+    fn recover(&mut self, path: &Path, error: Error) -> Result<()> {
+        self.files.entry(path.to_owned()).or_default().start_over();
+        if io_kind(&error) == Some(REWRITTEN) {
+            return Ok(());
+        }
+        self.dequeue();
+        match (io_kind(&error), Claim::of(path, self.watchlist.is_named(path))) {
+            (Some(ErrorKind::NotFound), _) => {
+                self.watchlist.forget(path);
+                self.files.remove(path);
+            }
+            (Some(_), Claim::None) => {}
+            (Some(_), Claim::Extension) if !self.is_finished.load(Relaxed) => {}
+            _ => return Err(error),
+        }
+        Ok(())
+    }
+}
+
+impl Followed {
+    fn start_over(&mut self) {
+        (self.reader, self.account) = Default::default();
+    }
+}
+
+fn io_kind(error: &Error) -> Option<ErrorKind> {
+    if let Error::Io { source, .. } = error { Some(source.kind()) } else { None }
+}
