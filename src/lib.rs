@@ -50,9 +50,10 @@ mod workers;
 
 pub use error::{Error, Result};
 pub use pack::{
-    Duplications, PackOptions, Plan, Profile, StrandBits, Verification, pack, pack_files, plan, plan_files,
+    ArchivePlan, Duplications, PackOptions, Plan, PoolOptions, PoolPlan, Profile, StrandBits, Verification,
+    pack, pack_files, pack_pool, plan, plan_files, plan_pool,
 };
-pub use primers::Primers;
+pub use primers::{PrimerChoice, Primers, read_primers};
 pub use resources::{Progress, Resources, Stage};
 pub use seqio::Format;
 pub use simulate::{SimulateOptions, SimulateSummary, Spectrum, Synthesis, simulate};

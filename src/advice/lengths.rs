@@ -3,7 +3,8 @@
 use rayon::prelude::*;
 use serde::Serialize;
 
-use super::{Planner, Prices};
+use super::Prices;
+use crate::pack::Measured;
 use crate::{PackOptions, Plan};
 
 /// The payload grows in steps of two bytes, about every nine bases; this reaches a step on either side.
@@ -24,14 +25,14 @@ pub(super) struct NearbyLength {
 
 /// For each payload size within reach, its shortest strand, if that is a better buy than `chosen`.
 pub(super) fn nearby(
-    planner: &Planner<'_>,
+    inputs: &Measured,
     options: &PackOptions,
     chosen: &Plan,
     prices: Prices,
 ) -> Vec<NearbyLength> {
     let mut plans: Vec<Plan> = (chosen.length.saturating_sub(REACH)..=chosen.length + REACH)
         .into_par_iter()
-        .filter_map(|length| planner(&PackOptions { length, ..options.clone() }).ok())
+        .filter_map(|length| Some(inputs.plan(&PackOptions { length, ..options.clone() }).ok()?.total))
         .filter(|plan| plan.warnings.len() <= chosen.warnings.len() && is_better(plan, chosen, options))
         .collect();
     plans.sort_by_key(|plan| (plan.payload_bytes, plan.length));

@@ -6,13 +6,11 @@ mod text;
 
 use serde::Serialize;
 
-use crate::{PackOptions, Plan, Result};
+use crate::pack::Measured;
+use crate::{PackOptions, Plan, PoolPlan, Result};
 use depth::Depths;
 use lengths::NearbyLength;
 pub(crate) use text::short_form;
-
-/// Plans the user's data under any options.
-type Planner<'a> = dyn Fn(&PackOptions) -> Result<Plan> + Sync + 'a;
 
 /// A vendor's prices, in any currency.
 #[derive(Clone, Copy, Debug, Default)]
@@ -33,22 +31,24 @@ impl Prices {
 #[derive(Serialize)]
 pub(crate) struct Advice {
     #[serde(flatten)]
-    pub(crate) plan: Plan,
+    pub(crate) pool: PoolPlan,
     cost: Option<f64>,
     nearby_lengths: Vec<NearbyLength>,
     simulated_depth: Option<Depths>,
 }
 
 impl Advice {
-    pub(crate) fn new(planner: &Planner<'_>, options: &PackOptions, prices: Prices) -> Result<Self> {
-        let plan = planner(options)?;
+    pub(crate) fn new(inputs: &Measured, options: &PackOptions, prices: Prices) -> Result<Self> {
+        let pool = inputs.plan(options)?;
         let nearby_lengths =
-            options.resources.run(|_| Ok(lengths::nearby(planner, options, &plan, prices)))?;
-        Ok(Self { cost: prices.cost(&plan), plan, nearby_lengths, simulated_depth: None })
+            options.resources.run(|_| Ok(lengths::nearby(inputs, options, &pool.total, prices)))?;
+        Ok(Self { cost: prices.cost(&pool.total), pool, nearby_lengths, simulated_depth: None })
     }
 
     pub(crate) fn simulate_depths(&mut self, options: &PackOptions) -> Result<()> {
-        self.simulated_depth = Some(Depths::simulate(&self.plan, options)?);
+        let primers = self.pool.archives.first().and_then(|archive| archive.primers.clone());
+        self.simulated_depth =
+            Some(Depths::simulate(&self.pool.total, &PackOptions { primers, ..options.clone() })?);
         Ok(())
     }
 }

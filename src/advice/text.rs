@@ -5,16 +5,20 @@ use std::fmt;
 use super::Advice;
 use super::depth::{Depth, Depths, LADDER};
 use super::lengths::NearbyLength;
-use crate::Plan;
 use crate::report::figures::{count, counted, percent, size};
 use crate::report::section::Section;
 use crate::report::summary::protection;
+use crate::{Plan, PoolPlan};
 
 /// The lines that end `pack`.
-pub(crate) fn short_form(plan: &Plan, output: &str) -> Vec<String> {
-    let id = plan.archive_id.as_deref().unwrap_or_default();
+pub(crate) fn short_form(pool: &PoolPlan, output: &str) -> Vec<String> {
+    let plan = &pool.total;
+    let (archives, subject) = match &plan.archive_id {
+        Some(id) => (format!("archive {id}"), "It"),
+        None => (counted(pool.archives.len() as u64, "archive"), "Each archive"),
+    };
     let mut lines = vec![
-        format!("Packed {}, into {output} as archive {id}.", input(plan)),
+        format!("Packed {}, into {output} as {archives}.", input(plan)),
         format!(
             "{} of {}: {} bases, {:.2} bits per base.",
             counted(plan.strands, "strand"),
@@ -24,7 +28,10 @@ pub(crate) fn short_form(plan: &Plan, output: &str) -> Vec<String> {
         ),
         match plan.parity_strands {
             0 => "There is no parity: every data strand must be read back.".to_owned(),
-            _ => format!("It survives the loss of {} of its strands at random.", percent(plan.safe_loss)),
+            _ => format!(
+                "{subject} survives the loss of {} of its strands at random.",
+                percent(plan.safe_loss)
+            ),
         },
     ];
     lines.extend(
@@ -49,7 +56,13 @@ fn length(plan: &Plan) -> String {
 
 impl fmt::Display for Advice {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(f, "{}\n{}\n{}", self.order_section(), bits_section(&self.plan), loss_section(&self.plan))?;
+        write!(
+            f,
+            "{}\n{}\n{}",
+            self.order_section(),
+            bits_section(&self.pool.total),
+            loss_section(&self.pool)
+        )?;
         if let Some(depths) = &self.simulated_depth {
             write!(f, "\n{}", depth_section(depths))?;
         }
@@ -59,11 +72,12 @@ impl fmt::Display for Advice {
 
 impl Advice {
     fn order_section(&self) -> Section {
-        let plan = &self.plan;
+        let plan = &self.pool.total;
         let [all, data, parity, header] =
             [plan.strands, plan.data_strands, plan.parity_strands, plan.header_strands].map(count);
         Section::new("Order")
             .row("input", input(plan))
+            .rows(self.archives_row())
             .row("strands", format!("{all}: {data} data, {parity} parity, {header} header"))
             .row("length", length(plan))
             .row("bases", count(plan.bases))
@@ -71,9 +85,18 @@ impl Advice {
             .rows(self.cost.map(|cost| ("cost", money(cost))))
     }
 
+    fn archives_row(&self) -> Option<(&'static str, String)> {
+        let archives = &self.pool.archives;
+        let strands = || archives.iter().map(|archive| archive.plan.strands);
+        let (fewest, most) = (count(strands().min()?), count(strands().max()?));
+        let sizes = if fewest == most { most } else { format!("{fewest} to {most}") };
+        (archives.len() > 1)
+            .then(|| ("archives", format!("{}, of {sizes} strands", count(archives.len() as u64))))
+    }
+
     fn lengths_section(&self) -> Section {
         let row = |nearby: &NearbyLength| {
-            let change = 100.0 * (nearby.bases as f64 / self.plan.bases as f64 - 1.0);
+            let change = 100.0 * (nearby.bases as f64 / self.pool.total.bases as f64 - 1.0);
             let cost = nearby.cost.map(|cost| format!(", cost {}", money(cost))).unwrap_or_default();
             let (bases, guards) = (count(nearby.bases), counted(nearby.guards as u64, "guard"));
             let survives = percent(nearby.safe_loss);
@@ -102,13 +125,14 @@ fn bits_section(plan: &Plan) -> Section {
         .rows(uses.map(|(label, bits, purpose)| (label, format!("{bits:6.1}  {purpose}"))))
 }
 
-fn loss_section(plan: &Plan) -> Section {
-    let blocks = if plan.blocks == 1 {
+fn loss_section(pool: &PoolPlan) -> Section {
+    let plan = &pool.total;
+    let blocks = if plan.blocks == pool.archives.len() as u64 {
         "the strands".to_owned()
     } else {
         format!("each of {} blocks", count(plan.blocks))
     };
-    Section::new("What it survives")
+    Section::new(if pool.archives.len() == 1 { "What it survives" } else { "What each archive survives" })
         .row("in each read", protection(plan.k, plan.t, plan.guards))
         .row("strands lost at random", format!("{}, 999 times in 1000", percent(plan.safe_loss)))
         .row("strands lost at most", format!("{} of {blocks}", percent(plan.max_loss)))

@@ -19,6 +19,8 @@ A link named as an input is followed. A link inside a folder is left out, with a
 Examples:
   strandpack pack thesis.pdf -o strands.fasta
   strandpack pack photos/ notes.txt -o order.csv --format idt --length 200 --primers truseq
+  strandpack pack a.pdf b.pdf photos/ -o order.csv --split --primers auto
+  strandpack pack c.pdf -o second.csv --primers auto --beside order.csv
   tar c project | strandpack pack - -o - --profile robust --parity 0.5 > strands.fasta";
 
 pub(super) const UNPACK: &str = "\
@@ -43,6 +45,7 @@ The depths come from simulated reads of a sample pool. A real run can need more.
 
 Examples:
   strandpack plan photos/ --price 0.01
+  strandpack plan a.pdf b.pdf photos/ --split --primers auto
   strandpack plan --size 2MB --length 200 --primers truseq --profile dense";
 
 pub(super) const SIMULATE: &str = "\

@@ -8,6 +8,7 @@ mod manual;
 mod output;
 mod pack;
 mod plan;
+mod pool_args;
 mod progress;
 mod reading;
 mod run_args;

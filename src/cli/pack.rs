@@ -1,6 +1,7 @@
 //! `strandpack pack`.
 
-use std::path::PathBuf;
+use std::fs;
+use std::path::{Path, PathBuf};
 
 use clap::Args;
 
@@ -9,9 +10,8 @@ use super::output::{Output, is_gzip, is_stdout};
 use super::progress::Bars;
 use super::run_args::RunArgs;
 use super::strand_args::StrandArgs;
-use crate::files::Inputs;
-use crate::pack::{OUTPUT_NAME, Outlet, pack_inputs};
-use crate::{Format, Result, Verification, advice};
+use crate::pack::{OUTPUT_NAME, Outlet, pack_paths};
+use crate::{Error, Format, Result, Verification, advice};
 
 #[derive(Args)]
 pub(super) struct PackArgs {
@@ -32,6 +32,10 @@ pub(super) struct PackArgs {
     no_verify: bool,
     #[command(flatten)]
     strands: StrandArgs,
+    /// A CSV table of each archive's primers [default: NAME.primers.csv beside the order, where archives
+    /// have primers of their own or --split is given]
+    #[arg(long, value_name = "FILE", requires = "primers", help_heading = "Pool")]
+    primer_sheet: Option<PathBuf>,
     #[command(flatten)]
     run: RunArgs,
     #[command(flatten)]
@@ -40,26 +44,77 @@ pub(super) struct PackArgs {
 
 impl PackArgs {
     pub(super) fn run(self) -> Result<()> {
-        let console = self.console.beside_data(is_stdout(&self.output));
-        let plain_name =
-            if is_gzip(&self.output) { self.output.with_extension("") } else { self.output.clone() };
-        let mut options = self.strands.options(Format::from_extension(&plain_name), self.run.resources());
+        let sheet_path = self.sheet_path()?;
+        let has_data = is_stdout(&self.output) || sheet_path.as_deref().is_some_and(is_stdout);
+        let console = self.console.beside_data(has_data);
+        let protected = [self.inputs.clone(), self.strands.pool.files()].concat();
+        let output = Output::create_plain(&self.output, self.force, &protected)?;
+        let sheet = sheet_path.map(|path| Output::create(&path, self.force, &protected)).transpose()?;
+        let name = output.name().display().to_string();
+        let sheet_name = sheet.as_ref().map(|sheet| sheet.name().display().to_string());
+
+        let lacks_sheet = sheet.is_none() && self.strands.pool.gives_own_primers();
+        let pool = self.strands.pool.options(&self.inputs, console)?;
+        let format = Format::from_extension(&without_gzip(&self.output));
+        let mut options = self.strands.options(format, self.run.resources());
         options.verify = match (self.verify, self.no_verify) {
             (true, _) => Verification::Always,
             (_, true) => Verification::Never,
             _ => Verification::Auto,
         };
-        let output = Output::create_plain(&self.output, self.force, &self.inputs)?;
-        let name = output.name().display().to_string();
 
         let bars = Bars::attach(&mut options.resources, console);
-        let plan = output.fill(OUTPUT_NAME, |writer| {
-            pack_inputs(Inputs::Paths(&self.inputs), Outlet { writer, gzip: is_gzip(&self.output) }, &options)
+        let mut packed = output.fill(OUTPUT_NAME, |writer| {
+            let outlet = Outlet { writer, gzip: is_gzip(&self.output) };
+            let packed = pack_paths(&self.inputs, outlet, &options, &pool)?;
+            // The order gets its name last, so that there is never one without its sheet.
+            if let Some(sheet) = sheet {
+                sheet.fill("", |writer| packed.write_primer_sheet(writer).map_err(Error::io("write", "")))?;
+            }
+            Ok(packed)
         })?;
         drop(bars);
 
-        advice::short_form(&plan, &name).iter().for_each(|line| console.note(line));
-        console.warn(&plan.warnings);
-        console.object(&plan)
+        advice::short_form(&packed, &name).iter().for_each(|line| console.note(line));
+        if let Some(sheet_name) = sheet_name {
+            console.note(&format!("The primers to order are in {sheet_name}."));
+        }
+        if options.format == Format::Agilent {
+            console.note("Agilent takes the sheet only inside a .zip file: zip it before you upload it.");
+        }
+        if lacks_sheet {
+            let warning =
+                "the order is no file, so no primer sheet lies beside it; name one with --primer-sheet";
+            packed.total.warnings.push(warning.to_owned());
+        }
+        console.warn(&packed.total.warnings);
+        console.object(&packed)
     }
+
+    fn sheet_path(&self) -> Result<Option<PathBuf>> {
+        let is_file =
+            !is_stdout(&self.output) && fs::metadata(&self.output).map_or(true, |found| found.is_file());
+        match &self.primer_sheet {
+            Some(path) if place_of(path) == place_of(&self.output) => {
+                Err(Error::parameter("--primer-sheet", "it names the order itself; give it another name"))
+            }
+            None if is_file && self.strands.pool.needs_sheet() => {
+                Ok(Some(without_gzip(&self.output).with_extension("primers.csv")))
+            }
+            named => Ok(named.clone()),
+        }
+    }
+}
+
+fn without_gzip(path: &Path) -> PathBuf {
+    if is_gzip(path) { path.with_extension("") } else { path.to_owned() }
+}
+
+/// Equal for the spellings of one output, which need not exist yet.
+fn place_of(path: &Path) -> PathBuf {
+    let in_real_folder = || {
+        let path = std::path::absolute(path).ok()?;
+        Some(fs::canonicalize(path.parent()?).ok()?.join(path.file_name()?))
+    };
+    if is_stdout(path) { "-".into() } else { in_real_folder().unwrap_or_else(|| path.to_owned()) }
 }

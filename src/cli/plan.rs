@@ -11,7 +11,7 @@ use super::strand_args::StrandArgs;
 use super::{output, values};
 use crate::advice::{Advice, Prices};
 use crate::pack::Measured;
-use crate::{Format, Result, plan};
+use crate::{Format, Result};
 
 #[derive(Args)]
 pub(super) struct PlanArgs {
@@ -19,7 +19,7 @@ pub(super) struct PlanArgs {
     #[arg(required_unless_present = "size", value_name = "INPUT")]
     inputs: Vec<PathBuf>,
     /// Instead of inputs: this much incompressible data, as in 19456, 512K or 1.5GB
-    #[arg(long, value_name = "BYTES", value_parser = values::size, conflicts_with = "inputs")]
+    #[arg(long, value_name = "BYTES", value_parser = values::size, conflicts_with_all = ["inputs", "split"])]
     size: Option<u64>,
     /// The vendor's price for one base, primers included, in any currency
     #[arg(long, value_name = "P", value_parser = values::price)]
@@ -40,16 +40,15 @@ pub(super) struct PlanArgs {
 
 impl PlanArgs {
     pub(super) fn run(self) -> Result<()> {
+        let pool = self.strands.pool.options(&self.inputs, self.console)?;
         let mut options = self.strands.options(Format::default(), self.run.resources());
         let prices = Prices { base: self.price, strand: self.price_per_strand };
         let bars = Bars::attach(&mut options.resources, self.console);
-        let mut advice = match self.size {
-            Some(bytes) => Advice::new(&|options| plan(bytes, options), &options, prices)?,
-            None => {
-                let measured = Measured::new(&self.inputs, &options)?;
-                Advice::new(&|options| measured.plan(options), &options, prices)?
-            }
+        let inputs = match self.size {
+            Some(bytes) => Measured::of_size(bytes, &options, &pool)?,
+            None => Measured::of_files(&self.inputs, &options, &pool)?,
         };
+        let mut advice = Advice::new(&inputs, &options, prices)?;
         if !self.no_depth {
             advice.simulate_depths(&options)?;
         }
@@ -57,7 +56,7 @@ impl PlanArgs {
         if !self.console.json {
             output::print(advice.to_string())?;
         }
-        self.console.warn(&advice.plan.warnings);
+        self.console.warn(&advice.pool.total.warnings);
         self.console.object(&advice)
     }
 }

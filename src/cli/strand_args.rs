@@ -2,8 +2,9 @@
 
 use clap::Args;
 
+use super::pool_args::PoolArgs;
 use super::values::{gc_range, one_of, parsed};
-use crate::{Duplications, Format, PackOptions, Primers, Profile, Resources};
+use crate::{Duplications, Format, PackOptions, Profile, Resources};
 
 #[derive(Args)]
 #[command(next_help_heading = "Strands")]
@@ -25,9 +26,6 @@ pub(super) struct StrandArgs {
     /// The fewest guard symbols a strand, against all other errors; overrides the profile
     #[arg(long, value_name = "G")]
     guards: Option<usize>,
-    /// PCR primers around each strand, REV as it is ordered [default: none]
-    #[arg(long, value_name = "truseq|FWD,REV", value_parser = parsed::<Primers>)]
-    primers: Option<Primers>,
     /// The longest run of one base; a large number lifts the limit [default: 3]
     #[arg(long, value_name = "H")]
     max_homopolymer: Option<usize>,
@@ -54,6 +52,9 @@ pub(super) struct StrandArgs {
     #[arg(long, ignore_case = true, help_heading = "Archive")]
     #[arg(value_parser = one_of::<Format>(&["fasta", "txt", "csv", "idt", "agilent"]))]
     format: Option<Format>,
+
+    #[command(flatten)]
+    pub(super) pool: PoolArgs,
 }
 
 impl StrandArgs {
@@ -66,7 +67,7 @@ impl StrandArgs {
             k: self.k,
             parity: self.parity,
             density: self.density,
-            primers: self.primers,
+            primers: self.pool.shared_primers(),
             max_homopolymer: self.max_homopolymer,
             gc: self.gc.unwrap_or(PackOptions::default().gc),
             avoid: self.avoid,

@@ -4,7 +4,8 @@ use num_bigint::BigUint;
 
 use super::PackOptions;
 use super::redundancy::{Sizes, arrange};
-use super::screening::Screening;
+use super::screening::{Screening, Screenings};
+use super::sieve::{Sieve, Tails};
 use crate::archive::header::Header;
 use crate::archive::numbering::{OrderNumbers, order_numbers};
 use crate::strand::{Codec, Layout, MAX_SALTS, Shape};
@@ -15,33 +16,37 @@ pub(super) struct Design {
     pub(super) header: Header,
     pub(super) numbers: OrderNumbers,
     pub(super) screening: Screening,
-    pub(super) arrangements: BigUint,
+    tails: Tails,
 }
 
 impl Design {
-    pub(super) fn new(options: &PackOptions, sizes: &Sizes) -> Result<Self> {
-        let screening = Screening::choose(options, |shape| {
-            let arrangements = shape.arrangements()?;
+    pub(super) fn new(options: &PackOptions, sizes: &Sizes, screenings: &mut Screenings) -> Result<Self> {
+        let screening = screenings.get(options, |shape, arrangements| {
             let layout = |payload| Layout { payload, ..bare_layout(options, shape) };
             let fitting =
-                payloads(options).find_map(|payload| with_most_guards(layout(payload), &arrangements));
+                payloads(options).find_map(|payload| with_most_guards(layout(payload), arrangements));
             Codec::new(fitting.ok_or_else(no_room)?)
         })?;
-        let arrangements = screening.shape.arrangements()?;
+        let arrangements = &screening.arrangements;
         let bare = bare_layout(options, screening.shape);
         for payload in payloads(options)
-            .filter(|&payload| with_most_guards(Layout { payload, ..bare }, &arrangements).is_some())
+            .filter(|&payload| with_most_guards(Layout { payload, ..bare }, arrangements).is_some())
         {
-            let geometry = arrange(options, sizes, payload, screening.tally.pass_rate())?;
+            let geometry = arrange(options, sizes, payload, screening.outcomes.pass_rate())?;
             let slots = u64::from(geometry.blocks) * u64::from(geometry.data + geometry.parity);
             let salts = salts_for(&screening, slots, geometry.blocks == 1)?;
-            if let Some(layout) = with_most_guards(Layout { payload, slots, salts, ..bare }, &arrangements) {
+            if let Some(layout) = with_most_guards(Layout { payload, slots, salts, ..bare }, arrangements) {
                 let header = Header { layout, geometry };
-                let numbers = order_numbers(&header).at_pass_rate(screening.tally.pass_rate());
-                return Ok(Self { header, numbers, screening, arrangements });
+                let numbers = order_numbers(&header).at_pass_rate(screening.outcomes.pass_rate());
+                return Ok(Self { header, numbers, screening, tails: screenings.tails.clone() });
             }
         }
         Err(no_room())
+    }
+
+    /// For data strands or header strands, which differ in `shape`.
+    pub(super) fn sieve(&self, options: &PackOptions, shape: &Shape) -> Result<Sieve> {
+        Sieve::new(options, shape, self.screening.max_homopolymer, &self.tails)
     }
 }
 
@@ -65,8 +70,8 @@ fn with_most_guards(layout: Layout, arrangements: &BigUint) -> Option<Layout> {
 /// the salts that it probably needs; a larger archive takes enough never to run out.
 fn salts_for(screening: &Screening, slots: u64, can_retry: bool) -> Result<u32> {
     let (risk, deviations) = if can_retry { (0.4, 0.0) } else { (1e-9, 3.0) };
-    let salts = ((risk / slots as f64).ln() / screening.tally.fail_rate(deviations).ln()).ceil();
-    if (1.0..=MAX_SALTS.into()).contains(&salts) { Ok(salts as u32) } else { Err(screening.tally.error()) }
+    let salts = ((risk / slots as f64).ln() / screening.outcomes.fail_rate(deviations).ln()).ceil();
+    if (1.0..=MAX_SALTS.into()).contains(&salts) { Ok(salts as u32) } else { Err(screening.outcomes.error()) }
 }
 
 fn no_room() -> Error {

@@ -4,14 +4,15 @@ use std::ops::Range;
 
 use super::PackOptions;
 use super::design::Design;
-use super::screening::{Tally, screen_for};
+use super::screening::Outcomes;
+use super::sieve::Sieve;
 use crate::Result;
 use crate::archive::Stream;
 use crate::archive::header::Header;
 use crate::archive::numbering::header_seeds;
 use crate::archive::parity::ParityEncoder;
 use crate::simd::{Cpu, Plain, with_cpu};
-use crate::strand::{BATCH, Codec, Planes, Screen, Shape, Workspace, header};
+use crate::strand::{BATCH, Codec, Planes, Shape, Workspace, header};
 
 /// What all threads share while encoding one archive.
 pub(super) struct Encoder<'a> {
@@ -19,6 +20,7 @@ pub(super) struct Encoder<'a> {
     stream: &'a Stream,
     pub(super) design: &'a Design,
     pub(super) codec: Codec,
+    pub(super) sieve: Sieve,
     /// The letters of each header strand, primers included.
     pub(super) header_strands: Vec<Vec<u8>>,
 }
@@ -31,26 +33,26 @@ pub(super) struct Buffers {
     parity: [Vec<u8>; 2],
     /// For first tries, a batch at a time, and for further salts.
     work: [Workspace; 2],
-    screen: Screen,
+    sieve: Sieve,
     pub(super) strands: Vec<[u64; 2]>,
 }
 
 impl<'a> Encoder<'a> {
-    /// Each `attempt` gives the archive another id, and so other strands.
+    /// `header` is the design's, with an id.
     pub(super) fn new(
+        header: Header,
         stream: &'a Stream,
         design: &'a Design,
         options: &PackOptions,
-        attempt: u32,
     ) -> Result<Self> {
-        let mut header = design.header;
-        let mut hasher = blake3::Hasher::new();
-        hasher.update(&stream.hash()).update(&header.to_record());
-        let hash = hasher.update(&[options.k as u8, attempt as u8]).finalize();
-        header.layout.archive_id = u32::from_le_bytes(std::array::from_fn(|index| hash.as_bytes()[index]));
-
-        let header_strands = header_strands(&header, design, options)?;
-        Ok(Self { header, stream, design, codec: Codec::new(header.layout)?, header_strands })
+        Ok(Self {
+            header,
+            stream,
+            design,
+            codec: Codec::new(header.layout)?,
+            sieve: design.sieve(options, &header.layout.shape)?,
+            header_strands: header_strands(&header, design, options)?,
+        })
     }
 
     pub(super) fn buffers(&self) -> Buffers {
@@ -59,13 +61,9 @@ impl<'a> Encoder<'a> {
             data: Default::default(),
             parity: Default::default(),
             work: [(); 2].map(|()| self.codec.workspace()),
-            screen: self.screen().clone(),
+            sieve: self.sieve.clone(),
             strands: Vec::new(),
         }
-    }
-
-    pub(super) fn screen(&self) -> &Screen {
-        &self.design.screening.screen
     }
 
     /// Replaces `data` with the payloads of a block's data strands.
@@ -89,7 +87,7 @@ impl<'a> Encoder<'a> {
     #[inline(always)]
     fn encode_block<C: Cpu>(&self, cpu: C, block: u32, index: usize, buffers: &mut Buffers) -> bool {
         let Header { layout, geometry } = self.header;
-        let Buffers { data, parity, work: [work, retry_work], screen, strands, .. } = buffers;
+        let Buffers { data, parity, work: [work, retry_work], sieve, strands, .. } = buffers;
         let (data, parity) = (&data[index], &parity[index]);
         let first_slot = u64::from(block) * u64::from(geometry.data + geometry.parity);
         let payloads = data.chunks_exact(layout.payload).chain(parity.chunks_exact(layout.payload));
@@ -102,7 +100,7 @@ impl<'a> Encoder<'a> {
             for (&((slot, mut salt), payload), mut strand) in
                 batch.iter().zip(self.codec.encode(&batch, work))
             {
-                while screen.check(cpu, strand).is_err() {
+                while sieve.check(cpu, strand).is_err() {
                     salt += 1;
                     if salt == layout.salts {
                         return false;
@@ -119,17 +117,19 @@ impl<'a> Encoder<'a> {
 /// The first header strands that pass the screen.
 fn header_strands(header: &Header, design: &Design, options: &PackOptions) -> Result<Vec<Vec<u8>>> {
     let shape = Shape { cap: 0, weight: options.length, ..header.layout.shape };
-    let mut screen = screen_for(options, &shape, design.screening.max_homopolymer)?;
+    let mut sieve = design.sieve(options, &shape)?;
     let (tree, record) = (header::tree(shape.k), header.to_record());
-    let (mut strands, mut tally, mut planes) = (Vec::new(), Tally::default(), Planes::default());
+    let (mut strands, mut outcomes, mut planes) = (Vec::new(), Outcomes::default(), Planes::default());
     for seed in header_seeds(header) {
         planes.read(Plain, &header::encode(&tree, &record, header.tag(), seed, shape.length));
-        tally.add(
-            screen.check(Plain, &planes).map(|()| strands.push(screen.spell(Plain, &planes).to_vec())).err(),
-        );
+        let rejection = sieve.check(Plain, &planes).err();
+        outcomes.add(rejection);
+        if rejection.is_none() {
+            strands.push(sieve.screen.spell(Plain, &planes).to_vec());
+        }
         if strands.len() as u64 == design.numbers.header_strands() {
             return Ok(strands);
         }
     }
-    Err(tally.error())
+    Err(outcomes.error())
 }

@@ -4,7 +4,7 @@ use std::io::{self, Write};
 
 use super::encoder::Encoder;
 use crate::archive::numbering::OrderNumbers;
-use crate::seqio::{Format, Records, SheetWriter};
+use crate::seqio::{Records, SheetWriter};
 use crate::simd::with_cpu;
 use crate::strand::{Planes, Screen};
 
@@ -28,12 +28,12 @@ pub(super) struct Order<'a> {
 }
 
 impl<'a> Order<'a> {
-    pub(super) fn new(encoder: &'a Encoder, format: Format, output: &'a mut (dyn Write + Send)) -> Self {
-        let (sheet, mut text) = (SheetWriter::new(format, &encoder.header.name()), Vec::new());
+    pub(super) fn new(encoder: &'a Encoder, sheet: &SheetWriter, output: &'a mut (dyn Write + Send)) -> Self {
+        let mut text = Vec::new();
         sheet.preamble(&mut text);
         let mut strand = Planes::default();
         strand.set_len(encoder.header.layout.shape.length);
-        let (header_strands, screen) = (&encoder.header_strands[..], encoder.screen().clone());
+        let (header_strands, screen) = (&encoder.header_strands[..], encoder.sieve.screen.clone());
         let numbers = encoder.design.numbers;
         Self {
             output,

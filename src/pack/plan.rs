@@ -104,8 +104,6 @@ impl Plan {
                 options.k, options.length
             ));
         }
-        warnings.extend(options.primer_limits(max_homopolymer).warnings(options.primers.as_slice()));
-        warnings.extend(options.format.length_warning(oligo_length));
         Self {
             archive_id: None,
             version: VERSION,
@@ -139,8 +137,9 @@ impl StrandBits {
     fn new(design: &Design) -> Self {
         let layout = design.header.layout;
         let in_bits = |symbols: usize| symbols as f64 * 3f64.log2();
-        let dropped = design.arrangements.bits().saturating_sub(64);
-        let runs = (&design.arrangements >> dropped).to_f64().unwrap_or(1.0).log2() + dropped as f64;
+        let dropped = design.screening.arrangements.bits().saturating_sub(64);
+        let runs =
+            (&design.screening.arrangements >> dropped).to_f64().unwrap_or(1.0).log2() + dropped as f64;
         let words = runs + in_bits(layout.shape.weight);
         let (payload, index, salt) =
             (8.0 * layout.payload as f64, (layout.slots as f64).log2(), f64::from(layout.salts).log2());

@@ -1,10 +1,17 @@
 //! Turning the user's limits into a screen that strands can pass, or an error that says which to loosen.
 
+use std::collections::HashMap;
+
+use num_bigint::BigUint;
+
 use super::PackOptions;
 use super::options::DEFAULT_HOMOPOLYMER;
+use super::sieve::{Rejection, Sieve, Tails};
+use crate::primers::TAIL;
 use crate::random::Rng;
 use crate::simd::with_cpu;
-use crate::strand::{Codec, Fault, MAX_CAP, Screen, Shape};
+use crate::strand::bases::{LETTERS, reverse_complement_letters};
+use crate::strand::{Codec, MAX_CAP, Shape};
 use crate::{Error, Result};
 
 /// Below this share of passing strands there are not enough salts.
@@ -12,36 +19,92 @@ const LOWEST_PASS_RATE: f64 = 1.0 / 150.0;
 /// The default homopolymer limit gives way rather than slow packing down more than this.
 const COMFORTABLE_PASS_RATE: f64 = 1.0 / 16.0;
 
-/// A code, a screen, and how random strands of the one fare in the other.
+/// A code, a homopolymer limit, and how random strands of that code fare in the sieve.
+#[derive(Clone)]
 pub(super) struct Screening {
     pub(super) shape: Shape,
-    pub(super) screen: Screen,
+    /// The shape's, kept because they are slow to count.
+    pub(super) arrangements: BigUint,
     pub(super) max_homopolymer: usize,
-    pub(super) tally: Tally,
+    pub(super) outcomes: Outcomes,
 }
 
-/// Outcomes of screening.
+/// How many strands passed the sieve, and how many failed each check.
 #[derive(Clone, Copy, Debug, Default)]
-pub(super) struct Tally {
+pub(super) struct Outcomes {
     passed: u32,
-    /// By [`Fault`].
-    failed: [u32; 3],
+    /// By [`Rejection`].
+    failed: [u32; Rejection::ALL.len()],
+}
+
+/// The screenings of archives whose options differ in the primers alone. Most pairs reject the same share of
+/// strands, so a few samples serve hundreds of archives.
+pub(super) struct Screenings {
+    pub(super) tails: Tails,
+    /// By what matters of the forward and the reverse primer.
+    known: HashMap<[Vec<u8>; 2], Screening>,
+}
+
+impl Screenings {
+    pub(super) fn new(tails: Tails) -> Self {
+        Self { tails, known: HashMap::new() }
+    }
+
+    /// `codec_for` gives any codec of a shape with so many arrangements, to draw sample strands from.
+    pub(super) fn get(
+        &mut self,
+        options: &PackOptions,
+        codec_for: impl Fn(Shape, &BigUint) -> Result<Codec>,
+    ) -> Result<Screening> {
+        let mut motifs = options.motifs()?;
+        motifs.extend(motifs.clone().iter().map(|motif| reverse_complement_letters(motif)));
+        let [front, back] = options.flanks();
+        let junctions =
+            [front, &reverse_complement_letters(back)].map(|primer| self.junction(primer, &motifs).to_vec());
+        if let Some(screening) = self.known.get(&junctions) {
+            return Ok(screening.clone());
+        }
+        let screening = Screening::choose(options, &self.tails, codec_for)?;
+        self.known.insert(junctions, screening.clone());
+        Ok(screening)
+    }
+
+    /// The end of a primer that a strand could continue into a homopolymer, a motif or another primer's tail.
+    /// A tail that needs more than two of the strand's bases is too rare to count.
+    fn junction<'a>(&self, primer: &'a [u8], motifs: &[Vec<u8>]) -> &'a [u8] {
+        let last = |count: usize| &primer[primer.len().saturating_sub(count)..];
+        let run = primer.chunk_by(|a, b| a == b).next_back().map_or(0, <[u8]>::len);
+        let begins_motif = |&count: &usize| motifs.iter().any(|motif| motif.starts_with(last(count)));
+        let begins_tail = self.tails.as_ref().is_some_and(|tails| {
+            let mut continuations = LETTERS.iter().flat_map(|&first| LETTERS.map(|second| [first, second]));
+            continuations.any(|bases| tails.occur_in(&[last(TAIL - 1), &bases].concat()))
+        });
+        last(run.max((1..=primer.len()).rfind(begins_motif).unwrap_or(0)).max(if begins_tail {
+            TAIL
+        } else {
+            0
+        }))
+    }
 }
 
 impl Screening {
-    /// `codec_for` gives any codec of a shape, to draw sample strands from.
-    pub(super) fn choose(options: &PackOptions, codec_for: impl Fn(Shape) -> Result<Codec>) -> Result<Self> {
+    fn choose(
+        options: &PackOptions,
+        tails: &Tails,
+        codec_for: impl Fn(Shape, &BigUint) -> Result<Codec>,
+    ) -> Result<Self> {
         let attempt = |max_homopolymer: usize, cap: usize| -> Result<Self> {
             let shape = Shape::best(options.length, options.k, options.t(), cap);
-            let screen = screen_for(options, &shape, max_homopolymer)?;
-            let tally = Tally::sample(&codec_for(shape)?, screen.clone());
-            Ok(Self { shape, screen, max_homopolymer, tally })
+            let sieve = Sieve::new(options, &shape, max_homopolymer, tails)?;
+            let arrangements = shape.arrangements()?;
+            let outcomes = Outcomes::sample(&codec_for(shape, &arrangements)?, sieve);
+            Ok(Self { shape, arrangements, max_homopolymer, outcomes })
         };
         let limit = options.max_homopolymer.unwrap_or(DEFAULT_HOMOPOLYMER);
         // A homopolymer of h bases is a run of h - k zeros. For k = 1 that cap is exact; beyond, it is dearer
         // than screening.
         let mut screening = attempt(limit, if options.k == 1 { limit - 1 } else { MAX_CAP })?;
-        let is_held_up = |screening: &Self, rate| screening.tally.homopolymer_pass_rate() < rate;
+        let is_held_up = |screening: &Self, rate| screening.outcomes.homopolymer_pass_rate() < rate;
         if options.k > 1 && options.max_homopolymer.is_none() {
             while is_held_up(&screening, COMFORTABLE_PASS_RATE) {
                 screening = attempt(screening.max_homopolymer + 1, MAX_CAP)?;
@@ -49,36 +112,30 @@ impl Screening {
         } else if (2..=limit).contains(&options.k) && is_held_up(&screening, COMFORTABLE_PASS_RATE) {
             screening = attempt(limit, limit - options.k)?;
         }
-        if screening.tally.pass_rate() < LOWEST_PASS_RATE {
-            Err(screening.tally.error())
+        if screening.outcomes.pass_rate() < LOWEST_PASS_RATE {
+            Err(screening.outcomes.error())
         } else {
             Ok(screening)
         }
     }
 }
 
-pub(super) fn screen_for(options: &PackOptions, shape: &Shape, max_homopolymer: usize) -> Result<Screen> {
-    let in_bases = |percent: f64| percent * options.length as f64 / 100.0;
-    let gc_bases = (in_bases(options.gc.0) - 1e-9).ceil() as usize..=(in_bases(options.gc.1) + 1e-9) as usize;
-    Ok(Screen::new(shape, gc_bases, max_homopolymer, &options.motifs()?, options.flanks()))
-}
-
-impl Tally {
-    fn sample(codec: &Codec, mut screen: Screen) -> Self {
-        let (mut tally, mut work) = (Self::default(), codec.workspace());
+impl Outcomes {
+    fn sample(codec: &Codec, mut sieve: Sieve) -> Self {
+        let (mut outcomes, mut work) = (Self::default(), codec.workspace());
         let mut payload = vec![0; codec.layout().payload];
         let mut rng = Rng::with_seed(0);
-        while tally.tried() < 2048.0 || (tally.passed < 200 && tally.tried() < 16384.0) {
+        while outcomes.tried() < 2048.0 || (outcomes.passed < 200 && outcomes.tried() < 16384.0) {
             rng.fill(&mut payload);
-            tally.add(with_cpu!(|cpu| screen
+            outcomes.add(with_cpu!(|cpu| sieve
                 .check(cpu, &codec.encode(&[((0, 0), &payload)], &mut work)[0])
                 .err()));
         }
-        tally
+        outcomes
     }
 
-    pub(super) fn add(&mut self, fault: Option<Fault>) {
-        *fault.map_or(&mut self.passed, |fault| &mut self.failed[fault as usize]) += 1;
+    pub(super) fn add(&mut self, rejection: Option<Rejection>) {
+        *rejection.map_or(&mut self.passed, |rejection| &mut self.failed[rejection as usize]) += 1;
     }
 
     fn tried(&self) -> f64 {
@@ -91,8 +148,8 @@ impl Tally {
 
     /// Among the strands that got as far as that check.
     fn homopolymer_pass_rate(&self) -> f64 {
-        let checked = self.tried() - f64::from(self.failed[Fault::Gc as usize]);
-        1.0 - f64::from(self.failed[Fault::Homopolymer as usize]) / checked.max(1.0)
+        let checked = self.tried() - f64::from(self.failed[Rejection::Gc as usize]);
+        1.0 - f64::from(self.failed[Rejection::Homopolymer as usize]) / checked.max(1.0)
     }
 
     /// The share of strands that fail, `deviations` standard deviations on the safe side.
@@ -109,11 +166,9 @@ impl Tally {
             reached -= f64::from(failed);
             rate
         });
-        let (name, advice) = match (0..3).max_by(|&a, &b| fail_rates[a].total_cmp(&fail_rates[b])) {
-            Some(0) => ("--gc", "widen the range, around 50"),
-            Some(1) => ("--max-homopolymer", "raise it, or shorten the strands"),
-            _ => ("--avoid", "give fewer or longer motifs, or shorten the strands"),
-        };
-        Error::parameter(name, format!("too few strands can meet this limit; {advice}"))
+        let worst = Rejection::ALL
+            .into_iter()
+            .max_by(|&a, &b| fail_rates[a as usize].total_cmp(&fail_rates[b as usize]));
+        worst.unwrap_or(Rejection::Gc).error()
     }
 }

@@ -4,9 +4,16 @@ use std::io::Write;
 
 use super::design::Design;
 use super::encoder::Encoder;
+use super::ids::Ids;
+use super::measured::compress;
+use super::order::Order;
 use super::outlet::Held;
+use super::packer::write_blocks;
+use super::screening::Screenings;
 use super::verify::verify;
 use super::*;
+use crate::scratch::Budget;
+use crate::seqio::SheetWriter;
 use crate::{Error, Format};
 
 #[test]
@@ -22,18 +29,21 @@ fn any_change_to_the_text_fails_verification_though_parity_would_mend_it() {
     let budget = Budget::new(1 << 24);
     let prepare = |byte| {
         let bytes = [byte; 3000];
-        let (draft, sizes) = compress(Inputs::Reader(Box::new(&bytes[..])), &options, &budget).unwrap();
-        (draft.finish(true).unwrap(), sizes)
+        let (draft, measure) =
+            compress(String::new(), Inputs::Reader(Box::new(&bytes[..])), &options, &budget).unwrap();
+        (draft.finish(true).unwrap(), measure.sizes)
     };
     let ((stream, sizes), (other_stream, _)) = (prepare(1), prepare(2));
-    let design = Design::new(&options, &sizes).unwrap();
+    let design = Design::new(&options, &sizes, &mut Screenings::new(None)).unwrap();
     let plan = Plan::new(&design, &sizes, &options, Vec::new());
     let lines_of = |encoder: &Encoder| {
         let mut text = Vec::new();
-        assert!(write_blocks(encoder, &plan, &mut text, &options).unwrap());
+        let order = Order::new(encoder, &SheetWriter::new(Format::Txt, ""), &mut text);
+        assert!(write_blocks(encoder, &plan, order, &options).unwrap());
         String::from_utf8(text).unwrap().lines().map(str::to_owned).collect::<Vec<_>>()
     };
-    let encoder = Encoder::new(&stream, &design, &options, 0).unwrap();
+    let header = Ids::Alone.propose(design.header, &stream.hash(), &options, 0);
+    let encoder = Encoder::new(header, &stream, &design, &options).unwrap();
     let verdict = |lines: &[String]| -> Result<(), Error> {
         let mut held = Held::new(&budget);
         writeln!(held, "{}", lines.join("\n")).unwrap();
@@ -43,9 +53,7 @@ fn any_change_to_the_text_fails_verification_though_parity_would_mend_it() {
     verdict(&sound).unwrap();
 
     // Valid strands with this archive's id, and other bytes in them.
-    let mut forger = Encoder::new(&other_stream, &design, &options, 0).unwrap();
-    (forger.header, forger.codec) = (encoder.header, encoder.codec.clone());
-    let forged = lines_of(&forger);
+    let forged = lines_of(&Encoder::new(header, &other_stream, &design, &options).unwrap());
 
     let (data, last) = (design.numbers.of_slot(5) as usize - 1, sound.len() - 1);
     let fails = |spoil: &dyn Fn(&mut Vec<String>), expected: &str| {

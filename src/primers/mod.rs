@@ -1,8 +1,23 @@
-//! PCR primers.
+//! PCR primers: a pair, its design, a lab's list of pairs, and those of a pool that was ordered earlier.
 
+mod assignment;
+mod designer;
+mod distance;
+mod earlier;
 mod limits;
+mod list;
+mod melting;
 mod pair;
+mod rows;
+mod structure;
+mod words;
 
+pub(crate) use assignment::Assignment;
+pub use assignment::PrimerChoice;
+pub(crate) use earlier::EarlierPools;
 pub(crate) use limits::Limits;
+pub use list::read_primers;
+pub(crate) use melting::melting_temperature;
 pub use pair::Primers;
 pub(crate) use pair::letters;
+pub(crate) use words::{TAIL, Words};

@@ -2,6 +2,9 @@
 
 use std::str::FromStr;
 
+use serde::Serialize;
+use serde::ser::{SerializeStruct, Serializer};
+
 use crate::strand::bases::{LETTERS, reverse_complement_letters};
 use crate::{Error, Result};
 
@@ -23,6 +26,16 @@ impl Primers {
         Self { forward, back: reverse_complement_letters(&reverse), reverse }
     }
 
+    /// The forward primer, which starts each oligo.
+    pub fn forward(&self) -> &str {
+        text(&self.forward)
+    }
+
+    /// The reverse primer as it is ordered. Its reverse complement ends each oligo.
+    pub fn reverse(&self) -> &str {
+        text(&self.reverse)
+    }
+
     /// The forward and the reverse primer as they are ordered, but for one that is left out.
     pub(crate) fn each(&self) -> impl Iterator<Item = &[u8]> {
         [&self.forward[..], &self.reverse].into_iter().filter(|primer| !primer.is_empty())
@@ -31,6 +44,15 @@ impl Primers {
     /// The letters before and after each strand.
     pub(crate) fn flanks(&self) -> [&[u8]; 2] {
         [&self.forward, &self.back]
+    }
+}
+
+impl Serialize for Primers {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        let mut pair = serializer.serialize_struct("Primers", 2)?;
+        pair.serialize_field("forward", self.forward())?;
+        pair.serialize_field("reverse", self.reverse())?;
+        pair.end()
     }
 }
 

@@ -136,7 +136,7 @@ pub(super) fn needs_no_decoding(head: &[u8]) -> bool {
 }
 
 /// Takes off compression and UTF-16.
-fn decode<'a>(mut window: Window<'a>, origin: &Arc<Origin>) -> Result<Window<'a>> {
+pub(super) fn decode<'a>(mut window: Window<'a>, origin: &Arc<Origin>) -> Result<Window<'a>> {
     let mut layers = 0;
     while Compression::of(window.require(MAGIC_LENGTH)?).is_some() {
         layers += 1;

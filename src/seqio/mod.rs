@@ -24,6 +24,7 @@ mod list;
 mod name;
 mod origin;
 mod pipes;
+mod plain_text;
 mod read_file;
 mod read_path;
 mod sam;
@@ -43,6 +44,7 @@ pub(crate) use files::find_read_files;
 pub(crate) use follow::Follower;
 #[allow(unused_imports)]
 pub(crate) use name::hash_name;
+pub(crate) use plain_text::read_lines;
 pub(crate) use read_file::ReadFile;
 pub(crate) use read_path::ReadPath;
 pub use sheet::Format;

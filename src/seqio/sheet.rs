@@ -97,6 +97,7 @@ pub(crate) struct SheetWriter {
     format: Format,
     /// What every record starts with.
     prefix: Vec<u8>,
+    has_titles: bool,
 }
 
 impl SheetWriter {
@@ -109,12 +110,21 @@ impl SheetWriter {
             // Rows with the same name are made as one pool.
             Format::Idt => format!("sp_{id},"),
         };
-        Self { format, prefix: prefix.into_bytes() }
+        Self { format, prefix: prefix.into_bytes(), has_titles: true }
+    }
+
+    /// For a further archive in the order that began with the archive `first_id`, which names the pool.
+    pub(crate) fn continuing(format: Format, archive_id: &str, first_id: &str) -> Self {
+        Self {
+            has_titles: false,
+            ..Self::new(format, if format == Format::Idt { first_id } else { archive_id })
+        }
     }
 
     /// Appends what precedes the first strand.
     pub(crate) fn preamble(&self, out: &mut Vec<u8>) {
         out.extend_from_slice(match self.format {
+            _ if !self.has_titles => b"",
             Format::Fasta | Format::Txt => b"",
             Format::Csv => b"Name,Sequence\n",
             Format::Idt => b"Pool name,Sequence\n",

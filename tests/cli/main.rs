@@ -14,6 +14,7 @@ mod names;
 mod ordering;
 mod overwriting;
 mod pinned;
+mod pools;
 mod report;
 mod simulate;
 mod streams;

@@ -10,7 +10,7 @@ fn the_plan_is_what_pack_makes() {
     let options = "--length 120 --primers truseq --parity 0.5 --json";
     let plan = lab.run(&format!("plan in --no-depth {options}")).succeeds().json();
     let packed = lab.run(&format!("pack in -o strands.txt {options}")).succeeds().json();
-    let is_planned = |field: &str| !["archive_id", "verified"].contains(&field);
+    let is_planned = |field: &str| !["archive_id", "archives", "verified"].contains(&field);
     for (field, value) in packed.as_object().unwrap().iter().filter(|(field, _)| is_planned(field)) {
         assert_eq!(plan[field], *value, "{field}");
     }

@@ -1,0 +1,158 @@
+//! Which primers each archive of a pool gets.
+
+use std::collections::HashSet;
+use std::sync::Arc;
+
+use super::designer::{Designer, FEWEST_EDITS};
+use super::distance::{BothWays, Pattern};
+use super::earlier::EarlierPools;
+use super::limits::Limits;
+use super::pair::{Primers, text};
+use super::words::{TAIL, Words};
+use crate::{Error, Result};
+
+/// Where the primers of a pool's archives come from.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum PrimerChoice {
+    /// All have those of `PackOptions::primers`, or none.
+    #[default]
+    Shared,
+    /// A pair is designed for each. The same seed, limits and earlier pools give the same pairs.
+    Auto {
+        /// Any number.
+        seed: u64,
+    },
+    /// Each takes the next of these pairs that no earlier pool has.
+    List(Vec<Primers>),
+}
+
+pub(crate) struct Assignment {
+    /// One pair for each archive, one for all, or none.
+    pub(crate) pairs: Vec<Primers>,
+    /// What no strand may hold: the 3' ends of all primers in the tube. `None` where one PCR copies everything.
+    pub(crate) tails: Option<Arc<Words<TAIL>>>,
+    pub(crate) warnings: Vec<String>,
+}
+
+impl Assignment {
+    pub(crate) fn new(
+        choice: &PrimerChoice,
+        shared: Option<&Primers>,
+        archives: usize,
+        limits: &Limits,
+        earlier: &EarlierPools,
+    ) -> Result<Self> {
+        let pairs = match choice {
+            PrimerChoice::Shared => shared.into_iter().cloned().collect(),
+            _ if shared.is_some() => {
+                return Err(Error::parameter(
+                    "--primers",
+                    "give one pair for all archives or one for each, not both",
+                ));
+            }
+            PrimerChoice::Auto { seed } => design(*seed, archives, limits, earlier)?,
+            PrimerChoice::List(list) => take_unused(list, archives, earlier)?,
+        };
+        if *choice == PrimerChoice::Shared && earlier.is_empty() {
+            return Ok(Self { pairs, tails: None, warnings: Vec::new() });
+        }
+        let mut tails = Words::default();
+        let earlier_primers = earlier.primers.iter().map(Vec::as_slice);
+        pairs.iter().flat_map(Primers::each).chain(earlier_primers).for_each(|primer| tails.add_end(primer));
+        let warnings = match choice {
+            PrimerChoice::Auto { .. } => Vec::new(),
+            _ => closeness(&pairs, earlier).or_else(|| mispriming(&pairs, earlier)).into_iter().collect(),
+        };
+        Ok(Self { pairs, tails: Some(Arc::new(tails)), warnings })
+    }
+
+    pub(crate) fn of_archive(&self, index: usize) -> Option<&Primers> {
+        self.pairs.get(index).or(self.pairs.first())
+    }
+}
+
+fn design(seed: u64, archives: usize, limits: &Limits, earlier: &EarlierPools) -> Result<Vec<Primers>> {
+    let pairs: Vec<Primers> = Designer::new(seed, limits, earlier).take(archives).collect();
+    if pairs.len() == archives {
+        return Ok(pairs);
+    }
+    let beside = match earlier.is_empty() {
+        true => "",
+        false => {
+            "; a large earlier order holds nearly every 3' end, so give --beside its primer sheet instead"
+        }
+    };
+    let reason = format!(
+        "only {} of {archives} pairs can be designed; loosen --avoid or --max-homopolymer, or pack fewer archives{beside}",
+        pairs.len()
+    );
+    Err(Error::parameter("--primers", reason))
+}
+
+fn take_unused(list: &[Primers], archives: usize, earlier: &EarlierPools) -> Result<Vec<Primers>> {
+    // A primer that was found from its oligos may have a base too many.
+    let is_used = |primer: &[u8]| earlier.primers.iter().any(|used| used.starts_with(primer));
+    let mut seen = HashSet::new();
+    let unused = list.iter().filter(|&pair| !pair.each().all(is_used) && seen.insert(pair));
+    let pairs: Vec<Primers> = unused.take(archives).cloned().collect();
+    if pairs.len() == archives {
+        return Ok(pairs);
+    }
+    let which = if pairs.len() < list.len() { ", besides repeats and those of earlier pools" } else { "" };
+    let reason = format!(
+        "each archive needs a pair of its own, {archives} in all, and the list has {}{which}; add pairs, or use \
+         --primers auto",
+        pairs.len()
+    );
+    Err(Error::parameter("--primers", reason))
+}
+
+/// A warning of the first primer that is too like one of another pair.
+fn closeness(pairs: &[Primers], earlier: &EarlierPools) -> Option<String> {
+    let mut others: Vec<_> =
+        earlier.primers.iter().map(|primer| (&primer[..], BothWays::new(primer))).collect();
+    for pair in pairs {
+        for primer in pair.each() {
+            let pattern = Pattern::new(primer);
+            let nearest = others.iter().map(|(other, ways)| (pattern.distance(ways), *other)).min();
+            if let Some((edits, other)) = nearest.filter(|&(edits, _)| edits < FEWEST_EDITS) {
+                let fault = match edits {
+                    0 => "belongs to two archives".to_owned(),
+                    _ => {
+                        format!("is fewer than {FEWEST_EDITS} edits from {}, of another archive", text(other))
+                    }
+                };
+                return Some(format!(
+                    "primer {} {fault}; a PCR may copy both, so choose another if that matters",
+                    text(primer)
+                ));
+            }
+        }
+        others.extend(pair.each().map(|primer| (primer, BothWays::new(primer))));
+    }
+    None
+}
+
+/// A warning of the first primer whose tail lies where no choice of strands can remove it.
+fn mispriming(pairs: &[Primers], earlier: &EarlierPools) -> Option<String> {
+    let (mut words, mut tails) = (Words::<TAIL>::default(), Words::<TAIL>::default());
+    earlier.primers.iter().for_each(|primer| tails.add_end(primer));
+    for pair in pairs {
+        let clashes = |primer: &&[u8]| {
+            earlier.holds_tail_of(primer) || words.has_end_of(primer) || tails.occur_in(primer)
+        };
+        if let Some(primer) = pair.each().find(clashes) {
+            return Some(format!(
+                "primer {} shares {TAIL} bases with another archive's oligos, at a primer's 3' end; a PCR may \
+                 copy both, so choose another if that matters",
+                text(primer)
+            ));
+        }
+        for primer in pair.each() {
+            words.add_all(primer);
+            tails.add_end(primer);
+        }
+    }
+    None
+}
