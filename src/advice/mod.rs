@@ -2,6 +2,7 @@
 
 mod depth;
 mod lengths;
+mod read_lengths;
 mod text;
 
 use serde::Serialize;
@@ -10,6 +11,7 @@ use crate::pack::Measured;
 use crate::{PackOptions, Plan, PoolPlan, Result};
 use depth::Depths;
 use lengths::NearbyLength;
+use read_lengths::ReadLengths;
 pub(crate) use text::short_form;
 
 /// A vendor's prices, in any currency.
@@ -34,6 +36,7 @@ pub(crate) struct Advice {
     pub(crate) pool: PoolPlan,
     cost: Option<f64>,
     nearby_lengths: Vec<NearbyLength>,
+    read_lengths: ReadLengths,
     simulated_depth: Option<Depths>,
 }
 
@@ -42,7 +45,13 @@ impl Advice {
         let pool = inputs.plan(options)?;
         let nearby_lengths =
             options.resources.run(|_| Ok(lengths::nearby(inputs, options, &pool.total, prices)))?;
-        Ok(Self { cost: prices.cost(&pool.total), pool, nearby_lengths, simulated_depth: None })
+        Ok(Self {
+            cost: prices.cost(&pool.total),
+            read_lengths: ReadLengths::covering(pool.total.oligo_length),
+            pool,
+            nearby_lengths,
+            simulated_depth: None,
+        })
     }
 
     pub(crate) fn simulate_depths(&mut self, options: &PackOptions) -> Result<()> {

@@ -5,6 +5,7 @@ use std::fmt;
 use super::Advice;
 use super::depth::{Depth, Depths, LADDER};
 use super::lengths::NearbyLength;
+use super::read_lengths::ReadLengths;
 use crate::report::figures::{count, counted, percent, size};
 use crate::report::section::Section;
 use crate::report::summary::protection;
@@ -63,6 +64,7 @@ impl fmt::Display for Advice {
             bits_section(&self.pool.total),
             loss_section(&self.pool)
         )?;
+        write!(f, "\n{}", reads_section(&self.read_lengths))?;
         if let Some(depths) = &self.simulated_depth {
             write!(f, "\n{}", depth_section(depths))?;
         }
@@ -136,6 +138,12 @@ fn loss_section(pool: &PoolPlan) -> Section {
         .row("in each read", protection(plan.k, plan.t, plan.guards))
         .row("strands lost at random", format!("{}, 999 times in 1000", percent(plan.safe_loss)))
         .row("strands lost at most", format!("{} of {blocks}", percent(plan.max_loss)))
+}
+
+fn reads_section(lengths: &ReadLengths) -> Section {
+    Section::new("Read lengths that cover the oligo")
+        .row("single", format!("{} bases or more", lengths.single))
+        .row("paired", format!("2 x {} bases or more", lengths.paired))
 }
 
 fn depth_section(depths: &Depths) -> Section {

@@ -16,8 +16,6 @@ const RAW_CUT_BYTES: usize = 32 << 10;
 /// One chunk more than a small input fills, so the first batch shows whether the input is small.
 const MIN_BATCH: usize = SMALL_INPUT_BYTES as usize / CHUNK_BYTES + 1;
 const MAX_BATCH: usize = 16;
-/// The name length that [`Draft::stream_len_for_size`] assumes.
-const TYPICAL_NAME_BYTES: u64 = 12;
 
 pub(crate) struct Draft {
     manifest: Frames,
@@ -70,10 +68,10 @@ impl Draft {
         copies * self.manifest.len() + self.content.len() + END_BYTES
     }
 
-    /// The stream length for one incompressible file of `size` bytes with a name of typical length.
+    /// The stream length for `size` incompressible bytes that have no name.
     pub(crate) fn stream_len_for_size(size: u64) -> u64 {
         let chunk = CHUNK_BYTES as u64;
-        let manifest_len = Manifest::nameless(size).to_bytes().len() as u64 + TYPICAL_NAME_BYTES;
+        let manifest_len = Manifest::nameless(size).to_bytes().len() as u64;
         let head_len = |offset, size| Head::raw(Part::Content, offset, size).to_bytes().len() as u64;
         let (full, rest) = (size / chunk, size % chunk);
         // An offset takes one more byte from each power of 128 on.

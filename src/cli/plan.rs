@@ -18,7 +18,7 @@ pub(super) struct PlanArgs {
     /// Files, folders, or - for standard input
     #[arg(required_unless_present = "size", value_name = "INPUT")]
     inputs: Vec<PathBuf>,
-    /// Instead of inputs: this much incompressible data, as in 19456, 512K or 1.5GB
+    /// Instead of inputs: a stream of this much incompressible data, as in 19456, 512K or 1.5GB
     #[arg(long, value_name = "BYTES", value_parser = values::size, conflicts_with_all = ["inputs", "split"])]
     size: Option<u64>,
     /// The vendor's price for one base, primers included, in any currency

@@ -21,6 +21,23 @@ pub(super) struct Design {
 
 impl Design {
     pub(super) fn new(options: &PackOptions, sizes: &Sizes, screenings: &mut Screenings) -> Result<Self> {
+        Self::fit(options, sizes, screenings).map_err(|error| {
+            let is_no_room = matches!(error, Error::Parameter { name: "--length", .. });
+            match is_no_room.then(|| most_guards(options, sizes, &screenings.tails)).flatten() {
+                Some(most) => Error::parameter(
+                    "--guards",
+                    format!(
+                        "at most {most} fit in a strand of {} bases with this input and these options; give \
+                         fewer, or lengthen the strand",
+                        options.length
+                    ),
+                ),
+                None => error,
+            }
+        })
+    }
+
+    fn fit(options: &PackOptions, sizes: &Sizes, screenings: &mut Screenings) -> Result<Self> {
         let screening = screenings.get(options, |shape, arrangements| {
             let layout = |payload| Layout { payload, ..bare_layout(options, shape) };
             let fitting =
@@ -50,8 +67,18 @@ impl Design {
     }
 }
 
+/// If guards were asked for and fewer would leave room for data, the most that would.
+fn most_guards(options: &PackOptions, sizes: &Sizes, tails: &Tails) -> Option<usize> {
+    let fits = |&guards: &usize| {
+        let options = PackOptions { guards: Some(guards), density: None, ..options.clone() };
+        Design::fit(&options, sizes, &mut Screenings::new(tails.clone())).is_ok()
+    };
+    let fewer: Vec<usize> = (0..options.guards?.min(options.length)).collect();
+    fewer.partition_point(fits).checked_sub(1)
+}
+
 fn bare_layout(options: &PackOptions, shape: Shape) -> Layout {
-    let guards = options.fewest_guards(shape.t.is_some());
+    let guards = options.fewest_guards(shape.t.is_some()).min(options.length);
     Layout { shape, guards, payload: 0, slots: 1, salts: 1, archive_id: 0 }
 }
 

@@ -84,7 +84,7 @@ pub(crate) fn pack_paths(
     pack_archives(inputs.collect(), outlet, options, pool)
 }
 
-/// The archive that `bytes` incompressible bytes would make.
+/// The archive that [`pack`] would make of `bytes` incompressible bytes. A file's name would add its length.
 pub fn plan(bytes: u64, options: &PackOptions) -> Result<Plan> {
     Ok(Measured::of_size(bytes, options, &PoolOptions::default())?.plan(options)?.total)
 }

@@ -134,11 +134,6 @@ impl PackOptions {
             format!("give 1 to {MAX_T}, or all"),
         )?;
         require(
-            self.guards.is_none_or(|guards| guards < self.length),
-            "--guards",
-            "give fewer than --length".into(),
-        )?;
-        require(
             (0.0..=MAX_PARITY_RATIO).contains(&self.parity),
             "--parity",
             format!("give 0 to {MAX_PARITY_RATIO}"),

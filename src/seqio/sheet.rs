@@ -134,52 +134,31 @@ impl SheetWriter {
 
     /// Writes strands numbered from `first` on.
     pub(crate) fn records(&self, first: u64) -> Records {
-        let mut head = self.prefix.clone();
-        if !matches!(self.format, Format::Txt | Format::Idt) {
-            head.extend(first.to_string().bytes().chain([if self.format == Format::Fasta {
-                b'\n'
-            } else {
-                b','
-            }]));
-        }
-        let head_len = head.len();
-        head.resize(HEAD_BYTES.max(head_len), 0);
-        Records { sheet: self.clone(), number: first, head, head_len }
+        Records { sheet: self.clone(), number: first }
     }
 }
 
-/// Room for what precedes a strand, so that copying it is of a constant size.
-const HEAD_BYTES: usize = 48;
-
-/// Writes consecutive strands, counting in the digits of their names.
+/// Writes consecutive strands.
 pub(crate) struct Records {
     sheet: SheetWriter,
     number: u64,
-    head: Vec<u8>,
-    head_len: usize,
 }
 
 impl Records {
     #[inline(always)]
     pub(crate) fn push(&mut self, bases: &[u8], out: &mut Vec<u8>) {
-        out.extend_from_slice(&self.head[..HEAD_BYTES]);
-        out.truncate(out.len() - HEAD_BYTES + self.head_len);
+        let SheetWriter { format, prefix, .. } = &self.sheet;
+        out.extend_from_slice(prefix);
+        if !matches!(format, Format::Txt | Format::Idt) {
+            out.extend_from_slice(itoa::Buffer::new().format(self.number).as_bytes());
+            out.push(if *format == Format::Fasta { b'\n' } else { b',' });
+        }
         out.extend_from_slice(bases);
-        if self.sheet.format == Format::Agilent {
+        if *format == Format::Agilent {
             out.extend_from_slice(b",1");
         }
         out.push(b'\n');
         self.number += 1;
-        let Some(digits) = self.head.get_mut(self.sheet.prefix.len()..self.head_len.wrapping_sub(1)) else {
-            return;
-        };
-        for digit in digits.iter_mut().rev() {
-            *digit = if *digit == b'9' { b'0' } else { *digit + 1 };
-            if *digit != b'0' {
-                return;
-            }
-        }
-        *self = self.sheet.records(self.number);
     }
 }
 

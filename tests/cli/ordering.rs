@@ -41,6 +41,43 @@ fn the_plan_has_every_part_and_pack_ends_with_its_short_form() {
 }
 
 #[test]
+fn a_planned_size_is_what_a_stream_of_that_size_packs_to() {
+    let lab = Lab::new();
+    for size in [0, 1, 2, 3, 13, 32, 33, 127, 128, 1000] {
+        lab.write("data", random_bytes(size, 1));
+        let plan = lab.run(&format!("plan --size {size} --no-depth --json")).succeeds().json();
+        let packed = lab.run_on("data", "pack - -o out -f --json").succeeds().json();
+        for field in ["strands", "data_strands", "parity_strands", "bases", "guards"] {
+            assert_eq!(plan[field], packed[field], "{field} of {size} bytes");
+        }
+    }
+}
+
+#[test]
+fn reads_of_the_planned_lengths_restore_the_archive() {
+    let lab = Lab::with_strands();
+    let plan = lab.run("plan data --no-depth --primers truseq").succeeds();
+    assert_contains(plan.text(), &["191 bases or more", "2 x 102 bases or more"]);
+    let lengths = &lab.run("plan data --no-depth --json").succeeds().json()["read_lengths"];
+    assert_eq!(lengths["single"], 150);
+    lab.run(&format!("simulate strands.txt -o reads.fastq --depth 5 --paired-length {}", lengths["paired"]))
+        .succeeds();
+    assert_eq!(lab.run("unpack reads.fastq -o -").succeeds().stdout, lab.read("data"));
+}
+
+#[test]
+fn too_many_guards_are_refused_with_the_most_that_fit() {
+    let lab = Lab::new();
+    let plan = |options: &str| lab.run(&format!("plan --size 4000 --no-depth {options}"));
+    let refusal = plan("--guards 108").exits(2).says("invalid --guards: at most ").stderr;
+    let most: usize = refusal.split(' ').find_map(|word| word.parse().ok()).unwrap();
+    plan(&format!("--guards {most}")).succeeds();
+    for guards in [most + 1, 150, usize::MAX] {
+        assert_eq!(plan(&format!("--guards {guards}")).exits(2).stderr, refusal);
+    }
+}
+
+#[test]
 fn cost_follows_the_prices() {
     let lab = Lab::new();
     let plan =

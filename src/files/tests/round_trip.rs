@@ -51,10 +51,13 @@ fn one_random_file_costs_what_the_estimate_says() {
     for size in [0, 1, 19_456, 1 << 20, 3_200_000] {
         let path = write_file(&folder.path().join("twelve.bytes"), &random_bytes(size, 1));
         let draft = draft_paths(&[path], Compression::Auto).unwrap();
-        assert_eq!(draft.stream_len(true), Draft::stream_len_for_size(size as u64), "{size}");
+        let nameless = draft_bytes(&random_bytes(size, 1), Compression::Auto).stream_len(true);
+        assert_eq!(nameless, Draft::stream_len_for_size(size as u64), "{size}");
+        // The name may also lengthen the head of its frame.
+        assert!((12..=13).contains(&(draft.stream_len(true) - nameless)), "{size}");
         assert_eq!(default_name(&Packed::new(draft, 1, 510).open()), Some("twelve.bytes".into()));
     }
-    assert_eq!(Draft::stream_len_for_size(19_456), 19_456 + 42);
+    assert_eq!(Draft::stream_len_for_size(19_456), 19_456 + 29);
     assert_eq!(Draft::stream_len_for_size(u64::MAX), u64::MAX);
 }
 
