@@ -3,6 +3,8 @@
 use std::io;
 use std::path::{Path, PathBuf};
 
+use crate::printable::printable;
+
 /// The result of every fallible function in this crate.
 pub type Result<T, E = Error> = std::result::Result<T, E>;
 
@@ -51,19 +53,17 @@ pub enum Error {
     OutputIsInput { path: PathBuf },
 
     /// The reads hold no header strand.
-    #[error(
-        "no archive found in {reads} reads; check that they come from a strandpack pool, or sequence deeper"
-    )]
+    #[error("no archive found in {reads} reads; {advice}")]
     #[non_exhaustive]
-    NoArchive { reads: u64 },
+    NoArchive { reads: u64, advice: String },
 
     /// Strands are present, but too few header strands to describe their archive.
     #[error(
         "too few strands: found about {found} of an archive in {reads} reads, and not the header strands \
-         that say how many are needed; sequence the pool much deeper, or add the rest of the reads"
+         that say how many are needed; {advice}"
     )]
     #[non_exhaustive]
-    TooFewHeaders { reads: u64, found: u64 },
+    TooFewHeaders { reads: u64, found: u64, advice: String },
 
     /// The archive was packed by a later release.
     #[error("the archive has format version {version}, newer than this program reads; upgrade strandpack")]
@@ -71,9 +71,18 @@ pub enum Error {
     NewerFormat { version: u8 },
 
     /// The reads hold several archives and none was chosen.
-    #[error("the reads hold {} archives: {}; pick one with --archive ID", .ids.len(), .ids.join(", "))]
+    #[error(
+        "the reads hold {} archives; pick one with --archive ID or NAME, or restore all with --all{}",
+        .ids.len(),
+        lines(.listing)
+    )]
     #[non_exhaustive]
-    SeveralArchives { ids: Vec<String> },
+    SeveralArchives { ids: Vec<String>, listing: Vec<String> },
+
+    /// All archives were asked for, and those of `listing` are not restored.
+    #[error("{restored} of the archives came back, but not these{}", lines(.listing))]
+    #[non_exhaustive]
+    NotAllRestored { restored: u64, listing: Vec<String> },
 
     /// The chosen archive is not among those in the reads.
     #[error("archive {id} is not in these reads, which hold {}; check --archive", .found.join(", "))]
@@ -82,12 +91,10 @@ pub enum Error {
 
     /// The archive is there, but some block has too few strands.
     #[error(
-        "too few strands: found {found}, needed {needed}; at least {more_strands} more are required, \
-         so {}",
-        more_reads_advice(*.more_reads)
+        "too few strands: found {found}, needed {needed}, so at least {more_strands} more are required: {advice}"
     )]
     #[non_exhaustive]
-    TooFewStrands { found: u64, needed: u64, more_strands: u64, more_reads: Option<u64> },
+    TooFewStrands { found: u64, needed: u64, more_strands: u64, more_reads: Option<u64>, advice: String },
 
     /// The restored bytes fail their hash or break the format's rules.
     #[error("the archive is damaged: {reason}; unpack again with more reads")]
@@ -105,6 +112,7 @@ impl Error {
                 | Self::NewerFormat { .. }
                 | Self::ArchiveNotFound { .. }
                 | Self::TooFewStrands { .. }
+                | Self::NotAllRestored { .. }
                 | Self::Damaged { .. }
         )
     }
@@ -130,9 +138,7 @@ fn io_advice(error: &io::Error) -> &'static str {
     }
 }
 
-fn more_reads_advice(more_reads: Option<u64>) -> String {
-    match more_reads {
-        Some(reads) => format!("sequence roughly {reads} more reads and unpack both runs together"),
-        None => "sequence another sample of the pool: more reads of this one would add little".to_owned(),
-    }
+/// Each on a line of its own, after a colon.
+fn lines(listing: &[String]) -> String {
+    listing.iter().fold(":".to_owned(), |text, line| text + "\n  " + &printable(line))
 }

@@ -17,8 +17,9 @@
 //! # Ok::<(), strandpack::Error>(())
 //! ```
 //!
-//! [`pack_files`] and [`Recovery`] do the same for files and folders, and [`plan`] tells what an archive will
-//! cost. The duplication-correcting codes underneath are in [`code`], for any alphabet.
+//! [`pack_files`] and [`Recovery`] do the same for files and folders, [`pack_pool`] for many archives in one tube,
+//! and [`Unpacker`] for reads that come one by one. [`plan`] tells what an archive will cost. The
+//! duplication-correcting codes underneath are in [`code`], for any alphabet.
 
 #[cfg(feature = "cli")]
 mod advice;
@@ -54,7 +55,8 @@ pub use pack::{
     pack, pack_files, pack_pool, plan, plan_files, plan_pool,
 };
 pub use primers::{PrimerChoice, Primers, read_primers};
+pub use recover::Effort;
 pub use resources::{Progress, Resources, Stage};
 pub use seqio::Format;
 pub use simulate::{SimulateOptions, SimulateSummary, Spectrum, Synthesis, simulate};
-pub use unpack::{Recovery, UnpackOptions, unpack};
+pub use unpack::{RawRead, Recovery, Standing, UnpackOptions, Unpacker, WatchOptions, unpack};

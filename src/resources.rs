@@ -47,6 +47,8 @@ pub enum Stage {
     Clustering,
     /// Searching clusters for their strands, in clusters.
     Searching,
+    /// Joining reads that hold only parts of strands, in reads.
+    Assembling,
 }
 
 impl Default for Resources {
@@ -65,10 +67,15 @@ impl fmt::Debug for Resources {
 impl Resources {
     /// Runs `work` on a pool of the right size, with the memory budget.
     pub(crate) fn run<T: Send>(&self, work: impl FnOnce(&Budget) -> Result<T> + Send) -> Result<T> {
+        let budget = self.budget()?;
+        self.thread_pool()?.install(|| work(&budget))
+    }
+
+    pub(crate) fn budget(&self) -> Result<Budget> {
         if self.memory < MIN_MEMORY {
             return Err(Error::parameter("--memory", "give 1M or more"));
         }
-        self.thread_pool()?.install(|| work(&Budget::new(self.memory)))
+        Ok(Budget::new(self.memory))
     }
 
     pub(crate) fn thread_pool(&self) -> Result<rayon::ThreadPool> {

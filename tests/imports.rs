@@ -8,7 +8,7 @@ use std::fs;
 use std::path::Path;
 
 /// Folders whose files may still import each other in a circle.
-const SKIPPED: &[&str] = &["advice", "recover", "unpack"];
+const SKIPPED: &[&str] = &["advice"];
 
 /// The names from the crate's root down to a module or an item.
 type Names = Vec<String>;

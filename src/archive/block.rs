@@ -90,6 +90,19 @@ pub(super) fn seal(
     LittleEndian::write_u32(check, crc(archive_id, block, body));
 }
 
+/// A valid block with any bytes in it.
+#[cfg(test)]
+pub(crate) fn sealed_block(
+    geometry: &Geometry,
+    archive_id: u32,
+    block: u32,
+    byte: impl FnMut() -> u8,
+) -> Vec<u8> {
+    let mut bytes: Vec<u8> = std::iter::repeat_with(byte).take(geometry.block_len()).collect();
+    seal(geometry, archive_id, block, None, &mut bytes);
+    bytes
+}
+
 /// Where in the block's piece its first frame starts.
 pub(super) fn first_frame(geometry: &Geometry, bytes: &[u8]) -> Option<u64> {
     let pointer = if geometry.blocks > 1 { LittleEndian::read_u24(bytes) } else { 0 };

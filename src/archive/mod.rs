@@ -25,6 +25,8 @@ mod stream;
 pub(crate) mod tests;
 mod varint;
 
+#[cfg(test)]
+pub(crate) use block::sealed_block;
 pub(crate) use block::{Geometry, block_is_valid};
 pub(crate) use chunk::{CHUNK_BYTES, Chunk, ChunkReader};
 pub(crate) use compression::Compression;

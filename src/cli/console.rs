@@ -6,9 +6,9 @@ use clap::Args;
 use serde::Serialize;
 
 use super::output;
-use crate::Result;
 use crate::printable::printable;
 use crate::report::json::to_json;
+use crate::{Error, Result};
 
 /// What a command says besides its data.
 #[derive(Args, Clone, Copy)]
@@ -54,6 +54,16 @@ impl Console {
             output::print(to_json(value))?;
         }
         Ok(())
+    }
+}
+
+/// An error that lists archives gives each a line. Any other is one line, whatever names are in it.
+pub(super) fn error(error: &Error) {
+    match error {
+        Error::SeveralArchives { .. } | Error::NotAllRestored { .. } => {
+            format!("error: {error}").lines().for_each(line)
+        }
+        _ => labelled("error", &error.to_string()),
     }
 }
 

@@ -30,6 +30,9 @@ Examples:
   strandpack unpack reads.fastq.gz
   strandpack unpack run_R1.fastq.gz run_R2.fastq.gz -o restored --report report.html
   strandpack unpack fastq_pass/ -o restored --salvage
+  strandpack unpack illumina.zip nanopore/ --effort high -v
+  strandpack unpack run/ --watch -o restored
+  strandpack unpack pool.fastq.gz --all -o everything
   strandpack unpack calls.bam -o - | tar x";
 
 pub(super) const INSPECT: &str = "\
@@ -38,6 +41,7 @@ It reads to the end, so margins are the true ones. The exit status is that of un
 Examples:
   strandpack inspect fastq_pass/
   strandpack inspect reads.fastq.gz --report report.html
+  strandpack inspect fresh_pool.fastq.gz --all --strands strands.csv
   strandpack inspect reads.fastq.gz --json > report.json";
 
 pub(super) const PLAN: &str = "\

@@ -4,7 +4,7 @@ use clap::Args;
 
 use super::console::Console;
 use super::output;
-use super::reading::ReadingArgs;
+use super::reading::{Mode, ReadingArgs};
 use crate::Result;
 
 #[derive(Args)]
@@ -17,7 +17,7 @@ pub(super) struct InspectArgs {
 
 impl InspectArgs {
     pub(super) fn run(self) -> Result<()> {
-        let recovery = self.reading.recover(true, self.console)?;
+        let recovery = self.reading.recover(Mode::Thorough, self.console)?;
         let report = recovery.report();
         if !self.console.json {
             output::print(report.to_string())?;

@@ -15,8 +15,10 @@ mod run_args;
 mod signals;
 mod simulate;
 mod strand_args;
+mod trace;
 mod unpack;
 mod values;
+mod watch;
 
 use std::io::ErrorKind;
 use std::process::ExitCode;
@@ -80,7 +82,7 @@ pub fn run() -> ExitCode {
         Ok(()) => ExitCode::SUCCESS,
         Err(Error::Io { source, .. }) if source.kind() == ErrorKind::BrokenPipe => PIPE_CLOSED.into(),
         Err(error) => {
-            console::labelled("error", &error.to_string());
+            console::error(&error);
             if error.is_unrestorable() { UNRESTORABLE } else { FAILED }.into()
         }
     }

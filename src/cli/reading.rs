@@ -3,26 +3,42 @@
 use std::fs;
 use std::path::{Path, PathBuf};
 
-use clap::Args;
+use clap::{ArgAction, Args};
 
 use super::console::Console;
 use super::output::Output;
 use super::progress::Bars;
 use super::run_args::RunArgs;
+use super::trace;
+use super::values::one_of;
+use crate::pack::OUTPUT_NAME;
 use crate::report::Report;
-use crate::{Error, Recovery, Result, UnpackOptions};
+use crate::{Effort, Error, Recovery, Result, UnpackOptions, WatchOptions};
 
 #[derive(Args)]
 pub(super) struct ReadingArgs {
-    /// FASTQ, FASTA, BAM or order sheets, compressed or not; folders of them; or - for standard input
+    /// FASTQ, FASTA, BAM, SAM or order sheets, compressed or not; folders, tar or zip files of them; or - for standard input
     #[arg(required = true)]
     pub(super) reads: Vec<PathBuf>,
     /// Write a report, as JSON or as a web page with plots
     #[arg(long, value_name = "FILE.json|FILE.html")]
     pub(super) report: Option<PathBuf>,
-    /// The archive to work on, where the pool holds several
-    #[arg(long, value_name = "ID")]
+    /// Write a CSV table of every strand: its name as in the order, its reads, and how it was recovered
+    #[arg(long, value_name = "FILE.csv")]
+    strands: Option<PathBuf>,
+    /// The archive to work on, where the pool holds several: its id, or a name in it
+    #[arg(long, value_name = "ID|NAME")]
     archive: Option<String>,
+    /// Work on every archive in the pool
+    #[arg(long, conflicts_with = "archive")]
+    pub(super) all: bool,
+    /// How long to search where the data does not come back easily; a failure says when more might pay
+    #[arg(long, default_value_t, ignore_case = true)]
+    #[arg(value_parser = one_of::<Effort>(&["normal", "high", "max"]))]
+    effort: Effort,
+    /// Tell what was decided about each library, and why; twice for each round of the search too
+    #[arg(short, long, action = ArgAction::Count, help_heading = "Messages")]
+    verbose: u8,
     /// Replace existing files, but never the reads
     #[arg(short, long)]
     pub(super) force: bool,
@@ -30,36 +46,65 @@ pub(super) struct ReadingArgs {
     run: RunArgs,
 }
 
+/// How far to read.
+pub(super) enum Mode {
+    UntilRestored,
+    Thorough,
+    Watch(WatchOptions),
+}
+
 impl ReadingArgs {
     /// The report is written whether or not the data is restored.
-    pub(super) fn recover(&self, thorough: bool, console: Console) -> Result<Recovery> {
+    pub(super) fn recover(&self, mode: Mode, console: Console) -> Result<Recovery> {
+        if let Some(path) = &self.strands {
+            check_apart(self.report.as_deref(), "--report", path)?;
+        }
+        let strands_file =
+            self.strands.as_ref().map(|path| Output::create(path, self.force, &self.reads)).transpose()?;
         let report_file = match &self.report {
             Some(path) => Some((renderer(path)?, Output::create(path, self.force, &self.reads)?)),
             None => None,
         };
         let mut options = UnpackOptions {
             archive: self.archive.clone(),
-            thorough: thorough || report_file.is_some(),
+            thorough: matches!(mode, Mode::Thorough) || report_file.is_some(),
+            all: self.all,
+            list_strands: strands_file.is_some(),
+            effort: self.effort,
             resources: self.run.resources(),
         };
-        let bars = Bars::attach(&mut options.resources, console);
-        let recovery = Recovery::from_files(&self.reads, &options)?;
-        drop(bars);
+        trace::show(self.verbose);
+        // A bar would be torn by the lines of the trace.
+        let console = Console { quiet: console.quiet || self.verbose > 0, ..console };
+        let recovery = match mode {
+            Mode::Watch(watch) => Recovery::watch(&self.reads, &watch, &options)?,
+            _ => {
+                let _bars = Bars::attach(&mut options.resources, console);
+                Recovery::from_files(&self.reads, &options)?
+            }
+        };
+        if let Some(output) = strands_file {
+            output.fill(OUTPUT_NAME, |writer| recovery.write_strands(writer))?;
+        }
         if let Some((render, output)) = report_file {
             output.fill_with(render(recovery.report()).as_bytes())?;
         }
         Ok(recovery)
     }
 
-    /// Refuses an output that would replace the report.
-    pub(super) fn check_apart_from_report(&self, output: &Path) -> Result<()> {
-        match self.report.as_deref().and_then(place) {
-            Some(report) if place(output).is_some_and(|output| output == report) => Err(Error::parameter(
-                "--report",
-                "it names the same file as the output; give it another name",
-            )),
-            _ => Ok(()),
+    /// Refuses an output that would replace the report or the table of strands.
+    pub(super) fn check_apart_from_reports(&self, output: &Path) -> Result<()> {
+        check_apart(self.report.as_deref(), "--report", output)?;
+        check_apart(self.strands.as_deref(), "--strands", output)
+    }
+}
+
+fn check_apart(report: Option<&Path>, flag: &'static str, output: &Path) -> Result<()> {
+    match report.and_then(place) {
+        Some(report) if place(output).is_some_and(|output| output == report) => {
+            Err(Error::parameter(flag, "it names the same file as another output; give it another name"))
         }
+        _ => Ok(()),
     }
 }
 

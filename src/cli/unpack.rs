@@ -1,14 +1,17 @@
 //! `strandpack unpack`.
 
 use std::path::{Path, PathBuf};
+use std::time::Duration;
 
 use clap::Args;
 
 use super::console::Console;
 use super::output::{Output, is_stdout};
-use super::reading::ReadingArgs;
+use super::reading::{Mode, ReadingArgs};
+use super::{values, watch};
 use crate::files::StagedFile;
 use crate::pack::OUTPUT_NAME;
+use crate::report::Status;
 use crate::report::figures::{count, counted};
 use crate::{Error, Recovery, Result};
 
@@ -19,8 +22,14 @@ pub(super) struct UnpackArgs {
     #[arg(short, long, value_name = "OUT")]
     output: Option<PathBuf>,
     /// If the archive cannot be restored, write the files that are whole and list the rest
-    #[arg(long)]
+    #[arg(long, conflicts_with = "all")]
     salvage: bool,
+    /// Follow the folder while the sequencer writes into it, and end as soon as the data is back
+    #[arg(long, conflicts_with = "strands")]
+    watch: bool,
+    /// With --watch: give the verdict once nothing has changed for so long, as in 90s, 20m or 2h [default: 1h]
+    #[arg(long, value_name = "TIME", requires = "watch", value_parser = values::duration)]
+    quiet_time: Option<Duration>,
     #[command(flatten)]
     reading: ReadingArgs,
     #[command(flatten)]
@@ -30,10 +39,13 @@ pub(super) struct UnpackArgs {
 impl UnpackArgs {
     pub(super) fn run(self) -> Result<()> {
         let asks_for_stdout = self.output.as_deref().is_some_and(is_stdout);
+        if self.reading.all {
+            return self.restore_all(asks_for_stdout);
+        }
         if let Some(output) = self.output.as_deref().filter(|_| !asks_for_stdout) {
             self.check_output(output)?;
         }
-        let recovery = self.reading.recover(false, self.console)?;
+        let recovery = self.reading.recover(self.mode(), self.console)?;
         let (report, verdict) = (recovery.report(), recovery.verify());
         // `None` is standard output.
         let target =
@@ -49,9 +61,39 @@ impl UnpackArgs {
         verdict
     }
 
+    fn mode(&self) -> Mode {
+        if self.watch {
+            Mode::Watch(watch::options(self.quiet_time, self.console))
+        } else {
+            Mode::UntilRestored
+        }
+    }
+
+    fn restore_all(&self, asks_for_stdout: bool) -> Result<()> {
+        let folder = self.output.as_deref().unwrap_or(Path::new("."));
+        if asks_for_stdout || folder.exists() && !folder.is_dir() {
+            return Err(Error::parameter(
+                "-o",
+                "--all writes several archives; name a folder to receive them",
+            ));
+        }
+        self.reading.check_apart_from_reports(folder)?;
+        let recovery = self.reading.recover(self.mode(), self.console)?;
+        self.console.warn(&recovery.report().warnings);
+        let written = recovery.extract_all(folder, self.reading.force)?;
+        for (id, path) in &written {
+            self.console.note(&format!("Restored and verified archive {id}, into {}.", shown(path)));
+        }
+        let (archives, reads) =
+            (counted(written.len() as u64, "archive"), counted(recovery.report().reads_total, "read"));
+        self.console.note(&format!("{archives} from {reads}."));
+        self.console.object(recovery.report())?;
+        recovery.verify()
+    }
+
     /// Makes the checks that hold whatever the archive turns out to be, so they need not wait for the reads.
     fn check_output(&self, output: &Path) -> Result<()> {
-        self.reading.check_apart_from_report(output)?;
+        self.reading.check_apart_from_reports(output)?;
         // Opening a named pipe just to test it would end its reader's input.
         if output.is_file() {
             StagedFile::create(output, self.reading.force, &self.reading.reads)?;
@@ -81,6 +123,9 @@ impl UnpackArgs {
     }
 
     fn save_what_is_whole(&self, recovery: &Recovery, target: Option<&Path>, console: Console) -> Result<()> {
+        if recovery.report().status == Status::SeveralArchives {
+            return Ok(());
+        }
         let files = recovery.report().files.iter().filter(|file| !file.folder);
         let (whole, lost): (Vec<_>, Vec<_>) = files.partition(|file| file.whole);
         let tally = format!(

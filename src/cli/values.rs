@@ -1,6 +1,7 @@
 //! Parsers for the values of options.
 
 use std::str::FromStr;
+use std::time::Duration;
 
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 
@@ -25,6 +26,19 @@ pub(super) fn size(text: &str) -> Result<u64, String> {
     };
     let bytes = (number.parse::<f64>().map_err(|_| advice())? * factor).round();
     if bytes < u64::MAX as f64 { Ok(bytes as u64) } else { Err(advice()) }
+}
+
+/// Seconds, or a number with the unit `s`, `m` or `h`.
+pub(super) fn duration(text: &str) -> Result<Duration, String> {
+    let (number, unit) =
+        text.trim().split_at(text.trim().find(|c: char| c.is_alphabetic()).unwrap_or(text.trim().len()));
+    let factor = [("", 1.0), ("s", 1.0), ("m", 60.0), ("min", 60.0), ("h", 3600.0)]
+        .into_iter()
+        .find(|(name, _)| *name == unit);
+    let seconds = number.trim().parse::<f64>().ok().zip(factor).map(|(number, (_, factor))| number * factor);
+    seconds
+        .and_then(|seconds| Duration::try_from_secs_f64(seconds).ok())
+        .ok_or_else(|| "give a time such as 90s, 20m or 2h".to_owned())
 }
 
 /// `LO-HI`, in percent.

@@ -1,37 +1,47 @@
 //! From reads to blocks.
 //!
 //! ```text
-//! source, mates → hunt (sighting, suspects) → flanks → locate → intake ─────────────→ store (table)
-//!                                                        pool → cluster → resolve (beam) ↗
+//! source → library (mates, flanks) → direct ───────────────────→ store
+//!                    ↑                  └ backlog → cluster ─┬→ search ↗
+//!                  header                        └ assemble ─┘
 //! ```
+//!
+//! [`driver`] has the stages in order, and [`params`] every tuned number.
 
 mod align;
-mod beam;
-mod channel;
+mod assemble;
+mod backlog;
 mod cluster;
-mod distance;
-mod flanks;
-mod hunt;
+mod direct;
+mod driver;
+mod feeder;
+mod findings;
+mod header;
 mod intake;
-mod lattice;
-mod locate;
-mod mates;
-mod pool;
-mod reader;
+mod library;
+mod params;
 mod reads;
-mod resolve;
-mod rounds;
-mod sighting;
+mod recovering;
+mod scouting;
+mod search;
+mod settings;
+mod shares;
 mod source;
+mod state;
 mod store;
-mod survey;
-mod suspects;
-mod table;
-mod tally;
-mod votes;
-mod witness;
+mod strays;
+#[cfg(test)]
+mod testing;
+mod wave;
 
-pub(crate) use hunt::Found;
-pub(crate) use reader::{Decoded, Findings, recover};
+pub(crate) use driver::Driver;
+pub(crate) use feeder::Feeder;
+pub(crate) use findings::{Decoded, Findings, Sighted};
+pub(crate) use intake::Input;
+pub(crate) use library::ErrorProfile;
+pub(crate) use recovering::Breakage;
+pub use settings::Effort;
+pub(crate) use settings::{Settings, Wanted};
+pub(crate) use shares::carry_over;
 pub(crate) use source::Source;
-pub(crate) use tally::Tally;
+pub(crate) use store::{BlockSummary, StrandFate, Way};

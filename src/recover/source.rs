@@ -1,52 +1,48 @@
-//! The read files as one stream of chunks, with mates side by side.
+//! The read files as one stream of chunks. Two files that hold each other's mates are read in step.
 
 use std::collections::VecDeque;
+use std::path::Path;
 
-use super::mates::Merger;
-use super::reads::Reads;
-use crate::Result;
+use super::driver::Driver;
+use super::library::{Chunk, are_mates};
+use super::params::source::*;
+use super::wave::WaveSize;
 use crate::seqio::{Batch, ReadFile, ReadPath};
-use crate::simd::with_cpu;
-
-const CHUNK_READS: usize = 1024;
-/// Reads looked at to tell whether a file holds mates.
-const HEAD_READS: usize = 96;
-/// How many later files may hold a file's mates.
-const LOOKAHEAD: usize = 8;
+use crate::{Resources, Result, Stage};
 
 pub(crate) struct Source<'a> {
     unopened: VecDeque<ReadPath>,
     waiting: VecDeque<Opened<'a>>,
-    /// One file, or two that hold mates.
+    /// One file, or two that are read in step.
     current: Vec<Opened<'a>>,
-    merger: Option<Merger>,
+    /// The number of the first of those among the inputs, and the records that it has given.
+    stream: usize,
+    stream_records: u64,
+    inputs: usize,
     finished_bytes: u64,
-    pub(crate) total_bytes: Option<u64>,
-    pub(crate) inputs: Vec<Input>,
+    total_bytes: Option<u64>,
     pub(crate) warnings: Vec<String>,
-    pub(crate) records: u64,
     pub(crate) has_ended: bool,
-}
-
-/// What was read from one file.
-pub(crate) struct Input {
-    pub(crate) path: String,
-    pub(crate) records: u64,
-    pub(crate) is_paired: bool,
 }
 
 struct Opened<'a> {
     file: ReadFile<'a>,
+    /// Its first records, read to look for its mates.
     head: Batch,
-    input: usize,
+    /// Its name as an input. A container gives several in turn.
+    name: Option<String>,
 }
 
-/// Records that one thread takes from the source and turns into reads without holding it.
+/// Chunks that are decoded side by side.
 #[derive(Default)]
-pub(crate) struct Chunk {
-    batches: [Batch; 2],
-    merger: Option<Merger>,
-    is_interleaved: bool,
+struct Wave {
+    chunks: Vec<Chunk>,
+    /// How many of them are filled.
+    len: usize,
+    new_inputs: Vec<String>,
+    warnings: Vec<String>,
+    is_last: bool,
+    is_near_end: bool,
 }
 
 impl<'a> Source<'a> {
@@ -56,106 +52,185 @@ impl<'a> Source<'a> {
             unopened: paths.into(),
             waiting: VecDeque::new(),
             current: Vec::new(),
-            merger: None,
+            stream: 0,
+            stream_records: 0,
+            inputs: 0,
             finished_bytes: 0,
-            inputs: Vec::new(),
             warnings: Vec::new(),
-            records: 0,
             has_ended: false,
         }
     }
 
     pub(crate) fn from_file(file: ReadFile<'a>) -> Result<Self> {
-        let mut source = Self { total_bytes: None, ..Self::from_paths(Vec::new()) };
-        source.enqueue(file)?;
-        Ok(source)
+        Ok(Self { total_bytes: None, waiting: [Opened::new(file)?].into(), ..Self::from_paths(Vec::new()) })
     }
 
-    pub(crate) fn bytes_consumed(&self) -> u64 {
-        self.finished_bytes + self.current.iter().map(|opened| opened.file.bytes_consumed()).sum::<u64>()
-    }
-
-    /// False at the end of the last file.
-    pub(crate) fn fill(&mut self, chunk: &mut Chunk) -> Result<bool> {
+    /// Gives the driver reads until they end or it has enough. The next wave is parsed while one is decoded.
+    pub(crate) fn feed(&mut self, driver: &mut Driver, resources: &Resources) -> Result<()> {
+        let (mut wave, mut next, mut size) = (Wave::default(), Wave::default(), WaveSize::new(resources));
+        self.fill(&mut wave, &mut size, resources)?;
         loop {
-            chunk.batches.iter_mut().for_each(Batch::clear);
-            for (opened, batch) in self.current.iter_mut().zip(&mut chunk.batches) {
-                if opened.head.is_empty() {
-                    opened.file.fill(batch, CHUNK_READS)?;
-                } else {
-                    *batch = std::mem::take(&mut opened.head);
-                }
-                self.warnings.extend(opened.file.take_warnings());
-                self.inputs[opened.input].records += batch.len() as u64;
-                self.records += batch.len() as u64;
+            driver.add_inputs(&std::mem::take(&mut wave.new_inputs));
+            self.warnings.append(&mut wave.warnings);
+            let push = || driver.push(&wave.chunks[..wave.len], wave.is_near_end);
+            let (filled, pushed) = rayon::join(
+                || if wave.is_last { Ok(()) } else { self.fill(&mut next, &mut size, resources) },
+                push,
+            );
+            pushed?;
+            self.has_ended = wave.is_last;
+            if wave.is_last || driver.is_done() {
+                return Ok(());
             }
-            if chunk.batches.iter().any(|batch| !batch.is_empty()) {
-                chunk.merger.clone_from(&self.merger);
-                chunk.is_interleaved = self.current.len() == 1;
-                return Ok(true);
-            }
-            if !self.advance()? {
-                self.has_ended = true;
-                return Ok(false);
-            }
+            filled?;
+            std::mem::swap(&mut wave, &mut next);
         }
     }
 
-    fn enqueue(&mut self, mut file: ReadFile<'a>) -> Result<()> {
-        let mut head = Batch::default();
-        file.fill(&mut head, HEAD_READS)?;
-        self.inputs.push(Input { path: file.path().display().to_string(), records: 0, is_paired: false });
-        self.waiting.push_back(Opened { file, head, input: self.inputs.len() - 1 });
+    fn fill(&mut self, wave: &mut Wave, size: &mut WaveSize, resources: &Resources) -> Result<()> {
+        size.next_wave();
+        wave.len = 0;
+        while !size.is_full(wave.len) && !wave.is_last {
+            wave.chunks.resize_with(wave.chunks.len().max(wave.len + 1), Chunk::default);
+            wave.is_last = !self.fill_chunk(wave)?;
+            wave.chunks[wave.len].batches.iter().for_each(|batch| size.add(batch.len(), batch.bases_len()));
+            wave.len += usize::from(!wave.is_last);
+        }
+        let done = self.bytes_consumed();
+        wave.is_near_end =
+            wave.is_last || self.total_bytes.is_some_and(|total| done as f64 * NEAR_END > total as f64);
+        resources.report(Stage::Reading, done, self.total_bytes);
         Ok(())
+    }
+
+    fn bytes_consumed(&self) -> u64 {
+        self.finished_bytes + self.current.iter().map(|opened| opened.file.bytes_consumed()).sum::<u64>()
+    }
+
+    /// Fills the wave's next chunk. False at the end of the last file.
+    fn fill_chunk(&mut self, wave: &mut Wave) -> Result<bool> {
+        loop {
+            let chunk = &mut wave.chunks[wave.len];
+            let [first, second] = &mut chunk.batches;
+            first.clear();
+            second.clear();
+            match &mut self.current[..] {
+                [a, b] => <[_; 2]>::from(rayon::join(|| a.fill(first), || b.fill(second)))
+                    .into_iter()
+                    .collect::<Result<()>>()?,
+                [only] => only.fill(first)?,
+                _ => {}
+            }
+            self.current.iter_mut().for_each(|opened| wave.warnings.extend(opened.file.take_warnings()));
+            let names: Vec<String> =
+                self.current.iter().map(|opened| opened.file.path().display().to_string()).collect();
+            let records = (first.len() + second.len()) as u64;
+            let is_new = |(opened, name): (&Opened, &String)| {
+                opened.name.as_ref().is_none_or(|known| known != name && records > 0)
+            };
+            if self.current.iter().zip(&names).any(is_new) {
+                (self.stream, self.stream_records) = (self.inputs, 0);
+                self.inputs += names.len();
+                self.current
+                    .iter_mut()
+                    .zip(&names)
+                    .for_each(|(opened, name)| opened.name = Some(name.clone()));
+                wave.new_inputs.extend(names);
+            }
+            if records > 0 {
+                (chunk.stream, chunk.first_record, chunk.is_in_step) =
+                    (self.stream, self.stream_records, self.current.len() == 2);
+                self.stream_records += chunk.batches[0].len().max(chunk.batches[1].len()) as u64;
+                return Ok(true);
+            }
+            if !self.advance()? {
+                return Ok(false);
+            }
+        }
     }
 
     /// Moves on to the next file, and to its mate if it has one.
     fn advance(&mut self) -> Result<bool> {
         self.finished_bytes = self.bytes_consumed();
         self.current.clear();
-        while self.waiting.len() <= LOOKAHEAD {
-            let Some(path) = self.unopened.pop_front() else { break };
-            match ReadFile::open(&path)? {
-                Some(file) => self.enqueue(file)?,
-                None => self.finished_bytes += path.size.unwrap_or(0),
-            }
+        while self.waiting.len() <= LOOKAHEAD && !self.unopened.is_empty() {
+            self.open(0)?;
         }
         let Some(first) = self.waiting.pop_front() else { return Ok(false) };
-        let mate = self.waiting.iter().enumerate().find_map(|(index, second)| {
-            Some((index, Merger::detect(first.head.iter().zip(second.head.iter()))?))
-        });
-        self.merger = match mate {
-            Some((index, merger)) => {
-                self.current.extend(self.waiting.remove(index));
-                Some(merger)
-            }
-            None => Merger::detect(first.head.iter().step_by(2).zip(first.head.iter().skip(1).step_by(2))),
-        };
-        self.current.insert(0, first);
-        self.current.iter().for_each(|opened| self.inputs[opened.input].is_paired = self.merger.is_some());
+        let is_sibling = |path: &Path| are_siblings(first.file.path(), path);
+        if let Some(index) =
+            self.unopened.iter().take(FARTHEST_SIBLING).position(|path| is_sibling(&path.shown()))
+        {
+            self.open(index)?;
+        }
+        let by_content = |second: &Opened| are_mates([&first.head, &second.head]);
+        let by_name = |second: &Opened| is_sibling(second.file.path());
+        let mate = (self.waiting.iter().position(|second| by_name(second) && by_content(second)))
+            .or_else(|| self.waiting.iter().position(by_content))
+            .or_else(|| self.waiting.iter().position(by_name));
+        self.current.push(first);
+        self.current.extend(mate.and_then(|index| self.waiting.remove(index)));
         Ok(true)
+    }
+
+    fn open(&mut self, index: usize) -> Result<()> {
+        let Some(path) = self.unopened.remove(index) else { return Ok(()) };
+        match ReadFile::open(&path)? {
+            Some(file) => self.waiting.push_back(Opened::new(file)?),
+            None => self.finished_bytes += path.size.unwrap_or(0),
+        }
+        Ok(())
     }
 }
 
-impl Chunk {
-    pub(crate) fn write_reads(&mut self, reads: &mut Reads) {
-        reads.clear();
-        let [first, second] = &self.batches;
-        with_cpu!(|cpu| {
-            let mut merged = [0, 0];
-            if let Some(merger) = &mut self.merger {
-                let pairs = if self.is_interleaved { first.len() / 2 } else { first.len().min(second.len()) };
-                for pair in 0..pairs {
-                    match self.is_interleaved {
-                        true => merger.merge(cpu, first.get(2 * pair), first.get(2 * pair + 1), reads),
-                        false => merger.merge(cpu, first.get(pair), second.get(pair), reads),
-                    }
-                }
-                merged = if self.is_interleaved { [2 * pairs, 0] } else { [pairs, pairs] };
-            }
-            for (batch, merged) in self.batches.iter().zip(merged) {
-                reads.append(batch, merged);
-            }
-        });
+impl<'a> Opened<'a> {
+    fn new(mut file: ReadFile<'a>) -> Result<Self> {
+        let mut head = Batch::default();
+        file.fill(&mut head, CHUNK_READS)?;
+        Ok(Self { file, head, name: None })
+    }
+
+    fn fill(&mut self, batch: &mut Batch) -> Result<()> {
+        if self.head.is_empty() {
+            return self.file.fill(batch, CHUNK_READS);
+        }
+        *batch = std::mem::take(&mut self.head);
+        Ok(())
+    }
+}
+
+/// Whether two paths differ as those of mates do: in `R1` and `R2`, or in a last `_1` and `_2`.
+fn are_siblings(first: &Path, second: &Path) -> bool {
+    let [first, second] = [first, second].map(|path| path.as_os_str().as_encoded_bytes());
+    let marks_mate = |at: usize| {
+        let is_number = !first.get(at + 1).is_some_and(u8::is_ascii_digit);
+        let is_last = first.get(at + 1).is_none_or(|&next| next == b'.');
+        let follows = |marks: &[u8]| at > 0 && marks.contains(&first[at - 1]);
+        is_number
+            && (follows(b"Rr") || is_last && follows(b"_."))
+            && matches!([first[at], second[at]], [b'1', b'2'] | [b'2', b'1'])
+    };
+    first.len() == second.len()
+        && first != second
+        && (0..first.len()).all(|at| first[at] == second[at] || marks_mate(at))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_paths_of_mates_are_told_from_those_of_runs_and_parts() {
+        let judged = |(first, second): (&str, &str)| are_siblings(Path::new(first), Path::new(second));
+        assert!(
+            [("a_R1_001.fq", "a_R2_001.fq"), ("R1/a_R1.fq", "R2/a_R2.fq"), ("SRR5_1.fq", "SRR5_2.fq")]
+                .into_iter()
+                .all(judged)
+        );
+        assert!(
+            ![("run1.fq", "run2.fq"), ("a_R1_001.fq", "a_R1_002.fq"), ("R11.fq", "R21.fq")]
+                .into_iter()
+                .any(judged)
+        );
     }
 }

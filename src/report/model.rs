@@ -8,7 +8,9 @@ use serde::Serialize;
 pub struct Report {
     /// How it ended.
     pub status: Status,
-    /// Why the data was not restored, and the next step.
+    /// Why the data was not restored.
+    pub cause: Option<Cause>,
+    /// The same in words, and the next step.
     pub error: Option<String>,
     /// Records read.
     pub reads_total: u64,
@@ -18,6 +20,8 @@ pub struct Report {
     pub inputs: Vec<InputReport>,
     /// The ids of all archives seen in the reads.
     pub archives: Vec<String>,
+    /// Those archives, each with what is known about it.
+    pub pool: Vec<PoolArchive>,
     /// The archive that was worked on.
     pub archive: Option<ArchiveReport>,
     /// Its files and folders, as far as they are known.
@@ -30,6 +34,8 @@ pub struct Report {
     pub depth: Depth,
     /// Error rates, if any read could be compared with its strand.
     pub errors: Option<ErrorRates>,
+    /// How broken the strands were, if any had to be assembled.
+    pub breakage: Option<BreakageReport>,
     /// What the algebraic decoder undid.
     pub duplications: DuplicationCounts,
     /// Each block's margin.
@@ -60,6 +66,78 @@ pub enum Status {
     Damaged,
 }
 
+/// Why a run did not restore the data.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
+#[serde(rename_all = "snake_case")]
+#[non_exhaustive]
+pub enum Cause {
+    /// The run is too thin.
+    TooFewReads,
+    /// The run is deep, but strands are absent from the sample.
+    MissingStrands,
+    /// The reads end before their strands do, and no others cover the rest.
+    ShortReads,
+    /// The strands are in fragments that leave gaps.
+    BrokenStrands,
+    /// The strands were read, but with too many errors.
+    TooNoisy,
+    /// Nothing in the reads looks like an archive, or like the one asked for.
+    NoArchive,
+    /// The archive needs a later release.
+    NewerFormat,
+    /// The reads hold several archives and none was chosen.
+    SeveralArchives,
+    /// The blocks are back but break the format's rules.
+    Damaged,
+}
+
+/// One of the archives in the reads.
+#[derive(Clone, Debug, Default, PartialEq, Eq, Serialize)]
+#[non_exhaustive]
+pub struct PoolArchive {
+    /// What `--archive` takes.
+    pub id: String,
+    /// How it ended; `None` if another archive was asked for.
+    pub status: Option<Status>,
+    /// Why it was not restored.
+    pub cause: Option<Cause>,
+    /// The same in words, and the next step.
+    pub error: Option<String>,
+    /// The first 20 files and folders that were packed, if its file list is back. They come from the reads:
+    /// escape them for display.
+    pub names: Vec<String>,
+    /// The size of its files, if its file list is back.
+    pub bytes: Option<u64>,
+    /// The size of what its strands hold, which is compressed.
+    pub stored_bytes: u64,
+    /// Its data and parity strands.
+    pub strands: u64,
+    /// Reads that are known to be its own; `None` if another archive was asked for.
+    pub reads: Option<u64>,
+    /// Up to 24 bases before its strands: the forward primer, after the end of any adapter.
+    pub forward_primer: String,
+    /// The same for the reverse primer, as it is ordered.
+    pub reverse_primer: String,
+}
+
+/// The fragments of a sample of the strands that were assembled.
+#[derive(Clone, Debug, Default, PartialEq, Serialize)]
+#[non_exhaustive]
+pub struct BreakageReport {
+    /// Strands that only assembly gave. They count among the `searched` ones.
+    pub strands_assembled: u64,
+    /// Fragments in the sample.
+    pub fragments: u64,
+    /// The strand bases that a fragment covers, on average.
+    pub mean_length: f64,
+    /// Fragments by that length, from 0.
+    pub lengths: Vec<u64>,
+    /// The chance of a break at each base, from the longest fifth of the fragments.
+    pub breaks_per_base: f64,
+    /// The cover at each position of the strand, over its mean.
+    pub cover: Vec<f64>,
+}
+
 /// One read file.
 #[derive(Clone, Debug, Default, PartialEq, Eq, Serialize)]
 #[non_exhaustive]
@@ -68,7 +146,7 @@ pub struct InputReport {
     pub path: String,
     /// Records read from it.
     pub reads: u64,
-    /// Whether its reads were merged with their mates.
+    /// Whether its reads were found to have mates.
     pub paired: bool,
 }
 
@@ -124,7 +202,7 @@ pub struct ReadCounts {
     pub exact: u64,
     /// Held a strand once duplications were undone.
     pub repaired: u64,
-    /// Belonged to a cluster whose strand is known.
+    /// Belonged to a cluster or a contig whose strand is known.
     pub clustered: u64,
     /// Held a header strand without error.
     pub header: u64,
@@ -140,7 +218,7 @@ pub struct StrandCounts {
     pub exact: u64,
     /// From a read with duplications.
     pub repaired: u64,
-    /// By search over a cluster of reads.
+    /// By search over a cluster of reads, or by assembly of fragments.
     pub searched: u64,
     /// Decoded, but shown wrong by parity.
     pub wrong: u64,
@@ -214,6 +292,6 @@ pub struct BlockReport {
 pub struct Shortfall {
     /// At least this many more distinct strands.
     pub strands: u64,
-    /// Roughly this many more reads; `None` if more reads of this sample are unlikely to help.
+    /// Roughly this many more reads; `None` unless more reads of this sample are likely to do.
     pub reads: Option<u64>,
 }

@@ -2,7 +2,7 @@
 
 use super::figures::{count, counted, percent, signed, size};
 use super::section::Section;
-use super::{BlockReport, FileReport, InputReport, Report, Status};
+use super::{BlockReport, Cause, FileReport, InputReport, PoolArchive, Report, Status};
 
 /// One kind of read or strand.
 pub(super) struct Outcome {
@@ -31,7 +31,8 @@ impl Report {
     /// How close it was, or why it failed. The search ends once it has enough, so a margin is a lower bound.
     pub(crate) fn explanation(&self) -> String {
         match (&self.error, self.blocks.iter().map(|block| block.margin).min()) {
-            (Some(error), _) => error.clone(),
+            // The archives that an error lists have a section of their own.
+            (Some(error), _) => error.lines().next().unwrap_or_default().trim_end_matches(':').to_owned(),
             (None, Some(margin)) => format!(
                 "{} at least {} to spare",
                 if self.blocks.len() == 1 { "the archive had" } else { "the tightest block had" },
@@ -50,8 +51,6 @@ impl Report {
 
     pub(super) fn archive_section(&self) -> Option<Section> {
         let archive = self.archive.as_ref()?;
-        let others: Vec<&str> =
-            self.archives.iter().map(String::as_str).filter(|id| *id != archive.id).collect();
         let flanks = [("bases before", &archive.before), ("bases after", &archive.after)];
         let (data, parity) = (count(archive.data_strands), count(archive.parity_strands));
         let section = Section::new("Archive")
@@ -61,8 +60,29 @@ impl Report {
             .row("protection", protection(archive.k, archive.t, archive.guards))
             .rows(
                 flanks.into_iter().filter(|flank| !flank.1.is_empty()).map(|(at, bases)| (at, bases.clone())),
-            )
-            .rows((!others.is_empty()).then(|| ("other archives", others.join(", "))));
+            );
+        Some(section)
+    }
+
+    /// Where the reads hold archives besides the one that the report describes.
+    pub(super) fn pool_section(&self) -> Option<Section> {
+        let rows = self.pool.iter().map(|archive| (archive.id.clone(), archive.description()));
+        let section =
+            Section::new(format!("Archives in these reads: {}", count(self.pool.len() as u64))).rows(rows);
+        (self.pool.len() > usize::from(self.archive.is_some())).then_some(section)
+    }
+
+    pub(super) fn breakage_section(&self) -> Option<Section> {
+        let breakage = self.breakage.as_ref()?;
+        let (low, high) = breakage
+            .cover
+            .iter()
+            .fold((f64::MAX, 0.0f64), |(low, high), &cover| (low.min(cover), high.max(cover)));
+        let section = Section::new(format!("Breakage, in {}", counted(breakage.fragments, "fragment")))
+            .row("strands assembled", count(breakage.strands_assembled))
+            .row("fragment length", format!("{:.0} bases on average", breakage.mean_length))
+            .row("breaks per base", format!("{:.4}", breakage.breaks_per_base))
+            .row("cover along the strand", format!("{low:.2} to {high:.2} times its mean"));
         Some(section)
     }
 
@@ -149,12 +169,10 @@ impl Report {
 
     pub(super) fn shortfall_section(&self) -> Option<Section> {
         let shortfall = self.shortfall?;
-        let reads = match shortfall.reads {
-            Some(reads) => format!("roughly {} more", count(reads)),
-            None => "more of this sample would add little".to_owned(),
-        };
+        let reads = shortfall.reads.map(|reads| ("reads", format!("roughly {} more", count(reads))));
+        let cause = self.cause.map(|cause| ("cause", cause.to_string()));
         let strands = format!("at least {} more", count(shortfall.strands));
-        Some(Section::new("Still needed").row("strands", strands).row("reads", reads))
+        Some(Section::new("Still needed").rows(cause).row("strands", strands).rows(reads))
     }
 }
 
@@ -163,6 +181,47 @@ pub(crate) fn protection(k: usize, t: Option<usize>, guards: usize) -> String {
     let duplications =
         t.map_or("any number of duplications".to_owned(), |t| counted(t as u64, "duplication"));
     format!("{duplications} of length {k}, {}", counted(guards as u64, "guard"))
+}
+
+impl std::fmt::Display for Cause {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        f.write_str(match self {
+            Self::TooFewReads => "too few reads",
+            Self::MissingStrands => "missing strands",
+            Self::ShortReads => "short reads",
+            Self::BrokenStrands => "broken strands",
+            Self::TooNoisy => "too noisy",
+            Self::NoArchive => "no archive",
+            Self::NewerFormat => "a newer format",
+            Self::SeveralArchives => "several archives",
+            Self::Damaged => "damaged",
+        })
+    }
+}
+
+impl PoolArchive {
+    /// Not yet escaped.
+    pub(crate) fn line(&self) -> String {
+        format!("{}  {}", self.id, self.description())
+    }
+
+    fn description(&self) -> String {
+        let state = match (self.status, self.cause) {
+            (None, _) => "not asked for".to_owned(),
+            (_, None) => "restorable".to_owned(),
+            (_, Some(cause)) => format!("not restorable: {cause}"),
+        };
+        let mut parts = vec![
+            self.names.join(", "),
+            self.bytes.map_or(format!("{} stored", size(self.stored_bytes)), size),
+            state,
+        ];
+        if !(self.forward_primer.is_empty() && self.reverse_primer.is_empty()) {
+            parts.push(format!("primers {},{}", self.forward_primer, self.reverse_primer));
+        }
+        parts.retain(|part| !part.is_empty());
+        parts.join("; ")
+    }
 }
 
 impl BlockReport {

@@ -20,12 +20,14 @@ impl fmt::Display for Report {
         let has_archive = self.archive.is_some();
         let sections = [
             self.shortfall_section(),
+            self.pool_section(),
             self.archive_section(),
             self.inputs_section(),
             Some(outcome_section(self.reads_title(), &self.read_outcomes())),
             has_archive.then(|| outcome_section(self.strands_title(), &self.strand_outcomes())),
             has_archive.then(|| self.depth_section()),
             self.errors_section().map(|section| section.rows(self.errors_by_stretch())),
+            self.breakage_section(),
             has_archive.then(|| self.duplications_section()),
             (!self.blocks.is_empty()).then(|| self.blocks_section(MOST_BLOCKS)),
             self.files_section(),

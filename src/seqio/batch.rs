@@ -67,9 +67,8 @@ impl Batch {
         }
     }
 
-    /// The [`hash_name`](super::hash_name) of a read's name, which mates share; 0 if it has none.
+    /// The [`hash_name`](super::name::hash_name) of a read's name, which mates share; 0 if it has none.
     #[inline]
-    #[allow(dead_code)]
     pub(crate) fn name(&self, index: usize) -> u64 {
         self.entries[index].name
     }
@@ -108,7 +107,6 @@ impl Batch {
 
     /// Appends a read of any letters, a base for each byte. `phred` has no offset, and is dropped unless it
     /// has a value for each letter.
-    #[allow(dead_code)]
     pub(crate) fn push_raw(&mut self, letters: &[u8], phred: &[u8], name: u64) {
         append_letters(letters, &mut self.bases);
         if phred.len() == letters.len() {

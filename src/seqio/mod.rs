@@ -15,7 +15,6 @@ mod fasta;
 mod fastq;
 mod files;
 mod flags;
-#[allow(dead_code)]
 mod follow;
 mod identify;
 mod limits;
@@ -40,10 +39,7 @@ mod window;
 pub(crate) use bases::reverse_complement;
 pub(crate) use batch::{Batch, Record};
 pub(crate) use files::find_read_files;
-#[allow(unused_imports)]
 pub(crate) use follow::Follower;
-#[allow(unused_imports)]
-pub(crate) use name::hash_name;
 pub(crate) use plain_text::read_lines;
 pub(crate) use read_file::ReadFile;
 pub(crate) use read_path::ReadPath;

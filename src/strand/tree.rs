@@ -9,8 +9,9 @@ use super::shape::RunCounts;
 pub(crate) struct Tree {
     shape: Shape,
     guard_flags: Vec<bool>,
+    guards: usize,
     key: u64,
-    /// [`RunCounts`], by runs and then by zeros.
+    /// [`RunCounts`], by runs and then by zeros. Empty in the tree of all sequences.
     run_counts: Vec<f64>,
 }
 
@@ -37,7 +38,31 @@ impl Tree {
     pub(super) fn new(shape: Shape, mut guard_flags: Vec<bool>, key: u64) -> Self {
         guard_flags.push(false);
         let run_counts = RunCounts::new(shape.zeros(), shape.cap).take(shape.weight + 1).flatten().collect();
-        Self { shape, guard_flags, key, run_counts }
+        let guards = guard_flags.iter().filter(|&&is_guard| is_guard).count();
+        Self { shape, guard_flags, guards, key, run_counts }
+    }
+
+    /// A tree that holds every sequence of up to `length` bases, all equally likely.
+    pub(crate) fn of_all(length: usize) -> Self {
+        let shape = Shape { length, k: 1, t: None, cap: 0, weight: length };
+        Self { shape, guard_flags: vec![false; length + 1], guards: 0, key: 0, run_counts: Vec::new() }
+    }
+
+    pub(crate) fn guards_per_base(&self) -> f64 {
+        self.guards as f64 / self.shape.length as f64
+    }
+
+    /// How many guards `bases` pass before they leave the tree.
+    pub(crate) fn guards_passed(&self, bases: &[u8]) -> usize {
+        let (mut node, mut passed) = (self.root(), 0);
+        for (position, base) in bases.iter().take(self.shape.length).map(|base| base & 3).enumerate() {
+            if self.branches(&node, position).guarded[usize::from(base)] == 0.0 {
+                break;
+            }
+            passed += usize::from(self.symbol(&node, base) != 0 && self.guard(&node, position).is_some());
+            node = self.child(&node, position, base);
+        }
+        passed
     }
 
     pub(crate) fn root(&self) -> Node {
@@ -85,6 +110,9 @@ impl Tree {
     /// The share of this prefix's completions that end its zero run here.
     #[inline(always)]
     fn chance_of_nonzero(&self, node: &Node, position: usize) -> f32 {
+        if self.run_counts.is_empty() {
+            return 0.75;
+        }
         let zeros_left = self.shape.zeros() - (position - usize::from(node.nonzeros));
         let runs_after = self.shape.weight - usize::from(node.nonzeros);
         let counts = &self.run_counts[runs_after * (self.shape.zeros() + 1)..][..=zeros_left];
@@ -106,7 +134,7 @@ impl Tree {
             hash: node.hash.then(position, if is_guard { 1 } else { symbol }),
             recent: node.recent << 2 | u64::from(base),
             nonzeros: node.nonzeros + u16::from(symbol != 0),
-            run: if symbol == 0 { node.run + 1 } else { 0 },
+            run: if symbol == 0 { node.run.saturating_add(1) } else { 0 },
         }
     }
 }

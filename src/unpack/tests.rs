@@ -2,22 +2,22 @@
 
 use super::*;
 use crate::archive::header::{Header, record_of};
+use crate::recover::{Driver, Source};
 use crate::report::Status;
 use crate::scratch::Budget;
+use crate::seqio::ReadFile;
 use crate::strand::{Codec, bases, header};
-use crate::{Format, PackOptions};
+use crate::{Error, Format, PackOptions, Resources};
 
 fn recovery_of(strands: &[Vec<u8>], thorough: bool) -> Result<Recovery> {
     Recovery::from_reader(&strands.join(&b'\n')[..], &UnpackOptions { thorough, ..UnpackOptions::default() })
 }
 
 fn header_of(text: &[u8]) -> Header {
-    let source = Source::from_file(ReadFile::from_reader("strands", text).unwrap()).unwrap();
-    recover(source, None, false, &Resources::default(), &Budget::new(1 << 26))
-        .unwrap()
-        .decoded
-        .unwrap()
-        .header
+    let mut driver = Driver::new(UnpackOptions::default().settings().unwrap(), &Budget::new(1 << 26));
+    let mut source = Source::from_file(ReadFile::from_reader("strands", text).unwrap()).unwrap();
+    source.feed(&mut driver, &Resources::default()).unwrap();
+    driver.finish().unwrap().archives[0].header().unwrap()
 }
 
 fn header_strands(fields: [u64; 12]) -> Vec<Vec<u8>> {

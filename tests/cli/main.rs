@@ -9,6 +9,7 @@ mod input;
 #[cfg(target_os = "linux")]
 mod interruption;
 mod lab;
+mod many_archives;
 #[cfg(unix)]
 mod names;
 mod ordering;
@@ -22,3 +23,5 @@ mod streams;
 mod threads;
 mod usage;
 mod verifying;
+#[cfg(unix)]
+mod watching;

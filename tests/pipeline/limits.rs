@@ -29,7 +29,7 @@ fn impossible_options_name_themselves() {
         ("--avoid", |o| o.avoid = vec!["ACXT".into()]),
         ("--max-homopolymer", |o| (o.k, o.max_homopolymer) = (5, Some(1))),
         ("--length", |o| o.length = 79),
-        ("--length", |o| o.guards = Some(149)),
+        ("--guards", |o| o.guards = Some(149)),
         ("-t", |o| o.t = Some(Duplications::UpTo(0))),
         ("-k", |o| o.k = 33),
         ("--parity", |o| o.parity = f64::INFINITY),

@@ -2,9 +2,15 @@
 
 mod failures;
 mod fixtures;
+mod fragments;
 mod guarantee;
+mod incremental;
 mod limits;
+mod mates;
+mod mixed_runs;
 mod noise;
 mod raw_reads;
 mod round_trip;
 mod support;
+mod verdicts;
+mod wet_lab;

@@ -12,7 +12,7 @@ mod solver;
 mod tests;
 
 pub(crate) use encoder::ParityEncoder;
-use reed_solomon_simd::engine::{DefaultEngine, tables};
+
 pub(crate) use solver::{Effort, Solver};
 
 #[cfg(doc)]
@@ -20,9 +20,3 @@ use super::Geometry;
 
 /// Why a call into `reed-solomon-simd` cannot fail.
 const FITS: &str = "a valid geometry fits the high-rate code";
-
-/// Builds the field's tables now, which otherwise happens at their first use.
-pub(crate) fn warm_up() {
-    DefaultEngine::new();
-    tables::get_log_walsh();
-}

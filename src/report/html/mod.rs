@@ -36,7 +36,7 @@ impl Report {
         )
     }
 
-    fn cards(&self) -> [Option<String>; 11] {
+    fn cards(&self) -> [Option<String>; 12] {
         let has_archive = self.archive.is_some();
         let plotted =
             |id, section: Section, plot: String| card(id, &section.title, &(plot + &facts(&section)));
@@ -45,12 +45,15 @@ impl Report {
         [
             self.warnings_card(),
             self.shortfall_section().map(|section| plain("shortfall", section)),
+            self.pool_card(),
             Some(outcome_card("reads", &self.reads_title(), &self.read_outcomes(), None)),
             has_archive
                 .then(|| outcome_card("strands", &self.strands_title(), &self.strand_outcomes(), needed)),
             has_archive.then(|| plotted("depth", self.depth_section(), plots::depth(self))),
             (self.errors_section().zip(self.errors.as_ref()))
                 .map(|(section, errors)| plotted("errors", section, plots::errors(&errors.by_position))),
+            (self.breakage_section().zip(self.breakage.as_ref()))
+                .map(|(section, breakage)| plotted("breakage", section, plots::breakage(breakage))),
             (!self.blocks.is_empty())
                 .then(|| plotted("blocks", self.blocks_section(MOST_BLOCKS), plots::margins(&self.blocks))),
             self.archive_section().map(|section| {
@@ -60,13 +63,16 @@ impl Report {
             }),
             self.files_card(),
             self.inputs_card(),
-            (!has_archive && !self.archives.is_empty())
-                .then(|| card("archives", "Archives in these reads", &list(&self.archives))),
         ]
     }
 
     fn warnings_card(&self) -> Option<String> {
         (!self.warnings.is_empty()).then(|| card("warnings", "Warnings", &list(&self.warnings)))
+    }
+
+    fn pool_card(&self) -> Option<String> {
+        let section = self.pool_section()?;
+        Some(card("archives", &section.title, &format!("<div class=\"long\">{}</div>", facts(&section))))
     }
 
     fn files_card(&self) -> Option<String> {

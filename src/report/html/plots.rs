@@ -3,7 +3,7 @@
 use super::chart::{Axis, Chart, WIDTH, rectangle, svg, text};
 use crate::report::figures::{count, counted, signed};
 use crate::report::summary::Outcome;
-use crate::report::{BlockReport, Report};
+use crate::report::{BlockReport, BreakageReport, Report};
 
 /// Beyond this many, neighbouring blocks or positions are drawn as one.
 const MOST_MARKS: usize = 200;
@@ -62,6 +62,23 @@ pub(super) fn errors(by_position: &[[f64; 3]]) -> String {
     }
     chart.legend(&ERROR_KINDS);
     chart.finish("Error rates by position")
+}
+
+/// Fragments by their length, and their cover along the strand.
+pub(super) fn breakage(breakage: &BreakageReport) -> String {
+    let group = breakage.lengths.len().div_ceil(MOST_MARKS / 4).max(1);
+    let bars = || breakage.lengths.chunks(group).map(|lengths| lengths.iter().sum::<u64>());
+    let up = Axis::of_values("fragments", bars().map(|fragments| fragments as f64), 1.0);
+    let mut lengths = Chart::new(Axis::of_items("strand bases covered", 0, bars().count() * group - 1), up);
+    for (first, fragments) in (0..).step_by(group).zip(bars()).filter(|&(_, fragments)| fragments > 0) {
+        let tip = format!("{first} to {} bases: {}", first + group - 1, counted(fragments, "fragment"));
+        lengths.bar((first, first + group - 1), fragments as f64, "blue", &tip);
+    }
+    let up = Axis::of_values("cover, over its mean", breakage.cover.iter().copied(), 0.1);
+    let mut cover = Chart::new(Axis::of_items("position in the strand", 1, breakage.cover.len()), up);
+    let points = (1..).map(f64::from).zip(breakage.cover.iter().copied());
+    cover.line(points.step_by(breakage.cover.len().div_ceil(MOST_MARKS).max(1)), "blue");
+    lengths.finish("Fragments by their length") + &cover.finish("Cover along the strand")
 }
 
 pub(super) fn margins(blocks: &[BlockReport]) -> String {

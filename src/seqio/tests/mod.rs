@@ -18,7 +18,8 @@ use std::io::{self, Read, Write};
 use std::path::{Path, PathBuf};
 
 use super::codec::Compression;
-use super::{Batch, ReadFile, find_read_files, hash_name};
+use super::name::hash_name;
+use super::{Batch, ReadFile, find_read_files};
 use crate::Result;
 
 /// Every read of an input, and its warnings.

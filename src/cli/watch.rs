@@ -1,0 +1,39 @@
+//! What `unpack --watch` tells while it waits.
+
+use std::sync::{Arc, Mutex};
+use std::time::{Duration, Instant};
+
+use super::console::Console;
+use crate::report::figures::{count, counted, share};
+use crate::workers::lock;
+use crate::{Standing, WatchOptions};
+
+/// A line that says only that more reads have come waits for so long after the last.
+const LEAST_INTERVAL: Duration = Duration::from_secs(30);
+
+pub(super) fn options(quiet_time: Option<Duration>, console: Console) -> WatchOptions {
+    let last: Mutex<Option<(u64, Instant)>> = Mutex::default();
+    let tell = move |standing: Standing| {
+        let mut last = lock(&last);
+        if last.is_none_or(|(strands, when)| {
+            strands != standing.strands_found || when.elapsed() >= LEAST_INTERVAL
+        }) {
+            console.note(&line(standing));
+            *last = Some((standing.strands_found, Instant::now()));
+        }
+    };
+    let default = WatchOptions::default();
+    WatchOptions { quiet_time: quiet_time.unwrap_or(default.quiet_time), on_standing: Some(Arc::new(tell)) }
+}
+
+fn line(standing: Standing) -> String {
+    let Standing { strands_found: found, strands_needed: needed, .. } = standing;
+    let strands = format!("{} of {} strands ({})", count(found), count(needed), share(found, needed));
+    let state = match standing.reads_to_go {
+        _ if standing.is_complete => "that is enough, and the run can be stopped".to_owned(),
+        _ if needed == 0 => "no archive yet".to_owned(),
+        Some(reads) => format!("{strands}, about {} to go", counted(reads, "read")),
+        None => strands,
+    };
+    format!("{} so far: {state}.", counted(standing.reads, "read"))
+}

@@ -1,0 +1,88 @@
+//! Myers's bit-parallel edit distance, in Hyyrö's form: one column of the dynamic programme a step.
+
+use num_traits::{PrimInt, WrappingAdd};
+
+/// The rows at which a column's distance rises, and falls, from the row above.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Deltas<W> {
+    pub up: W,
+    pub down: W,
+}
+
+/// How the next column differs from this one.
+#[derive(Clone, Copy, Debug)]
+pub struct Step<W> {
+    /// The rows at which the distance stays the same along the diagonal.
+    pub level: W,
+    /// The rows at which it rises, and falls, along the row.
+    pub across: Deltas<W>,
+}
+
+impl<W: PrimInt + WrappingAdd> Deltas<W> {
+    /// `equal` marks the rows whose pattern base is the next base of the text.
+    #[inline(always)]
+    pub fn step(self, equal: W) -> Step<W> {
+        let level = (equal & self.up).wrapping_add(&self.up) ^ self.up | equal | self.down;
+        Step { level, across: Self { up: self.down | !(level | self.up), down: self.up & level } }
+    }
+}
+
+impl<W: PrimInt> Step<W> {
+    /// The next column, where the pattern may start anywhere in the text.
+    #[inline(always)]
+    pub fn next_column(self) -> Deltas<W> {
+        let (up, down) = (self.across.up << 1, self.across.down << 1);
+        Deltas { up: down | !(self.level | up), down: up & self.level }
+    }
+
+    /// The next column of a band that moves down the diagonal.
+    #[inline(always)]
+    pub fn next_in_band(self) -> Deltas<W> {
+        let level = self.level >> 1;
+        Deltas { up: self.across.down | !(level | self.across.up), down: level & self.across.up }
+    }
+}
+
+/// Up to 128 bases to look for.
+pub struct Pattern {
+    places: [u128; 4],
+    len: usize,
+}
+
+impl Pattern {
+    pub const LONGEST: usize = 128;
+
+    pub fn new(symbols: &[u8]) -> Self {
+        let mut places = [0; 4];
+        symbols.iter().enumerate().for_each(|(at, symbol)| places[usize::from(symbol & 3)] |= 1 << at);
+        Self { places, len: symbols.len() }
+    }
+
+    /// The least edit distance to any part of `text`.
+    pub fn distance_within(&self, text: &[u8]) -> usize {
+        let last = 1 << self.len.saturating_sub(1);
+        let mut column = Deltas { up: u128::MAX, down: 0 };
+        let (mut distance, mut least) = (self.len, self.len);
+        for symbol in text.iter().filter(|_| self.len > 0) {
+            let step = column.step(self.places[usize::from(symbol & 3)]);
+            distance += usize::from(step.across.up & last != 0);
+            distance -= usize::from(step.across.down & last != 0);
+            column = step.next_column();
+            least = least.min(distance);
+        }
+        least
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_pattern_is_found_with_its_edits() {
+        let pattern = Pattern::new(&[0, 1, 2, 3, 3, 1, 0, 2]);
+        assert_eq!(pattern.distance_within(&[2, 2, 0, 1, 2, 3, 3, 1, 0, 2, 1]), 0);
+        assert_eq!(pattern.distance_within(&[2, 2, 0, 1, 3, 3, 1, 1, 0, 2, 1]), 2);
+        assert_eq!(pattern.distance_within(&[]), 8);
+    }
+}

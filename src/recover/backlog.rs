@@ -1,0 +1,148 @@
+//! Every read that direct decoding did not explain, as it came.
+//!
+//! Later stages work on cuts and copies. What they get wrong can so be done again once more is known.
+
+use super::reads::{Entry, Fate, Molecule, Reads};
+use crate::scratch::{Budget, ScratchVec};
+use crate::{Error, Result};
+
+/// Names a read of the backlog, or two mates in it that do not overlap.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(super) enum Ticket {
+    Read(u32),
+    Pair(u32),
+}
+
+pub(super) struct Backlog {
+    symbols: ScratchVec<u8>,
+    pub(super) entries: ScratchVec<Entry>,
+    /// The reads of each pair.
+    pub(super) pairs: ScratchVec<[u32; 2]>,
+}
+
+/// The reads that are not explained.
+#[derive(Clone, Copy, Debug, Default)]
+pub(super) struct Waiting {
+    /// Those in which a whole strand was found.
+    pub(super) whole: u64,
+    /// The others: fragments, foreign reads, or reads of a library that is not understood.
+    pub(super) loose: u64,
+    pub(super) loose_bases: u64,
+}
+
+impl Backlog {
+    pub(super) fn new(budget: &Budget) -> Self {
+        let (symbols, entries, pairs) =
+            (ScratchVec::new(budget), ScratchVec::new(budget), ScratchVec::new(budget));
+        Self { symbols, entries, pairs }
+    }
+
+    pub(super) fn len(&self) -> u32 {
+        self.entries.len() as u32
+    }
+
+    pub(super) fn append(&mut self, reads: &Reads) -> Result<()> {
+        check_count(self.entries.len() + reads.entries.len())?;
+        let (first, offset) = (self.entries.len(), self.symbols.len() as u64);
+        self.symbols.extend_from_slice(&reads.symbols)?;
+        self.entries.extend_from_slice(&reads.entries)?;
+        self.entries[first..].iter_mut().for_each(|entry| entry.start += offset);
+        Ok(())
+    }
+
+    #[inline(always)]
+    pub(super) fn symbols(&self, read: u32) -> &[u8] {
+        self.entries[read as usize].symbols(&self.symbols)
+    }
+
+    #[inline(always)]
+    pub(super) fn reads_of<'a>(&'a self, ticket: &'a Ticket) -> &'a [u32] {
+        match ticket {
+            Ticket::Read(read) => std::slice::from_ref(read),
+            Ticket::Pair(pair) => &self.pairs[*pair as usize],
+        }
+    }
+
+    fn entries_of<'a>(&'a self, ticket: &'a Ticket) -> impl Iterator<Item = &'a Entry> {
+        self.reads_of(ticket).iter().map(|&read| &self.entries[read as usize])
+    }
+
+    /// A pair is put together in `buffer`.
+    #[inline(always)]
+    pub(super) fn molecule<'a>(&'a self, ticket: Ticket, buffer: &'a mut Vec<u8>) -> Molecule<'a> {
+        match ticket {
+            Ticket::Read(read) => Molecule::single(self.symbols(read)),
+            Ticket::Pair(pair) => {
+                let [first, second] = self.pairs[pair as usize].map(|read| self.symbols(read));
+                buffer.clear();
+                buffer.extend_from_slice(first);
+                buffer.extend(second.iter().rev().map(|symbol| symbol ^ 3));
+                Molecule { symbols: buffer, seam: Some(first.len()) }
+            }
+        }
+    }
+
+    /// The flags that any of its reads has.
+    pub(super) fn fate(&self, ticket: Ticket) -> Fate {
+        self.entries_of(&ticket).fold(Fate::empty(), |fate, entry| fate | entry.fate)
+    }
+
+    pub(super) fn library(&self, ticket: Ticket) -> u8 {
+        self.entries[self.reads_of(&ticket)[0] as usize].library
+    }
+
+    /// Whether clustering should still look at what was cut from it.
+    pub(super) fn is_open(&self, ticket: Ticket) -> bool {
+        let fate = self.fate(ticket);
+        !fate.contains(Fate::EXPLAINED) && (matches!(ticket, Ticket::Pair(_)) || !fate.contains(Fate::JOINED))
+    }
+
+    /// Its input records that the report does not have yet.
+    pub(super) fn uncounted(&self, ticket: Ticket) -> u32 {
+        let uncounted = self.entries_of(&ticket).filter(|entry| !entry.fate.contains(Fate::COUNTED));
+        uncounted.map(|entry| u32::from(entry.records)).sum()
+    }
+
+    pub(super) fn mark(&mut self, ticket: Ticket, fate: Fate) {
+        let reads = match ticket {
+            Ticket::Read(read) => [read; 2],
+            Ticket::Pair(pair) => self.pairs[pair as usize],
+        };
+        reads.into_iter().for_each(|read| self.entries[read as usize].fate |= fate);
+    }
+
+    /// Notes that a strand in it is known, and returns the records that this newly accounts for.
+    pub(super) fn explain(&mut self, ticket: Ticket) -> u32 {
+        let records = self.uncounted(ticket);
+        let is_long = self.fate(ticket).contains(Fate::LONG);
+        self.mark(ticket, if is_long { Fate::COUNTED } else { Fate::COUNTED | Fate::EXPLAINED });
+        records
+    }
+
+    /// Forgets what was concluded from flanks that have changed.
+    pub(super) fn forget_placements(&mut self) {
+        self.entries.iter_mut().for_each(|entry| entry.fate -= Fate::WHOLE | Fate::JOINED | Fate::LONG);
+    }
+
+    pub(super) fn waiting(&self) -> Waiting {
+        let mut waiting = Waiting::default();
+        for entry in self.entries.iter().filter(|entry| !entry.fate.contains(Fate::EXPLAINED)) {
+            if entry.fate.intersects(Fate::WHOLE | Fate::JOINED) {
+                waiting.whole += 1;
+            } else {
+                waiting.loose += 1;
+                waiting.loose_bases += u64::from(entry.len);
+            }
+        }
+        waiting
+    }
+}
+
+/// Reads are numbered in 32 bits.
+pub(super) fn check_count(reads: usize) -> Result<()> {
+    if u32::try_from(reads).is_ok() {
+        return Ok(());
+    }
+    let (what, advice) = ("the number of inexact reads".into(), "give a part of the reads");
+    Err(Error::Limit { what, value: reads as u64, limit: u32::MAX.into(), advice })
+}

@@ -1,0 +1,130 @@
+//! Spotting header strands in single reads, with nothing known about the archive.
+//!
+//! For its own k, a header strand never repeats the base k places back, as a quarter of random bases do.
+
+use std::ops::Range;
+use std::sync::OnceLock;
+
+use crate::bits;
+use crate::recover::params::header::{DIFFERS, REPEATS};
+use crate::recover::reads::Molecule;
+use crate::strand::header::{self, Prefix};
+use crate::strand::{MAX_K, Planes, Tree, bases, remove_blocks};
+
+const BLOCK: usize = 16;
+
+pub(super) fn tree(k: usize) -> &'static Tree {
+    static TREES: [OnceLock<Tree>; MAX_K] = [const { OnceLock::new() }; MAX_K];
+    TREES[k - 1].get_or_init(|| header::tree(k))
+}
+
+/// A stretch of a read with few repeats.
+#[derive(Clone, Debug)]
+pub(super) struct Stretch {
+    /// Hundredths of a nat in favour of a header strand.
+    pub(super) score: i32,
+    pub(super) span: Range<usize>,
+}
+
+impl Stretch {
+    /// As good as 48 bases without a repeat, which the shortest exact header strand has for any k.
+    pub(super) const MAY_BE_EXACT: i32 = 47 * DIFFERS;
+
+    /// Whether it is long, and has no repeat at all.
+    pub(super) fn is_flawless(&self, k: usize) -> bool {
+        self.score >= (2 * Self::MAY_BE_EXACT).max((self.span.len() - k) as i32 * DIFFERS)
+    }
+
+    #[inline(always)]
+    pub(super) fn best(read: &Planes, k: usize) -> Self {
+        let (mut best, mut best_end, mut best_start) = (0, 0, 0);
+        let (mut score, mut start) = (0, 0);
+        let compared = read.len().saturating_sub(k);
+        for word in 0..compared.div_ceil(64) {
+            let at = 64 * word;
+            let differs = read.low[word] ^ bits::window(&read.low, at + k)
+                | read.high[word] ^ bits::window(&read.high, at + k);
+            let mask = bits::word_mask(compared, word);
+            for block in (0..64).step_by(BLOCK) {
+                let count = |plane: u64| ((plane >> block) as u16).count_ones() as i32;
+                score += DIFFERS * count(differs & mask) + REPEATS * count(!differs & mask);
+                (best, best_start, best_end) = if score > best {
+                    (score, start, at + block + BLOCK)
+                } else {
+                    (best, best_start, best_end)
+                };
+                (score, start) = if score < 0 { (0, at + block + BLOCK) } else { (score, start) };
+            }
+        }
+        Self { score: best, span: best_start..(best_end + k).min(read.len()) }
+    }
+}
+
+/// A read that shows a header strand, or may.
+#[derive(Clone, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
+pub struct HeaderRead {
+    pub symbols: Vec<u8>,
+    pub seam: Option<usize>,
+    pub library: u8,
+    /// Whether the flanks known so far found a strand in it.
+    pub is_placed: bool,
+}
+
+impl HeaderRead {
+    /// Reads of one kind teach the same.
+    pub(super) fn kind(&self) -> (u8, bool, bool) {
+        (self.library, self.is_placed, self.seam.is_some())
+    }
+
+    pub(super) fn molecule(&self) -> Molecule<'_> {
+        Molecule { symbols: &self.symbols, seam: self.seam }
+    }
+}
+
+/// The prefix of a header strand, and the reads that showed it.
+#[derive(Clone, Debug)]
+pub(super) struct Hit {
+    pub(super) k: usize,
+    pub(super) prefix: Prefix,
+    /// Each with whether it runs against the strand.
+    pub(super) reads: Vec<(HeaderRead, bool)>,
+    pub(super) is_exact: bool,
+}
+
+/// The prefix of a header strand that `read` holds with no errors but duplications, and whether reversed.
+pub(super) fn exact_prefix(read: &[u8], k: usize) -> Option<(Prefix, bool)> {
+    let mut root = Vec::with_capacity(read.len());
+    remove_blocks(read, k, usize::MAX, &mut root);
+    [false, true].into_iter().find_map(|is_reversed| {
+        if is_reversed {
+            root = bases::reverse_complement(&root);
+        }
+        let mut clear_until = 0;
+        let prefix = (0..(root.len() + 1).saturating_sub(Prefix::MIN_BASES)).find_map(|start| {
+            clear_until = clear_until.max(start + k);
+            while clear_until < start + Prefix::MIN_BASES
+                && (root[clear_until] ^ root[clear_until - k]) & 3 != 0
+            {
+                clear_until += 1;
+            }
+            (clear_until == start + Prefix::MIN_BASES).then(|| Prefix::read(tree(k), &root[start..]))?
+        })?;
+        Some((prefix, is_reversed))
+    })
+}
+
+/// Whether a read has a duplication of `k` bases.
+pub(super) fn has_repeat(read: &Planes, k: usize) -> bool {
+    let compared = read.len().saturating_sub(k);
+    (0..compared).step_by(32).any(|at| {
+        let differs = |plane: &[u64]| bits::window(plane, at) ^ bits::window(plane, at + k);
+        let same = !(differs(&read.low) | differs(&read.high)) & bits::low_mask(compared - at);
+        (1..k).fold(same, |run, _| run & run >> 1) != 0
+    })
+}
+
+pub(super) fn best_stretch(read: &[u8], k: usize) -> Stretch {
+    let mut planes = Planes::default();
+    planes.read(crate::simd::Plain, read);
+    Stretch::best(&planes, k)
+}

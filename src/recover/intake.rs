@@ -1,0 +1,247 @@
+//! Direct decoding in waves: tasks decode side by side, and their harvests take effect in input order.
+
+use std::sync::Mutex;
+
+use rayon::prelude::*;
+
+use super::backlog::Ticket;
+use super::direct::{Decoder, Harvest, Mood, Waiter};
+use super::header::Discovery;
+use super::library::{Chunk, FlankLearner, Pairer, Signature};
+use super::params::direct::*;
+use super::reads::{Entry, Fate, Molecule, Reads};
+use super::state::State;
+use crate::Result;
+use crate::simd::with_cpu;
+use crate::workers::lock;
+
+/// Reads of the backlog a task, and tasks a wave.
+const TASK: usize = 1024;
+const TASKS: usize = 32;
+
+/// What was read from one input.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Input {
+    pub(crate) name: String,
+    pub(crate) records: u64,
+    pub(crate) is_paired: bool,
+}
+
+#[derive(Default)]
+pub(super) struct Intake {
+    pub(super) inputs: Vec<Input>,
+    pub(super) records: u64,
+    pub(super) header_reads: u64,
+    last_wave: WaveCounts,
+    pairers: Mutex<Vec<Pairer>>,
+    tasks: Vec<Task>,
+}
+
+#[derive(Clone, Copy, Default)]
+struct WaveCounts {
+    reads: u64,
+    /// Those that went to the backlog, and the inserts that were left to clustering.
+    kept: u64,
+    undecoded: u64,
+    saved_at_edges: u64,
+}
+
+/// The buffers of one chunk.
+#[derive(Default)]
+struct Task {
+    /// For each of its inputs.
+    parts: [Part; 2],
+    found_by: Option<&'static str>,
+}
+
+#[derive(Default)]
+struct Part {
+    harvest: Harvest,
+    signature: Signature,
+    reads: usize,
+    /// Those that are not explained.
+    kept: Reads,
+}
+
+/// What waves change besides the state.
+pub(super) struct Learners<'a> {
+    pub(super) discovery: &'a mut Discovery,
+    pub(super) flanks: &'a mut FlankLearner,
+}
+
+impl Intake {
+    fn mood(&self, state: &State) -> Mood {
+        let WaveCounts { reads, undecoded, saved_at_edges: saved, .. } = self.last_wave;
+        let has_errors = || state.libraries.header_error_rate().is_some_and(|rate| rate > 0.0);
+        Mood {
+            keeps_known: if reads == 0 { has_errors() } else { undecoded * READS_PER_UNDECODED > reads },
+            edge_credit: if reads == 0 || saved * u64::from(CREDIT_PER_HIT) > undecoded {
+                FIRST_CREDIT
+            } else {
+                LATER_CREDIT
+            },
+        }
+    }
+
+    /// Other archives are looked for at every k in the first reads of each input, and then now and again.
+    fn is_wide(records_before: u64) -> bool {
+        records_before < WIDE_SCAN_READS || (records_before / TASK as u64).is_multiple_of(WIDE_SCAN_EVERY)
+    }
+
+    /// It went as it did by flanks that have changed.
+    pub(super) fn forget_last_wave(&mut self) {
+        self.last_wave = WaveCounts::default();
+    }
+
+    /// Takes new reads. Their inputs must have been added.
+    pub(super) fn take(
+        &mut self,
+        chunks: &[Chunk],
+        state: &mut State,
+        learners: &mut Learners,
+    ) -> Result<()> {
+        let (mood, mut tasks) = (self.mood(state), std::mem::take(&mut self.tasks));
+        tasks.resize_with(tasks.len().max(chunks.len()), Task::default);
+        let (frozen, discovery, seeks_mates) =
+            (&*state, &*learners.discovery, self.last_wave.kept * READS_PER_MATE >= self.last_wave.reads);
+        tasks.par_iter_mut().zip(chunks).with_max_len(1).for_each(|(task, chunk)| {
+            let mut pairer = lock(&self.pairers).pop().unwrap_or_default();
+            // Where nearly every read decodes by itself, mates are not worth looking for.
+            pairer.prepare(chunk, seeks_mates || chunk.is_in_step);
+            task.found_by = pairer.found_by;
+            for (part, reads) in task.parts.iter_mut().zip(&pairer.lists) {
+                part.harvest.scanner = discovery.scanner(Self::is_wide(chunk.first_record));
+                part.decode(reads, frozen, mood);
+            }
+            lock(&self.pairers).push(pairer);
+        });
+        self.last_wave = WaveCounts::default();
+        for (task, chunk) in tasks.iter_mut().zip(chunks) {
+            self.count(chunk, task.found_by);
+            for (part, input) in task.parts.iter_mut().zip(chunk.stream..).filter(|(part, _)| part.reads > 0)
+            {
+                let library = state.libraries.assign(part.signature, input, &self.inputs[input].name);
+                part.kept.entries.iter_mut().for_each(|entry| entry.library = library);
+                part.harvest.scanner.set_library(library);
+                part.harvest.records.renumber(state.backlog.len());
+                state.backlog.append(&part.kept)?;
+                self.last_wave.kept += part.kept.entries.len() as u64;
+                self.commit(&mut part.harvest, part.reads, state, learners)?;
+            }
+        }
+        self.tasks = tasks;
+        Ok(())
+    }
+
+    fn count(&mut self, chunk: &Chunk, found_by: Option<&str>) {
+        let inputs = self.inputs[chunk.stream..].iter_mut().take(1 + usize::from(chunk.is_in_step));
+        for (input, batch) in inputs.zip(&chunk.batches) {
+            input.records += batch.len() as u64;
+            self.records += batch.len() as u64;
+            if let Some(how) = found_by.filter(|_| !input.is_paired) {
+                log::info!("mates: {} has them, {how}; their overlap confirms it", input.name);
+                input.is_paired = true;
+            }
+        }
+    }
+
+    fn commit(
+        &mut self,
+        harvest: &mut Harvest,
+        reads: usize,
+        state: &mut State,
+        learners: &mut Learners,
+    ) -> Result<()> {
+        state.commit(&mut harvest.finds)?;
+        state.unresolved.add(&harvest.records)?;
+        learners.discovery.collect(&mut harvest.scanner);
+        for (archive, anchor) in harvest.anchors.drain(..) {
+            let length = state.archives[archive].as_ref().map_or(0, |archive| archive.shape().length);
+            learners.flanks.add(archive, length, anchor);
+        }
+        self.header_reads += std::mem::take(&mut harvest.header_reads);
+        self.last_wave.reads += reads as u64;
+        self.last_wave.undecoded += std::mem::take(&mut harvest.undecoded);
+        self.last_wave.saved_at_edges += std::mem::take(&mut harvest.saved_at_edges);
+        Ok(())
+    }
+
+    /// Decodes the backlog's unexplained reads and pairs from these numbers on.
+    pub(super) fn revisit(
+        &mut self,
+        first_read: u32,
+        first_pair: u32,
+        state: &mut State,
+        learners: &mut Learners,
+    ) -> Result<()> {
+        // Reads come first, as a pair is of use only if neither mate holds a whole strand.
+        self.revisit_each((first_read..state.backlog.len()).map(Ticket::Read), state, learners)?;
+        self.revisit_each((first_pair..state.backlog.pairs.len() as u32).map(Ticket::Pair), state, learners)
+    }
+
+    fn revisit_each(
+        &mut self,
+        mut tickets: impl Iterator<Item = Ticket>,
+        state: &mut State,
+        learners: &mut Learners,
+    ) -> Result<()> {
+        let mut done = 0;
+        loop {
+            let is_due = |ticket: &Ticket| match ticket {
+                Ticket::Read(_) => !state.backlog.fate(*ticket).contains(Fate::EXPLAINED),
+                Ticket::Pair(_) => !state.backlog.fate(*ticket).intersects(Fate::EXPLAINED | Fate::WHOLE),
+            };
+            let wave: Vec<Ticket> = tickets.by_ref().filter(is_due).take(TASK * TASKS).collect();
+            if wave.is_empty() {
+                return Ok(());
+            }
+            let (mood, frozen, discovery) = (self.mood(state), &*state, &*learners.discovery);
+            let decode = |(index, tickets): (usize, &[Ticket])| {
+                let scanner = discovery.scanner(Self::is_wide(done + (index * TASK) as u64));
+                let mut harvest =
+                    Harvest { scanner, records: frozen.unresolved.records(), ..Harvest::default() };
+                let (mut decoder, mut buffer, mut fates) =
+                    (Decoder::new(frozen, mood, &mut harvest), Vec::new(), Vec::new());
+                with_cpu!(|cpu| for &ticket in tickets {
+                    let backlog = &frozen.backlog;
+                    let (fate, records, library) =
+                        (backlog.fate(ticket), backlog.uncounted(ticket), backlog.library(ticket));
+                    let molecule = backlog.molecule(ticket, &mut buffer);
+                    fates.push(decoder.take(cpu, Waiter { molecule, ticket, fate, records, library }) - fate);
+                });
+                (harvest, fates)
+            };
+            let results: Vec<_> = wave.par_chunks(TASK).enumerate().with_max_len(1).map(decode).collect();
+            self.last_wave = WaveCounts { kept: wave.len() as u64, ..WaveCounts::default() };
+            for ((mut harvest, fates), tickets) in results.into_iter().zip(wave.chunks(TASK)) {
+                for (&ticket, fate) in tickets.iter().zip(fates) {
+                    state.backlog.mark(ticket, fate);
+                    if fate.contains(Fate::COUNTED) {
+                        state.confirm_mates(ticket);
+                    }
+                }
+                self.commit(&mut harvest, tickets.len(), state, learners)?;
+            }
+            done += wave.len() as u64;
+        }
+    }
+}
+
+impl Part {
+    fn decode(&mut self, reads: &Reads, state: &State, mood: Mood) {
+        (self.reads, self.signature, self.harvest.records) =
+            (reads.entries.len(), Signature::of(reads), state.unresolved.records());
+        self.kept.clear();
+        let (mut decoder, kept) = (Decoder::new(state, mood, &mut self.harvest), &mut self.kept);
+        with_cpu!(|cpu| for (symbols, entry) in reads.iter() {
+            let (molecule, ticket) = (Molecule::single(symbols), Ticket::Read(kept.entries.len() as u32));
+            let fate = decoder.take(
+                cpu,
+                Waiter { molecule, ticket, fate: entry.fate, records: entry.records.into(), library: 0 },
+            );
+            if !fate.contains(Fate::EXPLAINED) && !symbols.is_empty() {
+                kept.push(symbols, Entry { fate, ..*entry });
+            }
+        });
+    }
+}

@@ -1,0 +1,162 @@
+//! All the flanks known so far, and the choice among them for each read.
+
+use super::flanks::Flanks;
+use super::locate::{Insert, Locator, Matches};
+use crate::recover::params::locate::{INDEXED_FROM, TRIED_SETS};
+use crate::recover::reads::Molecule;
+
+const WORD_BASES: usize = 8;
+/// A word that more sets have, such as that of a common adapter, tells nothing.
+const MOST_SETS_A_WORD: usize = 8;
+/// Up to this many archives are all tried on a read with no flanks.
+const FEW_ARCHIVES: usize = 8;
+
+pub struct FlankSet {
+    pub locator: Locator,
+    /// The archives whose strands such a read may hold.
+    pub archives: Vec<usize>,
+    flanks: Flanks,
+}
+
+#[derive(Default)]
+pub struct FlankSets {
+    pub sets: Vec<FlankSet>,
+    /// Where there are many sets: for each word, where its sets start in `by_word`.
+    word_starts: Vec<u32>,
+    by_word: Vec<u16>,
+    flankless: Vec<usize>,
+}
+
+/// One task's buffers, and the inserts of its last read.
+#[derive(Default)]
+pub(in crate::recover) struct Placer {
+    pub inserts: Vec<Insert>,
+    others: Vec<Insert>,
+    matches: Matches,
+    last_set: usize,
+    tried: Vec<usize>,
+    /// The set of each word that the read shares with one, and for each set their number.
+    hits: Vec<u16>,
+    shared_words: Vec<u32>,
+}
+
+impl FlankSets {
+    /// From flanks with the numbers of their archives. `archives` is how many there are, with or without flanks.
+    pub fn of<'a>(learned: impl Iterator<Item = (usize, &'a Flanks)>, archives: usize) -> Self {
+        let mut learned: Vec<(usize, &Flanks)> = learned.collect();
+        learned.sort_by_key(|(_, flanks)| std::cmp::Reverse(flanks.anchors));
+        let mut sets: Vec<FlankSet> = Vec::new();
+        for &(_, flanks) in &learned {
+            if sets.len() < usize::from(u16::MAX) && !sets.iter().any(|set| set.flanks.resembles(flanks)) {
+                let is_kin = |other: &Flanks| match flanks.bases() {
+                    0 => other.bases() == 0,
+                    _ => other.shares_primers_with(flanks),
+                };
+                let kin = learned.iter().filter(|(_, other)| is_kin(other)).map(|&(archive, _)| archive);
+                let any = 0..if flanks.bases() == 0 && archives <= FEW_ARCHIVES { archives } else { 0 };
+                let mut archives: Vec<usize> = kin.chain(any).collect();
+                archives.sort_unstable();
+                archives.dedup();
+                sets.push(FlankSet { locator: Locator::new(flanks), archives, flanks: flanks.clone() });
+            }
+        }
+        let flankless = (0..sets.len()).filter(|&set| !sets[set].locator.has_flanks()).collect();
+        let mut all = Self { sets, flankless, ..Self::default() };
+        if all.sets.len() >= INDEXED_FROM {
+            all.index();
+        }
+        all
+    }
+
+    fn index(&mut self) {
+        let mut pairs = Vec::new();
+        for (set, number) in self.sets.iter().zip(0u16..) {
+            set.locator
+                .patterns()
+                .for_each(|pattern| pairs.extend(words(&pattern).map(|word| (word, number))));
+        }
+        pairs.sort_unstable();
+        pairs.dedup();
+        self.word_starts = vec![0; (1 << (2 * WORD_BASES)) + 1];
+        for same in pairs.chunk_by(|a, b| a.0 == b.0).filter(|same| same.len() <= MOST_SETS_A_WORD) {
+            self.word_starts[same[0].0 + 1] = same.len() as u32;
+            self.by_word.extend(same.iter().map(|&(_, set)| set));
+        }
+        (1..self.word_starts.len()).for_each(|word| self.word_starts[word] += self.word_starts[word - 1]);
+    }
+
+    /// The set that suits a molecule best, if there is any. Its inserts, perhaps none, are left in `placer`.
+    pub(in crate::recover) fn place(&self, molecule: Molecule, placer: &mut Placer) -> Option<usize> {
+        self.shortlist(molecule.symbols, placer);
+        let Placer { inserts, others, matches, last_set, tried, .. } = placer;
+        let score = |inserts: &[Insert]| inserts.first().map_or(i32::MIN, |insert| insert.score);
+        let mut best = None;
+        inserts.clear();
+        for &set in tried.iter() {
+            let locator = &self.sets[set].locator;
+            locator.locate(molecule, matches, others);
+            if best.is_none() || score(others) > score(inserts) {
+                std::mem::swap(inserts, others);
+                best = Some(set);
+                if inserts.first().is_some_and(|insert| locator.is_conclusive(insert)) {
+                    break;
+                }
+            }
+        }
+        *last_set = best.unwrap_or(*last_set);
+        best
+    }
+
+    pub(in crate::recover) fn has_bare(&self) -> bool {
+        self.flankless.iter().any(|&set| self.sets[set].locator.is_bare())
+    }
+
+    /// Whether some set surely finds a strand in the molecule.
+    pub(in crate::recover) fn explains(&self, molecule: Molecule, placer: &mut Placer) -> bool {
+        let set = self.place(molecule, placer);
+        set.zip(placer.inserts.first())
+            .is_some_and(|(set, insert)| self.sets[set].locator.is_convincing(insert))
+    }
+
+    fn shortlist(&self, read: &[u8], placer: &mut Placer) {
+        let Placer { tried, hits, shared_words, last_set, .. } = placer;
+        tried.clear();
+        if self.word_starts.is_empty() {
+            return tried.extend((0..self.sets.len()).map(|step| (*last_set + step) % self.sets.len()));
+        }
+        hits.clear();
+        for word in words(read) {
+            let [start, end] = [word, word + 1].map(|word| self.word_starts[word] as usize);
+            self.by_word[start..end].iter().for_each(|&set| hits.push(set));
+        }
+        shared_words.resize(self.sets.len(), 0);
+        hits.iter().for_each(|&set| shared_words[usize::from(set)] += 1);
+        let mut best = [(1, 0); TRIED_SETS];
+        for set in hits.iter().map(|&set| usize::from(set)) {
+            let shared = std::mem::take(&mut shared_words[set]);
+            if shared > best[TRIED_SETS - 1].0 {
+                best[TRIED_SETS - 1] = (shared, set);
+                best.sort_by_key(|&(shared, _)| std::cmp::Reverse(shared));
+            }
+        }
+        tried.extend(best.iter().filter(|&&(hits, _)| hits > 1).map(|&(_, set)| set));
+        tried.extend(&self.flankless);
+    }
+
+    pub fn trace(&self, name_of: impl Fn(usize) -> String) {
+        for set in &self.sets {
+            let names: Vec<String> = set.archives.iter().take(3).map(|&archive| name_of(archive)).collect();
+            let more = if set.archives.len() > names.len() { " and others" } else { "" };
+            log::info!("flanks of archive {}{more}: {}", names.join(", "), set.flanks);
+        }
+    }
+}
+
+#[inline(always)]
+fn words(symbols: &[u8]) -> impl Iterator<Item = usize> {
+    let all = symbols.iter().scan(0u16, |word, symbol| {
+        *word = *word << 2 | u16::from(symbol & 3);
+        Some(usize::from(*word))
+    });
+    all.skip(WORD_BASES - 1)
+}

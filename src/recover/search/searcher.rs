@@ -1,0 +1,149 @@
+//! From observations to a strand of one archive, and to a vote for it.
+
+use super::beam::{Beam, Breadth, Problem};
+use super::observation::{Observation, unread_positions};
+use crate::recover::library::Libraries;
+use crate::recover::params::search::*;
+use crate::recover::recovering::Archive;
+use crate::recover::store::{Ballot, Votes, Way};
+use crate::simd::with_cpu;
+use crate::strand::{Planes, Tree, Workspace, bases};
+
+/// One thread's buffers.
+#[derive(Default)]
+pub struct Searcher {
+    pub beam: Beam,
+    /// For the archive with this number.
+    workspace: Option<(usize, Workspace)>,
+    planes: Planes,
+    unread: Vec<bool>,
+}
+
+/// A strand that a search found.
+pub struct Found {
+    pub archive: usize,
+    pub slot: u64,
+    pub payload: Vec<u8>,
+    pub bases: Vec<u8>,
+    /// In nats.
+    pub evidence: f64,
+}
+
+impl Found {
+    /// Whether its reads need be searched no more.
+    pub fn is_settled(&self) -> bool {
+        self.evidence >= SETTLED_NATS
+    }
+
+    /// Even a strand that is not settled gets a vote: a wrong one costs parity little more than a missing one.
+    pub(in crate::recover) fn vote(
+        &self,
+        archive: &Archive,
+        molecules: usize,
+        reads: u32,
+        way: Way,
+        votes: &mut Votes,
+    ) {
+        let (weight, reads) = match self.is_settled() {
+            true => (2.0 * self.evidence.min(12.0) + molecules.min(8) as f64, reads),
+            false => (self.evidence.max(1.0), 0),
+        };
+        let ballot = Ballot { weight: weight as u16, reads, way };
+        votes.push(self.archive, &archive.header.geometry, self.slot, &self.payload, ballot);
+    }
+}
+
+impl Searcher {
+    /// The likeliest strand with more evidence than `rival`, or than is worth a vote.
+    pub(in crate::recover) fn search(
+        &mut self,
+        archive: &Archive,
+        libraries: &Libraries,
+        observations: &[Observation],
+        breadth: Breadth,
+        rival: Option<&Found>,
+    ) -> Option<Found> {
+        let codec = &archive.codec;
+        // Each base that must be guessed uses up some of the checks.
+        unread_positions(observations, archive.shape().length, &mut self.unread);
+        let guesses = self.unread.iter().filter(|&&is_unread| is_unread).count() as f64;
+        if guesses > 0.0 && guesses * NATS_A_GUESS + SETTLED_NATS > f64::from(archive.check_nats) {
+            return None;
+        }
+        if !self.beam.search(problem(archive, libraries, observations), breadth) {
+            return None;
+        }
+        let (work, planes) = (workspace(&mut self.workspace, archive), &mut self.planes);
+        let accept = |bases: &[u8]| {
+            with_cpu!(|cpu| planes.read(cpu, bases));
+            Some((codec.decode(planes, work)?, bases.to_vec()))
+        };
+        let least = rival.map_or(LEAST_NATS, |rival| rival.evidence);
+        let ((slot, bases), evidence) =
+            self.beam.best_word(codec.final_check_nats().into(), least, accept)?;
+        Some(Found { archive: archive.number, slot, payload: work.payload.clone(), bases, evidence })
+    }
+
+    /// The nats in favour of some strand of the archive starting where the observations do.
+    pub(in crate::recover) fn evidence(
+        &mut self,
+        archive: &Archive,
+        libraries: &Libraries,
+        observations: &[Observation],
+        breadth: Breadth,
+    ) -> f64 {
+        self.beam.search(problem(archive, libraries, observations), breadth);
+        self.beam.best_prefix().1
+    }
+
+    pub(in crate::recover) fn is_strand(&mut self, archive: &Archive, bases: &[u8]) -> bool {
+        with_cpu!(|cpu| self.planes.read(cpu, bases));
+        archive.codec.decode(&self.planes, workspace(&mut self.workspace, archive)).is_some()
+    }
+
+    /// The few of `archives` whose guards the observations' consensus fits best, each with whether reversed.
+    pub(in crate::recover) fn shortlist<'a>(
+        &mut self,
+        archives: &[&'a Archive],
+        libraries: &Libraries,
+        observations: &[Observation],
+    ) -> Vec<(&'a Archive, bool)> {
+        let Some(likeliest) = archives.first() else { return Vec::new() };
+        let tree = Tree::of_all(likeliest.shape().length);
+        let problem = Problem { tree: &tree, ..problem(likeliest, libraries, observations) };
+        let has_consensus = self.beam.search(problem, Breadth::plain(CONSENSUS_WIDTH));
+        let consensus =
+            has_consensus.then(|| self.beam.best_word(0.0, f64::MIN, |bases| Some(bases.to_vec())));
+        let Some((forward, _)) = consensus.flatten() else { return Vec::new() };
+        let both = [bases::reverse_complement(&forward), forward];
+        let mut ranked = Vec::new();
+        for &archive in archives {
+            for (bases, is_reversed) in both.iter().zip([true, false]) {
+                // With few guards, only the whole strand can tell.
+                let is_bare = archive.header.layout.guards < FEW_GUARDS;
+                let fit = if is_bare && self.is_strand(archive, bases) {
+                    usize::MAX
+                } else {
+                    archive.tree().guards_passed(bases)
+                };
+                ranked.push((fit, archive, is_reversed));
+            }
+        }
+        ranked.sort_by_key(|&(fit, ..)| std::cmp::Reverse(fit));
+        ranked.into_iter().take(SHORTLISTED).map(|(_, archive, is_reversed)| (archive, is_reversed)).collect()
+    }
+}
+
+fn problem<'a>(
+    archive: &'a Archive,
+    libraries: &'a Libraries,
+    observations: &'a [Observation],
+) -> Problem<'a> {
+    let shape = archive.shape();
+    Problem { tree: archive.tree(), models: libraries.models(&shape), observations, length: shape.length }
+}
+
+fn workspace<'a>(kept: &'a mut Option<(usize, Workspace)>, archive: &Archive) -> &'a mut Workspace {
+    kept.take_if(|(number, _)| *number != archive.number);
+    &mut kept.get_or_insert_with(|| (archive.number, archive.codec.workspace())).1
+}

@@ -1,0 +1,73 @@
+//! What a run of the reader is asked to do.
+
+use std::fmt;
+use std::str::FromStr;
+
+use crate::{Error, Resources, Result};
+
+/// How long the reader may search where the data does not come back easily.
+///
+/// Every level stops once the data is back, or a sample shows that going on could not bring it back.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, serde::Serialize)]
+#[serde(rename_all = "snake_case")]
+#[non_exhaustive]
+pub enum Effort {
+    /// Seconds where it is hopeless, and a minute or two where it is close.
+    #[default]
+    Normal,
+    /// About ten times the work, and searches four times as wide.
+    High,
+    /// About a hundred times the work, on the faintest hope.
+    Max,
+}
+
+/// Which archives to restore.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(crate) enum Wanted {
+    /// The one that the reads are mainly of.
+    Main,
+    Id(String),
+    All,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct Settings {
+    pub(crate) wanted: Wanted,
+    /// Whether to go on after the data is whole, to measure margins and errors.
+    pub(crate) is_thorough: bool,
+    /// Whether to keep what became of every strand.
+    pub(crate) lists_strands: bool,
+    pub(crate) effort: Effort,
+    pub(crate) resources: Resources,
+}
+
+/// Why the reader tries to get the data back now.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(super) enum Occasion {
+    /// More reads are at hand, and reading them may well be cheaper than searching.
+    Passing,
+    /// More reads may come, but somebody is waiting for them.
+    Waiting,
+    /// These are all the reads.
+    Last,
+}
+
+impl FromStr for Effort {
+    type Err = Error;
+
+    fn from_str(text: &str) -> Result<Self> {
+        let is_named = |effort: &Self| text.eq_ignore_ascii_case(&effort.to_string());
+        let found = [Self::Normal, Self::High, Self::Max].into_iter().find(is_named);
+        found.ok_or(Error::parameter("--effort", "give normal, high or max"))
+    }
+}
+
+impl fmt::Display for Effort {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(match self {
+            Self::Normal => "normal",
+            Self::High => "high",
+            Self::Max => "max",
+        })
+    }
+}

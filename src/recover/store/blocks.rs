@@ -1,0 +1,252 @@
+//! The blocks of one archive, from their first votes to their solution.
+//!
+//! A block's votes go straight to its table while the memory budget allows one. Otherwise they are logged to
+//! a scratch file, and the table is built only to try a solution. A solved block keeps only its summary.
+
+use std::sync::Mutex;
+
+use rayon::prelude::*;
+
+use super::spill::VoteLog;
+use super::table::{BlockSummary, BlockTable};
+use super::votes::{Reading, Vote};
+use crate::Result;
+use crate::archive::header::Header;
+use crate::archive::parity::{Effort, Solver};
+use crate::archive::{Restored, block_is_valid};
+use crate::recover::params::store::MOST_AMBIGUOUS;
+use crate::scratch::{Budget, Reservation, Spool};
+use crate::workers::lock;
+
+pub struct Store {
+    blocks: Vec<Block>,
+    /// Whether some block has strands enough for a try.
+    has_due: bool,
+    ambiguous: Vec<[Reading; 2]>,
+    solved: u32,
+    shared: Shared,
+}
+
+/// What the threads that solve blocks have in common.
+struct Shared {
+    header: Header,
+    budget: Budget,
+    spool: Spool,
+    /// Whether to list wrong parity strands too, which costs an encoding.
+    is_thorough: bool,
+    lists_strands: bool,
+    solvers: Mutex<Vec<Solver>>,
+    restored: Restored,
+}
+
+struct Block {
+    held: Held,
+    /// The number of strands, or of logged votes, at which it is next due.
+    next_try: u32,
+    /// The table's changes at its last try with all effort.
+    tried_at: u32,
+    /// Logged votes that its last try showed to be no new strands.
+    repeats: u32,
+}
+
+enum Held {
+    Nothing,
+    Table(Box<(BlockTable, Reservation)>),
+    Log(Box<VoteLog>),
+    Solved(Box<BlockSummary>),
+}
+
+impl Store {
+    pub(crate) fn new(header: Header, is_thorough: bool, lists_strands: bool, budget: &Budget) -> Self {
+        let geometry = header.geometry;
+        let block = |_| Block { held: Held::Nothing, next_try: geometry.data, tried_at: 0, repeats: 0 };
+        let shared = Shared {
+            header,
+            budget: budget.clone(),
+            spool: Spool::new(budget),
+            is_thorough,
+            lists_strands,
+            solvers: Mutex::default(),
+            restored: Restored::new(geometry, budget),
+        };
+        let blocks = (0..geometry.blocks).map(block).collect();
+        Self { blocks, has_due: false, ambiguous: Vec::new(), solved: 0, shared }
+    }
+
+    pub fn is_complete(&self) -> bool {
+        self.solved as usize == self.blocks.len()
+    }
+
+    /// How many strands the unsolved blocks lack at least.
+    pub fn lacking(&self) -> u64 {
+        let lack = |block: &Block| match &block.held {
+            Held::Solved(_) => 0,
+            _ => self.shared.header.geometry.data.saturating_sub(block.count() - block.repeats).max(1),
+        };
+        self.blocks.iter().map(|block| u64::from(lack(block))).sum()
+    }
+
+    /// Takes votes of this archive, with a payload for each.
+    pub(crate) fn add(&mut self, votes: &[Vote], payloads: &[u8]) -> Result<()> {
+        let Shared { header, budget, spool, .. } = &self.shared;
+        let geometry = &header.geometry;
+        for (vote, payload) in votes.iter().zip(payloads.chunks_exact(geometry.payload)) {
+            let block = &mut self.blocks[vote.block as usize];
+            if matches!(block.held, Held::Nothing) {
+                block.held = match budget.try_reserve(BlockTable::bytes(geometry)) {
+                    Some(reservation) => Held::Table(Box::new((BlockTable::new(geometry), reservation))),
+                    None => {
+                        let share = budget.total() / 8 / u64::from(geometry.blocks);
+                        Held::Log(Box::new(VoteLog::new(share.clamp(512, 1 << 16) as usize)))
+                    }
+                };
+            }
+            match &mut block.held {
+                Held::Table(table) => table.0.add(vote, payload),
+                Held::Log(log) => log.write(spool, vote, payload)?,
+                _ => {}
+            }
+            self.has_due |= block.is_due();
+        }
+        Ok(())
+    }
+
+    /// Any more than a bounded number are left to parity.
+    pub fn add_ambiguous(&mut self, readings: [Reading; 2]) {
+        if self.ambiguous.len() < MOST_AMBIGUOUS {
+            self.ambiguous.push(readings);
+        }
+    }
+
+    /// Of a read's two readings, the wrong one is likely to claim a slot that is taken. This votes for the
+    /// other until no more can be told apart. If `is_last`, the rest vote both ways, with the least weight.
+    fn settle_orientations(&mut self, is_last: bool) -> Result<()> {
+        let mut waiting = std::mem::take(&mut self.ambiguous);
+        loop {
+            let mut right = Vec::new();
+            waiting.retain(|pair| {
+                let is_taken = pair.each_ref().map(|reading| self.is_taken(reading));
+                let free = (0..2).find(|&index| is_taken[1 - index] && !is_taken[index]);
+                free.map(|index| right.push(pair[index].clone())).is_none()
+            });
+            if right.is_empty() {
+                break;
+            }
+            right.iter().try_for_each(|reading| self.add(&[reading.vote], &reading.payload))?;
+        }
+        if !is_last {
+            self.ambiguous = waiting;
+            return Ok(());
+        }
+        let mut both_ways = waiting.iter().flatten();
+        both_ways.try_for_each(|reading| self.add(&[Vote { weight: 1, ..reading.vote }], &reading.payload))
+    }
+
+    fn is_taken(&self, reading: &Reading) -> bool {
+        let held = &self.blocks[reading.vote.block as usize].held;
+        matches!(held, Held::Table(table) if table.0.holds_other(reading.vote.index, &reading.payload))
+    }
+
+    /// Makes a quick try at the blocks that have gained enough since their last.
+    pub fn solve_due(&mut self) -> Result<()> {
+        if self.has_due { self.solve(Effort::Quick, Block::is_due) } else { Ok(()) }
+    }
+
+    /// Tries every block with all effort. `is_last` says that no more reads will come.
+    pub fn settle(&mut self, is_last: bool) -> Result<()> {
+        self.settle_orientations(is_last)?;
+        self.solve(Effort::Full, |block| block.count() > 0)
+    }
+
+    fn solve(&mut self, effort: Effort, is_chosen: impl Fn(&Block) -> bool) -> Result<()> {
+        self.has_due = false;
+        let mut chosen: Vec<_> = (0..).zip(&mut self.blocks).filter(|(_, block)| is_chosen(block)).collect();
+        let tries =
+            chosen.par_iter_mut().map(|(number, block)| self.shared.try_block(*number, block, effort));
+        self.solved += tries.map(|is_solved| is_solved.map(u32::from)).sum::<Result<u32>>()?;
+        if self.is_complete() {
+            lock(&self.shared.solvers).clear();
+        }
+        Ok(())
+    }
+
+    pub fn summaries(&self) -> Result<Vec<BlockSummary>> {
+        let Shared { header, spool, lists_strands, .. } = &self.shared;
+        let geometry = &header.geometry;
+        let summarise = |block: &Block| {
+            Ok(match &block.held {
+                Held::Solved(summary) => (**summary).clone(),
+                Held::Table(table) => table.0.summarise(None, *lists_strands),
+                Held::Log(log) => log.replay(spool, geometry)?.summarise(None, *lists_strands),
+                Held::Nothing => {
+                    BlockSummary { depths: vec![geometry.data + geometry.parity], ..BlockSummary::default() }
+                }
+            })
+        };
+        self.blocks.iter().map(summarise).collect()
+    }
+
+    pub(crate) fn restored(&self) -> &Restored {
+        &self.shared.restored
+    }
+
+    pub(crate) fn into_restored(self) -> Restored {
+        self.shared.restored
+    }
+}
+
+impl Block {
+    /// Strands, or logged votes.
+    #[inline]
+    fn count(&self) -> u32 {
+        match &self.held {
+            Held::Table(table) => table.0.found,
+            Held::Log(log) => log.votes,
+            _ => 0,
+        }
+    }
+
+    #[inline]
+    fn is_due(&self) -> bool {
+        self.count() >= self.next_try
+    }
+}
+
+impl Shared {
+    /// True if this solves the block.
+    fn try_block(&self, number: u32, block: &mut Block, effort: Effort) -> Result<bool> {
+        let (geometry, count) = (&self.header.geometry, block.count());
+        let replayed;
+        // A log is dear to replay, so it must grow by more between tries.
+        let (table, step) = match &block.held {
+            Held::Table(table) => (&table.0, geometry.data / 128),
+            Held::Log(log) => {
+                replayed = log.replay(&self.spool, geometry)?;
+                (&replayed, count / 8)
+            }
+            _ => return Ok(false),
+        };
+        block.repeats = count - table.found;
+        let lacking = geometry.data.saturating_sub(table.found);
+        block.next_try = count + (lacking + step).max(1);
+        if lacking > 0 || block.tried_at == table.changes {
+            return Ok(false);
+        }
+        let mut solver = lock(&self.solvers).pop().unwrap_or_else(|| Solver::new(geometry));
+        let is_valid = |bytes: &[u8]| block_is_valid(geometry, self.header.layout.archive_id, number, bytes);
+        let solution = solver.solve(&table.payloads, &table.weights, effort, is_valid).map(|mut solution| {
+            if self.is_thorough {
+                solution.wrong = solver.surplus_wrong(&table.payloads, &table.weights, &solution.block);
+            }
+            solution
+        });
+        lock(&self.solvers).push(solver);
+        let Some(solution) = solution else {
+            block.tried_at = if effort == Effort::Full { table.changes } else { block.tried_at };
+            return Ok(false);
+        };
+        self.restored.put_block(number, &solution.block)?;
+        block.held = Held::Solved(Box::new(table.summarise(Some(&solution.wrong), self.lists_strands)));
+        Ok(true)
+    }
+}

@@ -1,0 +1,77 @@
+//! What can be chosen when unpacking.
+
+use crate::recover::{Effort, Settings, Wanted};
+use crate::{Error, Resources, Result};
+
+/// Options for unpacking. None describes the archive: the reads do that.
+#[derive(Clone, Debug, Default)]
+#[non_exhaustive]
+pub struct UnpackOptions {
+    /// The archive to restore, where the reads hold several: its id, or the name of a file or folder in it.
+    pub archive: Option<String>,
+    /// Restore every archive in the reads. [`Recovery::extract_all`](super::Recovery::extract_all) writes them.
+    pub all: bool,
+    /// Read on after the data is whole, so that the report has true margins and error rates.
+    pub thorough: bool,
+    /// Keep what became of each strand, for [`Recovery::write_strands`](super::Recovery::write_strands).
+    /// It reads on as `thorough` does.
+    pub list_strands: bool,
+    /// How long to search where the data does not come back easily.
+    pub effort: Effort,
+    /// Threads, memory and progress.
+    pub resources: Resources,
+}
+
+/// Which archive the user means.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(super) enum Selection {
+    Main,
+    Id(String),
+    Name(String),
+    All,
+}
+
+impl UnpackOptions {
+    pub(super) fn selection(&self) -> Result<Selection> {
+        let Some(text) = self.archive.as_deref().map(str::trim) else {
+            return Ok(if self.all { Selection::All } else { Selection::Main });
+        };
+        let name = text.strip_prefix("./").unwrap_or(text).trim_end_matches('/');
+        if self.all {
+            Err(Error::parameter(
+                "--archive",
+                "it picks one archive, and --all takes every one; give only one of them",
+            ))
+        } else if name.is_empty() {
+            Err(Error::parameter(
+                "--archive",
+                "give an id that pack or inspect prints, or a name in the archive",
+            ))
+        } else if text.len() == 8 && text.bytes().all(|digit| digit.is_ascii_hexdigit()) {
+            Ok(Selection::Id(text.to_ascii_lowercase()))
+        } else {
+            Ok(Selection::Name(name.to_owned()))
+        }
+    }
+
+    pub(super) fn is_thorough(&self) -> bool {
+        self.thorough || self.list_strands
+    }
+
+    pub(super) fn settings(&self) -> Result<Settings> {
+        let wanted = match self.selection()? {
+            Selection::Main => Wanted::Main,
+            Selection::Id(id) => Wanted::Id(id),
+            // An archive's names are in its data.
+            Selection::Name(_) | Selection::All => Wanted::All,
+        };
+        let Self { list_strands: lists_strands, effort, .. } = *self;
+        Ok(Settings {
+            wanted,
+            is_thorough: self.is_thorough(),
+            lists_strands,
+            effort,
+            resources: self.resources.clone(),
+        })
+    }
+}

@@ -1,0 +1,209 @@
+//! What some reads hold, and writing it out.
+
+use std::fs;
+use std::io::{BufWriter, Read, Write};
+use std::path::{Path, PathBuf};
+
+use rayon::prelude::*;
+
+use super::choice::choose;
+use super::failure::Failure;
+use super::options::UnpackOptions;
+use super::outcome::Outcome;
+use super::{placing, strand_table, summary};
+use crate::archive::Contents;
+use crate::files::{self, Destination};
+use crate::recover::{Driver, Findings, Source};
+use crate::report::Report;
+use crate::seqio::{ReadFile, find_read_files};
+use crate::{Error, Resources, Result};
+
+/// What some reads hold: a report, and the data if they restore it.
+///
+/// Making one fails only for wrong options or unreadable input. [`Recovery::verify`] says whether the data is back.
+pub struct Recovery {
+    report: Report,
+    failure: Option<Failure>,
+    findings: Findings,
+    /// For each archive of the findings.
+    outcomes: Vec<Outcome>,
+    /// The one that the report describes.
+    chosen: Option<usize>,
+    /// Never to be overwritten.
+    pub(super) inputs: Vec<PathBuf>,
+    resources: Resources,
+    lists_strands: bool,
+}
+
+/// How the reads were taken in.
+#[derive(Default)]
+pub(super) struct Intake {
+    pub(super) warnings: Vec<String>,
+    pub(super) has_ended: bool,
+}
+
+impl Recovery {
+    /// Reads files, and the read files in folders. `-` is standard input.
+    pub fn from_files(paths: &[impl AsRef<Path>], options: &UnpackOptions) -> Result<Self> {
+        let files = find_read_files(&paths.iter().map(|path| path.as_ref().to_owned()).collect::<Vec<_>>())?;
+        let inputs = files.iter().map(|file| file.path.clone()).collect();
+        Ok(Self { inputs, ..Self::from_source(Source::from_paths(files), options)? })
+    }
+
+    /// Reads one stream, in any form that a file may have.
+    pub fn from_reader(reads: impl Read + Send, options: &UnpackOptions) -> Result<Self> {
+        Self::from_source(Source::from_file(ReadFile::from_reader("the reads", reads)?)?, options)
+    }
+
+    fn from_source(mut source: Source, options: &UnpackOptions) -> Result<Self> {
+        let settings = options.settings()?;
+        options.resources.run(|budget| {
+            let mut driver = Driver::new(settings, budget);
+            source.feed(&mut driver, &options.resources)?;
+            let intake =
+                Intake { warnings: std::mem::take(&mut source.warnings), has_ended: source.has_ended };
+            drop(source);
+            Self::new(driver.finish()?, intake, options)
+        })
+    }
+
+    pub(super) fn new(findings: Findings, intake: Intake, options: &UnpackOptions) -> Result<Self> {
+        let outcomes: Vec<Outcome> = findings
+            .archives
+            .par_iter()
+            .map(|sighted| Outcome::new(sighted, &findings))
+            .collect::<Result<_>>()?;
+        let choice = choose(&options.selection()?, &findings, &outcomes);
+        let mut report = summary::report(&findings, &outcomes, choice.archive, options.is_thorough());
+        (report.read_to_end, report.warnings) =
+            (intake.has_ended, [intake.warnings, choice.warnings].concat());
+        let failure = choice.failure;
+        report.status = Failure::status(failure.as_ref());
+        report.cause = failure.as_ref().map(Failure::cause);
+        report.error = failure.as_ref().map(|failure| failure.to_error().to_string());
+        if let Some(Failure::TooFewStrands { shortfall, .. }) = failure {
+            report.shortfall = Some(shortfall);
+        }
+        let resources = options.resources.clone();
+        Ok(Self {
+            report,
+            failure,
+            findings,
+            outcomes,
+            chosen: choice.archive,
+            inputs: Vec::new(),
+            resources,
+            lists_strands: options.list_strands,
+        })
+    }
+
+    /// What was found, whether or not the data is back.
+    pub fn report(&self) -> &Report {
+        &self.report
+    }
+
+    /// `Ok` if every byte is back and matches the archive's hash; otherwise the reason. With
+    /// [`UnpackOptions::all`], that must hold for every archive.
+    pub fn verify(&self) -> Result<()> {
+        self.verified().map(drop)
+    }
+
+    /// Whether the archive is one file or stream, as [`Recovery::write_to`] needs.
+    pub fn is_single_file(&self) -> bool {
+        self.contents().is_some_and(Contents::is_single_file)
+    }
+
+    /// A name for the output, taken from the archive; `None` for a packed stream.
+    pub fn default_name(&self) -> Option<PathBuf> {
+        files::default_name(self.contents()?)
+    }
+
+    /// Writes the archive's one file, if it is verified.
+    pub fn write_to(&self, output: impl Write) -> Result<()> {
+        self.verified()?.write_to(output, &self.resources)
+    }
+
+    /// Writes a verified archive: its one file as `out`, or else its files into the folder `out`.
+    /// Existing files are replaced only if `force`, and the reads never.
+    pub fn extract(&self, out: impl AsRef<Path>, force: bool) -> Result<()> {
+        self.write_files(self.verified()?, out.as_ref(), force)
+    }
+
+    /// Writes every verified archive into `folder`, whatever became of the others, and returns each one's id and
+    /// output. Archives that have a name in common each get a folder named by their id, and a packed stream is a
+    /// file of that name. If one cannot be written, the others still are, and its error is returned.
+    pub fn extract_all(&self, folder: impl AsRef<Path>, force: bool) -> Result<Vec<(String, PathBuf)>> {
+        let ids: Vec<String> = self
+            .findings
+            .archives
+            .iter()
+            .map(|sighted| sighted.header().map(|h| h.name()).unwrap_or_default())
+            .collect();
+        let all = ids.iter().map(String::as_str).zip(&self.outcomes);
+        let verified: Vec<(&str, &Outcome)> = all.filter(|(_, outcome)| outcome.verified().is_ok()).collect();
+        let write = |((id, outcome), out): (&(&str, &Outcome), PathBuf)| {
+            let parent = out.parent().filter(|_| out != folder.as_ref()).unwrap_or(&out);
+            fs::create_dir_all(parent).map_err(Error::io("create", parent))?;
+            self.write_files(outcome.verified()?, &out, force).map(|()| ((*id).to_owned(), out))
+        };
+        let written: Vec<Result<_>> =
+            verified.iter().zip(placing::outputs(folder.as_ref(), &verified)).map(write).collect();
+        written.into_iter().collect()
+    }
+
+    /// As [`Recovery::extract`], but for an archive that is not whole: writes those files that are, and that
+    /// the report marks so. They are checked by their blocks' CRCs, not by the archive's hash.
+    pub fn salvage(&self, out: impl AsRef<Path>, force: bool) -> Result<()> {
+        match (&self.failure, self.contents()) {
+            (Some(Failure::SeveralArchives { .. }), _) => self.verify(),
+            (_, Some(contents)) => self.write_files(contents, out.as_ref(), force),
+            (_, None) => Ok(()),
+        }
+    }
+
+    /// Writes a CSV table with each strand's name as in the order, its kind, its reads, and how it was recovered or
+    /// that it is missing. It lists every archive that was worked on, and needs [`UnpackOptions::list_strands`].
+    pub fn write_strands(&self, output: impl Write) -> Result<()> {
+        if !self.lists_strands {
+            return Err(Error::parameter("list_strands", "set it before reading, to get a table of strands"));
+        }
+        let mut worked: Vec<_> = self
+            .findings
+            .archives
+            .iter()
+            .filter_map(|sighted| Some((sighted, sighted.decoded.as_ref()?)))
+            .collect();
+        worked.sort_by_key(|(_, decoded)| decoded.header.name());
+        let mut output = BufWriter::new(output);
+        let write_all = || {
+            output.write_all(strand_table::TITLES.as_bytes())?;
+            worked
+                .into_iter()
+                .try_for_each(|(sighted, decoded)| strand_table::write_rows(sighted, decoded, &mut output))?;
+            output.flush()
+        };
+        write_all().map_err(Error::io("write", "the output"))
+    }
+
+    fn contents(&self) -> Option<&Contents> {
+        self.outcomes[self.chosen?].contents.as_ref()
+    }
+
+    fn write_files(&self, contents: &Contents, out: &Path, force: bool) -> Result<()> {
+        files::extract(contents, Destination { out, force, inputs: &self.inputs }, &self.resources)
+    }
+
+    fn verified(&self) -> Result<&Contents> {
+        match (&self.failure, self.chosen) {
+            (Some(failure), _) => Err(failure.to_error()),
+            (None, Some(chosen)) => self.outcomes[chosen].verified(),
+            (None, None) => unreachable!("a run with no archive has a failure"),
+        }
+    }
+}
+
+impl std::fmt::Debug for Recovery {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        f.debug_struct("Recovery").field("report", &self.report).finish_non_exhaustive()
+    }
+}

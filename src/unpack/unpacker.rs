@@ -1,0 +1,213 @@
+//! Unpacking from reads that come one at a time.
+
+use super::options::{Selection, UnpackOptions};
+use super::recovery::{Intake, Recovery};
+use super::shortfall::more_reads;
+use crate::recover::{Decoded, Driver, Feeder};
+use crate::{Error, Result};
+
+/// One read in memory, perhaps with its mate.
+#[derive(Clone, Copy, Debug)]
+pub struct RawRead<'a> {
+    first: Part<'a>,
+    mate: Option<Part<'a>>,
+}
+
+#[derive(Clone, Copy, Debug)]
+struct Part<'a> {
+    bases: &'a [u8],
+    phred: &'a [u8],
+}
+
+/// How an [`Unpacker`] stands.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Standing {
+    /// Reads pushed so far. A pair counts as two.
+    pub reads: u64,
+    /// Whether every block of the wanted archives is back, so that [`Unpacker::finish`] has only the hash to check.
+    pub is_complete: bool,
+    /// Archives whose header is known.
+    pub archives: u64,
+    /// Strands found in those that are wanted, but no more in a block than it needs.
+    pub strands_found: u64,
+    /// The fewest that restore them.
+    pub strands_needed: u64,
+    /// Roughly how many more such reads it will take; `None` if that cannot be told yet.
+    pub reads_to_go: Option<u64>,
+}
+
+/// Restores an archive from reads that are pushed as they come.
+///
+/// ```
+/// use strandpack::{Format, PackOptions, RawRead, UnpackOptions, Unpacker};
+///
+/// let (mut options, mut strands) = (PackOptions::default(), Vec::new());
+/// options.format = Format::Txt;
+/// strandpack::pack(&b"Some bytes"[..], &mut strands, &options)?;
+///
+/// let mut unpacker = Unpacker::new(&UnpackOptions::default())?;
+/// for read in strands.split(|&byte| byte == b'\n') {
+///     unpacker.push(RawRead::new(read))?;
+///     if unpacker.standing()?.is_complete {
+///         break;
+///     }
+/// }
+/// let mut restored = Vec::new();
+/// unpacker.finish()?.write_to(&mut restored)?;
+/// assert_eq!(restored, b"Some bytes");
+/// # Ok::<(), strandpack::Error>(())
+/// ```
+pub struct Unpacker {
+    options: UnpackOptions,
+    threads: rayon::ThreadPool,
+    driver: Driver,
+    feeder: Feeder,
+    /// The inputs of single reads and of pairs.
+    streams: [Option<usize>; 2],
+    /// As of the last time that the reads were decoded.
+    standing: Standing,
+    pub(super) intake: Intake,
+}
+
+impl<'a> RawRead<'a> {
+    /// Letters in either case. `U` is read as `T`, and anything else that is no base as `N`.
+    pub fn new(bases: &'a [u8]) -> Self {
+        Self { first: Part { bases, phred: &[] }, mate: None }
+    }
+
+    /// One Phred value for each base, with no offset: 30 for Q30.
+    pub fn with_qualities(self, phred: &'a [u8]) -> Self {
+        Self { first: Part { phred, ..self.first }, ..self }
+    }
+
+    /// The read from the molecule's other end, as it was sequenced.
+    pub fn with_mate(self, mate: RawRead<'a>) -> Self {
+        Self { mate: Some(mate.first), ..self }
+    }
+}
+
+impl Unpacker {
+    /// Fails only for wrong options.
+    pub fn new(options: &UnpackOptions) -> Result<Self> {
+        Ok(Self {
+            options: options.clone(),
+            threads: options.resources.thread_pool()?,
+            driver: Driver::new(options.settings()?, &options.resources.budget()?),
+            feeder: Feeder::new(&options.resources),
+            streams: [None; 2],
+            standing: Standing::default(),
+            intake: Intake { has_ended: true, ..Intake::default() },
+        })
+    }
+
+    /// Takes a read. Now and then this decodes what has come, and so takes a while.
+    ///
+    /// Once the data is back, further reads are passed over, unless the options say to read on.
+    pub fn push(&mut self, read: RawRead<'_>) -> Result<()> {
+        let parts = [Some(read.first), read.mate];
+        if let Some(Part { bases, phred }) =
+            parts.iter().flatten().find(|part| ![0, part.bases.len()].contains(&part.phred.len()))
+        {
+            let reason = format!(
+                "a read has {} bases and {} qualities; give one for each base, or none",
+                bases.len(),
+                phred.len()
+            );
+            return Err(Error::parameter("qualities", reason));
+        }
+        let is_pair = read.mate.is_some();
+        let names = if is_pair { &["the first mates", "the second mates"][..] } else { &["the reads"] };
+        let stream = *self.streams[usize::from(is_pair)].get_or_insert_with(|| self.driver.add_inputs(names));
+        self.take(stream, is_pair, |batches, number| {
+            let name = if is_pair { number + 1 } else { 0 };
+            parts
+                .iter()
+                .flatten()
+                .zip(batches)
+                .for_each(|(part, batch)| batch.push_raw(part.bases, part.phred, name));
+        })
+    }
+
+    /// Lets `fill` add reads of one input, or of two in step. It is also given a number that no other call gets.
+    pub(super) fn take(
+        &mut self,
+        stream: usize,
+        is_in_step: bool,
+        fill: impl FnOnce(&mut [crate::seqio::Batch; 2], u64),
+    ) -> Result<()> {
+        if self.has_enough() {
+            self.intake.has_ended = false;
+        } else if self.feeder.add(stream, is_in_step, fill) {
+            self.threads.install(|| self.feeder.flush(&mut self.driver))?;
+        }
+        Ok(())
+    }
+
+    pub(super) fn has_enough(&self) -> bool {
+        self.driver.is_done()
+    }
+
+    pub(super) fn add_input(&mut self, name: &str) -> usize {
+        self.driver.add_inputs(&[name])
+    }
+
+    /// Says how far the data is back. It tries again each time the reads have grown by a quarter, so it may be
+    /// called after every read.
+    pub fn standing(&mut self) -> Result<Standing> {
+        let reads = self.driver.records() + self.feeder.waiting();
+        if self.driver.is_worth_a_try(reads) {
+            let findings = self.threads.install(|| {
+                self.feeder.flush(&mut self.driver)?;
+                self.driver.try_now()?;
+                self.driver.findings()
+            })?;
+            let decoded = || findings.archives.iter().filter_map(|sighted| sighted.decoded.as_ref());
+            let needed = |decoded: &Decoded| u64::from(decoded.header.geometry.data);
+            let found = |decoded: &Decoded| {
+                decoded.blocks.iter().map(|block| u64::from(block.found()).min(needed(decoded))).sum::<u64>()
+            };
+            let to_go = decoded()
+                .filter(|decoded| !decoded.is_complete())
+                .map(|decoded| more_reads(decoded, reads).filter(|_| found(decoded) > 0));
+            self.standing = Standing {
+                reads,
+                is_complete: matches!(self.options.selection()?, Selection::Name(name) if self.driver.has_restored(&name)),
+                archives: findings.archives.len() as u64,
+                strands_found: decoded().map(found).sum(),
+                strands_needed: decoded().map(|decoded| needed(decoded) * decoded.blocks.len() as u64).sum(),
+                reads_to_go: to_go.max().flatten(),
+            };
+        }
+        let since = reads - self.standing.reads;
+        Ok(match self.standing.is_complete || self.driver.is_back() {
+            true => Standing {
+                reads,
+                is_complete: true,
+                reads_to_go: Some(0),
+                strands_found: self.standing.strands_needed,
+                ..self.standing
+            },
+            false => Standing {
+                reads,
+                reads_to_go: self.standing.reads_to_go.map(|to_go| to_go.saturating_sub(since).max(1)),
+                ..self.standing
+            },
+        })
+    }
+
+    /// Searches as hard as the options allow, unless the data is back already.
+    pub fn finish(self) -> Result<Recovery> {
+        let Self { options, threads, mut driver, mut feeder, intake, .. } = self;
+        threads.install(|| {
+            feeder.flush(&mut driver)?;
+            Recovery::new(driver.finish()?, intake, &options)
+        })
+    }
+}
+
+impl std::fmt::Debug for Unpacker {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        f.debug_struct("Unpacker").field("standing", &self.standing).finish_non_exhaustive()
+    }
+}

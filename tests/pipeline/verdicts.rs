@@ -1,0 +1,108 @@
+//! The cause that a failure is given, and its advice.
+
+use strandpack::report::{Cause, Report};
+use strandpack::{Effort, SimulateOptions};
+
+use crate::support::*;
+use crate::wet_lab::*;
+
+#[track_caller]
+fn assert_cause(text: &str, cause: Cause, advice: &str) -> Report {
+    let report = recover(text, |_| ()).report().clone();
+    assert!(
+        report.cause == Some(cause) && report.error.as_ref().unwrap().contains(advice),
+        "{:?}",
+        report.error
+    );
+    assert_eq!(report.shortfall.and_then(|shortfall| shortfall.reads).is_some(), cause == Cause::TooFewReads);
+    report
+}
+
+#[test]
+fn a_thin_run_is_told_a_number_of_reads_that_suffices_and_is_not_far_off() {
+    let data = random(1, 10_000);
+    let strands = pack(&data, |_| ());
+    let uneven = with(|o: &mut SimulateOptions| o.unevenness = 1.0);
+    for (preset, depth, most) in [
+        (SimulateOptions::illumina(), 0.5, 5.0),
+        (SimulateOptions::illumina(), 1.3, 4.0),
+        (SimulateOptions::nanopore(), 1.0, 12.0),
+        (SimulateOptions::nanopore(), 2.5, 10.0),
+        (uneven, 1.5, 12.0),
+    ] {
+        // Part of one long run, so that the same strands are rare throughout.
+        let run = reads(&strands, |o| (*o, o.depth) = (preset, 15.0));
+        let count = |depth: f64| (depth * strands.len() as f64) as usize;
+        let report = assert_cause(&run[..count(depth)].join("\n"), Cause::TooFewReads, "more reads");
+        let enough = count(depth) + report.shortfall.unwrap().reads.unwrap() as usize;
+        assert!(enough < count(most), "{enough} reads after {}", count(depth));
+        assert_restores(&run[..enough], &data);
+    }
+}
+
+#[test]
+fn absent_strands_are_not_blamed_on_depth() {
+    let strands = pack(&random(2, 10_000), |_| ());
+    for (preset, depth) in [(SimulateOptions::illumina(), 5.0), (SimulateOptions::nanopore(), 15.0)] {
+        let text = sequence(
+            &strands,
+            &with(|o: &mut SimulateOptions| (*o, o.depth, o.loss) = (preset, depth, 0.45)),
+        );
+        assert_cause(&text, Cause::MissingStrands, "another sample");
+    }
+}
+
+#[test]
+fn short_reads_ask_for_more_cycles() {
+    let lab = Lab::with_primers(3, 10_000, PRIMERS);
+    for cycles in [50, 120] {
+        let reads: Vec<_> = lab.pairs(10.0, cycles).into_iter().map(|[first, _]| first).collect();
+        assert_cause(&reads.join("\n"), Cause::ShortReads, "more cycles");
+    }
+    lab.write_pairs(&lab.pairs(10.0, 85));
+    assert_eq!(lab.recover(|_| ()).report().cause, Some(Cause::ShortReads));
+}
+
+#[test]
+fn broken_strands_ask_for_another_library() {
+    let mut options = SimulateOptions::aged();
+    (options.copies, options.depth) = (Some(2.0), 30.0);
+    assert_cause(
+        &sequence(&pack(&random(4, 10_000), |_| ()), &options),
+        Cause::BrokenStrands,
+        "more of the sample",
+    );
+}
+
+#[test]
+fn noisy_reads_are_called_so() {
+    let lab = Lab::new(5, 10_000, |_| ());
+    let reads: Vec<_> = lab.molecules(3.0).iter().map(|molecule| lab.noisy(molecule, 0.14)).collect();
+    assert_cause(&reads.join("\n"), Cause::TooNoisy, "accurately");
+}
+
+#[test]
+fn foreign_reads_are_no_archive_even_without_homopolymers() {
+    let lab = Lab::new(6, 0, |_| ());
+    let read =
+        |_| lab.junk(200).as_bytes().chunk_by(|a, b| a == b).map(|run| run[0] as char).collect::<String>();
+    assert_cause(&(0..500).map(read).collect::<Vec<_>>().join("\n"), Cause::NoArchive, "strandpack pool");
+}
+
+#[test]
+fn a_higher_effort_finds_more_and_is_advised_only_where_it_could_pay() {
+    let strands = pack(&random(7, 400), |_| ());
+    let report = |text: &str, effort| recover(text, |o| o.effort = effort).report().clone();
+    // The first rate of errors at which the normal effort falls short.
+    let single =
+        |rate| reads(&strands, |o| (o.depth, o.substitution, o.deletion) = (1.0, rate, rate)).join("\n");
+    let failure = |text: String| {
+        Some((report(&text, Effort::Normal), text)).filter(|(normal, _)| normal.error.is_some())
+    };
+    let (normal, close) = [0.019, 0.021, 0.023].map(single).into_iter().find_map(failure).unwrap();
+    assert!(normal.error.as_ref().unwrap().contains("--effort high"), "{:?}", normal.error);
+    assert!(report(&close, Effort::High).blocks[0].found > normal.blocks[0].found);
+
+    let thin = reads(&strands, |o| o.depth = 0.5).join("\n");
+    assert!(!report(&thin, Effort::Normal).error.unwrap().contains("--effort"));
+}
