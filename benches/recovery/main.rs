@@ -19,6 +19,9 @@ struct Arguments {
     /// Test only each row's floor, or the level given
     #[arg(long)]
     floors: bool,
+    /// Test only the level that each row is documented to reach, and fail if one falls short
+    #[arg(long, conflicts_with = "floors")]
+    reached: bool,
     /// Pack with no GC or homopolymer limit
     #[arg(long)]
     lift_limits: bool,
@@ -26,7 +29,7 @@ struct Arguments {
     seeds: u64,
     #[arg(long, default_value_t = 1000)]
     first_seed: u64,
-    /// A folder with twin.py, replay.py and traces/, for rows H to N
+    /// A folder with twin.py, replay.py, challenges.py and traces/, for the rows from H on
     #[arg(long)]
     tools: Option<PathBuf>,
     /// Draw the thresholds in this SVG file; with --seeds 0, the levels given
@@ -48,7 +51,7 @@ struct Score {
 impl Arguments {
     /// Stops as soon as more than one in twenty has failed.
     fn score(&self, row: &Row, level: f64, seeds: u64) -> Outcome<(bool, Score)> {
-        let (options, mut score) = (row.options(self.lift_limits), Score::default());
+        let (options, mut score) = (row.options(level, self.lift_limits), Score::default());
         for seed in self.first_seed..self.first_seed + seeds {
             let (restored, seconds) =
                 trial::run(row, &options, level, seed, &self.tools.clone().unwrap_or_default())?;
@@ -68,13 +71,13 @@ impl Arguments {
     /// Climbs with one seed until that fails, then comes down until all the seeds pass.
     fn threshold(&self, row: &Row, start: f64) -> Outcome<(f64, Score)> {
         let level = |steps: i32| ((start + f64::from(steps) * row.step) * 1e4).round() / 1e4;
-        let mut steps = 0;
-        while !self.floors && level(steps + 1) > 0.0 && self.score(row, level(steps + 1), 1)?.0 {
+        let (mut steps, is_fixed) = (0, self.floors || self.reached);
+        while !is_fixed && level(steps + 1) > 0.0 && self.score(row, level(steps + 1), 1)?.0 {
             steps += 1;
         }
         loop {
             let (passes, score) = self.score(row, level(steps), self.seeds)?;
-            if passes || self.floors || level(steps - 1) < 0.0 {
+            if passes || is_fixed || level(steps - 1) < 0.0 {
                 return Ok((level(steps), score));
             }
             steps -= 1;
@@ -88,22 +91,27 @@ fn main() -> Outcome<()> {
         let runnable = ROWS.iter().filter(|row| !row.is_external() || arguments.tools.is_some());
         arguments.rows = runnable.map(|row| row.name.to_owned()).collect();
     }
-    let mut results = Vec::new();
+    let (mut results, mut short) = (Vec::new(), Vec::new());
     println!("| row | floor | level | restored | slowest unpack |\n|---|---|---|---|---|");
     for text in &arguments.rows {
         let (name, start) =
             text.split_once('=').map_or((text.as_str(), None), |(name, start)| (name, Some(start)));
-        let row = ROWS.iter().find(|row| row.name == name).ok_or("rows are A to N")?;
-        let (level, score) = arguments.threshold(row, start.map_or(Ok(row.floor), str::parse)?)?;
+        let row = ROWS.iter().find(|row| row.name == name).ok_or("rows are A to N and T to V")?;
+        let usual = if arguments.reached { row.reached } else { row.floor };
+        let (level, score) = arguments.threshold(row, start.map_or(Ok(usual), str::parse)?)?;
         let tried = score.restored + score.failed;
         println!(
             "| {name} | {} | {level} | {} of {tried} | {:.1} s |",
             row.floor, score.restored, score.slowest
         );
         results.push((name.to_owned(), level));
+        short.extend((score.failed > arguments.seeds / 20).then_some(row.name));
     }
     if let Some(path) = &arguments.plot {
         fs::write(path, plot::svg(&results)?)?;
+    }
+    if arguments.reached && !short.is_empty() {
+        return Err(format!("these rows fall short of their level: {}", short.join(", ")).into());
     }
     Ok(())
 }

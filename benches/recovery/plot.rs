@@ -13,6 +13,10 @@ fn heading(row: &Row) -> &'static str {
         Channel::Loss => "Most strands lost, % (more is better)",
         Channel::Copies { .. } => "Fewest stored copies a strand (less is better)",
         Channel::WorstDepth | Channel::Traces { .. } => "Fewest reads a strand (less is better)",
+        Channel::Breakage => "Most breaks per 100 bases (more is better)",
+        Channel::Challenge { .. } => {
+            "Most bits per base through the decay and photolithography challenges (more is better)"
+        }
     }
 }
 
@@ -29,18 +33,20 @@ pub fn svg(results: &[(String, f64)]) -> Result<String, std::fmt::Error> {
         writeln!(body, r#"<text x="10" y="{}" font-weight="bold">{}</text>"#, y + 18.0, heading(panel[0].0))?;
         y += 28.0;
         for (row, level) in panel {
+            let density =
+                row.density.map_or(format!("{} nt", row.length), |density| format!("{density} bit/nt"));
+            let is_share = row.step > 0.0 && !matches!(row.channel, Channel::Challenge { .. });
             writeln!(
                 body,
-                r#"<text x="10" y="{}">{}: {}, {} bit/nt</text>"#,
+                r#"<text x="10" y="{}">{}: {}, {density}</text>"#,
                 y + 11.0,
                 row.name,
-                row.profile,
-                row.density
+                row.profile
             )?;
             for (value, colour) in [(Some(*level), "#1f6feb"), (row.peer, "#9aa4af")] {
                 let Some(value) = value else { continue };
                 let (width, shown) =
-                    (BAR_LENGTH * value / largest, if row.step > 0.0 { 100.0 * value } else { value });
+                    (BAR_LENGTH * value / largest, if is_share { 100.0 * value } else { value });
                 writeln!(
                     body,
                     r#"<rect x="{BAR_START}" y="{y}" width="{width:.1}" height="12" fill="{colour}"/>"#

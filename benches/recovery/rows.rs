@@ -15,17 +15,25 @@ pub enum Channel {
     WorstDepth,
     /// Replayed errors of a real run; the level is the depth.
     Traces { file: &'static str },
+    /// The decay challenge; the level is the breaks per base.
+    Breakage,
+    /// A challenge channel as it is published; the level is the density.
+    Challenge { name: &'static str },
 }
 
 #[derive(Clone, Copy, Debug)]
 pub struct Row {
     pub name: &'static str,
     pub profile: Profile,
+    pub bytes: usize,
     pub length: usize,
-    pub density: f64,
+    /// `None` for the default parity, or where it is the level.
+    pub density: Option<f64>,
     pub channel: Channel,
     /// The level that must be survived.
     pub floor: f64,
+    /// The level that `docs/recovery.md` states.
+    pub reached: f64,
     /// What makes the level one step harder.
     pub step: f64,
     /// The best published level.
@@ -37,32 +45,65 @@ const fn row(
     profile: Profile,
     density: f64,
     channel: Channel,
-    [floor, step]: [f64; 2],
+    [floor, reached, step]: [f64; 3],
     peer: Option<f64>,
 ) -> Row {
-    Row { name, profile, length: 150, density, channel, floor, step, peer }
+    Row {
+        name,
+        profile,
+        bytes: 19_456,
+        length: 150,
+        density: Some(density),
+        channel,
+        floor,
+        reached,
+        step,
+        peer,
+    }
+}
+
+const fn challenge(
+    name: &'static str,
+    profile: Profile,
+    channel: Channel,
+    levels: [f64; 3],
+    peer: Option<f64>,
+) -> Row {
+    Row { bytes: 51_632, density: None, ..row(name, profile, 0.0, channel, levels, peer) }
 }
 
 const DEEP: Channel = Channel::Errors { depth: 30.0 };
 const NANOPORE: Channel = Channel::Traces { file: "nanopore" };
 
-pub const ROWS: [Row; 14] = [
-    row("A", Profile::Balanced, 1.5, DEEP, [0.16, 0.01], Some(0.102)),
-    row("B", Profile::Balanced, 1.0, DEEP, [0.20, 0.01], Some(0.125)),
-    row("C", Profile::Robust, 0.5, DEEP, [0.25, 0.01], Some(0.136)),
-    row("D", Profile::Dense, 1.5, Channel::Loss, [0.09, 0.005], Some(0.14)),
-    row("E", Profile::Dense, 1.0, Channel::Loss, [0.39, 0.005], Some(0.43)),
-    row("F", Profile::Dense, 0.5, Channel::Loss, [0.68, 0.005], Some(0.65)),
-    row("G", Profile::Robust, 1.0, Channel::Errors { depth: 1.0 }, [0.02, 0.002], None),
-    row("H", Profile::Dense, 0.5, Channel::Copies { workflow: "best" }, [0.45, -0.02], Some(0.49)),
-    row("I", Profile::Dense, 1.0, Channel::Copies { workflow: "best" }, [1.1, -0.05], Some(0.97)),
-    row("J", Profile::Robust, 1.0, Channel::Copies { workflow: "worst" }, [3.5, -0.25], Some(3.9)),
-    row("K", Profile::Robust, 0.9, Channel::WorstDepth, [3.0, -0.25], Some(3.0)),
-    Row { length: 110, ..row("L", Profile::Balanced, 1.1, NANOPORE, [5.0, -0.25], None) },
-    Row { length: 110, ..row("M", Profile::Robust, 0.8, NANOPORE, [3.0, -0.25], None) },
+pub const ROWS: [Row; 17] = [
+    row("A", Profile::Balanced, 1.5, DEEP, [0.16, 0.26, 0.01], Some(0.102)),
+    row("B", Profile::Balanced, 1.0, DEEP, [0.20, 0.28, 0.01], Some(0.125)),
+    row("C", Profile::Robust, 0.5, DEEP, [0.25, 0.28, 0.01], Some(0.136)),
+    row("D", Profile::Dense, 1.5, Channel::Loss, [0.09, 0.155, 0.005], Some(0.14)),
+    row("E", Profile::Dense, 1.0, Channel::Loss, [0.39, 0.435, 0.005], Some(0.43)),
+    row("F", Profile::Dense, 0.5, Channel::Loss, [0.68, 0.715, 0.005], Some(0.65)),
+    row("G", Profile::Robust, 1.0, Channel::Errors { depth: 1.0 }, [0.02, 0.034, 0.002], None),
+    row("H", Profile::Dense, 0.5, Channel::Copies { workflow: "best" }, [0.45, 0.41, -0.02], Some(0.49)),
+    row("I", Profile::Dense, 1.0, Channel::Copies { workflow: "best" }, [1.1, 0.95, -0.05], Some(0.97)),
+    row("J", Profile::Robust, 1.0, Channel::Copies { workflow: "worst" }, [3.5, 3.25, -0.25], Some(3.9)),
+    row("K", Profile::Robust, 0.9, Channel::WorstDepth, [3.0, 2.5, -0.25], Some(3.0)),
+    Row { length: 110, ..row("L", Profile::Balanced, 1.1, NANOPORE, [5.0, 4.5, -0.25], None) },
+    Row { length: 110, ..row("M", Profile::Robust, 0.8, NANOPORE, [3.0, 2.5, -0.25], None) },
     Row {
         length: 160,
-        ..row("N", Profile::Balanced, 1.4, Channel::Traces { file: "illumina" }, [4.0, -0.25], None)
+        ..row("N", Profile::Balanced, 1.4, Channel::Traces { file: "illumina" }, [4.0, 3.5, -0.25], None)
+    },
+    challenge("T", Profile::Balanced, Channel::Breakage, [0.023, 0.023, 0.001], None),
+    challenge("U", Profile::Dense, Channel::Challenge { name: "decay" }, [1.5, 1.5, 0.025], Some(1.1)),
+    Row {
+        length: 80,
+        ..challenge(
+            "V",
+            Profile::Dense,
+            Channel::Challenge { name: "photolithography" },
+            [1.55, 1.55, 0.025],
+            Some(0.6),
+        )
     },
 ];
 
@@ -71,9 +112,12 @@ impl Row {
         !matches!(self.channel, Channel::Errors { .. } | Channel::Loss)
     }
 
-    pub fn options(&self, lifts_limits: bool) -> PackOptions {
+    pub fn options(&self, level: f64, lifts_limits: bool) -> PackOptions {
         let mut options = PackOptions::default();
-        (options.profile, options.length, options.density) = (self.profile, self.length, Some(self.density));
+        (options.profile, options.length, options.density) = (self.profile, self.length, self.density);
+        if matches!(self.channel, Channel::Challenge { .. }) {
+            options.density = Some(level);
+        }
         if matches!(self.channel, Channel::Traces { file: "illumina" }) {
             options.primers = "truseq".parse().ok();
         }

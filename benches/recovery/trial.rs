@@ -12,13 +12,11 @@ use crate::rows::{Channel, Row};
 
 pub type Outcome<T> = Result<T, Box<dyn Error>>;
 
-const BYTES: usize = 19_456;
-
 /// Whether the file came back, and the seconds that unpacking took. Wrong bytes are an error.
 pub fn run(row: &Row, options: &PackOptions, level: f64, seed: u64, tools: &Path) -> Outcome<(bool, f64)> {
     let folder = tempfile::tempdir()?;
     let [input, strands, reads] = ["data.bin", "strands.fasta", "reads"].map(|name| folder.path().join(name));
-    let mut data = vec![0; BYTES];
+    let mut data = vec![0; row.bytes];
     fastrand::Rng::with_seed(seed).fill(&mut data);
     fs::write(&input, &data)?;
     strandpack::pack_files(&[&input], File::create(&strands)?, options)?;
@@ -49,6 +47,16 @@ fn sequence(row: &Row, level: f64, seed: u64, [strands, reads]: [&Path; 2], tool
         Channel::Loss => return simulate(0.005, 30.0, level),
         Channel::Copies { workflow } => twin(workflow, level, 30.0),
         Channel::WorstDepth => twin("worst", 50.0, level),
+        Channel::Breakage => {
+            script
+                .arg(tools.join("challenges.py"))
+                .arg("decay")
+                .args([strands, reads])
+                .arg(format!("--breakage={level}"));
+        }
+        Channel::Challenge { name } => {
+            script.arg(tools.join("challenges.py")).arg(name).args([strands, reads]);
+        }
         Channel::Traces { file } => {
             script.args([&tools.join("replay.py"), &tools.join(format!("traces/{file}.txt.gz")), strands]);
             let is_full_depth = file == "illumina" && level == row.floor;
