@@ -20,6 +20,9 @@ const CHAO_SLACK: f64 = 2.0;
 /// Fragments that cover a pool so often would have given most strands, were it only for their number.
 const AMPLE_COVER: f64 = 6.0;
 
+/// A few fragments that end early may be of a library that has little part in the run.
+const TELLING_BREAKS: u64 = 100;
+
 const TOGETHER: &str = "unpack both runs together";
 
 /// For an archive whose header is known and some of whose blocks are not solved.
@@ -46,12 +49,19 @@ pub(super) fn too_few_strands(decoded: &Decoded, findings: &Findings) -> Failure
 
 /// Whether reads seldom hold a whole strand.
 fn are_partial(decoded: &Decoded) -> bool {
-    decoded.reach.short_reads * 10 >= decoded.reach.reads * 7
+    decoded.reach.short_reads * 10 >= decoded.reach.reads * 7 || shows_breaks(decoded)
+}
+
+/// Whether the fragments of assembled strands often end in a break. The header strands may be too few to tell.
+fn shows_breaks(decoded: &Decoded) -> bool {
+    let breaks: u64 = decoded.breakage.broken.iter().sum();
+    breaks >= TELLING_BREAKS && breaks * 3 > decoded.breakage.fragments()
 }
 
 fn are_broken(decoded: &Decoded, findings: &Findings) -> bool {
-    are_partial(decoded)
-        && (decoded.reach.is_ragged() || decoded.reach.reads < 3 && !findings.reads.are_uniform)
+    shows_breaks(decoded)
+        || are_partial(decoded)
+            && (decoded.reach.is_ragged() || decoded.reach.reads < 3 && !findings.reads.are_uniform)
 }
 
 fn of_partial_reads(decoded: &Decoded, findings: &Findings, census: &Census) -> Option<Diagnosis> {

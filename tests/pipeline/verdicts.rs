@@ -65,13 +65,12 @@ fn short_reads_ask_for_more_cycles() {
 
 #[test]
 fn broken_strands_ask_for_another_library() {
-    let mut options = SimulateOptions::aged();
-    (options.copies, options.depth) = (Some(2.0), 30.0);
-    assert_cause(
-        &sequence(&pack(&random(4, 10_000), |_| ()), &options),
-        Cause::BrokenStrands,
-        "more of the sample",
-    );
+    let strands = pack(&random(4, 10_000), |_| ());
+    for seed in 0..3 {
+        let mut options = SimulateOptions::aged();
+        (options.copies, options.seed) = (Some(2.0), seed);
+        assert_cause(&sequence(&strands, &options), Cause::BrokenStrands, "more of the sample");
+    }
 }
 
 #[test]
