@@ -93,7 +93,7 @@ pub const ROWS: [Row; 17] = [
         length: 160,
         ..row("N", Profile::Balanced, 1.4, Channel::Traces { file: "illumina" }, [4.0, 3.5, -0.25], None)
     },
-    challenge("T", Profile::Balanced, Channel::Breakage, [0.023, 0.023, 0.001], None),
+    challenge("T", Profile::Balanced, Channel::Breakage, [0.023, 0.035, 0.001], None),
     challenge("U", Profile::Dense, Channel::Challenge { name: "decay" }, [1.5, 1.5, 0.025], Some(1.1)),
     Row {
         length: 80,
