@@ -24,6 +24,8 @@ const AMPLE_COVER: f64 = 6.0;
 const TELLING_BREAKS: u64 = 100;
 
 const TOGETHER: &str = "unpack both runs together";
+const NEW_LIBRARY: &str =
+    "make a library from more of the sample, keep its short fragments, and unpack both runs together";
 
 /// For an archive whose header is known and some of whose blocks are not solved.
 pub(super) fn too_few_strands(decoded: &Decoded, findings: &Findings) -> Failure {
@@ -85,7 +87,7 @@ fn of_partial_reads(decoded: &Decoded, findings: &Findings, census: &Census) -> 
     } else if are_broken(decoded, findings) && (is_spent || has_none && cover >= AMPLE_COVER) {
         let advice = format!(
             "the strands are broken, and their fragments leave gaps that more reads of this library would not fill; \
-             make a library from more of the sample, keep its short fragments, and {TOGETHER}"
+             {NEW_LIBRARY}"
         );
         Some(Diagnosis { cause: Cause::BrokenStrands, advice })
     } else {
@@ -151,7 +153,9 @@ pub(super) fn no_header(findings: &Findings) -> Failure {
     // Five header strands that are read to their end always give the header.
     let is_short =
         reads > 0 && length < MIN_LENGTH || unsolved.exact_strands > 5 && findings.reads.are_uniform;
-    let diagnosis = if is_short {
+    let diagnosis = if is_short && found > 0 && !findings.reads.are_uniform {
+        diagnosis(Cause::BrokenStrands, &format!("the strands are broken; {NEW_LIBRARY}"))
+    } else if is_short {
         diagnosis(Cause::ShortReads, &short)
     } else if found == 0 {
         diagnosis(
