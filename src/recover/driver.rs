@@ -67,11 +67,16 @@ impl Driver {
         self.intake.records
     }
 
-    /// Takes a wave of reads. `is_near_end` says that so few are left that an attempt should wait for them.
-    pub(crate) fn push(&mut self, chunks: &[Chunk], is_near_end: bool) -> Result<()> {
+    /// Decodes a wave of reads on all threads. [`Self::absorb`] must follow.
+    pub(crate) fn decode(&mut self, chunks: &[Chunk]) {
+        self.intake.decode(chunks, &self.state, &self.scouting.discovery);
+    }
+
+    /// Lets that wave take effect. `is_near_end` says that so few reads are left that an attempt should wait for them.
+    pub(crate) fn absorb(&mut self, is_near_end: bool) -> Result<()> {
         let mut learners =
             Learners { discovery: &mut self.scouting.discovery, flanks: &mut self.scouting.learner };
-        self.intake.take(chunks, &mut self.state, &mut learners)?;
+        self.intake.absorb(&mut self.state, &mut learners)?;
         if !self.state.settings.is_thorough {
             self.state.solve_due()?;
         }
@@ -203,7 +208,10 @@ impl Driver {
             self.search.run_cheaply(&mut self.state, occasion)?;
             self.pace.search = grown(self.growth_to_suffice());
         }
-        if !are_fragments && (occasion > Occasion::Passing || !self.is_gaining()) {
+        // Among whole reads, the odd fragment is not worth an assembly while more reads are at hand.
+        if !are_fragments
+            && (occasion > Occasion::Passing || !self.is_gaining() && self.has_many_loose_reads())
+        {
             self.assemble(&mut assembly, occasion)?;
         }
         self.pace.last_lacking = self.state.lacking();

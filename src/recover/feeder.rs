@@ -62,6 +62,10 @@ impl Feeder {
         self.streams.iter_mut().for_each(|stream| stream.chunk = None);
         self.size.next_wave();
         let chunks = std::mem::take(&mut self.chunks);
-        if chunks.is_empty() { Ok(()) } else { driver.push(&chunks, false) }
+        if chunks.is_empty() {
+            return Ok(());
+        }
+        driver.decode(&chunks);
+        driver.absorb(false)
     }
 }

@@ -12,6 +12,7 @@ use super::params::direct::*;
 use super::reads::{Entry, Fate, Molecule, Reads};
 use super::state::State;
 use crate::Result;
+use crate::archive::parity;
 use crate::simd::with_cpu;
 use crate::workers::lock;
 
@@ -35,6 +36,8 @@ pub(super) struct Intake {
     last_wave: WaveCounts,
     pairers: Mutex<Vec<Pairer>>,
     tasks: Vec<Task>,
+    /// How many of them hold a harvest.
+    decoded_tasks: usize,
 }
 
 #[derive(Clone, Copy, Default)]
@@ -51,6 +54,9 @@ struct WaveCounts {
 struct Task {
     /// For each of its inputs.
     parts: [Part; 2],
+    records: [u64; 2],
+    stream: usize,
+    is_in_step: bool,
     found_by: Option<&'static str>,
 }
 
@@ -93,33 +99,33 @@ impl Intake {
         self.last_wave = WaveCounts::default();
     }
 
-    /// Takes new reads. Their inputs must have been added.
-    pub(super) fn take(
-        &mut self,
-        chunks: &[Chunk],
-        state: &mut State,
-        learners: &mut Learners,
-    ) -> Result<()> {
+    /// Decodes new reads, and keeps the harvest for [`Self::absorb`]. Their inputs must have been added.
+    pub(super) fn decode(&mut self, chunks: &[Chunk], state: &State, discovery: &Discovery) {
         let (mood, mut tasks) = (self.mood(state), std::mem::take(&mut self.tasks));
         tasks.resize_with(tasks.len().max(chunks.len()), Task::default);
-        let (frozen, discovery, seeks_mates) =
-            (&*state, &*learners.discovery, self.last_wave.kept * READS_PER_MATE >= self.last_wave.reads);
+        let seeks_mates = self.last_wave.kept * READS_PER_MATE >= self.last_wave.reads;
         tasks.par_iter_mut().zip(chunks).with_max_len(1).for_each(|(task, chunk)| {
             let mut pairer = lock(&self.pairers).pop().unwrap_or_default();
             // Where nearly every read decodes by itself, mates are not worth looking for.
             pairer.prepare(chunk, seeks_mates || chunk.is_in_step);
-            task.found_by = pairer.found_by;
+            (task.found_by, task.stream) = (pairer.found_by, chunk.stream);
+            task.records = chunk.batches.each_ref().map(|batch| batch.len() as u64);
+            task.is_in_step = chunk.is_in_step;
             for (part, reads) in task.parts.iter_mut().zip(&pairer.lists) {
                 part.harvest.scanner = discovery.scanner(Self::is_wide(chunk.first_record));
-                part.decode(reads, frozen, mood);
+                part.decode(reads, state, mood);
             }
             lock(&self.pairers).push(pairer);
         });
+        (self.tasks, self.decoded_tasks) = (tasks, chunks.len());
+    }
+
+    pub(super) fn absorb(&mut self, state: &mut State, learners: &mut Learners) -> Result<()> {
+        let mut tasks = std::mem::take(&mut self.tasks);
         self.last_wave = WaveCounts::default();
-        for (task, chunk) in tasks.iter_mut().zip(chunks) {
-            self.count(chunk, task.found_by);
-            for (part, input) in task.parts.iter_mut().zip(chunk.stream..).filter(|(part, _)| part.reads > 0)
-            {
+        for task in &mut tasks[..std::mem::take(&mut self.decoded_tasks)] {
+            self.count(task);
+            for (part, input) in task.parts.iter_mut().zip(task.stream..).filter(|(part, _)| part.reads > 0) {
                 let library = state.libraries.assign(part.signature, input, &self.inputs[input].name);
                 part.kept.entries.iter_mut().for_each(|entry| entry.library = library);
                 part.harvest.scanner.set_library(library);
@@ -130,15 +136,19 @@ impl Intake {
             }
         }
         self.tasks = tasks;
+        // Reads with errors are a sign that parity will be needed.
+        if self.last_wave.undecoded * READS_PER_UNDECODED > self.last_wave.reads {
+            parity::prepare_tables();
+        }
         Ok(())
     }
 
-    fn count(&mut self, chunk: &Chunk, found_by: Option<&str>) {
-        let inputs = self.inputs[chunk.stream..].iter_mut().take(1 + usize::from(chunk.is_in_step));
-        for (input, batch) in inputs.zip(&chunk.batches) {
-            input.records += batch.len() as u64;
-            self.records += batch.len() as u64;
-            if let Some(how) = found_by.filter(|_| !input.is_paired) {
+    fn count(&mut self, task: &Task) {
+        let inputs = self.inputs[task.stream..].iter_mut().take(1 + usize::from(task.is_in_step));
+        for (input, records) in inputs.zip(task.records) {
+            input.records += records;
+            self.records += records;
+            if let Some(how) = task.found_by.filter(|_| !input.is_paired) {
                 log::info!("mates: {} has them, {how}; their overlap confirms it", input.name);
                 input.is_paired = true;
             }

@@ -286,6 +286,20 @@ pub mod cluster {
     pub const LEAST_LINK_DISTANCE: f32 = 0.3;
 }
 
+pub mod majority {
+    /// Bases that an outvoted read finds its place by, and what each counts: the further ones may be shifted too.
+    pub const LOOK_AHEAD: usize = 8;
+    pub const NEARNESS: [i32; LOOK_AHEAD] = [5, 5, 4, 4, 3, 3, 2, 2];
+    /// How far such a read may move on, and at what cost: after a deletion, a substitution, and insertions.
+    pub const MOVES: [(usize, i32); 4] = [(0, 0), (1, 0), (2, 0), (3, 4)];
+    pub const FURTHER_ERROR: i32 = 5;
+    /// A vote's weight by the bases that its read has had right since, and by its quality bin.
+    pub const STREAK_WEIGHTS: [u32; 8] = [6, 9, 12, 14, 16, 17, 18, 19];
+    pub const QUALITY_WEIGHTS: [u8; 4] = [8, 6, 3, 1];
+    /// Two passes are joined at a word of so many bases, which is unique in a strand.
+    pub const JOINING_BASES: usize = 8;
+}
+
 pub mod search {
     /// Evidence at which no other direction, site or archive need be tried.
     pub const CONCLUSIVE_NATS: f64 = 7.0;
@@ -307,6 +321,11 @@ pub mod search {
     pub const DOUBTFUL_TRUST: f32 = 0.4;
     /// What a copy's base counts for in each quality bin.
     pub const COPY_VOTES: [f32; 4] = [1.0, 0.6, 0.2, 0.0];
+    /// Reads that a plain vote takes. Two cannot outvote each other, and more than twelve add only time.
+    pub const FEWEST_VOTERS: usize = 3;
+    pub const MOST_VOTERS: usize = 12;
+    /// The checking that vouches for such a vote: its six tries then give a wrong strand once in 100,000 clusters.
+    pub const VOUCHING_NATS: f32 = 13.5;
     /// Reads that are looked at to find a cluster's distinct molecules.
     pub const MOST_READS: usize = 128;
     /// Molecules that a first search uses: a few, and more for each error a base. Wider ones use some times as many.

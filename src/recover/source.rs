@@ -2,13 +2,14 @@
 
 use std::collections::VecDeque;
 use std::path::Path;
+use std::sync::atomic::{AtomicBool, Ordering};
 
 use super::driver::Driver;
 use super::library::{Chunk, are_mates};
 use super::params::source::*;
 use super::wave::WaveSize;
 use crate::seqio::{Batch, ReadFile, ReadPath};
-use crate::{Resources, Result, Stage};
+use crate::{Error, Resources, Result, Stage};
 
 pub(crate) struct Source<'a> {
     unopened: VecDeque<ReadPath>,
@@ -43,6 +44,8 @@ struct Wave {
     warnings: Vec<String>,
     is_last: bool,
     is_near_end: bool,
+    /// An error counts only once its wave is needed.
+    failure: Option<Error>,
 }
 
 impl<'a> Source<'a> {
@@ -65,42 +68,72 @@ impl<'a> Source<'a> {
         Ok(Self { total_bytes: None, waiting: [Opened::new(file)?].into(), ..Self::from_paths(Vec::new()) })
     }
 
-    /// Gives the driver reads until they end or it has enough. The next wave is parsed while one is decoded.
+    /// Gives the driver reads until they end or it has enough.
+    ///
+    /// While one wave is decoded the next is parsed. While its harvest takes effect, which is work for one thread,
+    /// another starts on the wave after that. Where a wave ends does not depend on when it was parsed.
     pub(crate) fn feed(&mut self, driver: &mut Driver, resources: &Resources) -> Result<()> {
         let (mut wave, mut next, mut size) = (Wave::default(), Wave::default(), WaveSize::new(resources));
-        self.fill(&mut wave, &mut size, resources)?;
+        self.fill(&mut wave, &mut size, resources, || false);
         loop {
+            wave.failure.take().map_or(Ok(()), Err)?;
             driver.add_inputs(&std::mem::take(&mut wave.new_inputs));
             self.warnings.append(&mut wave.warnings);
-            let push = || driver.push(&wave.chunks[..wave.len], wave.is_near_end);
-            let (filled, pushed) = rayon::join(
-                || if wave.is_last { Ok(()) } else { self.fill(&mut next, &mut size, resources) },
-                push,
-            );
-            pushed?;
-            self.has_ended = wave.is_last;
-            if wave.is_last || driver.is_done() {
+            let Wave { is_last, is_near_end, .. } = wave;
+            let fill_next = || {
+                if !is_last {
+                    self.fill(&mut next, &mut size, resources, || false)
+                }
+            };
+            rayon::join(fill_next, || driver.decode(&wave.chunks[..wave.len]));
+
+            (wave.len, wave.is_last) = (0, is_last || next.is_last || next.failure.is_some());
+            let is_absorbed = AtomicBool::new(false);
+            let absorb = || {
+                let absorbed = driver.absorb(is_near_end);
+                is_absorbed.store(true, Ordering::Relaxed);
+                absorbed
+            };
+            let fill_ahead =
+                || self.fill(&mut wave, &mut size, resources, || is_absorbed.load(Ordering::Relaxed));
+            rayon::join(absorb, fill_ahead).0?;
+            self.has_ended = is_last;
+            if is_last || driver.is_done() {
                 return Ok(());
             }
-            filled?;
             std::mem::swap(&mut wave, &mut next);
         }
     }
 
-    fn fill(&mut self, wave: &mut Wave, size: &mut WaveSize, resources: &Resources) -> Result<()> {
-        size.next_wave();
-        wave.len = 0;
-        while !size.is_full(wave.len) && !wave.is_last {
+    /// Goes on filling `wave` until it is full or `should_pause`.
+    fn fill(
+        &mut self,
+        wave: &mut Wave,
+        size: &mut WaveSize,
+        resources: &Resources,
+        should_pause: impl Fn() -> bool,
+    ) {
+        if wave.len == 0 {
+            size.next_wave();
+        }
+        while !(size.is_full(wave.len) || wave.is_last || wave.failure.is_some() || should_pause()) {
             wave.chunks.resize_with(wave.chunks.len().max(wave.len + 1), Chunk::default);
-            wave.is_last = !self.fill_chunk(wave)?;
-            wave.chunks[wave.len].batches.iter().for_each(|batch| size.add(batch.len(), batch.bases_len()));
-            wave.len += usize::from(!wave.is_last);
+            match self.fill_chunk(wave) {
+                Ok(true) => {
+                    wave.chunks[wave.len]
+                        .batches
+                        .iter()
+                        .for_each(|batch| size.add(batch.len(), batch.bases_len()));
+                    wave.len += 1;
+                }
+                Ok(false) => wave.is_last = true,
+                Err(error) => wave.failure = Some(error),
+            }
         }
         let done = self.bytes_consumed();
         wave.is_near_end =
             wave.is_last || self.total_bytes.is_some_and(|total| done as f64 * NEAR_END > total as f64);
         resources.report(Stage::Reading, done, self.total_bytes);
-        Ok(())
     }
 
     fn bytes_consumed(&self) -> u64 {

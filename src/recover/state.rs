@@ -92,6 +92,11 @@ impl State {
         self.archives.get(archive)?.as_ref().filter(|archive| archive.is_active)
     }
 
+    /// Whether more of an archive's strands are of use: to restore it, or to be counted.
+    pub(super) fn wants(&self, archive: &Archive) -> bool {
+        archive.is_active && (self.settings.is_thorough || !archive.store.is_complete())
+    }
+
     /// The active archives whose strands may lie between these flanks.
     #[inline(always)]
     pub(super) fn candidates(&self, flanks: usize) -> impl Iterator<Item = &Archive> + Clone {

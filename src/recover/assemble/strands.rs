@@ -70,12 +70,13 @@ pub(super) struct Reading<'a> {
 impl Reading<'_> {
     /// The archives that its flanks point to, and the sites if they show them; else all archives.
     fn by_flanks(&self, placer: &mut Placer) -> (Vec<&Archive>, Vec<Site>) {
-        let set =
-            self.flanks.place(Molecule::single(&self.contig.draft), placer).map(|set| &self.flanks.sets[set]);
+        // Until contigs have shown their own flanks, those of whole reads tell the archives apart.
+        let flanks = if self.flanks.sets.is_empty() { &self.state.flanks } else { self.flanks };
+        let set = flanks.place(Molecule::single(&self.contig.draft), placer).map(|set| &flanks.sets[set]);
         let Some(set) = set.filter(|set| {
             set.locator.has_flanks() && placer.inserts.iter().any(|insert| set.locator.is_convincing(insert))
         }) else {
-            return (self.state.opened().filter(|archive| archive.is_active).collect(), Vec::new());
+            return (self.state.opened().filter(|archive| self.state.wants(archive)).collect(), Vec::new());
         };
         let archives: Vec<&Archive> =
             set.archives.iter().filter_map(|&archive| self.state.active(archive)).collect();
@@ -105,15 +106,17 @@ impl Reading<'_> {
 
     /// Decodes the strands that the draft holds exactly, or with duplications.
     pub(super) fn decode(&self, tools: &mut Tools, outcome: &mut Outcome) {
-        let draft = &self.contig.draft;
-        for archive in self.by_flanks(&mut tools.placer).0 {
+        let (draft, archives) = (&self.contig.draft, self.by_flanks(&mut tools.placer).0);
+        // A repair costs some fifty exact tries, and the search can make it later.
+        let repairs = archives.len() <= MOST_SCANNED_ARCHIVES;
+        for archive in archives {
             let mut voter = Voter {
                 votes: Some(&mut outcome.finds.votes),
                 reads: 0,
                 way: Way::Assembled,
                 spent_nats: 0.0,
             };
-            let windows = tools.algebra.decode_anywhere(archive, draft, true, &mut voter);
+            let windows = tools.algebra.decode_anywhere(archive, draft, repairs, &mut voter);
             let is_credible = archive.check_nats - voter.spent_nats >= CREDIBLE_NATS;
             for window in windows.into_iter().filter(|_| is_credible) {
                 let mut strand = draft[window.span.clone()].to_vec();

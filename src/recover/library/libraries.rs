@@ -46,7 +46,11 @@ impl Signature {
         lengths.sort_unstable();
         let median_length = lengths.get(lengths.len() / 2).copied().unwrap_or(0);
         let same = lengths.iter().filter(|&&length| length == median_length).count();
-        let doubtful = |symbols: &[u8]| symbols.iter().filter(|&&symbol| quality_bin(symbol) > 0).count();
+        // Counting in bytes lets the compiler use vectors.
+        let doubtful = |symbols: &[u8]| -> usize {
+            let in_run = |run: &[u8]| run.iter().map(|&symbol| u8::from(quality_bin(symbol) > 0)).sum::<u8>();
+            symbols.chunks(255).map(|run| usize::from(in_run(run))).sum()
+        };
         let doubtful: usize = sample().map(|(symbols, _)| doubtful(symbols)).sum();
         Self {
             reads: reads.entries.len(),

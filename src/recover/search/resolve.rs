@@ -1,7 +1,7 @@
 //! From one cluster of inserts to its strand.
 
 use super::beam::Breadth;
-use super::ladder::Yield;
+use super::ladder::{Ladder, Yield};
 use super::observation::Observation;
 use super::searcher::{Found, Searcher};
 use crate::recover::backlog::Ticket;
@@ -113,24 +113,20 @@ impl Round<'_> {
     ) {
         let archives = self.archives_of(centre, members);
         let Some(likeliest) = archives.first() else { return };
-        let molecules = self.molecules(members, likeliest);
-        if molecules.is_empty() || self.breadth.is_tempered && molecules.len() < 3 {
-            return;
-        }
+        let observations = self.observations(&members[..members.len().min(MOST_READS)]);
+        let by_vote = (self.breadth == Ladder::rung(0).breadth && archives.len() <= FEW_ARCHIVES)
+            .then(|| searcher.by_majority(&archives, &observations));
+        let (best, molecules) = match by_vote.flatten() {
+            Some(best) => (Some(best), observations),
+            None => {
+                let molecules = self.molecules(observations, likeliest);
+                if molecules.is_empty() || self.breadth.is_tempered && molecules.len() < 3 {
+                    return;
+                }
+                (self.search(searcher, &archives, members, &molecules), molecules)
+            }
+        };
         outcome.gain.searches += 1;
-        let mut best: Option<(Found, &Archive, bool)> = None;
-        for (archive, is_reversed) in self.tries(searcher, &archives, members, &molecules) {
-            let observations = placed(&molecules, archive.shape().length, is_reversed);
-            if !reach_both_ends(&observations) {
-                continue;
-            }
-            let rival = best.as_ref().map(|(found, ..)| found);
-            let found = searcher.search(archive, &self.state.libraries, &observations, self.breadth, rival);
-            best = found.map(|found| (found, archive, is_reversed)).or(best);
-            if best.as_ref().is_some_and(|(found, ..)| found.evidence >= CONCLUSIVE_NATS) {
-                break;
-            }
-        }
         let Some((found, archive, is_reversed)) = best else { return };
         let reads = if found.is_settled() { self.explain(archive, members, outcome) } else { 0 };
         found.vote(archive, molecules.len(), reads, Way::Searched, &mut outcome.finds.votes);
@@ -149,6 +145,30 @@ impl Round<'_> {
         if is_measured {
             self.measure(archive, &found.bases, members, is_reversed, outcome);
         }
+    }
+
+    /// The best strand under any of the archives, and whether it runs against the centre.
+    fn search<'a>(
+        &self,
+        searcher: &mut Searcher,
+        archives: &[&'a Archive],
+        members: &[Member],
+        molecules: &[Observation],
+    ) -> Option<(Found, &'a Archive, bool)> {
+        let mut best: Option<(Found, &Archive, bool)> = None;
+        for (archive, is_reversed) in self.tries(searcher, archives, members, molecules) {
+            let observations = placed(molecules, archive.shape().length, is_reversed);
+            if !reach_both_ends(&observations) {
+                continue;
+            }
+            let rival = best.as_ref().map(|(found, ..)| found);
+            let found = searcher.search(archive, &self.state.libraries, &observations, self.breadth, rival);
+            best = found.map(|found| (found, archive, is_reversed)).or(best);
+            if best.as_ref().is_some_and(|(found, ..)| found.evidence >= CONCLUSIVE_NATS) {
+                break;
+            }
+        }
+        best
     }
 
     /// The archives that the members' flanks allow, those whose strands are about as long as the centre first.
@@ -195,13 +215,12 @@ impl Round<'_> {
         tries
     }
 
-    /// The distinct molecules among the members, the most telling first. More of them than their error rate calls
+    /// The distinct molecules among the reads, the most telling first. More of them than their error rate calls
     /// for only cost time, unless a cheaper search has failed.
-    fn molecules(&self, members: &[Member], archive: &Archive) -> Vec<Observation> {
+    fn molecules(&self, reads: Vec<Observation>, archive: &Archive) -> Vec<Observation> {
         let models = self.state.libraries.models(&archive.shape());
         let error_rate = |observation: &Observation| models[usize::from(observation.library)].error_rate;
-        let mut molecules =
-            Observation::of_molecules(self.observations(&members[..members.len().min(MOST_READS)]));
+        let mut molecules = Observation::of_molecules(reads);
         let lowest = molecules.iter().map(error_rate).fold(1.0, f32::min);
         molecules.sort_by_key(|molecule| (error_rate(molecule) / (lowest + ALIKE_ERROR_RATE)) as u32);
         let factor = if self.breadth.width > 4 { WIDER_MOLECULES } else { 1.0 };
@@ -226,8 +245,9 @@ impl Round<'_> {
         let mut observations = Vec::with_capacity(members.len());
         with_cpu!(|cpu| for member in members {
             let record = self.state.unresolved.get(member.insert);
-            let library =
-                self.source(member.insert).map_or(0, |(ticket, _)| self.state.backlog.library(ticket));
+            // Looking it up misses the cache.
+            let source = self.source(member.insert).filter(|_| self.state.libraries.len() > 1);
+            let library = source.map_or(0, |(ticket, _)| self.state.backlog.library(ticket));
             let mut observation = Observation::new(record.symbols(cpu), record.label().ends, library);
             observation.seam = record.label().seam;
             if member.is_reversed {

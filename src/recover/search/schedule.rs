@@ -305,7 +305,9 @@ impl Search {
             };
             batch.clear();
             while batch.len() < size && done < tasks.len() {
-                batch.extend(self.claim(tasks[done], rung));
+                if state.candidates(tasks[done].flanks as usize).any(|archive| state.wants(archive)) {
+                    batch.extend(self.claim(tasks[done], rung));
+                }
                 done += 1;
             }
             let round = Round {

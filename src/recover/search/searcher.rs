@@ -2,8 +2,10 @@
 
 use super::beam::{Beam, Breadth, Problem};
 use super::observation::{Observation, unread_positions};
+use crate::recover::align::Majority;
 use crate::recover::library::Libraries;
 use crate::recover::params::search::*;
+use crate::recover::reads::End;
 use crate::recover::recovering::Archive;
 use crate::recover::store::{Ballot, Votes, Way};
 use crate::simd::with_cpu;
@@ -16,6 +18,8 @@ pub struct Searcher {
     /// For the archive with this number.
     workspace: Option<(usize, Workspace)>,
     planes: Planes,
+    reversed: Planes,
+    majority: Majority,
     unread: Vec<bool>,
 }
 
@@ -82,6 +86,53 @@ impl Searcher {
         let ((slot, bases), evidence) =
             self.beam.best_word(codec.final_check_nats().into(), least, accept)?;
         Some(Found { archive: archive.number, slot, payload: work.payload.clone(), bases, evidence })
+    }
+
+    /// The strand that a plain vote among whole reads spells, and whether it runs against them. It costs a
+    /// twentieth of the narrowest search, and rests on the strand's checks alone.
+    pub(in crate::recover) fn by_majority<'a>(
+        &mut self,
+        archives: &[&'a Archive],
+        reads: &[Observation],
+    ) -> Option<(Found, &'a Archive, bool)> {
+        let whole = reads.iter().filter(|read| read.ends == [End::EXACT; 2] && read.seam.is_none());
+        let voters: Vec<&[u8]> = whole.map(|read| &read.symbols[..]).take(MOST_VOTERS).collect();
+        let checked = || archives.iter().filter(|archive| archive.check_nats >= VOUCHING_NATS);
+        if voters.len() < FEWEST_VOTERS || checked().next().is_none() {
+            return None;
+        }
+        let mut majority = std::mem::take(&mut self.majority);
+        let found = majority.find(&voters, |bases| checked().find_map(|archive| self.read(archive, bases)));
+        self.majority = majority;
+        found
+    }
+
+    /// The strand that `bases` are in either direction, but for duplications if the checks can vouch for that.
+    fn read<'a>(&mut self, archive: &'a Archive, bases: &[u8]) -> Option<(Found, &'a Archive, bool)> {
+        let (codec, work) = (&archive.codec, workspace(&mut self.workspace, archive));
+        let (shape, [forward, reversed]) = (archive.shape(), [&mut self.planes, &mut self.reversed]);
+        let repairs = archive.repair_nats >= VOUCHING_NATS
+            && shape.t.is_some_and(|t| bases.len().abs_diff(shape.length) <= t * shape.k);
+        with_cpu!(|cpu| forward.read(cpu, bases));
+        reversed.set_to_reverse_complement(forward);
+        let both = [(&*forward, false), (&*reversed, true)];
+        let exact = both.iter().find_map(|&(planes, is_reversed)| {
+            Some((codec.decode(planes, work)?, planes.to_symbols(), archive.check_nats, is_reversed))
+        });
+        let (slot, bases, nats, is_reversed) = exact.or_else(|| {
+            both.iter().filter(|_| repairs).find_map(|&(planes, is_reversed)| {
+                let (slot, _) = with_cpu!(|cpu| codec.repair(cpu, planes, work))?;
+                Some((slot, work.strand.to_symbols(), archive.repair_nats, is_reversed))
+            })
+        })?;
+        let found = Found {
+            archive: archive.number,
+            slot,
+            payload: work.payload.clone(),
+            bases,
+            evidence: nats.into(),
+        };
+        Some((found, archive, is_reversed))
     }
 
     /// The nats in favour of some strand of the archive starting where the observations do.
