@@ -137,9 +137,9 @@ struct ModelArgs {
     #[arg(num_args = 0..=1, require_equals = true, default_missing_value = "true")]
     informative_qualities: Option<bool>,
 
-    /// Bases that a duplication repeats and a removal takes out [default: 1]
-    #[arg(short = 'k', long, value_name = "K", help_heading = "Duplications")]
-    duplication_length: Option<usize>,
+    /// Bases that a duplication repeats and a removal takes out; LO-HI draws a length for each [default: 1]
+    #[arg(short = 'k', long, value_name = "K", value_parser = lengths, help_heading = "Duplications")]
+    duplication_length: Option<RangeInclusive<usize>>,
     /// Duplications per base
     #[arg(long, value_name = "RATE", help_heading = "Duplications")]
     duplication_rate: Option<f64>,
@@ -194,7 +194,11 @@ impl ModelArgs {
             run_length_share: self.run_length_share.unwrap_or(preset.run_length_share),
             burst: self.burst.unwrap_or(preset.burst),
             informative_qualities: self.informative_qualities.unwrap_or(preset.informative_qualities),
-            duplication_length: self.duplication_length.unwrap_or(preset.duplication_length),
+            duplication_length: self
+                .duplication_length
+                .as_ref()
+                .map_or(preset.duplication_length, |k| *k.start()),
+            longest_duplication: self.duplication_length.map(|k| *k.end()),
             duplication_rate: self.duplication_rate.unwrap_or(preset.duplication_rate),
             duplications: self.duplications.unwrap_or(preset.duplications),
             removals: self.removals.unwrap_or(preset.removals),

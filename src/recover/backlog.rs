@@ -18,6 +18,7 @@ pub(super) struct Backlog {
     pub(super) entries: ScratchVec<Entry>,
     /// The reads of each pair.
     pub(super) pairs: ScratchVec<[u32; 2]>,
+    waiting: Waiting,
 }
 
 /// The reads that are not explained.
@@ -34,7 +35,7 @@ impl Backlog {
     pub(super) fn new(budget: &Budget) -> Self {
         let (symbols, entries, pairs) =
             (ScratchVec::new(budget), ScratchVec::new(budget), ScratchVec::new(budget));
-        Self { symbols, entries, pairs }
+        Self { symbols, entries, pairs, waiting: Waiting::default() }
     }
 
     pub(super) fn len(&self) -> u32 {
@@ -46,7 +47,10 @@ impl Backlog {
         let (first, offset) = (self.entries.len(), self.symbols.len() as u64);
         self.symbols.extend_from_slice(&reads.symbols)?;
         self.entries.extend_from_slice(&reads.entries)?;
-        self.entries[first..].iter_mut().for_each(|entry| entry.start += offset);
+        for entry in &mut self.entries[first..] {
+            entry.start += offset;
+            self.waiting.count(entry, 1);
+        }
         Ok(())
     }
 
@@ -108,7 +112,10 @@ impl Backlog {
             Ticket::Read(read) => [read; 2],
             Ticket::Pair(pair) => self.pairs[pair as usize],
         };
-        reads.into_iter().for_each(|read| self.entries[read as usize].fate |= fate);
+        for read in reads {
+            let entry = &mut self.entries[read as usize];
+            self.waiting.change(entry, entry.fate | fate);
+        }
     }
 
     /// Notes that a strand in it is known, and returns the records that this newly accounts for.
@@ -121,20 +128,34 @@ impl Backlog {
 
     /// Forgets what was concluded from flanks that have changed.
     pub(super) fn forget_placements(&mut self) {
-        self.entries.iter_mut().for_each(|entry| entry.fate -= Fate::WHOLE | Fate::JOINED | Fate::LONG);
+        for entry in self.entries.iter_mut() {
+            self.waiting.change(entry, entry.fate - (Fate::WHOLE | Fate::JOINED | Fate::LONG));
+        }
     }
 
     pub(super) fn waiting(&self) -> Waiting {
-        let mut waiting = Waiting::default();
-        for entry in self.entries.iter().filter(|entry| !entry.fate.contains(Fate::EXPLAINED)) {
-            if entry.fate.intersects(Fate::WHOLE | Fate::JOINED) {
-                waiting.whole += 1;
-            } else {
-                waiting.loose += 1;
-                waiting.loose_bases += u64::from(entry.len);
-            }
+        self.waiting
+    }
+}
+
+impl Waiting {
+    /// Adds a read `times` times.
+    #[inline(always)]
+    fn count(&mut self, entry: &Entry, times: i64) {
+        let times = if entry.fate.contains(Fate::EXPLAINED) { 0 } else { times };
+        if entry.fate.intersects(Fate::WHOLE | Fate::JOINED) {
+            self.whole = self.whole.wrapping_add_signed(times);
+        } else {
+            self.loose = self.loose.wrapping_add_signed(times);
+            self.loose_bases = self.loose_bases.wrapping_add_signed(times * i64::from(entry.len));
         }
-        waiting
+    }
+
+    #[inline(always)]
+    fn change(&mut self, entry: &mut Entry, fate: Fate) {
+        self.count(entry, -1);
+        entry.fate = fate;
+        self.count(entry, 1);
     }
 }
 

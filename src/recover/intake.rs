@@ -46,7 +46,7 @@ struct WaveCounts {
     /// Those that went to the backlog, and the inserts that were left to clustering.
     kept: u64,
     undecoded: u64,
-    saved_at_edges: u64,
+    saved_dearly: u64,
 }
 
 /// The buffers of one chunk.
@@ -77,15 +77,13 @@ pub(super) struct Learners<'a> {
 
 impl Intake {
     fn mood(&self, state: &State) -> Mood {
-        let WaveCounts { reads, undecoded, saved_at_edges: saved, .. } = self.last_wave;
+        let WaveCounts { reads, undecoded, saved_dearly: saved, .. } = self.last_wave;
         let has_errors = || state.libraries.header_error_rate().is_some_and(|rate| rate > 0.0);
+        let has_paid = reads == 0 || saved * u64::from(CREDIT_PER_HIT) > undecoded;
         Mood {
             keeps_known: if reads == 0 { has_errors() } else { undecoded * READS_PER_UNDECODED > reads },
-            edge_credit: if reads == 0 || saved * u64::from(CREDIT_PER_HIT) > undecoded {
-                FIRST_CREDIT
-            } else {
-                LATER_CREDIT
-            },
+            edge_credit: if has_paid { FIRST_CREDIT } else { LATER_CREDIT },
+            undoing_credit: if has_paid { FIRST_UNDOINGS } else { LATER_UNDOINGS },
         }
     }
 
@@ -172,7 +170,7 @@ impl Intake {
         self.header_reads += std::mem::take(&mut harvest.header_reads);
         self.last_wave.reads += reads as u64;
         self.last_wave.undecoded += std::mem::take(&mut harvest.undecoded);
-        self.last_wave.saved_at_edges += std::mem::take(&mut harvest.saved_at_edges);
+        self.last_wave.saved_dearly += std::mem::take(&mut harvest.saved_dearly);
         Ok(())
     }
 

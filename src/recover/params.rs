@@ -85,6 +85,10 @@ pub mod scouting {
     pub const READS_PER_DEEP: usize = 32;
     pub const MOST_BLIND_DEEP: usize = 128;
     pub const MOST_DEEP: usize = 800;
+    /// For each of the wide searches, by effort: the candidates that get it.
+    pub const WIDE_SEARCHES: [[usize; 3]; 2] = [[128, 512, 2048], [48, 256, 1024]];
+    /// By effort, for each of them: the candidates that must have shown a sign of a header strand before.
+    pub const SIGNS: [[usize; 2]; 3] = [[2, 4], [0, 2], [0, 0]];
     /// Batches spent on more anchors, at error rates at which quick searches find few.
     pub const DEEP_BATCHES_FOR_FLANKS: usize = 3;
     pub const DEEP_FROM_ERROR_RATE: f64 = 0.08;
@@ -202,6 +206,10 @@ pub mod header {
     pub const PLACED_PENALTY: i32 = 1200;
     /// Nats of evidence that chance does not give.
     pub const SURE_NATS: f64 = 16.0;
+    /// Nats from which a search's digits join the solving, and at which it is a sign of an archive: chance gives
+    /// that to one in 30 runs of foreign reads.
+    pub const FAINT_NATS: f64 = 5.0;
+    pub const SIGN_NATS: f64 = 10.5;
     /// The last bases before the evidence's peak are the least certain.
     pub const UNSURE_BASES: usize = 3;
     /// Only so much of a long strand is needed: it holds the whole record.
@@ -210,12 +218,26 @@ pub mod header {
     pub const START_OFFSETS: [i32; 6] = [6, -6, 18, -18, 30, -30];
     pub const QUICK_WIDTH: usize = 20;
     pub const DEEP_WIDTH: usize = 96;
+    /// The wide searches: each one's width, and how many of the best starts so far it tries.
+    pub const WIDE_WIDTHS: [(usize, usize); 2] = [(1024, 3), (16_384, 1)];
+    /// The errors that a search expects of each kind: where a stretch has fewer repeats than the last figure, and
+    /// where it has more. About half of all errors make a repeat.
+    pub const EXPECTED_ERRORS: [f64; 2] = [0.01, 0.05];
+    pub const NOISY_REPEATS: f64 = 0.03;
+    /// Like candidates that a wide search reads together.
+    pub const MOST_JOINED: usize = 6;
     /// The edit distance, in percent, within which candidates join a consensus; unrelated ones are near 47.
     pub const NEIGHBOUR_PERCENT: usize = 43;
     pub const MOST_MEMBERS: usize = 40;
-    /// A record takes 200 bases of equations; a tenth more makes them all but surely independent.
-    pub const SOLVING_BASES: usize = 220;
+    /// Equations that a few prefixes must have between them: a tenth more than a record takes makes them all but
+    /// surely independent.
+    pub const SOLVING_EQUATIONS: usize = 132;
+    /// Tries at a record, some 50 µs each: from a few prefixes, and from the surest digits of all.
     pub const SOLVING_TRIES: usize = 100;
+    pub const FAINT_TRIES: usize = 2000;
+    /// Those tries lower each prefix's certainty by up to so many nats, or leave it out with this chance.
+    pub const DOUBT_NATS: usize = 6;
+    pub const LEFT_OUT_ONE_IN: usize = 6;
     /// Hits that wait for others of their archive: of one strand, and of one tag.
     pub const HITS_A_STRAND: usize = 4;
     pub const MOST_UNSOLVED: usize = 512;
@@ -246,6 +268,14 @@ pub mod direct {
     pub const FIRST_CREDIT: u32 = 64;
     pub const LATER_CREDIT: u32 = 2;
     pub const CREDIT_PER_HIT: u32 = 4;
+    /// Tries at undoing duplications of any length, about 2 µs each: the most for one read; those that a task may
+    /// spend in vain, at first and later; and what a hit earns.
+    pub const MOST_UNDOINGS: u32 = 400;
+    pub const FIRST_UNDOINGS: u32 = 8000;
+    pub const LATER_UNDOINGS: u32 = 100;
+    pub const UNDOINGS_PER_HIT: u32 = 400;
+    /// Ordinary noise seldom makes a read longer by this much. Reads with less are left to the search.
+    pub const TELLING_EXCESS: usize = 8;
     /// Longer repeats across a primer's edge are too rare to look for.
     pub const LONGEST_EDGE_REPEAT: usize = 5;
     /// Shorter repeats with one difference arise by chance in over 1 % of strands.
@@ -256,6 +286,18 @@ pub mod direct {
     pub const WIDE_SCAN_READS: u64 = 20_000;
     pub const WIDE_SCAN_EVERY: u64 = 32;
     pub const SAMPLED_REPAIRS: f64 = 200.0;
+}
+
+pub mod repeats {
+    /// A duplication with another inside it has copies this far apart.
+    pub const LONGEST_PERIOD: usize = 64;
+    /// Chance gives a repeat of this period to one strand in 300, and two like stretches of so many bases within
+    /// reach of each other to one in 2,000. The latter mark a duplication even where its copies differ elsewhere.
+    pub const SURE_PERIOD: usize = 8;
+    pub const SURE_STRETCH: usize = 12;
+    /// A duplication's place and length take about as much to tell as this many bases, so undoing a shorter one
+    /// makes a read no likelier. Reaching the strand's length is worth as much again.
+    pub const BASES_A_DUPLICATION: isize = 5;
 }
 
 pub mod cluster {

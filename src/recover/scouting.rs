@@ -59,6 +59,9 @@ impl Scouting {
                 let searched = self.discovery.search(Need::Deep(DEEP_BATCH, false), |_| false);
                 done += if searched.candidates == 0 { usize::MAX / 2 } else { searched.candidates };
             }
+            if occasion > Occasion::Passing {
+                self.search_widely(state, occasion);
+            }
             self.take_stock(state, false);
         }
         // Flanks from a few very noisy reads are poor.
@@ -78,6 +81,23 @@ impl Scouting {
             self.take_stock(state, false);
         }
         self.take_stock(state, occasion == Occasion::Last);
+    }
+
+    /// Widens the search of the likeliest candidates, if some have shown more than chance gives. No one of them
+    /// need be read far, as the record is solved from the surest digits of all.
+    fn search_widely(&mut self, state: &State, occasion: Occasion) {
+        let effort = state.settings.effort as usize;
+        let depths = if occasion == Occasion::Last { &WIDE_SEARCHES[..] } else { &WIDE_SEARCHES[..1] };
+        for (level, counts) in depths.iter().enumerate() {
+            let mut done = 0;
+            while done < counts[effort]
+                && !self.has_wanted(state)
+                && self.discovery.signs() >= SIGNS[effort][level]
+            {
+                let searched = self.discovery.search(Need::Wide(DEEP_BATCH, level), |_| false);
+                done += if searched.candidates == 0 { counts[effort] } else { searched.candidates };
+            }
+        }
     }
 
     /// A last look, after all else has failed, for a library so noisy that quick searches missed it.
@@ -138,15 +158,16 @@ impl Scouting {
             done += if searched.candidates == 0 { most } else { searched.candidates };
         }
         (done, fruitless) = (0, 0);
-        let sharing = |scouting: &Self| {
-            scouting.settled_sets(state).sets.iter().map(|set| set.archives.len()).max().unwrap_or(0)
-        };
-        while done < most
-            && fruitless < QUICK_BATCH + QUICK_PER_SHARING_ARCHIVE * sharing(self).saturating_sub(1)
-        {
+        let sharing =
+            |scouting: &Self| scouting.settled_sets(state).sets.iter().map(|set| set.archives.len()).max();
+        let mut sharers = 0;
+        while done < most && fruitless < QUICK_BATCH + QUICK_PER_SHARING_ARCHIVE * sharers {
             let searched = self.discovery.search(Need::Any(QUICK_BATCH), |_| false);
             self.discovery.teach(&mut self.learner, None);
             self.flank_changes += self.learner.learn(false);
+            if fruitless == 0 {
+                sharers = sharing(self).unwrap_or(0).saturating_sub(1);
+            }
             fruitless = if searched.new_hits > 0 { 0 } else { fruitless + searched.candidates };
             done += if searched.candidates == 0 { most } else { searched.candidates };
         }

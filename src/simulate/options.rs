@@ -39,6 +39,8 @@ pub struct SimulateOptions {
     pub informative_qualities: bool,
     /// The number of bases that a duplication repeats and a removal takes out.
     pub duplication_length: usize,
+    /// If set, each duplication and removal has a length of its own, drawn evenly from `duplication_length` to this.
+    pub longest_duplication: Option<usize>,
     /// Duplications per base.
     pub duplication_rate: f64,
     /// Duplications in every read, beyond those of `duplication_rate`.
@@ -125,6 +127,7 @@ impl Default for SimulateOptions {
             burst: 0.0,
             informative_qualities: false,
             duplication_length: 1,
+            longest_duplication: None,
             duplication_rate: 0.0,
             duplications: 0,
             removals: 0,
@@ -285,6 +288,11 @@ impl SimulateOptions {
         }
         check_range("number of PCR cycles", self.pcr_cycles, 0..=100)?;
         check_range("duplication length", self.duplication_length, 1..=2000)?;
+        check_range(
+            "longest duplication",
+            self.longest_duplication.unwrap_or(2000),
+            self.duplication_length..=2000,
+        )?;
         check_range("number of duplications", self.duplications, 0..=1000)?;
         check_range("number of removals", self.removals, 0..=1000)?;
         check_range("paired length", self.paired_length.unwrap_or(1), 1..=1_000_000)?;

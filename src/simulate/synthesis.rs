@@ -44,17 +44,23 @@ impl<'a> Synthesiser<'a> {
 
     fn duplicate(&self, bases: &mut Vec<u8>, random: &mut Random) {
         let (options, ordered) = (self.options, bases.len());
-        let length = options.duplication_length;
+        let shortest = options.duplication_length;
+        let draw_length = |random: &mut Random| match options.longest_duplication {
+            Some(longest) if longest > shortest => shortest + random.below(longest - shortest + 1),
+            _ => shortest,
+        };
         for _ in 0..options.removals {
+            let length = draw_length(random);
             let Some(repeat) = pick_duplication(bases, length, random) else { break };
             bases.drain(repeat..repeat + length);
         }
-        if bases.len() < length {
+        if bases.len() < shortest {
             return;
         }
         let trials = if options.duplication_rate > 0.0 { ordered } else { 0 };
         let by_rate = (0..trials).filter(|_| random.chance(options.duplication_rate)).count();
         for _ in 0..options.duplications + by_rate {
+            let length = draw_length(random).min(bases.len());
             let (start, end) = (random.below(bases.len() - length + 1), bases.len());
             bases.resize(end + length, 0);
             bases.copy_within(start..end, start + length);

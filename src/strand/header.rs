@@ -4,6 +4,7 @@
 //! a tag, and then one random linear equation on the record each. So any prefix of any header strand is of
 //! use, and a reader needs neither the length nor the place of the end.
 
+use super::equations::Equation;
 use super::{MAX_LENGTH, Shape, Tree};
 use crate::bits::{self, next_digit};
 
@@ -57,31 +58,41 @@ pub(crate) fn encode(tree: &Tree, record: &Record, tag: u32, seed: u32, length: 
 }
 
 /// The longest prefix of some bases that is the prefix of a header strand. Its last few digits may be chance.
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, PartialEq)]
 pub(crate) struct Prefix {
     pub(crate) bases: usize,
     digits: Vec<u8>,
+    /// For each digit, the nats that speak for it.
+    certainties: Vec<f32>,
 }
 
 impl Prefix {
     /// Sixty bases pass 24 guards, which chance does once in 10^19 places.
     pub(crate) const MIN_BASES: usize = 60;
 
-    /// `None` if the prefix is too short to be sure of.
+    /// For bases as they were read. `None` if the prefix is too short to be sure of.
     pub(crate) fn read(tree: &Tree, bases: &[u8]) -> Option<Self> {
-        let mut node = tree.root();
-        let mut symbols = bases.iter().take(MAX_LENGTH).enumerate().map_while(move |(position, base)| {
-            let symbol = tree.symbol(&node, base & 3);
-            let is_valid = symbol != 0 && tree.guard(&node, position).is_none_or(|guard| guard == symbol);
-            is_valid.then(|| node = tree.child(&node, position, base & 3)).map(|()| (position, symbol))
-        });
-        symbols.clone().nth(Self::MIN_BASES - 1)?;
-        let mut prefix = Self { bases: 0, digits: Vec::new() };
-        for (position, symbol) in &mut symbols {
+        symbols(tree, bases).nth(Self::MIN_BASES - 1)?;
+        let length = symbols(tree, bases).count();
+        let nats_a_base = 0.4 * 3f32.ln();
+        Self::with_certainties(tree, bases, (0..length).rev().map(|after| after as f32 * nats_a_base))
+    }
+
+    /// For bases that a search found, with the nats that speak for each. `None` if they hold no equation.
+    pub(crate) fn with_certainties(
+        tree: &Tree,
+        bases: &[u8],
+        certainties: impl Iterator<Item = f32>,
+    ) -> Option<Self> {
+        let mut prefix = Self { bases: 0, digits: Vec::new(), certainties: Vec::new() };
+        for (symbol, certainty) in symbols(tree, bases).zip(certainties) {
+            if !is_guard(prefix.bases) {
+                prefix.digits.push(symbol - 1);
+                prefix.certainties.push(certainty);
+            }
             prefix.bases += 1;
-            prefix.digits.extend((!is_guard(position)).then_some(symbol - 1));
         }
-        Some(prefix)
+        (prefix.digits.len() > SEED_DIGITS + TAG_DIGITS).then_some(prefix)
     }
 
     pub(crate) fn seed(&self) -> u32 {
@@ -95,7 +106,15 @@ impl Prefix {
     /// Whether the first equations hold for `record`.
     pub(crate) fn describes(&self, record: &Record) -> bool {
         let holds = |(coefficients, value)| dot(&coefficients, record) == value;
-        (SEED_DIGITS + TAG_DIGITS..).take(16).all(|index| holds(self.equation(index)))
+        (SEED_DIGITS + TAG_DIGITS..self.digits.len()).take(16).all(|index| holds(self.equation(index)))
+    }
+
+    /// Those on the record, each with the nats that speak for it.
+    pub(crate) fn equations(&self) -> impl Iterator<Item = (Equation, f32)> {
+        (SEED_DIGITS + TAG_DIGITS..self.digits.len()).map(|index| {
+            let (coefficients, value) = self.equation(index);
+            (Equation::new(&coefficients, value), self.certainties[index])
+        })
     }
 
     fn equation(&self, index: usize) -> (Record, u8) {
@@ -104,38 +123,14 @@ impl Prefix {
     }
 }
 
-/// The record that these prefixes describe, from the equations farthest from their ends. The caller checks it.
-pub(crate) fn solve(prefixes: &[&Prefix]) -> Option<Record> {
-    let mut order = Vec::new();
-    for prefix in prefixes {
-        order.extend((SEED_DIGITS + TAG_DIGITS..prefix.digits.len()).map(|index| (prefix, index)));
-    }
-    order.sort_by_key(|(prefix, index)| std::cmp::Reverse(prefix.digits.len() - index));
-    let mut pivots: Vec<Option<(Record, u8)>> = vec![None; RECORD_DIGITS];
-    let mut missing = RECORD_DIGITS;
-    for (prefix, index) in order {
-        let (mut row, mut value) = prefix.equation(index);
-        while let Some(column) = row.iter().position(|&coefficient| coefficient != 0) {
-            let Some((pivot, pivot_value)) = &pivots[column] else {
-                pivots[column] = Some((row, value));
-                missing -= 1;
-                break;
-            };
-            // In GF(3) every non-zero number is its own inverse.
-            let factor = 3 - row[column] * pivot[column] % 3;
-            row.iter_mut().zip(pivot).for_each(|(to, from)| *to = (*to + factor * from) % 3);
-            value = (value + factor * pivot_value) % 3;
-        }
-        if missing == 0 {
-            break;
-        }
-    }
-    let mut record = [0; RECORD_DIGITS];
-    for column in (0..RECORD_DIGITS).rev() {
-        let (row, value) = pivots[column].as_ref()?;
-        record[column] = (value + 3 - dot(row, &record)) * row[column] % 3;
-    }
-    Some(record)
+/// The word's symbols, for as long as `bases` are those of a header strand.
+fn symbols(tree: &Tree, bases: &[u8]) -> impl Iterator<Item = u8> {
+    let mut node = tree.root();
+    bases.iter().take(MAX_LENGTH).enumerate().map_while(move |(position, base)| {
+        let symbol = tree.symbol(&node, base & 3);
+        let is_valid = symbol != 0 && tree.guard(&node, position).is_none_or(|guard| guard == symbol);
+        is_valid.then(|| node = tree.child(&node, position, base & 3)).map(|()| symbol)
+    })
 }
 
 /// The coefficients and the pad of a strand's digit number `index`.
@@ -164,6 +159,13 @@ fn number_of(digits: impl DoubleEndedIterator<Item = u8>) -> u32 {
 #[cfg(test)]
 mod tests {
     use super::*;
+
+    /// From the equations farthest from their prefixes' ends.
+    fn solve(prefixes: &[&Prefix]) -> Option<Record> {
+        let mut equations: Vec<_> = prefixes.iter().flat_map(|prefix| prefix.equations()).collect();
+        equations.sort_by(|a, b| b.1.total_cmp(&a.1));
+        crate::strand::equations::solve(equations.into_iter().map(|(equation, _)| equation))
+    }
 
     #[test]
     fn any_few_strands_give_the_record_whatever_follows_them() {

@@ -2,6 +2,7 @@
 
 pub(crate) mod bases;
 mod codec;
+pub(crate) mod equations;
 mod guards;
 pub(crate) mod header;
 mod layout;

@@ -144,7 +144,9 @@ fn of_thin_run(decoded: &Decoded, findings: &Findings, census: &Census) -> (Diag
 /// For reads in which no archive's header could be solved.
 pub(super) fn no_header(findings: &Findings) -> Failure {
     let (reads, length, unsolved) = (findings.records, findings.reads.typical_length, findings.unsolved);
-    let found = findings.stray_strands.max(unsolved.strands as u64);
+    // Chance gives one such sign now and then.
+    let signs = if unsolved.signs > 1 && unsolved.strands == 0 { unsolved.signs } else { 0 };
+    let found = findings.stray_strands.max(unsolved.strands.max(signs) as u64);
     let diagnosis = |cause, advice: &str| Diagnosis { cause, advice: advice.to_owned() };
     let short = format!(
         "they have only about {} bases, too few to recognise a strand by; sequence with more cycles or from both ends",

@@ -43,6 +43,27 @@ impl<W: PrimInt> Step<W> {
     }
 }
 
+/// The least edit distance between one sequence and a start of the other. Both have the same length, of up to 32.
+pub fn distance_of_starts(a: &[u8], b: &[u8]) -> usize {
+    let mut places = [0u32; 4];
+    a.iter().enumerate().for_each(|(at, symbol)| places[usize::from(symbol & 3)] |= 1 << at);
+    let (mut column, last) = (Deltas { up: u32::MAX, down: 0 }, a.len().saturating_sub(1));
+    let (mut distance, mut least) = (a.len(), a.len());
+    for symbol in b {
+        let step = column.step(places[usize::from(symbol & 3)]);
+        distance = distance + (step.across.up >> last & 1) as usize - (step.across.down >> last & 1) as usize;
+        // The first row rises, as no base of `b` is free.
+        let (up, down) = (step.across.up << 1 | 1, step.across.down << 1);
+        column = Deltas { up: down | !(step.level | up), down: up & step.level };
+        least = least.min(distance);
+    }
+    for row in (0..a.len()).rev() {
+        distance = distance + (column.down >> row & 1) as usize - (column.up >> row & 1) as usize;
+        least = least.min(distance);
+    }
+    least
+}
+
 /// Up to 128 bases to look for.
 pub struct Pattern {
     places: [u128; 4],
@@ -77,6 +98,17 @@ impl Pattern {
 #[cfg(test)]
 mod tests {
     use super::*;
+
+    #[test]
+    fn either_start_may_end_early() {
+        let start = [0, 1, 2, 3, 3, 1, 0, 2];
+        for (other, distance) in [(start, 0), ([0, 2, 3, 3, 1, 0, 2, 1], 1), ([3, 0, 1, 2, 3, 0, 1, 0], 2)] {
+            assert_eq!(
+                [distance_of_starts(&start, &other), distance_of_starts(&other, &start)],
+                [distance; 2]
+            );
+        }
+    }
 
     #[test]
     fn a_pattern_is_found_with_its_edits() {

@@ -5,6 +5,7 @@ use std::ops::Range;
 use super::contig::{Contig, Member};
 use super::fragments::Fragments;
 use super::measure::measure;
+use crate::recover::align::cut_sure_repeats;
 use crate::recover::backlog::Ticket;
 use crate::recover::direct::{Algebra, Voter};
 use crate::recover::library::{ErrorProfile, FlankSets, Placer};
@@ -109,6 +110,9 @@ impl Reading<'_> {
         let (draft, archives) = (&self.contig.draft, self.by_flanks(&mut tools.placer).0);
         // A repair costs some fifty exact tries, and the search can make it later.
         let repairs = archives.len() <= MOST_SCANNED_ARCHIVES;
+        let has_room = |outcome: &Outcome, archive: &Archive| {
+            draft.len() > (outcome.spans.len() + 1) * archive.shape().length
+        };
         for archive in archives {
             let mut voter = Voter {
                 votes: Some(&mut outcome.finds.votes),
@@ -137,6 +141,15 @@ impl Reading<'_> {
                     window.hit.slot,
                     reads,
                 );
+            }
+            // Duplications of other lengths, which all the reads of a plasmid share. Their strands' places are not known.
+            if repairs && has_room(outcome, archive) {
+                let mut shortened = draft.clone();
+                if cut_sure_repeats(&mut shortened, usize::MAX) > 0 {
+                    let votes = Some(&mut outcome.finds.votes);
+                    let mut voter = Voter { votes, reads: 1, way: Way::Assembled, spent_nats: 0.0 };
+                    tools.algebra.decode_anywhere(archive, &shortened, true, &mut voter);
+                }
             }
             if !outcome.spans.is_empty() && draft.len() < 2 * archive.shape().length {
                 break;

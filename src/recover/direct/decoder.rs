@@ -3,6 +3,7 @@
 use super::algebra::{Algebra, Hit, Voter};
 use super::near_repeats::cut_duplications;
 use crate::code::Repair;
+use crate::recover::align::{Undoer, cut_sure_repeats};
 use crate::recover::backlog::Ticket;
 use crate::recover::cluster::{Label, Origin, Records};
 use crate::recover::header::{Provenance, Scanner};
@@ -22,6 +23,8 @@ pub struct Mood {
     pub keeps_known: bool,
     /// Reads of a task on which the dear tries at a strand's edges may be spent in vain.
     pub edge_credit: u32,
+    /// The same for tries at undoing duplications of any length.
+    pub undoing_credit: u32,
 }
 
 /// A read to decode.
@@ -45,9 +48,9 @@ pub(in crate::recover) struct Harvest {
     /// Strands found where the flanks did not put them, each with its archive.
     pub anchors: Vec<(usize, Anchor)>,
     pub header_reads: u64,
-    /// Reads that were left to clustering, and those that a try at the edges saved.
+    /// Reads that were left to clustering, and those that one of the dear tries saved.
     pub undecoded: u64,
-    pub saved_at_edges: u64,
+    pub saved_dearly: u64,
 }
 
 pub(in crate::recover) struct Decoder<'a> {
@@ -56,7 +59,11 @@ pub(in crate::recover) struct Decoder<'a> {
     harvest: &'a mut Harvest,
     algebra: Algebra,
     placer: Placer,
-    shortened: Vec<u8>,
+    undoer: Undoer,
+    /// A read without its duplications of k bases, and without any.
+    shortened: [Vec<u8>; 2],
+    /// The inserts of the read at hand that are to be left to clustering.
+    undecoded: Vec<Insert>,
     /// The active archives, and the place in that list of the last one that a read was tried as.
     active: Vec<&'a Archive>,
     turn: usize,
@@ -70,6 +77,8 @@ struct Work<'a> {
     cut_blocks: u32,
     flanks: Option<usize>,
     is_convincing: bool,
+    /// Whether it has given a strand, of data or of the header.
+    is_decoded: bool,
     /// Whether some strand in it is beyond doubt, and whether anything in it is not.
     has_sure: bool,
     has_doubt: bool,
@@ -87,8 +96,19 @@ impl Work<'_> {
 impl<'a> Decoder<'a> {
     pub fn new(state: &'a State, mood: Mood, harvest: &'a mut Harvest) -> Self {
         let active = state.opened().filter(|archive| archive.is_active).collect();
-        let (algebra, placer, shortened) = Default::default();
-        Self { state, mood, harvest, algebra, placer, shortened, active, turn: 0 }
+        let (algebra, placer, undoer, shortened) = Default::default();
+        Self {
+            state,
+            mood,
+            harvest,
+            algebra,
+            placer,
+            undoer,
+            shortened,
+            undecoded: Vec::new(),
+            active,
+            turn: 0,
+        }
     }
 
     /// Returns the read's new fate.
@@ -108,7 +128,7 @@ impl<'a> Decoder<'a> {
         fate
     }
 
-    fn take_slowly(&mut self, waiter: Waiter, shortened: &mut Vec<u8>) -> Fate {
+    fn take_slowly(&mut self, waiter: Waiter, [shortened, undone]: &mut [Vec<u8>; 2]) -> Fate {
         let (state, read) = (self.state, waiter.molecule.symbols);
         let flanks = state.flanks.place(waiter.molecule, &mut self.placer);
         let mut work = Work {
@@ -117,6 +137,7 @@ impl<'a> Decoder<'a> {
             cut_blocks: 0,
             flanks,
             is_convincing: false,
+            is_decoded: false,
             has_sure: false,
             has_doubt: false,
         };
@@ -128,19 +149,76 @@ impl<'a> Decoder<'a> {
             work.text = shortened;
             work.flanks = state.flanks.place(Molecule::single(work.text), &mut self.placer);
         }
-        let inserts = std::mem::take(&mut self.placer.inserts);
-        self.take_inserts(&mut work, &inserts);
-        self.placer.inserts = inserts;
+        self.take_placed(&mut work);
+        // Only now, so that no read within the code's guarantee is ever cut wrongly.
+        if !work.is_decoded
+            && let Some(duplications) = self.undo_duplications(&work, undone)
+        {
+            self.undecoded.clear();
+            (work.text, work.cut_blocks, work.has_doubt) = (undone, work.cut_blocks + duplications, false);
+            work.waiter.fate -= Fate::LONG - waiter.fate;
+            work.flanks = state.flanks.place(Molecule::single(work.text), &mut self.placer);
+            self.take_placed(&mut work);
+        }
+        for index in 0..self.undecoded.len() {
+            self.keep(&mut work, &self.undecoded[index].clone());
+        }
+        self.undecoded.clear();
         let is_explained = work.has_sure && !work.has_doubt;
         work.waiter.fate | if is_explained { Fate::EXPLAINED } else { Fate::empty() }
+    }
+
+    fn take_placed(&mut self, work: &mut Work) {
+        let inserts = std::mem::take(&mut self.placer.inserts);
+        self.take_inserts(work, &inserts);
+        self.placer.inserts = inserts;
+    }
+
+    fn likeliest(&self, work: &Work) -> Option<&'a Archive> {
+        work.flanks.and_then(|set| self.state.candidates(set).next()).or(self.active.first().copied())
+    }
+
+    /// Writes a read that is much longer than its strand to `undone` without its duplications, and counts them. Where
+    /// it has other errors too, only those go that are beyond doubt.
+    fn undo_duplications(&mut self, work: &Work, undone: &mut Vec<u8>) -> Option<u32> {
+        let archive = self.likeliest(work).filter(|_| work.waiter.molecule.seam.is_none())?;
+        let (text, length) = (work.text, archive.shape().length);
+        let locator = work.flanks.map(|set| &self.state.flanks.sets[set].locator);
+        let span = match (&self.placer.inserts[..], locator) {
+            ([insert], Some(locator))
+                if work.is_convincing && locator.has_flanks() && insert.ends == [End::EXACT; 2] =>
+            {
+                insert.span.clone()
+            }
+            (_, Some(locator)) => locator.usual_span(text.len()),
+            (_, None) => 0..text.len(),
+        };
+        let excess =
+            span.len().checked_sub(length).filter(|excess| (TELLING_EXCESS..=2 * length).contains(excess))?;
+        let (algebra, repairs) = (&mut self.algebra, archive.repair_nats >= LEAST_REPAIR_NATS);
+        let is_strand = |bases: &[u8]| {
+            let mut voter = Voter { votes: None, reads: 0, way: Way::Repaired, spent_nats: 0.0 };
+            algebra.decode(archive, bases, None, repairs, &mut voter).map(|_| bases.to_vec())
+        };
+        let mut tries = self.mood.undoing_credit.min(MOST_UNDOINGS);
+        self.mood.undoing_credit -= tries;
+        let found = self.undoer.find(&text[span.clone()], length, &mut tries, is_strand);
+        self.mood.undoing_credit += tries + if found.is_some() { UNDOINGS_PER_HIT } else { 0 };
+        undone.clear();
+        let Some((strand, duplications)) = found else {
+            undone.extend_from_slice(text);
+            return Some(cut_sure_repeats(undone, excess + TELLING_EXCESS)).filter(|&cuts| cuts > 0);
+        };
+        self.harvest.saved_dearly += 1;
+        undone.extend([&text[..span.start], &strand, &text[span.end..]].into_iter().flatten());
+        Some(duplications)
     }
 
     fn take_inserts(&mut self, work: &mut Work, inserts: &[Insert]) {
         let locator = work.flanks.map(|set| &self.state.flanks.sets[set].locator);
         work.is_convincing =
             locator.zip(inserts.first()).is_some_and(|(locator, best)| locator.is_convincing(best));
-        let likeliest =
-            work.flanks.and_then(|set| self.state.candidates(set).next()).or(self.active.first().copied());
+        let likeliest = self.likeliest(work);
         let reach = locator.map_or(0, |locator| locator.reach());
         if inserts.len() > 1
             || likeliest.is_some_and(|archive| work.text.len() >= 2 * archive.shape().length + reach)
@@ -170,7 +248,7 @@ impl<'a> Decoder<'a> {
             }
             match hit {
                 Some(hit) => self.accept(work, insert, hit),
-                None => self.keep(work, insert),
+                None => self.undecoded.push(insert.clone()),
             }
         }
         let is_long = work.waiter.fate.contains(Fate::LONG);
@@ -208,6 +286,7 @@ impl<'a> Decoder<'a> {
         }
         self.harvest.header_reads += u64::from(std::mem::take(&mut waiter.records));
         waiter.fate |= Fate::HEADER | Fate::COUNTED;
+        work.is_decoded = true;
         // Only part of a header strand is of use to assembly.
         work.has_sure |=
             work.is_convincing && waiter.fate.contains(Fate::WHOLE) && !waiter.fate.contains(Fate::LONG);
@@ -288,7 +367,7 @@ impl<'a> Decoder<'a> {
         let span = insert.map_or(0..work.text.len(), |insert| insert.span.clone());
         let hit = self.algebra.decode_at_edges(archive, work.text, &span, &mut voter)?;
         self.mood.edge_credit += CREDIT_PER_HIT;
-        self.harvest.saved_at_edges += 1;
+        self.harvest.saved_dearly += 1;
         Some(hit)
     }
 
@@ -298,6 +377,7 @@ impl<'a> Decoder<'a> {
         let is_new = work.is_new();
         work.waiter.fate |= Fate::COUNTED;
         work.has_sure |= hit.is_sure;
+        work.is_decoded = true;
         let counts = self.harvest.finds.counts(hit.archive);
         if hit.repair.is_none() && work.cut_blocks == 0 {
             counts.exact += records;
@@ -316,7 +396,7 @@ impl<'a> Decoder<'a> {
             self.sample_repair(symbols, hit);
         }
         if !hit.is_sure {
-            self.keep(work, insert);
+            self.undecoded.push(insert.clone());
         } else if self.mood.keeps_known && work.is_convincing {
             self.harvest.records.push(symbols, Label::known(hit.archive, hit.slot, !hit.is_reversed));
         }

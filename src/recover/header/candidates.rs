@@ -12,6 +12,18 @@ pub(super) struct Candidate {
     pub(super) tried: Depth,
     /// Whether settled flanks have been seen to find a strand in it.
     pub(super) is_explained: bool,
+    /// Where the strand may start, the likeliest first, by the last search that failed.
+    pub(super) leads: Vec<Lead>,
+}
+
+/// A start that was searched from.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Lead {
+    pub(super) is_reversed: bool,
+    /// In the read, turned to the strand's direction.
+    pub(super) start: i32,
+    /// In nats.
+    pub(super) evidence: f64,
 }
 
 /// How hard a candidate is searched, or has been.
@@ -22,6 +34,8 @@ pub(super) enum Depth {
     Quick,
     /// Widely, and in consensus with those like it.
     Deep,
+    /// At one of the wide widths, and together with those like it.
+    Wide(usize),
     /// It has given its header strand.
     Done,
 }
@@ -48,6 +62,10 @@ pub(super) fn priority(stretch: &Stretch, is_placed: bool) -> i32 {
 }
 
 impl Candidate {
+    pub(super) fn evidence(&self) -> f64 {
+        self.leads.first().map_or(0.0, |lead| lead.evidence)
+    }
+
     fn priority(&self) -> i32 {
         priority(&self.stretch, self.read.is_placed)
     }
@@ -104,9 +122,34 @@ impl Candidates {
         chosen.into_iter().take(count).map(|(_, place)| place).collect()
     }
 
+    /// The same, by what searches have shown, and only of those that have had one.
+    pub(super) fn likeliest(&self, count: usize, depth: Depth) -> Vec<Place> {
+        let places = self
+            .by_k
+            .iter()
+            .zip(1..)
+            .flat_map(|(list, k)| (0..list.len()).map(move |index| Place { k, index }));
+        let of = |place: &Place| &self.of_k(place.k)[place.index];
+        let mut chosen: Vec<Place> =
+            places.filter(|place| (Depth::Deep..depth).contains(&of(place).tried)).collect();
+        // A stretch's score is in hundredths of a nat, and says less about a strand's start.
+        let merit = |place: &Place| of(place).evidence() + f64::from(of(place).priority()) / 400.0;
+        chosen.sort_by(|a, b| merit(b).total_cmp(&merit(a)));
+        chosen.truncate(count);
+        chosen
+    }
+
+    pub(super) fn all(&self) -> impl Iterator<Item = &Candidate> {
+        self.by_k.iter().flatten()
+    }
+
     /// More reads have come, so a candidate that failed may now have company.
     pub(super) fn reopen(&mut self) {
-        let failed = self.by_k.iter_mut().flatten().filter(|candidate| candidate.tried == Depth::Deep);
+        let failed = self
+            .by_k
+            .iter_mut()
+            .flatten()
+            .filter(|candidate| (Depth::Deep..Depth::Done).contains(&candidate.tried));
         failed.for_each(|candidate| candidate.tried = Depth::Quick);
     }
 }

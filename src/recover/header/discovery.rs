@@ -6,14 +6,14 @@ use rayon::prelude::*;
 
 use super::candidates::{Candidate, Candidates, Depth, Place};
 use super::hit::{HeaderRead, Hit, tree};
-use super::noisy::NoisySearch;
+use super::noisy::{NoisySearch, Outcome};
 use super::scanner::Scanner;
 use super::solving::solve;
 use crate::archive::header::{Header, Reading};
 use crate::recover::library::{Anchor, FlankLearner, Libraries};
 use crate::recover::params::header::*;
 use crate::recover::reads::Molecule;
-use crate::strand::header::{self, Record};
+use crate::strand::header::{self, Prefix, Record};
 
 /// Header strands that may be of one archive have these in common.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
@@ -50,6 +50,8 @@ struct Fresh {
 struct Group {
     archives: Vec<usize>,
     unsolved: Vec<Hit>,
+    /// Prefixes that may be chance, or right only in part.
+    faint: Vec<Hit>,
     has_news: bool,
 }
 
@@ -62,6 +64,8 @@ pub enum Need {
     Any(usize),
     /// Deep searches of this many; with `true`, only of unexplained ones.
     Deep(usize, bool),
+    /// Searches of this many that have had a deep one, at this one of the wide widths.
+    Wide(usize, usize),
 }
 
 #[derive(Default)]
@@ -106,7 +110,9 @@ impl Discovered {
 impl Discovery {
     /// Without `is_wide`, it looks only for k = 1 and the k of known archives.
     pub fn scanner(&self, is_wide: bool) -> Scanner {
-        let known = self.groups.keys().fold(1, |ks, kind| ks | 1 << (kind.k - 1));
+        let shown =
+            self.groups.iter().filter(|(_, group)| !(group.archives.is_empty() && group.unsolved.is_empty()));
+        let known = shown.fold(1, |ks, (kind, _)| ks | 1 << (kind.k - 1));
         Scanner::new(self.candidates.bars, if is_wide || self.found.is_empty() { u32::MAX } else { known })
     }
 
@@ -133,6 +139,23 @@ impl Discovery {
         true
     }
 
+    /// A later search of the same read replaces an earlier one.
+    fn add_faint(&mut self, hit: Hit) {
+        let group = self.groups.entry(Kind { k: hit.k, tag: hit.prefix.tag() }).or_default();
+        group
+            .faint
+            .retain(|other| other.reads[0].0 != hit.reads[0].0 || other.prefix.bases > hit.prefix.bases);
+        if group.archives.is_empty() && group.faint.len() < MOST_UNSOLVED {
+            group.faint.push(hit);
+            group.has_news = true;
+        }
+    }
+
+    /// Candidates whose searches have shown more than chance does.
+    pub fn signs(&self) -> usize {
+        self.candidates.all().filter(|candidate| candidate.evidence() >= SIGN_NATS).count()
+    }
+
     /// Solves the records that the hits so far allow.
     pub fn solve(&mut self) {
         loop {
@@ -140,15 +163,16 @@ impl Discovery {
             let solutions: Vec<_> = groups
                 .filter_map(|(&kind, group)| {
                     group.has_news = false;
-                    Some((kind, solve(group.unsolved.iter().map(|hit| &hit.prefix).collect(), kind.k)?))
+                    Some((kind, solve(&group.unsolved, &group.faint, kind.k)?))
                 })
                 .collect();
             let known = self.found.len();
             for (kind, (record, reading)) in solutions.into_iter().take(MOST_ARCHIVES - known) {
                 let group = self.groups.entry(kind).or_default();
-                let (own, others): (Vec<_>, _) =
+                let (mut own, others): (Vec<_>, _) =
                     group.unsolved.drain(..).partition(|hit| hit.prefix.describes(&record));
                 group.unsolved = others;
+                own.extend(group.faint.drain(..).filter(|hit| hit.prefix.describes(&record)));
                 if !own.is_empty() {
                     let mut found =
                         Discovered { reading, header_reads: BTreeMap::new(), record, fresh: Vec::new() };
@@ -175,25 +199,37 @@ impl Discovery {
             Need::Unexplained(count) => (count, Depth::Quick, true),
             Need::Any(count) => (count, Depth::Quick, false),
             Need::Deep(count, only_unexplained) => (count, Depth::Deep, only_unexplained),
+            Need::Wide(count, level) => (count, Depth::Wide(level), false),
         };
         let is_wanted = |candidate: &mut Candidate| {
             candidate.is_explained =
                 candidate.is_explained || only_unexplained && is_explained(candidate.read.molecule());
             !(only_unexplained && candidate.is_explained)
         };
-        let chosen = self.candidates.best(count, depth, is_wanted);
+        let chosen = match depth {
+            Depth::Wide(_) => self.candidates.likeliest(count, depth),
+            _ => self.candidates.best(count, depth, is_wanted),
+        };
         let search = |search: &mut NoisySearch, place: &Place| {
             search.search(self.candidates.of_k(place.k), place.index, depth)
         };
         let outcomes: Vec<_> = chosen.par_iter().map_init(NoisySearch::new, search).collect();
         chosen.iter().for_each(|&place| self.candidates.get(place).tried = depth);
         let mut searched = Searched { candidates: chosen.len(), ..Searched::default() };
-        for (hit, members) in outcomes.into_iter().flatten() {
-            members
-                .into_iter()
-                .for_each(|index| self.candidates.get(Place { k: hit.k, index }).tried = Depth::Done);
-            searched.hits += 1;
-            searched.new_hits += usize::from(self.add(hit));
+        for (&place, Outcome { hit, members, leads }) in chosen.iter().zip(outcomes) {
+            let is_sure = leads.first().is_some_and(|lead| lead.evidence > SURE_NATS);
+            self.candidates.get(place).leads = leads;
+            match hit {
+                Some(hit) if is_sure && hit.prefix.bases >= Prefix::MIN_BASES => {
+                    members
+                        .into_iter()
+                        .for_each(|index| self.candidates.get(Place { k: hit.k, index }).tried = Depth::Done);
+                    searched.hits += 1;
+                    searched.new_hits += usize::from(self.add(hit));
+                }
+                Some(hit) if depth >= Depth::Deep => self.add_faint(hit),
+                _ => {}
+            }
         }
         self.solve();
         searched
@@ -257,6 +293,7 @@ impl Discovery {
         Unsolved {
             strands: strands(&mut hits()),
             exact_strands: strands(&mut hits().filter(|hit| hit.is_exact)),
+            signs: if self.found.is_empty() { self.signs() } else { 0 },
         }
     }
 }
@@ -266,4 +303,6 @@ pub struct Unsolved {
     pub strands: usize,
     /// Those that some read had without error.
     pub exact_strands: usize,
+    /// Where no archive is known: reads that show more of a header strand than chance does.
+    pub signs: usize,
 }

@@ -30,6 +30,12 @@ impl Stretch {
     /// As good as 48 bases without a repeat, which the shortest exact header strand has for any k.
     pub(super) const MAY_BE_EXACT: i32 = 47 * DIFFERS;
 
+    /// The share of its bases that repeat.
+    pub(super) fn repeats(&self, k: usize) -> f64 {
+        let compared = self.span.len().saturating_sub(k).max(1) as f64;
+        (f64::from(DIFFERS) - f64::from(self.score) / compared) / f64::from(DIFFERS - REPEATS)
+    }
+
     /// Whether it is long, and has no repeat at all.
     pub(super) fn is_flawless(&self, k: usize) -> bool {
         self.score >= (2 * Self::MAY_BE_EXACT).max((self.span.len() - k) as i32 * DIFFERS)

@@ -2,10 +2,10 @@
 
 use std::ops::Range;
 
-use super::candidates::{Candidate, Depth};
+use super::candidates::{Candidate, Depth, Lead};
 use super::hit::{Hit, best_stretch, tree};
 use crate::recover::align::myers::Pattern;
-use crate::recover::align::{Free, consensus};
+use crate::recover::align::{Alignment, Free, consensus};
 use crate::recover::library::{ErrorModel, ErrorProfile};
 use crate::recover::params::header::*;
 use crate::recover::search::{Beam, Breadth, Observation, Problem};
@@ -15,14 +15,34 @@ use crate::strand::header::Prefix;
 /// One thread's search.
 pub(super) struct NoisySearch {
     beam: Beam,
-    /// Nothing is known about the reads yet.
-    models: [ErrorModel; 1],
+    /// Nothing is known about the reads yet: these are for fair ones, and for very noisy ones.
+    models: [ErrorModel; 2],
 }
 
-/// A prefix, and whether the read that gave it runs against the strand.
-struct Reading {
-    prefix: Prefix,
-    is_reversed: bool,
+/// What the search of one candidate brought.
+#[derive(Default)]
+pub(super) struct Outcome {
+    /// From the first of the leads, if that has some evidence.
+    pub(super) hit: Option<Hit>,
+    /// The candidates that were used.
+    pub(super) members: Vec<usize>,
+    pub(super) leads: Vec<Lead>,
+}
+
+/// The searches of one candidate so far.
+#[derive(Default)]
+struct Readings {
+    /// The likeliest first.
+    leads: Vec<Lead>,
+    prefix: Option<Prefix>,
+}
+
+/// What all searches of one candidate have in common.
+#[derive(Clone, Copy)]
+struct Setting {
+    k: usize,
+    width: usize,
+    model: u8,
 }
 
 /// A candidate that is like another.
@@ -35,86 +55,139 @@ struct Neighbour {
 
 impl NoisySearch {
     pub(super) fn new() -> Self {
-        Self { beam: Beam::default(), models: [ErrorModel::learn(&ErrorProfile::default(), 0, 1)] }
+        Self {
+            beam: Beam::default(),
+            models: EXPECTED_ERRORS.map(|rate| ErrorModel::learn(&ErrorProfile::even(rate), 0, 1)),
+        }
     }
 
-    /// Searches candidate `index` of a list of one k. Also returns the candidates that were used.
-    pub(super) fn search(
-        &mut self,
-        list: &[Candidate],
-        index: usize,
-        depth: Depth,
-    ) -> Option<(Hit, Vec<usize>)> {
-        let Candidate { k, stretch, read, .. } = &list[index];
-        let mut members = vec![Neighbour { distance: 0, index, is_reversed: false }];
-        let mut best = self.read(&read.symbols, &stretch.span, *k, depth);
-        // Neighbours add nothing to a read that shows no error, and in a foreign pool with no homopolymers all are such.
-        let is_noisy = !stretch.is_flawless(*k) || best.is_some();
-        if depth == Depth::Deep
-            && is_noisy
-            && !best.as_ref().is_some_and(|best| is_whole(&best.prefix, &stretch.span))
-        {
-            members = neighbours(list, &read.symbols[stretch.span.clone()]);
-        }
-        if members.len() >= 3 && read.symbols.len() <= 2 * USEFUL_BASES {
-            let turned = |member: &Neighbour| match member.is_reversed {
-                true => bases::reverse_complement(&list[member.index].read.symbols),
-                false => list[member.index].read.symbols.clone(),
-            };
-            let reads: Vec<_> = members.iter().map(turned).collect();
-            let polished: Vec<_> =
-                consensus(&read.symbols, &reads, Free::Overhangs).iter().map(|column| column.base).collect();
-            let again = self.read(&polished, &best_stretch(&polished, *k).span, *k, depth);
-            best = again.into_iter().chain(best).max_by_key(|reading| reading.prefix.bases);
-        }
-        let Reading { prefix, is_reversed } = best?;
-        let reads =
-            members.iter().map(|member| (list[member.index].read.clone(), member.is_reversed != is_reversed));
-        let hit = Hit { k: *k, prefix, reads: reads.collect(), is_exact: false };
-        Some((hit, members.into_iter().map(|member| member.index).collect()))
-    }
-
-    /// The strand starts near one end of `span`, or shortly before the read does.
-    fn read(&mut self, read: &[u8], span: &Range<usize>, k: usize, depth: Depth) -> Option<Reading> {
-        let (offsets, width) = if depth == Depth::Deep {
-            (&START_OFFSETS[..], DEEP_WIDTH)
-        } else {
-            (&START_OFFSETS[..2], QUICK_WIDTH)
+    /// Searches candidate `index` of a list of one k.
+    pub(super) fn search(&mut self, list: &[Candidate], index: usize, depth: Depth) -> Outcome {
+        let Candidate { k, stretch, read, leads, .. } = &list[index];
+        let (width, starts) = match depth {
+            Depth::Wide(level) => {
+                let (width, count) = WIDE_WIDTHS[level];
+                (width, leads.iter().take(count).map(|lead| (lead.is_reversed, lead.start)).collect())
+            }
+            Depth::Deep => (DEEP_WIDTH, starts(read.symbols.len(), &stretch.span, &START_OFFSETS)),
+            _ => (QUICK_WIDTH, starts(read.symbols.len(), &stretch.span, &START_OFFSETS[..2])),
         };
-        let turned = [read.to_vec(), bases::reverse_complement(read)];
-        let (mut best, mut least_evidence, mut tried) = (None, SURE_NATS, Vec::new());
-        for offset in offsets {
-            for (is_reversed, edge) in [(false, span.start), (true, read.len() - span.end)] {
-                let start = (edge as i32 + offset).max(-4);
-                if tried
-                    .iter()
-                    .any(|&(way, other): &(bool, i32)| way == is_reversed && other.abs_diff(start) <= 2)
-                {
-                    continue;
-                }
-                tried.push((is_reversed, start));
-                let length = (read.len() as i32 - start).clamp(0, USEFUL_BASES as i32) as usize;
-                let observations =
-                    [Observation::near(turned[usize::from(is_reversed)].clone(), -start, length, 0)];
-                let problem =
-                    Problem { tree: tree(k), models: &self.models, observations: &observations, length };
-                self.beam.search(problem, Breadth::plain(width));
-                let (bases, evidence) = self.beam.best_prefix();
-                if evidence > least_evidence {
-                    let prefix = Prefix::read(tree(k), &bases[..bases.len() - UNSURE_BASES]);
-                    (least_evidence, best) = (evidence, prefix.map(|prefix| Reading { prefix, is_reversed }));
-                }
-                if best.as_ref().is_some_and(|best: &Reading| is_whole(&best.prefix, span)) {
-                    return best;
-                }
+        let setting = Setting {
+            k: *k,
+            width,
+            model: u8::from(depth >= Depth::Deep && stretch.repeats(*k) >= NOISY_REPEATS),
+        };
+        let (mut readings, alone) = (Readings::default(), [read.symbols.clone()]);
+        self.read(&alone, &starts, &stretch.span, setting, &mut readings);
+
+        let mut members = vec![Neighbour { distance: 0, index, is_reversed: false }];
+        // Neighbours add nothing to a read that shows no error, and in a foreign pool with no homopolymers all are such.
+        let is_noisy = !stretch.is_flawless(*k) || readings.evidence() > SURE_NATS;
+        if depth >= Depth::Deep
+            && is_noisy
+            && !readings.is_whole(&stretch.span)
+            && read.symbols.len() <= 2 * USEFUL_BASES
+        {
+            let others = neighbours(list, &read.symbols[stretch.span.clone()]);
+            members.extend(others.into_iter().filter(|other| other.index != index));
+        }
+        let turned = |member: &Neighbour| match member.is_reversed {
+            true => bases::reverse_complement(&list[member.index].read.symbols),
+            false => list[member.index].read.symbols.clone(),
+        };
+        let reads: Vec<_> = members.iter().map(turned).collect();
+        if depth > Depth::Deep && reads.len() > 1 {
+            let setting = Setting { width: width / reads.len().min(MOST_JOINED), ..setting };
+            self.read(&reads[..reads.len().min(MOST_JOINED)], &starts, &stretch.span, setting, &mut readings);
+        } else if reads.len() >= 3 {
+            let polished = [consensus(&read.symbols, &reads, Free::Overhangs)
+                .iter()
+                .map(|column| column.base)
+                .collect::<Vec<_>>()];
+            let stretch = best_stretch(&polished[0], *k);
+            let setting = Setting { model: u8::from(stretch.repeats(*k) >= NOISY_REPEATS), ..setting };
+            let starts = self::starts(polished[0].len(), &stretch.span, &START_OFFSETS);
+            self.read(&polished, &starts, &stretch.span, setting, &mut readings);
+        }
+
+        let Readings { leads, prefix } = readings;
+        let hit = prefix.map(|prefix| {
+            let of = |member: &Neighbour| {
+                (list[member.index].read.clone(), member.is_reversed != leads[0].is_reversed)
+            };
+            Hit { k: *k, prefix, reads: members.iter().map(of).collect(), is_exact: false }
+        });
+        Outcome { hit, members: members.into_iter().map(|member| member.index).collect(), leads }
+    }
+
+    /// Searches like `reads` together, from each of the `starts` in the first, until one gives all of `span`.
+    fn read(
+        &mut self,
+        reads: &[Vec<u8>],
+        starts: &[(bool, i32)],
+        span: &Range<usize>,
+        setting: Setting,
+        readings: &mut Readings,
+    ) {
+        let Setting { k, width, model } = setting;
+        for &(is_reversed, start) in starts {
+            let turned =
+                |read: &Vec<u8>| if is_reversed { bases::reverse_complement(read) } else { read.clone() };
+            let first = turned(&reads[0]);
+            let length = (first.len() as i32 - start).clamp(0, USEFUL_BASES as i32) as usize;
+            let others = reads[1..].iter().map(turned).map(|other| (start_in(&first, start, &other), other));
+            let observations: Vec<Observation> = [(start, first.clone())]
+                .into_iter()
+                .chain(others)
+                .map(|(start, read)| Observation::near(read, -start, length, model))
+                .collect();
+            let problem =
+                Problem { tree: tree(k), models: &self.models, observations: &observations, length };
+            self.beam.search(problem, Breadth::plain(width));
+            let (bases, evidence) = self.beam.best_prefix();
+            if evidence > readings.evidence().max(FAINT_NATS) {
+                let sure = &bases[..bases.len().saturating_sub(UNSURE_BASES)];
+                readings.prefix = Prefix::with_certainties(tree(k), sure, self.beam.certainties());
+            }
+            let rank = readings.leads.partition_point(|lead| lead.evidence >= evidence);
+            readings.leads.insert(rank, Lead { is_reversed, start, evidence });
+            if readings.is_whole(span) {
+                break;
             }
         }
-        best
     }
 }
 
-fn is_whole(prefix: &Prefix, span: &Range<usize>) -> bool {
-    prefix.bases + 24 >= span.len().min(USEFUL_BASES)
+impl Readings {
+    fn evidence(&self) -> f64 {
+        self.leads.first().map_or(0.0, |lead| lead.evidence)
+    }
+
+    fn is_whole(&self, span: &Range<usize>) -> bool {
+        self.evidence() > SURE_NATS
+            && self.prefix.as_ref().is_some_and(|prefix| prefix.bases + 24 >= span.len().min(USEFUL_BASES))
+    }
+}
+
+/// The strand starts near one end of `span`, or shortly before the read does. Each start comes with whether reversed.
+fn starts(read_length: usize, span: &Range<usize>, offsets: &[i32]) -> Vec<(bool, i32)> {
+    let mut starts: Vec<(bool, i32)> = Vec::new();
+    for offset in offsets {
+        for (is_reversed, edge) in [(false, span.start), (true, read_length - span.end)] {
+            let start = (edge as i32 + offset).max(-4);
+            if !starts.iter().any(|&(way, other)| way == is_reversed && other.abs_diff(start) <= 2) {
+                starts.push((is_reversed, start));
+            }
+        }
+    }
+    starts
+}
+
+/// Where `other` has what `read` has at `start`. An alignment is surer a little way in than at its end.
+fn start_in(read: &[u8], start: i32, other: &[u8]) -> i32 {
+    let edits = Alignment::new(read, other, Free::Overhangs).edits;
+    let inside = edits.iter().find(|&&(_, at, _)| at as i32 >= start + 12);
+    inside.map_or(start, |&(_, at, in_other)| start + in_other as i32 - at as i32)
 }
 
 /// The candidates that hold something like `stretch`, closest first.

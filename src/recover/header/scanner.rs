@@ -2,7 +2,9 @@
 
 use super::candidates::{Bars, Candidate, Depth, priority};
 use super::hit::{HeaderRead, Hit, Stretch, exact_prefix, has_repeat};
+use crate::recover::align::cut_sure_repeats;
 use crate::recover::params::header::{SCANNED_BASES, SHORTEST_STRETCH};
+use crate::recover::params::repeats::SURE_PERIOD;
 use crate::recover::reads::Molecule;
 use crate::simd::{Cpu, with_cpu};
 use crate::strand::header::Prefix;
@@ -48,7 +50,7 @@ impl Scanner {
             let k = ks.trailing_zeros() as usize + 1;
             ks &= ks - 1;
             let stretch = Stretch::best(&self.planes, k);
-            if stretch.score >= Stretch::MAY_BE_EXACT && self.scan_exactly(molecule, k, provenance) {
+            if stretch.score >= Stretch::MAY_BE_EXACT && self.scan_exactly(molecule, k, provenance, true) {
                 return true;
             }
             if priority(&stretch, provenance.is_placed) > self.bars[k - 1]
@@ -60,6 +62,7 @@ impl Scanner {
                     read: kept(molecule, provenance),
                     tried: Depth::None,
                     is_explained: false,
+                    leads: Vec::new(),
                 });
             }
         }
@@ -74,8 +77,9 @@ impl Scanner {
     ) -> bool {
         let read = &read[..read.len().min(2 * SCANNED_BASES)];
         with_cpu!(|cpu| self.planes.read(cpu, read));
-        (1..=MAX_K)
-            .any(|k| has_repeat(&self.planes, k) && self.scan_exactly(Molecule::single(read), k, provenance))
+        (1..=MAX_K).any(|k| {
+            has_repeat(&self.planes, k) && self.scan_exactly(Molecule::single(read), k, provenance, false)
+        })
     }
 
     /// For reads that were scanned before their library was known.
@@ -90,14 +94,26 @@ impl Scanner {
         self.candidates.clear();
     }
 
-    fn scan_exactly(&mut self, molecule: Molecule, k: usize, provenance: Provenance) -> bool {
-        let Some((prefix, is_reversed)) = exact_prefix(molecule.symbols, k) else { return false };
-        self.hits.push(Hit {
-            k,
-            prefix,
-            reads: vec![(kept(molecule, provenance), is_reversed)],
-            is_exact: true,
-        });
+    fn scan_exactly(
+        &mut self,
+        molecule: Molecule,
+        k: usize,
+        provenance: Provenance,
+        cuts_repeats: bool,
+    ) -> bool {
+        let (mut read, mut found) = (kept(molecule, provenance), exact_prefix(molecule.symbols, k));
+        let bases = |found: &Option<(Prefix, bool)>| found.as_ref().map_or(0, |(prefix, _)| prefix.bases);
+        // Duplications of other lengths end a prefix early, and would be learned as errors.
+        let mut shortened = read.symbols.clone();
+        if cuts_repeats && read.seam.is_none() && cut_sure_repeats(&mut shortened, usize::MAX) > 0 {
+            let again = exact_prefix(&shortened, k);
+            // Duplications of k bases are part of how long an archive's reads are, and stay.
+if bases(&again) + usize::from(k < SURE_PERIOD) > bases(&found) {
+                (read.symbols, found) = (shortened, again);
+            }
+        }
+        let Some((prefix, is_reversed)) = found else { return false };
+        self.hits.push(Hit { k, prefix, reads: vec![(read, is_reversed)], is_exact: true });
         true
     }
 }

@@ -7,7 +7,9 @@ use crate::recover::reads::Molecule;
 
 const WORD_BASES: usize = 8;
 /// A word that more sets have, such as that of a common adapter, tells nothing.
-const MOST_SETS_A_WORD: usize = 8;
+const MOST_SETS_A_WORD: usize = 4;
+/// A set with less than this part of the best one's words has them by chance.
+const CHANCE_PART: u16 = 3;
 /// Up to this many archives are all tried on a read with no flanks.
 const FEW_ARCHIVES: usize = 8;
 
@@ -21,9 +23,8 @@ pub struct FlankSet {
 #[derive(Default)]
 pub struct FlankSets {
     pub sets: Vec<FlankSet>,
-    /// Where there are many sets: for each word, where its sets start in `by_word`.
-    word_starts: Vec<u32>,
-    by_word: Vec<u16>,
+    /// Where there are many sets, those that have each word. Unused places count on from the number of sets.
+    by_word: Vec<[u16; MOST_SETS_A_WORD]>,
     flankless: Vec<usize>,
 }
 
@@ -35,9 +36,9 @@ pub(in crate::recover) struct Placer {
     matches: Matches,
     last_set: usize,
     tried: Vec<usize>,
-    /// The set of each word that the read shares with one, and for each set their number.
-    hits: Vec<u16>,
-    shared_words: Vec<u32>,
+    /// The read's words that some set has, and for each set their number.
+    hits: Vec<[u16; MOST_SETS_A_WORD]>,
+    shared_words: Vec<u16>,
 }
 
 impl FlankSets {
@@ -47,7 +48,9 @@ impl FlankSets {
         learned.sort_by_key(|(_, flanks)| std::cmp::Reverse(flanks.anchors));
         let mut sets: Vec<FlankSet> = Vec::new();
         for &(_, flanks) in &learned {
-            if sets.len() < usize::from(u16::MAX) && !sets.iter().any(|set| set.flanks.resembles(flanks)) {
+            if sets.len() + MOST_SETS_A_WORD < usize::from(u16::MAX)
+                && !sets.iter().any(|set| set.flanks.resembles(flanks))
+            {
                 let is_kin = |other: &Flanks| match flanks.bases() {
                     0 => other.bases() == 0,
                     _ => other.shares_primers_with(flanks),
@@ -77,12 +80,11 @@ impl FlankSets {
         }
         pairs.sort_unstable();
         pairs.dedup();
-        self.word_starts = vec![0; (1 << (2 * WORD_BASES)) + 1];
+        self.by_word =
+            vec![std::array::from_fn(|place| (self.sets.len() + place) as u16); 1 << (2 * WORD_BASES)];
         for same in pairs.chunk_by(|a, b| a.0 == b.0).filter(|same| same.len() <= MOST_SETS_A_WORD) {
-            self.word_starts[same[0].0 + 1] = same.len() as u32;
-            self.by_word.extend(same.iter().map(|&(_, set)| set));
+            self.by_word[same[0].0].iter_mut().zip(same).for_each(|(place, &(_, set))| *place = set);
         }
-        (1..self.word_starts.len()).for_each(|word| self.word_starts[word] += self.word_starts[word - 1]);
     }
 
     /// The set that suits a molecule best, if there is any. Its inserts, perhaps none, are left in `placer`.
@@ -121,25 +123,30 @@ impl FlankSets {
     fn shortlist(&self, read: &[u8], placer: &mut Placer) {
         let Placer { tried, hits, shared_words, last_set, .. } = placer;
         tried.clear();
-        if self.word_starts.is_empty() {
+        if self.by_word.is_empty() {
             return tried.extend((0..self.sets.len()).map(|step| (*last_set + step) % self.sets.len()));
         }
-        hits.clear();
+        // With no branch in this loop, its loads overlap.
+        hits.resize(hits.len().max(read.len()), [0; MOST_SETS_A_WORD]);
+        let mut found = 0;
         for word in words(read) {
-            let [start, end] = [word, word + 1].map(|word| self.word_starts[word] as usize);
-            self.by_word[start..end].iter().for_each(|&set| hits.push(set));
+            hits[found] = self.by_word[word];
+            found += usize::from(usize::from(hits[found][0]) < self.sets.len());
         }
-        shared_words.resize(self.sets.len(), 0);
-        hits.iter().for_each(|&set| shared_words[usize::from(set)] += 1);
+        let sets = || hits[..found].as_flattened().iter().map(|&set| usize::from(set));
+        shared_words.resize(self.sets.len() + MOST_SETS_A_WORD, 0);
+        sets().for_each(|set| shared_words[set] = shared_words[set].saturating_add(1));
+        shared_words[self.sets.len()..].fill(0);
         let mut best = [(1, 0); TRIED_SETS];
-        for set in hits.iter().map(|&set| usize::from(set)) {
+        for set in sets() {
             let shared = std::mem::take(&mut shared_words[set]);
             if shared > best[TRIED_SETS - 1].0 {
                 best[TRIED_SETS - 1] = (shared, set);
                 best.sort_by_key(|&(shared, _)| std::cmp::Reverse(shared));
             }
         }
-        tried.extend(best.iter().filter(|&&(hits, _)| hits > 1).map(|&(_, set)| set));
+        let least = (best[0].0 / CHANCE_PART).max(1);
+        tried.extend(best.iter().filter(|&&(shared, _)| shared > least).map(|&(_, set)| set));
         tried.extend(&self.flankless);
     }
 

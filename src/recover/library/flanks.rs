@@ -3,6 +3,7 @@
 use std::fmt;
 
 use super::anchor::{Anchor, Context};
+use crate::recover::align::myers::distance_of_starts;
 use crate::recover::align::{Alignment, Column, Free, consensus};
 use crate::recover::params::flanks::*;
 use crate::strand::bases;
@@ -223,7 +224,6 @@ fn typical_reach(contexts: &[&Context]) -> isize {
 /// Whether two flanks start alike, with at most this share of errors.
 pub(super) fn are_alike(a: &[u8], b: &[u8], most_errors: f64) -> bool {
     let length = a.len().min(b.len()).min(COMPARED_BASES);
-    let errors = || Alignment::new(&a[..length], &b[..length], Free::Tails).errors();
-    let is_same = || a.iter().zip(b).take(length).all(|(a, b)| (a ^ b) & 3 == 0);
-    length >= SHORTEST_FLANK && (is_same() || errors() as f64 <= most_errors * length as f64)
+    length >= SHORTEST_FLANK
+        && distance_of_starts(&a[..length], &b[..length]) as f64 <= most_errors * length as f64
 }

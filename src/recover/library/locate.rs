@@ -94,6 +94,12 @@ impl Locator {
         (self.flanks[0].reach.max(0) + self.flanks[2].reach.max(0)) as usize
     }
 
+    /// Where the strand lies in a forward read of this length, if that has the usual bases around it.
+    pub fn usual_span(&self, read_length: usize) -> Range<usize> {
+        let [before, after] = [0, 2].map(|lane| self.flanks[lane].reach.max(0) as usize);
+        before.min(read_length)..read_length.saturating_sub(after)
+    }
+
     /// Whether a typical read is its strand and nothing else.
     pub fn is_bare(&self) -> bool {
         self.reach() == 0 && !self.has_flanks()
@@ -263,7 +269,7 @@ impl Locator {
 
     fn pair_edges(&self, direction: usize, read_length: usize, matches: &mut Matches) {
         let (starts, ends) = (&matches.edges[direction], &matches.edges[direction + 2]);
-        let (shortest, longest) = (self.read_length * 2 / 3, self.read_length * 3 / 2);
+        let (shortest, longest) = (self.read_length * 2 / 3, self.read_length * 7 / 4);
         let mut place = |score: i32, span: Range<usize>, ends: [End; 2]| {
             if self.is_long_enough(span.len()) {
                 matches.placements.push(Insert { span, is_reversed: Some(direction == 1), ends, score });

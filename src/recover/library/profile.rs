@@ -33,6 +33,21 @@ pub struct ErrorProfile {
 }
 
 impl ErrorProfile {
+    /// As if many reads had had this rate of each kind of error, independently.
+    pub fn even(rate: f64) -> Self {
+        let (bases, errors) = (1e4, 1e4 * rate);
+        let (substitutions, insertions, deletions) = (errors, errors, errors);
+        Self {
+            bases,
+            substitutions,
+            insertions,
+            deletions,
+            lengthenings: errors * 7.0 / 16.0,
+            followers: 9.0 * rate * errors,
+            ..Self::default()
+        }
+    }
+
     pub fn errors(&self) -> f64 {
         self.substitutions + self.insertions + self.deletions
     }

@@ -45,6 +45,8 @@ pub struct Beam {
     trail: Vec<Step>,
     trail_starts: Vec<usize>,
     peak: Peak,
+    /// Its nats as they were after each position.
+    peaks: Vec<f32>,
     /// The evidence now, as a share of its peak.
     since_peak: f64,
     /// Forward vectors computed so far, with the cost of choosing among hypotheses in the same unit.
@@ -82,6 +84,7 @@ impl Beam {
         self.shares.push(1.0);
         self.trail.clear();
         self.trail_starts.clear();
+        self.peaks.clear();
         (self.peak, self.since_peak) = (Peak::default(), 1.0);
         let room = (MOST_FORWARD_VECTORS / (observations.len() + 3)).min(MOST_STEPS / length.max(1));
         let widest = (breadth.width * GAP_WIDENING).min(room);
@@ -132,6 +135,7 @@ impl Beam {
                     Peak { nats: self.peak.nats + self.since_peak.ln(), length: position + 1, index: best };
                 self.since_peak = 1.0;
             }
+            self.peaks.push(self.peak.nats as f32);
             for (hmm, observation) in self.hmms.iter_mut().zip(observations) {
                 if hmm.span.start <= position && position + 1 < hmm.span.end {
                     hmm.advance(cpu, model_of(observation), &self.trail[self.trail_starts[position]..]);
@@ -208,6 +212,11 @@ impl Beam {
         let mut bases = Vec::new();
         self.trace(self.peak.length, self.peak.index, &mut bases);
         (bases, self.peak.nats)
+    }
+
+    /// For each base of that prefix, the nats gained after it. A wrong base is followed by x nats once in e^x times.
+    pub fn certainties(&self) -> impl Iterator<Item = f32> {
+        self.peaks[..self.peak.length].iter().map(|nats| self.peak.nats as f32 - nats)
     }
 
     /// After a search that reached the end: the likeliest word that `accept` takes, and the evidence for its

@@ -123,7 +123,13 @@ impl Round<'_> {
                 if molecules.is_empty() || self.breadth.is_tempered && molecules.len() < 3 {
                     return;
                 }
-                (self.search(searcher, &archives, members, &molecules), molecules)
+                let mut best = self.search(searcher, &archives, members, &molecules);
+                if self.breadth == Ladder::rung(1).breadth
+                    && !best.as_ref().is_some_and(|(found, ..)| found.is_settled())
+                {
+                    best = searcher.through_duplications(likeliest, &molecules).or(best);
+                }
+                (best, molecules)
             }
         };
         outcome.gain.searches += 1;

@@ -2,8 +2,9 @@
 
 use super::beam::{Beam, Breadth, Problem};
 use super::observation::{Observation, unread_positions};
-use crate::recover::align::Majority;
+use crate::recover::align::{Majority, Undoer};
 use crate::recover::library::Libraries;
+use crate::recover::params::direct::MOST_UNDOINGS;
 use crate::recover::params::search::*;
 use crate::recover::reads::End;
 use crate::recover::recovering::Archive;
@@ -20,6 +21,7 @@ pub struct Searcher {
     planes: Planes,
     reversed: Planes,
     majority: Majority,
+    undoer: Undoer,
     unread: Vec<bool>,
 }
 
@@ -95,8 +97,7 @@ impl Searcher {
         archives: &[&'a Archive],
         reads: &[Observation],
     ) -> Option<(Found, &'a Archive, bool)> {
-        let whole = reads.iter().filter(|read| read.ends == [End::EXACT; 2] && read.seam.is_none());
-        let voters: Vec<&[u8]> = whole.map(|read| &read.symbols[..]).take(MOST_VOTERS).collect();
+        let voters = voters(reads);
         let checked = || archives.iter().filter(|archive| archive.check_nats >= VOUCHING_NATS);
         if voters.len() < FEWEST_VOTERS || checked().next().is_none() {
             return None;
@@ -104,6 +105,29 @@ impl Searcher {
         let mut majority = std::mem::take(&mut self.majority);
         let found = majority.find(&voters, |bases| checked().find_map(|archive| self.read(archive, bases)));
         self.majority = majority;
+        found
+    }
+
+    /// The same for a strand with duplications of any lengths: those that all the reads share, or one read's own.
+    pub(in crate::recover) fn through_duplications<'a>(
+        &mut self,
+        archive: &'a Archive,
+        reads: &[Observation],
+    ) -> Option<(Found, &'a Archive, bool)> {
+        let (mut majority, mut undoer) =
+            (std::mem::take(&mut self.majority), std::mem::take(&mut self.undoer));
+        let (voters, length) = (voters(reads), archive.shape().length);
+        let mut undo = |bases: &[u8]| {
+            let mut tries = MOST_UNDOINGS;
+            let (mut hit, _) = undoer.find(bases, length, &mut tries, |bases| self.read(archive, bases))?;
+            hit.0.evidence -= f64::from(MOST_UNDOINGS - tries).max(1.0).ln();
+            Some(hit)
+        };
+        let found = match voters.len() {
+            FEWEST_VOTERS.. => majority.find(&voters, undo),
+            _ => voters.into_iter().find_map(&mut undo),
+        };
+        (self.majority, self.undoer) = (majority, undoer);
         found
     }
 
@@ -183,6 +207,11 @@ impl Searcher {
         ranked.sort_by_key(|&(fit, ..)| std::cmp::Reverse(fit));
         ranked.into_iter().take(SHORTLISTED).map(|(_, archive, is_reversed)| (archive, is_reversed)).collect()
     }
+}
+
+fn voters(reads: &[Observation]) -> Vec<&[u8]> {
+    let whole = reads.iter().filter(|read| read.ends == [End::EXACT; 2] && read.seam.is_none());
+    whole.map(|read| &read.symbols[..]).take(MOST_VOTERS).collect()
 }
 
 fn problem<'a>(
