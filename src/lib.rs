@@ -18,7 +18,8 @@
 //! ```
 //!
 //! [`pack_files`] and [`Recovery`] do the same for files and folders, [`pack_pool`] for many archives in one tube,
-//! and [`Unpacker`] for reads that come one by one. [`plan`] tells what an archive will cost. The
+//! and [`Unpacker`] for reads that come one by one. [`plan`] tells what an archive will cost, and [`plan_for`] which
+//! options suit a channel. The
 //! duplication-correcting codes underneath are in [`code`], for any alphabet.
 
 #[cfg(feature = "cli")]
@@ -38,6 +39,7 @@ mod pack;
 mod primers;
 mod printable;
 mod random;
+mod recommend;
 mod recover;
 pub mod report;
 mod resources;
@@ -55,6 +57,7 @@ pub use pack::{
     pack, pack_files, pack_pool, plan, plan_files, plan_pool,
 };
 pub use primers::{PrimerChoice, Primers, read_primers};
+pub use recommend::{PlanGoal, Recommendation, plan_for, plan_pool_for};
 pub use recover::Effort;
 pub use resources::{Progress, Resources, Stage};
 pub use seqio::Format;

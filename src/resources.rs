@@ -49,6 +49,8 @@ pub enum Stage {
     Searching,
     /// Joining reads that hold only parts of strands, in reads.
     Assembling,
+    /// Trying archives on a simulated channel, in archives.
+    Simulating,
 }
 
 impl Default for Resources {

@@ -7,9 +7,6 @@ use std::collections::{BTreeMap, BTreeSet, VecDeque};
 use std::fs;
 use std::path::Path;
 
-/// Folders whose files may still import each other in a circle.
-const SKIPPED: &[&str] = &["advice"];
-
 /// The names from the crate's root down to a module or an item.
 type Names = Vec<String>;
 
@@ -166,8 +163,7 @@ fn read_sources(folder: &Path, prefix: &str, files: &mut BTreeMap<String, String
 fn no_modules_import_each_other_in_a_circle() {
     let mut files = BTreeMap::new();
     read_sources(&Path::new(env!("CARGO_MANIFEST_DIR")).join("src"), "", &mut files);
-    let mut circles = Crate::parse(&files).circles();
-    circles.retain(|folder, _| !SKIPPED.iter().any(|skipped| Path::new(folder).starts_with(skipped)));
+    let circles = Crate::parse(&files).circles();
     assert!(circles.is_empty(), "by folder: {circles:?}");
 }
 

@@ -1,23 +1,21 @@
 //! The depth to sequence at, from simulated reads of a small pool of like strands.
 
-use std::io::{self, Write};
-
 use serde::Serialize;
 
-use crate::report::StrandCounts;
-use crate::{Format, PackOptions, Plan, Recovery, Result, SimulateOptions, UnpackOptions, pack, simulate};
+use crate::recommend::{Loss, Sample};
+use crate::{PackOptions, Plan, Result, SimulateOptions};
 
 /// The mean depths that may be advised.
 pub(super) const LADDER: [f64; 15] =
     [0.5, 1.0, 1.5, 2.0, 3.0, 4.0, 5.0, 6.0, 8.0, 10.0, 12.0, 15.0, 20.0, 30.0, 50.0];
 const SAMPLE_BASES: usize = 60_000;
 const FEWEST_STRANDS: usize = 100;
-/// The sample has plenty of parity, so that it is solved and its wrong strands come to light.
-const SAMPLE_PARITY: f64 = 4.0;
+/// For the searches at one depth: about a third of a second.
+const WORK: u64 = 20_000_000;
+/// The loss must be survivable at this many standard deviations above the sample's: one-sided, 90 %.
+const DEVIATIONS: f64 = 1.2816;
 /// No depth is advised that loses more, whatever the archive survives: the sample would be lost too.
 const MOST_LOSS: f64 = 2.0 / 3.0;
-/// Bits that a strand has to spare become guards, about ten for each step of the payload.
-const GUARD_STEP: usize = 10;
 
 #[derive(Serialize)]
 pub(super) struct Depths {
@@ -40,53 +38,32 @@ pub(super) struct Depth {
 
 impl Depths {
     pub(super) fn simulate(plan: &Plan, options: &PackOptions) -> Result<Self> {
-        let sample = Sample::new(plan, options)?;
+        let sample = Sample::new(plan, options, (SAMPLE_BASES / plan.length).max(FEWEST_STRANDS))?;
+        let trials = Trials { archive: plan, sample };
         Ok(Self {
-            sample_strands: sample.size,
-            illumina: sample.lowest_depth(&SimulateOptions::illumina(), 1.0)?,
-            nanopore: sample.lowest_depth(&SimulateOptions::nanopore(), 2.0)?,
+            sample_strands: trials.sample.strands(),
+            illumina: trials.lowest_depth(&SimulateOptions::illumina(), 1.0)?,
+            nanopore: trials.lowest_depth(&SimulateOptions::nanopore(), 2.0)?,
         })
     }
 }
 
-struct Sample<'a> {
+struct Trials<'a> {
     archive: &'a Plan,
-    strands: Vec<u8>,
-    size: u64,
-    reader: UnpackOptions,
+    sample: Sample,
 }
 
-impl<'a> Sample<'a> {
-    fn new(plan: &'a Plan, options: &PackOptions) -> Result<Self> {
-        let data_strands = (SAMPLE_BASES / plan.length).max(FEWEST_STRANDS) as f64 / (1.0 + SAMPLE_PARITY);
-        let options = PackOptions {
-            // The sample's index has another width; this keeps its guards nearest to the archive's.
-            guards: Some(plan.guards.saturating_sub(GUARD_STEP / 2)),
-            parity: SAMPLE_PARITY,
-            density: None,
-            compress: false,
-            format: Format::Txt,
-            ..options.clone()
-        };
-        // Strands are whitened, so zeros make as fair a sample as any bytes.
-        let bytes = vec![0; data_strands as usize * plan.payload_bytes];
-        let mut strands = Vec::new();
-        let packed = pack(&bytes[..], &mut strands, &options)?;
-        let reader =
-            UnpackOptions { thorough: true, resources: options.resources, ..UnpackOptions::default() };
-        Ok(Self { archive: plan, strands, size: packed.data_strands + packed.parity_strands, reader })
-    }
-
+impl Trials<'_> {
     /// Recovery is dear, and dearest where it fails, so the search steps along the ladder from a close guess:
     /// the depth at which enough strands would get a read if only one read in `thinning` counted.
     fn lowest_depth(&self, sequencer: &SimulateOptions, thinning: f64) -> Result<Option<Depth>> {
         let at = |depth| SimulateOptions { depth, ..sequencer.clone() };
-        if !self.is_enough(0) {
+        if !self.is_enough(self.sample.unread(&SimulateOptions::default())?) {
             return Ok(None);
         }
         let mut guess = LADDER.len() - 1;
         for (rung, depth) in LADDER.iter().enumerate() {
-            if self.is_enough(self.unread(&at(depth / thinning), io::sink())?) {
+            if self.is_enough(self.sample.unread(&at(depth / thinning))?) {
                 guess = rung;
                 break;
             }
@@ -105,46 +82,18 @@ impl<'a> Sample<'a> {
 
     /// `None` if that depth is not enough.
     fn try_depth(&self, sequencer: &SimulateOptions) -> Result<Option<Depth>> {
-        let mut reads = Vec::new();
-        if !self.is_enough(self.unread(sequencer, &mut reads)?) {
+        if !self.is_enough(self.sample.unread(sequencer)?) {
             return Ok(None);
         }
-        let recovery = Recovery::from_reader(&reads[..], &self.reader)?;
-        let StrandCounts { missing, wrong, .. } = recovery.report().strands;
-        // A wrong strand costs twice the parity of a missing one.
-        Ok((recovery.verify().is_ok() && self.is_enough(missing + 2 * wrong)).then(|| Depth {
+        let loss = self.sample.loss(sequencer, WORK)?;
+        Ok(self.is_enough(loss).then(|| Depth {
             depth: sequencer.depth,
             reads: (sequencer.depth * self.archive.strands as f64).ceil() as u64,
-            recovered: 1.0 - (missing + wrong) as f64 / self.size as f64,
+            recovered: loss.recovered(),
         }))
     }
 
-    /// Sequences the sample, and counts the strands that got no read.
-    fn unread(&self, sequencer: &SimulateOptions, reads: impl Write) -> Result<u64> {
-        let summary = simulate(&self.strands[..], reads, sequencer)?;
-        Ok(summary.strands_unread * self.size / summary.strands)
-    }
-
-    fn is_enough(&self, lost: u64) -> bool {
-        loss_bound(lost, self.size) <= self.archive.safe_loss.min(MOST_LOSS)
-    }
-}
-
-/// The loss rate that `lost` of `total` does not rule out: Wilson's upper bound, one-sided, at 90 %.
-fn loss_bound(lost: u64, total: u64) -> f64 {
-    const Z: f64 = 1.2816;
-    let (lost, total) = (lost.min(total) as f64, total as f64);
-    (lost + Z * Z / 2.0 + Z * (lost * (total - lost) / total + Z * Z / 4.0).sqrt()) / (total + Z * Z)
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    #[test]
-    fn the_bound_lies_above_the_measured_loss() {
-        assert!((loss_bound(0, 400) - 0.00409).abs() < 1e-5);
-        assert!((loss_bound(80, 400) - 0.22684).abs() < 1e-5);
-        assert!((loss_bound(500, 400) - 1.0).abs() < 1e-12);
+    fn is_enough(&self, loss: Loss) -> bool {
+        loss.bound(DEVIATIONS) <= self.archive.safe_loss.min(MOST_LOSS)
     }
 }

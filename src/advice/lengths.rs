@@ -3,7 +3,7 @@
 use rayon::prelude::*;
 use serde::Serialize;
 
-use super::Prices;
+use super::prices::Prices;
 use crate::pack::Measured;
 use crate::{PackOptions, Plan};
 

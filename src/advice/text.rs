@@ -2,10 +2,10 @@
 
 use std::fmt;
 
-use super::Advice;
 use super::depth::{Depth, Depths, LADDER};
 use super::lengths::NearbyLength;
 use super::read_lengths::ReadLengths;
+use super::summary::Advice;
 use crate::report::figures::{count, counted, percent, size};
 use crate::report::section::Section;
 use crate::report::summary::protection;
@@ -68,7 +68,10 @@ impl fmt::Display for Advice {
         if let Some(depths) = &self.simulated_depth {
             write!(f, "\n{}", depth_section(depths))?;
         }
-        write!(f, "\n{}", self.lengths_section())
+        match &self.recommendation {
+            Some(chosen) => write!(f, "\n{}", chosen.section()),
+            None => write!(f, "\n{}", self.lengths_section()),
+        }
     }
 }
 

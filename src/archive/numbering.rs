@@ -21,6 +21,8 @@ pub(crate) struct OrderNumbers {
     header_strands: u64,
     /// Those that safety calls for. The others only make the header quick to find in a large pool.
     safe_header_strands: u64,
+    /// Those that follow all other strands, for noisy reads. The header does not show their number.
+    trailing_header_strands: u64,
 }
 
 /// The numbers that the packer gave to the strands of this archive.
@@ -52,7 +54,12 @@ impl OrderNumbers {
         let safe_header_strands = (needed + 3..).find(is_safe).unwrap_or(MAX_HEADERS);
         let slots = u64::from(geometry.blocks) * (data + parity);
         let quick_to_find = (slots / 128).min(64).max(slots / 512).min(MAX_HEADERS);
-        Self { slots, header_strands: safe_header_strands.max(quick_to_find), safe_header_strands }
+        Self {
+            slots,
+            header_strands: safe_header_strands.max(quick_to_find),
+            safe_header_strands,
+            trailing_header_strands: 0,
+        }
     }
 
     /// Where only this share of strands passes the screen, spare header strands take at most a quarter of
@@ -62,8 +69,13 @@ impl OrderNumbers {
         Self { header_strands: self.header_strands.min(most).max(self.safe_header_strands), ..self }
     }
 
+    /// With this many header strands at least. Those that are added change no other strand's number.
+    pub(crate) fn with_header_strands(self, least: u64) -> Self {
+        Self { trailing_header_strands: least.saturating_sub(self.header_strands), ..self }
+    }
+
     pub(crate) fn header_strands(&self) -> u64 {
-        self.header_strands
+        self.header_strands + self.trailing_header_strands
     }
 
     /// The number of a data or parity strand.
@@ -75,7 +87,7 @@ impl OrderNumbers {
 
     /// The number of a header strand; `rank` counts them from 0.
     pub(crate) fn of_header_strand(&self, rank: u64) -> u64 {
-        self.slot_after(rank) + rank + 1
+        rank + 1 + if rank < self.header_strands { self.slot_after(rank) } else { self.slots }
     }
 
     /// The slot that a header strand is written before.
@@ -104,7 +116,7 @@ mod tests {
     #[test]
     fn each_number_goes_to_one_strand() {
         for (blocks, data, parity) in [(1, 1, 0), (1, 2, 0), (1, 1, 4), (1, 650, 195), (3, 9000, 2700)] {
-            let numbers = numbers(150, blocks, data, parity);
+            let numbers = numbers(150, blocks, data, parity).with_header_strands(12);
             let slots: Vec<u64> = (0..numbers.slots).map(|slot| numbers.of_slot(slot)).collect();
             let headers: Vec<u64> =
                 (0..numbers.header_strands()).map(|rank| numbers.of_header_strand(rank)).collect();

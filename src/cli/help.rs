@@ -49,6 +49,7 @@ The depths come from simulated reads of a sample pool. A real run can need more.
 
 Examples:
   strandpack plan photos/ --price 0.01
+  strandpack plan photos/ --for nanopore --depth 6 --longest-oligo 200 --primers truseq
   strandpack plan a.pdf b.pdf photos/ --split --primers auto
   strandpack plan --size 2MB --length 200 --primers truseq --profile dense";
 

@@ -2,6 +2,7 @@
 
 mod bounds;
 mod console;
+mod goal_args;
 mod help;
 mod inspect;
 mod manual;

@@ -5,12 +5,14 @@ use std::path::PathBuf;
 use clap::Args;
 
 use super::console::Console;
+use super::goal_args::GoalArgs;
 use super::progress::Bars;
 use super::run_args::RunArgs;
 use super::strand_args::StrandArgs;
 use super::{output, values};
-use crate::advice::{Advice, Prices};
+use crate::advice::{Advice, Chosen, Prices};
 use crate::pack::Measured;
+use crate::recommend::recommend;
 use crate::{Format, Result};
 
 #[derive(Args)]
@@ -31,6 +33,8 @@ pub(super) struct PlanArgs {
     #[arg(long)]
     no_depth: bool,
     #[command(flatten)]
+    goal: GoalArgs,
+    #[command(flatten)]
     strands: StrandArgs,
     #[command(flatten)]
     run: RunArgs,
@@ -41,6 +45,7 @@ pub(super) struct PlanArgs {
 impl PlanArgs {
     pub(super) fn run(self) -> Result<()> {
         let pool = self.strands.pool.options(&self.inputs, self.console)?;
+        let kept = self.strands.kept_arguments();
         let mut options = self.strands.options(Format::default(), self.run.resources());
         let prices = Prices { base: self.price, strand: self.price_per_strand };
         let bars = Bars::attach(&mut options.resources, self.console);
@@ -48,8 +53,15 @@ impl PlanArgs {
             Some(bytes) => Measured::of_size(bytes, &options, &pool)?,
             None => Measured::of_files(&self.inputs, &options, &pool)?,
         };
-        let mut advice = Advice::new(&inputs, &options, prices)?;
-        if !self.no_depth {
+        let found = self.goal.goal(prices).map(|goal| recommend(&inputs, &options, &goal)).transpose()?;
+        let mut advice =
+            Advice::new(&inputs, found.as_ref().map_or(&options, |found| &found.options), prices)?;
+        if let Some(found) = &found {
+            let names: Vec<String> =
+                self.inputs.iter().map(|path| path.to_string_lossy().into_owned()).collect();
+            let names = if names.is_empty() { vec!["INPUT".to_owned()] } else { names };
+            advice.recommendation = Some(Chosen::new(found, &names, kept));
+        } else if !self.no_depth {
             advice.simulate_depths(&options)?;
         }
         drop(bars);

@@ -15,7 +15,7 @@ use crate::{Error, PoolOptions, PrimerChoice, Primers, Result, read_primers};
 pub(super) struct PoolArgs {
     /// Make each input an archive of its own, all in one order
     #[arg(long)]
-    split: bool,
+    pub(super) split: bool,
     /// PCR primers around each strand, REV as it is ordered. With auto, or a FILE of pairs, each archive gets
     /// its own [default: none]
     #[arg(long, value_name = "truseq|FWD,REV|auto|FILE")]
@@ -67,6 +67,23 @@ impl PoolArgs {
             );
         }
         Ok(PoolOptions { split: self.split, primers, beside: self.beside.clone() })
+    }
+
+    /// Each option that takes a value, and that value if it was given.
+    pub(super) fn values(&self) -> impl Iterator<Item = (&'static str, Option<String>)> {
+        let text = |path: &PathBuf| path.to_string_lossy().into_owned();
+        let primers = self.primers.as_ref().map(|primers| match primers {
+            PrimerArg::Pair(pair) if "truseq".parse().is_ok_and(|truseq: Primers| truseq == *pair) => {
+                "truseq".to_owned()
+            }
+            PrimerArg::Pair(pair) => format!("{},{}", pair.forward(), pair.reverse()),
+            PrimerArg::Auto => "auto".to_owned(),
+            PrimerArg::File(path) => text(path),
+        });
+        let beside = self.beside.iter().map(move |path| ("--beside", Some(text(path))));
+        [("--primers", primers), ("--primer-seed", self.primer_seed.map(|seed| seed.to_string()))]
+            .into_iter()
+            .chain(beside)
     }
 
     pub(super) fn shared_primers(&self) -> Option<Primers> {

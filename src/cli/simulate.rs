@@ -33,7 +33,7 @@ pub(super) struct SimulateArgs {
 }
 
 #[derive(Clone, Copy, ValueEnum)]
-enum Preset {
+pub(super) enum Preset {
     Illumina,
     Nanopore,
     Aged,
@@ -51,6 +51,17 @@ enum SynthesisName {
 enum SpectrumName {
     Uniform,
     Illumina,
+}
+
+impl Preset {
+    pub(super) fn options(self) -> SimulateOptions {
+        match self {
+            Self::Illumina => SimulateOptions::illumina(),
+            Self::Nanopore => SimulateOptions::nanopore(),
+            Self::Aged => SimulateOptions::aged(),
+            Self::Photolithography => SimulateOptions::photolithography(),
+        }
+    }
 }
 
 impl From<SynthesisName> for Synthesis {
@@ -176,13 +187,7 @@ struct ModelArgs {
 
 impl ModelArgs {
     fn options(self) -> SimulateOptions {
-        let preset = match self.preset {
-            Some(Preset::Illumina) => SimulateOptions::illumina(),
-            Some(Preset::Nanopore) => SimulateOptions::nanopore(),
-            Some(Preset::Aged) => SimulateOptions::aged(),
-            Some(Preset::Photolithography) => SimulateOptions::photolithography(),
-            None => SimulateOptions::default(),
-        };
+        let preset = self.preset.map(Preset::options).unwrap_or_default();
         SimulateOptions {
             seed: self.seed.unwrap_or(preset.seed),
             depth: self.depth.unwrap_or(preset.depth),

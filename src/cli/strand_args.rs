@@ -58,6 +58,32 @@ pub(super) struct StrandArgs {
 }
 
 impl StrandArgs {
+    /// The options that were given and that `plan --for` does not choose, as `pack` takes them.
+    pub(super) fn kept_arguments(&self) -> Vec<String> {
+        let text = |value: Option<usize>| value.map(|value| value.to_string());
+        let values = [
+            (
+                "-t",
+                self.t.map(|t| if let Duplications::UpTo(t) = t { t.to_string() } else { "all".to_owned() }),
+            ),
+            ("-k", text(Some(self.k).filter(|&k| k != PackOptions::default().k))),
+            ("--max-homopolymer", text(self.max_homopolymer)),
+            ("--gc", self.gc.map(|(low, high)| format!("{low}-{high}"))),
+            ("--avoid", Some(self.avoid.join(",")).filter(|motifs| !motifs.is_empty())),
+            ("--level", self.level.map(|level| level.to_string())),
+            ("--format", self.format.map(|format| format.to_string())),
+        ];
+        let given = values
+            .into_iter()
+            .chain(self.pool.values())
+            .filter_map(|(flag, value)| Some([flag.to_owned(), value?]));
+        let switches = [("--no-compress", self.no_compress), ("--split", self.pool.split)];
+        given
+            .flatten()
+            .chain(switches.iter().filter(|(_, is_on)| *is_on).map(|(flag, _)| flag.to_string()))
+            .collect()
+    }
+
     pub(super) fn options(self, default_format: Format, resources: Resources) -> PackOptions {
         PackOptions {
             length: self.length,

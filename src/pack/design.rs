@@ -7,7 +7,7 @@ use super::redundancy::{Sizes, arrange};
 use super::screening::{Screening, Screenings};
 use super::sieve::{Sieve, Tails};
 use crate::archive::header::Header;
-use crate::archive::numbering::{OrderNumbers, order_numbers};
+use crate::archive::numbering::OrderNumbers;
 use crate::strand::{Codec, Layout, MAX_SALTS, Shape};
 use crate::{Error, Result};
 
@@ -46,15 +46,16 @@ impl Design {
         })?;
         let arrangements = &screening.arrangements;
         let bare = bare_layout(options, screening.shape);
-        for payload in payloads(options)
-            .filter(|&payload| with_most_guards(Layout { payload, ..bare }, arrangements).is_some())
+        for layout in
+            payloads(options).filter_map(|payload| with_most_guards(Layout { payload, ..bare }, arrangements))
         {
-            let geometry = arrange(options, sizes, payload, screening.outcomes.pass_rate())?;
+            let (geometry, numbers) = arrange(options, sizes, &layout, screening.outcomes.pass_rate())?;
+            let payload = layout.payload;
             let slots = u64::from(geometry.blocks) * u64::from(geometry.data + geometry.parity);
             let salts = salts_for(&screening, slots, geometry.blocks == 1)?;
             if let Some(layout) = with_most_guards(Layout { payload, slots, salts, ..bare }, arrangements) {
                 let header = Header { layout, geometry };
-                let numbers = order_numbers(&header).at_pass_rate(screening.outcomes.pass_rate());
+
                 return Ok(Self { header, numbers, screening, tails: screenings.tails.clone() });
             }
         }

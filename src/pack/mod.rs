@@ -12,6 +12,7 @@ mod plan;
 mod pool;
 mod pool_plan;
 mod redundancy;
+mod sample;
 mod screening;
 mod sieve;
 mod spreadsheet;
@@ -30,6 +31,8 @@ pub(crate) use outlet::Outlet;
 pub use plan::{Plan, StrandBits};
 pub use pool::PoolOptions;
 pub use pool_plan::{ArchivePlan, PoolPlan};
+pub(crate) use redundancy::REFERENCE_DATA;
+pub(crate) use sample::pack_sample;
 
 use crate::Result;
 use crate::files::Inputs;

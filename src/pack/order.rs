@@ -77,7 +77,10 @@ impl<'a> Order<'a> {
             if has_more { self.numbers.of_header_strand(self.headers_written as u64) } else { u64::MAX };
     }
 
-    pub(super) fn finish(self) -> io::Result<()> {
+    pub(super) fn finish(mut self) -> io::Result<()> {
+        while self.number == self.header_number {
+            self.write_header_strand();
+        }
         self.output.write_all(&self.text)?;
         self.output.flush()
     }

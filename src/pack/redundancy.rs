@@ -6,12 +6,17 @@ use crate::archive::Geometry;
 use crate::archive::header::{MAX_BLOCKS, too_many_blocks};
 use crate::archive::loss::{chance_of_fewer, survivable_loss};
 use crate::archive::numbering::OrderNumbers;
+use crate::strand::Layout;
+use crate::strand::header::SEEDS;
 use crate::{Error, Result};
 
 /// Keeps a block of long strands, which is encoded in one piece, to a few megabytes.
 const MAX_BLOCK_BYTES: usize = 2 << 20;
 /// Smaller blocks get extra parity, so that chance hurts them no more than one of this size.
-const REFERENCE_DATA: u64 = 512;
+pub(crate) const REFERENCE_DATA: u64 = 512;
+
+/// Enough for 23 % errors, which is about what strands of guards alone survive.
+const MOST_FOR_NOISE: f64 = 256.0;
 
 /// The bytes to be stored.
 #[derive(Clone, Copy, Debug)]
@@ -29,14 +34,14 @@ impl Sizes {
     }
 }
 
-/// The blocks, for strands of `payload` bytes of which a share `pass_rate`
-/// passes the screen.
+/// The blocks and the header strands, for strands like `layout`'s of which a share `pass_rate` passes the screen.
 pub(super) fn arrange(
     options: &PackOptions,
     sizes: &Sizes,
-    payload: usize,
+    layout: &Layout,
     pass_rate: f64,
-) -> Result<Geometry> {
+) -> Result<(Geometry, OrderNumbers)> {
+    let payload = layout.payload;
     let all_data = Geometry::data_strands_for(sizes.stream[0], 1, payload);
     let all_strands =
         options.density.map(|density| (8.0 * sizes.stored() as f64 / density / options.length as f64) as u64);
@@ -60,9 +65,8 @@ pub(super) fn arrange(
     let data = data_in(blocks);
     let with_parity =
         |parity: u64| Geometry { blocks: blocks as u32, data: data as u32, parity: parity as u32, payload };
-    let headers = |parity| {
-        OrderNumbers::new(options.length, &with_parity(parity)).at_pass_rate(pass_rate).header_strands()
-    };
+    let numbers = |parity| OrderNumbers::new(options.length, &with_parity(parity)).at_pass_rate(pass_rate);
+    let headers = |parity| numbers(parity).header_strands();
 
     let parity = match all_strands {
         None => parity_for(data, options.parity),
@@ -80,7 +84,30 @@ pub(super) fn arrange(
             })?
         }
     };
-    Ok(with_parity(parity.min(Geometry::MAX_PARITY.into())))
+    let mut parity = parity.min(Geometry::MAX_PARITY.into());
+    let mut for_noise =
+        header_strands_for_noise(layout, data, parity).min((f64::from(SEEDS) * pass_rate / 4.0) as u64);
+    // At a given density they take the place of parity strands, but never of most.
+    if all_strands.is_some() && for_noise > headers(parity) {
+        let taken = (for_noise - headers(parity)).div_ceil(blocks).min(parity / 4);
+        (for_noise, parity) = (for_noise.min(headers(parity) + taken * blocks), parity - taken);
+    }
+    Ok((with_parity(parity), numbers(parity).with_header_strands(for_noise)))
+}
+
+/// The header strands that give the record from one read each, at the highest error rate that the data survives so.
+///
+/// A header strand has two guards in five bases. Strands with more outlive it, and then it takes many to hold enough
+/// stretches that noise has spared. Both curves are fitted to simulated reads with equal shares of the three errors.
+fn header_strands_for_noise(layout: &Layout, data: u64, parity: u64) -> u64 {
+    let length = layout.shape.length as f64;
+    // `layout` has guards in place of the index, and a strand has about as many class symbols.
+    let checks = layout.guards as f64 / length;
+    let half_decode = 0.10 * checks + 0.17 * checks * checks;
+    // The errors of a read vary by this much, and 1.7 turns log-odds into standard deviations.
+    let deviation = (half_decode / length).sqrt();
+    let survived = half_decode + deviation * (parity.max(1) as f64 / data as f64).ln() / 1.7;
+    (12.0 * (29.0 * (survived - 0.12)).exp()).min(MOST_FOR_NOISE) as u64
 }
 
 fn parity_for(data: u64, ratio: f64) -> u64 {

@@ -51,7 +51,7 @@ fn check_strands(encoder: &Encoder, text: &Held, options: &PackOptions) -> Resul
     if let Some(warning) = file.take_warnings().pop() {
         return Err(failure(warning));
     }
-    match proof.slot == encoder.header.layout.slots {
+    match proof.number == encoder.header.layout.slots + encoder.header_strands.len() as u64 {
         true => Ok(()),
         false => Err(failure(format!("the text ends after strand {}", proof.number))),
     }
@@ -94,7 +94,8 @@ impl<'a> Proofreader<'a> {
     fn take<C: Cpu>(&mut self, cpu: C, oligo: &[u8]) -> Result<()> {
         let rank = (self.number - self.slot) as usize;
         self.number += 1;
-        let is_exact = match self.number == self.encoder.design.numbers.of_slot(self.slot) {
+        let has_more = self.slot < self.encoder.header.layout.slots;
+let is_exact = match has_more && self.number == self.encoder.design.numbers.of_slot(self.slot) {
             true => self.decode(cpu, oligo) == Some(self.slot),
             false if self.encoder.header_strands.get(rank).is_some_and(|header| header == oligo) => {
                 return Ok(());

@@ -263,7 +263,10 @@ impl Driver {
 
     /// The last resorts, which are not spent on a pool that must first be told which archive is meant.
     fn search_dearly(&mut self, assembly: Option<Assembly>) -> Result<()> {
-        if self.is_restored() || self.state.opened().next().is_none() {
+        if self.is_restored()
+            || self.state.opened().next().is_none()
+            || self.state.settings.survey_work.is_some()
+        {
             return Ok(());
         }
         if self.state.backlog.waiting().loose >= self.state.lacking() {

@@ -87,8 +87,9 @@ pub mod scouting {
     pub const MOST_DEEP: usize = 800;
     /// For each of the wide searches, by effort: the candidates that get it.
     pub const WIDE_SEARCHES: [[usize; 3]; 2] = [[128, 512, 2048], [48, 256, 1024]];
-    /// By effort, for each of them: the candidates that must have shown a sign of a header strand before.
-    pub const SIGNS: [[usize; 2]; 3] = [[2, 4], [0, 2], [0, 0]];
+    /// By effort, for each of them: the prefixes of one tag that must have shown before. Chance gives two to most
+    /// runs of foreign reads, and three to one in 50.
+    pub const SIGNS: [[usize; 2]; 3] = [[3, 4], [0, 3], [0, 0]];
     /// Batches spent on more anchors, at error rates at which quick searches find few.
     pub const DEEP_BATCHES_FOR_FLANKS: usize = 3;
     pub const DEEP_FROM_ERROR_RATE: f64 = 0.08;
@@ -206,10 +207,8 @@ pub mod header {
     pub const PLACED_PENALTY: i32 = 1200;
     /// Nats of evidence that chance does not give.
     pub const SURE_NATS: f64 = 16.0;
-    /// Nats from which a search's digits join the solving, and at which it is a sign of an archive: chance gives
-    /// that to one in 30 runs of foreign reads.
+    /// Nats from which a search's digits join the solving.
     pub const FAINT_NATS: f64 = 5.0;
-    pub const SIGN_NATS: f64 = 10.5;
     /// The last bases before the evidence's peak are the least certain.
     pub const UNSURE_BASES: usize = 3;
     /// Only so much of a long strand is needed: it holds the whole record.
@@ -354,6 +353,12 @@ pub mod search {
     pub const NATS_A_GUESS: f64 = 1.2;
     /// Over the square of the width: the share of its peak at which the evidence ends a search.
     pub const LOWEST_SHARE: f64 = 1e-3;
+    /// From this share of guards on, a wrong guess ends within a few bases, and waiting for an unlikely one seldom
+    /// pays. Over the width: the least share of a hypothesis that is kept; and the share that ends a search. On single
+    /// reads with 12 % errors they save a third of the time, and cost one strand in 200.
+    pub const DENSE_GUARDS: f64 = 0.35;
+    pub const DENSE_LEAST_SHARE: f64 = 0.003;
+    pub const DENSE_LOWEST_SHARE: f64 = 1e-5;
     /// How many times wider a beam may get over unread bases: enough for six at any width.
     pub const GAP_WIDENING: usize = 4096;
     /// Bounds on one search's memory: 256 bytes a forward vector, and 4 a step.
@@ -407,6 +412,8 @@ pub mod ladder {
         (196_608, false, 0.1, 0.0),
     ];
     pub const CHEAP_RUNGS: usize = 3;
+    /// A survey spends these on everything.
+    pub const SURVEYED_RUNGS: usize = 6;
     /// By effort: the rungs used, a factor on the hope put in them, and one on the work allowed.
     pub const TOP_RUNGS: [usize; 3] = [8, 10, 11];
     pub const OPTIMISM: [f64; 3] = [1.0, 3.0, 12.0];

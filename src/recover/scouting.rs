@@ -84,17 +84,27 @@ impl Scouting {
     }
 
     /// Widens the search of the likeliest candidates, if some have shown more than chance gives. No one of them
-    /// need be read far, as the record is solved from the surest digits of all.
+    /// need be read far, as the record is solved from the surest digits of all. At the end, one batch is a sample.
     fn search_widely(&mut self, state: &State, occasion: Occasion) {
         let effort = state.settings.effort as usize;
-        let depths = if occasion == Occasion::Last { &WIDE_SEARCHES[..] } else { &WIDE_SEARCHES[..1] };
+        let depths = if occasion == Occasion::Last && state.settings.survey_work.is_none() {
+            &WIDE_SEARCHES[..]
+        } else {
+            &WIDE_SEARCHES[..1]
+        };
         for (level, counts) in depths.iter().enumerate() {
             let mut done = 0;
             while done < counts[effort]
                 && !self.has_wanted(state)
-                && self.discovery.signs() >= SIGNS[effort][level]
+                && (self.discovery.signs() >= SIGNS[effort][level]
+                    || level + done == 0 && occasion == Occasion::Last)
             {
                 let searched = self.discovery.search(Need::Wide(DEEP_BATCH, level), |_| false);
+                log::debug!(
+                    "header: wide search {level} of {} reads; {} show a sign",
+                    searched.candidates,
+                    self.discovery.signs()
+                );
                 done += if searched.candidates == 0 { counts[effort] } else { searched.candidates };
             }
         }

@@ -38,6 +38,8 @@ pub(crate) struct Settings {
     /// Whether to keep what became of every strand.
     pub(crate) lists_strands: bool,
     pub(crate) effort: Effort,
+    /// If set, a thorough run spends this much work on finding as many strands as it can, needed or not, and no more.
+    pub(crate) survey_work: Option<u64>,
     pub(crate) resources: Resources,
 }
 

@@ -1,8 +1,30 @@
 //! Strands as a tree that a search walks from the first base on.
 
+use std::hint::select_unpredictable;
+
 use super::Shape;
 use super::guards::RunningHash;
 use super::shape::RunCounts;
+
+/// By the base that makes a zero, and by the guard (0 for none): how the chance of a zero is shared among the bases,
+/// and how that of any other symbol is. Which case holds is random, so a table is quicker than a branch.
+static SHARES: [[[[f32; 4]; 2]; 4]; 4] = {
+    let mut table = [[[[0.0; 4]; 2]; 4]; 4];
+    let mut index = 0;
+    while index < 64 {
+        let (zero_base, guard, symbol) = (index / 16, index / 4 % 4, index % 4);
+        let share = if guard == 0 && symbol > 0 {
+            1.0 / 3.0
+        } else if symbol == 0 || symbol == guard {
+            1.0
+        } else {
+            0.0
+        };
+        table[zero_base][guard][(symbol > 0) as usize][(zero_base + symbol) % 4] = share;
+        index += 1;
+    }
+    table
+};
 
 /// The words of one shape whose guards are right.
 #[derive(Clone, Debug)]
@@ -11,8 +33,9 @@ pub(crate) struct Tree {
     guard_flags: Vec<bool>,
     guards: usize,
     key: u64,
-    /// [`RunCounts`], by runs and then by zeros. Empty in the tree of all sequences.
-    run_counts: Vec<f64>,
+    /// The share of a prefix's completions that end its zero run at once: by the runs after this one, the zeros left,
+    /// and the length of the run. Empty in the tree of all sequences.
+    nonzero_chances: Vec<f32>,
 }
 
 /// A prefix of a strand. Its length is the caller's to keep.
@@ -37,15 +60,27 @@ pub(crate) struct Branches {
 impl Tree {
     pub(super) fn new(shape: Shape, mut guard_flags: Vec<bool>, key: u64) -> Self {
         guard_flags.push(false);
-        let run_counts = RunCounts::new(shape.zeros(), shape.cap).take(shape.weight + 1).flatten().collect();
+        let mut nonzero_chances = Vec::new();
+        for (runs_after, counts) in
+            RunCounts::new(shape.zeros(), shape.cap).take(shape.weight + 1).enumerate()
+        {
+            for zeros_left in 0..counts.len() {
+                nonzero_chances.extend((0..=shape.cap).map(|run| {
+                    let longer = counts[..=zeros_left].iter().rev().take(shape.cap - run + 1);
+                    let (all, _) =
+                        longer.fold((0.0, 1.0), |(all, factor), count| (all + count * factor, factor * 0.25));
+                    if all > 0.0 { (counts[zeros_left] / all) as f32 } else { f32::from(runs_after > 0) }
+                }));
+            }
+        }
         let guards = guard_flags.iter().filter(|&&is_guard| is_guard).count();
-        Self { shape, guard_flags, guards, key, run_counts }
+        Self { shape, guard_flags, guards, key, nonzero_chances }
     }
 
     /// A tree that holds every sequence of up to `length` bases, all equally likely.
     pub(crate) fn of_all(length: usize) -> Self {
         let shape = Shape { length, k: 1, t: None, cap: 0, weight: length };
-        Self { shape, guard_flags: vec![false; length + 1], guards: 0, key: 0, run_counts: Vec::new() }
+        Self { shape, guard_flags: vec![false; length + 1], guards: 0, key: 0, nonzero_chances: Vec::new() }
     }
 
     pub(crate) fn guards_per_base(&self) -> f64 {
@@ -95,46 +130,37 @@ impl Tree {
     #[inline(always)]
     pub(crate) fn branches(&self, node: &Node, position: usize) -> Branches {
         let nonzero = self.chance_of_nonzero(node, position);
-        let zero_base = usize::from(self.reference(node));
-        let unguarded =
-            std::array::from_fn(|base| if base == zero_base { 1.0 - nonzero } else { nonzero / 3.0 });
-        let Some(guard) = self.guard(node, position) else {
-            return Branches { unguarded, guarded: unguarded };
+        let [any, by_guard] =
+            [0, u8::from(self.guard_flags[usize::from(node.nonzeros)]) * node.hash.guard(position)];
+        let shares = &SHARES[usize::from(self.reference(node))];
+        let chances = |guard: u8| {
+            let [zero, others] = &shares[usize::from(guard & 3)];
+            std::array::from_fn(|base| zero[base] * (1.0 - nonzero) + others[base] * nonzero)
         };
-        let guard_base = usize::from(self.base(node, guard));
-        let chance =
-            |base| f32::from(base == zero_base) * (1.0 - nonzero) + f32::from(base == guard_base) * nonzero;
-        Branches { unguarded, guarded: std::array::from_fn(chance) }
+        Branches { unguarded: chances(any), guarded: chances(by_guard) }
     }
 
-    /// The share of this prefix's completions that end its zero run here.
     #[inline(always)]
     fn chance_of_nonzero(&self, node: &Node, position: usize) -> f32 {
-        if self.run_counts.is_empty() {
+        if self.nonzero_chances.is_empty() {
             return 0.75;
         }
         let zeros_left = self.shape.zeros() - (position - usize::from(node.nonzeros));
         let runs_after = self.shape.weight - usize::from(node.nonzeros);
-        let counts = &self.run_counts[runs_after * (self.shape.zeros() + 1)..][..=zeros_left];
-        let room = self.shape.cap - usize::from(node.run);
-        let (mut all, mut factor) = (0.0, 1.0);
-        for count in counts.iter().rev().take(room + 1) {
-            all += count * factor;
-            factor *= 0.25;
-        }
-        if all > 0.0 { (counts[zeros_left] / all) as f32 } else { f32::from(runs_after > 0) }
+        let row = runs_after * (self.shape.zeros() + 1) + zeros_left;
+        self.nonzero_chances[row * (self.shape.cap + 1) + usize::from(node.run)]
     }
 
     /// The prefix after `base`, which must have a chance above zero.
     #[inline(always)]
     pub(crate) fn child(&self, node: &Node, position: usize, base: u8) -> Node {
         let symbol = self.symbol(node, base);
-        let is_guard = symbol != 0 && self.guard_flags[usize::from(node.nonzeros)];
+        let is_guard = (symbol != 0) & self.guard_flags[usize::from(node.nonzeros)];
         Node {
-            hash: node.hash.then(position, if is_guard { 1 } else { symbol }),
+            hash: node.hash.then(position, select_unpredictable(is_guard, 1, symbol)),
             recent: node.recent << 2 | u64::from(base),
             nonzeros: node.nonzeros + u16::from(symbol != 0),
-            run: if symbol == 0 { node.run.saturating_add(1) } else { 0 },
+            run: select_unpredictable(symbol == 0, node.run.saturating_add(1), 0),
         }
     }
 }

@@ -144,8 +144,8 @@ fn of_thin_run(decoded: &Decoded, findings: &Findings, census: &Census) -> (Diag
 /// For reads in which no archive's header could be solved.
 pub(super) fn no_header(findings: &Findings) -> Failure {
     let (reads, length, unsolved) = (findings.records, findings.reads.typical_length, findings.unsolved);
-    // Chance gives one such sign now and then.
-    let signs = if unsolved.signs > 1 && unsolved.strands == 0 { unsolved.signs } else { 0 };
+    // Chance gives up to three such signs.
+    let signs = if unsolved.signs > 3 && unsolved.strands == 0 { unsolved.signs } else { 0 };
     let found = findings.stray_strands.max(unsolved.strands.max(signs) as u64);
     let diagnosis = |cause, advice: &str| Diagnosis { cause, advice: advice.to_owned() };
     let short = format!(

@@ -66,11 +66,17 @@ fn ordered_seeds(archive: &Header, sighted: &Sighted) -> Vec<u32> {
         let gc = bases.iter().filter(|base| matches!(base, 1 | 2)).count() as f64 / shape.length as f64;
         (USUAL_GC[0]..=USUAL_GC[1]).contains(&gc)
     };
+    let was_read = |seed: &u32| sighted.header_reads.contains_key(seed);
+    // Strands with many guards get further header strands, which are listed up to the last that was read.
+    let has_trailing = 3 * archive.layout.guards > shape.length;
+    let steps = header_seeds(archive).enumerate().filter(|(_, seed)| has_trailing && was_read(seed));
+    let until_last_read = header_seeds(archive).take(steps.last().map_or(0, |(step, _)| step + 1));
+    let count = count.max(until_last_read.filter(|seed| was_read(seed) || is_usual(*seed)).count());
     let mut unread = count.saturating_sub(sighted.header_reads.len());
     let is_ordered = |seed: &u32| {
-        let is_guessed = !sighted.header_reads.contains_key(seed) && unread > 0 && is_usual(*seed);
+        let is_guessed = !was_read(seed) && unread > 0 && is_usual(*seed);
         unread -= usize::from(is_guessed);
-        is_guessed || sighted.header_reads.contains_key(seed)
+        is_guessed || was_read(seed)
     };
     header_seeds(archive).filter(is_ordered).take(count).collect()
 }

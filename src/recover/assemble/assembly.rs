@@ -189,7 +189,7 @@ impl Assembly {
     }
 
     fn ladder(&self, state: &State) -> Ladder {
-        Ladder::new(state.settings.effort, self.fragments.bases() as u64)
+        Ladder::new(&state.settings, self.fragments.bases() as u64)
     }
 
     fn with_worker<T>(&self, work: impl FnOnce(&mut Worker) -> T) -> T {

@@ -64,7 +64,7 @@ impl Clusters {
     }
 
     #[inline(always)]
-    fn root(&self, mut insert: u32) -> u32 {
+    pub fn root(&self, mut insert: u32) -> u32 {
         while self.parents[insert as usize] != insert {
             insert = self.parents[insert as usize];
         }

@@ -139,10 +139,6 @@ impl Candidates {
         chosen
     }
 
-    pub(super) fn all(&self) -> impl Iterator<Item = &Candidate> {
-        self.by_k.iter().flatten()
-    }
-
     /// More reads have come, so a candidate that failed may now have company.
     pub(super) fn reopen(&mut self) {
         let failed = self

@@ -151,9 +151,9 @@ impl Discovery {
         }
     }
 
-    /// Candidates whose searches have shown more than chance does.
+    /// The most prefixes, sure or faint, that agree on the tag of an archive that is not solved.
     pub fn signs(&self) -> usize {
-        self.candidates.all().filter(|candidate| candidate.evidence() >= SIGN_NATS).count()
+        self.groups.values().map(|group| group.unsolved.len() + group.faint.len()).max().unwrap_or(0)
     }
 
     /// Solves the records that the hits so far allow.
@@ -303,6 +303,6 @@ pub struct Unsolved {
     pub strands: usize,
     /// Those that some read had without error.
     pub exact_strands: usize,
-    /// Where no archive is known: reads that show more of a header strand than chance does.
+    /// Where no archive is known: [`Discovery::signs`].
     pub signs: usize,
 }

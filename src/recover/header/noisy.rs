@@ -171,11 +171,13 @@ impl Readings {
 
 /// The strand starts near one end of `span`, or shortly before the read does. Each start comes with whether reversed.
 fn starts(read_length: usize, span: &Range<usize>, offsets: &[i32]) -> Vec<(bool, i32)> {
-    let mut starts: Vec<(bool, i32)> = Vec::new();
+    // Among many errors a stretch's edge says little, and the read may well start with its strand.
+    let is_bare = offsets.len() > 2 && read_length < 2 * span.len();
+    let mut starts: Vec<(bool, i32)> = if is_bare { vec![(false, 0), (true, 0)] } else { Vec::new() };
     for offset in offsets {
         for (is_reversed, edge) in [(false, span.start), (true, read_length - span.end)] {
             let start = (edge as i32 + offset).max(-4);
-            if !starts.iter().any(|&(way, other)| way == is_reversed && other.abs_diff(start) <= 2) {
+            if !starts.iter().any(|&(way, other)| way == is_reversed && other.abs_diff(start) <= 4) {
                 starts.push((is_reversed, start));
             }
         }

@@ -108,7 +108,7 @@ impl Scanner {
         if cuts_repeats && read.seam.is_none() && cut_sure_repeats(&mut shortened, usize::MAX) > 0 {
             let again = exact_prefix(&shortened, k);
             // Duplications of k bases are part of how long an archive's reads are, and stay.
-if bases(&again) + usize::from(k < SURE_PERIOD) > bases(&found) {
+            if bases(&again) + usize::from(k < SURE_PERIOD) > bases(&found) {
                 (read.symbols, found) = (shortened, again);
             }
         }

@@ -98,7 +98,11 @@ impl Beam {
             hmm.reset(observation, model_of(observation), length);
         }
         // A wider beam can afford to keep less likely hypotheses, and to wait longer for one of them to win.
-        let lowest_share = LOWEST_SHARE / (breadth.width as f64).powi(2);
+        let (width, lowest_share) = (breadth.width as f64, LOWEST_SHARE / (breadth.width as f64).powi(2));
+        let (least_share, give_up) = match tree.guards_per_base() >= DENSE_GUARDS {
+            true => (DENSE_LEAST_SHARE / width, lowest_share.max(DENSE_LOWEST_SHARE)),
+            false => (lowest_share * 0.1, lowest_share),
+        };
         // Every guess at an unread base must be kept, until the guards have had their say on it.
         let (mut guesses, guesses_kept) = (1.0f64, 3f64.powf(-tree.guards_per_base()));
 
@@ -124,12 +128,12 @@ impl Beam {
             self.work += (self.nodes.len() * (voices + 3) + 2 * voices) as u64;
             let (guarded, unguarded) = self.apply_priors(tree, position);
             self.since_peak *= guarded / unguarded;
-            if !self.since_peak.is_finite() || self.since_peak < lowest_share {
+            if !self.since_peak.is_finite() || self.since_peak < give_up {
                 return false;
             }
             guesses = (guesses * guesses_kept * if self.unread[position] { 4.0 } else { 1.0 }).max(1.0);
             let width = ((breadth.width as f64 * guesses) as usize).min(widest);
-            let best = self.choose(tree, position, width, guarded * lowest_share * 0.1 / guesses);
+            let best = self.choose(tree, position, width, guarded * least_share / guesses);
             if self.since_peak > 1.0 {
                 self.peak =
                     Peak { nats: self.peak.nats + self.since_peak.ln(), length: position + 1, index: best };
@@ -170,9 +174,9 @@ impl Beam {
         const INDEX_MASK: u64 = (1 << 24) - 1;
         let masses = self.likelihoods.as_flattened();
         self.children.resize(masses.len(), 0);
-        let mut kept = 0;
+        let (children, mut kept) = (&mut self.children[..], 0);
         for (index, &mass) in masses.iter().enumerate() {
-            self.children[kept] = !mass.to_bits() & !INDEX_MASK | index as u64;
+            children[kept] = !mass.to_bits() & !INDEX_MASK | index as u64;
             kept += usize::from(mass > least_mass);
         }
         self.children.truncate(kept);
@@ -181,22 +185,24 @@ impl Beam {
             self.children.truncate(width);
         }
         self.trail_starts.push(self.trail.len());
-        self.next_nodes.clear();
-        self.shares.clear();
-        let (mut sum, mut best) = (0.0, (u64::MAX, 0));
-        for (rank, &child) in self.children.iter().enumerate() {
+        let (nodes, indices) =
+            (&self.nodes[..], self.children.iter().map(|child| (child & INDEX_MASK) as usize));
+        self.trail.extend(indices.clone().map(|index| Step::new(index / 4, index % 4)));
+        self.next_nodes.resize(self.children.len(), tree.root());
+        self.shares.resize(self.children.len(), 0.0);
+        let (mut sum, mut best) = (0.0, u64::MAX);
+        for (rank, ((&child, node), share)) in
+            (0..).zip(self.children.iter().zip(&mut self.next_nodes).zip(&mut self.shares))
+        {
             let index = (child & INDEX_MASK) as usize;
-            let step = Step::new(index / 4, index % 4);
-            self.next_nodes.push(tree.child(&self.nodes[index / 4], position, step.base()));
-            self.trail.push(step);
-            self.shares.push(masses[index]);
-            sum += masses[index];
-            best = best.min((child, rank));
+            (*node, *share) = (tree.child(&nodes[index / 4], position, index as u8 % 4), masses[index]);
+            sum += *share;
+            best = best.min(child & !INDEX_MASK | rank);
         }
         let scale = 1.0 / sum;
         self.shares.iter_mut().for_each(|share| *share *= scale);
         std::mem::swap(&mut self.nodes, &mut self.next_nodes);
-        best.1
+        (best & INDEX_MASK) as usize % self.nodes.len().max(1)
     }
 
     fn trace(&self, length: usize, mut index: usize, bases: &mut Vec<u8>) {

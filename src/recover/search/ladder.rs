@@ -2,7 +2,7 @@
 
 use super::beam::Breadth;
 use crate::recover::params::ladder::*;
-use crate::recover::settings::Effort;
+use crate::recover::settings::{Effort, Settings};
 
 /// One step of the ladder.
 #[derive(Clone, Copy, Debug)]
@@ -37,11 +37,10 @@ impl Rung {
 
 impl Ladder {
     /// For reads with this many bases.
-    pub fn new(effort: Effort, bases: u64) -> Self {
-        Self {
-            effort,
-            work_left: (BASE_WORK + WORK_PER_BASE * bases).saturating_mul(WORK_FACTORS[effort as usize]),
-        }
+    pub(in crate::recover) fn new(settings: &Settings, bases: u64) -> Self {
+        let usual =
+            (BASE_WORK + WORK_PER_BASE * bases).saturating_mul(WORK_FACTORS[settings.effort as usize]);
+        Self { effort: settings.effort, work_left: settings.survey_work.unwrap_or(usual) }
     }
 
     pub fn rung(number: usize) -> Rung {

@@ -37,6 +37,8 @@ pub(super) struct Outcome {
     /// Strands to stand in for one of their inserts each, so that later passes link reads to them.
     pub(super) stand_ins: Records,
     pub(super) replaced: Vec<u32>,
+    /// Inserts whose strand got a vote, but is not settled.
+    pub(super) voted: Vec<u32>,
     pub(super) gain: Yield,
     pub(super) work: u64,
 }
@@ -137,7 +139,7 @@ impl Round<'_> {
         let reads = if found.is_settled() { self.explain(archive, members, outcome) } else { 0 };
         found.vote(archive, molecules.len(), reads, Way::Searched, &mut outcome.finds.votes);
         if !found.is_settled() {
-            return;
+            return outcome.voted.push(centre);
         }
         outcome.gain.strands += 1;
         outcome.replaced.push(centre);

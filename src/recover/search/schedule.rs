@@ -3,6 +3,7 @@
 use std::ops::Range;
 use std::sync::Mutex;
 
+use foldhash::HashSet;
 use rayon::prelude::*;
 
 use super::ladder::{Ladder, Rung, Yield};
@@ -12,7 +13,7 @@ use crate::recover::cluster::{
     ANCHORS, Clusters, Limits, Member, Origin, chance_comparisons, selective_seed,
 };
 use crate::recover::params::cluster::*;
-use crate::recover::params::ladder::CHEAP_RUNGS;
+use crate::recover::params::ladder::{CHEAP_RUNGS, SURVEYED_RUNGS};
 use crate::recover::params::schedule::*;
 use crate::recover::settings::Occasion;
 use crate::recover::state::{State, opened};
@@ -26,6 +27,8 @@ pub struct Search {
     limits: Limits,
     /// Non-zero for each insert that needs no search.
     explained: ScratchVec<u8>,
+    /// The roots of the clusters whose strand has a vote, but is not settled.
+    voted: HashSet<u32>,
     /// For each cluster's root.
     tried: ScratchVec<Tried>,
     searchers: Mutex<Vec<Searcher>>,
@@ -69,6 +72,7 @@ impl Search {
             clusters: Clusters::new(budget),
             limits: Limits::default(),
             explained,
+            voted: HashSet::default(),
             tried,
             searchers: Mutex::default(),
             passes: 0,
@@ -107,7 +111,7 @@ impl Search {
             before = self.clusters.count;
             self.link(state, shorter, 0..ANCHORS)?;
         }
-        for rung in 0..CHEAP_RUNGS {
+        for rung in 0..first_rungs(state) {
             if climb(self, state, rung)? || !self.is_close(state, occasion) {
                 return Ok(());
             }
@@ -166,6 +170,8 @@ impl Search {
             }
             // Other archives may have had these clusters at this rung.
             tasks.iter().for_each(|task| self.tried[task.root as usize] = Tried::default());
+            // Most such votes are right, so a wider search of their clusters seldom adds a strand.
+            tasks.par_sort_unstable_by_key(|task| (self.voted.contains(&task.root), !task.size, task.start));
             let plan = Plan { rung, only: Some(number), occasion: Occasion::Last, ladder };
             let gain = self.round(state, members, tasks, plan)?;
             let store = &mut opened(&mut state.archives, number).store;
@@ -261,7 +267,7 @@ impl Search {
         let tasks = self.tasks(state, &members)?;
         self.round(state, &members, &tasks, plan)?;
         self.count_leftovers(state, &members, &tasks);
-        if !state.settings.is_thorough || rung.number + 1 >= CHEAP_RUNGS {
+        if !state.settings.is_thorough || rung.number + 1 >= first_rungs(state) {
             state.settle(is_last)?;
         }
         Ok(state.is_complete())
@@ -291,11 +297,12 @@ impl Search {
     /// Searches those of the tasks that have not had the plan's rung, in batches of a size that no thread count changes.
     fn round(&mut self, state: &mut State, members: &[Member], tasks: &[Task], plan: Plan) -> Result<Yield> {
         let Plan { rung, only, occasion, ladder } = plan;
-        let stops_early = !rung.is_cheap() || !state.settings.is_thorough;
+        let stops_early = only.is_some() || !state.settings.is_thorough;
         let learn_until =
             state.libraries.learned_bases() + LEARNED_BASES * state.libraries.len().min(3) as f64;
         let (mut gain, mut done, mut batch) = (Yield::default(), 0, Vec::new());
-        while done < tasks.len() && !(stops_early && is_complete(state, only)) {
+        let is_spent = |ladder: &Ladder| ladder.is_spent() && rung.number > 0;
+        while done < tasks.len() && !is_spent(ladder) && !(stops_early && is_complete(state, only)) {
             let is_learning = state.libraries.learned_bases() < learn_until;
             let full_size = (BATCH_WIDTH / rung.breadth.width).max(SMALLEST_BATCH);
             let size = match rung.is_cheap() {
@@ -321,6 +328,7 @@ impl Search {
             let (before, outcomes) = (gain, self.search(round, members, &batch));
             for mut outcome in outcomes {
                 outcome.explained.iter().for_each(|&insert| self.explained[insert as usize] = 1);
+                self.voted.extend(outcome.voted.iter().map(|&insert| self.clusters.root(insert)));
                 state.unresolved.replace(outcome.replaced.iter().copied(), &outcome.stand_ins);
                 state.commit(&mut outcome.finds)?;
                 ladder.spend(outcome.work);
@@ -340,7 +348,7 @@ impl Search {
             let is_hopeless = rung.is_cheap() && occasion < Occasion::Last && is_poor
                 || ladder.is_hopeless(rung, gain, tasks.len() as u64, lacking)
                 || is_idle(rung, gain, tasks, lacking);
-            if is_hopeless || ladder.is_spent() && rung.number > 0 {
+            if is_hopeless {
                 break;
             }
         }
@@ -404,8 +412,13 @@ fn longest_strand(state: &State) -> usize {
     state.opened().map(|archive| archive.shape().length).max().unwrap_or(1)
 }
 
+/// Those that every cluster gets, before any block is solved where all strands are to be counted.
+fn first_rungs(state: &State) -> usize {
+    if state.settings.survey_work.is_some() { SURVEYED_RUNGS } else { CHEAP_RUNGS }
+}
+
 fn ladder_for(state: &State) -> Ladder {
-    Ladder::new(state.settings.effort, (state.unresolved.len() * longest_strand(state)) as u64)
+    Ladder::new(&state.settings, (state.unresolved.len() * longest_strand(state)) as u64)
 }
 
 /// The seed lengths below `seed` whose chance comparisons are affordable, longest first.

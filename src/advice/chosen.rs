@@ -1,0 +1,56 @@
+//! The options that `plan --for` chose, as a command.
+
+use serde::Serialize;
+
+use crate::report::figures::{counted, percent};
+use crate::report::section::Section;
+use crate::{PackOptions, Recommendation};
+
+#[derive(Serialize)]
+pub(crate) struct Chosen {
+    /// A line for a POSIX shell.
+    command: String,
+    /// Its options alone, for a program to put after its own inputs and output.
+    arguments: Vec<String>,
+    margin: f64,
+    simulated_loss: f64,
+    simulated_strands: u64,
+    #[serde(skip)]
+    safe_loss: f64,
+}
+
+impl Chosen {
+    /// `kept` are the user's other options of `pack`.
+    pub(crate) fn new(recommendation: &Recommendation, inputs: &[String], kept: Vec<String>) -> Self {
+        let Recommendation { margin, simulated_loss, simulated_strands, .. } = *recommendation;
+        let PackOptions { length, profile, guards, parity, .. } = recommendation.options;
+        let guards = guards.map(|guards| format!(" --guards {guards}")).unwrap_or_default();
+        let chosen = format!("--length {length} --profile {profile}{guards} --parity {parity}");
+        let arguments: Vec<String> = chosen.split(' ').map(str::to_owned).chain(kept).collect();
+        let output = ["-o", "order.fasta"].map(str::to_owned);
+        let words = inputs.iter().chain(&output).chain(&arguments).map(String::as_str);
+        let command = format!("strandpack pack {}", shlex::try_join(words).unwrap_or_default());
+        let safe_loss = recommendation.plan.total.safe_loss;
+        Self { command, arguments, margin, simulated_loss, simulated_strands, safe_loss }
+    }
+
+    pub(super) fn section(&self) -> Section {
+        let margin = match self.margin {
+            0.0 => "none: the channel is simulated as it was given".to_owned(),
+            margin => format!(
+                "error rates {0} higher, and then {0} more strands lost for each one found",
+                percent(margin)
+            ),
+        };
+        let (lost, sample) = (percent(self.simulated_loss), counted(self.simulated_strands, "strand"));
+        Section::new(format!(
+            "The cheapest archive found for this channel (simulated; a real run can need more)\n  {}",
+            self.command
+        ))
+        .row("margin", margin)
+        .row(
+            "strands lost",
+            format!("{lost} of {sample}; it survives {}, 999 times in 1000", percent(self.safe_loss)),
+        )
+    }
+}

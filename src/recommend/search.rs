@@ -1,0 +1,339 @@
+//! The search among lengths, profiles and guards. Each candidate gets the parity that its simulated loss calls for.
+
+use super::goal::{PlanGoal, Recommendation};
+use super::probe::{Loss, Sample};
+use crate::archive::loss::{chance_of_fewer, survivable_loss};
+use crate::pack::{Measured, REFERENCE_DATA};
+use crate::strand::MIN_LENGTH;
+use crate::{Error, PackOptions, PoolPlan, Profile, Result, SimulateOptions, Stage};
+
+/// Longer strands would save under 3 % more, and take long to simulate.
+const LONGEST_STRAND: usize = 500;
+/// The guards that are tried first, as shares of the length, and the factor between the lengths.
+const GUARD_SHARES: [f64; 8] = [0.0, 0.08, 0.16, 0.26, 0.37, 0.48, 0.58, 0.66];
+const LENGTH_STEP: f64 = 0.8;
+/// Two bytes of payload take about so many guards, and so many bases.
+const GUARDS_A_STEP: usize = 10;
+const BASES_A_STEP: usize = 8;
+/// Together these keep a search under a minute on two cores.
+const QUICK_PROBES: usize = 26;
+const FINALISTS: usize = 3;
+/// A finalist must have been within this factor of the cheapest.
+const FINALIST_COST: f64 = 1.04;
+/// The sample of a probe is solved up to about this loss.
+const MOST_LOSS: f64 = 0.8;
+/// Even where no sampled strand is lost, a real pool loses a few.
+const LEAST_LOSS: f64 = 0.01;
+/// The risk at which the given options count as surviving without a margin.
+const BARE_RISK: f64 = 0.02;
+
+/// More reads of a strand than this would take long, and change little.
+const DEEPEST: f64 = 100.0;
+
+/// How much is spent on one sample.
+#[derive(Clone, Copy)]
+struct Probe {
+    /// Its reads have about so many bases, as far as these bounds on its strands allow.
+    read_bases: f64,
+    strands: [usize; 2],
+    work: u64,
+}
+
+impl Probe {
+    /// For comparing candidates: about a second.
+    const QUICK: Self = Self { read_bases: 1.2e6, strands: [150, 500], work: 40_000_000 };
+    /// For the parity of the best few.
+    const CAREFUL: Self = Self { read_bases: 6e6, strands: [400, 2000], work: 400_000_000 };
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+struct Candidate {
+    length: usize,
+    profile: Profile,
+    /// The fewest.
+    guards: usize,
+}
+
+/// A candidate after its quick probe.
+#[derive(Clone, Copy)]
+struct Tried {
+    /// With the guards that it really has.
+    candidate: Candidate,
+    loss: f64,
+    /// Infinite if it does not survive.
+    cost: f64,
+}
+
+struct Search<'a> {
+    inputs: &'a Measured,
+    given: &'a PackOptions,
+    goal: &'a PlanGoal,
+    longest: usize,
+    tried: Vec<Tried>,
+    probes: usize,
+}
+
+pub(crate) fn recommend(inputs: &Measured, given: &PackOptions, goal: &PlanGoal) -> Result<Recommendation> {
+    goal.validate()?;
+    let as_given = inputs.plan(given)?;
+    let flanks = as_given.total.oligo_length - given.length;
+    let longest =
+        goal.longest_oligo.map_or(given.length, |oligo| oligo.saturating_sub(flanks)).min(LONGEST_STRAND);
+    if longest < MIN_LENGTH {
+        let reason = format!(
+            "give {} or more, for a strand of {MIN_LENGTH} bases and its primers",
+            MIN_LENGTH + flanks
+        );
+        return Err(Error::parameter("--longest-oligo", reason));
+    }
+    let mut search = Search { inputs, given, goal, longest, tried: Vec::new(), probes: 0 };
+    search.sweep(flanks)?;
+    search.climb()?;
+    let mut best = search.decide()?;
+    let is_cheaper = best.as_ref().is_none_or(|best| search.cost(&as_given) < search.cost(&best.plan));
+    if goal.margin.is_none() && given.length <= longest && is_cheaper {
+        best = search.try_as_given(as_given)?.or(best);
+    }
+    best.ok_or_else(|| {
+        let reason = "no archive that was tried survives this channel; sequence deeper, more accurately or with longer reads";
+        Error::parameter("--for", reason)
+    })
+}
+
+impl Search<'_> {
+    /// Goes down the lengths while that pays: all guards until some archive survives, then the best share of them.
+    fn sweep(&mut self, flanks: usize) -> Result<()> {
+        let SimulateOptions { read_length, paired_length, .. } = self.goal.channel;
+        let covered =
+            read_length.or(paired_length.map(|mate| 2 * mate - 12)).map(|oligo| oligo.saturating_sub(flanks));
+        let shorter = |&length: &usize| {
+            (length > MIN_LENGTH).then(|| ((length as f64 * LENGTH_STEP) as usize).max(MIN_LENGTH))
+        };
+        // Reads that are shorter than the oligo leave a gap, however many there are.
+        let first = covered.map_or(self.longest, |covered| covered.clamp(MIN_LENGTH, self.longest));
+        let mut setbacks = 0;
+        for length in std::iter::successors(Some(first), shorter) {
+            let before = self.best();
+            match before {
+                Some(best) => _ = self.try_quickly(best.candidate.at_length(length))?,
+                None => self.sweep_guards(length, if length == first { 1 } else { 3 })?,
+            }
+            setbacks +=
+                usize::from(before.zip(self.best()).is_some_and(|(before, now)| now.cost >= before.cost));
+            if setbacks == 2 {
+                break;
+            }
+        }
+        // Fragments, and reads from both ends, can cover more than one read does.
+        self.best()
+            .map_or(Ok(None), |best| self.try_quickly(best.candidate.at_length(self.longest)))
+            .map(drop)
+    }
+
+    fn sweep_guards(&mut self, length: usize, stride: usize) -> Result<()> {
+        for share in GUARD_SHARES.into_iter().skip(stride / 2).step_by(stride) {
+            let profile = if share == 0.0 { Profile::Dense } else { Profile::Balanced };
+            let cost =
+                self.try_quickly(Candidate { length, profile, guards: (share * length as f64) as usize })?;
+            if self.best().is_some_and(|best| cost.is_none_or(|cost| cost > FINALIST_COST * best.cost)) {
+                break;
+            }
+        }
+        Ok(())
+    }
+
+    /// Tries the neighbours of the best candidate until none is better.
+    fn climb(&mut self) -> Result<()> {
+        let mut last = None;
+        while let Some(best) = self.best().map(|best| best.candidate).filter(|&best| last != Some(best)) {
+            last = Some(best);
+            let Candidate { length, profile, guards } = best;
+            let step = GUARDS_A_STEP * (length / 150).max(1);
+            let other = if profile == Profile::Dense { Profile::Balanced } else { Profile::Dense };
+            let shorter = |bases: usize| Candidate {
+                length: length - bases,
+                guards: guards.saturating_sub(bases * 5 / 4 + 2),
+                profile,
+            };
+            let neighbours = [
+                Candidate { profile: other, guards: guards.saturating_sub(GUARDS_A_STEP / 2), ..best },
+                Candidate { guards: guards.saturating_sub(step + 1), ..best },
+                Candidate { guards: guards + step - GUARDS_A_STEP / 2, ..best },
+                shorter((guards * 4 / 5).clamp(1, BASES_A_STEP / 2)),
+                shorter((guards * 4 / 5).clamp(1, BASES_A_STEP - 1)),
+                best.at_length((length + 2 * BASES_A_STEP).min(self.longest)),
+            ];
+            neighbours.into_iter().try_for_each(|neighbour| self.try_quickly(neighbour).map(drop))?;
+        }
+        Ok(())
+    }
+
+    /// The quick probes chose by their own luck, so the parity comes from larger, fresh samples.
+    fn decide(&mut self) -> Result<Option<Recommendation>> {
+        let mut finalists: Vec<Tried> =
+            self.tried.iter().copied().filter(|tried| tried.cost.is_finite()).collect();
+        finalists.sort_by(|a, b| a.cost.total_cmp(&b.cost));
+        let mut best: Option<Recommendation> = None;
+        self.probes = QUICK_PROBES;
+        for finalist in finalists.iter().take(FINALISTS) {
+            if best.is_some() && finalist.cost > FINALIST_COST * finalists[0].cost {
+                break;
+            }
+            let Some((options, plan)) = self.surviving(finalist.candidate, finalist.loss) else { continue };
+            let loss = self.probe(Probe::CAREFUL, &plan, &options, self.goal.harder_channel())?;
+            // More parity widens the index, which must not cost guards.
+            let probed = Candidate { guards: plan.total.guards, ..finalist.candidate };
+            let fits = |candidate| self.surviving(candidate, loss.bound(2.0));
+            let same_payload =
+                |(_, other): &(_, PoolPlan)| other.total.payload_bytes == plan.total.payload_bytes;
+            let nearly = Candidate { guards: probed.guards.saturating_sub(1), ..probed };
+            let Some((options, plan)) = fits(nearly).filter(same_payload).or_else(|| fits(probed)) else {
+                continue;
+            };
+            if best.as_ref().is_none_or(|best| self.cost(&plan) < self.cost(&best.plan)) {
+                best = Some(self.recommendation(options, plan, self.goal.margin(), loss));
+            }
+        }
+        Ok(best)
+    }
+
+    fn try_as_given(&mut self, plan: PoolPlan) -> Result<Option<Recommendation>> {
+        let loss = self.probe(Probe::CAREFUL, &plan, self.given, self.goal.channel.clone())?;
+        let risk = |plan: &crate::Plan| {
+            let (data, parity) = (plan.data_strands / plan.blocks, plan.parity_strands / plan.blocks);
+            plan.blocks as f64 * chance_of_fewer(data + parity, data, loss.share().min(MOST_LOSS))
+        };
+        let survives = plan.archives.iter().map(|archive| risk(&archive.plan)).sum::<f64>() <= BARE_RISK;
+        Ok(survives.then(|| self.recommendation(self.given.clone(), plan, 0.0, loss)))
+    }
+
+    fn recommendation(
+        &self,
+        options: PackOptions,
+        plan: PoolPlan,
+        margin: f64,
+        loss: Loss,
+    ) -> Recommendation {
+        Recommendation {
+            options,
+            plan,
+            margin,
+            simulated_loss: loss.share(),
+            simulated_strands: loss.strands,
+        }
+    }
+
+    fn best(&self) -> Option<Tried> {
+        self.tried
+            .iter()
+            .copied()
+            .filter(|tried| tried.cost.is_finite())
+            .min_by(|a, b| a.cost.total_cmp(&b.cost))
+    }
+
+    /// Its cost; `None` if it cannot be packed, or could not be the cheapest.
+    fn try_quickly(&mut self, candidate: Candidate) -> Result<Option<f64>> {
+        let best = self.best();
+        let guess = best.map_or(self.goal.channel.loss.max(0.2), |best| best.loss).min(MOST_LOSS / 2.0);
+        let Some((options, plan)) = self.surviving(candidate, guess) else { return Ok(None) };
+        let real = Candidate { guards: plan.total.guards, ..candidate };
+        if let Some(known) = self.tried.iter().find(|tried| tried.candidate == real) {
+            return Ok(Some(known.cost));
+        }
+        let cost_at = |search: &Self, loss| {
+            search.surviving(candidate, loss).map_or(f64::INFINITY, |(_, plan)| search.cost(&plan))
+        };
+        if self.probes >= QUICK_PROBES
+            || best.is_some_and(|best| cost_at(self, self.goal.channel.loss) >= best.cost)
+        {
+            return Ok(None);
+        }
+        let loss = self.probe(Probe::QUICK, &plan, &options, self.goal.harder_channel())?.bound(1.0);
+        let cost = cost_at(self, loss);
+        log::info!(
+            "plan: {} bases, {}, {} guards: {:.1} % lost",
+            real.length,
+            real.profile,
+            real.guards,
+            100.0 * loss
+        );
+        self.tried.push(Tried { candidate: real, loss, cost });
+        Ok(Some(cost))
+    }
+
+    fn probe(
+        &mut self,
+        probe: Probe,
+        plan: &PoolPlan,
+        options: &PackOptions,
+        mut channel: SimulateOptions,
+    ) -> Result<Loss> {
+        let resources = &self.given.resources;
+        resources.report(Stage::Simulating, self.probes as u64, Some((QUICK_PROBES + FINALISTS + 1) as u64));
+        self.probes += 1;
+        channel.seed = channel.seed.wrapping_add(self.probes as u64);
+        let primers = plan.archives.first().and_then(|archive| archive.primers.clone());
+        channel.depth = channel.depth.min(DEEPEST);
+        let affordable = probe.read_bases / (channel.depth * plan.total.oligo_length as f64);
+        let strands = (affordable as usize).clamp(probe.strands[0], probe.strands[1]);
+        Sample::new(&plan.total, &PackOptions { primers, ..options.clone() }, strands)?
+            .loss(&channel, probe.work)
+    }
+
+    /// The candidate with the least parity that survives this loss and the margin on it, 999 times in 1000.
+    fn surviving(&self, candidate: Candidate, loss: f64) -> Option<(PackOptions, PoolPlan)> {
+        let loss = Some(loss.max(LEAST_LOSS)).filter(|&loss| loss < MOST_LOSS)?;
+        // The margin is on the odds, so that it stays in reach where most strands are lost.
+        let odds = loss / (1.0 - loss) * (1.0 + self.goal.margin());
+        let (Candidate { length, profile, guards }, loss) = (candidate, odds / (1.0 + odds));
+        let mut options = PackOptions {
+            length,
+            profile,
+            guards: Some(guards),
+            density: None,
+            parity: odds,
+            ..self.given.clone()
+        };
+        // The blocks depend a little on the parity, and the parity on them.
+        for _ in 0..4 {
+            let plan = self.inputs.plan(&options).ok()?;
+            if plan.total.safe_loss >= loss && options.parity > odds {
+                return Some((options, plan));
+            }
+            let ratios = plan.archives.iter().map(|archive| {
+                parity_ratio(archive.plan.data_strands / archive.plan.blocks, archive.plan.blocks, loss)
+            });
+            options.parity = ((ratios.fold(options.parity, f64::max) * 1000.0).floor() + 1.0) / 1000.0;
+        }
+        None
+    }
+
+    fn cost(&self, plan: &PoolPlan) -> f64 {
+        plan.total.bases as f64 + self.goal.strand_cost * plan.total.strands as f64
+    }
+}
+
+impl Candidate {
+    fn at_length(self, length: usize) -> Self {
+        Self {
+            length,
+            guards: (self.guards * length / self.length).saturating_sub(GUARDS_A_STEP / 2),
+            ..self
+        }
+    }
+}
+
+/// A small archive is given the parity that makes it as safe as one of the reference size.
+fn parity_ratio(data: u64, blocks: u64, loss: f64) -> f64 {
+    let data = data.max(REFERENCE_DATA);
+    let (mut too_few, mut enough) = (0, 8 * data);
+    while enough - too_few > 1 {
+        let parity = (too_few + enough) / 2;
+        if survivable_loss(data, parity, 1e-3 / blocks as f64) >= loss {
+            enough = parity
+        } else {
+            too_few = parity
+        }
+    }
+    enough as f64 / data as f64
+}
