@@ -29,7 +29,7 @@ struct Arguments {
     seeds: u64,
     #[arg(long, default_value_t = 1000)]
     first_seed: u64,
-    /// A folder with twin.py, replay.py, challenges.py and traces/, for the rows from H on
+    /// A folder with twin.py, replay.py, challenges.py and traces/, for rows H to O and T to V
     #[arg(long)]
     tools: Option<PathBuf>,
     /// Draw the thresholds in this SVG file; with --seeds 0, the levels given
@@ -96,7 +96,7 @@ fn main() -> Outcome<()> {
     for text in &arguments.rows {
         let (name, start) =
             text.split_once('=').map_or((text.as_str(), None), |(name, start)| (name, Some(start)));
-        let row = ROWS.iter().find(|row| row.name == name).ok_or("rows are A to N and T to V")?;
+        let row = ROWS.iter().find(|row| row.name == name).ok_or("rows are A to V, and O2")?;
         let usual = if arguments.reached { row.reached } else { row.floor };
         let (level, score) = arguments.threshold(row, start.map_or(Ok(usual), str::parse)?)?;
         let tried = score.restored + score.failed;

@@ -10,6 +10,8 @@ const BAR_LENGTH: f64 = 400.0;
 fn heading(row: &Row) -> &'static str {
     match row.channel {
         Channel::Errors { .. } => "Highest error rate, % (more is better)",
+        Channel::SingleReads => "Highest error rate at one read a strand, % (more is better)",
+        Channel::Duplications => "Most duplications of 1 to 32 bases in a single read (more is better)",
         Channel::Loss => "Most strands lost, % (more is better)",
         Channel::Copies { .. } => "Fewest stored copies a strand (less is better)",
         Channel::WorstDepth | Channel::Traces { .. } => "Fewest reads a strand (less is better)",
@@ -35,7 +37,8 @@ pub fn svg(results: &[(String, f64)]) -> Result<String, std::fmt::Error> {
         for (row, level) in panel {
             let density =
                 row.density.map_or(format!("{} nt", row.length), |density| format!("{density} bit/nt"));
-            let is_share = row.step > 0.0 && !matches!(row.channel, Channel::Challenge { .. });
+            let is_share =
+                row.step > 0.0 && !matches!(row.channel, Channel::Challenge { .. } | Channel::Duplications);
             writeln!(
                 body,
                 r#"<text x="10" y="{}">{}: {}, {density}</text>"#,

@@ -1,16 +1,20 @@
 //! The benchmark's rows: how each archive is packed, what its reads go through, and what must be survived.
 
-use strandpack::{PackOptions, Profile};
+use strandpack::{Effort, PackOptions, Profile};
 
 /// What happens between strands and reads. Each has one quantity, the level, that the benchmark varies.
 #[derive(Clone, Copy, Debug)]
 pub enum Channel {
     /// The level is the error rate.
     Errors { depth: f64 },
+    /// One read a strand, with equal shares of the three errors; the level is their rate.
+    SingleReads,
+    /// One read a strand; the level is its duplications, of 1 to 32 bases each.
+    Duplications,
     /// The level is the share of strands lost.
     Loss,
     /// dt4dds; the level is the stored copies a strand.
-    Copies { workflow: &'static str },
+    Copies { workflow: &'static str, depth: f64 },
     /// dt4dds with error-prone synthesis and 50 copies; the level is the depth.
     WorstDepth,
     /// Replayed errors of a real run; the level is the depth.
@@ -27,6 +31,7 @@ pub struct Row {
     pub profile: Profile,
     pub bytes: usize,
     pub length: usize,
+    pub guards: Option<usize>,
     /// `None` for the default parity, or where it is the level.
     pub density: Option<f64>,
     pub channel: Channel,
@@ -53,6 +58,7 @@ const fn row(
         profile,
         bytes: 19_456,
         length: 150,
+        guards: None,
         density: Some(density),
         channel,
         floor,
@@ -72,10 +78,26 @@ const fn challenge(
     Row { bytes: 51_632, density: None, ..row(name, profile, 0.0, channel, levels, peer) }
 }
 
+const fn single_reads(
+    name: &'static str,
+    bytes: usize,
+    guards: usize,
+    density: f64,
+    levels: [f64; 3],
+    peer: f64,
+) -> Row {
+    Row {
+        bytes,
+        guards: Some(guards),
+        ..row(name, Profile::Balanced, density, Channel::SingleReads, levels, Some(peer))
+    }
+}
+
+const FEW_COPIES: Channel = Channel::Copies { workflow: "best", depth: 15.0 };
 const DEEP: Channel = Channel::Errors { depth: 30.0 };
 const NANOPORE: Channel = Channel::Traces { file: "nanopore" };
 
-pub const ROWS: [Row; 17] = [
+pub const ROWS: [Row; 23] = [
     row("A", Profile::Balanced, 1.5, DEEP, [0.16, 0.26, 0.01], Some(0.102)),
     row("B", Profile::Balanced, 1.0, DEEP, [0.20, 0.28, 0.01], Some(0.125)),
     row("C", Profile::Robust, 0.5, DEEP, [0.25, 0.28, 0.01], Some(0.136)),
@@ -83,9 +105,30 @@ pub const ROWS: [Row; 17] = [
     row("E", Profile::Dense, 1.0, Channel::Loss, [0.39, 0.435, 0.005], Some(0.43)),
     row("F", Profile::Dense, 0.5, Channel::Loss, [0.68, 0.715, 0.005], Some(0.65)),
     row("G", Profile::Robust, 1.0, Channel::Errors { depth: 1.0 }, [0.02, 0.034, 0.002], None),
-    row("H", Profile::Dense, 0.5, Channel::Copies { workflow: "best" }, [0.45, 0.41, -0.02], Some(0.49)),
-    row("I", Profile::Dense, 1.0, Channel::Copies { workflow: "best" }, [1.1, 0.95, -0.05], Some(0.97)),
-    row("J", Profile::Robust, 1.0, Channel::Copies { workflow: "worst" }, [3.5, 3.25, -0.25], Some(3.9)),
+    row(
+        "H",
+        Profile::Dense,
+        0.5,
+        Channel::Copies { workflow: "best", depth: 30.0 },
+        [0.45, 0.41, -0.02],
+        Some(0.49),
+    ),
+    row(
+        "I",
+        Profile::Dense,
+        1.0,
+        Channel::Copies { workflow: "best", depth: 30.0 },
+        [1.1, 0.95, -0.05],
+        Some(0.97),
+    ),
+    row(
+        "J",
+        Profile::Robust,
+        1.0,
+        Channel::Copies { workflow: "worst", depth: 30.0 },
+        [3.5, 3.25, -0.25],
+        Some(3.9),
+    ),
     row("K", Profile::Robust, 0.9, Channel::WorstDepth, [3.0, 2.5, -0.25], Some(3.0)),
     Row { length: 110, ..row("L", Profile::Balanced, 1.1, NANOPORE, [5.0, 4.5, -0.25], None) },
     Row { length: 110, ..row("M", Profile::Robust, 0.8, NANOPORE, [3.0, 2.5, -0.25], None) },
@@ -93,6 +136,12 @@ pub const ROWS: [Row; 17] = [
         length: 160,
         ..row("N", Profile::Balanced, 1.4, Channel::Traces { file: "illumina" }, [4.0, 3.5, -0.25], None)
     },
+    row("O", Profile::Dense, 0.295, FEW_COPIES, [0.2, 0.2, -0.005], Some(0.215)),
+    row("O2", Profile::Dense, 0.08, FEW_COPIES, [0.06, 0.05, -0.002], None),
+    single_reads("P", 19_456, 90, 0.5, [0.12, 0.12, 0.005], 0.15),
+    single_reads("Q", 5000, 100, 0.37, [0.15, 0.15, 0.005], 0.13),
+    single_reads("R", 4000, 100, 0.23, [0.18, 0.18, 0.005], 0.15),
+    Row { density: None, ..row("S", Profile::Balanced, 0.0, Channel::Duplications, [3.0, 3.0, 1.0], None) },
     challenge("T", Profile::Balanced, Channel::Breakage, [0.023, 0.035, 0.001], None),
     challenge("U", Profile::Dense, Channel::Challenge { name: "decay" }, [1.5, 1.5, 0.025], Some(1.1)),
     Row {
@@ -109,12 +158,20 @@ pub const ROWS: [Row; 17] = [
 
 impl Row {
     pub fn is_external(&self) -> bool {
-        !matches!(self.channel, Channel::Errors { .. } | Channel::Loss)
+        !matches!(
+            self.channel,
+            Channel::Errors { .. } | Channel::SingleReads | Channel::Duplications | Channel::Loss
+        )
+    }
+
+    pub fn effort(&self) -> Effort {
+        if matches!(self.channel, Channel::SingleReads) { Effort::High } else { Effort::Normal }
     }
 
     pub fn options(&self, level: f64, lifts_limits: bool) -> PackOptions {
         let mut options = PackOptions::default();
         (options.profile, options.length, options.density) = (self.profile, self.length, self.density);
+        options.guards = self.guards;
         if matches!(self.channel, Channel::Challenge { .. }) {
             options.density = Some(level);
         }

@@ -12,6 +12,9 @@ use crate::rows::{Channel, Row};
 
 pub type Outcome<T> = Result<T, Box<dyn Error>>;
 
+/// Substitutions, deletions and insertions, as in the field's benchmark.
+const USUAL_SHARES: [f64; 3] = [0.53, 0.45, 0.02];
+
 /// Whether the file came back, and the seconds that unpacking took. Wrong bytes are an error.
 pub fn run(row: &Row, options: &PackOptions, level: f64, seed: u64, tools: &Path) -> Outcome<(bool, f64)> {
     let folder = tempfile::tempdir()?;
@@ -22,8 +25,10 @@ pub fn run(row: &Row, options: &PackOptions, level: f64, seed: u64, tools: &Path
     strandpack::pack_files(&[&input], File::create(&strands)?, options)?;
     sequence(row, level, seed, [&strands, &reads], tools)?;
 
+    let mut reader = UnpackOptions::default();
+    reader.effort = row.effort();
     let (start, mut restored) = (Instant::now(), Vec::new());
-    match Recovery::from_files(&[&reads], &UnpackOptions::default())?.write_to(&mut restored) {
+    match Recovery::from_files(&[&reads], &reader)?.write_to(&mut restored) {
         Ok(()) if restored != data => Err(format!("wrong bytes in row {}, seed {seed}", row.name).into()),
         Err(error) if !error.is_unrestorable() => Err(error.into()),
         result => Ok((result.is_ok(), start.elapsed().as_secs_f64())),
@@ -31,11 +36,14 @@ pub fn run(row: &Row, options: &PackOptions, level: f64, seed: u64, tools: &Path
 }
 
 fn sequence(row: &Row, level: f64, seed: u64, [strands, reads]: [&Path; 2], tools: &Path) -> Outcome<()> {
-    let simulate = |rate: f64, depth: f64, loss: f64| {
+    let simulate = |depth: f64, change: &dyn Fn(&mut SimulateOptions)| {
         let mut options = SimulateOptions::default();
-        (options.seed, options.depth, options.loss) = (seed, depth, loss);
-        (options.substitution, options.deletion, options.insertion) = (0.53 * rate, 0.45 * rate, 0.02 * rate);
+        (options.seed, options.depth) = (seed, depth);
+        change(&mut options);
         Ok(strandpack::simulate(File::open(strands)?, File::create(reads)?, &options).map(drop)?)
+    };
+    let set_errors = |options: &mut SimulateOptions, rate: f64, shares: [f64; 3]| {
+        [options.substitution, options.deletion, options.insertion] = shares.map(|share| share * rate);
     };
     let mut script = Command::new("python3");
     let mut twin = |workflow: &str, copies: f64, depth: f64| {
@@ -43,9 +51,22 @@ fn sequence(row: &Row, level: f64, seed: u64, [strands, reads]: [&Path; 2], tool
         script.args([format!("--coverage={copies}"), format!("--depth={depth}")]);
     };
     match row.channel {
-        Channel::Errors { depth } => return simulate(level, depth, 0.0),
-        Channel::Loss => return simulate(0.005, 30.0, level),
-        Channel::Copies { workflow } => twin(workflow, level, 30.0),
+        Channel::Errors { depth } => {
+            return simulate(depth, &|options| set_errors(options, level, USUAL_SHARES));
+        }
+        Channel::SingleReads => return simulate(1.0, &|options| set_errors(options, level, [1.0 / 3.0; 3])),
+        Channel::Duplications => {
+            return simulate(1.0, &|options| {
+                (options.duplications, options.longest_duplication) = (level as usize, Some(32))
+            });
+        }
+        Channel::Loss => {
+            return simulate(30.0, &|options| {
+                set_errors(options, 0.005, USUAL_SHARES);
+                options.loss = level;
+            });
+        }
+        Channel::Copies { workflow, depth } => twin(workflow, level, depth),
         Channel::WorstDepth => twin("worst", 50.0, level),
         Channel::Breakage => {
             script

@@ -71,7 +71,10 @@ impl Bench {
         self.shell.run(check)?;
         let (cpu, ratio, speedup, resident) =
             (two.cpu, two.cpu / gzip, two.wall / one.wall, two.resident_megabytes);
-        println!("| {name} | {cpu:.3} s | {gzip:.3} s | {ratio:.2} | {speedup:.2} | {resident} MB |");
+        let serial = 100.0 * two.serial;
+        println!(
+            "| {name} | {cpu:.3} s | {gzip:.3} s | {ratio:.2} | {speedup:.2} | {serial:.1} % | {resident} MB |"
+        );
         Ok(two)
     }
 
@@ -115,6 +118,18 @@ impl Bench {
         self.report(name, "$SP unpack reads -o out -q", "cmp out data")
     }
 
+    /// The replayed runs have no pairs, so these reads are always the simulator's.
+    fn gzipped_pairs(&self) -> Outcome<Usage> {
+        self.make_data(20)?;
+        self.shell.run(&format!(
+            r#"$SP pack data -o strands -fq {ILLUMINA}
+            $SP simulate strands -o - -q --preset illumina --depth 4 --paired-length 150 |
+                awk '{{ print | "gzip -1 > R" (1 + int((NR - 1) / 4) % 2) ".fastq.gz" }}'"#
+        ))?;
+        let command = "$SP unpack R1.fastq.gz R2.fastq.gz -o out -q";
+        self.report("unpack 20 MB, gzipped Illumina pairs", command, "cmp out data; rm R?.fastq.gz")
+    }
+
     /// `small` holds the mean CPU times of the four jobs at a tenth of the size. The large ones run once, and so
     /// meet as much other work on the machine as an average run does.
     fn large_data(&self, small: [f64; 4]) -> Outcome<()> {
@@ -153,12 +168,13 @@ fn main() -> Outcome<()> {
     }
     let bench = Bench { arguments: Arguments::parse(), shell: Shell(tempfile::tempdir()?) };
     println!(
-        "| work | CPU | gzip -1 | ratio | wall, 2 threads over 1 | resident |\n|---|---|---|---|---|---|"
+        "| work | CPU | gzip -1 | ratio | wall, 2 threads over 1 | serial | resident |\n|---|---|---|---|---|---|---|"
     );
     let [pack, unpack] = bench.clean_data()?;
     let yardsticks = bench.yardsticks([pack.cpu, unpack.cpu])?;
     let illumina = bench.noisy_data("unpack 1 MB, Illumina", ILLUMINA)?;
     let nanopore = bench.noisy_data("unpack 1 MB, nanopore", NANOPORE)?;
+    bench.gzipped_pairs()?;
     println!("\n{}", yardsticks.join("\n"));
     if bench.arguments.large {
         bench.large_data([pack, unpack, illumina, nanopore].map(|small| small.mean_cpu))?;

@@ -16,6 +16,8 @@ pub struct Usage {
     /// The same, over several runs.
     pub mean_cpu: f64,
     pub wall: f64,
+    /// For a run on two threads: the share of its CPU time that one of them spent while the other was idle.
+    pub serial: f64,
     /// Of the largest process, mapped files included.
     pub resident_megabytes: u64,
 }
@@ -34,10 +36,12 @@ impl Shell {
             return Err(format!("failed: {script}").into());
         }
         let cpu = (used.rusage.utime + used.rusage.stime).as_secs_f64();
+        let wall = start.elapsed().as_secs_f64();
         Ok(Usage {
             cpu,
             mean_cpu: cpu,
-            wall: start.elapsed().as_secs_f64(),
+            wall,
+            serial: 2.0 * wall / cpu - 1.0,
             resident_megabytes: used.rusage.maxrss >> 20,
         })
     }
@@ -45,15 +49,22 @@ impl Shell {
     /// Runs commands that write `out` in turn, several times over, and keeps the least times of each:
     /// other work on the machine only ever adds to them.
     pub fn time<const N: usize>(&self, scripts: [&str; N]) -> Outcome<[Usage; N]> {
-        let mut least = [Usage { cpu: f64::MAX, mean_cpu: 0.0, wall: f64::MAX, resident_megabytes: 0 }; N];
+        let mut least =
+            [Usage { cpu: f64::MAX, mean_cpu: 0.0, wall: f64::MAX, serial: f64::MAX, resident_megabytes: 0 };
+                N];
         let (start, mut rounds) = (Instant::now(), 0);
         while rounds < 3 || rounds < 41 && start.elapsed().as_secs() < 7 * (N * N) as u64 {
             for (script, least) in scripts.iter().zip(&mut least) {
                 self.run("rm -f out")?;
                 let run = self.run(script)?;
                 let mean_cpu = least.mean_cpu + (run.cpu - least.mean_cpu) / f64::from(rounds + 1);
-                *least =
-                    Usage { cpu: run.cpu.min(least.cpu), mean_cpu, wall: run.wall.min(least.wall), ..run };
+                *least = Usage {
+                    cpu: run.cpu.min(least.cpu),
+                    mean_cpu,
+                    wall: run.wall.min(least.wall),
+                    serial: run.serial.min(least.serial),
+                    ..run
+                };
             }
             rounds += 1;
         }

@@ -37,20 +37,17 @@ impl Chosen {
     pub(super) fn section(&self) -> Section {
         let margin = match self.margin {
             0.0 => "none: the channel is simulated as it was given".to_owned(),
-            margin => format!(
-                "error rates {0} higher, and then {0} more strands lost for each one found",
-                percent(margin)
-            ),
+            margin => {
+                format!("{} on the error rates, and again on the strands that are then lost", percent(margin))
+            }
         };
         let (lost, sample) = (percent(self.simulated_loss), counted(self.simulated_strands, "strand"));
-        Section::new(format!(
-            "The cheapest archive found for this channel (simulated; a real run can need more)\n  {}",
-            self.command
-        ))
-        .row("margin", margin)
-        .row(
-            "strands lost",
-            format!("{lost} of {sample}; it survives {}, 999 times in 1000", percent(self.safe_loss)),
-        )
+        Section::new("The cheapest archive found for this channel (simulated; a real run can need more)")
+            .row("command", &self.command)
+            .row("margin", margin)
+            .row(
+                "strands lost",
+                format!("{lost} of {sample}; it survives {}, 999 times in 1000", percent(self.safe_loss)),
+            )
     }
 }

@@ -101,9 +101,11 @@ pub(super) fn arrange(
 /// stretches that noise has spared. Both curves are fitted to simulated reads with equal shares of the three errors.
 fn header_strands_for_noise(layout: &Layout, data: u64, parity: u64) -> u64 {
     let length = layout.shape.length as f64;
-    // `layout` has guards in place of the index, and a strand has about as many class symbols.
-    let checks = layout.guards as f64 / length;
-    let half_decode = 0.10 * checks + 0.17 * checks * checks;
+    // The share of a strand that checks it. All but 2 % of its bits are message or checks, an index takes about 11,
+    // and only the first few class symbols help a search.
+    let check_symbols = (1.96 * length - 8.0 * layout.payload as f64 - 11.0) / 3f64.log2();
+    let checks = (check_symbols - layout.shape.class_symbols().saturating_sub(9) as f64).max(0.0) / length;
+    let half_decode = 0.02 * checks + 0.277 * checks * checks;
     // The errors of a read vary by this much, and 1.7 turns log-odds into standard deviations.
     let deviation = (half_decode / length).sqrt();
     let survived = half_decode + deviation * (parity.max(1) as f64 / data as f64).ln() / 1.7;

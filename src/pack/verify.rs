@@ -95,7 +95,7 @@ impl<'a> Proofreader<'a> {
         let rank = (self.number - self.slot) as usize;
         self.number += 1;
         let has_more = self.slot < self.encoder.header.layout.slots;
-let is_exact = match has_more && self.number == self.encoder.design.numbers.of_slot(self.slot) {
+        let is_exact = match has_more && self.number == self.encoder.design.numbers.of_slot(self.slot) {
             true => self.decode(cpu, oligo) == Some(self.slot),
             false if self.encoder.header_strands.get(rank).is_some_and(|header| header == oligo) => {
                 return Ok(());

@@ -250,13 +250,6 @@ impl Search<'_> {
         }
         let loss = self.probe(Probe::QUICK, &plan, &options, self.goal.harder_channel())?.bound(1.0);
         let cost = cost_at(self, loss);
-        log::info!(
-            "plan: {} bases, {}, {} guards: {:.1} % lost",
-            real.length,
-            real.profile,
-            real.guards,
-            100.0 * loss
-        );
         self.tried.push(Tried { candidate: real, loss, cost });
         Ok(Some(cost))
     }

@@ -191,7 +191,7 @@ impl Scouting {
             let mut scanner = self.discovery.scanner(true);
             let holds_header = |&read: &u32| {
                 let provenance =
-                    Provenance { library: backlog.library(Ticket::Read(read)), is_placed: false };
+                    Provenance { library: backlog.library(Ticket::Read(read)), ..Provenance::default() };
                 !backlog.fate(Ticket::Read(read)).contains(Fate::HEADER)
                     && scanner.scan_through_duplications(backlog.symbols(read), provenance)
             };

@@ -1,6 +1,8 @@
 //! Linear equations on a header's record, over GF(3).
 
-use super::header::{RECORD_DIGITS, Record};
+pub(crate) const RECORD_DIGITS: usize = 120;
+
+pub(crate) type Record = [u8; RECORD_DIGITS];
 
 /// A bit for each coefficient that is 1, and for each that is 2. The value follows the coefficients.
 #[derive(Clone, Copy, Debug, Default)]

@@ -5,18 +5,16 @@
 //! use, and a reader needs neither the length nor the place of the end.
 
 use super::equations::Equation;
+pub(crate) use super::equations::{RECORD_DIGITS, Record};
 use super::{MAX_LENGTH, Shape, Tree};
 use crate::bits::{self, next_digit};
 
-pub(crate) const RECORD_DIGITS: usize = 120;
 pub(crate) const SEEDS: u32 = 3u32.pow(SEED_DIGITS as u32);
 const SEED_DIGITS: usize = 9;
 const TAG_DIGITS: usize = 4;
 const DIGITS_PER_HASH: usize = 30;
 /// "strandpk" in ASCII. Fixed for all format versions, so that any reader can at least name the version.
 const MAGIC: u64 = 0x7374_7261_6e64_706b;
-
-pub(crate) type Record = [u8; RECORD_DIGITS];
 
 /// The header strands for duplication length `k`, at the greatest length.
 pub(crate) fn tree(k: usize) -> Tree {

@@ -1,6 +1,6 @@
 //! Before ordering: `plan`, the options of `pack`, and order sheets.
 
-use crate::lab::{Lab, assert_contains, number, random_bytes, sum};
+use crate::lab::{Lab, Run, assert_contains, number, random_bytes, sum};
 
 #[test]
 fn the_plan_is_what_pack_makes() {
@@ -192,4 +192,41 @@ fn threads_and_memory_change_no_strand() {
             lab.read("data")
         );
     }
+}
+
+#[test]
+fn the_command_for_a_channel_is_cheap_and_survives_it() {
+    let lab = Lab::new();
+    lab.write("my data", random_bytes(20_000, 1));
+    let channel = "--depth 1 --loss 0.1 --longest-oligo 191 --primers truseq --json";
+    let plan = Run::of(lab.command(&format!("plan --for 0.1% {channel}")).arg("my data")).succeeds().json();
+    let command = plan["recommendation"]["command"].as_str().unwrap();
+    assert_contains(command, &["strandpack pack 'my data' -o order.fasta --length", "--primers truseq"]);
+    let packed = lab
+        .shell(&format!("{} --json", command.replacen("strandpack", env!("CARGO_BIN_EXE_strandpack"), 1)))
+        .succeeds()
+        .json();
+    let defaults = lab.run("plan --size 20000 --primers truseq --no-depth --json").succeeds().json();
+    assert!(packed["bases"] == plan["bases"] && number(&plan["bases"]) < number(&defaults["bases"]));
+    assert!(number(&plan["oligo_length"]) <= 191.0 && number(&plan["safe_loss"]) > 0.11);
+    lab.run(
+        "simulate order.fasta -o reads --depth 1 --loss 0.1 --sub 0.0004 --ins 0.0003 --del 0.0003 --seed 9",
+    )
+    .succeeds();
+    lab.run("unpack reads -o back").succeeds();
+    assert_eq!(lab.read("back"), lab.read("my data"));
+}
+
+#[test]
+fn a_channel_that_cannot_be_planned_for_is_refused() {
+    let lab = Lab::new();
+    lab.run("plan --size 1000 --for pacbio").exits(2).says("or an error rate");
+    lab.run("plan --size 1000 --for 0.01 --guards 20").exits(2).says("--guards");
+    lab.run("plan --size 1000 --depth 5").exits(2).says("--for");
+    lab.run("plan --size 1000 --for 0 --longest-oligo 100 --primers truseq")
+        .exits(2)
+        .says("give 121 or more");
+    lab.run("plan --size 1000 --for 0 --depth 1 --loss 0.95")
+        .exits(2)
+        .says("no archive that was tried survives");
 }

@@ -1,5 +1,6 @@
 //! Files to strands to reads and back, through the library.
 
+mod duplications;
 mod failures;
 mod fixtures;
 mod fragments;
@@ -11,6 +12,7 @@ mod mixed_runs;
 mod noise;
 mod raw_reads;
 mod round_trip;
+mod single_reads;
 mod support;
 mod verdicts;
 mod wet_lab;

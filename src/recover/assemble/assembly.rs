@@ -279,7 +279,7 @@ impl Assembly {
         let is_all_data = !outcome.spans.is_empty() && contig.draft.len() < 2 * strand_length(state);
         let library = self.fragments.list[origin.fragment as usize].library;
         if !is_all_data
-            && scanner.scan(Molecule::single(&contig.draft), Provenance { library, is_placed: false })
+            && scanner.scan(Molecule::single(&contig.draft), Provenance { library, ..Provenance::default() })
         {
             outcome.is_header = contig.draft.len() < 2 * strand_length(state);
         }

@@ -60,8 +60,8 @@ pub(in crate::recover) struct Decoder<'a> {
     algebra: Algebra,
     placer: Placer,
     undoer: Undoer,
-    /// A read without its duplications of k bases, and without any.
-    shortened: [Vec<u8>; 2],
+    /// A read without its duplications of k bases, and after each round of undoing others.
+    shortened: [Vec<u8>; 3],
     /// The inserts of the read at hand that are to be left to clustering.
     undecoded: Vec<Insert>,
     /// The active archives, and the place in that list of the last one that a read was tried as.
@@ -85,11 +85,10 @@ struct Work<'a> {
 }
 
 impl Work<'_> {
-    /// A read that has been counted does not vote again, unless it may hold other strands, or was only taken for
-    /// a header strand, as a data strand with its duplications cut out can be.
+    /// A read that has been counted does not vote again, unless it may hold other strands.
     #[inline(always)]
     fn is_new(&self) -> bool {
-        !self.waiter.fate.contains(Fate::COUNTED) || self.waiter.fate.intersects(Fate::LONG | Fate::HEADER)
+        !self.waiter.fate.contains(Fate::COUNTED) || self.waiter.fate.contains(Fate::LONG)
     }
 }
 
@@ -128,7 +127,7 @@ impl<'a> Decoder<'a> {
         fate
     }
 
-    fn take_slowly(&mut self, waiter: Waiter, [shortened, undone]: &mut [Vec<u8>; 2]) -> Fate {
+    fn take_slowly(&mut self, waiter: Waiter, [shortened, undone @ ..]: &mut [Vec<u8>; 3]) -> Fate {
         let (state, read) = (self.state, waiter.molecule.symbols);
         let flanks = state.flanks.place(waiter.molecule, &mut self.placer);
         let mut work = Work {
@@ -150,10 +149,11 @@ impl<'a> Decoder<'a> {
             work.flanks = state.flanks.place(Molecule::single(work.text), &mut self.placer);
         }
         self.take_placed(&mut work);
-        // Only now, so that no read within the code's guarantee is ever cut wrongly.
-        if !work.is_decoded
-            && let Some(duplications) = self.undo_duplications(&work, undone)
-        {
+        // Only now, so that no read within the code's guarantee is ever cut wrongly. Duplications that span a
+        // primer's edge go first, and the others once the strand is placed anew.
+        for (undone, least_excess) in undone.iter_mut().zip([TELLING_EXCESS, 1]) {
+            let undoing = (!work.is_decoded).then(|| self.undo_duplications(&work, least_excess, undone));
+            let Some(duplications) = undoing.flatten() else { break };
             self.undecoded.clear();
             (work.text, work.cut_blocks, work.has_doubt) = (undone, work.cut_blocks + duplications, false);
             work.waiter.fate -= Fate::LONG - waiter.fate;
@@ -178,9 +178,9 @@ impl<'a> Decoder<'a> {
         work.flanks.and_then(|set| self.state.candidates(set).next()).or(self.active.first().copied())
     }
 
-    /// Writes a read that is much longer than its strand to `undone` without its duplications, and counts them. Where
+    /// Writes a read that is longer than its strand to `undone` without its duplications, and counts them. Where
     /// it has other errors too, only those go that are beyond doubt.
-    fn undo_duplications(&mut self, work: &Work, undone: &mut Vec<u8>) -> Option<u32> {
+    fn undo_duplications(&mut self, work: &Work, least_excess: usize, undone: &mut Vec<u8>) -> Option<u32> {
         let archive = self.likeliest(work).filter(|_| work.waiter.molecule.seam.is_none())?;
         let (text, length) = (work.text, archive.shape().length);
         let locator = work.flanks.map(|set| &self.state.flanks.sets[set].locator);
@@ -194,7 +194,7 @@ impl<'a> Decoder<'a> {
             (_, None) => 0..text.len(),
         };
         let excess =
-            span.len().checked_sub(length).filter(|excess| (TELLING_EXCESS..=2 * length).contains(excess))?;
+            span.len().checked_sub(length).filter(|excess| (least_excess..=2 * length).contains(excess))?;
         let (algebra, repairs) = (&mut self.algebra, archive.repair_nats >= LEAST_REPAIR_NATS);
         let is_strand = |bases: &[u8]| {
             let mut voter = Voter { votes: None, reads: 0, way: Way::Repaired, spent_nats: 0.0 };
@@ -232,17 +232,15 @@ impl<'a> Decoder<'a> {
         if !(is_bare && inserts.len() == 1 && inserts[0].is_whole()) && self.take_as_bare(work, likeliest) {
             return;
         }
-        // Without its duplications, a strand of a code for any number of them now and then passes for a header strand.
-        let doubts_headers = likeliest.is_some_and(|archive| archive.shape().t.is_none());
         let mut is_scanned = false;
         for insert in inserts {
             let mut hit = self.decode(work, insert);
             if hit.is_none() {
                 let is_header = !std::mem::replace(&mut is_scanned, true) && self.scan(work);
-                if inserts.len() == 1 && !(is_bare && work.is_convincing) && (!is_header || doubts_headers) {
+                if inserts.len() == 1 && !(is_bare && work.is_convincing) && !is_header {
                     hit = self.decode_misplaced(work, Some(insert));
                 }
-                if is_header && inserts.len() == 1 && hit.is_none() {
+                if is_header && inserts.len() == 1 {
                     return;
                 }
             }
@@ -252,7 +250,7 @@ impl<'a> Decoder<'a> {
             }
         }
         let is_long = work.waiter.fate.contains(Fate::LONG);
-        if inserts.is_empty() && (!self.scan(work) || is_long || doubts_headers) {
+        if inserts.is_empty() && (!self.scan(work) || is_long) {
             work.has_doubt |= is_long;
             if let Some(hit) = self.decode_misplaced(work, None) {
                 self.count(work, hit);
@@ -279,10 +277,14 @@ impl<'a> Decoder<'a> {
         let waiter = &mut work.waiter;
         // Placed reads tell nothing new, and are mostly passed over, unless each header strand is to be listed.
         let is_placed = work.is_convincing && !self.state.settings.lists_strands;
-        let provenance = Provenance { library: waiter.library, is_placed };
-        let was_header = waiter.molecule.seam.is_none() && waiter.fate.contains(Fate::HEADER);
-        if !was_header && !self.harvest.scanner.scan(waiter.molecule, provenance) {
+        let (is_pair, was_header) = (waiter.molecule.seam.is_some(), waiter.fate.contains(Fate::HEADER));
+        let provenance = Provenance { library: waiter.library, is_placed, is_counted: was_header };
+        if (is_pair || !was_header) && !self.harvest.scanner.scan(waiter.molecule, provenance) {
             return false;
+        }
+        // Two reads may be a pair only for being neighbours, and then one says nothing about the other.
+        if is_pair && !work.is_convincing {
+            return true;
         }
         self.harvest.header_reads += u64::from(std::mem::take(&mut waiter.records));
         waiter.fate |= Fate::HEADER | Fate::COUNTED;

@@ -95,7 +95,8 @@ impl Discovered {
     fn claim(&mut self, hit: Hit) {
         let seed = hit.prefix.seed();
         let reads = self.header_reads.entry(seed).or_default();
-        *(if hit.is_exact { &mut reads.exact } else { &mut reads.noisy }) += hit.reads.len() as u64;
+        *(if hit.is_exact { &mut reads.exact } else { &mut reads.noisy }) +=
+            hit.reads.iter().filter(|(read, _)| !read.is_counted).count() as u64;
         for (read, is_reversed) in hit.reads {
             let alike = self.fresh.iter().filter(|fresh| fresh.read.kind() == read.kind());
             let is_repeat =
@@ -151,9 +152,18 @@ impl Discovery {
         }
     }
 
-    /// The most prefixes, sure or faint, that agree on the tag of an archive that is not solved.
+    /// The most distinct prefixes, sure or faint, that agree on the tag of an archive that is not solved.
     pub fn signs(&self) -> usize {
-        self.groups.values().map(|group| group.unsolved.len() + group.faint.len()).max().unwrap_or(0)
+        let seeds = |group: &Group| {
+            group
+                .unsolved
+                .iter()
+                .chain(&group.faint)
+                .map(|hit| hit.prefix.seed())
+                .collect::<BTreeSet<_>>()
+                .len()
+        };
+        self.groups.values().map(seeds).max().unwrap_or(0)
     }
 
     /// Solves the records that the hits so far allow.

@@ -74,6 +74,8 @@ pub struct HeaderRead {
     pub library: u8,
     /// Whether the flanks known so far found a strand in it.
     pub is_placed: bool,
+    /// Whether one of its mates has been counted as a read of that strand.
+    pub is_counted: bool,
 }
 
 impl HeaderRead {

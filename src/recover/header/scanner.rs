@@ -25,6 +25,8 @@ pub struct Scanner {
 pub struct Provenance {
     pub library: u8,
     pub is_placed: bool,
+    /// Whether it has shown its header strand before, as a mate of this pair.
+    pub is_counted: bool,
 }
 
 impl Scanner {
@@ -118,6 +120,6 @@ impl Scanner {
     }
 }
 
-fn kept(molecule: Molecule, Provenance { library, is_placed }: Provenance) -> HeaderRead {
-    HeaderRead { symbols: molecule.symbols.to_vec(), seam: molecule.seam, library, is_placed }
+fn kept(molecule: Molecule, Provenance { library, is_placed, is_counted }: Provenance) -> HeaderRead {
+    HeaderRead { symbols: molecule.symbols.to_vec(), seam: molecule.seam, library, is_placed, is_counted }
 }

@@ -104,12 +104,13 @@ mod tests {
     #[test]
     fn a_fruitless_sample_ends_the_climb_unless_few_strands_lack_or_the_effort_is_higher() {
         let (rung, so_far) = (Ladder::rung(CHEAP_RUNGS), Yield { searches: 50, strands: 0 });
-        let is_hopeless = |effort, lacking| Ladder::new(effort, 0).is_hopeless(rung, so_far, 400, lacking);
+        let is_hopeless =
+            |effort, lacking| Ladder { effort, work_left: 1 }.is_hopeless(rung, so_far, 400, lacking);
         assert!(
             is_hopeless(Effort::Normal, 200)
                 && !is_hopeless(Effort::Normal, 20)
                 && !is_hopeless(Effort::High, 200)
         );
-        assert!(!Ladder::new(Effort::Max, 0).could_suffice(rung, 100, 50));
+        assert!(!Ladder { effort: Effort::Max, work_left: 1 }.could_suffice(rung, 100, 50));
     }
 }

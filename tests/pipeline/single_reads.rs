@@ -1,0 +1,54 @@
+//! One very noisy read of each strand, where the header strands are the weakest.
+
+use strandpack::{PackOptions, SimulateOptions};
+
+use crate::support::*;
+
+fn guarded(options: &mut PackOptions) {
+    (options.guards, options.parity) = (Some(100), 2.0);
+}
+
+fn one_read_with(options: &mut SimulateOptions, rate: f64) {
+    (options.depth, options.substitution, options.insertion, options.deletion) =
+        (1.0, rate / 3.0, rate / 3.0, rate / 3.0);
+}
+
+fn is_header(strand: &&String) -> bool {
+    longest_homopolymer(strand) == 1
+}
+
+#[test]
+fn the_header_outlives_strands_of_many_guards() {
+    let data = random(1, 600);
+    assert_restores(&reads(&pack(&data, guarded), |o| one_read_with(o, 0.17)), &data);
+}
+
+#[test]
+fn a_pool_without_the_trailing_header_strands_gains_from_the_search() {
+    let data = random(2, 600);
+    let mut strands = pack(&data, guarded);
+    strands.truncate(strands.iter().rposition(|strand| !is_header(&strand)).unwrap() + 1);
+    assert!(strands.iter().filter(is_header).count() < 30);
+    assert_restores(&reads(&strands, |o| one_read_with(o, 0.14)), &data);
+}
+
+#[test]
+fn only_strands_that_outlive_the_header_get_more_of_it() {
+    let header_strands = |guards| {
+        strandpack::plan(19_456, &with(|o: &mut PackOptions| o.guards = Some(guards))).unwrap().header_strands
+    };
+    assert_eq!([0, 12, 30, 60].map(header_strands), [8, 8, 8, 9]);
+    assert!(header_strands(100) > 20);
+}
+
+#[test]
+fn every_header_strand_has_its_name_and_its_one_read_in_the_table() {
+    let (strands, plan) = try_pack(&random(3, 600), guarded).unwrap();
+    let mut table = Vec::new();
+    recover(&strands.join("\n"), |o| o.list_strands = true).write_strands(&mut table).unwrap();
+    let table = String::from_utf8(table).unwrap();
+    assert_eq!(table.lines().count() as u64, 1 + plan.strands);
+    for ((row, strand), number) in table.lines().skip(1).zip(&strands).zip(1..) {
+        assert_eq!(row.contains(&format!("_{number},header,1,exact")), is_header(&strand), "{row}");
+    }
+}
