@@ -86,6 +86,14 @@ impl Backlog {
         }
     }
 
+    /// Brings these reads' entries into the cache. Loads that miss it cost far less side by side than between other work.
+    pub(super) fn fetch(&self, tickets: impl Iterator<Item = Ticket>) {
+        let entries = &self.entries[..];
+        let records =
+            |ticket| if let Ticket::Read(read) = ticket { entries[read as usize].records } else { 0 };
+        std::hint::black_box(tickets.fold(0, |any, ticket| any | records(ticket)));
+    }
+
     /// The flags that any of its reads has.
     pub(super) fn fate(&self, ticket: Ticket) -> Fate {
         self.entries_of(&ticket).fold(Fate::empty(), |fate, entry| fate | entry.fate)

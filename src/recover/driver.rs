@@ -5,6 +5,7 @@
 
 use super::assemble::Assembly;
 use super::findings::Findings;
+use super::header::Scan;
 use super::intake::{Input, Intake, Learners};
 use super::library::{Chunk, FlankSets, unpaste};
 use super::params::driver::*;
@@ -165,16 +166,27 @@ impl Driver {
         // While reading on brings strands fast, late mates and noisy header strands are not worth their time.
         let is_easy =
             occasion == Occasion::Passing && self.state.opened().next().is_some() && self.is_gaining();
-        if !is_easy {
+        let was_postponing = self.intake.is_postponing;
+        if !is_easy && !was_postponing {
             self.pair_late()?;
         }
-        let searches_headers = occasion > Occasion::Passing || records >= self.pace.header_search && !is_easy;
+        // Where an archive is known and most reads are not its own, the others are worth looking for at once.
+        let hints_at_more =
+            !self.state.archives.is_empty() && self.are_most_loose() && records < EXACT_ONLY_READS;
+        let searches_headers =
+            occasion > Occasion::Passing || (records >= self.pace.header_search || hints_at_more) && !is_easy;
         if searches_headers {
-            self.pace.header_search = grown(HEADER_GROWTH);
+            self.pace.header_search = grown(HEADER_GROWTH).max(EXACT_ONLY_READS);
         }
         if occasion > Occasion::Passing || records >= self.pace.scouting {
             self.scout(occasion, searches_headers)?;
             self.pace.scouting = if self.has_many_archives() { grown(FRUITLESS_GROWTH) } else { 0 };
+        }
+        if self.intake.is_postponing {
+            return Ok(());
+        }
+        if was_postponing {
+            self.pair_late()?;
         }
         let is_measuring = self.state.settings.is_thorough;
         if occasion < Occasion::Last && is_measuring || occasion == Occasion::Passing && records < LEAST_READS
@@ -282,7 +294,7 @@ impl Driver {
             let reads = self.state.backlog.len();
             let pairs = self.state.backlog.pairs.len() as u32;
             unpaste(&mut self.state.backlog)?;
-            self.revisit(reads, pairs)?;
+            self.revisit(reads, pairs, Scan::Wide)?;
             self.scout(Occasion::Last, true)?;
             self.search.run_cheaply(&mut self.state, Occasion::Last)?;
         }
@@ -380,13 +392,13 @@ impl Driver {
         let State { mates, backlog, budget, .. } = &mut self.state;
         let (reads, pairs) = (backlog.len(), backlog.pairs.len() as u32);
         mates.pair(backlog, budget)?;
-        self.revisit(reads, pairs)
+        self.revisit(reads, pairs, Scan::Wide)
     }
 
-    fn revisit(&mut self, first_read: u32, first_pair: u32) -> Result<()> {
+    fn revisit(&mut self, first_read: u32, first_pair: u32, widest: Scan) -> Result<()> {
         let mut learners =
             Learners { discovery: &mut self.scouting.discovery, flanks: &mut self.scouting.learner };
-        self.intake.revisit(first_read, first_pair, &mut self.state, &mut learners)
+        self.intake.revisit(first_read, first_pair, widest, &mut self.state, &mut learners)
     }
 
     /// Learns archives and flanks, and decodes the backlog again by them, until that shows nothing new. Among many
@@ -402,7 +414,11 @@ impl Driver {
             }
             let has_news = self.open_archives()
                 || self.scouting.flank_changes * ARCHIVES_PER_CHANGE > self.state.archives.len();
-            if !has_news {
+            if has_news && occasion == Occasion::Passing && self.should_postpone() {
+                self.intake.is_postponing = true;
+                break;
+            }
+            if !has_news && !self.intake.is_postponing {
                 break;
             }
             self.decode_afresh()?;
@@ -411,6 +427,18 @@ impl Driver {
             }
         }
         Ok(())
+    }
+
+    /// Whether many archives are still coming to light, so that whatever is cut now would soon be cut again.
+    fn should_postpone(&self) -> bool {
+        self.has_many_archives()
+            && !matches!(self.state.settings.wanted, Wanted::Id(_))
+            && self.are_most_loose()
+            && self.records() < MOST_POSTPONED_READS
+    }
+
+    fn are_most_loose(&self) -> bool {
+        self.state.backlog.waiting().loose * 2 > self.records()
     }
 
     fn has_many_archives(&self) -> bool {
@@ -441,6 +469,9 @@ impl Driver {
     /// Every cut is undone, and made again with what is known now.
     fn decode_afresh(&mut self) -> Result<()> {
         self.scouting.flank_changes = 0;
+        // The candidates among reads that no flanks have touched are as good as new ones would be.
+        let is_scanned =
+            std::mem::take(&mut self.intake.is_postponing) && self.scouting.discovery.has_all_candidates();
         let state = &mut self.state;
         state.flanks = FlankSets::of(self.scouting.learner.flanks(), state.archives.len());
         let found = &self.scouting.discovery.found;
@@ -450,9 +481,11 @@ impl Driver {
         state.backlog.forget_placements();
         state.opened_mut().for_each(|archive| archive.counts.own_flanks = 0);
         self.search = Search::new(&state.budget);
-        self.scouting.discovery.forget_candidates();
+        if !is_scanned {
+            self.scouting.discovery.forget_candidates();
+        }
         self.intake.forget_last_wave();
-        self.revisit(0, 0)?;
+        self.revisit(0, 0, if is_scanned { Scan::None } else { Scan::Usual })?;
         if !self.state.settings.is_thorough {
             self.state.solve_due()?;
         }
@@ -477,7 +510,9 @@ impl Driver {
             return Err(error);
         }
         let mut findings = self.findings()?;
-        findings.take_data(self.state);
+        findings.take_data(std::mem::take(&mut self.state.archives));
+        // Giving much memory back takes a while, in which the data can be verified.
+        rayon::spawn(|| drop(self));
         Ok(findings)
     }
 }

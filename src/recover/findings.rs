@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use super::header::{HeaderReads, Unsolved};
 use super::intake::{Input, Intake};
 use super::library::Reach;
-use super::recovering::{Breakage, Counts, Leftovers};
+use super::recovering::{Archive, Breakage, Counts, Leftovers};
 use super::scouting::Scouting;
 use super::settings::Effort;
 use super::shares::Share;
@@ -136,8 +136,8 @@ impl Findings {
         })
     }
 
-    pub(super) fn take_data(&mut self, state: State) {
-        for (sighted, archive) in self.archives.iter_mut().zip(state.archives) {
+    pub(super) fn take_data(&mut self, archives: Vec<Option<Archive>>) {
+        for (sighted, archive) in self.archives.iter_mut().zip(archives) {
             if let Some((decoded, archive)) = sighted.decoded.as_mut().zip(archive) {
                 decoded.restored = Some(archive.store.into_restored());
             }

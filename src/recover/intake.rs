@@ -6,7 +6,7 @@ use rayon::prelude::*;
 
 use super::backlog::Ticket;
 use super::direct::{Decoder, Harvest, Mood, Waiter};
-use super::header::Discovery;
+use super::header::{Discovery, Scan};
 use super::library::{Chunk, FlankLearner, Pairer, Signature};
 use super::params::direct::*;
 use super::reads::{Entry, Fate, Molecule, Reads};
@@ -33,6 +33,8 @@ pub(super) struct Intake {
     pub(super) inputs: Vec<Input>,
     pub(super) records: u64,
     pub(super) header_reads: u64,
+    /// Whether new reads are only scanned, and left for when the flanks are known.
+    pub(super) is_postponing: bool,
     last_wave: WaveCounts,
     pairers: Mutex<Vec<Pairer>>,
     tasks: Vec<Task>,
@@ -83,13 +85,15 @@ impl Intake {
         Mood {
             keeps_known: if reads == 0 { has_errors() } else { undecoded * READS_PER_UNDECODED > reads },
             edge_credit: if has_paid { FIRST_CREDIT } else { LATER_CREDIT },
+            only_scans: self.is_postponing,
             undoing_credit: if has_paid { FIRST_UNDOINGS } else { LATER_UNDOINGS },
         }
     }
 
     /// Other archives are looked for at every k in the first reads of each input, and then now and again.
-    fn is_wide(records_before: u64) -> bool {
-        records_before < WIDE_SCAN_READS || (records_before / TASK as u64).is_multiple_of(WIDE_SCAN_EVERY)
+    fn scan_after(records: u64) -> Scan {
+        let is_wide = records < WIDE_SCAN_READS || (records / TASK as u64).is_multiple_of(WIDE_SCAN_EVERY);
+        if is_wide { Scan::Wide } else { Scan::Usual }
     }
 
     /// It went as it did by flanks that have changed.
@@ -102,7 +106,9 @@ impl Intake {
         let (mood, mut tasks) = (self.mood(state), std::mem::take(&mut self.tasks));
         tasks.resize_with(tasks.len().max(chunks.len()), Task::default);
         let seeks_mates = self.last_wave.kept * READS_PER_MATE >= self.last_wave.reads;
-        tasks.par_iter_mut().zip(chunks).with_max_len(1).for_each(|(task, chunk)| {
+        // Reads with errors are a sign that parity will be needed, and a long wave hides the wait for its tables.
+        let prepares = mood.keeps_known && chunks.len() >= TASKS / 4;
+        let decode = |(task, chunk): (&mut Task, &Chunk)| {
             let mut pairer = lock(&self.pairers).pop().unwrap_or_default();
             // Where nearly every read decodes by itself, mates are not worth looking for.
             pairer.prepare(chunk, seeks_mates || chunk.is_in_step);
@@ -110,11 +116,15 @@ impl Intake {
             task.records = chunk.batches.each_ref().map(|batch| batch.len() as u64);
             task.is_in_step = chunk.is_in_step;
             for (part, reads) in task.parts.iter_mut().zip(&pairer.lists) {
-                part.harvest.scanner = discovery.scanner(Self::is_wide(chunk.first_record));
+                part.harvest.scanner = discovery.scanner(Self::scan_after(chunk.first_record));
                 part.decode(reads, state, mood);
             }
             lock(&self.pairers).push(pairer);
-        });
+        };
+        rayon::join(
+            || prepares.then(parity::prepare_tables),
+            || tasks.par_iter_mut().zip(chunks).with_max_len(1).for_each(decode),
+        );
         (self.tasks, self.decoded_tasks) = (tasks, chunks.len());
     }
 
@@ -134,10 +144,6 @@ impl Intake {
             }
         }
         self.tasks = tasks;
-        // Reads with errors are a sign that parity will be needed.
-        if self.last_wave.undecoded * READS_PER_UNDECODED > self.last_wave.reads {
-            parity::prepare_tables();
-        }
         Ok(())
     }
 
@@ -179,17 +185,25 @@ impl Intake {
         &mut self,
         first_read: u32,
         first_pair: u32,
+        widest: Scan,
         state: &mut State,
         learners: &mut Learners,
     ) -> Result<()> {
         // Reads come first, as a pair is of use only if neither mate holds a whole strand.
-        self.revisit_each((first_read..state.backlog.len()).map(Ticket::Read), state, learners)?;
-        self.revisit_each((first_pair..state.backlog.pairs.len() as u32).map(Ticket::Pair), state, learners)
+
+        self.revisit_each((first_read..state.backlog.len()).map(Ticket::Read), widest, state, learners)?;
+        self.revisit_each(
+            (first_pair..state.backlog.pairs.len() as u32).map(Ticket::Pair),
+            widest,
+            state,
+            learners,
+        )
     }
 
     fn revisit_each(
         &mut self,
         mut tickets: impl Iterator<Item = Ticket>,
+        widest: Scan,
         state: &mut State,
         learners: &mut Learners,
     ) -> Result<()> {
@@ -205,7 +219,7 @@ impl Intake {
             }
             let (mood, frozen, discovery) = (self.mood(state), &*state, &*learners.discovery);
             let decode = |(index, tickets): (usize, &[Ticket])| {
-                let scanner = discovery.scanner(Self::is_wide(done + (index * TASK) as u64));
+                let scanner = discovery.scanner(widest.min(Self::scan_after(done + (index * TASK) as u64)));
                 let mut harvest =
                     Harvest { scanner, records: frozen.unresolved.records(), ..Harvest::default() };
                 let (mut decoder, mut buffer, mut fates) =

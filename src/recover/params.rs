@@ -17,7 +17,9 @@ pub mod source {
     /// A wave is this part of the records so far, within these bounds. Larger waves leave threads idle less often;
     /// smaller ones read less beyond what is needed.
     pub const WAVE_SHARE: u64 = 8;
-    pub const SMALLEST_WAVE: u64 = 2048;
+    /// The first waves double in size, as the header may be in any of them.
+    pub const FIRST_WAVE: u64 = 2048;
+    pub const SMALL_WAVE: u64 = 8192;
     pub const LARGEST_WAVE: u64 = 49_152;
     pub const MOST_CHUNKS: usize = 64;
     /// Two waves are held at once, with qualities and what is kept of them.
@@ -62,6 +64,8 @@ pub mod driver {
     pub const MOST_SCOUTING_ROUNDS: usize = 5;
     /// A round takes new flanks for one archive in so many. The rest wait for the last resorts.
     pub const ARCHIVES_PER_CHANGE: usize = 5;
+    /// Decoding is put off for no more reads than this, as they all wait in the backlog meanwhile.
+    pub const MOST_POSTPONED_READS: u64 = 1 << 20;
     /// Other archives are carry-over if together they have this share of the main one's reads, unless their
     /// relative depth is that of an even pool. One alone is if its relative depth is below the last figure.
     pub const CARRY_OVER_READS: f64 = 0.25;
@@ -215,7 +219,9 @@ pub mod header {
     pub const USEFUL_BASES: usize = 320;
     /// Starts to try, from the edge of a stretch; each covers 16 places. A quick search tries the first two.
     pub const START_OFFSETS: [i32; 6] = [6, -6, 18, -18, 30, -30];
-    pub const QUICK_WIDTH: usize = 20;
+    /// With few archives, and with many: then thousands of reads are searched, and each archive has more to try.
+    pub const QUICK_WIDTHS: [usize; 2] = [20, 8];
+    pub const MANY_ARCHIVES: usize = 5;
     pub const DEEP_WIDTH: usize = 96;
     /// The wide searches: each one's width, and how many of the best starts so far it tries.
     pub const WIDE_WIDTHS: [(usize, usize); 2] = [(1024, 3), (16_384, 1)];

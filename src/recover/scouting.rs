@@ -3,7 +3,7 @@
 use rayon::prelude::*;
 
 use super::backlog::Ticket;
-use super::header::{Discovery, Need, Provenance};
+use super::header::{Discovery, Need, Provenance, Scan};
 use super::library::{FlankLearner, FlankSets, Placer};
 use super::params::ladder::WORK_FACTORS;
 use super::params::scouting::*;
@@ -188,7 +188,7 @@ impl Scouting {
         let (backlog, reads) = (&state.backlog, self.slowly_scanned..state.backlog.len().min(most));
         self.slowly_scanned = self.slowly_scanned.max(reads.end);
         let scan = |first: u32| {
-            let mut scanner = self.discovery.scanner(true);
+            let mut scanner = self.discovery.scanner(Scan::Wide);
             let holds_header = |&read: &u32| {
                 let provenance =
                     Provenance { library: backlog.library(Ticket::Read(read)), ..Provenance::default() };

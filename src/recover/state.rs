@@ -127,6 +127,7 @@ impl State {
         for readings in finds.votes.ambiguous.drain(..) {
             opened(&mut self.archives, readings[0].vote.archive.into()).store.add_ambiguous(readings);
         }
+        self.backlog.fetch(finds.explained.iter().map(|&(ticket, _)| ticket));
         for &(ticket, archive) in &finds.explained {
             opened(&mut self.archives, archive).counts.clustered += u64::from(self.backlog.explain(ticket));
             self.confirm_mates(ticket);

@@ -27,7 +27,8 @@ impl WaveSize {
     }
 
     pub(super) fn is_full(&self, chunks: usize) -> bool {
-        let most_records = (self.earlier_records / WAVE_SHARE).clamp(SMALLEST_WAVE, LARGEST_WAVE);
+        let least = self.earlier_records.clamp(FIRST_WAVE, SMALL_WAVE);
+        let most_records = (self.earlier_records / WAVE_SHARE).clamp(least, LARGEST_WAVE);
         self.records >= most_records || self.bases >= self.most_bases || chunks >= MOST_CHUNKS
     }
 

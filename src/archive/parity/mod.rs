@@ -21,8 +21,7 @@ use super::Geometry;
 /// Why a call into `reed-solomon-simd` cannot fail.
 const FITS: &str = "a valid geometry fits the high-rate code";
 
-/// Starts building the field's tables on an idle thread. They take some 10 ms, for which all solvers would wait.
+/// Builds the field's tables, unless that is done. It takes some 10 ms, for which all solvers would otherwise wait.
 pub(crate) fn prepare_tables() {
-    static STARTED: std::sync::Once = std::sync::Once::new();
-    STARTED.call_once(|| rayon::spawn(|| _ = reed_solomon_simd::engine::DefaultEngine::new()));
+    reed_solomon_simd::engine::DefaultEngine::new();
 }

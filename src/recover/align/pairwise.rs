@@ -2,6 +2,8 @@
 
 use std::ops::Range;
 
+const BAND: usize = 10;
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(in crate::recover) enum Edit {
     Match,
@@ -15,7 +17,6 @@ pub(in crate::recover) enum Edit {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(in crate::recover) enum Free {
     Nothing,
-
     /// Either sequence's, at the far end.
     Tails,
     /// Either sequence's, at both ends.
@@ -34,20 +35,30 @@ impl Alignment {
     pub(in crate::recover) fn new(reference: &[u8], read: &[u8], free: Free) -> Self {
         let width = read.len() + 1;
         let gain = |a: u8, b: u8| if (a ^ b) & 3 == 0 { 1 } else { -1 };
-        let mut scores = vec![0i16; (reference.len() + 1) * width];
+        let is_global = free == Free::Nothing;
+        // With both ends fixed, the best path stays near the diagonal.
+        let drift = if is_global {
+            reference.len().abs_diff(read.len()) + BAND + reference.len() / 16
+        } else {
+            usize::MAX / 2
+        };
+        let mut scores = vec![if is_global { i16::MIN / 2 } else { 0 }; (reference.len() + 1) * width];
         if matches!(free, Free::Nothing | Free::Tails) {
             scores[..width].iter_mut().zip(0..).for_each(|(score, column): (_, i16)| *score = -column);
         }
         for (row, &base) in reference.iter().enumerate() {
             let (above, current) = scores[row * width..(row + 2) * width].split_at_mut(width);
             current[0] = if free == Free::Overhangs { 0 } else { above[0] - 1 };
+            let band = row.saturating_sub(drift).min(read.len())..(row + drift).min(read.len());
+            let (above, (before, current)) =
+                (&above[band.start..], current[..=band.end].split_at_mut(band.start + 1));
             for ((score, &symbol), (diagonal, up)) in
-                current[1..].iter_mut().zip(read).zip(above.iter().zip(&above[1..]))
+                current.iter_mut().zip(&read[band.start..]).zip(above.iter().zip(&above[1..]))
             {
                 *score = (diagonal + gain(base, symbol)).max(up - 1);
             }
-            let mut left = current[0];
-            for score in &mut current[1..] {
+            let mut left = before[band.start];
+            for score in current {
                 left = (*score).max(left - 1);
                 *score = left;
             }
@@ -62,7 +73,6 @@ impl Alignment {
         let mut edits = Vec::with_capacity(row + 8);
         let is_start = |row: usize, column: usize| match free {
             Free::Nothing | Free::Tails => row == 0 && column == 0,
-
             Free::Overhangs => row == 0 || column == 0,
         };
         while !is_start(row, column) {

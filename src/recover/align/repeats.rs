@@ -79,6 +79,9 @@ impl Undoer {
 /// Cuts up to `most` bases out of `read`, in repeats that chance does not give, and returns their number. It needs
 /// no check, and so also works on a read with other errors.
 pub(in crate::recover) fn cut_sure_repeats(read: &mut Vec<u8>, mut most: usize) -> u32 {
+    if !has_word_twice(read) {
+        return 0;
+    }
     let (mut cuts, mut period) = (0, SURE_PERIOD);
     while period <= most.min(LONGEST_PERIOD) {
         let first = repeats(read, period).next();
@@ -90,6 +93,17 @@ pub(in crate::recover) fn cut_sure_repeats(read: &mut Vec<u8>, mut most: usize) 
         }
     }
     cuts
+}
+
+/// Whether a word of [`SURE_PERIOD`] bases may come again within reach. Most reads are cleared by this one pass.
+fn has_word_twice(read: &[u8]) -> bool {
+    let (mut last_seen, mut word) = ([(0u16, 0u16); 1024], 0u16);
+    read.iter().zip(1..).any(|(symbol, at): (_, u32)| {
+        word = word << 2 | u16::from(symbol & 3);
+        let (other, then) =
+            std::mem::replace(&mut last_seen[usize::from((word ^ word >> 6) % 1024)], (word, at as u16));
+        other == word && usize::from((at as u16).wrapping_sub(then)) <= LONGEST_PERIOD
+    })
 }
 
 /// One for each stretch that has the period for a whole copy, or for so long that it is no chance.

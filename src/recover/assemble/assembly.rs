@@ -10,7 +10,7 @@ use super::fragments::Fragments;
 use super::joining::Stubs;
 use super::strands::{Outcome, Reading, Site, Tools};
 use crate::recover::backlog::Ticket;
-use crate::recover::header::{Discovery, Need, Provenance, Scanner};
+use crate::recover::header::{Discovery, Need, Provenance, Scan, Scanner};
 use crate::recover::library::{FlankLearner, FlankSets};
 use crate::recover::params::assembly::*;
 use crate::recover::params::ladder::{CHEAP_RUNGS, WORK_FACTORS};
@@ -236,10 +236,10 @@ impl Assembly {
                 .take(wave_size)
                 .collect();
             next = wave.last().map_or(count, |last| last + 1);
-            let is_wide = gain.searches < HEADER_CONTIGS;
+            let scan = if gain.searches < HEADER_CONTIGS { Scan::Wide } else { Scan::Usual };
             let grow = |&fragment: &u32| {
                 let origin = Origin::choose(&self.fragments, fragment, |seed| taken.seeds[seed] != 0)?;
-                Some(self.with_worker(|worker| self.grow(state, worker, origin, discovery.scanner(is_wide))))
+                Some(self.with_worker(|worker| self.grow(state, worker, origin, discovery.scanner(scan))))
             };
             let (grown, mut repeated): (Vec<Grown>, usize) = (wave.par_iter().filter_map(grow).collect(), 0);
             for mut grown in grown {

@@ -218,6 +218,12 @@ impl<'a> Record<'a> {
         }
     }
 
+    /// Loads both its ends, for the cache's sake.
+    #[inline(always)]
+    pub fn touch(self) -> u64 {
+        self.words[0] | self.words[self.words.len() - 1]
+    }
+
     /// Plane 0 or 1 of the bases, and at least one more word of no meaning.
     #[inline(always)]
     pub(super) fn plane(self, plane: usize) -> &'a [u64] {

@@ -25,6 +25,8 @@ pub struct Mood {
     pub edge_credit: u32,
     /// The same for tries at undoing duplications of any length.
     pub undoing_credit: u32,
+    /// Whether reads are only scanned for header strands, since they will all be decoded afresh.
+    pub only_scans: bool,
 }
 
 /// A read to decode.
@@ -129,7 +131,8 @@ impl<'a> Decoder<'a> {
 
     fn take_slowly(&mut self, waiter: Waiter, [shortened, undone @ ..]: &mut [Vec<u8>; 3]) -> Fate {
         let (state, read) = (self.state, waiter.molecule.symbols);
-        let flanks = state.flanks.place(waiter.molecule, &mut self.placer);
+        let flanks =
+            (!self.mood.only_scans).then(|| state.flanks.place(waiter.molecule, &mut self.placer)).flatten();
         let mut work = Work {
             waiter,
             text: read,
@@ -140,6 +143,10 @@ impl<'a> Decoder<'a> {
             has_sure: false,
             has_doubt: false,
         };
+        if self.mood.only_scans {
+            self.scan(&mut work);
+            return work.waiter.fate;
+        }
         if let Some((set, archive)) = flanks.and_then(|set| Some((set, state.candidates(set).next()?)))
             && waiter.molecule.seam.is_none()
             && cut_duplications(read, archive.shape(), state.flanks.sets[set].locator.reach(), shortened)
@@ -183,15 +190,12 @@ impl<'a> Decoder<'a> {
     fn undo_duplications(&mut self, work: &Work, least_excess: usize, undone: &mut Vec<u8>) -> Option<u32> {
         let archive = self.likeliest(work).filter(|_| work.waiter.molecule.seam.is_none())?;
         let (text, length) = (work.text, archive.shape().length);
-        let locator = work.flanks.map(|set| &self.state.flanks.sets[set].locator);
-        let span = match (&self.placer.inserts[..], locator) {
-            ([insert], Some(locator))
-                if work.is_convincing && locator.has_flanks() && insert.ends == [End::EXACT; 2] =>
-            {
-                insert.span.clone()
+        let locator = &self.state.flanks.sets[work.flanks?].locator;
+        let (span, is_placed) = match &self.placer.inserts[..] {
+            [insert] if work.is_convincing && locator.has_flanks() && insert.ends == [End::EXACT; 2] => {
+                (insert.span.clone(), true)
             }
-            (_, Some(locator)) => locator.usual_span(text.len()),
-            (_, None) => 0..text.len(),
+            _ => (locator.usual_span(text.len()), locator.is_bare()),
         };
         let excess =
             span.len().checked_sub(length).filter(|excess| (least_excess..=2 * length).contains(excess))?;
@@ -200,7 +204,7 @@ impl<'a> Decoder<'a> {
             let mut voter = Voter { votes: None, reads: 0, way: Way::Repaired, spent_nats: 0.0 };
             algebra.decode(archive, bases, None, repairs, &mut voter).map(|_| bases.to_vec())
         };
-        let mut tries = self.mood.undoing_credit.min(MOST_UNDOINGS);
+        let mut tries = if is_placed { self.mood.undoing_credit.min(MOST_UNDOINGS) } else { 0 };
         self.mood.undoing_credit -= tries;
         let found = self.undoer.find(&text[span.clone()], length, &mut tries, is_strand);
         self.mood.undoing_credit += tries + if found.is_some() { UNDOINGS_PER_HIT } else { 0 };

@@ -92,6 +92,19 @@ impl Candidates {
         }
     }
 
+    /// `ks` has a bit for each k, from bit 0 for 1.
+    pub(super) fn forget(&mut self, ks: u32) {
+        for index in (0..MAX_K).filter(|index| ks >> index & 1 == 1) {
+            self.by_k[index].clear();
+            self.bars[index] = FIRST_BARS[usize::from(index > 0)];
+        }
+    }
+
+    /// Whether none has had to make room for a better one.
+    pub(super) fn are_all_kept(&self) -> bool {
+        self.bars[0] == FIRST_BARS[0]
+    }
+
     pub(super) fn of_k(&self, k: usize) -> &[Candidate] {
         &self.by_k[k - 1]
     }

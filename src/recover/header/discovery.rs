@@ -55,6 +55,15 @@ struct Group {
     has_news: bool,
 }
 
+/// For which k reads are scanned.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Scan {
+    None,
+    /// For 1, and those that header strands have shown.
+    Usual,
+    Wide,
+}
+
 /// How much a search for noisy header strands is worth.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Need {
@@ -109,12 +118,24 @@ impl Discovered {
 }
 
 impl Discovery {
-    /// Without `is_wide`, it looks only for k = 1 and the k of known archives.
-    pub fn scanner(&self, is_wide: bool) -> Scanner {
+    pub fn scanner(&self, scan: Scan) -> Scanner {
+        let ks = match scan {
+            Scan::None => 0,
+            Scan::Usual => self.usual_ks(),
+            Scan::Wide => u32::MAX,
+        };
+        Scanner::new(self.candidates.bars, ks)
+    }
+
+    /// Whether scanning the same reads again would bring no further candidates.
+    pub fn has_all_candidates(&self) -> bool {
+        self.candidates.are_all_kept()
+    }
+
+    fn usual_ks(&self) -> u32 {
         let shown =
             self.groups.iter().filter(|(_, group)| !(group.archives.is_empty() && group.unsolved.is_empty()));
-        let known = shown.fold(1, |ks, (kind, _)| ks | 1 << (kind.k - 1));
-        Scanner::new(self.candidates.bars, if is_wide || self.found.is_empty() { u32::MAX } else { known })
+        if self.found.is_empty() { u32::MAX } else { shown.fold(1, |ks, (kind, _)| ks | 1 << (kind.k - 1)) }
     }
 
     pub fn collect(&mut self, scanner: &mut Scanner) {
@@ -223,7 +244,8 @@ impl Discovery {
         let search = |search: &mut NoisySearch, place: &Place| {
             search.search(self.candidates.of_k(place.k), place.index, depth)
         };
-        let outcomes: Vec<_> = chosen.par_iter().map_init(NoisySearch::new, search).collect();
+        let quick_width = QUICK_WIDTHS[usize::from(self.found.len() >= MANY_ARCHIVES)];
+        let outcomes: Vec<_> = chosen.par_iter().map_init(|| NoisySearch::new(quick_width), search).collect();
         chosen.iter().for_each(|&place| self.candidates.get(place).tried = depth);
         let mut searched = Searched { candidates: chosen.len(), ..Searched::default() };
         for (&place, Outcome { hit, members, leads }) in chosen.iter().zip(outcomes) {
@@ -250,9 +272,9 @@ impl Discovery {
         self.candidates.reopen();
     }
 
-    /// Before all reads are scanned again.
+    /// Before all reads are scanned again, though not widely.
     pub fn forget_candidates(&mut self) {
-        self.candidates = Candidates::default();
+        self.candidates.forget(self.usual_ks());
         self.found
             .iter_mut()
             .flat_map(|found| found.header_reads.values_mut())
@@ -261,7 +283,7 @@ impl Discovery {
 
     /// Compares the header strands' new reads with their strands. `libraries` learns their errors, if given.
     pub fn teach(&mut self, learner: &mut FlankLearner, mut libraries: Option<&mut Libraries>) {
-        let mut tasks = Vec::new();
+        let (mut tasks, placed) = (Vec::new(), PLACED_ANCHORS.div_ceil(self.found.len().max(1)));
         for (archive, found) in self.found.iter_mut().enumerate() {
             let Some(header) = found.header() else { continue };
             // Alignment is quadratic, and long strands have errors enough in fewer reads.
@@ -269,11 +291,7 @@ impl Discovery {
             found.fresh.truncate((ANCHOR_BASES / header.layout.shape.length).max(12));
             // Reads that settled flanks explain have only their errors to add.
             let unplaced = found.fresh.partition_point(|fresh| !fresh.read.is_placed);
-            found.fresh.truncate(if learner.is_settled(archive) {
-                unplaced + PLACED_ANCHORS
-            } else {
-                usize::MAX
-            });
+            found.fresh.truncate(if learner.is_settled(archive) { unplaced + placed } else { usize::MAX });
             tasks.extend(found.fresh.drain(..).map(|fresh| (archive, header, found.record, fresh)));
         }
         let align = |(_, header, record, fresh): &(usize, Header, Record, Fresh)| {

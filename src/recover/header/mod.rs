@@ -7,6 +7,6 @@ mod noisy;
 mod scanner;
 mod solving;
 
-pub(super) use discovery::{Discovery, Need};
+pub(super) use discovery::{Discovery, Need, Scan};
 pub(crate) use discovery::{HeaderReads, Unsolved};
 pub(super) use scanner::{Provenance, Scanner};

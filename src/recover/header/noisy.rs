@@ -15,6 +15,7 @@ use crate::strand::header::Prefix;
 /// One thread's search.
 pub(super) struct NoisySearch {
     beam: Beam,
+    quick_width: usize,
     /// Nothing is known about the reads yet: these are for fair ones, and for very noisy ones.
     models: [ErrorModel; 2],
 }
@@ -54,9 +55,10 @@ struct Neighbour {
 }
 
 impl NoisySearch {
-    pub(super) fn new() -> Self {
+    pub(super) fn new(quick_width: usize) -> Self {
         Self {
             beam: Beam::default(),
+            quick_width,
             models: EXPECTED_ERRORS.map(|rate| ErrorModel::learn(&ErrorProfile::even(rate), 0, 1)),
         }
     }
@@ -70,7 +72,7 @@ impl NoisySearch {
                 (width, leads.iter().take(count).map(|lead| (lead.is_reversed, lead.start)).collect())
             }
             Depth::Deep => (DEEP_WIDTH, starts(read.symbols.len(), &stretch.span, &START_OFFSETS)),
-            _ => (QUICK_WIDTH, starts(read.symbols.len(), &stretch.span, &START_OFFSETS[..2])),
+            _ => (self.quick_width, starts(read.symbols.len(), &stretch.span, &START_OFFSETS[..2])),
         };
         let setting = Setting {
             k: *k,
@@ -151,7 +153,8 @@ impl NoisySearch {
             }
             let rank = readings.leads.partition_point(|lead| lead.evidence >= evidence);
             readings.leads.insert(rank, Lead { is_reversed, start, evidence });
-            if readings.is_whole(span) {
+            // So much evidence is no wrong start's, and only a wider search would get further.
+            if readings.is_whole(span) || readings.evidence() > 2.0 * SURE_NATS {
                 break;
             }
         }

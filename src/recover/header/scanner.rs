@@ -41,7 +41,7 @@ impl Scanner {
 
     #[inline(always)]
     fn scan_on<C: Cpu>(&mut self, cpu: C, molecule: Molecule, provenance: Provenance) -> bool {
-        if molecule.symbols.len() < Prefix::MIN_BASES {
+        if self.ks == 0 || molecule.symbols.len() < Prefix::MIN_BASES {
             return false;
         }
         let molecule =

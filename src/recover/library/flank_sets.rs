@@ -25,6 +25,8 @@ pub struct FlankSets {
     pub sets: Vec<FlankSet>,
     /// Where there are many sets, those that have each word. Unused places count on from the number of sets.
     by_word: Vec<[u16; MOST_SETS_A_WORD]>,
+    /// A bit for each word that has a set. It stays in the cache, where `by_word` does not.
+    known_words: Vec<u64>,
     flankless: Vec<usize>,
 }
 
@@ -37,7 +39,7 @@ pub(in crate::recover) struct Placer {
     last_set: usize,
     tried: Vec<usize>,
     /// The read's words that some set has, and for each set their number.
-    hits: Vec<[u16; MOST_SETS_A_WORD]>,
+    hits: Vec<u16>,
     shared_words: Vec<u16>,
 }
 
@@ -82,7 +84,9 @@ impl FlankSets {
         pairs.dedup();
         self.by_word =
             vec![std::array::from_fn(|place| (self.sets.len() + place) as u16); 1 << (2 * WORD_BASES)];
+        self.known_words = vec![0; self.by_word.len() / 64];
         for same in pairs.chunk_by(|a, b| a.0 == b.0).filter(|same| same.len() <= MOST_SETS_A_WORD) {
+            self.known_words[same[0].0 / 64] |= 1 << (same[0].0 % 64);
             self.by_word[same[0].0].iter_mut().zip(same).for_each(|(place, &(_, set))| *place = set);
         }
     }
@@ -126,27 +130,31 @@ impl FlankSets {
         if self.by_word.is_empty() {
             return tried.extend((0..self.sets.len()).map(|step| (*last_set + step) % self.sets.len()));
         }
-        // With no branch in this loop, its loads overlap.
-        hits.resize(hits.len().max(read.len()), [0; MOST_SETS_A_WORD]);
-        let mut found = 0;
-        for word in words(read) {
-            hits[found] = self.by_word[word];
-            found += usize::from(usize::from(hits[found][0]) < self.sets.len());
+        hits.resize(hits.len().max(read.len()), 0);
+        let (mut word, mut found) = (0u16, 0);
+        for symbol in read {
+            word = word << 2 | u16::from(symbol & 3);
+            hits[found] = word;
+            found += (self.known_words[usize::from(word / 64)] >> (word % 64) & 1) as usize;
         }
-        let sets = || hits[..found].as_flattened().iter().map(|&set| usize::from(set));
         shared_words.resize(self.sets.len() + MOST_SETS_A_WORD, 0);
-        sets().for_each(|set| shared_words[set] = shared_words[set].saturating_add(1));
+        for &set in hits[..found].iter().flat_map(|&word| &self.by_word[usize::from(word)]) {
+            let shared = &mut shared_words[usize::from(set)];
+            *shared = shared.saturating_add(1);
+        }
         shared_words[self.sets.len()..].fill(0);
-        let mut best = [(1, 0); TRIED_SETS];
-        for set in sets() {
-            let shared = std::mem::take(&mut shared_words[set]);
-            if shared > best[TRIED_SETS - 1].0 {
-                best[TRIED_SETS - 1] = (shared, set);
-                best.sort_by_key(|&(shared, _)| std::cmp::Reverse(shared));
+        // Most sets have a word or two by chance, and are not worth ranking.
+        let most = shared_words.iter().copied().max().unwrap_or(0);
+        let least = (most / CHANCE_PART).max(1);
+        for (block, counts) in shared_words.chunks(32).enumerate() {
+            if counts.iter().fold(false, |is_any, &shared| is_any | (shared > least)) {
+                tried
+                    .extend((0..counts.len()).filter(|&set| counts[set] > least).map(|set| 32 * block + set));
             }
         }
-        let least = (best[0].0 / CHANCE_PART).max(1);
-        tried.extend(best.iter().filter(|&&(shared, _)| shared > least).map(|&(_, set)| set));
+        tried.sort_by_key(|&set| std::cmp::Reverse(shared_words[set]));
+        tried.truncate(TRIED_SETS);
+        shared_words.fill(0);
         tried.extend(&self.flankless);
     }
 

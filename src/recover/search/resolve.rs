@@ -62,6 +62,10 @@ impl Round<'_> {
         is_measured: bool,
         outcome: &mut Outcome,
     ) {
+        // Loads that miss the cache cost far less side by side than between other work.
+        std::hint::black_box(
+            inserts.iter().fold(0, |any, &insert| any | self.state.unresolved.get(insert).touch()),
+        );
         let (mut open, mut known) = (Vec::new(), Vec::new());
         for &insert in inserts {
             let record = self.state.unresolved.get(insert);
@@ -274,6 +278,7 @@ impl Round<'_> {
     fn explain(&self, archive: &Archive, members: &[Member], outcome: &mut Outcome) -> u32 {
         outcome.explained.extend(members.iter().map(|member| member.insert));
         let tickets = members.iter().filter_map(|member| self.source(member.insert));
+        self.state.backlog.fetch(tickets.clone().map(|(ticket, _)| ticket));
         outcome.finds.explained.extend(tickets.map(|(ticket, _)| (ticket, archive.number)));
         members.iter().map(|member| self.uncounted(member)).sum()
     }

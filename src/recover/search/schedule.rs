@@ -252,13 +252,14 @@ impl Search {
     }
 
     fn link(&mut self, state: &State, seed: usize, passes: Range<usize>) -> Result<()> {
+        if passes.is_empty() {
+            return Ok(());
+        }
         let ample =
             if seed < selective_seed(state.unresolved.len()) { ample_inserts(state) } else { u32::MAX };
-        for (pass, done) in passes.clone().zip(1..) {
-            self.clusters.link(&state.unresolved, &self.limits, seed, pass, ample)?;
-            state.settings.resources.report(Stage::Clustering, done, Some(passes.len() as u64));
-        }
-        Ok(())
+        let report =
+            |done| state.settings.resources.report(Stage::Clustering, done, Some(passes.len() as u64));
+        self.clusters.link(&state.unresolved, &self.limits, seed, passes.clone(), ample, report)
     }
 
     /// One cheap round over all clusters. True once every archive is complete.
