@@ -19,7 +19,7 @@
 //!
 //! [`pack_files`] and [`Recovery`] do the same for files and folders, [`pack_pool`] for many archives in one tube,
 //! and [`Unpacker`] for reads that come one by one. [`plan`] tells what an archive will cost, and [`plan_for`] which
-//! options suit a channel. The
+//! options suit a channel. [`StrandCode`] works on one strand at a time. The
 //! duplication-correcting codes underneath are in [`code`], for any alphabet.
 
 #[cfg(feature = "cli")]
@@ -38,6 +38,8 @@ pub mod fuzzing;
 mod pack;
 mod primers;
 mod printable;
+#[cfg(feature = "python")]
+mod python;
 mod random;
 mod recommend;
 mod recover;
@@ -48,6 +50,7 @@ mod seqio;
 mod simd;
 mod simulate;
 mod strand;
+mod strand_code;
 mod unpack;
 mod workers;
 
@@ -62,4 +65,5 @@ pub use recover::Effort;
 pub use resources::{Progress, Resources, Stage};
 pub use seqio::Format;
 pub use simulate::{SimulateOptions, SimulateSummary, Spectrum, Synthesis, simulate};
+pub use strand_code::{DecodedStrand, StrandCode};
 pub use unpack::{RawRead, Recovery, Standing, UnpackOptions, Unpacker, WatchOptions, unpack};

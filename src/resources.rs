@@ -2,6 +2,7 @@
 
 use std::fmt;
 use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
 
 use crate::scratch::Budget;
 use crate::{Error, Result};
@@ -19,6 +20,8 @@ pub struct Resources {
     pub memory: u64,
     /// Called from any thread as work advances.
     pub progress: Option<Arc<dyn Fn(Progress) + Send + Sync>>,
+    /// Once this is set, the work fails at its next report of progress.
+    pub(crate) is_interrupted: Arc<AtomicBool>,
 }
 
 /// How far one stage of a run has come.
@@ -55,7 +58,7 @@ pub enum Stage {
 
 impl Default for Resources {
     fn default() -> Self {
-        Self { threads: 0, memory: 256 << 20, progress: None }
+        Self { threads: 0, memory: 256 << 20, progress: None, is_interrupted: Arc::default() }
     }
 }
 
@@ -88,9 +91,17 @@ impl Resources {
         pool.map_err(|error| Error::parameter("--threads", format!("{error}; ask for fewer")))
     }
 
-    pub(crate) fn report(&self, stage: Stage, done: u64, total: Option<u64>) {
+    pub(crate) fn report(&self, stage: Stage, done: u64, total: Option<u64>) -> Result<()> {
         if let Some(progress) = &self.progress {
             progress(Progress { stage, done, total });
+        }
+        self.check_interruption()
+    }
+
+    pub(crate) fn check_interruption(&self) -> Result<()> {
+        match self.is_interrupted.load(Ordering::Relaxed) {
+            true => Err(Error::io("finish", "the work")(std::io::ErrorKind::Interrupted.into())),
+            false => Ok(()),
         }
     }
 }

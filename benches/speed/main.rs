@@ -174,6 +174,8 @@ fn main() -> Outcome<()> {
     let yardsticks = bench.yardsticks([pack.cpu, unpack.cpu])?;
     let illumina = bench.noisy_data("unpack 1 MB, Illumina", ILLUMINA)?;
     let nanopore = bench.noisy_data("unpack 1 MB, nanopore", NANOPORE)?;
+    let plain = "STRANDPACK_KERNELS=plain $SP unpack reads -o out -q";
+    bench.report("the same with the plain kernels", plain, "cmp out data")?;
     bench.gzipped_pairs()?;
     println!("\n{}", yardsticks.join("\n"));
     if bench.arguments.large {

@@ -12,6 +12,8 @@ pub(crate) struct Chosen {
     command: String,
     /// Its options alone, for a program to put after its own inputs and output.
     arguments: Vec<String>,
+    /// Those of them that were chosen, by name.
+    options: serde_json::Value,
     margin: f64,
     simulated_loss: f64,
     simulated_strands: u64,
@@ -24,6 +26,7 @@ impl Chosen {
     pub(crate) fn new(recommendation: &Recommendation, inputs: &[String], kept: Vec<String>) -> Self {
         let Recommendation { margin, simulated_loss, simulated_strands, .. } = *recommendation;
         let PackOptions { length, profile, guards, parity, .. } = recommendation.options;
+        let options = serde_json::json!({"length": length, "profile": profile.to_string(), "guards": guards, "parity": parity});
         let guards = guards.map(|guards| format!(" --guards {guards}")).unwrap_or_default();
         let chosen = format!("--length {length} --profile {profile}{guards} --parity {parity}");
         let arguments: Vec<String> = chosen.split(' ').map(str::to_owned).chain(kept).collect();
@@ -31,7 +34,7 @@ impl Chosen {
         let words = inputs.iter().chain(&output).chain(&arguments).map(String::as_str);
         let command = format!("strandpack pack {}", shlex::try_join(words).unwrap_or_default());
         let safe_loss = recommendation.plan.total.safe_loss;
-        Self { command, arguments, margin, simulated_loss, simulated_strands, safe_loss }
+        Self { command, arguments, options, margin, simulated_loss, simulated_strands, safe_loss }
     }
 
     pub(super) fn section(&self) -> Section {

@@ -31,11 +31,11 @@ impl Draft {
         mut input: impl ChunkReader,
         compression: Compression,
         budget: &Budget,
-        progress: &(dyn Fn(u64, Option<u64>) + Sync),
+        progress: &(dyn Fn(u64, Option<u64>) -> Result<()> + Sync),
     ) -> Result<Self> {
         compression.validate()?;
         let total = input.total();
-        progress(0, total);
+        progress(0, total)?;
 
         let mut content = Frames::new(budget);
         let batch_len = (2 * rayon::current_num_threads()).min(MAX_BATCH);
@@ -49,7 +49,7 @@ impl Draft {
                 || store(&mut batch, Part::Content, &shrinker, &mut content),
             );
             read.and(stored)?;
-            progress(done, total);
+            progress(done, total)?;
             std::mem::swap(&mut batch, &mut next);
         }
 

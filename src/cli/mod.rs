@@ -2,6 +2,8 @@
 
 mod bounds;
 mod console;
+#[cfg(feature = "python")]
+pub(crate) mod embedded;
 mod goal_args;
 mod help;
 mod inspect;
@@ -21,6 +23,7 @@ mod unpack;
 mod values;
 mod watch;
 
+use std::ffi::OsString;
 use std::io::ErrorKind;
 use std::process::ExitCode;
 
@@ -74,17 +77,22 @@ enum Command {
 
 /// Runs the command that the process's arguments name.
 pub fn run() -> ExitCode {
-    let cli = match Cli::try_parse() {
+    run_with(&std::env::args_os().collect::<Vec<_>>()).into()
+}
+
+/// Returns the exit status. The first argument is the program's name.
+pub(crate) fn run_with(arguments: &[OsString]) -> u8 {
+    let cli = match Cli::try_parse_from(arguments) {
         Ok(cli) => cli,
-        Err(usage) => return show_usage(usage),
+        Err(usage) => return show_usage(usage, arguments),
     };
     signals::clean_up_when_stopped();
     match cli.command.run() {
-        Ok(()) => ExitCode::SUCCESS,
-        Err(Error::Io { source, .. }) if source.kind() == ErrorKind::BrokenPipe => PIPE_CLOSED.into(),
+        Ok(()) => 0,
+        Err(Error::Io { source, .. }) if source.kind() == ErrorKind::BrokenPipe => PIPE_CLOSED,
         Err(error) => {
             console::error(&error);
-            if error.is_unrestorable() { UNRESTORABLE } else { FAILED }.into()
+            if error.is_unrestorable() { UNRESTORABLE } else { FAILED }
         }
     }
 }
@@ -109,10 +117,10 @@ impl Command {
 }
 
 /// Prints help, the version or a usage error.
-fn show_usage(usage: clap::Error) -> ExitCode {
-    let code = if usage.use_stderr() { FAILED.into() } else { ExitCode::SUCCESS };
+fn show_usage(usage: clap::Error, arguments: &[OsString]) -> u8 {
+    let code = if usage.use_stderr() { FAILED } else { 0 };
     // A usage error quotes its argument, which a shell pattern may have taken from a file's name.
-    let harmless = std::env::args_os().map(|argument| printable(argument.as_encoded_bytes()));
+    let harmless = arguments.iter().map(|argument| printable(argument.as_encoded_bytes()));
     let _ = Cli::try_parse_from(harmless).err().unwrap_or(usage).print();
     code
 }

@@ -11,7 +11,7 @@ use super::progress::Bars;
 use super::run_args::RunArgs;
 use super::strand_args::StrandArgs;
 use crate::pack::{OUTPUT_NAME, Outlet, pack_paths};
-use crate::{Error, Format, Result, Verification, advice};
+use crate::{Error, Format, PoolPlan, Result, Verification, advice};
 
 #[derive(Args)]
 pub(super) struct PackArgs {
@@ -37,13 +37,20 @@ pub(super) struct PackArgs {
     #[arg(long, value_name = "FILE", requires = "primers", help_heading = "Pool")]
     primer_sheet: Option<PathBuf>,
     #[command(flatten)]
-    run: RunArgs,
+    pub(super) run: RunArgs,
     #[command(flatten)]
     console: Console,
 }
 
 impl PackArgs {
     pub(super) fn run(self) -> Result<()> {
+        let (packed, console) = self.pack()?;
+        console.warn(&packed.total.warnings);
+        console.object(&packed)
+    }
+
+    /// Also returns the console, which now knows whether standard output has data.
+    pub(super) fn pack(self) -> Result<(PoolPlan, Console)> {
         let sheet_path = self.sheet_path()?;
         let has_data = is_stdout(&self.output) || sheet_path.as_deref().is_some_and(is_stdout);
         let console = self.console.beside_data(has_data);
@@ -87,8 +94,7 @@ impl PackArgs {
                 "the order is no file, so no primer sheet lies beside it; name one with --primer-sheet";
             packed.total.warnings.push(warning.to_owned());
         }
-        console.warn(&packed.total.warnings);
-        console.object(&packed)
+        Ok((packed, console))
     }
 
     fn sheet_path(&self) -> Result<Option<PathBuf>> {

@@ -37,18 +37,28 @@ pub(super) struct PlanArgs {
     #[command(flatten)]
     strands: StrandArgs,
     #[command(flatten)]
-    run: RunArgs,
+    pub(super) run: RunArgs,
     #[command(flatten)]
     console: Console,
 }
 
 impl PlanArgs {
     pub(super) fn run(self) -> Result<()> {
+        let console = self.console;
+        let advice = self.advise()?;
+        if !console.json {
+            output::print(advice.to_string())?;
+        }
+        console.warn(&advice.pool.total.warnings);
+        console.object(&advice)
+    }
+
+    pub(super) fn advise(self) -> Result<Advice> {
         let pool = self.strands.pool.options(&self.inputs, self.console)?;
         let kept = self.strands.kept_arguments();
         let mut options = self.strands.options(Format::default(), self.run.resources());
         let prices = Prices { base: self.price, strand: self.price_per_strand };
-        let bars = Bars::attach(&mut options.resources, self.console);
+        let _bars = Bars::attach(&mut options.resources, self.console);
         let inputs = match self.size {
             Some(bytes) => Measured::of_size(bytes, &options, &pool)?,
             None => Measured::of_files(&self.inputs, &options, &pool)?,
@@ -64,11 +74,6 @@ impl PlanArgs {
         } else if !self.no_depth {
             advice.simulate_depths(&options)?;
         }
-        drop(bars);
-        if !self.console.json {
-            output::print(advice.to_string())?;
-        }
-        self.console.warn(&advice.pool.total.warnings);
-        self.console.object(&advice)
+        Ok(advice)
     }
 }

@@ -1,5 +1,8 @@
 //! The options for threads and memory.
 
+use std::sync::Arc;
+use std::sync::atomic::AtomicBool;
+
 use clap::Args;
 
 use super::values;
@@ -14,6 +17,8 @@ pub(super) struct RunArgs {
     /// Data to hold in memory, as in 512M or 2G; the rest goes to scratch files in TMPDIR [default: 256M]
     #[arg(long, value_name = "SIZE", value_parser = values::size)]
     memory: Option<u64>,
+    #[arg(skip)]
+    pub(super) is_interrupted: Arc<AtomicBool>,
 }
 
 impl RunArgs {
@@ -22,6 +27,7 @@ impl RunArgs {
         Resources {
             threads: self.threads.unwrap_or(default.threads),
             memory: self.memory.unwrap_or(default.memory),
+            is_interrupted: Arc::clone(&self.is_interrupted),
             ..default
         }
     }

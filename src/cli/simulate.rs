@@ -91,7 +91,7 @@ fn lengths(text: &str) -> Result<RangeInclusive<usize>, &'static str> {
 }
 
 #[derive(Args)]
-struct ModelArgs {
+pub(super) struct ModelArgs {
     /// Start from a sequencer's errors, or from a pool that is broken or badly made
     #[arg(long, ignore_case = true)]
     preset: Option<Preset>,
@@ -186,7 +186,7 @@ struct ModelArgs {
 }
 
 impl ModelArgs {
-    fn options(self) -> SimulateOptions {
+    pub(super) fn options(self) -> SimulateOptions {
         let preset = self.preset.map(Preset::options).unwrap_or_default();
         SimulateOptions {
             seed: self.seed.unwrap_or(preset.seed),

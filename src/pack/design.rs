@@ -38,12 +38,7 @@ impl Design {
     }
 
     fn fit(options: &PackOptions, sizes: &Sizes, screenings: &mut Screenings) -> Result<Self> {
-        let screening = screenings.get(options, |shape, arrangements| {
-            let layout = |payload| Layout { payload, ..bare_layout(options, shape) };
-            let fitting =
-                payloads(options).find_map(|payload| with_most_guards(layout(payload), arrangements));
-            Codec::new(fitting.ok_or_else(no_room)?)
-        })?;
+        let screening = screen(options, screenings)?;
         let arrangements = &screening.arrangements;
         let bare = bare_layout(options, screening.shape);
         for layout in
@@ -66,6 +61,30 @@ impl Design {
     pub(super) fn sieve(&self, options: &PackOptions, shape: &Shape) -> Result<Sieve> {
         Sieve::new(options, shape, self.screening.max_homopolymer, &self.tails)
     }
+}
+
+fn screen(options: &PackOptions, screenings: &mut Screenings) -> Result<Screening> {
+    screenings.get(options, |shape, arrangements| {
+        let layout = |payload| Layout { payload, ..bare_layout(options, shape) };
+        let fitting = payloads(options).find_map(|payload| with_most_guards(layout(payload), arrangements));
+        Codec::new(fitting.ok_or_else(no_room)?)
+    })
+}
+
+/// The layout for so many strands that belong to no archive, and their sieve.
+pub(super) fn loose_layout(options: &PackOptions, slots: u64) -> Result<(Layout, Sieve)> {
+    let screening = screen(options, &mut Screenings::new(None))?;
+    let bare = Layout {
+        slots,
+        salts: salts_for(&screening, slots, false)?,
+        ..bare_layout(options, screening.shape)
+    };
+    let layout = payloads(options)
+        .find_map(|payload| with_most_guards(Layout { payload, ..bare }, &screening.arrangements));
+    Ok((
+        layout.ok_or_else(no_room)?,
+        Sieve::new(options, &screening.shape, screening.max_homopolymer, &None)?,
+    ))
 }
 
 /// If guards were asked for and fewer would leave room for data, the most that would.

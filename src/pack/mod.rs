@@ -3,6 +3,7 @@
 mod design;
 mod encoder;
 mod ids;
+mod loose;
 mod measured;
 mod options;
 mod order;
@@ -23,6 +24,7 @@ mod verify;
 use std::io::{Read, Write};
 use std::path::{Path, PathBuf};
 
+pub(crate) use loose::LooseEncoder;
 pub(crate) use measured::Measured;
 pub use options::{Duplications, PackOptions, Profile, Verification};
 #[cfg(feature = "cli")]
@@ -41,8 +43,22 @@ use pool::STREAM_NAME;
 
 /// Packs the bytes of `input` and writes the strands to `strands`.
 pub fn pack(input: impl Read + Send, mut strands: impl Write + Send, options: &PackOptions) -> Result<Plan> {
-    let inputs = vec![(STREAM_NAME.to_owned(), Inputs::Reader(Box::new(input)))];
-    Ok(pack_archives(inputs, Outlet::plain(&mut strands), options, &PoolOptions::default())?.total)
+    Ok(pack_stream(
+        Inputs::Reader(Box::new(input)),
+        Outlet::plain(&mut strands),
+        options,
+        &PoolOptions::default(),
+    )?
+    .total)
+}
+
+pub(crate) fn pack_stream(
+    input: Inputs,
+    outlet: Outlet,
+    options: &PackOptions,
+    pool: &PoolOptions,
+) -> Result<PoolPlan> {
+    pack_archives(vec![(STREAM_NAME.to_owned(), input)], outlet, options, pool)
 }
 
 /// Packs files and folders, with their names, and writes the strands to `strands`. `-` is standard input.

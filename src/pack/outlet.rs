@@ -20,7 +20,7 @@ pub(crate) struct Outlet<'a> {
 }
 
 impl<'a> Outlet<'a> {
-    pub(super) fn plain(writer: &'a mut (dyn Write + Send)) -> Self {
+    pub(crate) fn plain(writer: &'a mut (dyn Write + Send)) -> Self {
         Self { writer, gzip: false }
     }
 

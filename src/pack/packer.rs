@@ -119,7 +119,11 @@ pub(super) fn write_blocks(
             }
             let written = turns.take(job, |order| order.write(&buffers.strands));
             written.transpose().map_err(unwritable)?;
-            options.resources.report(Stage::Encoding, end * plan.strands / plan.blocks, Some(plan.strands));
+            options.resources.report(
+                Stage::Encoding,
+                end * plan.strands / plan.blocks,
+                Some(plan.strands),
+            )?;
         }
         early_exit.disarm();
         Ok(())

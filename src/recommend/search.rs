@@ -262,7 +262,11 @@ impl Search<'_> {
         mut channel: SimulateOptions,
     ) -> Result<Loss> {
         let resources = &self.given.resources;
-        resources.report(Stage::Simulating, self.probes as u64, Some((QUICK_PROBES + FINALISTS + 1) as u64));
+        resources.report(
+            Stage::Simulating,
+            self.probes as u64,
+            Some((QUICK_PROBES + FINALISTS + 1) as u64),
+        )?;
         self.probes += 1;
         channel.seed = channel.seed.wrapping_add(self.probes as u64);
         let primers = plan.archives.first().and_then(|archive| archive.primers.clone());

@@ -418,6 +418,8 @@ pub mod ladder {
         (196_608, false, 0.1, 0.0),
     ];
     pub const CHEAP_RUNGS: usize = 3;
+    /// By effort, those that a cluster gets which a caller brings by itself.
+    pub const LONE_RUNGS: [usize; 3] = [7, 9, 11];
     /// A survey spends these on everything.
     pub const SURVEYED_RUNGS: usize = 6;
     /// By effort: the rungs used, a factor on the hope put in them, and one on the work allowed.

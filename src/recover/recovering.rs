@@ -8,9 +8,10 @@ use super::settings::Settings;
 use super::shares::Share;
 use super::store::Store;
 use crate::Result;
+use crate::archive::Geometry;
 use crate::archive::header::Header;
 use crate::scratch::Budget;
-use crate::strand::{Codec, Shape, Tree};
+use crate::strand::{Codec, Layout, Shape, Tree};
 
 pub(super) struct Archive {
     pub(super) number: usize,
@@ -74,6 +75,17 @@ pub(crate) struct Leftovers {
 impl Archive {
     pub(super) fn open(number: usize, header: Header, settings: &Settings, budget: &Budget) -> Result<Self> {
         header.check_limits()?;
+        Self::new(number, header, Store::new(header, settings.is_thorough, settings.lists_strands, budget))
+    }
+
+    /// For searching strands that belong to no archive. Its store stays empty.
+    pub(super) fn of_loose_strands(layout: Layout) -> Result<Self> {
+        let header =
+            Header { layout, geometry: Geometry { blocks: 1, data: 1, parity: 0, payload: layout.payload } };
+        Self::new(0, header, Store::new(header, false, false, &Budget::new(0)))
+    }
+
+    fn new(number: usize, header: Header, store: Store) -> Result<Self> {
         let (codec, layout) = (Codec::new(header.layout)?, header.layout);
         let check_nats = codec.final_check_nats() + layout.guards as f32 * 3f32.ln();
         Ok(Self {
@@ -84,7 +96,7 @@ impl Archive {
             check_nats,
             repair_nats: check_nats - layout.shape.class_symbols() as f32 * 3f32.ln() + 1.0,
             is_active: true,
-            store: Store::new(header, settings.is_thorough, settings.lists_strands, budget),
+            store,
             counts: Counts::default(),
             breakage: Breakage::default(),
             leftovers: Leftovers::default(),

@@ -96,6 +96,7 @@ impl Scouting {
             let mut done = 0;
             while done < counts[effort]
                 && !self.has_wanted(state)
+                && state.settings.resources.check_interruption().is_ok()
                 && (self.discovery.signs() >= SIGNS[effort][level]
                     || level + done == 0 && occasion == Occasion::Last)
             {

@@ -133,7 +133,7 @@ impl<'a> Source<'a> {
         let done = self.bytes_consumed();
         wave.is_near_end =
             wave.is_last || self.total_bytes.is_some_and(|total| done as f64 * NEAR_END > total as f64);
-        resources.report(Stage::Reading, done, self.total_bytes);
+        wave.failure = wave.failure.take().or(resources.report(Stage::Reading, done, self.total_bytes).err());
     }
 
     fn bytes_consumed(&self) -> u64 {

@@ -64,6 +64,15 @@ impl<T: Pod> ScratchVec<T> {
         Ok(())
     }
 
+    /// Appends zeros until there are `len` items.
+    pub(crate) fn extend_zeroed(&mut self, len: usize) -> Result<()> {
+        let zeros = [T::zeroed(); 256];
+        while self.len() < len {
+            self.extend_from_slice(&zeros[..zeros.len().min(len - self.len())])?;
+        }
+        Ok(())
+    }
+
     /// Keeps the capacity.
     pub(crate) fn truncate(&mut self, new_len: usize) {
         match &mut self.storage {

@@ -40,6 +40,7 @@ pub(crate) use bases::reverse_complement;
 pub(crate) use batch::{Batch, Record};
 pub(crate) use files::find_read_files;
 pub(crate) use follow::Follower;
+pub(crate) use name::hash_name;
 pub(crate) use plain_text::read_lines;
 pub(crate) use read_file::ReadFile;
 pub(crate) use read_path::ReadPath;

@@ -4,6 +4,7 @@
 //! where they were detected, so holding one is the proof that every `unsafe` block here relies on.
 
 use std::arch::x86_64::*;
+use std::sync::LazyLock;
 
 use bytemuck::cast;
 
@@ -16,9 +17,18 @@ pub(crate) struct Avx2 {
 }
 
 impl Avx2 {
-    /// The features must include all that `with_cpu!` compiles for.
+    /// `STRANDPACK_KERNELS=plain` turns them off, to measure or to rule them out.
     #[inline]
     pub(crate) fn detect() -> Option<Self> {
+        static DETECTED: LazyLock<Option<Avx2>> = LazyLock::new(|| {
+            Avx2::ask_processor()
+                .filter(|_| std::env::var_os("STRANDPACK_KERNELS").is_none_or(|name| name != "plain"))
+        });
+        *DETECTED
+    }
+
+    /// The features must include all that `with_cpu!` compiles for.
+    fn ask_processor() -> Option<Self> {
         let present = is_x86_feature_detected!("avx2")
             && is_x86_feature_detected!("bmi1")
             && is_x86_feature_detected!("bmi2")

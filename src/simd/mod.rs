@@ -2,11 +2,19 @@
 
 #[cfg(target_arch = "x86_64")]
 mod avx2;
+#[cfg(all(target_arch = "aarch64", target_feature = "neon", target_endian = "little"))]
+mod neon;
 mod plain;
 
 #[cfg(target_arch = "x86_64")]
 pub(crate) use avx2::Avx2;
 pub(crate) use plain::Plain;
+
+/// The best that every processor of the target has.
+#[cfg(all(target_arch = "aarch64", target_feature = "neon", target_endian = "little"))]
+pub(crate) const BASELINE: neon::Neon = neon::Neon;
+#[cfg(not(all(target_arch = "aarch64", target_feature = "neon", target_endian = "little")))]
+pub(crate) const BASELINE: Plain = Plain;
 
 /// Lanes in a [`Cpu::Band`].
 pub(crate) const BAND: usize = 16;
@@ -64,13 +72,13 @@ macro_rules! with_cpu {
                 unsafe { with_avx2(work) }
             }
             None => {
-                let $cpu = $crate::simd::Plain;
+                let $cpu = $crate::simd::BASELINE;
                 $body
             }
         };
         #[cfg(not(target_arch = "x86_64"))]
         let result = {
-            let $cpu = $crate::simd::Plain;
+            let $cpu = $crate::simd::BASELINE;
             $body
         };
         result
@@ -119,6 +127,30 @@ mod tests {
             assert_eq!(Plain.extract([bits, 0], mask), [gathered, 0]);
             assert_eq!(Plain.deposit([bits, u64::MAX], mask), [spread, mask]);
         }
+    }
+
+    #[test]
+    fn bytes_and_planes_agree_bit_by_bit() {
+        let mut rng = fastrand::Rng::with_seed(2);
+        for _ in 0..100 {
+            let bytes: [u8; 32] = std::array::from_fn(|_| rng.u8(..));
+            let (planes, mut added) = (Plain.planes_of(&bytes), bytes);
+            Plain.add_bits(&mut added, planes[3]);
+            let letters = Plain.letters_of(planes[0], planes[1]);
+            for (at, byte) in bytes.into_iter().enumerate() {
+                assert!((0..4).all(|bit| planes[bit] >> at & 1 == u32::from(byte >> bit & 1)));
+                assert_eq!(
+                    (added[at], letters[at]),
+                    (byte.wrapping_add(byte >> 3 & 1), b"ACGT"[usize::from(byte & 3)])
+                );
+            }
+        }
+    }
+
+    #[cfg(target_arch = "aarch64")]
+    #[test]
+    fn arm_processors_get_the_neon_kernels() {
+        assert!(with_cpu!(|cpu| std::any::type_name_of_val(&cpu)).ends_with("Neon"));
     }
 
     #[test]

@@ -2,10 +2,23 @@
 
 use std::array::from_fn;
 
+use bytemuck::cast;
+
 use super::{BAND, Cpu};
 
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Plain;
+
+const LOW_BITS: u64 = 0x0101_0101_0101_0101;
+
+/// A byte of 0 or 1 for each bit.
+#[inline(always)]
+fn spread(plane: u32) -> [u8; 32] {
+    let own_bits = |eight: u8| (u64::from(eight) * LOW_BITS) & 0x8040_2010_0804_0201;
+    cast::<[u64; 4], _>(from_fn(|word| {
+        ((own_bits((plane >> (8 * word)) as u8) + 0x7f * LOW_BITS) >> 7 & LOW_BITS).to_le()
+    }))
+}
 
 impl Plain {
     /// Plane j holds, at each place, bit j of the number of zeros that `mask` has below it: how far a bit there
@@ -45,17 +58,21 @@ impl Cpu for Plain {
 
     #[inline]
     fn planes_of(self, bytes: &[u8; 32]) -> [u32; 4] {
-        from_fn(|bit| bytes.iter().rev().fold(0, |plane, byte| plane << 1 | u32::from(byte >> bit & 1)))
+        // The product gathers the low bit of each of eight bytes in the top one.
+        let gather = |word: u64| ((word & LOW_BITS).wrapping_mul(0x0102_0408_1020_4080) >> 56) as u8;
+        let words = cast::<_, [u64; 4]>(*bytes).map(u64::from_le);
+        from_fn(|bit| u32::from_le_bytes(from_fn(|word| gather(words[word] >> bit))))
     }
 
     #[inline]
     fn letters_of(self, low: u32, high: u32) -> [u8; 32] {
-        from_fn(|at| b"ACGT"[(low >> at & 1 | (high >> at & 1) << 1) as usize])
+        let (low, high) = (spread(low), spread(high));
+        from_fn(|at| b'A' + 2 * low[at] + 6 * high[at] + 11 * (low[at] & high[at]))
     }
 
     #[inline]
     fn add_bits(self, bytes: &mut [u8; 32], plane: u32) {
-        *bytes = from_fn(|at| bytes[at].wrapping_add((plane >> at & 1) as u8));
+        bytes.iter_mut().zip(spread(plane)).for_each(|(byte, bit)| *byte = byte.wrapping_add(bit));
     }
 
     #[inline]

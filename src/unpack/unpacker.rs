@@ -4,6 +4,7 @@ use super::options::{Selection, UnpackOptions};
 use super::recovery::{Intake, Recovery};
 use super::shortfall::more_reads;
 use crate::recover::{Decoded, Driver, Feeder};
+use crate::seqio::{Batch, hash_name};
 use crate::{Error, Result};
 
 /// One read in memory, perhaps with its mate.
@@ -11,6 +12,7 @@ use crate::{Error, Result};
 pub struct RawRead<'a> {
     first: Part<'a>,
     mate: Option<Part<'a>>,
+    name: &'a [u8],
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -73,7 +75,7 @@ pub struct Unpacker {
 impl<'a> RawRead<'a> {
     /// Letters in either case. `U` is read as `T`, and anything else that is no base as `N`.
     pub fn new(bases: &'a [u8]) -> Self {
-        Self { first: Part { bases, phred: &[] }, mate: None }
+        Self { first: Part { bases, phred: &[] }, mate: None, name: &[] }
     }
 
     /// One Phred value for each base, with no offset: 30 for Q30.
@@ -81,9 +83,34 @@ impl<'a> RawRead<'a> {
         Self { first: Part { phred, ..self.first }, ..self }
     }
 
+    /// Its name, by which mates that are pushed one at a time find each other. Nothing else rests on it.
+    pub fn with_name(self, name: &'a [u8]) -> Self {
+        Self { name, ..self }
+    }
+
     /// The read from the molecule's other end, as it was sequenced.
     pub fn with_mate(self, mate: RawRead<'a>) -> Self {
         Self { mate: Some(mate.first), ..self }
+    }
+
+    fn check(&self) -> Result<()> {
+        let is_uneven = |part: &Part| ![0, part.bases.len()].contains(&part.phred.len());
+        let Some(Part { bases, phred }) = [self.first].into_iter().chain(self.mate).find(is_uneven) else {
+            return Ok(());
+        };
+        let reason = format!(
+            "a read has {} bases and {} qualities; give one for each base, or none",
+            bases.len(),
+            phred.len()
+        );
+        Err(Error::parameter("qualities", reason))
+    }
+
+    /// Appends it, and then its mate.
+    pub(crate) fn append_to(&self, batch: &mut Batch) -> Result<()> {
+        self.check()?;
+        [self.first].into_iter().chain(self.mate).for_each(|part| batch.push_raw(part.bases, part.phred, 0));
+        Ok(())
     }
 }
 
@@ -106,21 +133,12 @@ impl Unpacker {
     /// Once the data is back, further reads are passed over, unless the options say to read on.
     pub fn push(&mut self, read: RawRead<'_>) -> Result<()> {
         let parts = [Some(read.first), read.mate];
-        if let Some(Part { bases, phred }) =
-            parts.iter().flatten().find(|part| ![0, part.bases.len()].contains(&part.phred.len()))
-        {
-            let reason = format!(
-                "a read has {} bases and {} qualities; give one for each base, or none",
-                bases.len(),
-                phred.len()
-            );
-            return Err(Error::parameter("qualities", reason));
-        }
+        read.check()?;
         let is_pair = read.mate.is_some();
         let names = if is_pair { &["the first mates", "the second mates"][..] } else { &["the reads"] };
         let stream = *self.streams[usize::from(is_pair)].get_or_insert_with(|| self.driver.add_inputs(names));
         self.take(stream, is_pair, |batches, number| {
-            let name = if is_pair { number + 1 } else { 0 };
+            let name = if is_pair { number + 1 } else { hash_name(read.name) };
             parts
                 .iter()
                 .flatten()
@@ -134,7 +152,7 @@ impl Unpacker {
         &mut self,
         stream: usize,
         is_in_step: bool,
-        fill: impl FnOnce(&mut [crate::seqio::Batch; 2], u64),
+        fill: impl FnOnce(&mut [Batch; 2], u64),
     ) -> Result<()> {
         if self.has_enough() {
             self.intake.has_ended = false;

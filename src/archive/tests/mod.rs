@@ -34,7 +34,7 @@ pub(crate) fn text(len: usize, seed: u64) -> Vec<u8> {
 
 pub(crate) fn draft_bytes(bytes: &[u8], compression: Compression) -> Draft {
     let input = InputReader::new(Inputs::Reader(Box::new(bytes))).unwrap();
-    Draft::build(input, compression, &budget(), &|_, _| ()).unwrap()
+    Draft::build(input, compression, &budget(), &|_, _| Ok(())).unwrap()
 }
 
 #[derive(Clone, PartialEq)]

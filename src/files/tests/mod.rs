@@ -38,7 +38,7 @@ fn read_tree(root: &Path) -> Tree {
 }
 
 fn draft_paths(paths: &[PathBuf], compression: Compression) -> Result<Draft> {
-    Draft::build(InputReader::new(Inputs::Paths(paths))?, compression, &budget(), &|_, _| ())
+    Draft::build(InputReader::new(Inputs::Paths(paths))?, compression, &budget(), &|_, _| Ok(()))
 }
 
 fn extract(contents: &Contents, out: &Path, force: bool, inputs: &[PathBuf]) -> Result<()> {

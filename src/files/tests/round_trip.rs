@@ -80,7 +80,7 @@ fn the_level_follows_the_size_but_not_threads_memory_or_short_reads() {
     for (threads, memory) in [(1, 0), (7, 1 << 30)] {
         let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).build().unwrap();
         let inputs = InputReader::new(Inputs::Reader(Box::new(Trickle(&bytes)))).unwrap();
-        let build = || Draft::build(inputs, Compression::Auto, &Budget::new(memory), &|_, _| ());
+        let build = || Draft::build(inputs, Compression::Auto, &Budget::new(memory), &|_, _| Ok(()));
         assert_eq!(pool.install(|| hash(build().unwrap())), expected);
     }
 }
@@ -96,7 +96,10 @@ fn progress_runs_from_nothing_to_the_total() {
     let folder = tempfile::tempdir().unwrap();
     let paths = [write_file(&folder.path().join("a"), &[0; 1000])];
     let calls = Mutex::new(Vec::new());
-    let progress = |done, total| calls.lock().unwrap().push((done, total));
+    let progress = |done, total| {
+        calls.lock().unwrap().push((done, total));
+        Ok(())
+    };
     Draft::build(InputReader::new(Inputs::Paths(&paths)).unwrap(), Compression::Off, &budget(), &progress)
         .unwrap();
     assert_eq!(calls.into_inner().unwrap(), [(0, Some(1000)), (1000, Some(1000))]);
@@ -107,7 +110,10 @@ fn a_file_that_changes_size_is_refused() {
     let folder = tempfile::tempdir().unwrap();
     for new_size in [99, 101] {
         let paths = [write_file(&folder.path().join("log"), &[0; 100])];
-        let change = |_, _| drop(write_file(&paths[0], &vec![0; new_size]));
+        let change = |_, _| {
+            write_file(&paths[0], &vec![0; new_size]);
+            Ok(())
+        };
         let error = Draft::build(
             InputReader::new(Inputs::Paths(&paths)).unwrap(),
             Compression::Off,

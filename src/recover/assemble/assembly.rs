@@ -267,7 +267,7 @@ impl Assembly {
             if !state.settings.is_thorough {
                 state.solve_due()?;
             }
-            state.settings.resources.report(Stage::Assembling, next.into(), Some(count.into()));
+            state.settings.resources.report(Stage::Assembling, next.into(), Some(count.into()))?;
         }
         Ok(gain)
     }
@@ -362,7 +362,7 @@ impl Assembly {
             if !state.settings.is_thorough || !rung.is_cheap() {
                 state.solve_due()?;
             }
-            state.settings.resources.report(Stage::Searching, done, Some(count));
+            state.settings.resources.report(Stage::Searching, done, Some(count))?;
         }
         pending.retain(|pending| {
             pending.unscanned > 0 && rung.number == 0

@@ -272,7 +272,13 @@ impl Reading<'_> {
                     continue;
                 }
                 let rival = best.as_ref().map(|(found, ..)| found);
-                let found = searcher.search(archive, &self.state.libraries, &observations, breadth, rival);
+                let found = searcher.search(
+                    archive,
+                    self.state.libraries.models(&archive.shape()),
+                    &observations,
+                    breadth,
+                    rival,
+                );
                 best = found.map(|found| (found, archive, site)).or(best);
                 if best.as_ref().is_some_and(|(found, ..)| found.evidence >= CONCLUSIVE_NATS) {
                     return best;

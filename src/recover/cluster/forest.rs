@@ -33,11 +33,12 @@ impl Clusters {
 
     /// Adds new inserts, each a cluster of its own, until there are this many.
     pub fn grow(&mut self, inserts: usize) -> Result<()> {
-        for insert in self.parents.len()..inserts {
-            self.parents.push(insert as u32)?;
-            self.sizes.push(1)?;
-            self.count += 1;
-        }
+        let known = self.parents.len();
+        self.parents.extend_zeroed(inserts)?;
+        self.sizes.extend_zeroed(inserts)?;
+        self.parents[known..].iter_mut().zip(known as u32..).for_each(|(parent, insert)| *parent = insert);
+        self.sizes[known..].fill(1);
+        self.count += inserts - known;
         Ok(())
     }
 
@@ -65,7 +66,7 @@ impl Clusters {
         large.sum::<u64>() as f64 / self.sizes.len() as f64
     }
 
-    pub(super) fn size(&self, root: u32) -> u32 {
+    pub fn size(&self, root: u32) -> u32 {
         self.sizes[root as usize]
     }
 

@@ -40,7 +40,7 @@ impl Clusters {
         seed: usize,
         passes: Range<usize>,
         ample: u32,
-        report: impl Fn(u64),
+        report: impl Fn(u64) -> Result<()>,
     ) -> Result<()> {
         let neighbours = ((3.0 + 2.0 * strangers(unresolved.len(), seed)) as usize).min(MOST_NEIGHBOURS);
         let (mut seeds, mut links) = (ScratchVec::new(&self.budget), Vec::<Vec<_>>::new());
@@ -58,7 +58,7 @@ impl Clusters {
                 let compare = |first| with_cpu!(|_cpu| self.compare(&comparison, &seeds, first));
                 links = tasks(slab, seeds.len()).map(compare).collect();
             }
-            report(done);
+            report(done)?;
         }
         join(self, &mut links);
         Ok(())
@@ -162,7 +162,9 @@ mod tests {
             let unresolved = Unresolved::of(&reads[..count], 150);
             let limits = Limits::measure(&unresolved, 0.06);
             clusters.grow(count).unwrap();
-            clusters.link(&unresolved, &limits, selective_seed(count), 0..ANCHORS, u32::MAX, drop).unwrap();
+            clusters
+                .link(&unresolved, &limits, selective_seed(count), 0..ANCHORS, u32::MAX, |_| Ok(()))
+                .unwrap();
         }
         let members = clusters.members().unwrap();
         assert!(members.is_sorted() && members.iter().all(|member| member.root == member.insert % 200));

@@ -59,7 +59,7 @@ impl NoisySearch {
         Self {
             beam: Beam::default(),
             quick_width,
-            models: EXPECTED_ERRORS.map(|rate| ErrorModel::learn(&ErrorProfile::even(rate), 0, 1)),
+            models: EXPECTED_ERRORS.map(|rate| ErrorModel::learn(&ErrorProfile::of_rates([rate; 3]), 0, 1)),
         }
     }
 

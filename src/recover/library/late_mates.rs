@@ -15,8 +15,8 @@ use crate::scratch::{Budget, ScratchVec};
 use crate::simd::with_cpu;
 
 /// Proposals a task, and tasks between two serial steps.
-const TASK: usize = 1024;
-const TASKS: usize = 64;
+const TASK: usize = 512;
+const TASKS: usize = 128;
 
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, bytemuck::Pod, bytemuck::Zeroable)]
 #[repr(C)]
@@ -53,8 +53,11 @@ impl LateMates {
             let proposed = propose(backlog, proposal, budget)?;
             let before = (backlog.len(), backlog.pairs.len());
             for slab in proposed.chunks(TASK * TASKS) {
-                let results: Vec<Mated> =
-                    slab.par_chunks(TASK).map(|task| merge(backlog, task, proposal)).collect();
+                let results: Vec<Mated> = slab
+                    .par_chunks(TASK)
+                    .with_max_len(1)
+                    .map(|task| merge(backlog, task, proposal))
+                    .collect();
                 results.iter().try_for_each(|mated| self.commit(backlog, mated, proposal))?;
             }
             let (merged, apart) = (backlog.len() - before.0, backlog.pairs.len() - before.1);
@@ -141,8 +144,11 @@ fn propose(backlog: &Backlog, proposal: Proposal, budget: &Budget) -> Result<Scr
         }
     };
     let mut keyed = ScratchVec::new(budget);
-    for (entry, read) in backlog.entries.iter().zip(0..) {
-        key_of(entry).map(|key| keyed.push(Keyed { key, read })).transpose()?;
+    for (slab, first) in backlog.entries.chunks(1 << 18).zip((0..).step_by(1 << 18)) {
+        let keys = slab.par_iter().enumerate().with_min_len(1 << 12);
+        let keys =
+            keys.filter_map(|(index, entry)| Some(Keyed { key: key_of(entry)?, read: first + index as u64 }));
+        keyed.extend_from_slice(&keys.collect::<Vec<_>>())?;
     }
     keyed.par_sort_unstable();
     let mut proposed = ScratchVec::new(budget);

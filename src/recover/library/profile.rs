@@ -33,19 +33,12 @@ pub struct ErrorProfile {
 }
 
 impl ErrorProfile {
-    /// As if many reads had had this rate of each kind of error, independently.
-    pub fn even(rate: f64) -> Self {
-        let (bases, errors) = (1e4, 1e4 * rate);
-        let (substitutions, insertions, deletions) = (errors, errors, errors);
-        Self {
-            bases,
-            substitutions,
-            insertions,
-            deletions,
-            lengthenings: errors * 7.0 / 16.0,
-            followers: 9.0 * rate * errors,
-            ..Self::default()
-        }
+    /// As if many reads had had these rates of substitutions, insertions and deletions, all independent.
+    pub fn of_rates(rates: [f64; 3]) -> Self {
+        let (bases, all) = (1e4, rates.iter().sum::<f64>());
+        let [substitutions, insertions, deletions] = rates.map(|rate| rate * bases);
+        let (lengthenings, followers) = (insertions * 7.0 / 16.0, all * all * bases);
+        Self { bases, substitutions, insertions, deletions, lengthenings, followers, ..Self::default() }
     }
 
     pub fn errors(&self) -> f64 {

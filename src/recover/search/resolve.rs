@@ -174,7 +174,13 @@ impl Round<'_> {
                 continue;
             }
             let rival = best.as_ref().map(|(found, ..)| found);
-            let found = searcher.search(archive, &self.state.libraries, &observations, self.breadth, rival);
+            let found = searcher.search(
+                archive,
+                self.state.libraries.models(&archive.shape()),
+                &observations,
+                self.breadth,
+                rival,
+            );
             best = found.map(|found| (found, archive, is_reversed)).or(best);
             if best.as_ref().is_some_and(|(found, ..)| found.evidence >= CONCLUSIVE_NATS) {
                 break;

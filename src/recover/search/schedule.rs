@@ -21,6 +21,9 @@ use crate::scratch::{Budget, ScratchVec};
 use crate::workers::lock;
 use crate::{Result, Stage, bits};
 
+/// Inserts between two serial steps, to bound the memory that results take.
+const SLAB: usize = 1 << 18;
+
 /// The clusters, and which searches each has had. It lives on from one attempt to the next.
 pub struct Search {
     clusters: Clusters,
@@ -218,10 +221,8 @@ impl Search {
         let inserts = state.unresolved.len();
         self.clusters.grow(inserts)?;
         self.passes = if inserts > self.tried.len() { 0 } else { self.passes };
-        for _ in self.tried.len()..inserts {
-            self.tried.push(Tried::default())?;
-            self.explained.push(0)?;
-        }
+        self.tried.extend_zeroed(inserts)?;
+        self.explained.extend_zeroed(inserts)?;
         self.explained.par_iter_mut().enumerate().with_min_len(4096).for_each(|(insert, explained)| {
             let origin = state.unresolved.get(insert as u32).label().origin;
             *explained |=
@@ -276,20 +277,21 @@ impl Search {
 
     /// The clusters with inserts to explain, largest first.
     fn tasks(&self, state: &State, members: &[Member]) -> Result<ScratchVec<Task>> {
-        let (mut tasks, mut start) = (ScratchVec::new(&state.budget), 0);
-        for cluster in members.chunk_by(|a, b| a.root == b.root) {
-            let open = cluster.iter().find(|member| self.explained[member.insert as usize] == 0);
-            if let Some(Origin::Waiting { flanks, .. }) =
-                open.map(|open| state.unresolved.get(open.insert).label().origin)
-            {
-                tasks.push(Task {
-                    start,
-                    size: cluster.len() as u32,
-                    root: cluster[0].root,
-                    flanks: flanks as u32,
-                })?;
-            }
-            start += cluster.len() as u32;
+        let task_at = |start: usize| {
+            let root = members[start].root;
+            let cluster = &members[start..][..self.clusters.size(root) as usize];
+            let open = cluster.iter().find(|member| self.explained[member.insert as usize] == 0)?;
+            let Origin::Waiting { flanks, .. } = state.unresolved.get(open.insert).label().origin else {
+                return None;
+            };
+            Some(Task { start: start as u32, size: cluster.len() as u32, root, flanks: flanks as u32 })
+        };
+        let mut tasks = ScratchVec::new(&state.budget);
+        for slab in (0..members.len()).step_by(SLAB) {
+            let places = (slab..members.len().min(slab + SLAB)).into_par_iter().with_min_len(4096);
+            // A cluster starts with its root.
+            let starts = places.filter(|&start| members[start].insert == members[start].root);
+            tasks.extend_from_slice(&starts.filter_map(task_at).collect::<Vec<_>>())?;
         }
         tasks.par_sort_unstable_by_key(|task| (!task.size, task.start));
         Ok(tasks)
@@ -337,7 +339,7 @@ impl Search {
                 gain.strands += outcome.gain.strands;
             }
             state.refresh_models();
-            state.settings.resources.report(Stage::Searching, done as u64, Some(tasks.len() as u64));
+            state.settings.resources.report(Stage::Searching, done as u64, Some(tasks.len() as u64))?;
             if stops_early {
                 state.solve_due()?;
             }

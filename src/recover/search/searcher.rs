@@ -3,7 +3,7 @@
 use super::beam::{Beam, Breadth, Problem};
 use super::observation::{Observation, unread_positions};
 use crate::recover::align::{Majority, Undoer};
-use crate::recover::library::Libraries;
+use crate::recover::library::{ErrorModel, Libraries};
 use crate::recover::params::direct::MOST_UNDOINGS;
 use crate::recover::params::search::*;
 use crate::recover::reads::End;
@@ -64,7 +64,7 @@ impl Searcher {
     pub(in crate::recover) fn search(
         &mut self,
         archive: &Archive,
-        libraries: &Libraries,
+        models: &[ErrorModel],
         observations: &[Observation],
         breadth: Breadth,
         rival: Option<&Found>,
@@ -76,7 +76,10 @@ impl Searcher {
         if guesses > 0.0 && guesses * NATS_A_GUESS + SETTLED_NATS > f64::from(archive.check_nats) {
             return None;
         }
-        if !self.beam.search(problem(archive, libraries, observations), breadth) {
+        if !self.beam.search(
+            Problem { tree: archive.tree(), models, observations, length: archive.shape().length },
+            breadth,
+        ) {
             return None;
         }
         let (work, planes) = (workspace(&mut self.workspace, archive), &mut self.planes);
@@ -132,7 +135,11 @@ impl Searcher {
     }
 
     /// The strand that `bases` are in either direction, but for duplications if the checks can vouch for that.
-    fn read<'a>(&mut self, archive: &'a Archive, bases: &[u8]) -> Option<(Found, &'a Archive, bool)> {
+    pub(in crate::recover) fn read<'a>(
+        &mut self,
+        archive: &'a Archive,
+        bases: &[u8],
+    ) -> Option<(Found, &'a Archive, bool)> {
         let (codec, work) = (&archive.codec, workspace(&mut self.workspace, archive));
         let (shape, [forward, reversed]) = (archive.shape(), [&mut self.planes, &mut self.reversed]);
         let repairs = archive.repair_nats >= VOUCHING_NATS

@@ -1,0 +1,45 @@
+"""Packs files into DNA strands and unpacks them from sequencer reads.
+
+>>> import strandpack
+>>> strands = strandpack.pack(b"Strands outlive the programs that wrote them.")
+>>> reads = strandpack.simulate(strands, preset="nanopore", seed=1)
+>>> strandpack.unpack(reads)
+b'Strands outlive the programs that wrote them.'
+
+Options have the names that the command gives them, with underscores. Long calls release the GIL, and
+Ctrl-C ends them.
+"""
+
+import atexit
+
+from . import _native, code
+from ._errors import NotRestored
+from ._packing import Strands, pack, pack_files, plan, simulate
+from ._reads import Read
+from ._results import Plan, Report
+from ._strand_code import DecodedStrand, StrandCode
+from ._unpacking import Recovery, Standing, Unpacker, inspect, unpack, unpack_files
+
+__version__ = _native.VERSION
+__all__ = [
+    "DecodedStrand",
+    "NotRestored",
+    "Plan",
+    "Read",
+    "Recovery",
+    "Report",
+    "Standing",
+    "StrandCode",
+    "Strands",
+    "Unpacker",
+    "code",
+    "inspect",
+    "pack",
+    "pack_files",
+    "plan",
+    "simulate",
+    "unpack",
+    "unpack_files",
+]
+
+atexit.register(_native.remove_staged_files)

@@ -1,0 +1,132 @@
+"""Keyword options. They become the command's arguments, and so have its defaults and checks."""
+
+import os
+from collections.abc import Mapping, Sequence
+from typing import Literal, TypedDict
+
+Path = str | os.PathLike[str]
+Effort = Literal["normal", "high", "max"]
+
+
+class ResourceOptions(TypedDict, total=False):
+    threads: int
+    memory: int | str
+
+
+class StrandOptions(TypedDict, total=False):
+    length: int
+    profile: Literal["dense", "balanced", "robust"]
+    t: int | Literal["all"]
+    k: int
+    guards: int | None
+    max_homopolymer: int
+    gc: tuple[float, float] | str
+    avoid: Sequence[str]
+
+
+class PackOptions(StrandOptions, ResourceOptions, total=False):
+    parity: float
+    density: float
+    level: int
+    no_compress: bool
+    split: bool
+    primers: tuple[str, str] | Path
+    primer_seed: int
+    beside: Path | Sequence[Path]
+
+
+class OrderOptions(PackOptions, total=False):
+    format: Literal["fasta", "txt", "csv", "idt", "agilent"]
+    force: bool
+    verify: bool
+    no_verify: bool
+    primer_sheet: Path
+
+
+class CoverageOptions(TypedDict, total=False):
+    depth: float
+    unevenness: float
+    loss: float
+    read_length: int
+    paired_length: int
+
+
+class PlanOptions(PackOptions, CoverageOptions, total=False):
+    size: int | str
+    price: float
+    price_per_strand: float
+    no_depth: bool
+    for_: float | str
+    longest_oligo: int
+    margin: float
+
+
+class SimulateOptions(CoverageOptions, total=False):
+    preset: Literal["illumina", "nanopore", "aged", "photolithography"]
+    seed: int
+    copies: float
+    synthesis: Literal["exact", "printed", "photolithography"]
+    breakage: float
+    size_selection: tuple[int, int] | int
+    substitution: float
+    spectrum: Literal["uniform", "illumina"]
+    insertion: float
+    deletion: float
+    run_length_share: float
+    burst: float
+    pcr_cycles: int
+    informative_qualities: bool
+    duplication_length: tuple[int, int] | int
+    duplication_rate: float
+    duplications: int
+    removals: int
+    reversed: float
+    before: str
+    after: str
+    read_through: str
+    ct_tail: bool
+
+
+class UnpackOptions(ResourceOptions, total=False):
+    archive: str
+    all: bool
+    effort: Effort
+    thorough: bool
+
+
+_RANGES = {"gc", "size_selection", "duplication_length"}
+# A preset may turn these on, so False must be said too.
+_SWITCHES_WITH_VALUES = {"informative_qualities", "ct_tail"}
+_SWITCHES = {"all", "force", "no_compress", "no_depth", "no_verify", "split", "thorough", "verify"}
+
+
+def as_arguments(options: Mapping[str, object], known: type) -> list[str]:
+    """`known` is the class above that lists the options that may be given."""
+    arguments = []
+    for name, value in options.items():
+        if name not in known.__annotations__:
+            raise ValueError(f"there is no option {name}; choose from {', '.join(known.__annotations__)}")
+        flag = f"-{name}" if len(name) == 1 else "--" + name.rstrip("_").replace("_", "-")
+        if value is None:
+            continue
+        if name in _SWITCHES | _SWITCHES_WITH_VALUES and value not in (True, False):
+            raise ValueError(f"for {name}, give True or False")
+        if name in _SWITCHES:
+            arguments += [flag] if value else []
+        elif name in _SWITCHES_WITH_VALUES:
+            arguments.append(f"{flag}={'true' if value else 'false'}")
+        elif not isinstance(value, list | tuple):
+            arguments.append(f"{flag}={_text(value)}")
+        elif name in ("avoid", "beside"):
+            arguments += [f"{flag}={_text(each)}" for each in value]
+        else:
+            arguments.append(f"{flag}={('-' if name in _RANGES else ',').join(map(_text, value))}")
+    return arguments
+
+
+def as_paths(paths: Path | Sequence[Path]) -> list[str]:
+    return [os.fspath(path) for path in ([paths] if isinstance(paths, str | os.PathLike) else paths)]
+
+
+def _text(value: object) -> str:
+    return os.fspath(value) if isinstance(value, os.PathLike) else str(value)

@@ -1,0 +1,89 @@
+"""Reads in the forms that Python's libraries give them."""
+
+from __future__ import annotations
+
+import os
+import re
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from typing_extensions import Self
+
+_BASES = re.compile(r"[ACGTUNRYSWKMBDHV\s-]*", re.IGNORECASE)
+_NAMES_A_FILE = re.compile(r"[./\\]")
+_TO_PHRED33 = bytes(min(quality, 93) + 33 for quality in range(256))
+
+Parts = tuple[str | None, str, str | None]
+
+
+class Read(str):
+    """A read's bases, as a string that also has a `name` and a `quality` (Phred+33).
+
+    Mates have one name, but for a last `/1` and `/2`.
+    """
+
+    name: str | None
+    quality: str | None
+
+    def __new__(cls, bases: str, quality: str | None = None, name: str | None = None) -> Self:
+        read = super().__new__(cls, bases)
+        read.name, read.quality = name, quality
+        return read
+
+
+def is_path(item: object) -> bool:
+    """A string is a path if a file has that name, or if it looks more like a file's name than like bases."""
+    if type(item) is not str:
+        return isinstance(item, os.PathLike)
+    return not _BASES.fullmatch(item) and (os.path.exists(item) or bool(_NAMES_A_FILE.search(item)))
+
+
+def parts_of(read: Any) -> Parts | None:
+    """A read's name, bases and Phred+33 qualities. None for an alignment that only repeats another's read."""
+    if hasattr(read, "query_sequence"):  # pysam.AlignedSegment
+        if read.is_secondary or read.is_supplementary or not read.query_sequence:
+            return None
+        return read.query_name, read.get_forward_sequence(), _qualities(read.get_forward_qualities())
+    if hasattr(read, "letter_annotations"):  # Bio.SeqRecord.SeqRecord
+        return read.id, str(read.seq), _qualities(read.letter_annotations.get("phred_quality"))
+    if hasattr(read, "sequence"):  # pysam.FastxRecord, dnaio.SequenceRecord and their like
+        qualities = getattr(read, "quality", getattr(read, "qualities", None))
+        return _name(getattr(read, "name", None)), _bases(read.sequence), _qualities(qualities)
+    if isinstance(read, tuple) and len(read) == 3:
+        return _name(read[0]), _bases(read[1]), _qualities(read[2])
+    if isinstance(read, tuple) and len(read) == 2:
+        first, second = read
+        has_name = isinstance(first, str) and not _BASES.fullmatch(first) and isinstance(second, str)
+        if has_name and _BASES.fullmatch(second):
+            return first, second, None
+        return None, _bases(first), _qualities(second)
+    return None, _bases(read), None
+
+
+def _name(name: object) -> str | None:
+    return (
+        name.decode(errors="replace") if isinstance(name, bytes) else name if isinstance(name, str) else None
+    )
+
+
+def _bases(bases: Any) -> str:
+    if isinstance(bases, str):
+        return str(bases)
+    if (
+        isinstance(bases, bytes | bytearray)
+        or hasattr(bases, "__bytes__")
+        and not isinstance(bases, os.PathLike)
+    ):
+        return bytes(bases).decode("ascii", errors="replace")
+    raise TypeError(f"a read must be a string or a record with a sequence, not {type(bases).__name__}")
+
+
+def _qualities(qualities: Any) -> str | None:
+    """From Phred+33 text, or from numbers with no offset."""
+    if qualities is None or len(qualities) == 0:
+        return None
+    if isinstance(qualities, str):
+        return qualities
+    if isinstance(qualities, bytes):
+        return qualities.decode("ascii")
+    return bytes(iter(qualities)).translate(_TO_PHRED33).decode("ascii")

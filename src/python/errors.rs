@@ -1,0 +1,23 @@
+//! This crate's errors as Python's. The package words them, so that all its messages have one style.
+
+use pyo3::prelude::*;
+
+use crate::Error;
+
+impl From<Error> for PyErr {
+    fn from(error: Error) -> Self {
+        let (kind, number, path) = match &error {
+            Error::Io { source, path, .. } => ("io", source.raw_os_error(), Some(path)),
+            Error::OutputExists { path } => ("exists", None, Some(path)),
+            Error::Input { path, .. } | Error::OutputIsInput { path } => ("value", None, Some(path)),
+            _ => ("value", None, None),
+        };
+        let path = path.map(|path| path.display().to_string());
+        Python::attach(|py| {
+            let made = py.import("strandpack._errors").and_then(|module| {
+                module.call_method1("from_native", (kind, error.to_string(), number, path))
+            });
+            made.map_or_else(|failure| failure, PyErr::from_value)
+        })
+    }
+}
