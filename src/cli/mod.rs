@@ -135,6 +135,23 @@ mod tests {
     }
 
     #[test]
+    fn every_command_in_the_docs_parses() {
+        let pages = [
+            include_str!("../../README.md"),
+            include_str!("../../docs/cli.md"),
+            include_str!("../../docs/report.md"),
+            include_str!("../../docs/simulate.md"),
+        ];
+        let lines = pages.iter().flat_map(|page| page.lines()).map(str::trim);
+        let commands: Vec<&str> =
+            lines.filter(|line| line.starts_with("strandpack ") && line.contains(" -")).collect();
+        assert!(commands.len() > 15);
+        for command in commands.into_iter().filter_map(|line| line.split(['#', '&']).next()) {
+            assert!(Cli::try_parse_from(command.split_whitespace()).is_ok(), "{command}");
+        }
+    }
+
+    #[test]
     fn every_example_in_the_help_parses() {
         let command = Cli::command();
         for command in command.get_subcommands().chain([&command]) {

@@ -13,6 +13,7 @@ mod noise;
 mod raw_reads;
 mod round_trip;
 mod single_reads;
+mod strand_code;
 mod support;
 mod verdicts;
 mod wet_lab;

@@ -86,6 +86,10 @@ impl Anchor {
         let seam = molecule.seam.map_or(0, |seam| if is_reversed { turned.len() - seam } else { seam });
         let parts: [&[u8]; 2] = turned.split_at(seam).into();
         let matches: Vec<Match> = parts.into_iter().filter_map(|part| Match::new(strand, part)).collect();
+        // One mate alone is an anchor already. Counted twice, its errors would pass for part of the flanks.
+        if molecule.seam.is_some() && matches.len() < 2 {
+            return None;
+        }
         let (first, last) = (matches.first()?, matches.iter().max_by_key(|found| found.in_strand.end)?);
 
         let mut errors = ErrorProfile::default();
@@ -174,5 +178,10 @@ mod tests {
         let (anchor, errors) =
             Anchor::align(&strand, 1, Molecule { symbols: &pair, seam: Some(97) }, true).unwrap();
         assert_eq!((&anchor.sides[1].bases, anchor.unread, errors.errors()), (&primer, 3, 0.0));
+
+        let strangers = [&primer[..], &strand, &primer, &junk].concat();
+        assert!(
+            Anchor::align(&strand, 1, Molecule { symbols: &strangers, seam: Some(190) }, false).is_none()
+        );
     }
 }
