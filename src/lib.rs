@@ -67,3 +67,7 @@ pub use seqio::Format;
 pub use simulate::{SimulateOptions, SimulateSummary, Spectrum, Synthesis, simulate};
 pub use strand_code::{DecodedStrand, StrandCode};
 pub use unpack::{RawRead, Recovery, Standing, UnpackOptions, Unpacker, WatchOptions, unpack};
+
+#[cfg(doctest)]
+#[doc = include_str!("../docs/paper.md")]
+struct ExamplesOnThePaper;

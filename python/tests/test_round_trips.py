@@ -86,8 +86,9 @@ def test_alignments_give_their_reads_once(data, reads):
     assert (recovery.read(), recovery.report["reads_total"]) == (data, len(reads))
 
 
-def test_qualities_and_names_reach_the_reader(data, strands):
-    reads = strandpack.simulate(strands, depth=1, substitution=0.03, informative_qualities=True)
+def test_qualities_and_names_reach_the_reader(data):
+    strands = strandpack.pack(data, parity=2)
+    reads = strandpack.simulate(strands, depth=1, substitution=0.02, informative_qualities=True)
     with_them, without = (strandpack.inspect(each)["strands"]["missing"] for each in (reads, map(str, reads)))
     assert with_them < without
     mates = strandpack.simulate(strands, preset="illumina", paired_length=78)
