@@ -5,7 +5,7 @@ use crate::strand::header::{RECORD_DIGITS, Record};
 use crate::strand::{Layout, MAX_LENGTH, MAX_T, MIN_LENGTH, Shape};
 use crate::{Error, Result, bits};
 
-pub(crate) const VERSION: u8 = 1;
+const VERSION: u8 = 1;
 
 /// Version, id, length, t, cap, weight, guards, payload / 2, salts, blocks, data strands, parity strands.
 const FIELD_BITS: [usize; 12] = [8, 32, 11, 4, 3, 11, 11, 8, 13, 26, 15, 16];
@@ -17,6 +17,7 @@ pub(crate) const MAX_BLOCKS: u64 = 1 << 18;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) struct Header {
+    pub(crate) version: u8,
     pub(crate) layout: Layout,
     pub(crate) geometry: Geometry,
 }
@@ -33,6 +34,11 @@ pub(crate) enum Reading {
 }
 
 impl Header {
+    /// In the format version that this release writes.
+    pub(crate) fn new(layout: Layout, geometry: Geometry) -> Self {
+        Self { version: VERSION, layout, geometry }
+    }
+
     /// The archive's id as users see it.
     pub(crate) fn name(&self) -> String {
         format!("{:08x}", self.layout.archive_id)
@@ -48,10 +54,10 @@ impl Header {
     }
 
     pub(crate) fn to_record(self) -> Record {
-        let Self { layout, geometry } = self;
+        let Self { version, layout, geometry } = self;
         let Shape { length, t, cap, weight, .. } = layout.shape;
         record_of([
-            VERSION.into(),
+            version.into(),
             layout.archive_id.into(),
             length as u64,
             t.unwrap_or(0) as u64,
@@ -97,7 +103,7 @@ impl Header {
         let geometry = Geometry { blocks: blocks as u32, data: data as u32, parity: parity as u32, payload };
         let has_room = || shape.arrangements().is_ok_and(|arrangements| layout.fits(&arrangements));
         Some(if is_possible && geometry.is_valid() && has_room() {
-            Reading::Archive(Self { layout, geometry })
+            Reading::Archive(Self { version: version as u8, layout, geometry })
         } else {
             Reading::Impossible
         })

@@ -128,14 +128,14 @@ impl UnpackArgs {
         }
         let files = recovery.report().files.iter().filter(|file| !file.folder);
         let (whole, lost): (Vec<_>, Vec<_>) = files.partition(|file| file.whole);
-        let tally = format!(
+        let amount = format!(
             "{} of {}",
             count(whole.len() as u64),
             counted((whole.len() + lost.len()) as u64, "file")
         );
         if !self.salvage {
             if !whole.is_empty() {
-                console.note(&format!("Add --salvage to write what is whole: {tally}."));
+                console.note(&format!("Add --salvage to write what is whole: {amount}."));
             }
             return Ok(());
         }
@@ -144,7 +144,7 @@ impl UnpackArgs {
         } else {
             let path = target.ok_or_else(needs_folder)?;
             recovery.salvage(path, self.reading.force)?;
-            console.note(&format!("Salvaged {tally} into {}.", shown(path)));
+            console.note(&format!("Salvaged {amount} into {}.", shown(path)));
         }
         console.warn(&lost.iter().map(|file| format!("not restored: {}", file.name())).collect::<Vec<_>>());
         Ok(())

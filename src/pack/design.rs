@@ -49,7 +49,7 @@ impl Design {
             let slots = u64::from(geometry.blocks) * u64::from(geometry.data + geometry.parity);
             let salts = salts_for(&screening, slots, geometry.blocks == 1)?;
             if let Some(layout) = with_most_guards(Layout { payload, slots, salts, ..bare }, arrangements) {
-                let header = Header { layout, geometry };
+                let header = Header::new(layout, geometry);
 
                 return Ok(Self { header, numbers, screening, tails: screenings.tails.clone() });
             }

@@ -86,7 +86,7 @@ impl<'a> Encoder<'a> {
 
     #[inline(always)]
     fn encode_block<C: Cpu>(&self, cpu: C, block: u32, index: usize, buffers: &mut Buffers) -> bool {
-        let Header { layout, geometry } = self.header;
+        let Header { layout, geometry, .. } = self.header;
         let Buffers { data, parity, work: [work, retry_work], sieve, strands, .. } = buffers;
         let (data, parity) = (&data[index], &parity[index]);
         let first_slot = u64::from(block) * u64::from(geometry.data + geometry.parity);

@@ -7,7 +7,7 @@ use super::PackOptions;
 use super::design::Design;
 use super::options::DEFAULT_HOMOPOLYMER;
 use super::redundancy::Sizes;
-use crate::archive::header::{Header, VERSION};
+use crate::archive::header::Header;
 use crate::archive::loss::survivable_loss;
 
 /// The size and strength of an archive, as packed or as it would be.
@@ -91,7 +91,7 @@ impl Plan {
         options: &PackOptions,
         mut warnings: Vec<String>,
     ) -> Self {
-        let Header { layout, geometry } = design.header;
+        let Header { layout, geometry, .. } = design.header;
         let (blocks, data, parity) =
             (u64::from(geometry.blocks), geometry.data.into(), geometry.parity.into());
         let strands = layout.slots + design.numbers.header_strands();
@@ -106,7 +106,7 @@ impl Plan {
         }
         Self {
             archive_id: None,
-            version: VERSION,
+            version: design.header.version,
             files: sizes.files,
             input_bytes: sizes.content,
             stored_bytes: sizes.stored(),

@@ -60,7 +60,7 @@ impl Sample {
             is_thorough: true,
             lists_strands: false,
             effort: Effort::Normal,
-            survey_work: Some(work),
+            probe_work: Some(work),
             resources: self.resources.clone(),
         };
         let findings = self.resources.run(|budget| {
@@ -69,7 +69,7 @@ impl Sample {
                 .feed(&mut driver, &self.resources)?;
             driver.finish()
         })?;
-        let decoded = findings.archives.iter().find_map(|sighted| sighted.decoded.as_ref());
+        let decoded = findings.archives.iter().find_map(|known| known.decoded.as_ref());
         Ok(decoded.filter(|decoded| decoded.is_complete()).map_or(all, |decoded| {
             let found: u64 = decoded.blocks.iter().map(|block| u64::from(block.found())).sum();
             let wrong: u64 = decoded.blocks.iter().map(|block| u64::from(block.wrong)).sum();

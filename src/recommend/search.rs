@@ -64,7 +64,7 @@ struct Tried {
     cost: f64,
 }
 
-struct Search<'a> {
+struct OptionSearch<'a> {
     inputs: &'a Measured,
     given: &'a PackOptions,
     goal: &'a PlanGoal,
@@ -86,7 +86,7 @@ pub(crate) fn recommend(inputs: &Measured, given: &PackOptions, goal: &PlanGoal)
         );
         return Err(Error::parameter("--longest-oligo", reason));
     }
-    let mut search = Search { inputs, given, goal, longest, tried: Vec::new(), probes: 0 };
+    let mut search = OptionSearch { inputs, given, goal, longest, tried: Vec::new(), probes: 0 };
     search.sweep(flanks)?;
     search.climb()?;
     let mut best = search.decide()?;
@@ -100,7 +100,7 @@ pub(crate) fn recommend(inputs: &Measured, given: &PackOptions, goal: &PlanGoal)
     })
 }
 
-impl Search<'_> {
+impl OptionSearch<'_> {
     /// Goes down the lengths while that pays: all guards until some archive survives, then the best share of them.
     fn sweep(&mut self, flanks: usize) -> Result<()> {
         let SimulateOptions { read_length, paired_length, .. } = self.goal.channel;

@@ -3,14 +3,14 @@
 //! The driver takes reads in waves and decodes what it can at once. Each time the reads have grown by a fixed
 //! factor it makes an attempt with the dearer stages, so that its work stays linear in the reads.
 
+use super::archive_finder::ArchiveFinder;
 use super::assemble::Assembly;
+use super::direct::{DirectDecoding, Input, Learners};
 use super::findings::Findings;
 use super::header::Scan;
-use super::intake::{Input, Intake, Learners};
 use super::library::{Chunk, FlankSets, unpaste};
 use super::params::driver::*;
 use super::recovering::Archive;
-use super::scouting::Scouting;
 use super::search::Search;
 use super::settings::{Occasion, Settings, Wanted};
 use super::shares::carry_over;
@@ -20,8 +20,8 @@ use crate::{Error, Result};
 
 pub(crate) struct Driver {
     state: State,
-    intake: Intake,
-    scouting: Scouting,
+    direct: DirectDecoding,
+    finder: ArchiveFinder,
     search: Search,
     pace: Pace,
     /// The flanks that contigs had, for each archive whose reads show none.
@@ -34,7 +34,7 @@ pub(crate) struct Driver {
 #[derive(Default)]
 struct Pace {
     stock_taking: u64,
-    scouting: u64,
+    finding: u64,
     header_search: u64,
     search: u64,
     assembly: u64,
@@ -47,8 +47,8 @@ impl Driver {
     pub(crate) fn new(settings: Settings, budget: &Budget) -> Self {
         Self {
             state: State::new(settings, budget),
-            intake: Intake::default(),
-            scouting: Scouting::default(),
+            direct: DirectDecoding::default(),
+            finder: ArchiveFinder::default(),
             search: Search::new(budget),
             pace: Pace { stock_taking: FIRST_READS, header_search: EXACT_ONLY_READS, ..Pace::default() },
             assembled_flanks: Vec::new(),
@@ -58,26 +58,26 @@ impl Driver {
 
     /// Inputs are numbered in the order in which they are added. Returns the number of the first of these.
     pub(crate) fn add_inputs(&mut self, names: &[impl AsRef<str>]) -> usize {
-        self.intake
+        self.direct
             .inputs
             .extend(names.iter().map(|name| Input { name: name.as_ref().to_owned(), ..Input::default() }));
-        self.intake.inputs.len() - names.len()
+        self.direct.inputs.len() - names.len()
     }
 
     pub(crate) fn records(&self) -> u64 {
-        self.intake.records
+        self.direct.records
     }
 
     /// Decodes a wave of reads on all threads. [`Self::absorb`] must follow.
     pub(crate) fn decode(&mut self, chunks: &[Chunk]) {
-        self.intake.decode(chunks, &self.state, &self.scouting.discovery);
+        self.direct.decode(chunks, &self.state, &self.finder.discovery);
     }
 
     /// Lets that wave take effect. `is_near_end` says that so few reads are left that an attempt should wait for them.
     pub(crate) fn absorb(&mut self, is_near_end: bool) -> Result<()> {
         let mut learners =
-            Learners { discovery: &mut self.scouting.discovery, flanks: &mut self.scouting.learner };
-        self.intake.absorb(&mut self.state, &mut learners)?;
+            Learners { discovery: &mut self.finder.discovery, flanks: &mut self.finder.learner };
+        self.direct.absorb(&mut self.state, &mut learners)?;
         if !self.state.settings.is_thorough {
             self.state.solve_due()?;
         }
@@ -107,7 +107,7 @@ impl Driver {
     /// carried over can be back before the main one is seen.
     pub(crate) fn is_back(&self) -> bool {
         let reads: u64 = self.state.opened().map(|archive| archive.counts.reads()).sum();
-        let is_few = (reads + self.intake.header_reads) * 4 < self.records();
+        let is_few = (reads + self.direct.header_reads) * 4 < self.records();
         let may_be_stray =
             self.state.settings.wanted == Wanted::Main && is_few && self.records() < STRAY_READS;
         self.is_restored() && !may_be_stray
@@ -129,7 +129,7 @@ impl Driver {
             Wanted::Id(_) => false,
             Wanted::All => true,
         };
-        let may_be_more = is_open_to_more && self.scouting.discovery.unsolved().strands > 0;
+        let may_be_more = is_open_to_more && self.finder.discovery.unsolved().strands > 0;
         !counted.is_empty()
             && !may_be_more
             && counted.iter().zip(is_aside).all(|(archive, is_aside)| is_aside || archive.store.is_complete())
@@ -166,7 +166,7 @@ impl Driver {
         // While reading on brings strands fast, late mates and noisy header strands are not worth their time.
         let is_easy =
             occasion == Occasion::Passing && self.state.opened().next().is_some() && self.is_gaining();
-        let was_postponing = self.intake.is_postponing;
+        let was_postponing = self.direct.is_postponing;
         if !is_easy && !was_postponing {
             self.pair_late()?;
         }
@@ -178,11 +178,11 @@ impl Driver {
         if searches_headers {
             self.pace.header_search = grown(HEADER_GROWTH).max(EXACT_ONLY_READS);
         }
-        if occasion > Occasion::Passing || records >= self.pace.scouting {
-            self.scout(occasion, searches_headers)?;
-            self.pace.scouting = if self.has_many_archives() { grown(FRUITLESS_GROWTH) } else { 0 };
+        if occasion > Occasion::Passing || records >= self.pace.finding {
+            self.find_archives(occasion, searches_headers)?;
+            self.pace.finding = if self.has_many_archives() { grown(FRUITLESS_GROWTH) } else { 0 };
         }
-        if self.intake.is_postponing {
+        if self.direct.is_postponing {
             return Ok(());
         }
         if was_postponing {
@@ -197,13 +197,12 @@ impl Driver {
             self.state.settle(occasion == Occasion::Last)?;
         }
         let mut assembly = None;
-        if !self.scouting.wanted(&self.state.settings.wanted).any(|_| true) && self.is_assembly_due(occasion)
-        {
+        if !self.finder.wanted(&self.state.settings.wanted).any(|_| true) && self.is_assembly_due(occasion) {
             self.pace.assembly = grown(FRUITLESS_GROWTH);
             assembly
                 .insert(Assembly::new(&self.state)?)
-                .find_headers(&mut self.state, &mut self.scouting.discovery)?;
-            self.scout(occasion, false)?;
+                .find_headers(&mut self.state, &mut self.finder.discovery)?;
+            self.find_archives(occasion, false)?;
             if self.state.opened().next().is_some() {
                 self.pace.assembly = 0;
             }
@@ -243,7 +242,7 @@ impl Driver {
             None => assembly.insert(Assembly::new(&self.state)?),
         };
         assembly.doubts_whole_reads = self.doubts_whole_reads();
-        let gain = assembly.run_cheaply(&mut self.state, &mut self.scouting.discovery, occasion)?;
+        let gain = assembly.run_cheaply(&mut self.state, &mut self.finder.discovery, occasion)?;
         self.pace.assembly =
             (self.records() as f64 * if gain.strands == 0 { FRUITLESS_GROWTH } else { GROWTH }) as u64;
         let flanks_of = |archive: usize| assembly.learner.best(archive).map(|flanks| flanks.letters());
@@ -253,7 +252,7 @@ impl Driver {
 
     /// Whether most reads of header strands, and so of all strands, have no flanks that would cut a whole one out.
     fn are_fragments(&self) -> bool {
-        let reach = self.state.opened().map(|archive| self.scouting.learner.reach(archive.number));
+        let reach = self.state.opened().map(|archive| self.finder.learner.reach(archive.number));
         let (reads, short) =
             reach.fold((0, 0), |(reads, short), reach| (reads + reach.reads, short + reach.short_reads));
         self.state.unresolved.len() == 0 || short * 2 >= reads && self.has_many_loose_reads()
@@ -277,17 +276,17 @@ impl Driver {
     fn search_dearly(&mut self, assembly: Option<Assembly>) -> Result<()> {
         if self.is_restored()
             || self.state.opened().next().is_none()
-            || self.state.settings.survey_work.is_some()
+            || self.state.settings.probe_work.is_some()
         {
             return Ok(());
         }
         if self.state.backlog.waiting().loose >= self.state.lacking() {
-            self.scouting.search_deeply(&mut self.state);
+            self.finder.search_deeply(&mut self.state);
         }
-        self.scouting.take_stock(&mut self.state, false);
-        if self.open_archives() || self.scouting.flank_changes > 0 {
+        self.finder.take_stock(&mut self.state, false);
+        if self.open_archives() || self.finder.flank_changes > 0 {
             self.decode_afresh()?;
-            self.scout(Occasion::Last, false)?;
+            self.find_archives(Occasion::Last, false)?;
             self.search.run_cheaply(&mut self.state, Occasion::Last)?;
         }
         if self.may_be_pasted() {
@@ -295,7 +294,7 @@ impl Driver {
             let pairs = self.state.backlog.pairs.len() as u32;
             unpaste(&mut self.state.backlog)?;
             self.revisit(reads, pairs, Scan::Wide)?;
-            self.scout(Occasion::Last, true)?;
+            self.find_archives(Occasion::Last, true)?;
             self.search.run_cheaply(&mut self.state, Occasion::Last)?;
         }
         if self.state.settings.wanted == Wanted::Main {
@@ -314,7 +313,7 @@ impl Driver {
     fn may_be_pasted(&self) -> bool {
         let half = self.state.libraries.typical_length() as u64 / 2;
         let stops_halfway = |archive: &Archive| {
-            let reach = self.scouting.learner.reach(archive.number);
+            let reach = self.finder.learner.reach(archive.number);
             reach.short_reads * 2 > reach.reads
                 && !reach.is_ragged()
                 && reach.short_bases <= (half + 4) * reach.short_reads
@@ -397,28 +396,28 @@ impl Driver {
 
     fn revisit(&mut self, first_read: u32, first_pair: u32, widest: Scan) -> Result<()> {
         let mut learners =
-            Learners { discovery: &mut self.scouting.discovery, flanks: &mut self.scouting.learner };
-        self.intake.revisit(first_read, first_pair, widest, &mut self.state, &mut learners)
+            Learners { discovery: &mut self.finder.discovery, flanks: &mut self.finder.learner };
+        self.direct.revisit(first_read, first_pair, widest, &mut self.state, &mut learners)
     }
 
     /// Learns archives and flanks, and decodes the backlog again by them, until that shows nothing new. Among many
     /// archives some flanks are always being refined, so that takes changes to a share of them.
-    fn scout(&mut self, occasion: Occasion, searches: bool) -> Result<()> {
-        for round in 0..MOST_SCOUTING_ROUNDS {
-            self.scouting.take_stock(&mut self.state, false);
-            let has_exact_news = self.scouting.flank_changes > 0
+    fn find_archives(&mut self, occasion: Occasion, searches: bool) -> Result<()> {
+        for round in 0..MOST_LEARNING_ROUNDS {
+            self.finder.take_stock(&mut self.state, false);
+            let has_exact_news = self.finder.flank_changes > 0
                 && self.state.libraries.header_error_rate() < Some(EXACT_ERROR_RATE);
             if searches && !(has_exact_news && round == 0) {
                 let records = self.records();
-                self.scouting.search(&mut self.state, records, occasion);
+                self.finder.search(&mut self.state, records, occasion);
             }
             let has_news = self.open_archives()
-                || self.scouting.flank_changes * ARCHIVES_PER_CHANGE > self.state.archives.len();
+                || self.finder.flank_changes * ARCHIVES_PER_CHANGE > self.state.archives.len();
             if has_news && occasion == Occasion::Passing && self.should_postpone() {
-                self.intake.is_postponing = true;
+                self.direct.is_postponing = true;
                 break;
             }
-            if !has_news && !self.intake.is_postponing {
+            if !has_news && !self.direct.is_postponing {
                 break;
             }
             self.decode_afresh()?;
@@ -449,9 +448,9 @@ impl Driver {
     fn open_archives(&mut self) -> bool {
         let State { archives, settings, budget, .. } = &mut self.state;
         let (known, mut has_new) = (archives.len(), false);
-        archives.resize_with(self.scouting.discovery.found.len(), || None);
-        for number in self.scouting.wanted(&settings.wanted).filter(|&number| number >= known) {
-            let Some(header) = self.scouting.discovery.found[number].header() else { continue };
+        archives.resize_with(self.finder.discovery.found.len(), || None);
+        for number in self.finder.wanted(&settings.wanted).filter(|&number| number >= known) {
+            let Some(header) = self.finder.discovery.found[number].header() else { continue };
             log::info!(
                 "archive {}: its header is solved; {} strands of {} bases",
                 header.name(),
@@ -468,13 +467,13 @@ impl Driver {
 
     /// Every cut is undone, and made again with what is known now.
     fn decode_afresh(&mut self) -> Result<()> {
-        self.scouting.flank_changes = 0;
+        self.finder.flank_changes = 0;
         // The candidates among reads that no flanks have touched are as good as new ones would be.
         let is_scanned =
-            std::mem::take(&mut self.intake.is_postponing) && self.scouting.discovery.has_all_candidates();
+            std::mem::take(&mut self.direct.is_postponing) && self.finder.discovery.has_all_candidates();
         let state = &mut self.state;
-        state.flanks = FlankSets::of(self.scouting.learner.flanks(), state.archives.len());
-        let found = &self.scouting.discovery.found;
+        state.flanks = FlankSets::of(self.finder.learner.flanks(), state.archives.len());
+        let found = &self.finder.discovery.found;
         state.flanks.trace(|archive| found[archive].header().map(|header| header.name()).unwrap_or_default());
         let longest = state.opened().map(|archive| archive.shape().length).max().unwrap_or(0);
         state.unresolved.restart(longest)?;
@@ -482,9 +481,9 @@ impl Driver {
         state.opened_mut().for_each(|archive| archive.counts.own_flanks = 0);
         self.search = Search::new(&state.budget);
         if !is_scanned {
-            self.scouting.discovery.forget_candidates();
+            self.finder.discovery.forget_candidates();
         }
-        self.intake.forget_last_wave();
+        self.direct.forget_last_wave();
         self.revisit(0, 0, if is_scanned { Scan::None } else { Scan::Usual })?;
         if !self.state.settings.is_thorough {
             self.state.solve_due()?;
@@ -494,7 +493,7 @@ impl Driver {
 
     /// How the archives stand now. The findings have no data.
     pub(crate) fn findings(&self) -> Result<Findings> {
-        Findings::new(&self.state, &self.intake, &self.scouting, &self.assembled_flanks)
+        Findings::new(&self.state, &self.direct, &self.finder, &self.assembled_flanks)
     }
 
     /// Makes the last attempt, unless the data is back.
@@ -503,7 +502,7 @@ impl Driver {
             self.attempt(Occasion::Last)?;
         }
         if self.state.settings.lists_strands {
-            self.scouting.count_header_reads();
+            self.finder.count_header_reads();
         }
         self.state.libraries.trace();
         if let Some(error) = self.refusal.take().filter(|_| self.state.opened().next().is_none()) {

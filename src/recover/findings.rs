@@ -2,11 +2,11 @@
 
 use std::collections::BTreeMap;
 
+use super::archive_finder::ArchiveFinder;
+use super::direct::{DirectDecoding, Input};
 use super::header::{HeaderReads, Unsolved};
-use super::intake::{Input, Intake};
 use super::library::Reach;
 use super::recovering::{Archive, Breakage, Counts, Leftovers};
-use super::scouting::Scouting;
 use super::settings::Effort;
 use super::shares::Share;
 use super::state::State;
@@ -20,7 +20,7 @@ pub(crate) struct Findings {
     pub(crate) inputs: Vec<Input>,
     pub(crate) records: u64,
     pub(crate) header_reads: u64,
-    pub(crate) archives: Vec<Sighted>,
+    pub(crate) archives: Vec<KnownArchive>,
     /// Header strands of archives that could not be solved.
     pub(crate) unsolved: Unsolved,
     /// Distinct data strands of such an archive, if there is no other.
@@ -40,7 +40,7 @@ pub(crate) struct ReadTraits {
 }
 
 /// An archive whose header was solved.
-pub(crate) struct Sighted {
+pub(crate) struct KnownArchive {
     pub(crate) reading: Reading,
     /// Reads of each of its header strands, by seed.
     pub(crate) header_reads: BTreeMap<u32, HeaderReads>,
@@ -63,7 +63,7 @@ pub(crate) struct Decoded {
     pub(crate) restored: Option<Restored>,
 }
 
-impl Sighted {
+impl KnownArchive {
     pub(crate) fn header(&self) -> Option<Header> {
         match self.reading {
             Reading::Archive(header) => Some(header),
@@ -81,12 +81,12 @@ impl Decoded {
 impl Findings {
     pub(super) fn new(
         state: &State,
-        intake: &Intake,
-        scouting: &Scouting,
+        direct: &DirectDecoding,
+        finder: &ArchiveFinder,
         assembled_flanks: &[Option<[String; 2]>],
     ) -> Result<Self> {
         let mut archives = Vec::new();
-        for (number, found) in scouting.discovery.found.iter().enumerate() {
+        for (number, found) in finder.discovery.found.iter().enumerate() {
             let decoded =
                 state.archives.get(number).and_then(Option::as_ref).map(|archive| -> Result<Decoded> {
                     Ok(Decoded {
@@ -96,25 +96,25 @@ impl Findings {
                         blocks: archive.store.summaries()?,
                         breakage: archive.breakage.clone(),
                         leftovers: archive.leftovers,
-                        reach: scouting.learner.reach(number),
+                        reach: finder.learner.reach(number),
                         restored: None,
                     })
                 });
-            let of_reads = scouting.learner.best(number).map(|flanks| flanks.letters());
+            let of_reads = finder.learner.best(number).map(|flanks| flanks.letters());
             let of_contigs = assembled_flanks.get(number).cloned().flatten();
             let flanks = of_contigs
                 .into_iter()
                 .chain(of_reads)
                 .max_by_key(|[before, after]| (before.len() + after.len()) / 16);
             let (reading, header_reads) = (found.reading, found.header_reads.clone());
-            archives.push(Sighted {
+            archives.push(KnownArchive {
                 reading,
                 header_reads,
                 flanks: flanks.unwrap_or_default(),
                 decoded: decoded.transpose()?,
             });
         }
-        let mut inputs = intake.inputs.clone();
+        let mut inputs = direct.inputs.clone();
         inputs
             .iter_mut()
             .enumerate()
@@ -122,11 +122,11 @@ impl Findings {
         let libraries = &state.libraries;
         Ok(Self {
             inputs,
-            records: intake.records,
-            header_reads: intake.header_reads,
+            records: direct.records,
+            header_reads: direct.header_reads,
             stray_strands: if archives.is_empty() { stray_strands(&state.backlog) } else { 0 },
             archives,
-            unsolved: scouting.discovery.unsolved(),
+            unsolved: finder.discovery.unsolved(),
             reads: ReadTraits {
                 typical_length: libraries.typical_length(),
                 are_uniform: libraries.are_uniform(),
@@ -137,8 +137,8 @@ impl Findings {
     }
 
     pub(super) fn take_data(&mut self, archives: Vec<Option<Archive>>) {
-        for (sighted, archive) in self.archives.iter_mut().zip(archives) {
-            if let Some((decoded, archive)) = sighted.decoded.as_mut().zip(archive) {
+        for (known, archive) in self.archives.iter_mut().zip(archives) {
+            if let Some((decoded, archive)) = known.decoded.as_mut().zip(archive) {
                 decoded.restored = Some(archive.store.into_restored());
             }
         }

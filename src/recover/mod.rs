@@ -9,6 +9,7 @@
 //! [`driver`] has the stages in order, and [`params`] every tuned number.
 
 mod align;
+mod archive_finder;
 mod assemble;
 mod backlog;
 mod cluster;
@@ -17,13 +18,11 @@ mod driver;
 mod feeder;
 mod findings;
 mod header;
-mod intake;
 mod library;
 mod lone_cluster;
 mod params;
 mod reads;
 mod recovering;
-mod scouting;
 mod search;
 mod settings;
 mod shares;
@@ -35,10 +34,10 @@ mod strays;
 mod testing;
 mod wave;
 
+pub(crate) use direct::Input;
 pub(crate) use driver::Driver;
 pub(crate) use feeder::Feeder;
-pub(crate) use findings::{Decoded, Findings, Sighted};
-pub(crate) use intake::Input;
+pub(crate) use findings::{Decoded, Findings, KnownArchive};
 pub(crate) use library::ErrorProfile;
 pub(crate) use lone_cluster::ClusterDecoder;
 pub(crate) use recovering::Breakage;

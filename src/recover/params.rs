@@ -61,7 +61,7 @@ pub mod driver {
     /// Below this one, exact header strands show all that a search for noisy ones would.
     pub const EXACT_ERROR_RATE: f64 = 0.01;
     /// Each round of learning decodes the backlog again. Two or three do for any mix of runs.
-    pub const MOST_SCOUTING_ROUNDS: usize = 5;
+    pub const MOST_LEARNING_ROUNDS: usize = 5;
     /// A round takes new flanks for one archive in so many. The rest wait for the last resorts.
     pub const ARCHIVES_PER_CHANGE: usize = 5;
     /// Decoding is put off for no more reads than this, as they all wait in the backlog meanwhile.
@@ -73,7 +73,7 @@ pub mod driver {
     pub const CARRY_OVER_DEPTH: f64 = 0.1;
 }
 
-pub mod scouting {
+pub mod discovery {
     /// Quick searches for a header strand, some 0.3 ms each: a batch, and the most in one round.
     pub const QUICK_BATCH: usize = 32;
     pub const FEWEST_QUICK: usize = 256;
@@ -420,8 +420,8 @@ pub mod ladder {
     pub const CHEAP_RUNGS: usize = 3;
     /// By effort, those that a cluster gets which a caller brings by itself.
     pub const LONE_RUNGS: [usize; 3] = [7, 9, 11];
-    /// A survey spends these on everything.
-    pub const SURVEYED_RUNGS: usize = 6;
+    /// A probe of `plan --for` spends these on everything.
+    pub const PROBED_RUNGS: usize = 6;
     /// By effort: the rungs used, a factor on the hope put in them, and one on the work allowed.
     pub const TOP_RUNGS: [usize; 3] = [8, 10, 11];
     pub const OPTIMISM: [f64; 3] = [1.0, 3.0, 12.0];

@@ -80,8 +80,7 @@ impl Archive {
 
     /// For searching strands that belong to no archive. Its store stays empty.
     pub(super) fn of_loose_strands(layout: Layout) -> Result<Self> {
-        let header =
-            Header { layout, geometry: Geometry { blocks: 1, data: 1, parity: 0, payload: layout.payload } };
+        let header = Header::new(layout, Geometry { blocks: 1, data: 1, parity: 0, payload: layout.payload });
         Self::new(0, header, Store::new(header, false, false, &Budget::new(0)))
     }
 

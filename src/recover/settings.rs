@@ -39,7 +39,7 @@ pub(crate) struct Settings {
     pub(crate) lists_strands: bool,
     pub(crate) effort: Effort,
     /// If set, a thorough run spends this much work on finding as many strands as it can, needed or not, and no more.
-    pub(crate) survey_work: Option<u64>,
+    pub(crate) probe_work: Option<u64>,
     pub(crate) resources: Resources,
 }
 

@@ -70,7 +70,7 @@ impl<'a> Source<'a> {
 
     /// Gives the driver reads until they end or it has enough.
     ///
-    /// While one wave is decoded the next is parsed. While its harvest takes effect, which is work for one thread,
+    /// While one wave is decoded the next is parsed. While its output takes effect, which is work for one thread,
     /// another starts on the wave after that. Where a wave ends does not depend on when it was parsed.
     pub(crate) fn feed(&mut self, driver: &mut Driver, resources: &Resources) -> Result<()> {
         let (mut wave, mut next, mut size) = (Wave::default(), Wave::default(), WaveSize::new(resources));

@@ -28,7 +28,7 @@ pub fn header(blocks: u32) -> Header {
         (Shape::best(150, 1, Some(2), 2), Geometry { blocks, data: 20, parity: 10, payload: 30 });
     let layout =
         Layout { shape, guards: 17, payload: 30, slots: u64::from(blocks) * 30, salts: 1, archive_id: 7 };
-    Header { layout, geometry }
+    Header::new(layout, geometry)
 }
 
 /// The bases of a strand with a random payload.

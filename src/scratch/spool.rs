@@ -16,11 +16,11 @@ const PAGE: u64 = 1 << 18;
 pub(crate) struct Spool {
     budget: Budget,
     len: AtomicU64,
-    store: RwLock<Store>,
+    store: RwLock<Pages>,
 }
 
 #[derive(Debug, Default)]
-struct Store {
+struct Pages {
     pages: Vec<(RwLock<Box<[u8]>>, Reservation)>,
     /// Continues where the pages end; once it exists, no page is added.
     file: Option<ScratchFile>,
@@ -99,7 +99,7 @@ impl Spool {
     }
 }
 
-impl Store {
+impl Pages {
     fn memory_len(&self) -> u64 {
         self.pages.len() as u64 * PAGE
     }

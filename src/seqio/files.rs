@@ -16,7 +16,7 @@ use crate::{Error, Result};
 /// Lists the files under `paths`: in the order given, folders in sorted order, each file once.
 /// An archive with an index is listed like a folder. No pipe is opened, so each keeps its content.
 pub(crate) fn find_read_files(paths: &[PathBuf]) -> Result<Vec<ReadPath>> {
-    let mut search = Search::default();
+    let mut search = FolderWalk::default();
     for path in paths {
         if path.as_os_str() != "-" {
             search.visit(path, &fs::metadata(path).map_err(Error::io("read", path))?, true)?;
@@ -68,14 +68,14 @@ fn members(archive: &ReadPath) -> Option<Vec<ReadPath>> {
 }
 
 #[derive(Default)]
-struct Search {
+struct FolderWalk {
     files: Vec<ReadPath>,
     /// Everything visited, with its index in `files` unless it is a folder.
     seen: HashMap<Identity, Option<usize>>,
     unreadable: Arc<UnreadableFiles>,
 }
 
-impl Search {
+impl FolderWalk {
     fn visit(&mut self, path: &Path, metadata: &Metadata, named: bool) -> Result<()> {
         // A pipe or device that nobody named could block for ever.
         if !(named || metadata.is_dir() || metadata.is_file()) {

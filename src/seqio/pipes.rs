@@ -55,14 +55,14 @@ struct Exchange {
 
 #[derive(Debug)]
 struct State {
-    backlogs: Vec<Backlog>,
+    backlogs: Vec<Unread>,
     is_abandoned: bool,
 }
 
 impl Pipe {
     /// `-` is standard input.
     pub fn group(paths: Vec<PathBuf>) -> impl Iterator<Item = Self> {
-        let state = State { backlogs: paths.iter().map(|_| Backlog::new()).collect(), is_abandoned: false };
+        let state = State { backlogs: paths.iter().map(|_| Unread::new()).collect(), is_abandoned: false };
         let exchange = Arc::new(Exchange { state: Mutex::new(state), changed: Condvar::new() });
         let group = Arc::new(Group { paths, start: Once::new(), exchange });
         (0..group.paths.len()).map(move |index| Self { group: Arc::clone(&group), index })
@@ -157,7 +157,7 @@ impl Source for PipeSource {
 
 /// The bytes that have left a pipe and are not yet read. They lie in segments, each freed once it is read.
 #[derive(Debug)]
-struct Backlog {
+struct Unread {
     segments: VecDeque<Segment>,
     length: u64,
     allowance: u64,
@@ -173,7 +173,7 @@ struct Segment {
     taken: u64,
 }
 
-impl Backlog {
+impl Unread {
     fn new() -> Self {
         let budget = Budget::new(BACKLOG_MEMORY);
         Self { segments: VecDeque::new(), length: 0, allowance: FIRST_ALLOWANCE, budget, outcome: None }

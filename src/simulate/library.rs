@@ -45,7 +45,7 @@ pub(super) fn each_molecule(
         return Ok(());
     }
 
-    let store = Store::new(strands, options, coverage, random);
+    let store = StoredCopies::new(strands, options, coverage, random);
     let reads = coverage::reads_in_all(strands.len(), options);
     if !options.is_fragmented() {
         for _ in (0..reads).take_while(|_| store.copies() > 0) {
@@ -73,7 +73,7 @@ pub(super) fn each_molecule(
 }
 
 /// The stored copies of all strands.
-struct Store<'a, S> {
+struct StoredCopies<'a, S> {
     strands: &'a [S],
     options: &'a SimulateOptions,
     numbering: Numbering,
@@ -90,7 +90,7 @@ struct Fragment {
     number: u32,
 }
 
-impl<'a, S: AsRef<[u8]>> Store<'a, S> {
+impl<'a, S: AsRef<[u8]>> StoredCopies<'a, S> {
     fn new(strands: &'a [S], options: &'a SimulateOptions, coverage: Coverage, random: &mut Random) -> Self {
         Self {
             strands,

@@ -111,7 +111,7 @@ fn the_specification_has_the_right_strands() {
     assert!(include_str!("../../format-spec/strands.md").contains(&strand), "{strand}");
 
     let geometry = crate::archive::Geometry { blocks: 1, data: 6, parity: 4, payload: 14 };
-    let archive = crate::archive::header::Header { layout, geometry };
+    let archive = crate::archive::header::Header::new(layout, geometry);
     let strand = letters(&header::encode(&header::tree(1), &archive.to_record(), archive.tag(), 100, 80));
     assert!(include_str!("../../format-spec/header.md").contains(&strand), "{strand}");
 }

@@ -104,7 +104,7 @@ impl Pool<'_> {
                 "a few reads are of archive {named}{more}; --archive picks one, and --all takes every one"
             ));
         }
-        if self.findings.archives.iter().any(|sighted| sighted.header().is_none()) {
+        if self.findings.archives.iter().any(|known| known.header().is_none()) {
             choice.warnings.push("some reads are of an archive that this release cannot read".into());
         }
         choice

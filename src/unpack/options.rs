@@ -71,7 +71,7 @@ impl UnpackOptions {
             is_thorough: self.is_thorough(),
             lists_strands,
             effort,
-            survey_work: None,
+            probe_work: None,
             resources: self.resources.clone(),
         })
     }

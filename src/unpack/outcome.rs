@@ -4,7 +4,7 @@ use super::diagnosis::too_few_strands;
 use super::failure::Failure;
 use crate::archive::Contents;
 use crate::archive::header::Reading;
-use crate::recover::{Findings, Sighted};
+use crate::recover::{Findings, KnownArchive};
 use crate::report::PoolArchive;
 use crate::strand::bases::reverse_complement_letters;
 use crate::{Error, Result};
@@ -21,9 +21,9 @@ pub(super) struct Outcome {
 }
 
 impl Outcome {
-    pub(super) fn new(sighted: &Sighted, findings: &Findings) -> Result<Self> {
+    pub(super) fn new(known: &KnownArchive, findings: &Findings) -> Result<Self> {
         let failed = |failure| Ok(Self { contents: None, failure: Some(failure) });
-        let decoded = match (sighted.reading, &sighted.decoded) {
+        let decoded = match (known.reading, &known.decoded) {
             (Reading::Newer { version }, _) => return failed(Failure::NewerFormat(version)),
             (Reading::Impossible, _) => {
                 return failed(Failure::Damaged("its header describes no possible archive".into()));
@@ -61,12 +61,12 @@ impl Outcome {
     }
 
     /// `None` if the archive's header cannot be read.
-    pub(super) fn listing(&self, sighted: &Sighted) -> Option<PoolArchive> {
-        let (header, [before, after]) = (sighted.header()?, &sighted.flanks);
+    pub(super) fn listing(&self, known: &KnownArchive) -> Option<PoolArchive> {
+        let (header, [before, after]) = (known.header()?, &known.flanks);
         let entries = self.contents.as_ref().map(Contents::entries).filter(|entries| !entries.is_empty());
         Some(PoolArchive {
             id: header.name(),
-            status: sighted.decoded.as_ref().map(|_| Failure::status(self.failure.as_ref())),
+            status: known.decoded.as_ref().map(|_| Failure::status(self.failure.as_ref())),
             cause: self.failure.as_ref().map(Failure::cause),
             error: self.failure.as_ref().map(|failure| failure.to_error().to_string()),
             names: self.names().take(LISTED_NAMES).map(str::to_owned).collect(),
@@ -74,7 +74,7 @@ impl Outcome {
                 .map(|entries| entries.iter().fold(0, |sum: u64, entry| sum.saturating_add(entry.size))),
             stored_bytes: header.geometry.capacity(),
             strands: header.layout.slots,
-            reads: sighted.decoded.as_ref().map(|decoded| decoded.share.reads),
+            reads: known.decoded.as_ref().map(|decoded| decoded.share.reads),
             forward_primer: before.clone(),
             reverse_primer: String::from_utf8_lossy(&reverse_complement_letters(after.as_bytes()))
                 .into_owned(),

@@ -37,7 +37,7 @@ pub struct Recovery {
 
 /// How the reads were taken in.
 #[derive(Default)]
-pub(super) struct Intake {
+pub(super) struct InputNotes {
     pub(super) warnings: Vec<String>,
     pub(super) has_ended: bool,
 }
@@ -60,23 +60,22 @@ impl Recovery {
         options.resources.run(|budget| {
             let mut driver = Driver::new(settings, budget);
             source.feed(&mut driver, &options.resources)?;
-            let intake =
-                Intake { warnings: std::mem::take(&mut source.warnings), has_ended: source.has_ended };
+            let notes =
+                InputNotes { warnings: std::mem::take(&mut source.warnings), has_ended: source.has_ended };
             drop(source);
-            Self::new(driver.finish()?, intake, options)
+            Self::new(driver.finish()?, notes, options)
         })
     }
 
-    pub(super) fn new(findings: Findings, intake: Intake, options: &UnpackOptions) -> Result<Self> {
+    pub(super) fn new(findings: Findings, notes: InputNotes, options: &UnpackOptions) -> Result<Self> {
         let outcomes: Vec<Outcome> = findings
             .archives
             .par_iter()
-            .map(|sighted| Outcome::new(sighted, &findings))
+            .map(|known| Outcome::new(known, &findings))
             .collect::<Result<_>>()?;
         let choice = choose(&options.selection()?, &findings, &outcomes);
         let mut report = summary::report(&findings, &outcomes, choice.archive, options.is_thorough());
-        (report.read_to_end, report.warnings) =
-            (intake.has_ended, [intake.warnings, choice.warnings].concat());
+        (report.read_to_end, report.warnings) = (notes.has_ended, [notes.warnings, choice.warnings].concat());
         let failure = choice.failure;
         report.status = Failure::status(failure.as_ref());
         report.cause = failure.as_ref().map(Failure::cause);
@@ -137,7 +136,7 @@ impl Recovery {
             .findings
             .archives
             .iter()
-            .map(|sighted| sighted.header().map(|h| h.name()).unwrap_or_default())
+            .map(|known| known.header().map(|h| h.name()).unwrap_or_default())
             .collect();
         let all = ids.iter().map(String::as_str).zip(&self.outcomes);
         let verified: Vec<(&str, &Outcome)> = all.filter(|(_, outcome)| outcome.verified().is_ok()).collect();
@@ -171,7 +170,7 @@ impl Recovery {
             .findings
             .archives
             .iter()
-            .filter_map(|sighted| Some((sighted, sighted.decoded.as_ref()?)))
+            .filter_map(|known| Some((known, known.decoded.as_ref()?)))
             .collect();
         worked.sort_by_key(|(_, decoded)| decoded.header.name());
         let mut output = BufWriter::new(output);
@@ -179,7 +178,7 @@ impl Recovery {
             output.write_all(strand_table::TITLES.as_bytes())?;
             worked
                 .into_iter()
-                .try_for_each(|(sighted, decoded)| strand_table::write_rows(sighted, decoded, &mut output))?;
+                .try_for_each(|(known, decoded)| strand_table::write_rows(known, decoded, &mut output))?;
             output.flush()
         };
         write_all().map_err(Error::io("write", "the output"))

@@ -4,7 +4,7 @@ use std::io::{self, Write};
 
 use crate::archive::header::Header;
 use crate::archive::numbering::{header_seeds, order_numbers};
-use crate::recover::{Decoded, Sighted, StrandFate, Way};
+use crate::recover::{Decoded, KnownArchive, StrandFate, Way};
 use crate::strand::header;
 
 pub(super) const TITLES: &str = "Name,Kind,Reads,Recovered\n";
@@ -13,12 +13,12 @@ pub(super) const TITLES: &str = "Name,Kind,Reads,Recovered\n";
 const USUAL_GC: [f64; 2] = [0.4, 0.6];
 
 /// The rows of one archive, in the order's sequence.
-pub(super) fn write_rows(sighted: &Sighted, decoded: &Decoded, output: &mut impl Write) -> io::Result<()> {
+pub(super) fn write_rows(known: &KnownArchive, decoded: &Decoded, output: &mut impl Write) -> io::Result<()> {
     let (header, numbers) = (&decoded.header, order_numbers(&decoded.header));
     let (id, geometry) = (header.name(), header.geometry);
-    let header_rows = ordered_seeds(header, sighted).into_iter().zip(0..);
+    let header_rows = ordered_seeds(header, known).into_iter().zip(0..);
     let mut header_rows = header_rows
-        .map(|(seed, rank)| (numbers.of_header_strand(rank), sighted.header_reads.get(&seed)))
+        .map(|(seed, rank)| (numbers.of_header_strand(rank), known.header_reads.get(&seed)))
         .peekable();
     let mut write_header_rows = |output: &mut dyn Write, before: u64| -> io::Result<()> {
         while let Some((number, reads)) = header_rows.next_if(|&(number, _)| number < before) {
@@ -57,7 +57,7 @@ fn name_of(way: Way) -> &'static str {
 
 /// The seeds of the header strands that were ordered. The packer skips those that break its limits, which the
 /// header does not state: so those that were read count, and of the others the first that have a usual GC content.
-fn ordered_seeds(archive: &Header, sighted: &Sighted) -> Vec<u32> {
+fn ordered_seeds(archive: &Header, known: &KnownArchive) -> Vec<u32> {
     let (shape, record, count) =
         (archive.layout.shape, archive.to_record(), order_numbers(archive).header_strands() as usize);
     let tree = header::tree(shape.k);
@@ -66,13 +66,13 @@ fn ordered_seeds(archive: &Header, sighted: &Sighted) -> Vec<u32> {
         let gc = bases.iter().filter(|base| matches!(base, 1 | 2)).count() as f64 / shape.length as f64;
         (USUAL_GC[0]..=USUAL_GC[1]).contains(&gc)
     };
-    let was_read = |seed: &u32| sighted.header_reads.contains_key(seed);
+    let was_read = |seed: &u32| known.header_reads.contains_key(seed);
     // Strands with many guards get further header strands, which are listed up to the last that was read.
     let has_trailing = 3 * archive.layout.guards > shape.length;
     let steps = header_seeds(archive).enumerate().filter(|(_, seed)| has_trailing && was_read(seed));
     let until_last_read = header_seeds(archive).take(steps.last().map_or(0, |(step, _)| step + 1));
     let count = count.max(until_last_read.filter(|seed| was_read(seed) || is_usual(*seed)).count());
-    let mut unread = count.saturating_sub(sighted.header_reads.len());
+    let mut unread = count.saturating_sub(known.header_reads.len());
     let is_ordered = |seed: &u32| {
         let is_guessed = !was_read(seed) && unread > 0 && is_usual(*seed);
         unread -= usize::from(is_guessed);

@@ -2,7 +2,6 @@
 
 use super::breakage;
 use super::outcome::Outcome;
-use crate::archive::header::VERSION;
 use crate::archive::{Contents, Entry};
 use crate::recover::{Decoded, ErrorProfile, Findings, Input, Way};
 use crate::report::{
@@ -26,7 +25,7 @@ pub(super) fn report(
         .archives
         .iter()
         .zip(outcomes)
-        .filter_map(|(sighted, outcome)| outcome.listing(sighted))
+        .filter_map(|(known, outcome)| outcome.listing(known))
         .collect();
     pool.sort_by(|a, b| a.id.cmp(&b.id));
     let mut report = Report {
@@ -65,7 +64,7 @@ fn archive(decoded: &Decoded, [before, after]: [String; 2]) -> ArchiveReport {
     let (layout, geometry) = (decoded.header.layout, decoded.header.geometry);
     ArchiveReport {
         id: decoded.header.name(),
-        version: VERSION,
+        version: decoded.header.version,
         length: layout.shape.length,
         k: layout.shape.k,
         t: layout.shape.t,

@@ -1,7 +1,7 @@
 //! Unpacking from reads that come one at a time.
 
 use super::options::{Selection, UnpackOptions};
-use super::recovery::{Intake, Recovery};
+use super::recovery::{InputNotes, Recovery};
 use super::shortfall::more_reads;
 use crate::recover::{Decoded, Driver, Feeder};
 use crate::seqio::{Batch, hash_name};
@@ -69,7 +69,7 @@ pub struct Unpacker {
     streams: [Option<usize>; 2],
     /// As of the last time that the reads were decoded.
     standing: Standing,
-    pub(super) intake: Intake,
+    pub(super) notes: InputNotes,
 }
 
 impl<'a> RawRead<'a> {
@@ -124,7 +124,7 @@ impl Unpacker {
             feeder: Feeder::new(&options.resources),
             streams: [None; 2],
             standing: Standing::default(),
-            intake: Intake { has_ended: true, ..Intake::default() },
+            notes: InputNotes { has_ended: true, ..InputNotes::default() },
         })
     }
 
@@ -155,7 +155,7 @@ impl Unpacker {
         fill: impl FnOnce(&mut [Batch; 2], u64),
     ) -> Result<()> {
         if self.has_enough() {
-            self.intake.has_ended = false;
+            self.notes.has_ended = false;
         } else if self.feeder.add(stream, is_in_step, fill) {
             self.threads.install(|| self.feeder.flush(&mut self.driver))?;
         }
@@ -180,7 +180,7 @@ impl Unpacker {
                 self.driver.try_now()?;
                 self.driver.findings()
             })?;
-            let decoded = || findings.archives.iter().filter_map(|sighted| sighted.decoded.as_ref());
+            let decoded = || findings.archives.iter().filter_map(|known| known.decoded.as_ref());
             let needed = |decoded: &Decoded| u64::from(decoded.header.geometry.data);
             let found = |decoded: &Decoded| {
                 decoded.blocks.iter().map(|block| u64::from(block.found()).min(needed(decoded))).sum::<u64>()
@@ -216,10 +216,10 @@ impl Unpacker {
 
     /// Searches as hard as the options allow, unless the data is back already.
     pub fn finish(self) -> Result<Recovery> {
-        let Self { options, threads, mut driver, mut feeder, intake, .. } = self;
+        let Self { options, threads, mut driver, mut feeder, notes, .. } = self;
         threads.install(|| {
             feeder.flush(&mut driver)?;
-            Recovery::new(driver.finish()?, intake, &options)
+            Recovery::new(driver.finish()?, notes, &options)
         })
     }
 }

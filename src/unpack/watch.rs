@@ -73,8 +73,8 @@ impl Recovery {
             }
         }
         let Watcher { mut follower, mut unpacker, .. } = watcher;
-        unpacker.intake.warnings = follower.take_warnings();
-        unpacker.intake.has_ended &= !is_complete;
+        unpacker.notes.warnings = follower.take_warnings();
+        unpacker.notes.has_ended &= !is_complete;
         let mut recovery = unpacker.finish()?;
         recovery.inputs = follower.files();
         Ok(recovery)

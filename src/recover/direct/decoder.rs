@@ -18,7 +18,7 @@ use crate::strand::bases;
 
 /// How the reads before these went. All tasks of a wave get the same, so that no thread count changes a result.
 #[derive(Clone, Copy, Debug)]
-pub struct Mood {
+pub struct Tactics {
     /// Whether decoded reads wait for clustering too, so that their strands' other reads need no search.
     pub keeps_known: bool,
     /// Reads of a task on which the dear tries at a strand's edges may be spent in vain.
@@ -31,7 +31,7 @@ pub struct Mood {
 
 /// A read to decode.
 #[derive(Clone, Copy)]
-pub(in crate::recover) struct Waiter<'a> {
+pub(super) struct PendingRead<'a> {
     pub molecule: Molecule<'a>,
     /// What it has in the backlog, or will have if it is kept.
     pub ticket: Ticket,
@@ -43,7 +43,7 @@ pub(in crate::recover) struct Waiter<'a> {
 
 /// What one task made of its reads.
 #[derive(Default)]
-pub(in crate::recover) struct Harvest {
+pub(in crate::recover) struct TaskOutput {
     pub finds: Finds,
     pub records: Records,
     pub scanner: Scanner,
@@ -57,8 +57,8 @@ pub(in crate::recover) struct Harvest {
 
 pub(in crate::recover) struct Decoder<'a> {
     state: &'a State,
-    mood: Mood,
-    harvest: &'a mut Harvest,
+    tactics: Tactics,
+    output: &'a mut TaskOutput,
     algebra: Algebra,
     placer: Placer,
     undoer: Undoer,
@@ -73,7 +73,7 @@ pub(in crate::recover) struct Decoder<'a> {
 
 /// One read on its way through the decoder.
 struct Work<'a> {
-    waiter: Waiter<'a>,
+    pending: PendingRead<'a>,
     /// Its symbols, perhaps with long duplications cut out.
     text: &'a [u8],
     cut_blocks: u32,
@@ -90,18 +90,18 @@ impl Work<'_> {
     /// A read that has been counted does not vote again, unless it may hold other strands.
     #[inline(always)]
     fn is_new(&self) -> bool {
-        !self.waiter.fate.contains(Fate::COUNTED) || self.waiter.fate.contains(Fate::LONG)
+        !self.pending.fate.contains(Fate::COUNTED) || self.pending.fate.contains(Fate::LONG)
     }
 }
 
 impl<'a> Decoder<'a> {
-    pub fn new(state: &'a State, mood: Mood, harvest: &'a mut Harvest) -> Self {
+    pub fn new(state: &'a State, tactics: Tactics, output: &'a mut TaskOutput) -> Self {
         let active = state.opened().filter(|archive| archive.is_active).collect();
         let (algebra, placer, undoer, shortened) = Default::default();
         Self {
             state,
-            mood,
-            harvest,
+            tactics,
+            output,
             algebra,
             placer,
             undoer,
@@ -114,27 +114,29 @@ impl<'a> Decoder<'a> {
 
     /// Returns the read's new fate.
     #[inline(always)]
-    pub fn take<C: Cpu>(&mut self, cpu: C, waiter: Waiter) -> Fate {
-        if let ([archive], false, None) = (&self.active[..], self.mood.keeps_known, waiter.molecule.seam) {
-            let votes = Some(&mut self.harvest.finds.votes);
-            let mut voter = Voter { votes, reads: waiter.records, way: Way::Exact, spent_nats: 0.0 };
-            if self.algebra.decode_plain(cpu, archive, waiter.molecule.symbols, &mut voter) {
-                self.harvest.finds.counts(archive.number).exact += u64::from(waiter.records);
+    pub fn take<C: Cpu>(&mut self, cpu: C, pending: PendingRead) -> Fate {
+        if let ([archive], false, None) = (&self.active[..], self.tactics.keeps_known, pending.molecule.seam)
+        {
+            let votes = Some(&mut self.output.finds.votes);
+            let mut voter = Voter { votes, reads: pending.records, way: Way::Exact, spent_nats: 0.0 };
+            if self.algebra.decode_plain(cpu, archive, pending.molecule.symbols, &mut voter) {
+                self.output.finds.counts(archive.number).exact += u64::from(pending.records);
                 return Fate::EXPLAINED | Fate::COUNTED;
             }
         }
         let mut shortened = std::mem::take(&mut self.shortened);
-        let fate = self.take_slowly(waiter, &mut shortened);
+        let fate = self.take_slowly(pending, &mut shortened);
         self.shortened = shortened;
         fate
     }
 
-    fn take_slowly(&mut self, waiter: Waiter, [shortened, undone @ ..]: &mut [Vec<u8>; 3]) -> Fate {
-        let (state, read) = (self.state, waiter.molecule.symbols);
-        let flanks =
-            (!self.mood.only_scans).then(|| state.flanks.place(waiter.molecule, &mut self.placer)).flatten();
+    fn take_slowly(&mut self, pending: PendingRead, [shortened, undone @ ..]: &mut [Vec<u8>; 3]) -> Fate {
+        let (state, read) = (self.state, pending.molecule.symbols);
+        let flanks = (!self.tactics.only_scans)
+            .then(|| state.flanks.place(pending.molecule, &mut self.placer))
+            .flatten();
         let mut work = Work {
-            waiter,
+            pending,
             text: read,
             cut_blocks: 0,
             flanks,
@@ -143,12 +145,12 @@ impl<'a> Decoder<'a> {
             has_sure: false,
             has_doubt: false,
         };
-        if self.mood.only_scans {
+        if self.tactics.only_scans {
             self.scan(&mut work);
-            return work.waiter.fate;
+            return work.pending.fate;
         }
         if let Some((set, archive)) = flanks.and_then(|set| Some((set, state.candidates(set).next()?)))
-            && waiter.molecule.seam.is_none()
+            && pending.molecule.seam.is_none()
             && cut_duplications(read, archive.shape(), state.flanks.sets[set].locator.reach(), shortened)
         {
             work.cut_blocks = ((read.len() - shortened.len()) / archive.shape().k) as u32;
@@ -163,7 +165,7 @@ impl<'a> Decoder<'a> {
             let Some(duplications) = undoing.flatten() else { break };
             self.undecoded.clear();
             (work.text, work.cut_blocks, work.has_doubt) = (undone, work.cut_blocks + duplications, false);
-            work.waiter.fate -= Fate::LONG - waiter.fate;
+            work.pending.fate -= Fate::LONG - pending.fate;
             work.flanks = state.flanks.place(Molecule::single(work.text), &mut self.placer);
             self.take_placed(&mut work);
         }
@@ -172,7 +174,7 @@ impl<'a> Decoder<'a> {
         }
         self.undecoded.clear();
         let is_explained = work.has_sure && !work.has_doubt;
-        work.waiter.fate | if is_explained { Fate::EXPLAINED } else { Fate::empty() }
+        work.pending.fate | if is_explained { Fate::EXPLAINED } else { Fate::empty() }
     }
 
     fn take_placed(&mut self, work: &mut Work) {
@@ -188,7 +190,7 @@ impl<'a> Decoder<'a> {
     /// Writes a read that is longer than its strand to `undone` without its duplications, and counts them. Where
     /// it has other errors too, only those go that are beyond doubt.
     fn undo_duplications(&mut self, work: &Work, least_excess: usize, undone: &mut Vec<u8>) -> Option<u32> {
-        let archive = self.likeliest(work).filter(|_| work.waiter.molecule.seam.is_none())?;
+        let archive = self.likeliest(work).filter(|_| work.pending.molecule.seam.is_none())?;
         let (text, length) = (work.text, archive.shape().length);
         let locator = &self.state.flanks.sets[work.flanks?].locator;
         let (span, is_placed) = match &self.placer.inserts[..] {
@@ -204,16 +206,16 @@ impl<'a> Decoder<'a> {
             let mut voter = Voter { votes: None, reads: 0, way: Way::Repaired, spent_nats: 0.0 };
             algebra.decode(archive, bases, None, repairs, &mut voter).map(|_| bases.to_vec())
         };
-        let mut tries = if is_placed { self.mood.undoing_credit.min(MOST_UNDOINGS) } else { 0 };
-        self.mood.undoing_credit -= tries;
+        let mut tries = if is_placed { self.tactics.undoing_credit.min(MOST_UNDOINGS) } else { 0 };
+        self.tactics.undoing_credit -= tries;
         let found = self.undoer.find(&text[span.clone()], length, &mut tries, is_strand);
-        self.mood.undoing_credit += tries + if found.is_some() { UNDOINGS_PER_HIT } else { 0 };
+        self.tactics.undoing_credit += tries + if found.is_some() { UNDOINGS_PER_HIT } else { 0 };
         undone.clear();
         let Some((strand, duplications)) = found else {
             undone.extend_from_slice(text);
             return Some(cut_sure_repeats(undone, excess + TELLING_EXCESS)).filter(|&cuts| cuts > 0);
         };
-        self.harvest.saved_dearly += 1;
+        self.output.saved_dearly += 1;
         undone.extend([&text[..span.start], &strand, &text[span.end..]].into_iter().flatten());
         Some(duplications)
     }
@@ -227,10 +229,10 @@ impl<'a> Decoder<'a> {
         if inserts.len() > 1
             || likeliest.is_some_and(|archive| work.text.len() >= 2 * archive.shape().length + reach)
         {
-            work.waiter.fate |= Fate::LONG;
+            work.pending.fate |= Fate::LONG;
         }
-        if work.is_convincing && inserts[0].is_whole() && work.waiter.molecule.seam.is_none() {
-            work.waiter.fate |= Fate::WHOLE;
+        if work.is_convincing && inserts[0].is_whole() && work.pending.molecule.seam.is_none() {
+            work.pending.fate |= Fate::WHOLE;
         }
         let is_bare = locator.is_some_and(|locator| locator.is_bare());
         if !(is_bare && inserts.len() == 1 && inserts[0].is_whole()) && self.take_as_bare(work, likeliest) {
@@ -253,7 +255,7 @@ impl<'a> Decoder<'a> {
                 None => self.undecoded.push(insert.clone()),
             }
         }
-        let is_long = work.waiter.fate.contains(Fate::LONG);
+        let is_long = work.pending.fate.contains(Fate::LONG);
         if inserts.is_empty() && (!self.scan(work) || is_long) {
             work.has_doubt |= is_long;
             if let Some(hit) = self.decode_misplaced(work, None) {
@@ -265,11 +267,11 @@ impl<'a> Decoder<'a> {
     /// A read with no flanks and many duplications is one strand, however long it is and whatever it resembles.
     fn take_as_bare(&mut self, work: &mut Work, archive: Option<&Archive>) -> bool {
         let is_possible = |archive: &&Archive| {
-            work.waiter.molecule.seam.is_none()
+            work.pending.molecule.seam.is_none()
                 && (archive.repair_nats >= LEAST_REPAIR_NATS || self.state.flanks.has_bare())
         };
         let Some(archive) = archive.filter(is_possible) else { return false };
-        let mut voter = Self::voter(self.harvest, work);
+        let mut voter = Self::voter(self.output, work);
         let Some(hit) = self.algebra.decode(archive, work.text, None, true, &mut voter) else { return false };
         let whole =
             Insert { span: 0..work.text.len(), is_reversed: None, ends: [End::EXACT; 2], score: i32::MAX };
@@ -278,42 +280,42 @@ impl<'a> Decoder<'a> {
     }
 
     fn scan(&mut self, work: &mut Work) -> bool {
-        let waiter = &mut work.waiter;
+        let pending = &mut work.pending;
         // Placed reads tell nothing new, and are mostly passed over, unless each header strand is to be listed.
         let is_placed = work.is_convincing && !self.state.settings.lists_strands;
-        let (is_pair, was_header) = (waiter.molecule.seam.is_some(), waiter.fate.contains(Fate::HEADER));
-        let provenance = Provenance { library: waiter.library, is_placed, is_counted: was_header };
-        if (is_pair || !was_header) && !self.harvest.scanner.scan(waiter.molecule, provenance) {
+        let (is_pair, was_header) = (pending.molecule.seam.is_some(), pending.fate.contains(Fate::HEADER));
+        let provenance = Provenance { library: pending.library, is_placed, is_counted: was_header };
+        if (is_pair || !was_header) && !self.output.scanner.scan(pending.molecule, provenance) {
             return false;
         }
         // Two reads may be a pair only for being neighbours, and then one says nothing about the other.
         if is_pair && !work.is_convincing {
             return true;
         }
-        self.harvest.header_reads += u64::from(std::mem::take(&mut waiter.records));
-        waiter.fate |= Fate::HEADER | Fate::COUNTED;
+        self.output.header_reads += u64::from(std::mem::take(&mut pending.records));
+        pending.fate |= Fate::HEADER | Fate::COUNTED;
         work.is_decoded = true;
         // Only part of a header strand is of use to assembly.
         work.has_sure |=
-            work.is_convincing && waiter.fate.contains(Fate::WHOLE) && !waiter.fate.contains(Fate::LONG);
+            work.is_convincing && pending.fate.contains(Fate::WHOLE) && !pending.fate.contains(Fate::LONG);
         true
     }
 
     #[inline(always)]
-    fn voter<'b>(harvest: &'b mut Harvest, work: &Work) -> Voter<'b> {
-        let votes = work.is_new().then_some(&mut harvest.finds.votes);
+    fn voter<'b>(output: &'b mut TaskOutput, work: &Work) -> Voter<'b> {
+        let votes = work.is_new().then_some(&mut output.finds.votes);
         let way = if work.cut_blocks > 0 { Way::Repaired } else { Way::Exact };
-        Voter { votes, reads: work.waiter.records.max(1), way, spent_nats: 0.0 }
+        Voter { votes, reads: work.pending.records.max(1), way, spent_nats: 0.0 }
     }
 
     fn decode(&mut self, work: &Work, insert: &Insert) -> Option<Hit> {
         let symbols = &work.text[insert.span.clone()];
         for archive in self.state.candidates(work.flanks?).filter(|_| insert.is_whole()) {
-            let mut voter = Self::voter(self.harvest, work);
+            let mut voter = Self::voter(self.output, work);
             let overlap = symbols.len().checked_sub(archive.shape().length);
             let joined;
             let symbols = match (
-                work.waiter.molecule.seam.and_then(|seam| seam.checked_sub(insert.span.start)),
+                work.pending.molecule.seam.and_then(|seam| seam.checked_sub(insert.span.start)),
                 overlap,
             ) {
                 (None, _) => symbols,
@@ -338,20 +340,20 @@ impl<'a> Decoder<'a> {
         let own = work.flanks.filter(|_| work.is_convincing).map(|set| self.state.candidates(set).next());
         let archive = own
             .unwrap_or(self.active.get(self.turn).copied())
-            .filter(|_| work.waiter.molecule.seam.is_none())?;
+            .filter(|_| work.pending.molecule.seam.is_none())?;
         let shape = archive.shape();
-        let mut voter = Self::voter(self.harvest, work);
+        let mut voter = Self::voter(self.output, work);
         let is_credible = archive.check_nats >= LEAST_ANYWHERE_NATS;
         if !work.is_convincing || is_credible && (shape.t.is_none() || !locator?.has_flanks()) {
             // A weak check cannot vouch for a strand anywhere, but many such strands show where to look.
             voter.votes = voter.votes.filter(|_| is_credible);
             let windows = self.algebra.decode_anywhere(archive, work.text, false, &mut voter);
-            let room = ANCHORS_A_TASK.saturating_sub(self.harvest.anchors.len());
+            let room = ANCHORS_A_TASK.saturating_sub(self.output.anchors.len());
             for window in
                 windows.iter().filter(|window| !work.is_convincing && window.hit.repair.is_none()).take(room)
             {
                 let anchor = Anchor::exact(work.text, window.span.clone(), window.hit.is_reversed);
-                self.harvest.anchors.push((archive.number, anchor));
+                self.output.anchors.push((archive.number, anchor));
             }
             if let Some(window) = windows.first().filter(|_| is_credible) {
                 return Some(window.hit);
@@ -368,23 +370,23 @@ impl<'a> Decoder<'a> {
             }
             None => is_credible && shape.k > 1 && reach != Some(0),
         };
-        self.mood.edge_credit = self.mood.edge_credit.checked_sub(1).filter(|_| is_likely)?;
-        let mut voter = Self::voter(self.harvest, work);
+        self.tactics.edge_credit = self.tactics.edge_credit.checked_sub(1).filter(|_| is_likely)?;
+        let mut voter = Self::voter(self.output, work);
         let span = insert.map_or(0..work.text.len(), |insert| insert.span.clone());
         let hit = self.algebra.decode_at_edges(archive, work.text, &span, &mut voter)?;
-        self.mood.edge_credit += CREDIT_PER_HIT;
-        self.harvest.saved_dearly += 1;
+        self.tactics.edge_credit += CREDIT_PER_HIT;
+        self.output.saved_dearly += 1;
         Some(hit)
     }
 
     #[inline(always)]
     fn count(&mut self, work: &mut Work, hit: Hit) {
-        let records = u64::from(std::mem::take(&mut work.waiter.records));
+        let records = u64::from(std::mem::take(&mut work.pending.records));
         let is_new = work.is_new();
-        work.waiter.fate |= Fate::COUNTED;
+        work.pending.fate |= Fate::COUNTED;
         work.has_sure |= hit.is_sure;
         work.is_decoded = true;
-        let counts = self.harvest.finds.counts(hit.archive);
+        let counts = self.output.finds.counts(hit.archive);
         if hit.repair.is_none() && work.cut_blocks == 0 {
             counts.exact += records;
         } else if is_new {
@@ -403,8 +405,8 @@ impl<'a> Decoder<'a> {
         }
         if !hit.is_sure {
             self.undecoded.push(insert.clone());
-        } else if self.mood.keeps_known && work.is_convincing {
-            self.harvest.records.push(symbols, Label::known(hit.archive, hit.slot, !hit.is_reversed));
+        } else if self.tactics.keeps_known && work.is_convincing {
+            self.output.records.push(symbols, Label::known(hit.archive, hit.slot, !hit.is_reversed));
         }
     }
 
@@ -416,27 +418,27 @@ impl<'a> Decoder<'a> {
         if self.state.candidates(flanks).next().is_none() || !set.locator.is_plausible(insert) {
             return;
         }
-        self.harvest.undecoded += 1;
+        self.output.undecoded += 1;
         if let ([archive], true) = (&set.archives[..], work.is_convincing) {
-            self.harvest.finds.counts(*archive).own_flanks += u64::from(work.waiter.records);
+            self.output.finds.counts(*archive).own_flanks += u64::from(work.pending.records);
         }
-        let seam = work.waiter.molecule.seam.map(|seam| seam - insert.span.start);
-        work.waiter.fate |= if seam.is_some() { Fate::JOINED } else { Fate::empty() };
-        let origin = Origin::Waiting { ticket: work.waiter.ticket, flanks };
+        let seam = work.pending.molecule.seam.map(|seam| seam - insert.span.start);
+        work.pending.fate |= if seam.is_some() { Fate::JOINED } else { Fate::empty() };
+        let origin = Origin::Waiting { ticket: work.pending.ticket, flanks };
         let label = Label { origin, ends: insert.ends, seam, is_forward: insert.is_reversed.is_some() };
         let symbols = &work.text[insert.span.clone()];
         match insert.is_reversed {
             Some(true) => {
-                self.harvest.records.push(&bases::reverse_complement(symbols), label.reversed(symbols.len()))
+                self.output.records.push(&bases::reverse_complement(symbols), label.reversed(symbols.len()))
             }
-            _ => self.harvest.records.push(symbols, label),
+            _ => self.output.records.push(symbols, label),
         }
     }
 
     #[cold]
     fn sample_repair(&mut self, symbols: &[u8], hit: Hit) {
         let Some(archive) = self.state.active(hit.archive) else { return };
-        let errors = &mut self.harvest.finds.counts(hit.archive).repair_errors;
+        let errors = &mut self.output.finds.counts(hit.archive).repair_errors;
         if archive.counts.repair_errors.reads + errors.reads < SAMPLED_REPAIRS {
             let read = if hit.is_reversed { bases::reverse_complement(symbols) } else { symbols.to_vec() };
             self.algebra

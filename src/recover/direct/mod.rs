@@ -4,6 +4,8 @@ mod algebra;
 mod anywhere;
 mod decoder;
 mod near_repeats;
+mod stage;
 
 pub(super) use algebra::{Algebra, Voter};
-pub(super) use decoder::{Decoder, Harvest, Mood, Waiter};
+pub(crate) use stage::Input;
+pub(super) use stage::{DirectDecoding, Learners};

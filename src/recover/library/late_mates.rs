@@ -169,7 +169,7 @@ fn merge(backlog: &Backlog, proposed: &[[u32; 2]], proposal: Proposal) -> Mated 
     let sample: Vec<_> =
         proposed.iter().step_by(proposed.len().div_ceil(SAMPLED_PAIRS)).map(mates_of).collect();
     with_cpu!(|cpu| {
-        let may_splice = merger.survey(cpu, &sample) >= CONFIRMING_PAIRS && proposal == Proposal::Name;
+        let may_splice = merger.learn_from(cpu, &sample) >= CONFIRMING_PAIRS && proposal == Proposal::Name;
         for pair in proposed {
             let recent = &mated.overlapping[mated.overlapping.len().saturating_sub(MOST_NAMESAKES)..];
             let is_explained = |read: &u32| backlog.fate(Ticket::Read(*read)).contains(Fate::EXPLAINED);

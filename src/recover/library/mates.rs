@@ -20,7 +20,7 @@ pub(super) struct Merger {
 
 /// An overlap seen in a sample of pairs.
 #[derive(PartialEq, Eq, PartialOrd, Ord)]
-struct Sighting {
+struct SampledOverlap {
     shift: isize,
     /// Bases within it, and in the middle of the first mate.
     inside: u64,
@@ -30,31 +30,31 @@ struct Sighting {
 impl Merger {
     /// Learns which overlaps prove nothing, and returns how many of these pairs have one that does.
     #[inline(always)]
-    pub(super) fn survey<C: Cpu>(&mut self, cpu: C, pairs: &[[&[u8]; 2]]) -> usize {
-        let (mut sightings, mut by_pair) = (Vec::new(), Vec::new());
+    pub(super) fn learn_from<C: Cpu>(&mut self, cpu: C, pairs: &[[&[u8]; 2]]) -> usize {
+        let (mut sampled, mut by_pair) = (Vec::new(), Vec::new());
         for &[first, second] in pairs {
-            let before = sightings.len();
+            let before = sampled.len();
             if self.load(cpu, first, second) {
                 for shift in self.shifts() {
                     if self.agrees(shift) {
                         let bases_at = |at: usize| bits::get(&self.planes[0].low, at, SURE_OVERLAP);
                         let (inside, elsewhere) =
                             (bases_at(self.overlap(shift).start), bases_at(first.len() / 2));
-                        sightings.push(Sighting { shift, inside, elsewhere });
+                        sampled.push(SampledOverlap { shift, inside, elsewhere });
                     }
                 }
             }
-            by_pair.push(sightings[before..].iter().map(|sighting| sighting.shift).collect::<Vec<_>>());
+            by_pair.push(sampled[before..].iter().map(|overlap| overlap.shift).collect::<Vec<_>>());
         }
-        sightings.sort_unstable();
-        sightings.dedup();
+        sampled.sort_unstable();
+        sampled.dedup();
         // A true overlap that starts with the primer is common to all pairs too, but it is most of the mate.
         let longest = pairs.iter().map(|pair| pair[0].len()).max().unwrap_or(0) as isize;
         let is_partial = |shift: isize| 2 * shift.abs() > longest;
-        self.shared_shifts = sightings
+        self.shared_shifts = sampled
             .chunk_by(|a, b| (a.shift, a.inside) == (b.shift, b.inside))
             .filter(|same| is_partial(same[0].shift) && same.len() >= SHARING_PAIRS)
-            .filter(|same| same.len() * 2 > sightings.iter().filter(|s| s.shift == same[0].shift).count())
+            .filter(|same| same.len() * 2 > sampled.iter().filter(|s| s.shift == same[0].shift).count())
             .filter(|same| same[0].shift > 0 || self.is_all_shared(cpu, pairs, same[0].shift))
             .map(|same| same[0].shift)
             .collect();
@@ -208,7 +208,7 @@ mod tests {
     use crate::recover::testing::random_bases;
     use crate::simd::Plain;
 
-    /// The molecules that come back from pairs of `cycles` bases, and how many the survey confirmed.
+    /// The molecules that come back from pairs of `cycles` bases, and how many the sample confirmed.
     fn merged(molecules: &[Vec<u8>], cycles: usize) -> (Vec<Vec<u8>>, usize) {
         let mut rng = fastrand::Rng::with_seed(1);
         let mut mate = |bases: &[u8]| [bases, &random_bases(&mut rng, cycles)].concat()[..cycles].to_vec();
@@ -216,7 +216,7 @@ mod tests {
             molecules.iter().map(|m| [mate(m), mate(&bases::reverse_complement(m))]).collect();
         let pairs: Vec<[&[u8]; 2]> = mates.iter().map(|[first, second]| [&first[..], second]).collect();
         let (mut merger, mut reads) = (Merger::default(), Reads::default());
-        let confirmed = merger.survey(Plain, &pairs);
+        let confirmed = merger.learn_from(Plain, &pairs);
         pairs.iter().for_each(|&pair| _ = merger.merge(Plain, pair, false, Entry::default(), &mut reads));
         (reads.iter().map(|(read, _)| read.to_vec()).collect(), confirmed)
     }

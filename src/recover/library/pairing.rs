@@ -124,7 +124,7 @@ impl Pairer {
     fn confirm<C: Cpu>(&mut self, cpu: C, proposed: &[[Place; 2]]) -> bool {
         let sample = proposed.iter().step_by(proposed.len().div_ceil(SAMPLED_PAIRS).max(1));
         let sample: Vec<_> = sample.map(|pair| pair.map(|place| symbols(&self.lists, place))).collect();
-        self.merger.survey(cpu, &sample) >= CONFIRMING_PAIRS.min(sample.len()).max(1)
+        self.merger.learn_from(cpu, &sample) >= CONFIRMING_PAIRS.min(sample.len()).max(1)
     }
 
     #[inline(always)]
@@ -165,7 +165,7 @@ impl Pairer {
                 .map(|(symbols, _)| halves(symbols))
                 .collect();
             let sample: Vec<[&[u8]; 2]> = sample.iter().map(|[first, second]| [&first[..], second]).collect();
-            if self.merger.survey(cpu, &sample) < CONFIRMING_PAIRS.max(sample.len() / 2) {
+            if self.merger.learn_from(cpu, &sample) < CONFIRMING_PAIRS.max(sample.len() / 2) {
                 continue;
             }
             self.merged.clear();

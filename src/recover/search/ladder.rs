@@ -40,7 +40,7 @@ impl Ladder {
     pub(in crate::recover) fn new(settings: &Settings, bases: u64) -> Self {
         let usual =
             (BASE_WORK + WORK_PER_BASE * bases).saturating_mul(WORK_FACTORS[settings.effort as usize]);
-        Self { effort: settings.effort, work_left: settings.survey_work.unwrap_or(usual) }
+        Self { effort: settings.effort, work_left: settings.probe_work.unwrap_or(usual) }
     }
 
     pub fn rung(number: usize) -> Rung {

@@ -13,7 +13,7 @@ use crate::recover::cluster::{
     ANCHORS, Clusters, Limits, Member, Origin, chance_comparisons, selective_seed,
 };
 use crate::recover::params::cluster::*;
-use crate::recover::params::ladder::{CHEAP_RUNGS, SURVEYED_RUNGS};
+use crate::recover::params::ladder::{CHEAP_RUNGS, PROBED_RUNGS};
 use crate::recover::params::schedule::*;
 use crate::recover::settings::Occasion;
 use crate::recover::state::{State, opened};
@@ -417,7 +417,7 @@ fn longest_strand(state: &State) -> usize {
 
 /// Those that every cluster gets, before any block is solved where all strands are to be counted.
 fn first_rungs(state: &State) -> usize {
-    if state.settings.survey_work.is_some() { SURVEYED_RUNGS } else { CHEAP_RUNGS }
+    if state.settings.probe_work.is_some() { PROBED_RUNGS } else { CHEAP_RUNGS }
 }
 
 fn ladder_for(state: &State) -> Ladder {

@@ -5,15 +5,15 @@ use rayon::prelude::*;
 use super::backlog::Ticket;
 use super::header::{Discovery, Need, Provenance, Scan};
 use super::library::{FlankLearner, FlankSets, Placer};
+use super::params::discovery::*;
 use super::params::ladder::WORK_FACTORS;
-use super::params::scouting::*;
 use super::reads::Fate;
 use super::settings::{Occasion, Wanted};
 use super::state::State;
 
 /// Header discovery, and the flanks that it teaches.
 #[derive(Default)]
-pub(super) struct Scouting {
+pub(super) struct ArchiveFinder {
     pub(super) discovery: Discovery,
     pub(super) learner: FlankLearner,
     /// How often an archive's flanks have changed since the reads were cut.
@@ -22,7 +22,7 @@ pub(super) struct Scouting {
     slowly_scanned: u32,
 }
 
-impl Scouting {
+impl ArchiveFinder {
     /// Takes what exact header strands show.
     pub(super) fn take_stock(&mut self, state: &mut State, is_last: bool) {
         self.discovery.solve();
@@ -87,7 +87,7 @@ impl Scouting {
     /// need be read far, as the record is solved from the surest digits of all. At the end, one batch is a sample.
     fn search_widely(&mut self, state: &State, occasion: Occasion) {
         let effort = state.settings.effort as usize;
-        let depths = if occasion == Occasion::Last && state.settings.survey_work.is_none() {
+        let depths = if occasion == Occasion::Last && state.settings.probe_work.is_none() {
             &WIDE_SEARCHES[..]
         } else {
             &WIDE_SEARCHES[..1]
@@ -170,7 +170,7 @@ impl Scouting {
         }
         (done, fruitless) = (0, 0);
         let sharing =
-            |scouting: &Self| scouting.settled_sets(state).sets.iter().map(|set| set.archives.len()).max();
+            |finder: &Self| finder.settled_sets(state).sets.iter().map(|set| set.archives.len()).max();
         let mut sharers = 0;
         while done < most && fruitless < QUICK_BATCH + QUICK_PER_SHARING_ARCHIVE * sharers {
             let searched = self.discovery.search(Need::Any(QUICK_BATCH), |_| false);

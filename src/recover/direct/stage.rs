@@ -1,18 +1,18 @@
-//! Direct decoding in waves: tasks decode side by side, and their harvests take effect in input order.
+//! Direct decoding in waves: tasks decode side by side, and their outputs take effect in input order.
 
 use std::sync::Mutex;
 
 use rayon::prelude::*;
 
-use super::backlog::Ticket;
-use super::direct::{Decoder, Harvest, Mood, Waiter};
-use super::header::{Discovery, Scan};
-use super::library::{Chunk, FlankLearner, Pairer, Signature};
-use super::params::direct::*;
-use super::reads::{Entry, Fate, Molecule, Reads};
-use super::state::State;
+use super::decoder::{Decoder, PendingRead, Tactics, TaskOutput};
 use crate::Result;
 use crate::archive::parity;
+use crate::recover::backlog::Ticket;
+use crate::recover::header::{Discovery, Scan};
+use crate::recover::library::{Chunk, FlankLearner, Pairer, Signature};
+use crate::recover::params::direct::*;
+use crate::recover::reads::{Entry, Fate, Molecule, Reads};
+use crate::recover::state::State;
 use crate::simd::with_cpu;
 use crate::workers::lock;
 
@@ -29,16 +29,16 @@ pub(crate) struct Input {
 }
 
 #[derive(Default)]
-pub(super) struct Intake {
-    pub(super) inputs: Vec<Input>,
-    pub(super) records: u64,
-    pub(super) header_reads: u64,
+pub(in crate::recover) struct DirectDecoding {
+    pub(in crate::recover) inputs: Vec<Input>,
+    pub(in crate::recover) records: u64,
+    pub(in crate::recover) header_reads: u64,
     /// Whether new reads are only scanned, and left for when the flanks are known.
-    pub(super) is_postponing: bool,
+    pub(in crate::recover) is_postponing: bool,
     last_wave: WaveCounts,
     pairers: Mutex<Vec<Pairer>>,
     tasks: Vec<Task>,
-    /// How many of them hold a harvest.
+    /// How many of them hold an output.
     decoded_tasks: usize,
 }
 
@@ -64,7 +64,7 @@ struct Task {
 
 #[derive(Default)]
 struct Part {
-    harvest: Harvest,
+    output: TaskOutput,
     signature: Signature,
     reads: usize,
     /// Those that are not explained.
@@ -72,17 +72,17 @@ struct Part {
 }
 
 /// What waves change besides the state.
-pub(super) struct Learners<'a> {
-    pub(super) discovery: &'a mut Discovery,
-    pub(super) flanks: &'a mut FlankLearner,
+pub(in crate::recover) struct Learners<'a> {
+    pub(in crate::recover) discovery: &'a mut Discovery,
+    pub(in crate::recover) flanks: &'a mut FlankLearner,
 }
 
-impl Intake {
-    fn mood(&self, state: &State) -> Mood {
+impl DirectDecoding {
+    fn tactics(&self, state: &State) -> Tactics {
         let WaveCounts { reads, undecoded, saved_dearly: saved, .. } = self.last_wave;
         let has_errors = || state.libraries.header_error_rate().is_some_and(|rate| rate > 0.0);
         let has_paid = reads == 0 || saved * u64::from(CREDIT_PER_HIT) > undecoded;
-        Mood {
+        Tactics {
             keeps_known: if reads == 0 { has_errors() } else { undecoded * READS_PER_UNDECODED > reads },
             edge_credit: if has_paid { FIRST_CREDIT } else { LATER_CREDIT },
             only_scans: self.is_postponing,
@@ -97,17 +97,17 @@ impl Intake {
     }
 
     /// It went as it did by flanks that have changed.
-    pub(super) fn forget_last_wave(&mut self) {
+    pub(in crate::recover) fn forget_last_wave(&mut self) {
         self.last_wave = WaveCounts::default();
     }
 
-    /// Decodes new reads, and keeps the harvest for [`Self::absorb`]. Their inputs must have been added.
-    pub(super) fn decode(&mut self, chunks: &[Chunk], state: &State, discovery: &Discovery) {
-        let (mood, mut tasks) = (self.mood(state), std::mem::take(&mut self.tasks));
+    /// Decodes new reads, and keeps the output for [`Self::absorb`]. Their inputs must have been added.
+    pub(in crate::recover) fn decode(&mut self, chunks: &[Chunk], state: &State, discovery: &Discovery) {
+        let (tactics, mut tasks) = (self.tactics(state), std::mem::take(&mut self.tasks));
         tasks.resize_with(tasks.len().max(chunks.len()), Task::default);
         let seeks_mates = self.last_wave.kept * READS_PER_MATE >= self.last_wave.reads;
         // Reads with errors are a sign that parity will be needed, and a long wave hides the wait for its tables.
-        let prepares = mood.keeps_known && chunks.len() >= TASKS / 4;
+        let prepares = tactics.keeps_known && chunks.len() >= TASKS / 4;
         let decode = |(task, chunk): (&mut Task, &Chunk)| {
             let mut pairer = lock(&self.pairers).pop().unwrap_or_default();
             // Where nearly every read decodes by itself, mates are not worth looking for.
@@ -116,8 +116,8 @@ impl Intake {
             task.records = chunk.batches.each_ref().map(|batch| batch.len() as u64);
             task.is_in_step = chunk.is_in_step;
             for (part, reads) in task.parts.iter_mut().zip(&pairer.lists) {
-                part.harvest.scanner = discovery.scanner(Self::scan_after(chunk.first_record));
-                part.decode(reads, state, mood);
+                part.output.scanner = discovery.scanner(Self::scan_after(chunk.first_record));
+                part.decode(reads, state, tactics);
             }
             lock(&self.pairers).push(pairer);
         };
@@ -128,7 +128,7 @@ impl Intake {
         (self.tasks, self.decoded_tasks) = (tasks, chunks.len());
     }
 
-    pub(super) fn absorb(&mut self, state: &mut State, learners: &mut Learners) -> Result<()> {
+    pub(in crate::recover) fn absorb(&mut self, state: &mut State, learners: &mut Learners) -> Result<()> {
         let mut tasks = std::mem::take(&mut self.tasks);
         self.last_wave = WaveCounts::default();
         for task in &mut tasks[..std::mem::take(&mut self.decoded_tasks)] {
@@ -136,11 +136,11 @@ impl Intake {
             for (part, input) in task.parts.iter_mut().zip(task.stream..).filter(|(part, _)| part.reads > 0) {
                 let library = state.libraries.assign(part.signature, input, &self.inputs[input].name);
                 part.kept.entries.iter_mut().for_each(|entry| entry.library = library);
-                part.harvest.scanner.set_library(library);
-                part.harvest.records.renumber(state.backlog.len());
+                part.output.scanner.set_library(library);
+                part.output.records.renumber(state.backlog.len());
                 state.backlog.append(&part.kept)?;
                 self.last_wave.kept += part.kept.entries.len() as u64;
-                self.commit(&mut part.harvest, part.reads, state, learners)?;
+                self.commit(&mut part.output, part.reads, state, learners)?;
             }
         }
         self.tasks = tasks;
@@ -161,27 +161,27 @@ impl Intake {
 
     fn commit(
         &mut self,
-        harvest: &mut Harvest,
+        output: &mut TaskOutput,
         reads: usize,
         state: &mut State,
         learners: &mut Learners,
     ) -> Result<()> {
-        state.commit(&mut harvest.finds)?;
-        state.unresolved.add(&harvest.records)?;
-        learners.discovery.collect(&mut harvest.scanner);
-        for (archive, anchor) in harvest.anchors.drain(..) {
+        state.commit(&mut output.finds)?;
+        state.unresolved.add(&output.records)?;
+        learners.discovery.collect(&mut output.scanner);
+        for (archive, anchor) in output.anchors.drain(..) {
             let length = state.archives[archive].as_ref().map_or(0, |archive| archive.shape().length);
             learners.flanks.add(archive, length, anchor);
         }
-        self.header_reads += std::mem::take(&mut harvest.header_reads);
+        self.header_reads += std::mem::take(&mut output.header_reads);
         self.last_wave.reads += reads as u64;
-        self.last_wave.undecoded += std::mem::take(&mut harvest.undecoded);
-        self.last_wave.saved_dearly += std::mem::take(&mut harvest.saved_dearly);
+        self.last_wave.undecoded += std::mem::take(&mut output.undecoded);
+        self.last_wave.saved_dearly += std::mem::take(&mut output.saved_dearly);
         Ok(())
     }
 
     /// Decodes the backlog's unexplained reads and pairs from these numbers on.
-    pub(super) fn revisit(
+    pub(in crate::recover) fn revisit(
         &mut self,
         first_read: u32,
         first_pair: u32,
@@ -217,32 +217,34 @@ impl Intake {
             if wave.is_empty() {
                 return Ok(());
             }
-            let (mood, frozen, discovery) = (self.mood(state), &*state, &*learners.discovery);
+            let (tactics, frozen, discovery) = (self.tactics(state), &*state, &*learners.discovery);
             let decode = |(index, tickets): (usize, &[Ticket])| {
                 let scanner = discovery.scanner(widest.min(Self::scan_after(done + (index * TASK) as u64)));
-                let mut harvest =
-                    Harvest { scanner, records: frozen.unresolved.records(), ..Harvest::default() };
+                let mut output =
+                    TaskOutput { scanner, records: frozen.unresolved.records(), ..TaskOutput::default() };
                 let (mut decoder, mut buffer, mut fates) =
-                    (Decoder::new(frozen, mood, &mut harvest), Vec::new(), Vec::new());
+                    (Decoder::new(frozen, tactics, &mut output), Vec::new(), Vec::new());
                 with_cpu!(|cpu| for &ticket in tickets {
                     let backlog = &frozen.backlog;
                     let (fate, records, library) =
                         (backlog.fate(ticket), backlog.uncounted(ticket), backlog.library(ticket));
                     let molecule = backlog.molecule(ticket, &mut buffer);
-                    fates.push(decoder.take(cpu, Waiter { molecule, ticket, fate, records, library }) - fate);
+                    fates.push(
+                        decoder.take(cpu, PendingRead { molecule, ticket, fate, records, library }) - fate,
+                    );
                 });
-                (harvest, fates)
+                (output, fates)
             };
             let results: Vec<_> = wave.par_chunks(TASK).enumerate().with_max_len(1).map(decode).collect();
             self.last_wave = WaveCounts { kept: wave.len() as u64, ..WaveCounts::default() };
-            for ((mut harvest, fates), tickets) in results.into_iter().zip(wave.chunks(TASK)) {
+            for ((mut output, fates), tickets) in results.into_iter().zip(wave.chunks(TASK)) {
                 for (&ticket, fate) in tickets.iter().zip(fates) {
                     state.backlog.mark(ticket, fate);
                     if fate.contains(Fate::COUNTED) {
                         state.confirm_mates(ticket);
                     }
                 }
-                self.commit(&mut harvest, tickets.len(), state, learners)?;
+                self.commit(&mut output, tickets.len(), state, learners)?;
             }
             done += wave.len() as u64;
         }
@@ -250,16 +252,16 @@ impl Intake {
 }
 
 impl Part {
-    fn decode(&mut self, reads: &Reads, state: &State, mood: Mood) {
-        (self.reads, self.signature, self.harvest.records) =
+    fn decode(&mut self, reads: &Reads, state: &State, tactics: Tactics) {
+        (self.reads, self.signature, self.output.records) =
             (reads.entries.len(), Signature::of(reads), state.unresolved.records());
         self.kept.clear();
-        let (mut decoder, kept) = (Decoder::new(state, mood, &mut self.harvest), &mut self.kept);
+        let (mut decoder, kept) = (Decoder::new(state, tactics, &mut self.output), &mut self.kept);
         with_cpu!(|cpu| for (symbols, entry) in reads.iter() {
             let (molecule, ticket) = (Molecule::single(symbols), Ticket::Read(kept.entries.len() as u32));
             let fate = decoder.take(
                 cpu,
-                Waiter { molecule, ticket, fate: entry.fate, records: entry.records.into(), library: 0 },
+                PendingRead { molecule, ticket, fate: entry.fate, records: entry.records.into(), library: 0 },
             );
             if !fate.contains(Fate::EXPLAINED) && !symbols.is_empty() {
                 kept.push(symbols, Entry { fate, ..*entry });
