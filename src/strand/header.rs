@@ -37,12 +37,11 @@ pub(crate) fn encode(tree: &Tree, record: &Record, tag: u32, seed: u32, length: 
     let mut digits = (0..).map(|index| match index {
         0..SEED_DIGITS => digit_of(seed, index),
         _ => {
-            let (coefficients, pad) = equation(seed, index);
             let value = match index - SEED_DIGITS {
                 place @ 0..TAG_DIGITS => digit_of(tag, place),
-                _ => dot(&coefficients, record),
+                _ => dot(&coefficients(seed, index), record),
             };
-            (value + pad) % 3
+            (value + pad(seed, index)) % 3
         }
     });
     let mut node = tree.root();
@@ -98,7 +97,7 @@ impl Prefix {
     }
 
     pub(crate) fn tag(&self) -> u32 {
-        number_of((SEED_DIGITS..SEED_DIGITS + TAG_DIGITS).map(|index| self.equation(index).1))
+        number_of((SEED_DIGITS..SEED_DIGITS + TAG_DIGITS).map(|index| self.value(index)))
     }
 
     /// Whether the first equations hold for `record`.
@@ -116,8 +115,11 @@ impl Prefix {
     }
 
     fn equation(&self, index: usize) -> (Record, u8) {
-        let (coefficients, pad) = equation(self.seed(), index);
-        (coefficients, (self.digits[index] + 3 - pad) % 3)
+        (coefficients(self.seed(), index), self.value(index))
+    }
+
+    fn value(&self, index: usize) -> u8 {
+        (self.digits[index] + 3 - pad(self.seed(), index)) % 3
     }
 }
 
@@ -131,15 +133,22 @@ fn symbols(tree: &Tree, bases: &[u8]) -> impl Iterator<Item = u8> {
     })
 }
 
-/// The coefficients and the pad of a strand's digit number `index`.
-fn equation(seed: u32, index: usize) -> (Record, u8) {
-    let hash = |part| bits::random(MAGIC ^ u64::from(seed), 5 * index + part);
+/// One of the five hashes of a strand's digit number `index`.
+fn hash(seed: u32, index: usize, part: usize) -> u64 {
+    bits::random(MAGIC ^ u64::from(seed), 5 * index + part)
+}
+
+fn coefficients(seed: u32, index: usize) -> Record {
     let mut coefficients = [0; RECORD_DIGITS];
     for (part, digits) in coefficients.chunks_mut(DIGITS_PER_HASH).enumerate() {
-        let mut hash = hash(part);
+        let mut hash = hash(seed, index, part);
         digits.fill_with(|| next_digit(&mut hash));
     }
-    (coefficients, next_digit(&mut hash(4)))
+    coefficients
+}
+
+fn pad(seed: u32, index: usize) -> u8 {
+    next_digit(&mut hash(seed, index, 4))
 }
 
 fn dot(a: &Record, b: &Record) -> u8 {
