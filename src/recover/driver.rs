@@ -173,12 +173,14 @@ impl Driver {
         // Where an archive is known and most reads are not its own, the others are worth looking for at once.
         let hints_at_more =
             !self.state.archives.is_empty() && self.are_most_loose() && records < EXACT_ONLY_READS;
-        let searches_headers =
-            occasion > Occasion::Passing || (records >= self.pace.header_search || hints_at_more) && !is_easy;
+        let is_overdue = was_postponing && self.could_suffice();
+        let searches_headers = occasion > Occasion::Passing
+            || is_overdue
+            || (records >= self.pace.header_search || hints_at_more) && !is_easy;
         if searches_headers {
             self.pace.header_search = grown(HEADER_GROWTH).max(EXACT_ONLY_READS);
         }
-        if occasion > Occasion::Passing || records >= self.pace.finding {
+        if occasion > Occasion::Passing || is_overdue || records >= self.pace.finding {
             self.find_archives(occasion, searches_headers)?;
             self.pace.finding = if self.has_many_archives() { grown(FRUITLESS_GROWTH) } else { 0 };
         }
@@ -434,6 +436,12 @@ impl Driver {
             && !matches!(self.state.settings.wanted, Wanted::Id(_))
             && self.are_most_loose()
             && self.records() < MOST_POSTPONED_READS
+            && !self.could_suffice()
+    }
+
+    /// Whether the reads so far would be worth a search, were they all of the archives that are known.
+    fn could_suffice(&self) -> bool {
+        self.records() as f64 >= (SEARCH_DEPTH * self.state.lacking() as f64).max(LEAST_READS as f64)
     }
 
     fn are_most_loose(&self) -> bool {

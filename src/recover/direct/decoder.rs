@@ -132,8 +132,14 @@ impl<'a> Decoder<'a> {
 
     fn take_slowly(&mut self, pending: PendingRead, [shortened, undone @ ..]: &mut [Vec<u8>; 3]) -> Fate {
         let (state, read) = (self.state, pending.molecule.symbols);
-        let flanks = (!self.tactics.only_scans)
-            .then(|| state.flanks.place(pending.molecule, &mut self.placer))
+        // The reads of an archive that is back, or not wanted, need not be cut.
+        let is_spare = self.tactics.only_scans
+            || state
+                .flanks
+                .recognise(read, &mut self.placer)
+                .is_some_and(|set| state.candidates(set).next().is_none());
+        let flanks = (!is_spare)
+            .then(|| state.flanks.place_by_shortlist(pending.molecule, &mut self.placer))
             .flatten();
         let mut work = Work {
             pending,
@@ -145,7 +151,9 @@ impl<'a> Decoder<'a> {
             has_sure: false,
             has_doubt: false,
         };
-        if self.tactics.only_scans {
+        if is_spare {
+            work.is_convincing = !self.tactics.only_scans && pending.molecule.seam.is_none();
+            work.pending.fate.set(Fate::WHOLE, work.is_convincing);
             self.scan(&mut work);
             return work.pending.fate;
         }

@@ -10,6 +10,8 @@ const WORD_BASES: usize = 8;
 const MOST_SETS_A_WORD: usize = 4;
 /// A set with less than this part of the best one's words has them by chance.
 const CHANCE_PART: u16 = 3;
+/// Words that chance does not give one set in a short read: a stretch of 13 exact bases, or several shorter ones.
+const SURE_WORDS: u16 = 6;
 /// Up to this many archives are all tried on a read with no flanks.
 const FEW_ARCHIVES: usize = 8;
 
@@ -38,6 +40,8 @@ pub(in crate::recover) struct Placer {
     matches: Matches,
     last_set: usize,
     tried: Vec<usize>,
+    /// The words that the read shares with the first of those.
+    most_words: u16,
     /// The read's words that some set has, and for each set their number.
     hits: Vec<u16>,
     shared_words: Vec<u16>,
@@ -94,6 +98,22 @@ impl FlankSets {
     /// The set that suits a molecule best, if there is any. Its inserts, perhaps none, are left in `placer`.
     pub(in crate::recover) fn place(&self, molecule: Molecule, placer: &mut Placer) -> Option<usize> {
         self.shortlist(molecule.symbols, placer);
+        self.place_by_shortlist(molecule, placer)
+    }
+
+    /// The first half of [`Self::place`]. Returns the set that the read surely has and no other, if its words tell.
+    pub(in crate::recover) fn recognise(&self, read: &[u8], placer: &mut Placer) -> Option<usize> {
+        self.shortlist(read, placer);
+        let is_sure = placer.most_words >= SURE_WORDS && placer.tried.len() == 1 + self.flankless.len();
+        placer.tried.first().copied().filter(|&set| is_sure && self.sets[set].locator.holds_one(read.len()))
+    }
+
+    /// The second half, after [`Self::recognise`].
+    pub(in crate::recover) fn place_by_shortlist(
+        &self,
+        molecule: Molecule,
+        placer: &mut Placer,
+    ) -> Option<usize> {
         let Placer { inserts, others, matches, last_set, tried, .. } = placer;
         let score = |inserts: &[Insert]| inserts.first().map_or(i32::MIN, |insert| insert.score);
         let mut best = None;
@@ -125,8 +145,9 @@ impl FlankSets {
     }
 
     fn shortlist(&self, read: &[u8], placer: &mut Placer) {
-        let Placer { tried, hits, shared_words, last_set, .. } = placer;
+        let Placer { tried, most_words, hits, shared_words, last_set, .. } = placer;
         tried.clear();
+        *most_words = 0;
         if self.by_word.is_empty() {
             return tried.extend((0..self.sets.len()).map(|step| (*last_set + step) % self.sets.len()));
         }
@@ -144,8 +165,8 @@ impl FlankSets {
         }
         shared_words[self.sets.len()..].fill(0);
         // Most sets have a word or two by chance, and are not worth ranking.
-        let most = shared_words.iter().copied().max().unwrap_or(0);
-        let least = (most / CHANCE_PART).max(1);
+        *most_words = shared_words.iter().copied().max().unwrap_or(0);
+        let least = (*most_words / CHANCE_PART).max(1);
         for (block, counts) in shared_words.chunks(32).enumerate() {
             if counts.iter().fold(false, |is_any, &shared| is_any | (shared > least)) {
                 tried

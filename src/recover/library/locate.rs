@@ -94,6 +94,11 @@ impl Locator {
         (self.flanks[0].reach.max(0) + self.flanks[2].reach.max(0)) as usize
     }
 
+    /// Whether a read of this length is too short for a second strand.
+    pub(super) fn holds_one(&self, read_length: usize) -> bool {
+        read_length < 2 * self.length + self.reach()
+    }
+
     /// Where the strand lies in a forward read of this length, if that has the usual bases around it.
     pub fn usual_span(&self, read_length: usize) -> Range<usize> {
         let [before, after] = [0, 2].map(|lane| self.flanks[lane].reach.max(0) as usize);
