@@ -173,7 +173,7 @@ impl Driver {
         // Where an archive is known and most reads are not its own, the others are worth looking for at once.
         let hints_at_more =
             !self.state.archives.is_empty() && self.are_most_loose() && records < EXACT_ONLY_READS;
-        let is_overdue = was_postponing && self.could_suffice();
+        let is_overdue = was_postponing && records >= self.sufficing_records();
         let searches_headers = occasion > Occasion::Passing
             || is_overdue
             || (records >= self.pace.header_search || hints_at_more) && !is_easy;
@@ -185,6 +185,7 @@ impl Driver {
             self.pace.finding = if self.has_many_archives() { grown(FRUITLESS_GROWTH) } else { 0 };
         }
         if self.direct.is_postponing {
+            self.pace.stock_taking = self.pace.stock_taking.min(self.sufficing_records());
             return Ok(());
         }
         if was_postponing {
@@ -435,13 +436,12 @@ impl Driver {
         self.has_many_archives()
             && !matches!(self.state.settings.wanted, Wanted::Id(_))
             && self.are_most_loose()
-            && self.records() < MOST_POSTPONED_READS
-            && !self.could_suffice()
+            && self.records() < self.sufficing_records().min(MOST_POSTPONED_READS)
     }
 
-    /// Whether the reads so far would be worth a search, were they all of the archives that are known.
-    fn could_suffice(&self) -> bool {
-        self.records() as f64 >= (SEARCH_DEPTH * self.state.lacking() as f64).max(LEAST_READS as f64)
+    /// The reads that would be worth a search, were they all of the archives that are known.
+    fn sufficing_records(&self) -> u64 {
+        ((SEARCH_DEPTH * self.state.lacking() as f64) as u64).max(LEAST_READS)
     }
 
     fn are_most_loose(&self) -> bool {

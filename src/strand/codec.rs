@@ -108,6 +108,12 @@ impl Codec {
         (self.class_symbols as f64 * 3f64.ln() + (self.messages.fields.tags as f64 / used_tags).ln()) as f32
     }
 
+    /// All that [`Self::workspace`] depends on.
+    #[inline(always)]
+    pub(super) fn buffer_sizes(&self) -> [usize; 4] {
+        [self.layout.shape.length, self.layout.shape.weight, self.layout.payload, self.class_symbols]
+    }
+
     pub(crate) fn workspace(&self) -> Workspace {
         let runs = PaddedRuns::new(self.layout.shape.weight + 1);
         let mut strand = Planes::default();

@@ -14,6 +14,7 @@ mod shape;
 #[cfg(test)]
 mod tests;
 mod tree;
+mod workspaces;
 
 pub(crate) use codec::{BATCH, Codec, Workspace};
 pub(crate) use layout::{Layout, MAX_K, MAX_LENGTH, MAX_SALTS, MAX_T, MIN_LENGTH};
@@ -22,3 +23,4 @@ pub(crate) use repair::remove_blocks;
 pub(crate) use screen::{Fault, Screen};
 pub(crate) use shape::{MAX_CAP, Shape};
 pub(crate) use tree::{Node, Tree};
+pub(crate) use workspaces::Workspaces;

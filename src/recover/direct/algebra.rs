@@ -5,15 +5,14 @@ use crate::recover::params::direct::{ONE_WAY_NATS, SURE_NATS};
 use crate::recover::recovering::Archive;
 use crate::recover::store::{Ballot, Votes, Way};
 use crate::simd::{Cpu, Plain, with_cpu};
-use crate::strand::{Planes, Workspace};
+use crate::strand::{Planes, Workspaces};
 
 /// One task's buffers.
 #[derive(Default)]
 pub struct Algebra {
     /// The stretch as it is, and reversed.
     planes: [Planes; 2],
-    /// By archive, made at first use.
-    workspaces: Vec<Option<Workspace>>,
+    workspaces: Workspaces,
     was_reversed: bool,
 }
 
@@ -70,7 +69,7 @@ impl Algebra {
         if self.was_reversed {
             reversed.set_to_reverse_complement(forward);
         }
-        let work = workspace(&mut self.workspaces, archive);
+        let work = self.workspaces.of(&archive.codec);
         let Some(slot) = archive.codec.decode(&self.planes[usize::from(self.was_reversed)], work) else {
             return false;
         };
@@ -109,7 +108,7 @@ impl Algebra {
         let first = is_reversed.unwrap_or(self.was_reversed);
         let directions = &[first, !first][..2 - usize::from(is_reversed.is_some())];
         self.planes[0].read(cpu, symbols);
-        let (work, mut has_reversed) = (workspace(&mut self.workspaces, archive), false);
+        let (work, mut has_reversed) = (self.workspaces.of(&archive.codec), false);
         let ways = [(Way::Exact, archive.check_nats), (Way::Repaired, archive.repair_nats)];
         for &(way, nats) in &ways[..1 + usize::from(repairs)] {
             let (mut hit, nats): (Option<Hit>, f32) = (None, nats - voter.spent_nats);
@@ -146,15 +145,7 @@ impl Algebra {
     #[cold]
     pub(in crate::recover) fn repaired(&mut self, archive: &Archive, read: &[u8]) -> Option<Vec<u8>> {
         self.planes[0].read(Plain, read);
-        let work = workspace(&mut self.workspaces, archive);
+        let work = self.workspaces.of(&archive.codec);
         archive.codec.repair(Plain, &self.planes[0], work).map(|_| work.strand.to_symbols())
     }
-}
-
-#[inline(always)]
-fn workspace<'a>(workspaces: &'a mut Vec<Option<Workspace>>, archive: &Archive) -> &'a mut Workspace {
-    if workspaces.len() <= archive.number {
-        workspaces.resize(archive.number + 1, None);
-    }
-    workspaces[archive.number].get_or_insert_with(|| archive.codec.workspace())
 }

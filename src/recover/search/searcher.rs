@@ -10,14 +10,13 @@ use crate::recover::reads::End;
 use crate::recover::recovering::Archive;
 use crate::recover::store::{Ballot, Votes, Way};
 use crate::simd::with_cpu;
-use crate::strand::{Planes, Tree, Workspace, bases};
+use crate::strand::{Planes, Tree, Workspaces, bases};
 
 /// One thread's buffers.
 #[derive(Default)]
 pub struct Searcher {
     pub beam: Beam,
-    /// For the archive with this number.
-    workspace: Option<(usize, Workspace)>,
+    workspaces: Workspaces,
     planes: Planes,
     reversed: Planes,
     majority: Majority,
@@ -82,7 +81,7 @@ impl Searcher {
         ) {
             return None;
         }
-        let (work, planes) = (workspace(&mut self.workspace, archive), &mut self.planes);
+        let (work, planes) = (self.workspaces.of(&archive.codec), &mut self.planes);
         let accept = |bases: &[u8]| {
             with_cpu!(|cpu| planes.read(cpu, bases));
             Some((codec.decode(planes, work)?, bases.to_vec()))
@@ -140,7 +139,7 @@ impl Searcher {
         archive: &'a Archive,
         bases: &[u8],
     ) -> Option<(Found, &'a Archive, bool)> {
-        let (codec, work) = (&archive.codec, workspace(&mut self.workspace, archive));
+        let (codec, work) = (&archive.codec, self.workspaces.of(&archive.codec));
         let (shape, [forward, reversed]) = (archive.shape(), [&mut self.planes, &mut self.reversed]);
         let repairs = archive.repair_nats >= VOUCHING_NATS
             && shape.t.is_some_and(|t| bases.len().abs_diff(shape.length) <= t * shape.k);
@@ -180,7 +179,7 @@ impl Searcher {
 
     pub(in crate::recover) fn is_strand(&mut self, archive: &Archive, bases: &[u8]) -> bool {
         with_cpu!(|cpu| self.planes.read(cpu, bases));
-        archive.codec.decode(&self.planes, workspace(&mut self.workspace, archive)).is_some()
+        archive.codec.decode(&self.planes, self.workspaces.of(&archive.codec)).is_some()
     }
 
     /// The few of `archives` whose guards the observations' consensus fits best, each with whether reversed.
@@ -228,9 +227,4 @@ fn problem<'a>(
 ) -> Problem<'a> {
     let shape = archive.shape();
     Problem { tree: archive.tree(), models: libraries.models(&shape), observations, length: shape.length }
-}
-
-fn workspace<'a>(kept: &'a mut Option<(usize, Workspace)>, archive: &Archive) -> &'a mut Workspace {
-    kept.take_if(|(number, _)| *number != archive.number);
-    &mut kept.get_or_insert_with(|| (archive.number, archive.codec.workspace())).1
 }
