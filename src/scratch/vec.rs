@@ -81,11 +81,6 @@ impl<T: Pod> ScratchVec<T> {
         }
     }
 
-    /// Keeps the capacity.
-    pub(crate) fn clear(&mut self) {
-        self.truncate(0);
-    }
-
     fn capacity(&self) -> usize {
         match &self.storage {
             Storage::Heap { items, .. } => items.capacity(),
@@ -162,7 +157,7 @@ mod tests {
             items.truncate(2);
             items[1][2] = 9;
             assert_eq!(*items, [[0, !0, 7], [1, !1, 9]]);
-            items.clear();
+            items.truncate(0);
             assert!(items.is_empty());
         }
     }

@@ -27,7 +27,13 @@ struct Comparison<'a> {
     pass: Pass,
     /// How many of the following seeds one is compared with.
     neighbours: usize,
-    ample: u32,
+}
+
+/// One task's seeds and the few after them, each with its cluster as it was before the task.
+struct Batch<'a> {
+    seeds: &'a [Seed],
+    roots: Vec<u32>,
+    is_ample: Vec<bool>,
 }
 
 impl Clusters {
@@ -45,34 +51,45 @@ impl Clusters {
         let neighbours = ((3.0 + 2.0 * strangers(unresolved.len(), seed)) as usize).min(MOST_NEIGHBOURS);
         let (mut seeds, mut links) = (ScratchVec::new(&self.budget), Vec::<Vec<_>>::new());
         let join = |clusters: &mut Self, links: &mut Vec<Vec<_>>| {
-            links.drain(..).for_each(|links| clusters.join_all(&links));
-            clusters.flatten();
+            links.drain(..).for_each(|links| clusters.join_all(&links))
         };
         for (pass, done) in passes.zip(1..) {
-            let comparison =
-                Comparison { unresolved, limits, pass: Pass::new(seed, pass), neighbours, ample };
-            // Joining is work for one thread, so the others list the next seeds meanwhile.
-            rayon::join(|| join(self, &mut links), || comparison.list(&mut seeds)).1?;
+            let comparison = Comparison { unresolved, limits, pass: Pass::new(seed, pass), neighbours };
+            // Joining is work for one thread, so the others list or compare the next seeds meanwhile.
+            let finish_pass = || {
+                join(self, &mut links);
+                self.flatten();
+            };
+            rayon::join(finish_pass, || comparison.list(&mut seeds)).1?;
             for slab in (0..seeds.len()).step_by(SLAB) {
-                links.drain(..).for_each(|links| self.join_all(&links));
-                let compare = |first| with_cpu!(|_cpu| self.compare(&comparison, &seeds, first));
-                links = tasks(slab, seeds.len()).map(compare).collect();
+                let batch = |first: usize| {
+                    self.batch(&seeds[first..(first + TASK + neighbours).min(seeds.len())], ample)
+                };
+                let batches: Vec<Batch> = tasks(slab, seeds.len()).map(batch).collect();
+                let compare = |batch: Batch| with_cpu!(|_cpu| comparison.compare(&batch));
+                let compare_all = || batches.into_par_iter().with_max_len(1).map(compare).collect();
+                links = rayon::join(|| join(self, &mut links), compare_all).1;
             }
             report(done)?;
         }
         join(self, &mut links);
+        self.flatten();
         Ok(())
     }
 
+    fn batch<'a>(&self, seeds: &'a [Seed], ample: u32) -> Batch<'a> {
+        let roots: Vec<u32> = seeds.iter().map(|seed| self.root(seed.insert())).collect();
+        let is_ample = roots.iter().map(|&root| ample < u32::MAX && self.size(root) >= ample).collect();
+        Batch { seeds, roots, is_ample }
+    }
+}
+
+impl Comparison<'_> {
     /// The links between one task's seeds and those just after them.
     #[inline(always)]
-    fn compare(&self, comparison: &Comparison, seeds: &[Seed], first: usize) -> Vec<(u32, u32)> {
+    fn compare(&self, Batch { seeds, roots, is_ample }: &Batch) -> Vec<(u32, u32)> {
         const RING: usize = MOST_NEIGHBOURS.next_power_of_two();
-        let Comparison { unresolved, limits, ref pass, neighbours, ample } = *comparison;
-        let seeds = &seeds[first..(first + TASK + neighbours).min(seeds.len())];
-        let roots: Vec<u32> = seeds.iter().map(|seed| self.root(seed.insert())).collect();
-        let is_ample = |&root: &u32| ample < u32::MAX && self.size(root) >= ample;
-        let is_ample: Vec<bool> = roots.iter().map(is_ample).collect();
+        let Self { unresolved, limits, ref pass, neighbours } = *self;
         // These loads miss the cache, and cost far less side by side than one at a time between comparisons.
         for at in 1..seeds.len() {
             if roots[at] != roots[at - 1] && pass.are_near(seeds[at - 1], seeds[at]) {
@@ -113,9 +130,7 @@ impl Clusters {
         links.dedup();
         links
     }
-}
 
-impl Comparison<'_> {
     /// Replaces `seeds` with those of this pass, sorted.
     fn list(&self, seeds: &mut ScratchVec<Seed>) -> Result<()> {
         let list = |first: usize| {
@@ -125,11 +140,18 @@ impl Comparison<'_> {
             });
             listed
         };
-        seeds.clear();
+        let mut count = 0;
         for slab in (0..self.unresolved.len()).step_by(SLAB) {
             let lists: Vec<_> = tasks(slab, self.unresolved.len()).map(list).collect();
-            lists.iter().try_for_each(|listed| seeds.extend_from_slice(listed))?;
+            let start = count;
+            count += lists.iter().map(Vec::len).sum::<usize>();
+            seeds.extend_zeroed(count)?;
+            let mut rest = &mut seeds[start..];
+            let places: Vec<_> =
+                lists.iter().filter_map(|listed| rest.split_off_mut(..listed.len())).collect();
+            places.into_par_iter().zip(lists).for_each(|(place, listed)| place.copy_from_slice(&listed));
         }
+        seeds.truncate(count);
         seeds.par_sort_unstable();
         Ok(())
     }

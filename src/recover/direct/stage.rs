@@ -131,18 +131,27 @@ impl DirectDecoding {
     pub(in crate::recover) fn absorb(&mut self, state: &mut State, learners: &mut Learners) -> Result<()> {
         let mut tasks = std::mem::take(&mut self.tasks);
         self.last_wave = WaveCounts::default();
-        for task in &mut tasks[..std::mem::take(&mut self.decoded_tasks)] {
+        let (decoded, mut next_read) =
+            (&mut tasks[..std::mem::take(&mut self.decoded_tasks)], state.backlog.len());
+        for task in decoded.iter_mut() {
             self.count(task);
             for (part, input) in task.parts.iter_mut().zip(task.stream..).filter(|(part, _)| part.reads > 0) {
                 let library = state.libraries.assign(part.signature, input, &self.inputs[input].name);
                 part.kept.entries.iter_mut().for_each(|entry| entry.library = library);
                 part.output.scanner.set_library(library);
-                part.output.records.renumber(state.backlog.len());
-                state.backlog.append(&part.kept)?;
+                part.output.records.renumber(next_read);
+                next_read = next_read.wrapping_add(part.kept.entries.len() as u32);
                 self.last_wave.kept += part.kept.entries.len() as u64;
                 self.commit(&mut part.output, part.reads, state, learners)?;
             }
         }
+        // Most of the time goes into touching new pages, which two threads can share.
+        let parts = || decoded.iter().flat_map(|task| &task.parts).filter(|part| part.reads > 0);
+        let (kept, cut) = rayon::join(
+            || parts().try_for_each(|part| state.backlog.append(&part.kept)),
+            || parts().try_for_each(|part| state.unresolved.add(&part.output.records)),
+        );
+        kept.and(cut)?;
         self.tasks = tasks;
         Ok(())
     }
@@ -167,7 +176,6 @@ impl DirectDecoding {
         learners: &mut Learners,
     ) -> Result<()> {
         state.commit(&mut output.finds)?;
-        state.unresolved.add(&output.records)?;
         learners.discovery.collect(&mut output.scanner);
         for (archive, anchor) in output.anchors.drain(..) {
             let length = state.archives[archive].as_ref().map_or(0, |archive| archive.shape().length);
@@ -244,6 +252,7 @@ impl DirectDecoding {
                         state.confirm_mates(ticket);
                     }
                 }
+                state.unresolved.add(&output.records)?;
                 self.commit(&mut output, tickets.len(), state, learners)?;
             }
             done += wave.len() as u64;
