@@ -353,6 +353,10 @@ pub mod search {
     /// Evidence at which a cluster is searched no more, and the least that earns a vote.
     pub const SETTLED_NATS: f64 = 3.0;
     pub const LEAST_NATS: f64 = -0.5;
+    /// A word that has passed many guards earns a vote with less, down to a limit. Parity weeds out the wrong ones:
+    /// about one such vote in ten, on single reads with 15 % errors and 98 guards.
+    pub const NATS_A_GUARD: f64 = 0.1;
+    pub const MOST_LENIENCE: f64 = 4.5;
     /// An open end counts as read if it seems to lack no more than deletions could explain: one base in so many.
     pub const BASES_PER_MISSING: usize = 40;
     /// A base of a strand has about 3.3 likely values.

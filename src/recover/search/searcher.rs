@@ -86,7 +86,8 @@ impl Searcher {
             with_cpu!(|cpu| planes.read(cpu, bases));
             Some((codec.decode(planes, work)?, bases.to_vec()))
         };
-        let least = rival.map_or(LEAST_NATS, |rival| rival.evidence);
+        let lenience = (NATS_A_GUARD * archive.header.layout.guards as f64).min(MOST_LENIENCE);
+        let least = rival.map_or(LEAST_NATS - lenience, |rival| rival.evidence);
         let ((slot, bases), evidence) =
             self.beam.best_word(codec.final_check_nats().into(), least, accept)?;
         Some(Found { archive: archive.number, slot, payload: work.payload.clone(), bases, evidence })
