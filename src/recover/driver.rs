@@ -26,6 +26,8 @@ pub(crate) struct Driver {
     pace: Pace,
     /// The flanks that contigs had, for each archive whose reads show none.
     assembled_flanks: Vec<Option<[String; 2]>>,
+    /// Whether strands were assembled before all reads had come.
+    has_assembled_early: bool,
     /// Why a wanted archive could not be opened.
     refusal: Option<Error>,
 }
@@ -52,6 +54,7 @@ impl Driver {
             search: Search::new(budget),
             pace: Pace { stock_taking: FIRST_READS, header_search: EXACT_ONLY_READS, ..Pace::default() },
             assembled_flanks: Vec::new(),
+            has_assembled_early: false,
             refusal: None,
         }
     }
@@ -231,6 +234,12 @@ impl Driver {
         self.pace.last_lacking = self.state.lacking();
         if occasion == Occasion::Last {
             self.state.settle(true)?;
+            if self.has_assembled_early && !self.is_restored() {
+                // The earlier one goes first, to make room.
+                drop(assembly);
+                assembly = Some(Assembly::afresh(&self.state)?);
+                self.assemble(&mut assembly, occasion)?;
+            }
             self.search_dearly(assembly)?;
         }
         Ok(())
@@ -248,6 +257,7 @@ impl Driver {
         let gain = assembly.run_cheaply(&mut self.state, &mut self.finder.discovery, occasion)?;
         self.pace.assembly =
             (self.records() as f64 * if gain.strands == 0 { FRUITLESS_GROWTH } else { GROWTH }) as u64;
+        self.has_assembled_early |= occasion < Occasion::Last && gain.strands > 0;
         let flanks_of = |archive: usize| assembly.learner.best(archive).map(|flanks| flanks.letters());
         self.assembled_flanks = (0..self.state.archives.len()).map(flanks_of).collect();
         Ok(())

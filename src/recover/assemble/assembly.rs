@@ -73,12 +73,18 @@ struct Grown {
 
 impl Assembly {
     pub(in crate::recover) fn new(state: &State) -> Result<Self> {
-        let fragments = Fragments::new(&state.backlog, &state.budget)?;
-        log::info!(
-            "assembly: of {} unexplained fragments, by seeds of {} bases",
-            fragments.list.len(),
-            fragments.k
-        );
+        Self::without(Fate::EXPLAINED, state)
+    }
+
+    /// Also of the reads that earlier assemblies have explained. A strand that those got wrong from few fragments
+    /// would otherwise keep them from the later ones.
+    pub(in crate::recover) fn afresh(state: &State) -> Result<Self> {
+        Self::without(Fate::empty(), state)
+    }
+
+    fn without(left_out: Fate, state: &State) -> Result<Self> {
+        let fragments = Fragments::new(&state.backlog, left_out, &state.budget)?;
+        log::info!("assembly: of {} fragments, by seeds of {} bases", fragments.list.len(), fragments.k);
         let (learner, flanks, pending, workers) = Default::default();
         Ok(Self {
             fragments,

@@ -1,4 +1,4 @@
-//! The unexplained reads, long ones in pieces, and an index of the seeds that they share.
+//! The reads to assemble, long ones in pieces, and an index of the seeds that they share.
 
 use rayon::prelude::*;
 
@@ -108,17 +108,17 @@ impl Occurrence {
 }
 
 impl Fragments {
-    pub(super) fn new(backlog: &Backlog, budget: &Budget) -> Result<Self> {
+    /// Of the reads that have none of the fates `left_out`.
+    pub(super) fn new(backlog: &Backlog, left_out: Fate, budget: &Budget) -> Result<Self> {
         let (mut symbols, mut list) = (ScratchVec::new(budget), ScratchVec::new(budget));
-        let unexplained =
-            || backlog.entries.iter().zip(0..).filter(|(entry, _)| !entry.fate.contains(Fate::EXPLAINED));
+        let chosen = || backlog.entries.iter().zip(0..).filter(|(entry, _)| !entry.fate.intersects(left_out));
         let mut samples = vec![Vec::new(); 256];
-        for (entry, read) in unexplained() {
+        for (entry, read) in chosen() {
             let sample = &mut samples[usize::from(entry.library)];
             sample.extend((sample.len() < TAIL_SAMPLE).then(|| backlog.symbols(read)));
         }
         let tails: Vec<Tails> = samples.into_iter().map(|sample| Tails::learn(sample.into_iter())).collect();
-        for (entry, read) in unexplained() {
+        for (entry, read) in chosen() {
             let (kept, had_tails) = tails[usize::from(entry.library)].trim(backlog.symbols(read));
             let len = kept.len();
             let pieces =

@@ -52,7 +52,8 @@ impl BlockTable {
         Self { payloads, weights, depths: vec![0; slots], ways: vec![0; slots], found: 0, changes: 0 }
     }
 
-    /// A running majority: agreeing votes add up, and opposing ones cancel.
+    /// A running majority: agreeing votes add up, and opposing ones cancel. A tie goes to the later vote, which
+    /// may rest on more reads.
     #[inline]
     pub(super) fn add(&mut self, vote: &Vote, payload: &[u8]) {
         let index = usize::from(vote.index);
@@ -62,14 +63,14 @@ impl BlockTable {
             *weight = (*weight + vote.weight).min(MAX_WEIGHT);
             self.depths[index] = self.depths[index].saturating_add(vote.reads);
             self.ways[index] = self.ways[index].min(vote.way);
-        } else if vote.weight > *weight {
+        } else if vote.weight >= *weight {
             self.found += u32::from(*weight == 0);
             self.changes += 1;
             held.copy_from_slice(payload);
-            *weight = vote.weight - *weight;
+            *weight = (vote.weight - *weight).max(1);
             (self.depths[index], self.ways[index]) = (vote.reads, vote.way);
         } else {
-            *weight = (*weight - vote.weight).max(1);
+            *weight -= vote.weight;
         }
     }
 
