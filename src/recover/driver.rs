@@ -286,7 +286,7 @@ impl Driver {
     }
 
     /// The last resorts, which are not spent on a pool that must first be told which archive is meant.
-    fn search_dearly(&mut self, assembly: Option<Assembly>) -> Result<()> {
+    fn search_dearly(&mut self, mut assembly: Option<Assembly>) -> Result<()> {
         if self.is_restored()
             || self.state.opened().next().is_none()
             || self.state.settings.probe_work.is_some()
@@ -317,6 +317,9 @@ impl Driver {
                 .opened_mut()
                 .zip(is_aside)
                 .for_each(|(archive, is_aside)| archive.is_active = !is_aside && !is_several);
+        }
+        if let Some(mut assembly) = assembly.take_if(|_| self.are_fragments()) {
+            assembly.run_dearly(&mut self.state)?;
         }
         self.search.run_dearly(&mut self.state)?;
         assembly.map_or(Ok(()), |mut assembly| assembly.run_dearly(&mut self.state))

@@ -545,6 +545,10 @@ pub mod store {
     pub const MAX_WEIGHT: u16 = 60;
     /// Strands below this weight are tried, but not counted on.
     pub const TRUSTED_WEIGHT: u16 = 4;
+    /// What the strands found so far can say about a candidate at most: for it if its slot is one of few that are free,
+    /// and against it if that is taken. Neither outweighs a strand's own checks, as those strands may be wrong.
+    pub const FREE_SLOT_NATS: f64 = 2.5;
+    pub const TAKEN_SLOT_NATS: f64 = 6.0;
     /// Reads that decode both ways round and wait to be told apart, at some 150 bytes each.
     pub const MOST_AMBIGUOUS: usize = 50_000;
 }

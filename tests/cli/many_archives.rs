@@ -52,6 +52,20 @@ fn all_archives_come_back_in_one_pass_with_primers_of_their_own_or_none() {
 }
 
 #[test]
+fn an_archive_is_found_after_others_are_back_also_with_the_primers_of_one() {
+    let lab = Lab::new();
+    pool(&lab, 6, "--primers auto --primer-sheet primers.csv");
+    let sheet = lab.lines("primers.csv");
+    let primers = sheet[1].split(',').skip(2).take(2).collect::<Vec<_>>().join(",");
+    lab.write("late", random_bytes(2000, 9));
+    lab.run(&format!("pack late -o late.fasta --primers {primers}")).succeeds();
+    lab.run("simulate order.csv -o a.fastq --preset nanopore --depth 80").succeeds();
+    lab.run("simulate late.fasta -o b.fastq --preset nanopore --depth 12").succeeds();
+    lab.run("unpack a.fastq b.fastq --all -o out").succeeds();
+    assert_eq!((lab.list("out").len(), lab.read("out/late")), (7, lab.read("late")));
+}
+
+#[test]
 fn the_listing_has_each_archives_primers() {
     let lab = Lab::new();
     pool(&lab, 3, "--primers auto --primer-sheet primers.csv");

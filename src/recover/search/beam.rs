@@ -225,22 +225,17 @@ impl Beam {
         self.peaks[..self.peak.length].iter().map(|nats| self.peak.nats as f32 - nats)
     }
 
-    /// After a search that reached the end: the likeliest word that `accept` takes, and the evidence for its
-    /// weakest ending, given that a wrong word is taken once in e^`check_nats` times.
-    pub fn best_word<T>(
-        &self,
-        check_nats: f64,
-        least_evidence: f64,
-        mut accept: impl FnMut(&[u8]) -> Option<T>,
-    ) -> Option<(T, f64)> {
+    /// After a search that reached the end: the words with at least this evidence for their weakest ending, given
+    /// that a wrong word passes its checks once in e^`check_nats` times. The likeliest come first.
+    pub fn words(&self, check_nats: f64, least_evidence: f64) -> impl Iterator<Item = (Vec<u8>, f64)> {
         let least_share = (least_evidence - check_nats).exp() / self.since_peak;
         let mut order: Vec<usize> =
             (0..self.shares.len()).filter(|&index| self.shares[index] >= least_share).collect();
         order.sort_unstable_by(|&a, &b| self.shares[b].total_cmp(&self.shares[a]));
-        let mut bases = Vec::new();
-        order.into_iter().find_map(|index| {
+        order.into_iter().map(move |index| {
+            let mut bases = Vec::new();
             self.trace(self.trail_starts.len(), index, &mut bases);
-            Some((accept(&bases)?, check_nats + (self.shares[index] * self.since_peak).ln()))
+            (bases, check_nats + (self.shares[index] * self.since_peak).ln())
         })
     }
 }

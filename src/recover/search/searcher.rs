@@ -6,6 +6,7 @@ use crate::recover::align::{Majority, Undoer};
 use crate::recover::library::{ErrorModel, Libraries};
 use crate::recover::params::direct::MOST_UNDOINGS;
 use crate::recover::params::search::*;
+use crate::recover::params::store::FREE_SLOT_NATS;
 use crate::recover::reads::End;
 use crate::recover::recovering::Archive;
 use crate::recover::store::{Ballot, Votes, Way};
@@ -81,16 +82,28 @@ impl Searcher {
         ) {
             return None;
         }
-        let (work, planes) = (self.workspaces.of(&archive.codec), &mut self.planes);
-        let accept = |bases: &[u8]| {
-            with_cpu!(|cpu| planes.read(cpu, bases));
-            Some((codec.decode(planes, work)?, bases.to_vec()))
-        };
         let lenience = (NATS_A_GUARD * archive.header.layout.guards as f64).min(MOST_LENIENCE);
-        let least = rival.map_or(LEAST_NATS - lenience, |rival| rival.evidence);
-        let ((slot, bases), evidence) =
-            self.beam.best_word(codec.final_check_nats().into(), least, accept)?;
-        Some(Found { archive: archive.number, slot, payload: work.payload.clone(), bases, evidence })
+        let (mut best, mut least) = (None, rival.map_or(LEAST_NATS - lenience, |rival| rival.evidence));
+        let work = self.workspaces.of(codec);
+        for (bases, nats) in self.beam.words(codec.final_check_nats().into(), least - FREE_SLOT_NATS) {
+            if nats + FREE_SLOT_NATS < least {
+                break;
+            }
+            with_cpu!(|cpu| self.planes.read(cpu, &bases));
+            let Some(slot) = codec.decode(&self.planes, work) else { continue };
+            let evidence = nats + archive.store.nats_for(slot, &work.payload);
+            if evidence >= least {
+                best = Some(Found {
+                    archive: archive.number,
+                    slot,
+                    payload: work.payload.clone(),
+                    bases,
+                    evidence,
+                });
+                least = evidence;
+            }
+        }
+        best
     }
 
     /// The strand that a plain vote among whole reads spells, and whether it runs against them. It costs a
@@ -194,8 +207,7 @@ impl Searcher {
         let tree = Tree::of_all(likeliest.shape().length);
         let problem = Problem { tree: &tree, ..problem(likeliest, libraries, observations) };
         let has_consensus = self.beam.search(problem, Breadth::plain(CONSENSUS_WIDTH));
-        let consensus =
-            has_consensus.then(|| self.beam.best_word(0.0, f64::MIN, |bases| Some(bases.to_vec())));
+        let consensus = has_consensus.then(|| self.beam.words(0.0, f64::MIN).next());
         let Some((forward, _)) = consensus.flatten() else { return Vec::new() };
         let both = [bases::reverse_complement(&forward), forward];
         let mut ranked = Vec::new();

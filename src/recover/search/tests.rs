@@ -79,13 +79,12 @@ fn the_banded_pair_hmm_equals_the_plain_one() {
 fn searched(codec: &Codec, observations: &[Observation], width: usize) -> Option<Vec<u8>> {
     let (mut beam, mut planes, mut work) = (Beam::default(), Planes::default(), codec.workspace());
     let problem = Problem { tree: &codec.tree(), models: &[model(150)], observations, length: 150 };
-    let accept = |bases: &[u8]| {
+    let is_strand = |bases: &Vec<u8>| {
         planes.read(Plain, bases);
-        codec.decode(&planes, &mut work).map(|_| bases.to_vec())
+        codec.decode(&planes, &mut work).is_some()
     };
     beam.search(problem, Breadth::plain(width))
-        .then(|| beam.best_word(codec.final_check_nats().into(), 3.0, accept))?
-        .map(|found| found.0)
+        .then(|| beam.words(codec.final_check_nats().into(), 3.0).map(|(bases, _)| bases).find(is_strand))?
 }
 
 #[test]

@@ -147,6 +147,16 @@ impl Store {
         matches!(held, Held::Table(table) if table.0.holds_other(reading.vote.index, &reading.payload))
     }
 
+    /// What the other strands say about a candidate. Chance puts a wrong one in any slot, and so mostly in a taken one.
+    pub fn nats_for(&self, slot: u64, payload: &[u8]) -> f64 {
+        let geometry = &self.shared.header.geometry;
+        let strands = u64::from(geometry.data + geometry.parity);
+        match self.blocks.get((slot / strands) as usize).map(|block| &block.held) {
+            Some(Held::Table(table)) => table.0.nats_for((slot % strands) as u16, payload),
+            _ => 0.0,
+        }
+    }
+
     /// Makes a quick try at the blocks that have gained enough since their last.
     pub fn solve_due(&mut self) -> Result<()> {
         if self.has_due { self.solve(Effort::Quick, Block::is_due) } else { Ok(()) }

@@ -2,7 +2,7 @@
 
 use super::votes::{Vote, Way};
 use crate::archive::Geometry;
-use crate::recover::params::store::{MAX_WEIGHT, TRUSTED_WEIGHT};
+use crate::recover::params::store::*;
 
 pub(super) struct BlockTable {
     pub(super) payloads: Vec<u8>,
@@ -77,6 +77,12 @@ impl BlockTable {
     pub(super) fn holds_other(&self, index: u16, payload: &[u8]) -> bool {
         let index = usize::from(index);
         self.weights[index] > 0 && !self.payloads[index * payload.len()..].starts_with(payload)
+    }
+
+    pub(super) fn nats_for(&self, index: u16, payload: &[u8]) -> f64 {
+        let free = 1.0 - f64::from(self.found) / self.weights.len() as f64;
+        let against = if self.holds_other(index, payload) { self.weights[usize::from(index)] } else { 0 };
+        (-free.ln()).min(FREE_SLOT_NATS) - f64::from(against).min(TAKEN_SLOT_NATS)
     }
 
     /// `wrong` is known for a solved block only.

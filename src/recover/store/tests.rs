@@ -62,6 +62,28 @@ fn the_heavier_side_of_a_vote_wins_in_any_order() {
 }
 
 #[test]
+fn the_later_vote_wins_a_tie() {
+    let payloads = payloads(&header(2).geometry);
+    let mut store = Store::new(header(2), false, false, &Budget::new(1 << 24));
+    vote(&mut store, 0, &payloads[1], 5);
+    (0..20).for_each(|slot| vote(&mut store, slot, &payloads[slot], 5));
+    store.solve_due().unwrap();
+    assert!(store.summaries().unwrap()[0].is_solved);
+}
+
+#[test]
+fn a_candidate_gains_from_a_free_slot_and_loses_in_a_taken_one() {
+    let (geometry, payloads) = (header(2).geometry, payloads(&header(2).geometry));
+    let mut store = Store::new(header(2), false, false, &Budget::new(1 << 24));
+    let half = (geometry.data + geometry.parity) as usize / 2;
+    (0..half).for_each(|slot| vote(&mut store, slot, &payloads[slot], 4));
+    let nats = |slot: usize, claimed: usize| store.nats_for(slot as u64, &payloads[claimed]);
+    let ln_2 = std::f64::consts::LN_2;
+    assert!((nats(half, half) - ln_2).abs() < 1e-9 && (nats(0, 1) - (ln_2 - 4.0)).abs() < 1e-9);
+    assert_eq!((nats(0, 0), nats(2 * half, 0)), (nats(half, half), 0.0));
+}
+
+#[test]
 fn of_two_orientations_the_one_that_claims_a_free_slot_is_taken() {
     let (geometry, mut store) =
         (header(2).geometry, Store::new(header(2), false, false, &Budget::new(1 << 24)));
