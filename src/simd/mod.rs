@@ -2,9 +2,12 @@
 
 #[cfg(target_arch = "x86_64")]
 mod avx2;
+mod lanes;
 #[cfg(all(target_arch = "aarch64", target_feature = "neon", target_endian = "little"))]
 mod neon;
 mod plain;
+
+pub(crate) use lanes::by_lane;
 
 #[cfg(target_arch = "x86_64")]
 pub(crate) use avx2::Avx2;

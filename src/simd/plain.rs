@@ -1,9 +1,8 @@
 //! Portable kernels, which define what the fast ones must compute.
 
-use std::array::from_fn;
-
 use bytemuck::cast;
 
+use super::lanes::by_lane;
 use super::{BAND, Cpu};
 
 #[derive(Clone, Copy, Debug)]
@@ -15,7 +14,7 @@ const LOW_BITS: u64 = 0x0101_0101_0101_0101;
 #[inline(always)]
 fn spread(plane: u32) -> [u8; 32] {
     let own_bits = |eight: u8| (u64::from(eight) * LOW_BITS) & 0x8040_2010_0804_0201;
-    cast::<[u64; 4], _>(from_fn(|word| {
+    cast::<[u64; 4], _>(by_lane(|word| {
         ((own_bits((plane >> (8 * word)) as u8) + 0x7f * LOW_BITS) >> 7 & LOW_BITS).to_le()
     }))
 }
@@ -26,7 +25,7 @@ impl Plain {
     #[inline(always)]
     fn distances(self, mask: u64) -> [u64; 6] {
         let mut zeros = !mask;
-        from_fn(|_| {
+        by_lane(|_| {
             let plane = self.running_parity(zeros) << 1;
             zeros &= plane;
             plane
@@ -61,13 +60,13 @@ impl Cpu for Plain {
         // The product gathers the low bit of each of eight bytes in the top one.
         let gather = |word: u64| ((word & LOW_BITS).wrapping_mul(0x0102_0408_1020_4080) >> 56) as u8;
         let words = cast::<_, [u64; 4]>(*bytes).map(u64::from_le);
-        from_fn(|bit| u32::from_le_bytes(from_fn(|word| gather(words[word] >> bit))))
+        by_lane(|bit| u32::from_le_bytes(by_lane(|word| gather(words[word] >> bit))))
     }
 
     #[inline]
     fn letters_of(self, low: u32, high: u32) -> [u8; 32] {
         let (low, high) = (spread(low), spread(high));
-        from_fn(|at| b'A' + 2 * low[at] + 6 * high[at] + 11 * (low[at] & high[at]))
+        by_lane(|at| b'A' + 2 * low[at] + 6 * high[at] + 11 * (low[at] & high[at]))
     }
 
     #[inline]
@@ -98,29 +97,29 @@ impl Cpu for Plain {
 
     #[inline(always)]
     fn add(self, a: Self::Band, b: Self::Band) -> Self::Band {
-        from_fn(|lane| a[lane] + b[lane])
+        by_lane(|lane| a[lane] + b[lane])
     }
 
     #[inline(always)]
     fn mul(self, a: Self::Band, b: Self::Band) -> Self::Band {
-        from_fn(|lane| a[lane] * b[lane])
+        by_lane(|lane| a[lane] * b[lane])
     }
 
     #[inline(always)]
     fn shift_up(self, band: Self::Band) -> Self::Band {
-        from_fn(|lane| if lane == 0 { 0.0 } else { band[lane - 1] })
+        by_lane(|lane| if lane == 0 { 0.0 } else { band[lane - 1] })
     }
 
     #[inline(always)]
     fn shift_down(self, band: Self::Band) -> Self::Band {
-        from_fn(|lane| if lane == BAND - 1 { 0.0 } else { band[lane + 1] })
+        by_lane(|lane| if lane == BAND - 1 { 0.0 } else { band[lane + 1] })
     }
 
     #[inline(always)]
     fn sums(self, bands: [Self::Band; 4]) -> [f32; 4] {
         // Added in the order of the vector code, so that rounding is the same.
         bands.map(|band| {
-            let half: [f32; 8] = from_fn(|lane| band[lane] + band[lane + 8]);
+            let half: [f32; 8] = by_lane(|lane| band[lane] + band[lane + 8]);
             ((half[0] + half[1]) + (half[2] + half[3])) + ((half[4] + half[5]) + (half[6] + half[7]))
         })
     }

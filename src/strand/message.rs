@@ -5,6 +5,7 @@ use byteorder::{ByteOrder, LittleEndian};
 use super::layout::{Fields, GROUP_BITS, GROUP_DIGITS};
 use super::{Layout, Planes};
 use crate::bits;
+use crate::simd::by_lane;
 
 const HALF_DIGITS: usize = GROUP_DIGITS / 2;
 const HALF_VALUES: u32 = 729;
@@ -100,7 +101,7 @@ impl Messages {
         let head =
             masked_tag << head_bits | bits::get(whitened, rank_low_bits + GROUP_BITS * groups, head_bits);
         let top = u128::from(head % rank_tops) << (rank_low_bits % 64);
-        *rank = std::array::from_fn(|index| if index < rank_low_bits / 64 { whitened[index] } else { 0 });
+        *rank = by_lane(|index| if index < rank_low_bits / 64 { whitened[index] } else { 0 });
         rank[rank_low_bits / 64] =
             whitened[rank_low_bits / 64] & bits::low_mask(rank_low_bits % 64) | top as u64;
         rank[rank_low_bits / 64 + 1] = (top >> 64) as u64;
@@ -129,8 +130,7 @@ impl Messages {
         payload: &mut [u8],
     ) -> Option<u64> {
         let Fields { rank_low_bits, rank_tops, groups, head_digits, head_bits, tags, .. } = self.fields;
-        let mut whitened =
-            [std::array::from_fn(|index| rank[index] & bits::word_mask(rank_low_bits, index)), [0; W]];
+        let mut whitened = [by_lane(|index| rank[index] & bits::word_mask(rank_low_bits, index)), [0; W]];
         let whitened = whitened.as_flattened_mut();
         let mut overflow = 0;
         for first in (0..groups).step_by(3) {
@@ -208,5 +208,5 @@ fn get_groups<const N: usize, const W: usize>(symbols: &Symbols<W>, at: usize, d
     let ternary =
         |plane: u64, group: usize| TERNARY[(plane >> (GROUP_DIGITS * group)) as usize % TERNARY.len()];
     // Symbols 1, 2, 3 are digits 0, 1, 2.
-    std::array::from_fn(|group| u64::from(ternary(high, group) + ternary(low & high, group)))
+    by_lane(|group| u64::from(ternary(high, group) + ternary(low & high, group)))
 }

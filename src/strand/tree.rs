@@ -5,6 +5,7 @@ use std::hint::select_unpredictable;
 use super::Shape;
 use super::guards::RunningHash;
 use super::shape::RunCounts;
+use crate::simd::by_lane;
 
 /// By the base that makes a zero, and by the guard (0 for none): how the chance of a zero is shared among the bases,
 /// and how that of any other symbol is. Which case holds is random, so a table is quicker than a branch.
@@ -135,7 +136,7 @@ impl Tree {
         let shares = &SHARES[usize::from(self.reference(node))];
         let chances = |guard: u8| {
             let [zero, others] = &shares[usize::from(guard & 3)];
-            std::array::from_fn(|base| zero[base] * (1.0 - nonzero) + others[base] * nonzero)
+            by_lane(|base| zero[base] * (1.0 - nonzero) + others[base] * nonzero)
         };
         Branches { unguarded: chances(any), guarded: chances(by_guard) }
     }

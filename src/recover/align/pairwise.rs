@@ -2,6 +2,8 @@
 
 use std::ops::Range;
 
+use crate::simd::by_lane;
+
 const BAND: usize = 10;
 /// Cells that are filled at once. What runs over a diagonal's end is overwritten.
 const LANES: usize = 8;
@@ -52,7 +54,7 @@ fn widened<'a>(symbols: impl Iterator<Item = &'a u8>) -> Vec<i16> {
 #[inline(always)]
 fn lanes(values: &[i16], first: usize) -> [i16; LANES] {
     let values = &values[first..][..LANES];
-    std::array::from_fn(|lane| values[lane])
+    by_lane(|lane| values[lane])
 }
 
 impl Scores {
@@ -79,7 +81,7 @@ impl Scores {
                 let (left, above, corner) = (cells(1, 0), cells(1, 1), cells(2, 1));
                 let (bases, symbols) =
                     (lanes(&bases, row - 1), lanes(&backwards, read.len() + row - diagonal));
-                let best: [i16; LANES] = std::array::from_fn(|lane| {
+                let best: [i16; LANES] = by_lane(|lane| {
                     let gain = if bases[lane] == symbols[lane] { 1 } else { -1 };
                     corner[lane].wrapping_add(gain).max(above[lane].max(left[lane]).wrapping_sub(1))
                 });

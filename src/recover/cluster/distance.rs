@@ -1,12 +1,11 @@
 //! Edit distances between the starts of inserts, sixteen pairs at a time.
 
-use std::array::from_fn;
-
 use super::unresolved::{Record, Unresolved};
 use crate::bits;
 use crate::random::Rng;
 use crate::recover::align::myers::Deltas;
 use crate::recover::params::cluster::*;
+use crate::simd::by_lane;
 use crate::strand::reverse_inverted;
 
 /// Two vectors' worth: one alone would wait on its own last step.
@@ -30,7 +29,7 @@ impl Prefix {
             if is_reversed {
                 reverse_inverted(read.plane(index), read.len(), plane);
             } else {
-                *plane = from_fn(|word| read.plane(index)[word] & bits::word_mask(read.len(), word));
+                *plane = by_lane(|word| read.plane(index)[word] & bits::word_mask(read.len(), word));
             }
         }
         prefix
@@ -85,14 +84,14 @@ impl<T> Comparer<T> {
         let longest = self.waiting.iter().map(|(_, len)| *len).max().unwrap_or(0);
         let (mut up, mut down) = ([0xffff_0000_u32; LANES], [0x0000_ffff_u32; LANES]);
         let mut windows: [[u32; LANES]; 2] =
-            from_fn(|plane| self.patterns[plane][0].map(|chunk| chunk << 16));
+            by_lane(|plane| by_lane(|lane| self.patterns[plane][0][lane] << 16));
         // A bit for each column in which the main diagonal's distance does not grow.
         let mut levels = [[0u32; LANES]; CHUNKS];
         for (chunk, levels) in levels.iter_mut().enumerate().take(longest.div_ceil(32)) {
             let ahead = |plane: usize, lane: usize| {
                 self.patterns[plane][chunk][lane] >> 16 | self.patterns[plane][chunk + 1][lane] << 16
             };
-            let ahead: [[u32; LANES]; 2] = from_fn(|plane| from_fn(|lane| ahead(plane, lane)));
+            let ahead: [[u32; LANES]; 2] = by_lane(|plane| by_lane(|lane| ahead(plane, lane)));
             let (low, high) = (self.texts[0][chunk], self.texts[1][chunk]);
             let mut history = [0; LANES];
             for column in 0..(longest - 32 * chunk).min(32) as u32 {

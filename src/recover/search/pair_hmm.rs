@@ -9,7 +9,7 @@ use super::emissions::{Emissions, Row};
 use super::observation::Observation;
 use crate::recover::library::ErrorModel;
 use crate::recover::reads::End;
-use crate::simd::{BAND, Cpu};
+use crate::simd::{BAND, Cpu, by_lane};
 
 /// Keeps every lane alive, so that an observation finds its place again after a burst and floats stay normal.
 const FLOOR: f32 = 1e-9;
@@ -72,7 +72,7 @@ impl PairHmm {
         self.first = from - start.missing as isize - MIDDLE;
         let chance =
             |lane: usize| if start.is_open { 1.0 } else { model.end_chance(self.first + lane as isize) };
-        let chances = std::array::from_fn(chance);
+        let chances = by_lane(chance);
         self.forward.clear();
         self.forward.push(Forward { before_error: chances, before_match: chances });
     }
@@ -171,7 +171,7 @@ impl PairHmm {
     pub(super) fn recentre<C: Cpu>(&mut self, cpu: C, model: &ErrorModel, position: usize, best: usize) {
         let lengths = self.length_chances(cpu, model, position, self.first);
         let chances = cpu.mul(cpu.load(&self.forward[best].before_match), lengths);
-        let offsets = cpu.load(&std::array::from_fn(|lane| lane as f32 - 7.5));
+        let offsets = cpu.load(&by_lane(|lane| lane as f32 - 7.5));
         let [total, moment, ..] = cpu.sums([chances, cpu.mul(chances, offsets), chances, chances]);
         if moment.abs() <= 1.25 * total {
             return;
