@@ -90,15 +90,11 @@ fn foreign_reads_are_no_archive_even_without_homopolymers() {
 
 #[test]
 fn a_higher_effort_finds_more_and_is_advised_only_where_it_could_pay() {
-    let strands = pack(&random(7, 400), |_| ());
+    let strands = pack(&random(0, 600), |o| o.length = 100);
     let report = |text: &str, effort| recover(text, |o| o.effort = effort).report().clone();
-    // The first rate of errors at which the normal effort falls short.
-    let single =
-        |rate| reads(&strands, |o| (o.depth, o.substitution, o.deletion) = (1.0, rate, rate)).join("\n");
-    let failure = |text: String| {
-        Some((report(&text, Effort::Normal), text)).filter(|(normal, _)| normal.error.is_some())
-    };
-    let (normal, close) = [0.019, 0.021, 0.023].map(single).into_iter().find_map(failure).unwrap();
+    let close = reads(&strands, |o| (o.seed, o.depth, o.substitution, o.deletion) = (0, 1.0, 0.028, 0.028))
+        .join("\n");
+    let normal = report(&close, Effort::Normal);
     assert!(normal.error.as_ref().unwrap().contains("--effort high"), "{:?}", normal.error);
     assert!(report(&close, Effort::High).blocks[0].found > normal.blocks[0].found);
 
