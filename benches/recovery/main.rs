@@ -16,11 +16,8 @@ use trial::Outcome;
 struct Arguments {
     /// Rows by letter; A=0.2 starts row A's search at that level [default: all that can run]
     rows: Vec<String>,
-    /// Test only each row's floor, or the level given
+    /// Test only the level that each row is documented to reach, or the one given, and fail if one falls short
     #[arg(long)]
-    floors: bool,
-    /// Test only the level that each row is documented to reach, and fail if one falls short
-    #[arg(long, conflicts_with = "floors")]
     reached: bool,
     /// Pack with no GC or homopolymer limit
     #[arg(long)]
@@ -71,7 +68,7 @@ impl Arguments {
     /// Climbs with one seed until that fails, then comes down until all the seeds pass.
     fn threshold(&self, row: &Row, start: f64) -> Outcome<(f64, Score)> {
         let level = |steps: i32| ((start + f64::from(steps) * row.step) * 1e4).round() / 1e4;
-        let (mut steps, is_fixed) = (0, self.floors || self.reached);
+        let (mut steps, is_fixed) = (0, self.reached);
         while !is_fixed && level(steps + 1) > 0.0 && self.score(row, level(steps + 1), 1)?.0 {
             steps += 1;
         }
@@ -92,18 +89,14 @@ fn main() -> Outcome<()> {
         arguments.rows = runnable.map(|row| row.name.to_owned()).collect();
     }
     let (mut results, mut short) = (Vec::new(), Vec::new());
-    println!("| row | floor | level | restored | slowest unpack |\n|---|---|---|---|---|");
+    println!("| row | level | restored | slowest unpack |\n|---|---|---|---|");
     for text in &arguments.rows {
         let (name, start) =
             text.split_once('=').map_or((text.as_str(), None), |(name, start)| (name, Some(start)));
         let row = ROWS.iter().find(|row| row.name == name).ok_or("rows are A to V, and O2")?;
-        let usual = if arguments.reached { row.reached } else { row.floor };
-        let (level, score) = arguments.threshold(row, start.map_or(Ok(usual), str::parse)?)?;
+        let (level, score) = arguments.threshold(row, start.map_or(Ok(row.reached), str::parse)?)?;
         let tried = score.restored + score.failed;
-        println!(
-            "| {name} | {} | {level} | {} of {tried} | {:.1} s |",
-            row.floor, score.restored, score.slowest
-        );
+        println!("| {name} | {level} | {} of {tried} | {:.1} s |", score.restored, score.slowest);
         results.push((name.to_owned(), level));
         short.extend((score.failed > arguments.seeds / 20).then_some(row.name));
     }

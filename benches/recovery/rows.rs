@@ -1,4 +1,4 @@
-//! The benchmark's rows: how each archive is packed, what its reads go through, and what must be survived.
+//! The benchmark's rows: how each archive is packed, what its reads go through, and what it survives.
 
 use strandpack::{Effort, PackOptions, Profile};
 
@@ -35,8 +35,6 @@ pub struct Row {
     /// `None` for the default parity, or where it is the level.
     pub density: Option<f64>,
     pub channel: Channel,
-    /// The level that must be survived.
-    pub floor: f64,
     /// The level that `docs/recovery.md` states.
     pub reached: f64,
     /// What makes the level one step harder.
@@ -50,7 +48,7 @@ const fn row(
     profile: Profile,
     density: f64,
     channel: Channel,
-    [floor, reached, step]: [f64; 3],
+    [reached, step]: [f64; 2],
     peer: Option<f64>,
 ) -> Row {
     Row {
@@ -61,7 +59,6 @@ const fn row(
         guards: None,
         density: Some(density),
         channel,
-        floor,
         reached,
         step,
         peer,
@@ -72,7 +69,7 @@ const fn challenge(
     name: &'static str,
     profile: Profile,
     channel: Channel,
-    levels: [f64; 3],
+    levels: [f64; 2],
     peer: Option<f64>,
 ) -> Row {
     Row { bytes: 51_632, density: None, ..row(name, profile, 0.0, channel, levels, peer) }
@@ -83,7 +80,7 @@ const fn single_reads(
     bytes: usize,
     guards: usize,
     density: f64,
-    levels: [f64; 3],
+    levels: [f64; 2],
     peer: f64,
 ) -> Row {
     Row {
@@ -98,19 +95,19 @@ const DEEP: Channel = Channel::Errors { depth: 30.0 };
 const NANOPORE: Channel = Channel::Traces { file: "nanopore" };
 
 pub const ROWS: [Row; 23] = [
-    row("A", Profile::Balanced, 1.5, DEEP, [0.16, 0.26, 0.01], Some(0.102)),
-    row("B", Profile::Balanced, 1.0, DEEP, [0.20, 0.28, 0.01], Some(0.125)),
-    row("C", Profile::Robust, 0.5, DEEP, [0.25, 0.28, 0.01], Some(0.136)),
-    row("D", Profile::Dense, 1.5, Channel::Loss, [0.09, 0.155, 0.005], Some(0.14)),
-    row("E", Profile::Dense, 1.0, Channel::Loss, [0.39, 0.435, 0.005], Some(0.43)),
-    row("F", Profile::Dense, 0.5, Channel::Loss, [0.68, 0.715, 0.005], Some(0.65)),
-    row("G", Profile::Robust, 1.0, Channel::Errors { depth: 1.0 }, [0.02, 0.034, 0.002], None),
+    row("A", Profile::Balanced, 1.5, DEEP, [0.26, 0.01], Some(0.102)),
+    row("B", Profile::Balanced, 1.0, DEEP, [0.28, 0.01], Some(0.125)),
+    row("C", Profile::Robust, 0.5, DEEP, [0.28, 0.01], Some(0.136)),
+    row("D", Profile::Dense, 1.5, Channel::Loss, [0.155, 0.005], Some(0.14)),
+    row("E", Profile::Dense, 1.0, Channel::Loss, [0.435, 0.005], Some(0.43)),
+    row("F", Profile::Dense, 0.5, Channel::Loss, [0.715, 0.005], Some(0.65)),
+    row("G", Profile::Robust, 1.0, Channel::Errors { depth: 1.0 }, [0.034, 0.002], None),
     row(
         "H",
         Profile::Dense,
         0.5,
         Channel::Copies { workflow: "best", depth: 30.0 },
-        [0.45, 0.41, -0.02],
+        [0.41, -0.02],
         Some(0.49),
     ),
     row(
@@ -118,7 +115,7 @@ pub const ROWS: [Row; 23] = [
         Profile::Dense,
         1.0,
         Channel::Copies { workflow: "best", depth: 30.0 },
-        [1.1, 0.95, -0.05],
+        [0.95, -0.05],
         Some(0.97),
     ),
     row(
@@ -126,31 +123,31 @@ pub const ROWS: [Row; 23] = [
         Profile::Robust,
         1.0,
         Channel::Copies { workflow: "worst", depth: 30.0 },
-        [3.5, 3.25, -0.25],
+        [3.25, -0.25],
         Some(3.9),
     ),
-    row("K", Profile::Robust, 0.9, Channel::WorstDepth, [3.0, 2.5, -0.25], Some(3.0)),
-    Row { length: 110, ..row("L", Profile::Balanced, 1.1, NANOPORE, [5.0, 4.5, -0.25], None) },
-    Row { length: 110, ..row("M", Profile::Robust, 0.8, NANOPORE, [3.0, 2.5, -0.25], None) },
+    row("K", Profile::Robust, 0.9, Channel::WorstDepth, [2.5, -0.25], Some(3.0)),
+    Row { length: 110, ..row("L", Profile::Balanced, 1.1, NANOPORE, [4.5, -0.25], None) },
+    Row { length: 110, ..row("M", Profile::Robust, 0.8, NANOPORE, [2.5, -0.25], None) },
     Row {
         length: 160,
-        ..row("N", Profile::Balanced, 1.4, Channel::Traces { file: "illumina" }, [4.0, 3.5, -0.25], None)
+        ..row("N", Profile::Balanced, 1.4, Channel::Traces { file: "illumina" }, [3.5, -0.25], None)
     },
-    row("O", Profile::Dense, 0.295, FEW_COPIES, [0.2, 0.2, -0.005], Some(0.215)),
-    row("O2", Profile::Dense, 0.08, FEW_COPIES, [0.06, 0.05, -0.002], None),
-    single_reads("P", 19_456, 90, 0.5, [0.12, 0.12, 0.005], 0.15),
-    single_reads("Q", 5000, 100, 0.37, [0.15, 0.15, 0.005], 0.13),
-    single_reads("R", 4000, 100, 0.23, [0.18, 0.18, 0.005], 0.15),
-    Row { density: None, ..row("S", Profile::Balanced, 0.0, Channel::Duplications, [3.0, 3.0, 1.0], None) },
-    challenge("T", Profile::Balanced, Channel::Breakage, [0.023, 0.035, 0.001], None),
-    challenge("U", Profile::Dense, Channel::Challenge { name: "decay" }, [1.5, 1.5, 0.025], Some(1.1)),
+    row("O", Profile::Dense, 0.295, FEW_COPIES, [0.2, -0.005], Some(0.215)),
+    row("O2", Profile::Dense, 0.15, FEW_COPIES, [0.1, -0.002], None),
+    single_reads("P", 19_456, 90, 0.5, [0.15, 0.005], 0.15),
+    single_reads("Q", 5000, 100, 0.37, [0.17, 0.005], 0.13),
+    single_reads("R", 4000, 100, 0.23, [0.2, 0.005], 0.15),
+    Row { density: None, ..row("S", Profile::Balanced, 0.0, Channel::Duplications, [3.0, 1.0], None) },
+    challenge("T", Profile::Balanced, Channel::Breakage, [0.035, 0.001], None),
+    challenge("U", Profile::Dense, Channel::Challenge { name: "decay" }, [1.6, 0.025], Some(1.1)),
     Row {
         length: 80,
         ..challenge(
             "V",
             Profile::Dense,
             Channel::Challenge { name: "photolithography" },
-            [1.55, 1.55, 0.025],
+            [1.55, 0.025],
             Some(0.6),
         )
     },

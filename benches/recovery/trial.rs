@@ -80,8 +80,7 @@ fn sequence(row: &Row, level: f64, seed: u64, [strands, reads]: [&Path; 2], tool
         }
         Channel::Traces { file } => {
             script.args([&tools.join("replay.py"), &tools.join(format!("traces/{file}.txt.gz")), strands]);
-            let is_full_depth = file == "illumina" && level == row.floor;
-            script.args((!is_full_depth).then(|| format!("--depth={level}"))).stdout(File::create(reads)?);
+            script.arg(format!("--depth={level}")).stdout(File::create(reads)?);
         }
     }
     let output = script.arg(format!("--seed={seed}")).output()?;

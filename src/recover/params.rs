@@ -357,6 +357,11 @@ pub mod search {
     /// about one such vote in ten, on single reads with 15 % errors and 98 guards.
     pub const NATS_A_GUARD: f64 = 0.1;
     pub const MOST_LENIENCE: f64 = 4.5;
+    /// Where the checks let several words pass, the dear rungs vote for a list: those with this evidence, within
+    /// this span of the best, and no more than these. A wrong one costs parity about a tenth of what a right one gains.
+    pub const LISTED_NATS: f64 = -2.5;
+    pub const LIST_SPAN: f64 = 3.5;
+    pub const MOST_LISTED: usize = 4;
     /// An open end counts as read if it seems to lack no more than deletions could explain: one base in so many.
     pub const BASES_PER_MISSING: usize = 40;
     /// A base of a strand has about 3.3 likely values.

@@ -52,3 +52,18 @@ fn every_header_strand_has_its_name_and_its_one_read_in_the_table() {
         assert_eq!(row.contains(&format!("_{number},header,1,exact")), is_header(&strand), "{row}");
     }
 }
+
+#[test]
+fn parity_chooses_among_the_guesses_that_a_weak_check_lets_pass() {
+    let (data, mut rng) = (random(3, 2000), fastrand::Rng::with_seed(3));
+    let strands = pack(&data, |o| o.profile = strandpack::Profile::Dense);
+    // Half of the strands lose a base, where parity alone makes up for a third.
+    let damage = |(strand, number): (&String, usize)| {
+        let mut read = strand.clone();
+        if number % 2 == 1 {
+            read.remove(rng.usize(..read.len()));
+        }
+        read
+    };
+    assert_restores(&strands.iter().zip(0..).map(damage).collect::<Vec<_>>(), &data);
+}

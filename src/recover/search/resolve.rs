@@ -7,6 +7,7 @@ use super::searcher::{Found, Searcher};
 use crate::recover::backlog::Ticket;
 use crate::recover::cluster::{Comparer, Distance, Label, Limits, Origin, Prefix, Records};
 use crate::recover::library::ErrorProfile;
+use crate::recover::params::ladder::CHEAP_RUNGS;
 use crate::recover::params::search::*;
 use crate::recover::reads::End;
 use crate::recover::recovering::Archive;
@@ -129,6 +130,8 @@ impl Round<'_> {
                 if molecules.is_empty() || self.breadth.is_tempered && molecules.len() < 3 {
                     return;
                 }
+                searcher.list =
+                    (self.breadth.width >= Ladder::rung(CHEAP_RUNGS).breadth.width).then(Vec::new);
                 let mut best = self.search(searcher, &archives, members, &molecules);
                 if self.breadth == Ladder::rung(1).breadth
                     && !best.as_ref().is_some_and(|(found, ..)| found.is_settled())
@@ -139,6 +142,7 @@ impl Round<'_> {
             }
         };
         outcome.gain.searches += 1;
+        searcher.vote_for_list(best.as_ref().map(|(found, ..)| found), self.state, &mut outcome.finds.votes);
         let Some((found, archive, is_reversed)) = best else { return };
         let reads = if found.is_settled() { self.explain(archive, members, outcome) } else { 0 };
         found.vote(archive, molecules.len(), reads, Way::Searched, &mut outcome.finds.votes);

@@ -9,6 +9,7 @@ use crate::recover::params::search::*;
 use crate::recover::params::store::FREE_SLOT_NATS;
 use crate::recover::reads::End;
 use crate::recover::recovering::Archive;
+use crate::recover::state::State;
 use crate::recover::store::{Ballot, Votes, Way};
 use crate::simd::with_cpu;
 use crate::strand::{Planes, Tree, Workspaces, bases};
@@ -23,9 +24,12 @@ pub struct Searcher {
     majority: Majority,
     undoer: Undoer,
     unread: Vec<bool>,
+    /// If there is a list, searches add to it the candidates that would fill a free slot.
+    pub list: Option<Vec<Found>>,
 }
 
 /// A strand that a search found.
+#[derive(Clone)]
 pub struct Found {
     pub archive: usize,
     pub slot: u64,
@@ -85,25 +89,49 @@ impl Searcher {
         let lenience = (NATS_A_GUARD * archive.header.layout.guards as f64).min(MOST_LENIENCE);
         let (mut best, mut least) = (None, rival.map_or(LEAST_NATS - lenience, |rival| rival.evidence));
         let work = self.workspaces.of(codec);
-        for (bases, nats) in self.beam.words(codec.final_check_nats().into(), least - FREE_SLOT_NATS) {
-            if nats + FREE_SLOT_NATS < least {
+        let lowest =
+            |least: f64| if self.list.is_some() { least.min(LISTED_NATS) } else { least } - FREE_SLOT_NATS;
+        let mut listed = Vec::new();
+        for (bases, nats) in self.beam.words(codec.final_check_nats().into(), lowest(least)) {
+            if nats < lowest(least) {
                 break;
             }
             with_cpu!(|cpu| self.planes.read(cpu, &bases));
             let Some(slot) = codec.decode(&self.planes, work) else { continue };
             let evidence = nats + archive.store.nats_for(slot, &work.payload);
+            let found =
+                Found { archive: archive.number, slot, payload: work.payload.clone(), bases, evidence };
+            if evidence >= LISTED_NATS && archive.store.is_free(slot) {
+                listed.push(found.clone());
+            }
             if evidence >= least {
-                best = Some(Found {
-                    archive: archive.number,
-                    slot,
-                    payload: work.payload.clone(),
-                    bases,
-                    evidence,
-                });
-                least = evidence;
+                (best, least) = (Some(found), evidence);
             }
         }
+        self.list.iter_mut().for_each(|list| list.append(&mut listed));
         best
+    }
+
+    /// Ends the list, and gives its likeliest candidates beside `best` the least vote.
+    pub(in crate::recover) fn vote_for_list(
+        &mut self,
+        best: Option<&Found>,
+        state: &State,
+        votes: &mut Votes,
+    ) {
+        let mut list = self.list.take().unwrap_or_default();
+        list.sort_by(|a, b| b.evidence.total_cmp(&a.evidence));
+        let mut slots: Vec<_> = best.iter().map(|best| (best.archive, best.slot)).collect();
+        for found in
+            list.iter().filter(|found| best.is_none_or(|best| best.evidence - found.evidence < LIST_SPAN))
+        {
+            let is_new = slots.len() < MOST_LISTED && !slots.contains(&(found.archive, found.slot));
+            if let Some(archive) = state.active(found.archive).filter(|_| is_new) {
+                let ballot = Ballot { weight: 1, reads: 0, way: Way::Searched };
+                votes.push(found.archive, &archive.header.geometry, found.slot, &found.payload, ballot);
+                slots.push((found.archive, found.slot));
+            }
+        }
     }
 
     /// The strand that a plain vote among whole reads spells, and whether it runs against them. It costs a

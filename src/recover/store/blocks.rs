@@ -149,11 +149,20 @@ impl Store {
 
     /// What the other strands say about a candidate. Chance puts a wrong one in any slot, and so mostly in a taken one.
     pub fn nats_for(&self, slot: u64, payload: &[u8]) -> f64 {
+        self.table_of(slot).map_or(0.0, |(table, index)| table.nats_for(index, payload))
+    }
+
+    /// Whether the slot is known to have no vote yet.
+    pub fn is_free(&self, slot: u64) -> bool {
+        self.table_of(slot).is_some_and(|(table, index)| table.weights[usize::from(index)] == 0)
+    }
+
+    fn table_of(&self, slot: u64) -> Option<(&BlockTable, u16)> {
         let geometry = &self.shared.header.geometry;
         let strands = u64::from(geometry.data + geometry.parity);
-        match self.blocks.get((slot / strands) as usize).map(|block| &block.held) {
-            Some(Held::Table(table)) => table.0.nats_for((slot % strands) as u16, payload),
-            _ => 0.0,
+        match &self.blocks.get((slot / strands) as usize)?.held {
+            Held::Table(table) => Some((&table.0, (slot % strands) as u16)),
+            _ => None,
         }
     }
 
