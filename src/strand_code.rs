@@ -43,6 +43,7 @@ pub struct DecodedStrand {
     /// Its bases, as they were encoded.
     pub strand: String,
     /// The chance that it is right, from 0 to 1, by how seldom chance passes the strand's checks as well as it does.
+    /// It errs low for strands with many guards.
     pub confidence: f64,
 }
 
@@ -78,7 +79,7 @@ impl StrandCode {
     }
 
     /// The likeliest strand behind reads of all of it, in either direction and with no primers; `None` if the search
-    /// finds none. A failure takes some 50 ms a read at normal effort, and about ten times as long at each higher one.
+    /// finds none. A failure takes longest, and many times longer at each higher effort.
     pub fn decode(&self, reads: &[RawRead<'_>], effort: Effort) -> Result<Option<DecodedStrand>> {
         let mut batch = Batch::default();
         reads.iter().try_for_each(|read| read.append_to(&mut batch))?;

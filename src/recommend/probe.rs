@@ -1,7 +1,5 @@
 //! The share of its strands that an archive would lose in a channel, from a sample that goes through the reader.
 
-use std::io;
-
 use crate::pack::pack_sample;
 use crate::recover::{Driver, Effort, Settings, Source, Wanted};
 use crate::seqio::ReadFile;
@@ -38,8 +36,9 @@ impl Sample {
     }
 
     /// The strands that get no read at all, which is quick to tell.
+    #[cfg(any(test, feature = "cli"))]
     pub(crate) fn unread(&self, channel: &SimulateOptions) -> Result<Loss> {
-        let summary = simulate(&self.text[..], io::sink(), channel)?;
+        let summary = simulate(&self.text[..], std::io::sink(), channel)?;
         Ok(Loss {
             missing: summary.strands_unread * self.strands / summary.strands,
             wrong: 0,
