@@ -156,6 +156,10 @@ pub mod flanks {
     pub const RAGGED_DEVIATION: f64 = 10.0;
     pub const FEWEST_ANCHORS: usize = 3;
     pub const FEWEST_STRANDS: usize = 3;
+    /// Reads that seem to end a base off their strand, over the error rate: about 1, and anchors are the better reads.
+    pub const SHIFTED_ENDS_PER_ERROR: f64 = 1.5;
+    /// Cutting every read a base off costs most strands of a noisy run, so such a reach needs this much proof.
+    pub const CHANCE_OF_A_FALSE_REACH: f64 = 0.003;
     /// Flanks must fit one anchor for so many that are only fragments.
     pub const FRAGMENTS_PER_CHANCE_ANCHOR: u64 = 3;
     /// Junk marks where a strand starts only if the middle half of the reads differ by no more in its length.

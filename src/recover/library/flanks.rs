@@ -162,7 +162,7 @@ impl fmt::Display for Flanks {
 impl Flank {
     /// The flank goes on while the reads agree on it about as well as they do with their strands.
     fn learn(contexts: &[&Context], error_rate: f64) -> Self {
-        let reach = typical_reach(contexts);
+        let reach = typical_reach(contexts, error_rate);
         if reach < SHORTEST_FLANK as isize {
             return Self { bases: Vec::new(), reach };
         }
@@ -213,12 +213,27 @@ fn reach_quartile(contexts: &[&Context], quartile: usize) -> isize {
     reaches.get(reaches.len().saturating_sub(1) * quartile / 4).copied().unwrap_or(0)
 }
 
-/// The median, except that reads count as cropped only if most lack just the same.
-fn typical_reach(contexts: &[&Context]) -> isize {
+/// The median, except that reads count as cropped only if most lack just the same, and as ending off their strand
+/// only if errors do not explain it.
+fn typical_reach(contexts: &[&Context], error_rate: f64) -> isize {
     let median = reach_quartile(contexts, 2);
     let near =
         contexts.iter().filter(|context| context.reach.abs_diff(median) <= usize::from(median < -2)).count();
-    if median >= 0 || near * 5 >= contexts.len() * 3 { median } else { 0 }
+    let is_ragged = median < 0 && near * 5 < contexts.len() * 3;
+    let is_chance = median < SHORTEST_FLANK as isize && errors_explain(contexts, median, error_rate);
+    if is_ragged || is_chance { 0 } else { median }
+}
+
+/// Whether errors alone could make so many reads that end with their strands seem to end at `reach`.
+fn errors_explain(contexts: &[&Context], reach: isize, error_rate: f64) -> bool {
+    // An alignment's free end may give up several bases for two errors, so a further one is no rarer.
+    let bases = reach.abs().min(2);
+    let chance = (SHIFTED_ENDS_PER_ERROR * error_rate).min(0.5).powi(bases as i32);
+    let shifted = contexts.iter().filter(|context| context.reach * reach.signum() >= bases).count();
+    let flush = contexts.len() - shifted;
+    // The binomial term stands for its tail, as half of the reads or more are shifted.
+    let orders: f64 = (1..=shifted).map(|count| (flush + count) as f64 / count as f64 * chance).product();
+    orders * (1.0 - chance).powi(flush as i32) > CHANCE_OF_A_FALSE_REACH
 }
 
 /// Whether two flanks start alike, with at most this share of errors.
@@ -226,4 +241,28 @@ pub(super) fn are_alike(a: &[u8], b: &[u8], most_errors: f64) -> bool {
     let length = a.len().min(b.len()).min(COMPARED_BASES);
     length >= SHORTEST_FLANK
         && distance_of_starts(&a[..length], &b[..length]) as f64 <= most_errors * length as f64
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn reach_of(reaches: &[isize], error_rate: f64) -> isize {
+        let contexts: Vec<_> = reaches.iter().map(|&reach| Context { reach, bases: Vec::new() }).collect();
+        typical_reach(&contexts.iter().collect::<Vec<_>>(), error_rate)
+    }
+
+    #[test]
+    fn a_few_noisy_reads_do_not_move_the_end_of_the_strand() {
+        for reaches in [&[1][..], &[-1], &[1, 0, 1], &[3, 3], &[-7], &[1, 1, 1, 0, 0]] {
+            assert_eq!(reach_of(reaches, 0.15), 0, "{reaches:?}");
+        }
+    }
+
+    #[test]
+    fn accurate_or_many_reads_do() {
+        assert_eq!([reach_of(&[1], 0.0), reach_of(&[-3], 0.007), reach_of(&[20], 0.2)], [1, -3, 20]);
+        assert_eq!([reach_of(&[-2; 3], 0.05), reach_of(&[1; 6], 0.15)], [-2, 1]);
+        assert_eq!(reach_of(&[1, 1, 0, 1, 2].repeat(50), 0.25), 1);
+    }
 }
