@@ -4,10 +4,11 @@ use rayon::prelude::*;
 
 use super::backlog::Ticket;
 use super::header::{Discovery, Need, Provenance, Scan};
-use super::library::{FlankLearner, FlankSets, Placer};
+use super::library::{Anchor, FlankLearner, FlankSets, Placer};
 use super::params::discovery::*;
 use super::params::ladder::WORK_FACTORS;
 use super::reads::Fate;
+use super::recovering::SolvedRead;
 use super::settings::{Occasion, Wanted};
 use super::state::State;
 
@@ -28,6 +29,19 @@ impl ArchiveFinder {
         self.discovery.solve();
         self.discovery.teach(&mut self.learner, Some(&mut state.libraries));
         self.flank_changes += self.learner.learn(is_last);
+    }
+
+    /// With one noisy read a strand, header strands give only a handful of anchors. The search's strands add to them.
+    pub(super) fn learn_from_search(&mut self, state: &mut State) {
+        let State { archives, backlog, .. } = state;
+        for archive in archives.iter_mut().flatten().filter(|archive| !archive.store.is_complete()) {
+            let (shape, reads) = (archive.shape(), std::mem::take(&mut archive.solved_reads));
+            let align = |read: &SolvedRead| {
+                Anchor::searched(&read.strand, shape.k, backlog.molecule(read.ticket, &mut Vec::new()))
+            };
+            let anchors: Vec<_> = reads.par_iter().filter_map(align).collect();
+            anchors.into_iter().for_each(|anchor| self.learner.add(archive.number, shape.length, anchor));
+        }
     }
 
     /// The numbers of the readable archives that are wanted.

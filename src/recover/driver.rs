@@ -296,6 +296,7 @@ impl Driver {
         if self.state.backlog.waiting().loose >= self.state.lacking() {
             self.finder.search_deeply(&mut self.state);
         }
+        self.finder.learn_from_search(&mut self.state);
         self.finder.take_stock(&mut self.state, false);
         if self.open_archives() || self.finder.flank_changes > 0 {
             self.decode_afresh()?;

@@ -159,12 +159,14 @@ pub mod flanks {
     /// Reads that seem to end a base off their strand, over the error rate: about 1, and anchors are the better reads.
     pub const SHIFTED_ENDS_PER_ERROR: f64 = 1.5;
     /// Cutting every read a base off costs most strands of a noisy run, so such a reach needs this much proof.
-    pub const CHANCE_OF_A_FALSE_REACH: f64 = 0.003;
+    pub const CHANCE_OF_A_FALSE_REACH: f64 = 0.001;
     /// Flanks must fit one anchor for so many that are only fragments.
     pub const FRAGMENTS_PER_CHANCE_ANCHOR: u64 = 3;
     /// Junk marks where a strand starts only if the middle half of the reads differ by no more in its length.
     pub const STEADY_JUNK: isize = 8;
     pub const KEPT_ANCHORS: usize = 256;
+    /// Reads of searched strands that are kept to correct rough flanks: enough to settle the noisiest.
+    pub const SEARCHED_ANCHORS: usize = 64;
     /// Below each error rate, the anchors after which more change nothing.
     pub const SETTLING_ANCHORS: [(f64, usize); 3] = [(0.01, 6), (0.1, 12), (1.0, 40)];
     /// Preparations that are told apart in one archive's anchors at once.

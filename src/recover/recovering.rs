@@ -3,6 +3,7 @@
 use std::ops::Range;
 use std::sync::OnceLock;
 
+use super::backlog::Ticket;
 use super::library::ErrorProfile;
 use super::settings::Settings;
 use super::shares::Share;
@@ -28,6 +29,14 @@ pub(super) struct Archive {
     pub(super) counts: Counts,
     pub(super) breakage: Breakage,
     pub(super) leftovers: Leftovers,
+    /// A few that rough flanks had cut, to learn better ones from.
+    pub(super) solved_reads: Vec<SolvedRead>,
+}
+
+/// A read of the backlog, and the strand that the search found in it.
+pub(super) struct SolvedRead {
+    pub(super) ticket: Ticket,
+    pub(super) strand: Vec<u8>,
 }
 
 /// Input records by outcome.
@@ -99,6 +108,7 @@ impl Archive {
             counts: Counts::default(),
             breakage: Breakage::default(),
             leftovers: Leftovers::default(),
+            solved_reads: Vec::new(),
         })
     }
 

@@ -3,8 +3,9 @@
 use super::backlog::{Backlog, Ticket};
 use super::cluster::Unresolved;
 use super::library::{ErrorProfile, FlankSets, LateMates, Libraries};
+use super::params::flanks::SEARCHED_ANCHORS;
 use super::reads::Fate;
-use super::recovering::{Archive, Counts};
+use super::recovering::{Archive, Counts, SolvedRead};
 use super::settings::Settings;
 use super::store::Votes;
 use crate::Result;
@@ -31,6 +32,8 @@ pub(super) struct Finds {
     pub(super) explained: Vec<(Ticket, usize)>,
     /// The same, for reads that may hold part of another strand too.
     pub(super) touched: Vec<(Ticket, usize)>,
+    /// Reads that rough flanks had cut, each with its archive.
+    pub(super) solved_reads: Vec<(usize, SolvedRead)>,
     counts: Vec<(usize, Counts)>,
     learned: Vec<(usize, ErrorProfile)>,
 }
@@ -50,6 +53,7 @@ impl Finds {
         self.votes.clear();
         self.explained.clear();
         self.touched.clear();
+        self.solved_reads.clear();
         self.counts.clear();
         self.learned.clear();
     }
@@ -135,6 +139,10 @@ impl State {
         for &(ticket, archive) in &finds.touched {
             opened(&mut self.archives, archive).counts.clustered += u64::from(self.backlog.uncounted(ticket));
             self.backlog.mark(ticket, Fate::COUNTED);
+        }
+        for (archive, read) in finds.solved_reads.drain(..) {
+            let kept = &mut opened(&mut self.archives, archive).solved_reads;
+            kept.extend((kept.len() < SEARCHED_ANCHORS).then_some(read));
         }
         finds
             .counts

@@ -33,6 +33,18 @@ fn a_pool_without_the_trailing_header_strands_gains_from_the_search() {
 }
 
 #[test]
+fn searched_strands_correct_primers_that_a_few_header_reads_got_wrong() {
+    let data = random(4, 1000);
+    let strands = pack(&data, |o| (o.guards, o.parity, o.primers) = (Some(100), 1.0, "truseq".parse().ok()));
+    let noisy = reads(&strands, |o| {
+        (o.seed, o.depth, o.substitution, o.insertion, o.deletion) = (2, 1.0, 0.05, 0.05, 0.05)
+    });
+    let archive = &assert_restores(&noisy, &data).pool[0];
+    assert_eq!(archive.forward_primer, "ACACGACGCTCTTCCGATCT");
+    assert_eq!(archive.reverse_primer, "AGACGTGTGCTCTTCCGATCT");
+}
+
+#[test]
 fn only_strands_that_outlive_the_header_get_more_of_it() {
     let header_strands = |guards| {
         strandpack::plan(19_456, &with(|o: &mut PackOptions| o.guards = Some(guards))).unwrap().header_strands

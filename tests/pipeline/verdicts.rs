@@ -89,15 +89,16 @@ fn foreign_reads_are_no_archive_even_without_homopolymers() {
 }
 
 #[test]
-fn a_higher_effort_finds_more_and_is_advised_only_where_it_could_pay() {
-    let strands = pack(&random(0, 600), |o| o.length = 100);
+fn a_higher_effort_restores_more_and_is_advised_only_where_it_could_pay() {
+    let strands = pack(&random(0, 200), |o| o.length = 100);
     let report = |text: &str, effort| recover(text, |o| o.effort = effort).report().clone();
-    let close = reads(&strands, |o| (o.seed, o.depth, o.substitution, o.deletion) = (0, 1.0, 0.028, 0.028))
+    let close = reads(&strands, |o| (o.seed, o.depth, o.substitution, o.deletion) = (1, 1.0, 0.022, 0.022))
         .join("\n");
-    let normal = report(&close, Effort::Normal);
-    assert!(normal.error.as_ref().unwrap().contains("--effort high"), "{:?}", normal.error);
-    assert!(report(&close, Effort::High).blocks[0].found > normal.blocks[0].found);
+    let advice = report(&close, Effort::Normal).error.unwrap();
+    assert!(advice.contains("--effort high"), "{advice}");
+    assert_eq!(report(&close, Effort::High).error, None);
 
+    let strands = pack(&random(0, 600), |o| o.length = 100);
     let thin = reads(&strands, |o| o.depth = 0.5).join("\n");
     assert!(!report(&thin, Effort::Normal).error.unwrap().contains("--effort"));
 }

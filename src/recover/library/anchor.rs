@@ -118,6 +118,14 @@ impl Anchor {
         Some((anchor, errors))
     }
 
+    /// For a read that the search has decoded, in whichever direction it runs.
+    pub(in crate::recover) fn searched(strand: &[u8], k: usize, molecule: Molecule) -> Option<Self> {
+        let turns = [false, true].into_iter().filter_map(|way| Self::align(strand, k, molecule, way));
+        let whole = turns.map(|(anchor, _)| anchor).filter(|anchor| anchor.unread <= MOST_MISSING / 2);
+        let nearest = whole.min_by(|a, b| a.error_rate.total_cmp(&b.error_rate))?;
+        Some(Self { is_of_header: false, ..nearest })
+    }
+
     /// Whether it reads so nearly to both ends that the search could supply the rest.
     pub(super) fn spans_its_strand(&self) -> bool {
         self.sides.iter().all(|side| side.reach >= -(MOST_MISSING as isize))

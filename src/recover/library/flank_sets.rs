@@ -47,6 +47,13 @@ pub(in crate::recover) struct Placer {
     shared_words: Vec<u16>,
 }
 
+impl FlankSet {
+    /// Whether it cuts reads by something that more anchors could correct.
+    pub fn is_rough(&self) -> bool {
+        !self.flanks.is_well_seen() && !self.flanks.is_flush()
+    }
+}
+
 impl FlankSets {
     /// From flanks with the numbers of their archives. `archives` is how many there are, with or without flanks.
     pub fn of<'a>(learned: impl Iterator<Item = (usize, &'a Flanks)>, archives: usize) -> Self {

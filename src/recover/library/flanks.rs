@@ -99,6 +99,13 @@ impl Flanks {
         self.bases() == 0 && !self.has_junk() && !self.is_cropped()
     }
 
+    /// Whether more anchors would change nothing.
+    pub(super) fn is_well_seen(&self) -> bool {
+        let needed =
+            SETTLING_ANCHORS.iter().find(|(rate, _)| self.error_rate < *rate).map_or(usize::MAX, |row| row.1);
+        self.anchors >= needed && !self.has_junk()
+    }
+
     pub(super) fn is_cropped(&self) -> bool {
         self.all().any(|flank| flank.reach < 0)
     }

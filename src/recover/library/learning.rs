@@ -162,18 +162,12 @@ impl Learning {
         }
         let is_known = |flanks: &Flanks| self.tentative.iter().any(|known| known.equals_in_effect(flanks));
         let has_changed = learned.len() != self.tentative.len() || !learned.iter().all(is_known);
-        let (settled, tentative): (Vec<_>, _) = learned.into_iter().partition(is_well_seen);
+        let (settled, tentative): (Vec<_>, _) = learned.into_iter().partition(Flanks::is_well_seen);
         self.anchors.retain(|anchor| !settled.iter().any(|flanks| flanks.fits(anchor)));
         self.settled.extend(settled);
         (self.tentative, self.learned_from) = (tentative, self.anchors.len());
         has_changed
     }
-}
-
-fn is_well_seen(flanks: &Flanks) -> bool {
-    let needed =
-        SETTLING_ANCHORS.iter().find(|(rate, _)| flanks.error_rate < *rate).map_or(usize::MAX, |row| row.1);
-    flanks.anchors >= needed && !flanks.has_junk()
 }
 
 /// Noise alone makes some anchors fit no flanks. A further preparation must show more than that.

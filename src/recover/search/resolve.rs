@@ -7,10 +7,11 @@ use super::searcher::{Found, Searcher};
 use crate::recover::backlog::Ticket;
 use crate::recover::cluster::{Comparer, Distance, Label, Limits, Origin, Prefix, Records};
 use crate::recover::library::ErrorProfile;
+use crate::recover::params::flanks::SEARCHED_ANCHORS;
 use crate::recover::params::ladder::CHEAP_RUNGS;
 use crate::recover::params::search::*;
 use crate::recover::reads::End;
-use crate::recover::recovering::Archive;
+use crate::recover::recovering::{Archive, SolvedRead};
 use crate::recover::state::{Finds, State};
 use crate::recover::store::Way;
 use crate::simd::with_cpu;
@@ -152,6 +153,15 @@ impl Round<'_> {
         outcome.gain.strands += 1;
         outcome.replaced.push(centre);
         outcome.stand_ins.push(&found.bases, Label::known(archive.number, found.slot, true));
+        let is_rough = |&(_, flanks): &(Ticket, usize)| self.state.flanks.sets[flanks].is_rough();
+        if archive.solved_reads.len() < SEARCHED_ANCHORS
+            && let Some((ticket, _)) = self.source(centre).filter(is_rough)
+        {
+            outcome
+                .finds
+                .solved_reads
+                .push((archive.number, SolvedRead { ticket, strand: found.bases.clone() }));
+        }
         if self.is_learning {
             let observations = placed(&molecules, found.bases.len(), is_reversed);
             for observation in observations.iter().step_by(observations.len().div_ceil(LEARNED_MOLECULES)) {
