@@ -106,6 +106,15 @@ impl Prefix {
         (SEED_DIGITS + TAG_DIGITS..self.digits.len()).take(16).all(|index| holds(self.equation(index)))
     }
 
+    /// Whether a strand of `record` with an error is a likelier source than a strand of another record: the equations
+    /// that hold speak for that, and the guards passed after the first that fails speak against it.
+    pub(crate) fn may_misread(&self, record: &Record) -> bool {
+        let first = SEED_DIGITS + TAG_DIGITS;
+        let fails = |&index: &usize| dot(&coefficients(self.seed(), index), record) != self.value(index);
+        let failing = (first..self.digits.len()).find(fails);
+        failing.is_none_or(|index| (index - first) as f32 * 3f32.ln() > self.certainties[index])
+    }
+
     /// Those on the record, each with the nats that speak for it.
     pub(crate) fn equations(&self) -> impl Iterator<Item = (Equation, f32)> {
         (SEED_DIGITS + TAG_DIGITS..self.digits.len()).map(|index| {
@@ -203,5 +212,22 @@ mod tests {
         let prefix = Prefix::read(&tree, &encode(&tree, &[1; RECORD_DIGITS], 0, 5, 150)).unwrap();
         assert_eq!((prefix.seed(), solve(&[&prefix])), (5, None));
         assert_eq!(Prefix::read(&tree, &[1, 2, 3, 0].repeat(40)), None);
+    }
+
+    #[test]
+    fn a_late_error_in_a_short_prefix_is_no_sign_of_another_archive() {
+        let mut rng = fastrand::Rng::with_seed(9);
+        let [own, other]: [Record; 2] = [(); 2].map(|()| std::array::from_fn(|_| rng.u8(..3)));
+        let tree = tree(1);
+        for seed in 0..50 {
+            let strand = encode(&tree, &own, 25, seed, 150);
+            let [short, long] = [62, 150].map(|bases| {
+                let mut prefix = Prefix::read(&tree, &strand[..bases]).unwrap();
+                prefix.digits[26] = (prefix.digits[26] + 1) % 3;
+                prefix
+            });
+            assert!(!short.describes(&own) && short.may_misread(&own));
+            assert!(!short.may_misread(&other) && !long.may_misread(&own));
+        }
     }
 }

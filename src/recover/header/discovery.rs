@@ -309,12 +309,18 @@ impl Discovery {
         }
     }
 
+    /// An error can pass a few guards by chance, and so make a known archive's strand describe no record.
+    fn is_misread(&self, hit: &Hit, group: &Group) -> bool {
+        self.found.iter().any(|found| found.header_reads.contains_key(&hit.prefix.seed()))
+            || group.archives.iter().any(|&archive| hit.prefix.may_misread(&self.found[archive].record))
+    }
+
     /// The distinct header strands of archives that are not solved.
     pub fn unsolved(&self) -> Unsolved {
-        // A known strand that is misread after its seed describes no record either.
-        let is_misread =
-            |hit: &&Hit| self.found.iter().any(|found| found.header_reads.contains_key(&hit.prefix.seed()));
-        let hits = || self.groups.values().flat_map(|group| &group.unsolved).filter(|hit| !is_misread(hit));
+        let hits = || {
+            let groups = self.groups.values();
+            groups.flat_map(|group| group.unsolved.iter().filter(|hit| !self.is_misread(hit, group)))
+        };
         let strands = |hits: &mut dyn Iterator<Item = &Hit>| {
             hits.map(|hit| (hit.k, hit.prefix.seed())).collect::<BTreeSet<_>>().len()
         };
