@@ -7,6 +7,7 @@ use super::archive_finder::ArchiveFinder;
 use super::assemble::Assembly;
 use super::direct::{DirectDecoding, Input, Learners};
 use super::findings::Findings;
+use super::growth::growth_to_suffice;
 use super::header::Scan;
 use super::library::{Chunk, FlankSets, unpaste};
 use super::params::driver::*;
@@ -363,13 +364,12 @@ impl Driver {
         }
     }
 
-    /// The further from enough an attempt was, the longer the next one waits.
     fn growth_to_suffice(&self) -> f64 {
         let needed = |archive: &Archive| {
             u64::from(archive.header.geometry.blocks) * u64::from(archive.header.geometry.data)
         };
-        let needed: u64 = self.state.opened().map(needed).sum();
-        GROWTH + self.state.lacking() as f64 / needed.max(1) as f64
+        let slots = self.state.opened().map(|archive| archive.header.layout.slots).sum();
+        growth_to_suffice(self.state.lacking(), self.state.opened().map(needed).sum(), slots)
     }
 
     fn is_assembly_due(&self, occasion: Occasion) -> bool {

@@ -17,6 +17,7 @@ mod direct;
 mod driver;
 mod feeder;
 mod findings;
+mod growth;
 mod header;
 mod library;
 mod lone_cluster;

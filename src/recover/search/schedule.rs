@@ -347,7 +347,10 @@ impl Search {
                 .and_then(|only| state.active(only))
                 .map_or_else(|| state.lacking(), |only| only.store.lacking());
             let (searches, strands) = (gain.searches - before.searches, gain.strands - before.strands);
-            let is_poor = searches >= 64 && (strands as f64) < PASSING_YIELD * searches as f64;
+            // Linking has cost more than the rest of a round, so even a poor one goes on if it could end the run.
+            let could_suffice = strands * (tasks.len() - done) as u64 >= lacking * searches;
+            let is_poor =
+                searches >= 64 && (strands as f64) < PASSING_YIELD * searches as f64 && !could_suffice;
             let is_hopeless = rung.is_cheap() && occasion < Occasion::Last && is_poor
                 || ladder.is_hopeless(rung, gain, tasks.len() as u64, lacking)
                 || is_idle(rung, gain, tasks, lacking);
@@ -358,8 +361,10 @@ impl Search {
         let tempered = if rung.breadth.is_tempered { ", tempered" } else { "" };
         let Yield { searches, strands } = gain;
         log::debug!(
-            "search at width {}{tempered}: {strands} strands from {searches} clusters",
-            rung.breadth.width
+            "search at width {}{tempered}: {strands} strands from {searches} of {} clusters; {} still lack",
+            rung.breadth.width,
+            tasks.len(),
+            state.lacking()
         );
         Ok(gain)
     }
