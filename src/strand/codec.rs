@@ -63,6 +63,7 @@ pub(crate) struct Workspace {
     pub(super) classes: Vec<Vec<u8>>,
     pub(super) received_runs: Vec<u32>,
     pub(super) received: Planes,
+    pub(super) received_symbols: Planes,
 }
 
 impl Codec {
@@ -108,26 +109,34 @@ impl Codec {
         (self.class_symbols as f64 * 3f64.ln() + (self.messages.fields.tags as f64 / used_tags).ln()) as f32
     }
 
-    /// All that [`Self::workspace`] depends on.
+    /// All that a workspace depends on, in one word.
     #[inline(always)]
-    pub(super) fn buffer_sizes(&self) -> [usize; 4] {
-        [self.layout.shape.length, self.layout.shape.weight, self.layout.payload, self.class_symbols]
+    pub(super) fn buffer_sizes(&self) -> u64 {
+        let sizes =
+            [self.layout.shape.length, self.layout.shape.weight, self.layout.payload, self.class_symbols];
+        sizes.into_iter().fold(0, |word, size| word << 16 | size as u64)
     }
 
     pub(crate) fn workspace(&self) -> Workspace {
+        self.workspace_for(BATCH)
+    }
+
+    /// Buffers for encoding so many strands at a time. Decoding needs those of one.
+    pub(super) fn workspace_for(&self, strands: usize) -> Workspace {
         let runs = PaddedRuns::new(self.layout.shape.weight + 1);
         let mut strand = Planes::default();
         strand.set_len(self.layout.shape.length);
         Workspace {
-            encoded: vec![strand.clone(); BATCH],
+            encoded: vec![strand.clone(); strands],
             strand,
             payload: vec![0; self.layout.payload],
-            registers: vec![Registers::default(); BATCH],
+            registers: vec![Registers::default(); strands],
             blocks: runs.0.clone(),
-            runs: vec![runs; BATCH],
-            classes: vec![vec![0; self.class_symbols]; BATCH],
+            runs: vec![runs; strands],
+            classes: vec![vec![0; self.class_symbols]; strands],
             received_runs: Vec::new(),
             received: Planes::default(),
+            received_symbols: Planes::default(),
         }
     }
 

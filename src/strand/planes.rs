@@ -118,13 +118,6 @@ impl<S: Storage> Planes<S> {
         (0..self.len).map(|at| self.get(at)).collect()
     }
 
-    /// ORs a symbol in.
-    #[inline(always)]
-    pub(crate) fn put(&mut self, at: usize, symbol: u8) {
-        self.low[at / 64] |= u64::from(symbol & 1) << (at % 64);
-        self.high[at / 64] |= u64::from(symbol >> 1) << (at % 64);
-    }
-
     /// ORs in up to 64 symbols.
     #[inline(always)]
     pub(super) fn put_many(&mut self, at: usize, low: u64, high: u64) {

@@ -27,14 +27,10 @@ impl Codec {
         if work.received.weight() != shape.weight {
             return None;
         }
-        let Workspace { received, received_runs: runs, classes, strand, .. } = work;
+        let Workspace { received, received_runs: runs, received_symbols, classes, strand, .. } = work;
         let class = &mut classes[0];
-        runs.clear();
-        let mut run_start = 0;
-        for at in nonzero_places(received).chain([received.len()]) {
-            runs.push((at - run_start) as u32);
-            run_start = at + 1;
-        }
+        runs.resize(shape.weight + 1, 0);
+        write_runs(received, runs);
         let repair = match &self.sidon {
             Some(sidon) => {
                 self.read_class(cpu, received, class);
@@ -49,13 +45,9 @@ impl Codec {
             return None;
         }
         let mut word = std::mem::take(strand);
-        word.low.fill(0);
-        word.high.fill(0);
-        let mut to = 0;
-        for (from, &run) in nonzero_places(received).zip(runs.iter()) {
-            word.put(to + run as usize, received.get(from));
-            to += run as usize + 1;
-        }
+        write_support(&runs[..shape.weight], &mut word.low);
+        received_symbols.set_len(received.len().max(shape.length));
+        move_symbols(cpu, received, received_symbols, &mut word);
         word.accumulate(cpu, shape.k);
         let slot = self.decode(&word, work);
         work.strand = word;
@@ -63,16 +55,56 @@ impl Codec {
     }
 }
 
+/// The zero runs of a word. `runs` has a place for each.
 #[inline(always)]
-fn nonzero_places(word: &Planes) -> impl Iterator<Item = usize> {
-    (0..word.words()).flat_map(|index| {
+fn write_runs(word: &Planes, runs: &mut [u32]) {
+    let (mut written, mut run_start) = (0, 0);
+    for index in 0..word.words() {
         let mut rest = word.support(index);
-        std::iter::from_fn(move || {
-            let place = (rest != 0).then(|| 64 * index + rest.trailing_zeros() as usize);
+        let count = rest.count_ones() as usize;
+        for run in &mut runs[written..written + count] {
+            let at = 64 * index as u32 + rest.trailing_zeros();
+            (*run, run_start) = (at - run_start, at + 1);
             rest &= rest.wrapping_sub(1);
-            place
-        })
-    })
+        }
+        written += count;
+    }
+    runs[written] = word.len() as u32 - run_start;
+}
+
+/// A set bit after each run.
+#[inline(always)]
+fn write_support(runs: &[u32], support: &mut [u64]) {
+    support.fill(0);
+    let (mut at, mut index, mut bits) = (0, 0, 0);
+    for &run in runs {
+        at += run as usize;
+        // The word stays in a register: reading it back each time would wait for the store.
+        bits = std::hint::select_unpredictable(at / 64 == index, bits, 0) | 1 << (at % 64);
+        index = at / 64;
+        support[index] = bits;
+        at += 1;
+    }
+}
+
+/// Puts the non-zero symbols of `from`, in order, in the places that the low plane of `to` marks. `symbols` is a
+/// buffer as long as either.
+#[inline(always)]
+fn move_symbols<C: Cpu>(cpu: C, from: &Planes, symbols: &mut Planes, to: &mut Planes) {
+    symbols.low.fill(0);
+    symbols.high.fill(0);
+    let mut count = 0;
+    for index in 0..from.words() {
+        let [low, high] = cpu.extract([from.low[index], from.high[index]], from.support(index));
+        symbols.put_many(count, low, high);
+        count += from.support(index).count_ones() as usize;
+    }
+    count = 0;
+    for index in 0..to.words() {
+        let support = to.low[index];
+        [to.low[index], to.high[index]] = cpu.deposit(symbols.window(count).into(), support);
+        count += support.count_ones() as usize;
+    }
 }
 
 /// Copies `read` to `out` without its first `most` tandem repeats of k bases.

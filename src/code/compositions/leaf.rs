@@ -52,11 +52,11 @@ impl Runs for PaddedRuns {
 pub(super) struct Group {
     pub(super) parts: usize,
     byte_mask: u64,
-    radix: u64,
+    joiners: Joiners,
     first_of_sum: [u16; 32],
     /// The support bits of every composition, by sum and then by rank.
     patterns: [u32; MAX_ENTRIES],
-    /// Sum and rank, by the runs read as a number in `radix`.
+    /// Sum and rank, by the runs read as the digits of a number.
     ranks: [(u16, u16); MAX_ENTRIES],
 }
 
@@ -83,7 +83,8 @@ impl Group {
         };
         let (byte_mask, patterns, ranks) =
             (bits::low_mask(8 * parts), [0; MAX_ENTRIES], [(0, 0); MAX_ENTRIES]);
-        let mut group = Self { parts, byte_mask, radix, first_of_sum: [0; 32], patterns, ranks };
+        let joiners = Joiners::new(radix);
+        let mut group = Self { parts, byte_mask, joiners, first_of_sum: [0; 32], patterns, ranks };
         let mut count = 0;
         for sum in 0..32 {
             group.first_of_sum[sum] = count;
@@ -92,7 +93,7 @@ impl Group {
                 for left in patterns_of(node.left, left_sum) {
                     for pattern in rights.iter().map(|right| left | right << (parts / 2 + left_sum)) {
                         group.patterns[usize::from(count)] = pattern;
-                        group.ranks[number_of(bytes_of(pattern), radix)] =
+                        group.ranks[joiners.number_of(bytes_of(pattern))] =
                             (sum as u16, count - group.first_of_sum[sum]);
                         count += 1;
                     }
@@ -110,7 +111,7 @@ impl Group {
     #[inline(always)]
     pub(super) fn rank<R: Runs + ?Sized>(&self, runs: &R, first: usize) -> (usize, u64) {
         let (sum, rank) =
-            self.ranks[number_of(runs.group(first, self.parts) & self.byte_mask, self.radix) % MAX_ENTRIES];
+            self.ranks[self.joiners.number_of(runs.group(first, self.parts) & self.byte_mask) % MAX_ENTRIES];
         (sum.into(), rank.into())
     }
 }
@@ -125,13 +126,20 @@ fn bytes_of(mut pattern: u32) -> u64 {
     bytes
 }
 
-/// Eight bytes as the digits of one number, joined pairwise.
-#[inline(always)]
-fn number_of(bytes: u64, radix: u64) -> usize {
-    const EVEN_BYTES: u64 = 0x00ff_00ff_00ff_00ff;
-    const EVEN_PAIRS: u64 = 0x0000_ffff_0000_ffff;
-    let square = radix * radix;
-    let pairs = (bytes + (bytes >> 8) * radix) & EVEN_BYTES;
-    let quads = (pairs + (pairs >> 16) * square) & EVEN_PAIRS;
-    ((quads & 0xffff_ffff) + (quads >> 32) * (square * square)) as usize
+/// Each factor joins neighbouring digits in one multiplication: bytes to pairs, those to fours, and those to one.
+#[derive(Clone, Copy, Debug)]
+struct Joiners([u64; 3]);
+
+impl Joiners {
+    fn new(radix: u64) -> Self {
+        Self([(1 << 8) + radix, (1 << 16) + radix.pow(2), (1 << 32) + radix.pow(4)])
+    }
+
+    /// Eight bytes as the digits of one number, the first lowest.
+    #[inline(always)]
+    fn number_of(self, bytes: u64) -> usize {
+        let pairs = bytes.wrapping_mul(self.0[0]) >> 8 & 0x00ff_00ff_00ff_00ff;
+        let fours = pairs.wrapping_mul(self.0[1]) >> 16 & 0x0000_ffff_0000_ffff;
+        (fours.wrapping_mul(self.0[2]) >> 32) as usize
+    }
 }
