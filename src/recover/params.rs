@@ -196,6 +196,8 @@ pub mod locate {
     pub const SCORE_LOST_PER_ERROR: f64 = 3.5;
     /// Bases next to the strand that must be exact for the quick case.
     pub const TYPICAL_BASES: usize = 10;
+    /// Bases that the strand may have gained or lost in that case. Accurate reads seldom slip by more.
+    pub const TYPICAL_SLIP: usize = 2;
     pub const MOST_JOINED: usize = 8;
     /// Far more than chance puts within a strand. It bounds the work on a read that repeats a primer.
     pub const MOST_ENDS: usize = 256;

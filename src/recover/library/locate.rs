@@ -7,7 +7,7 @@ use crate::recover::align::myers::Deltas;
 use crate::recover::params::flanks::MOST_MISSING;
 use crate::recover::params::locate::*;
 use crate::recover::reads::{End, Molecule};
-use crate::simd::with_cpu;
+use crate::simd::{by_lane, with_cpu};
 
 /// Where a strand lies in a read.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -220,19 +220,23 @@ impl Locator {
         bases * 5 >= self.length * 3
     }
 
-    /// The quick case: a read of the usual length whose flanks are right next to the strand.
+    /// The quick case: a read whose flanks are exact next to the strand, and as far from its ends as usual.
     #[inline(always)]
     fn typical_insert(&self, read: &[u8]) -> Option<Insert> {
         (0..2).find_map(|direction| {
             let (opener, closer) = (&self.flanks[direction], &self.flanks[direction + 2]);
-            let start = usize::try_from(opener.reach).ok()?;
-            let span = start..start + self.length;
+            let [before, after] = [opener, closer].map(|flank| usize::try_from(flank.reach).ok());
+            let span = before?..read.len().checked_sub(after?)?;
+            let slip = span.len().abs_diff(self.length);
+            // Only two flanks that are both seen can vouch for another length than the strand's.
+            let is_seen = |flank: &Flank| flank.bases.len().min(flank.reach as usize) >= TYPICAL_BASES;
             let same = |(symbol, base): (&u8, &u8)| symbol & 3 == *base;
-            let is_typical = read.len() == span.end + usize::try_from(closer.reach).ok()?
+            let is_typical = (slip == 0 || slip <= TYPICAL_SLIP && is_seen(opener) && is_seen(closer))
                 && read[..span.start].iter().rev().zip(&opener.bases).take(TYPICAL_BASES).all(same)
                 && read[span.end..].iter().zip(&closer.bases).take(TYPICAL_BASES).all(same);
             let is_reversed = self.tells_direction.then_some(direction == 1);
-            is_typical.then_some(Insert { span, is_reversed, ends: [End::EXACT; 2], score: self.best_score })
+            let score = self.best_score - slip as i32 * PER_BASE_OF_LENGTH;
+            is_typical.then_some(Insert { span, is_reversed, ends: [End::EXACT; 2], score })
         })
     }
 
@@ -252,21 +256,27 @@ impl Locator {
             }
             *out = distance;
         }
-        let distances = &matches.distances;
-        for (lane, (flank, edges)) in self.flanks.iter().zip(&mut matches.edges).enumerate() {
-            let place = |consumed: usize| if lane < 2 { consumed } else { read.len() - consumed };
-            let most_edits = (flank.bases.len() as i32 * MATCHED - EDIT) / EDIT;
-            edges.clear();
-            for (index, distance) in distances.iter().enumerate().filter(|(_, d)| d[lane] <= most_edits) {
+        let Matches { distances, edges, .. } = matches;
+        let lengths = self.flanks.each_ref().map(|flank| flank.bases.len() as i32);
+        let place = |lane: usize, consumed: usize| if lane < 2 { consumed } else { read.len() - consumed };
+        edges.iter_mut().for_each(Vec::clear);
+        for (index, distance) in distances.iter().enumerate() {
+            let scores: [i32; 4] =
+                by_lane(|lane| (index as i32 + 1).min(lengths[lane]) * MATCHED - distance[lane] * EDIT);
+            if !scores.iter().fold(false, |is_any, &score| is_any | (score >= EDIT)) {
+                continue;
+            }
+            for (lane, score) in scores.into_iter().enumerate() {
                 let is_least =
                     |other: usize| distances.get(other).is_none_or(|other| other[lane] >= distance[lane]);
-                let score = (index + 1).min(flank.bases.len()) as i32 * MATCHED - distance[lane] * EDIT;
                 if score >= EDIT && is_least(index + 1) && is_least(index.wrapping_sub(1)) {
-                    edges.push(Edge { at: place(index + 1), score, end: End::EXACT });
+                    edges[lane].push(Edge { at: place(lane, index + 1), score, end: End::EXACT });
                 }
             }
+        }
+        for (lane, (flank, edges)) in self.flanks.iter().zip(edges).enumerate() {
             let end = End { missing: -flank.reach.min(0) as i32, is_open: flank.reach > 0 };
-            let at = place((flank.reach.max(0) as usize).min(read.len()));
+            let at = place(lane, (flank.reach.max(0) as usize).min(read.len()));
             edges.push(Edge { at, score: if end.is_open { 0 } else { EDIT }, end });
             edges.sort_unstable_by_key(|edge| edge.at);
         }
