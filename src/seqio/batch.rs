@@ -78,6 +78,12 @@ impl Batch {
         self.before(self.len()).bases_end
     }
 
+    /// The bases of the last read, if there is one.
+    #[inline]
+    pub(super) fn last_len(&self) -> usize {
+        self.bases_len() - self.before(self.len().saturating_sub(1)).bases_end
+    }
+
     pub(crate) fn iter(&self) -> impl ExactSizeIterator<Item = Record<'_>> + Clone {
         (0..self.len()).map(|index| self.get(index))
     }

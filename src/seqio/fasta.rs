@@ -2,7 +2,7 @@
 
 use memchr::memchr;
 
-use super::bases::{append_clean, looks_like_dna};
+use super::bases::{append_clean, is_all_acgt, looks_like_dna};
 use super::batch::Batch;
 use super::lines::{Lines, is_comment, split_line};
 use super::name::{hash_name, split_name_line};
@@ -12,6 +12,13 @@ use crate::Result;
 #[inline(always)]
 pub(super) fn take_plain<'d>(data: &'d [u8], batch: &mut Batch) -> Option<&'d [u8]> {
     let (name, rest) = split_name_line(data.strip_prefix(b">")?)?;
+    // Most reads are as long as the one before, which spares the search for their end.
+    if let Some((bases, [b'\n', b'>', ..])) = rest.split_at_checked(batch.last_len())
+        && is_all_acgt(bases)
+    {
+        batch.push_named(bases, &[], name.hash);
+        return Some(&rest[bases.len() + 1..]);
+    }
     let (bases, rest) = split_line(rest)?;
     (rest.first() == Some(&b'>') && append_clean(bases, &mut batch.bases)).then(|| {
         batch.commit(name.hash);
