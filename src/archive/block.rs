@@ -43,6 +43,11 @@ impl Geometry {
             && self.piece_len() > 0
     }
 
+    /// Those of all blocks, which is the fewest that restore the archive.
+    pub(crate) fn data_strands(&self) -> u64 {
+        u64::from(self.blocks) * u64::from(self.data)
+    }
+
     /// The stream bytes that all blocks hold together.
     pub(crate) fn capacity(&self) -> u64 {
         u64::from(self.blocks).saturating_mul(self.piece_len())

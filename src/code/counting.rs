@@ -80,7 +80,7 @@ pub(super) fn log2_factorial(n: usize) -> f64 {
     (n * (n.ln() - 1.0) + (TAU * n).ln() / 2.0 + 1.0 / (12.0 * n) - 1.0 / (360.0 * n.powi(3))) / LN_2
 }
 
-pub(super) fn log2_binomial(n: usize, chosen: usize) -> f64 {
+pub(crate) fn log2_binomial(n: usize, chosen: usize) -> f64 {
     log2_factorial(n) - log2_factorial(chosen) - log2_factorial(n - chosen)
 }
 

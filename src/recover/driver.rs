@@ -1,21 +1,22 @@
 //! The reader's stages in order.
 //!
-//! The driver takes reads in waves and decodes what it can at once. Each time the reads have grown by a fixed
-//! factor it makes an attempt with the dearer stages, so that its work stays linear in the reads.
+//! The driver takes reads in waves and decodes what it can at once. Now and then, as [`Pace`] says, it makes an
+//! attempt with the dearer stages.
 
 use super::archive_finder::ArchiveFinder;
 use super::assemble::Assembly;
 use super::direct::{DirectDecoding, Input, Learners};
 use super::findings::Findings;
-use super::growth::growth_to_suffice;
 use super::header::Scan;
 use super::library::{Chunk, FlankSets, unpaste};
+use super::pace::{Pace, has_many_archives, should_postpone, sufficing_records};
 use super::params::driver::*;
 use super::recovering::Archive;
 use super::search::Search;
 use super::settings::{Occasion, Settings, Wanted};
 use super::shares::carry_over;
 use super::state::State;
+use super::symptoms;
 use crate::scratch::Budget;
 use crate::{Error, Result};
 
@@ -33,19 +34,6 @@ pub(crate) struct Driver {
     refusal: Option<Error>,
 }
 
-/// The numbers of records at which things are next due.
-#[derive(Default)]
-struct Pace {
-    stock_taking: u64,
-    finding: u64,
-    header_search: u64,
-    search: u64,
-    assembly: u64,
-    /// Records at the last attempt on any occasion, and the strands that lacked then.
-    last_attempt: u64,
-    last_lacking: u64,
-}
-
 impl Driver {
     pub(crate) fn new(settings: Settings, budget: &Budget) -> Self {
         Self {
@@ -53,7 +41,7 @@ impl Driver {
             direct: DirectDecoding::default(),
             finder: ArchiveFinder::default(),
             search: Search::new(budget),
-            pace: Pace { stock_taking: FIRST_READS, header_search: EXACT_ONLY_READS, ..Pace::default() },
+            pace: Pace::new(),
             assembled_flanks: Vec::new(),
             has_assembled_early: false,
             refusal: None,
@@ -85,7 +73,7 @@ impl Driver {
         if !self.state.settings.is_thorough {
             self.state.solve_due()?;
         }
-        if self.records() >= self.pace.stock_taking && !is_near_end && !self.is_done() {
+        if self.pace.is_attempt_due(self.records()) && !is_near_end && !self.is_done() {
             self.attempt(Occasion::Passing)?;
         }
         self.retire();
@@ -94,12 +82,12 @@ impl Driver {
 
     /// Whether this many records are enough more than at the last [`Self::try_now`] for another.
     pub(crate) fn is_worth_a_try(&self, records: u64) -> bool {
-        records as f64 > self.pace.last_attempt as f64 * WAITING_GROWTH
+        self.pace.is_try_due(records)
     }
 
     /// Tries to get the data back from the reads so far, for somebody who waits for more.
     pub(crate) fn try_now(&mut self) -> Result<()> {
-        self.pace.last_attempt = self.records();
+        self.pace.tried(self.records());
         if !self.is_done() {
             self.attempt(Occasion::Waiting)?;
         }
@@ -163,76 +151,79 @@ impl Driver {
         }
     }
 
-    fn attempt(&mut self, occasion: Occasion) -> Result<()> {
+    /// Pairs late mates and looks for archives, as far as either is due.
+    fn take_stock(&mut self, occasion: Occasion) -> Result<()> {
         let records = self.records();
-        let grown = |factor: f64| (records as f64 * factor) as u64;
-        self.pace.stock_taking = grown(if records < LEAST_READS / 2 { 2.0 } else { GROWTH }).max(FIRST_READS);
         // While reading on brings strands fast, late mates and noisy header strands are not worth their time.
-        let is_easy =
-            occasion == Occasion::Passing && self.state.opened().next().is_some() && self.is_gaining();
+        let is_easy = occasion == Occasion::Passing
+            && self.state.opened().next().is_some()
+            && self.pace.is_gaining(&self.state);
         let was_postponing = self.direct.is_postponing;
         if !is_easy && !was_postponing {
             self.pair_late()?;
         }
-        // Where an archive is known and most reads are not its own, the others are worth looking for at once.
-        let hints_at_more =
-            !self.state.archives.is_empty() && self.are_most_loose() && records < EXACT_ONLY_READS;
-        let is_overdue = was_postponing && records >= self.sufficing_records();
-        let searches_headers = occasion > Occasion::Passing
-            || is_overdue
-            || (records >= self.pace.header_search || hints_at_more) && !is_easy;
+        let is_urgent =
+            occasion > Occasion::Passing || was_postponing && records >= sufficing_records(&self.state);
+        let searches_headers = is_urgent || !is_easy && self.pace.is_header_search_due(&self.state, records);
         if searches_headers {
-            self.pace.header_search = grown(HEADER_GROWTH).max(EXACT_ONLY_READS);
+            self.pace.searched_headers(records);
         }
-        if occasion > Occasion::Passing || is_overdue || records >= self.pace.finding {
+        if is_urgent || self.pace.is_finding_due(records) {
             self.find_archives(occasion, searches_headers)?;
-            self.pace.finding = if self.has_many_archives() { grown(FRUITLESS_GROWTH) } else { 0 };
+            self.pace.found_archives(&self.state, records);
         }
-        if self.direct.is_postponing {
-            self.pace.stock_taking = self.pace.stock_taking.min(self.sufficing_records());
-            return Ok(());
-        }
-        if was_postponing {
+        if was_postponing && !self.direct.is_postponing {
             self.pair_late()?;
+        }
+        Ok(())
+    }
+
+    fn attempt(&mut self, occasion: Occasion) -> Result<()> {
+        let records = self.records();
+        self.pace.began_attempt(records);
+        self.take_stock(occasion)?;
+        if self.direct.is_postponing {
+            self.pace.postponed(&self.state);
+            return Ok(());
         }
         let is_measuring = self.state.settings.is_thorough;
         if occasion < Occasion::Last && is_measuring || occasion == Occasion::Passing && records < LEAST_READS
         {
             return Ok(());
         }
-        if !is_measuring && (occasion > Occasion::Passing || self.is_stuck()) {
+        if !is_measuring && (occasion > Occasion::Passing || symptoms::is_stuck(&self.state)) {
             self.state.settle(occasion == Occasion::Last)?;
         }
         let mut assembly = None;
-        if !self.finder.wanted(&self.state.settings.wanted).any(|_| true) && self.is_assembly_due(occasion) {
-            self.pace.assembly = grown(FRUITLESS_GROWTH);
+        if !self.finder.wanted(&self.state.settings.wanted).any(|_| true)
+            && self.pace.is_assembly_due(&self.state, records, occasion)
+        {
             assembly
                 .insert(Assembly::new(&self.state)?)
                 .find_headers(&mut self.state, &mut self.finder.discovery)?;
             self.find_archives(occasion, false)?;
-            if self.state.opened().next().is_some() {
-                self.pace.assembly = 0;
-            }
+            self.pace.assembled_headers(records, self.state.opened().next().is_some());
         }
         // The stage that suits most of the archive's reads comes first, and leaves the other less to do.
-        let are_fragments = self.are_fragments();
+        let are_fragments = symptoms::are_fragments(&self.state, &self.finder.learner);
         if are_fragments {
             self.assemble(&mut assembly, occasion)?;
         }
         if self.needs_more()
-            && self.is_search_due(occasion)
+            && self.pace.is_search_due(&self.state, records, occasion)
             && !(are_fragments && occasion == Occasion::Passing)
         {
             self.search.run_cheaply(&mut self.state, occasion)?;
-            self.pace.search = grown(self.growth_to_suffice());
+            self.pace.searched(&self.state, records);
         }
         // Among whole reads, the odd fragment is not worth an assembly while more reads are at hand.
         if !are_fragments
-            && (occasion > Occasion::Passing || !self.is_gaining() && self.has_many_loose_reads())
+            && (occasion > Occasion::Passing
+                || !self.pace.is_gaining(&self.state) && symptoms::has_many_loose_reads(&self.state))
         {
             self.assemble(&mut assembly, occasion)?;
         }
-        self.pace.last_lacking = self.state.lacking();
+        self.pace.ended_attempt(&self.state);
         if occasion == Occasion::Last {
             self.state.settle(true)?;
             if self.has_assembled_early && !self.is_restored() {
@@ -247,43 +238,22 @@ impl Driver {
     }
 
     fn assemble(&mut self, assembly: &mut Option<Assembly>, occasion: Occasion) -> Result<()> {
-        if !(self.needs_more() && self.is_assembly_due(occasion) && self.has_fragments()) {
+        let records = self.records();
+        let is_due = self.needs_more() && self.pace.is_assembly_due(&self.state, records, occasion);
+        if !(is_due && symptoms::has_fragments(&self.state, records)) {
             return Ok(());
         }
         let assembly = match assembly {
             Some(assembly) => assembly,
             None => assembly.insert(Assembly::new(&self.state)?),
         };
-        assembly.doubts_whole_reads = self.doubts_whole_reads();
+        assembly.doubts_whole_reads = symptoms::doubts_whole_reads(&self.state);
         let gain = assembly.run_cheaply(&mut self.state, &mut self.finder.discovery, occasion)?;
-        self.pace.assembly =
-            (self.records() as f64 * if gain.strands == 0 { FRUITLESS_GROWTH } else { GROWTH }) as u64;
+        self.pace.assembled_strands(records, gain.strands > 0);
         self.has_assembled_early |= occasion < Occasion::Last && gain.strands > 0;
         let flanks_of = |archive: usize| assembly.learner.best(archive).map(|flanks| flanks.letters());
         self.assembled_flanks = (0..self.state.archives.len()).map(flanks_of).collect();
         Ok(())
-    }
-
-    /// Whether most reads of header strands, and so of all strands, have no flanks that would cut a whole one out.
-    fn are_fragments(&self) -> bool {
-        let reach = self.state.opened().map(|archive| self.finder.learner.reach(archive.number));
-        let (reads, short) =
-            reach.fold((0, 0), |(reads, short), reach| (reads + reach.reads, short + reach.short_reads));
-        self.state.unresolved.len() == 0 || short * 2 >= reads && self.has_many_loose_reads()
-    }
-
-    fn has_many_loose_reads(&self) -> bool {
-        let waiting = self.state.backlog.waiting();
-        waiting.loose * 3 >= waiting.whole
-    }
-
-    /// Whether reading on brings strands fast, which is far cheaper than the later stages.
-    fn is_gaining(&self) -> bool {
-        let direct: u64 =
-            self.state.opened().map(|archive| archive.counts.exact + archive.counts.repaired).sum();
-        let has_gained = self.pace.last_lacking == 0
-            || (self.state.lacking() as f64) < GAINING * self.pace.last_lacking as f64;
-        has_gained && direct * 2 > self.state.backlog.waiting().whole
     }
 
     /// The last resorts, which are not spent on a pool that must first be told which archive is meant.
@@ -304,7 +274,7 @@ impl Driver {
             self.find_archives(Occasion::Last, false)?;
             self.search.run_cheaply(&mut self.state, Occasion::Last)?;
         }
-        if self.may_be_pasted() {
+        if symptoms::may_be_pasted(&self.state, &self.finder.learner) {
             let reads = self.state.backlog.len();
             let pairs = self.state.backlog.pairs.len() as u32;
             unpaste(&mut self.state.backlog)?;
@@ -320,88 +290,17 @@ impl Driver {
                 .zip(is_aside)
                 .for_each(|(archive, is_aside)| archive.is_active = !is_aside && !is_several);
         }
-        if let Some(mut assembly) = assembly.take_if(|_| self.are_fragments()) {
+        if let Some(mut assembly) =
+            assembly.take_if(|_| symptoms::are_fragments(&self.state, &self.finder.learner))
+        {
             assembly.run_dearly(&mut self.state)?;
         }
         self.search.run_dearly(&mut self.state)?;
         assembly.map_or(Ok(()), |mut assembly| assembly.run_dearly(&mut self.state))
     }
 
-    /// Whether reads of one length follow their strands only up to their middle, as mates pasted together do.
-    fn may_be_pasted(&self) -> bool {
-        let half = self.state.libraries.typical_length() as u64 / 2;
-        let stops_halfway = |archive: &Archive| {
-            let reach = self.finder.learner.reach(archive.number);
-            reach.short_reads * 2 > reach.reads
-                && !reach.is_ragged()
-                && reach.short_bases <= (half + 4) * reach.short_reads
-        };
-        self.state.libraries.are_uniform() && self.state.opened().any(stops_halfway)
-    }
-
     fn needs_more(&self) -> bool {
         self.state.opened().next().is_some() && (self.state.settings.is_thorough || !self.is_restored())
-    }
-
-    /// Whether every block has strands enough, so that only wrong ones can be in the way.
-    fn is_stuck(&self) -> bool {
-        self.state
-            .opened()
-            .any(|archive| (1..=archive.header.geometry.blocks.into()).contains(&archive.store.lacking()))
-    }
-
-    fn is_search_due(&self, occasion: Occasion) -> bool {
-        let (lacking, waiting) = (self.state.lacking(), self.state.backlog.waiting().whole);
-        match occasion {
-            Occasion::Passing => {
-                self.records() >= self.pace.search
-                    && waiting as f64 >= SEARCH_DEPTH * lacking as f64
-                    && !self.is_gaining()
-            }
-            // Whoever waits wants an estimate well before the reads could suffice.
-            Occasion::Waiting => waiting * 2 >= lacking,
-            Occasion::Last => true,
-        }
-    }
-
-    fn growth_to_suffice(&self) -> f64 {
-        let needed = |archive: &Archive| {
-            u64::from(archive.header.geometry.blocks) * u64::from(archive.header.geometry.data)
-        };
-        let slots = self.state.opened().map(|archive| archive.header.layout.slots).sum();
-        growth_to_suffice(self.state.lacking(), self.state.opened().map(needed).sum(), slots)
-    }
-
-    fn is_assembly_due(&self, occasion: Occasion) -> bool {
-        let length = self.state.opened().map(|archive| archive.shape().length).max().unwrap_or(0) as u64;
-        let cover =
-            self.state.backlog.waiting().loose_bases as f64 / (self.state.lacking() * length).max(1) as f64;
-        match occasion {
-            Occasion::Passing => self.records() >= self.pace.assembly && cover >= ASSEMBLY_COVER,
-            Occasion::Waiting => cover >= ASSEMBLY_COVER / 2.0,
-            Occasion::Last => true,
-        }
-    }
-
-    /// Whether reads that hold no whole strand could make up for what lacks.
-    fn has_fragments(&self) -> bool {
-        let (loose, lacking) = (self.state.backlog.waiting().loose, self.state.lacking());
-        let is_telling = self.state.settings.is_thorough && loose * 5 >= self.records();
-        is_telling || lacking > 0 && (loose >= lacking || self.doubts_whole_reads())
-    }
-
-    /// Whether so many accurate reads are left that they may only seem to be whole, as shotgun reads of a strand's length do.
-    fn doubts_whole_reads(&self) -> bool {
-        let is_accurate =
-            self.state.libraries.header_error_rate().is_none_or(|rate| rate < ASSEMBLED_ERROR_RATE);
-        let explained: u64 = self
-            .state
-            .opened()
-            .map(|archive| archive.counts.exact + archive.counts.repaired + archive.counts.clustered)
-            .sum();
-        is_accurate
-            && self.state.backlog.waiting().whole
-                >= (IDLE_READS_A_STRAND * self.state.lacking()).max(explained)
     }
 
     fn pair_late(&mut self) -> Result<()> {
@@ -430,7 +329,7 @@ impl Driver {
             }
             let has_news = self.open_archives()
                 || self.finder.flank_changes * ARCHIVES_PER_CHANGE > self.state.archives.len();
-            if has_news && occasion == Occasion::Passing && self.should_postpone() {
+            if has_news && occasion == Occasion::Passing && should_postpone(&self.state, self.records()) {
                 self.direct.is_postponing = true;
                 break;
             }
@@ -438,32 +337,11 @@ impl Driver {
                 break;
             }
             self.decode_afresh()?;
-            if occasion == Occasion::Passing && self.has_many_archives() {
+            if occasion == Occasion::Passing && has_many_archives(&self.state) {
                 break;
             }
         }
         Ok(())
-    }
-
-    /// Whether many archives are still coming to light, so that whatever is cut now would soon be cut again.
-    fn should_postpone(&self) -> bool {
-        self.has_many_archives()
-            && !matches!(self.state.settings.wanted, Wanted::Id(_))
-            && self.are_most_loose()
-            && self.records() < self.sufficing_records().min(MOST_POSTPONED_READS)
-    }
-
-    /// The reads that would be worth a search, were they all of the archives that are known.
-    fn sufficing_records(&self) -> u64 {
-        ((SEARCH_DEPTH * self.state.lacking() as f64) as u64).max(LEAST_READS)
-    }
-
-    fn are_most_loose(&self) -> bool {
-        self.state.backlog.waiting().loose * 2 > self.records()
-    }
-
-    fn has_many_archives(&self) -> bool {
-        self.state.archives.len() >= ARCHIVES_PER_CHANGE
     }
 
     /// True if there are new ones.

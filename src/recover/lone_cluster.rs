@@ -45,7 +45,7 @@ impl ClusterDecoder {
                 }
                 if !rung.breadth.is_tempered || molecules.len() >= 3 {
                     best = searcher
-                        .search(archive, &self.models, &molecules, rung.breadth, best.as_ref())
+                        .search(archive, &self.models, &molecules, rung.breadth, best.as_ref(), None)
                         .or(best);
                 }
                 molecules.iter_mut().for_each(Observation::reverse_complement);

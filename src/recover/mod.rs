@@ -6,7 +6,7 @@
 //!                  header                        └ assemble ─┘
 //! ```
 //!
-//! [`driver`] has the stages in order, and [`params`] every tuned number.
+//! [`driver`] has the stages in order, [`pace`] when each is due, and [`params`] every tuned number.
 
 mod align;
 mod archive_finder;
@@ -17,10 +17,10 @@ mod direct;
 mod driver;
 mod feeder;
 mod findings;
-mod growth;
 mod header;
 mod library;
 mod lone_cluster;
+mod pace;
 mod params;
 mod reads;
 mod recovering;
@@ -31,6 +31,7 @@ mod source;
 mod state;
 mod store;
 mod strays;
+mod symptoms;
 #[cfg(test)]
 mod testing;
 mod wave;

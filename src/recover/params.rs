@@ -44,11 +44,11 @@ pub mod driver {
     pub const STRAY_READS: u64 = 8192;
     /// Factors by which the reads grow between attempts. All attempts together cost g / (g - 1) times the last.
     pub const GROWTH: f64 = 1.35;
-    /// The share of the parity that the next search may plan to spend; blocks differ, and some strands are wrong.
-    pub const PLANNED_PARITY: f64 = 0.8;
     pub const WAITING_GROWTH: f64 = 1.25;
     pub const HEADER_GROWTH: f64 = 2.0;
     pub const FRUITLESS_GROWTH: f64 = 4.0;
+    /// The share of the parity that the next search may plan to spend; blocks differ, and some strands are wrong.
+    pub const PLANNED_PARITY: f64 = 0.8;
     /// Waiting reads for each lacking strand at which a search is tried in passing. Nanopore reads need about five,
     /// and from ten on the narrowest search will do, which costs less than the further reads.
     pub const SEARCH_DEPTH: f64 = 10.0;

@@ -102,17 +102,23 @@ impl Prefix {
 
     /// Whether the first equations hold for `record`.
     pub(crate) fn describes(&self, record: &Record) -> bool {
-        let holds = |(coefficients, value)| dot(&coefficients, record) == value;
-        (SEED_DIGITS + TAG_DIGITS..self.digits.len()).take(16).all(|index| holds(self.equation(index)))
+        self.first_failing(record, 16).is_none()
     }
 
     /// Whether a strand of `record` with an error is a likelier source than a strand of another record: the equations
     /// that hold speak for that, and the guards passed after the first that fails speak against it.
     pub(crate) fn may_misread(&self, record: &Record) -> bool {
-        let first = SEED_DIGITS + TAG_DIGITS;
-        let fails = |&index: &usize| dot(&coefficients(self.seed(), index), record) != self.value(index);
-        let failing = (first..self.digits.len()).find(fails);
-        failing.is_none_or(|index| (index - first) as f32 * 3f32.ln() > self.certainties[index])
+        let speaks_for_it = |index: usize| (index - SEED_DIGITS - TAG_DIGITS) as f32 * 3f32.ln();
+        self.first_failing(record, usize::MAX)
+            .is_none_or(|index| speaks_for_it(index) > self.certainties[index])
+    }
+
+    /// The digit of the first equation that does not hold for `record`, among the first `count`.
+    fn first_failing(&self, record: &Record, count: usize) -> Option<usize> {
+        (SEED_DIGITS + TAG_DIGITS..self.digits.len()).take(count).find(|&index| {
+            let (coefficients, value) = self.equation(index);
+            dot(&coefficients, record) != value
+        })
     }
 
     /// Those on the record, each with the nats that speak for it.

@@ -43,7 +43,7 @@ pub(super) fn too_few_strands(decoded: &Decoded, findings: &Findings) -> Failure
     }
     Failure::TooFewStrands {
         found: decoded.blocks.iter().map(|block| u64::from(block.found())).sum(),
-        needed: needed * decoded.blocks.len() as u64,
+        needed: decoded.header.geometry.data_strands(),
         shortfall: Shortfall { strands, reads },
         diagnosis,
     }

@@ -70,7 +70,7 @@ fn archive(decoded: &Decoded, [before, after]: [String; 2]) -> ArchiveReport {
         t: layout.shape.t,
         guards: layout.guards,
         payload_bytes: layout.payload,
-        data_strands: u64::from(geometry.blocks) * u64::from(geometry.data),
+        data_strands: geometry.data_strands(),
         parity_strands: u64::from(geometry.blocks) * u64::from(geometry.parity),
         before,
         after,
@@ -84,7 +84,7 @@ fn strands(decoded: &Decoded) -> StrandCounts {
         (count(Way::Exact), count(Way::Repaired), count(Way::Searched) + count(Way::Assembled));
     let wrong = decoded.blocks.iter().map(|block| u64::from(block.wrong)).sum();
     let total = decoded.header.layout.slots;
-    let needed = decoded.blocks.len() as u64 * u64::from(decoded.header.geometry.data);
+    let needed = decoded.header.geometry.data_strands();
     StrandCounts {
         exact,
         repaired,

@@ -278,6 +278,7 @@ impl Reading<'_> {
                     &observations,
                     breadth,
                     rival,
+                    None,
                 );
                 best = found.map(|found| (found, archive, site)).or(best);
                 if best.as_ref().is_some_and(|(found, ..)| found.evidence >= CONCLUSIVE_NATS) {

@@ -121,9 +121,14 @@ impl Anchor {
     /// For a read that the search has decoded, in whichever direction it runs.
     pub(in crate::recover) fn searched(strand: &[u8], k: usize, molecule: Molecule) -> Option<Self> {
         let turns = [false, true].into_iter().filter_map(|way| Self::align(strand, k, molecule, way));
-        let whole = turns.map(|(anchor, _)| anchor).filter(|anchor| anchor.unread <= MOST_MISSING / 2);
+        let whole = turns.map(|(anchor, _)| anchor).filter(Self::is_whole);
         let nearest = whole.min_by(|a, b| a.error_rate.total_cmp(&b.error_rate))?;
         Some(Self { is_of_header: false, ..nearest })
+    }
+
+    /// Whether no more of its strand is unread than errors at the ends explain.
+    pub(super) fn is_whole(&self) -> bool {
+        self.unread <= MOST_MISSING / 2
     }
 
     /// Whether it reads so nearly to both ends that the search could supply the rest.

@@ -3,6 +3,7 @@
 use std::fmt;
 
 use super::anchor::{Anchor, Context};
+use crate::code::log2_binomial;
 use crate::recover::align::myers::distance_of_starts;
 use crate::recover::align::{Alignment, Column, Free, consensus};
 use crate::recover::params::flanks::*;
@@ -239,8 +240,8 @@ fn errors_explain(contexts: &[&Context], reach: isize, error_rate: f64) -> bool 
     let shifted = contexts.iter().filter(|context| context.reach * reach.signum() >= bases).count();
     let flush = contexts.len() - shifted;
     // The binomial term stands for its tail, as half of the reads or more are shifted.
-    let orders: f64 = (1..=shifted).map(|count| (flush + count) as f64 / count as f64 * chance).product();
-    orders * (1.0 - chance).powi(flush as i32) > CHANCE_OF_A_FALSE_REACH
+    let orders = log2_binomial(contexts.len(), shifted).exp2();
+    orders * chance.powi(shifted as i32) * (1.0 - chance).powi(flush as i32) > CHANCE_OF_A_FALSE_REACH
 }
 
 /// Whether two flanks start alike, with at most this share of errors.

@@ -23,7 +23,7 @@ impl Reach {
     /// A read that decoded by itself was chosen for being whole, and so does not count.
     fn add(&mut self, anchor: &Anchor, length: usize) {
         self.reads += u64::from(anchor.is_of_header);
-        if anchor.unread > MOST_MISSING / 2 {
+        if !anchor.is_whole() {
             let bases = length.saturating_sub(anchor.unread) as u64;
             self.short_reads += 1;
             self.short_bases += bases;

@@ -3,7 +3,7 @@
 use super::beam::Breadth;
 use super::ladder::{Ladder, Yield};
 use super::observation::Observation;
-use super::searcher::{Found, Searcher};
+use super::searcher::{Found, Searcher, vote_for_list};
 use crate::recover::backlog::Ticket;
 use crate::recover::cluster::{Comparer, Distance, Label, Limits, Origin, Prefix, Records};
 use crate::recover::library::ErrorProfile;
@@ -124,6 +124,7 @@ impl Round<'_> {
         let observations = self.observations(&members[..members.len().min(MOST_READS)]);
         let by_vote = (self.breadth == Ladder::rung(0).breadth && archives.len() <= FEW_ARCHIVES)
             .then(|| searcher.by_majority(&archives, &observations));
+        let mut list = Vec::new();
         let (best, molecules) = match by_vote.flatten() {
             Some(best) => (Some(best), observations),
             None => {
@@ -131,9 +132,7 @@ impl Round<'_> {
                 if molecules.is_empty() || self.breadth.is_tempered && molecules.len() < 3 {
                     return;
                 }
-                searcher.list =
-                    (self.breadth.width >= Ladder::rung(CHEAP_RUNGS).breadth.width).then(Vec::new);
-                let mut best = self.search(searcher, &archives, members, &molecules);
+                let mut best = self.search(searcher, &archives, members, &molecules, &mut list);
                 if self.breadth == Ladder::rung(1).breadth
                     && !best.as_ref().is_some_and(|(found, ..)| found.is_settled())
                 {
@@ -143,7 +142,7 @@ impl Round<'_> {
             }
         };
         outcome.gain.searches += 1;
-        searcher.vote_for_list(best.as_ref().map(|(found, ..)| found), self.state, &mut outcome.finds.votes);
+        vote_for_list(list, best.as_ref().map(|(found, ..)| found), self.state, &mut outcome.finds.votes);
         let Some((found, archive, is_reversed)) = best else { return };
         let reads = if found.is_settled() { self.explain(archive, members, outcome) } else { 0 };
         found.vote(archive, molecules.len(), reads, Way::Searched, &mut outcome.finds.votes);
@@ -173,14 +172,17 @@ impl Round<'_> {
         }
     }
 
-    /// The best strand under any of the archives, and whether it runs against the centre.
+    /// The best strand under any of the archives, and whether it runs against the centre. The dear searches add their
+    /// other candidates to `list`.
     fn search<'a>(
         &self,
         searcher: &mut Searcher,
         archives: &[&'a Archive],
         members: &[Member],
         molecules: &[Observation],
+        list: &mut Vec<Found>,
     ) -> Option<(Found, &'a Archive, bool)> {
+        let lists = self.breadth.width >= Ladder::rung(CHEAP_RUNGS).breadth.width;
         let mut best: Option<(Found, &Archive, bool)> = None;
         for (archive, is_reversed) in self.tries(searcher, archives, members, molecules) {
             let observations = placed(molecules, archive.shape().length, is_reversed);
@@ -194,6 +196,7 @@ impl Round<'_> {
                 &observations,
                 self.breadth,
                 rival,
+                lists.then_some(&mut *list),
             );
             best = found.map(|found| (found, archive, is_reversed)).or(best);
             if best.as_ref().is_some_and(|(found, ..)| found.evidence >= CONCLUSIVE_NATS) {

@@ -24,8 +24,6 @@ pub struct Searcher {
     majority: Majority,
     undoer: Undoer,
     unread: Vec<bool>,
-    /// If there is a list, searches add to it the candidates that would fill a free slot.
-    pub list: Option<Vec<Found>>,
 }
 
 /// A strand that a search found.
@@ -64,7 +62,8 @@ impl Found {
 }
 
 impl Searcher {
-    /// The likeliest strand with more evidence than `rival`, or than is worth a vote.
+    /// The likeliest strand with more evidence than `rival`, or than is worth a vote. If there is a `list`, the
+    /// candidates that would fill a free slot are added to it.
     pub(in crate::recover) fn search(
         &mut self,
         archive: &Archive,
@@ -72,6 +71,7 @@ impl Searcher {
         observations: &[Observation],
         breadth: Breadth,
         rival: Option<&Found>,
+        mut list: Option<&mut Vec<Found>>,
     ) -> Option<Found> {
         let codec = &archive.codec;
         // Each base that must be guessed uses up some of the checks.
@@ -89,9 +89,8 @@ impl Searcher {
         let lenience = (NATS_A_GUARD * archive.header.layout.guards as f64).min(MOST_LENIENCE);
         let (mut best, mut least) = (None, rival.map_or(LEAST_NATS - lenience, |rival| rival.evidence));
         let work = self.workspaces.of(codec);
-        let lowest =
-            |least: f64| if self.list.is_some() { least.min(LISTED_NATS) } else { least } - FREE_SLOT_NATS;
-        let mut listed = Vec::new();
+        let least_listed = if list.is_some() { LISTED_NATS } else { f64::INFINITY };
+        let lowest = |least: f64| least.min(least_listed) - FREE_SLOT_NATS;
         for (bases, nats) in self.beam.words(codec.final_check_nats().into(), lowest(least)) {
             if nats < lowest(least) {
                 break;
@@ -101,37 +100,16 @@ impl Searcher {
             let evidence = nats + archive.store.nats_for(slot, &work.payload);
             let found =
                 Found { archive: archive.number, slot, payload: work.payload.clone(), bases, evidence };
-            if evidence >= LISTED_NATS && archive.store.is_free(slot) {
-                listed.push(found.clone());
+            if let Some(list) =
+                list.as_mut().filter(|_| evidence >= LISTED_NATS && archive.store.is_free(slot))
+            {
+                list.push(found.clone());
             }
             if evidence >= least {
                 (best, least) = (Some(found), evidence);
             }
         }
-        self.list.iter_mut().for_each(|list| list.append(&mut listed));
         best
-    }
-
-    /// Ends the list, and gives its likeliest candidates beside `best` the least vote.
-    pub(in crate::recover) fn vote_for_list(
-        &mut self,
-        best: Option<&Found>,
-        state: &State,
-        votes: &mut Votes,
-    ) {
-        let mut list = self.list.take().unwrap_or_default();
-        list.sort_by(|a, b| b.evidence.total_cmp(&a.evidence));
-        let mut slots: Vec<_> = best.iter().map(|best| (best.archive, best.slot)).collect();
-        for found in
-            list.iter().filter(|found| best.is_none_or(|best| best.evidence - found.evidence < LIST_SPAN))
-        {
-            let is_new = slots.len() < MOST_LISTED && !slots.contains(&(found.archive, found.slot));
-            if let Some(archive) = state.active(found.archive).filter(|_| is_new) {
-                let ballot = Ballot { weight: 1, reads: 0, way: Way::Searched };
-                votes.push(found.archive, &archive.header.geometry, found.slot, &found.payload, ballot);
-                slots.push((found.archive, found.slot));
-            }
-        }
     }
 
     /// The strand that a plain vote among whole reads spells, and whether it runs against them. It costs a
@@ -253,6 +231,22 @@ impl Searcher {
         }
         ranked.sort_by_key(|&(fit, ..)| std::cmp::Reverse(fit));
         ranked.into_iter().take(SHORTLISTED).map(|(_, archive, is_reversed)| (archive, is_reversed)).collect()
+    }
+}
+
+/// Gives the likeliest candidates beside `best` the least vote.
+pub(super) fn vote_for_list(mut list: Vec<Found>, best: Option<&Found>, state: &State, votes: &mut Votes) {
+    list.sort_by(|a, b| b.evidence.total_cmp(&a.evidence));
+    let mut slots: Vec<_> = best.iter().map(|best| (best.archive, best.slot)).collect();
+    for found in
+        list.iter().filter(|found| best.is_none_or(|best| best.evidence - found.evidence < LIST_SPAN))
+    {
+        let is_new = slots.len() < MOST_LISTED && !slots.contains(&(found.archive, found.slot));
+        if let Some(archive) = state.active(found.archive).filter(|_| is_new) {
+            let ballot = Ballot { weight: 1, reads: 0, way: Way::Searched };
+            votes.push(found.archive, &archive.header.geometry, found.slot, &found.payload, ballot);
+            slots.push((found.archive, found.slot));
+        }
     }
 }
 
