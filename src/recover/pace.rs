@@ -63,7 +63,9 @@ impl Pace {
         // Where an archive is known and most reads are not its own, the others are worth looking for at once.
         let hints_at_more =
             !state.archives.is_empty() && are_most_loose(state, records) && records < EXACT_ONLY_READS;
-        records >= self.header_search || hints_at_more
+        let waiting = state.backlog.waiting();
+        let are_explained = (waiting.whole + waiting.loose) * RECORDS_PER_STRAY < records;
+        records >= self.header_search && !are_explained || hints_at_more
     }
 
     pub(super) fn searched_headers(&mut self, records: u64) {

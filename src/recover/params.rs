@@ -42,6 +42,8 @@ pub mod driver {
     pub const LEAST_READS: u64 = 40_000;
     /// By so many records, an archive that most of them are of has shown its header strands.
     pub const STRAY_READS: u64 = 8192;
+    /// While fewer than one record in so many is unexplained, noisy header strands are not sought in passing.
+    pub const RECORDS_PER_STRAY: u64 = 200;
     /// Factors by which the reads grow between attempts. All attempts together cost g / (g - 1) times the last.
     pub const GROWTH: f64 = 1.35;
     pub const WAITING_GROWTH: f64 = 1.25;

@@ -343,6 +343,19 @@ mod tests {
     }
 
     #[test]
+    fn a_strand_that_lost_or_gained_bases_is_cut_at_its_primers() {
+        let mut rng = fastrand::Rng::with_seed(8);
+        let mut random = |length| random_bases(&mut rng, length);
+        let (front, back) = (random(20), random(20));
+        for length in 100 - 2 * TYPICAL_SLIP..=100 + 2 * TYPICAL_SLIP {
+            let read = [&front[..], &random(length), &back].concat();
+            for (read, is_reversed) in [(reverse_complement(&read), true), (read, false)] {
+                assert_eq!(located(&read, [&front, &back], 100), [(20..20 + length, Some(is_reversed))]);
+            }
+        }
+    }
+
+    #[test]
     fn look_alikes_of_a_primer_do_not_hide_the_real_one() {
         let mut rng = fastrand::Rng::with_seed(7);
         let mut random = |length| random_bases(&mut rng, length);
