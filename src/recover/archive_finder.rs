@@ -150,7 +150,9 @@ impl ArchiveFinder {
     }
 
     fn deep_searches(&self, records: u64, occasion: Occasion) -> usize {
-        match (occasion, self.discovery.unsolved().strands) {
+        // Only a strand that was hard to find suggests that others are there to be found.
+        let unsolved = self.discovery.unsolved();
+        match (occasion, unsolved.strands - unsolved.deep_strands) {
             (Occasion::Last, 0) => (FEWEST_DEEP + records as usize / READS_PER_DEEP).min(MOST_BLIND_DEEP),
             (Occasion::Last, _) => MOST_DEEP,
             (_, 0) => DEEP_BATCH,

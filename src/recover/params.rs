@@ -258,6 +258,8 @@ pub mod header {
     /// Hits that wait for others of their archive: of one strand, and of one tag.
     pub const HITS_A_STRAND: usize = 4;
     pub const MOST_UNSOLVED: usize = 512;
+    /// Where strands are found this often, one with a third of their depth is still found nine times in ten.
+    pub const DEEP_SIGHTINGS: usize = 8;
     pub const MOST_ARCHIVES: usize = 4096;
     /// Reads of one library kept as anchors between attempts, and the strand bases aligned for one archive.
     pub const FRESH_READS: usize = 96;

@@ -23,6 +23,9 @@ const AMPLE_COVER: f64 = 6.0;
 /// A few fragments that end early may be of a library that has little part in the run.
 const TELLING_BREAKS: u64 = 100;
 
+/// So many header strands that are read to their end always give the header.
+const SUFFICING_HEADERS: usize = 5;
+
 const TOGETHER: &str = "unpack both runs together";
 const NEW_LIBRARY: &str =
     "make a library from more of the sample, keep its short fragments, and unpack both runs together";
@@ -152,9 +155,12 @@ pub(super) fn no_header(findings: &Findings) -> Failure {
         "they have only about {} bases, too few to recognise a strand by; sequence with more cycles or from both ends",
         count(length as u64)
     );
-    // Five header strands that are read to their end always give the header.
-    let is_short =
-        reads > 0 && length < MIN_LENGTH || unsolved.exact_strands > 5 && findings.reads.are_uniform;
+    let is_short = reads > 0 && length < MIN_LENGTH
+        || unsolved.exact_strands > SUFFICING_HEADERS && findings.reads.are_uniform;
+    // Data strands show their depth only in accurate reads; header strands show it in any.
+    let is_deep = findings.stray_strands > 0 && reads.min(4096) as f64 >= DEEP * found as f64
+        || (1..=SUFFICING_HEADERS).contains(&unsolved.deep_strands)
+            && unsolved.deep_strands * 2 >= unsolved.strands;
     let diagnosis = if is_short && found > 0 && !findings.reads.are_uniform {
         diagnosis(Cause::BrokenStrands, &format!("the strands are broken; {NEW_LIBRARY}"))
     } else if is_short {
@@ -164,16 +170,16 @@ pub(super) fn no_header(findings: &Findings) -> Failure {
             Cause::NoArchive,
             "check that they come from a strandpack pool; if so, sequence deeper or more accurately",
         )
+    } else if is_deep {
+        diagnosis(
+            Cause::MissingStrands,
+            "most strands are absent however often the rest are read; sequence another sample of the pool",
+        )
     } else if unsolved.exact_strands == 0 && findings.stray_strands == 0 && reads >= 300 {
         let next = if findings.effort == Effort::Normal { "try --effort high, or " } else { "" };
         diagnosis(
             Cause::TooNoisy,
             &format!("the reads are too noisy for those; {next}sequence deeper or more accurately"),
-        )
-    } else if findings.stray_strands > 0 && reads.min(4096) as f64 >= DEEP * found as f64 {
-        diagnosis(
-            Cause::MissingStrands,
-            "most strands are absent however often the rest are read; sequence another sample of the pool",
         )
     } else {
         diagnosis(Cause::TooFewReads, "sequence the pool much deeper, or add the rest of the reads")

@@ -53,6 +53,22 @@ fn absent_strands_are_not_blamed_on_depth() {
 }
 
 #[test]
+fn absent_header_strands_are_not_blamed_on_depth_or_noise() {
+    let strands = pack(&random(2, 2000), |_| ());
+    let is_header = |strand: &&String| strand.as_bytes().windows(2).all(|pair| pair[0] != pair[1]);
+    let (headers, mut left): (Vec<_>, Vec<_>) = strands.iter().partition(is_header);
+    left.push(headers[0]);
+    let left: Vec<_> = left.into_iter().cloned().collect();
+    for preset in [SimulateOptions::illumina(), SimulateOptions::nanopore()] {
+        let text = sequence(
+            &left,
+            &with(|o: &mut SimulateOptions| (*o, o.depth, o.unevenness) = (preset, 20.0, 0.0)),
+        );
+        assert_cause(&text, Cause::MissingStrands, "another sample");
+    }
+}
+
+#[test]
 fn short_reads_ask_for_more_cycles() {
     let lab = Lab::with_primers(3, 10_000, PRIMERS);
     for cycles in [50, 120] {

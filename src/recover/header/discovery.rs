@@ -50,6 +50,8 @@ struct Fresh {
 struct Group {
     archives: Vec<usize>,
     unsolved: Vec<Hit>,
+    /// How often each of their strands was found, by seed. Reads that were searched together count once.
+    sightings: BTreeMap<u32, usize>,
     /// Prefixes that may be chance, or right only in part.
     faint: Vec<Hit>,
     has_news: bool,
@@ -152,6 +154,8 @@ impl Discovery {
             self.found[archive].claim(hit);
             return false;
         }
+        *group.sightings.entry(hit.prefix.seed()).or_default() +=
+            usize::from(hit.reads.iter().any(|(read, _)| !read.is_counted));
         let same_strand = || group.unsolved.iter().filter(|other| other.prefix.seed() == hit.prefix.seed());
         let is_longer = same_strand().all(|other| other.prefix.bases < hit.prefix.bases);
         if (is_longer || same_strand().count() < HITS_A_STRAND) && group.unsolved.len() < MOST_UNSOLVED {
@@ -318,15 +322,20 @@ impl Discovery {
     /// The distinct header strands of archives that are not solved.
     pub fn unsolved(&self) -> Unsolved {
         let hits = || {
-            let groups = self.groups.values();
-            groups.flat_map(|group| group.unsolved.iter().filter(|hit| !self.is_misread(hit, group)))
+            let all =
+                self.groups.values().flat_map(|group| group.unsolved.iter().map(move |hit| (hit, group)));
+            all.filter(|(hit, group)| !self.is_misread(hit, group))
         };
-        let strands = |hits: &mut dyn Iterator<Item = &Hit>| {
-            hits.map(|hit| (hit.k, hit.prefix.seed())).collect::<BTreeSet<_>>().len()
+        let strands = |is_counted: fn(&Hit, &Group) -> bool| {
+            let counted = hits().filter(|(hit, group)| is_counted(hit, group));
+            counted.map(|(hit, _)| (hit.k, hit.prefix.seed())).collect::<BTreeSet<_>>().len()
         };
         Unsolved {
-            strands: strands(&mut hits()),
-            exact_strands: strands(&mut hits().filter(|hit| hit.is_exact)),
+            strands: strands(|_, _| true),
+            exact_strands: strands(|hit, _| hit.is_exact),
+            deep_strands: strands(|hit, group| {
+                group.sightings.get(&hit.prefix.seed()) >= Some(&DEEP_SIGHTINGS)
+            }),
             signs: if self.found.is_empty() { self.signs() } else { 0 },
         }
     }
@@ -337,6 +346,8 @@ pub struct Unsolved {
     pub strands: usize,
     /// Those that some read had without error.
     pub exact_strands: usize,
+    /// Those that were found so often that neither depth nor noise would hide others like them.
+    pub deep_strands: usize,
     /// Where no archive is known: [`Discovery::signs`].
     pub signs: usize,
 }
