@@ -222,13 +222,12 @@ impl Codec {
         guard_places: &[u64; W],
         symbols: &Symbols<W>,
     ) -> Planes<[u64; W]> {
-        let (mut word, mut taken) = (Planes::<[u64; W]>::fixed(self.layout.shape.length), 0);
+        let mut word = Planes::<[u64; W]>::fixed(self.layout.shape.length);
         for index in 0..W - 1 {
-            let free = support[index] & self.positions[index] ^ guard_places[index];
-            let [low, high] = cpu.deposit(symbols.window(taken).into(), free);
-            (word.low[index], word.high[index]) = (low | guard_places[index], high);
-            taken += free.count_ones() as usize;
+            word.low[index] = support[index] & self.positions[index] ^ guard_places[index];
         }
+        word.spread(cpu, symbols);
+        (0..W - 1).for_each(|index| word.low[index] |= guard_places[index]);
         word
     }
 
@@ -302,13 +301,8 @@ impl Codec {
         word: &Planes<S>,
         guard_places: &[u64],
     ) -> Symbols<W> {
-        let (mut symbols, mut taken) = (Planes::fixed(self.layout.shape.length), 0);
-        for (index, guards) in guard_places[..word.words()].iter().enumerate() {
-            let free = word.support(index) ^ guards;
-            let [low, high] = cpu.extract([word.low[index], word.high[index]], free);
-            symbols.put_many(taken, low, high);
-            taken += free.count_ones() as usize;
-        }
+        let mut symbols = Planes::fixed(self.layout.shape.length);
+        symbols.gather(cpu, word, |index| word.support(index) ^ guard_places[index]);
         symbols
     }
 

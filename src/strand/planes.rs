@@ -131,6 +131,34 @@ impl<S: Storage> Planes<S> {
         (bits::window(self.low.as_ref(), at), bits::window(self.high.as_ref(), at))
     }
 
+    /// ORs in, from the start, the symbols of `from` at the places that `marks` gives for each of its words.
+    #[inline(always)]
+    pub(super) fn gather<C: Cpu, T: Storage>(
+        &mut self,
+        cpu: C,
+        from: &Planes<T>,
+        marks: impl Fn(usize) -> u64,
+    ) {
+        let mut taken = 0;
+        for word in 0..from.words() {
+            let marked = marks(word);
+            let [low, high] = cpu.extract([from.low[word], from.high[word]], marked);
+            self.put_many(taken, low, high);
+            taken += marked.count_ones() as usize;
+        }
+    }
+
+    /// Puts `symbols`, in order, at the places that the low plane marks.
+    #[inline(always)]
+    pub(super) fn spread<C: Cpu, T: Storage>(&mut self, cpu: C, symbols: &Planes<T>) {
+        let mut taken = 0;
+        for word in 0..self.words() {
+            let marked = self.low[word];
+            [self.low[word], self.high[word]] = cpu.deposit(symbols.window(taken).into(), marked);
+            taken += marked.count_ones() as usize;
+        }
+    }
+
     /// Symbols `32 * index` onwards: 32 low bits, then 32 high bits.
     #[inline(always)]
     pub(crate) fn chunk(&self, index: usize) -> u64 {

@@ -47,7 +47,10 @@ impl Codec {
         let mut word = std::mem::take(strand);
         write_support(&runs[..shape.weight], &mut word.low);
         received_symbols.set_len(received.len().max(shape.length));
-        move_symbols(cpu, received, received_symbols, &mut word);
+        received_symbols.low.fill(0);
+        received_symbols.high.fill(0);
+        received_symbols.gather(cpu, received, |index| received.support(index));
+        word.spread(cpu, received_symbols);
         word.accumulate(cpu, shape.k);
         let slot = self.decode(&word, work);
         work.strand = word;
@@ -84,26 +87,6 @@ fn write_support(runs: &[u32], support: &mut [u64]) {
         index = at / 64;
         support[index] = bits;
         at += 1;
-    }
-}
-
-/// Puts the non-zero symbols of `from`, in order, in the places that the low plane of `to` marks. `symbols` is a
-/// buffer as long as either.
-#[inline(always)]
-fn move_symbols<C: Cpu>(cpu: C, from: &Planes, symbols: &mut Planes, to: &mut Planes) {
-    symbols.low.fill(0);
-    symbols.high.fill(0);
-    let mut count = 0;
-    for index in 0..from.words() {
-        let [low, high] = cpu.extract([from.low[index], from.high[index]], from.support(index));
-        symbols.put_many(count, low, high);
-        count += from.support(index).count_ones() as usize;
-    }
-    count = 0;
-    for index in 0..to.words() {
-        let support = to.low[index];
-        [to.low[index], to.high[index]] = cpu.deposit(symbols.window(count).into(), support);
-        count += support.count_ones() as usize;
     }
 }
 
