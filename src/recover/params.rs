@@ -326,6 +326,12 @@ pub mod cluster {
     pub const DRIFT: usize = 8;
     /// Bounds the work on a seed that very many inserts share.
     pub const MOST_NEIGHBOURS: usize = 200;
+    /// A larger cluster lists the seeds of only so many members, but of no less than one in so many, as chance may
+    /// have joined it from several strands. At 13 % errors, a read of its strand still meets one of them.
+    pub const SAMPLED_MEMBERS: u32 = 10;
+    pub const THINNEST_SAMPLE: u32 = 6;
+    /// Drawing them costs about as much as listing one pass's seeds.
+    pub const PASSES_A_SAMPLE: u64 = 8;
     /// The passes that link most inserts at ordinary error rates, which are those below the second figure.
     pub const FIRST_PASSES: usize = 8;
     pub const ORDINARY_ERROR_RATE: f32 = 0.1;

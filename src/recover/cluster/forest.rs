@@ -50,6 +50,15 @@ impl Clusters {
         insert
     }
 
+    /// The root of each. Most are parents, and loads that wait for no branch miss the cache side by side.
+    pub(super) fn roots(&self, inserts: impl Iterator<Item = u32>) -> Vec<u32> {
+        let parents = &self.parents[..];
+        let mut roots: Vec<u32> = inserts.map(|insert| parents[insert as usize]).collect();
+        roots.iter_mut().for_each(|root| *root = parents[*root as usize]);
+        roots.iter_mut().for_each(|root| *root = self.root(*root));
+        roots
+    }
+
     fn join(&mut self, a: u32, b: u32) {
         let roots = [self.root(a), self.root(b)];
         let root = roots[0].min(roots[1]);

@@ -9,12 +9,12 @@ use rayon::prelude::*;
 
 use super::distance::{Comparer, Limits, Prefix};
 use super::forest::Clusters;
-use super::seeds::{Pass, Seed, strangers};
-use super::unresolved::Unresolved;
-use crate::Result;
-use crate::recover::params::cluster::MOST_NEIGHBOURS;
+use super::seeds::{Pass, Seed, selective_seed, strangers};
+use super::unresolved::{Origin, Unresolved};
+use crate::recover::params::cluster::{MOST_NEIGHBOURS, PASSES_A_SAMPLE, SAMPLED_MEMBERS, THINNEST_SAMPLE};
 use crate::scratch::ScratchVec;
 use crate::simd::with_cpu;
+use crate::{Result, bits};
 
 /// Inserts or seeds handled between two serial steps, to bound the memory that results take.
 const SLAB: usize = 1 << 19;
@@ -24,6 +24,8 @@ const TASK: usize = 1 << 11;
 struct Comparison<'a> {
     unresolved: &'a Unresolved,
     limits: &'a Limits,
+    /// A bit for each insert whose seeds are listed.
+    sample: &'a [u64],
     pass: Pass,
     /// How many of the following seeds one is compared with.
     neighbours: usize,
@@ -50,17 +52,19 @@ impl Clusters {
     ) -> Result<()> {
         let neighbours = ((3.0 + 2.0 * strangers(unresolved.len(), seed)) as usize).min(MOST_NEIGHBOURS);
         let (mut seeds, mut links) = (ScratchVec::new(&self.budget), Vec::<Vec<_>>::new());
-        let join = |clusters: &mut Self, links: &mut Vec<Vec<_>>| {
-            links.drain(..).for_each(|links| clusters.join_all(&links))
-        };
-        for (pass, done) in passes.zip(1..) {
-            let comparison = Comparison { unresolved, limits, pass: Pass::new(seed, pass), neighbours };
+        let mut sample = ScratchVec::zeroed(unresolved.len().div_ceil(64), &self.budget)?;
+        // Short seeds are for reads so noisy that any member may be the only one to share a seed with another read.
+        let sampled_members =
+            if seed < selective_seed(unresolved.len()) { u32::MAX } else { SAMPLED_MEMBERS };
+        for (number, done) in passes.zip(0..) {
+            if done % PASSES_A_SAMPLE == 0 {
+                self.finish_pass(&mut links);
+                self.draw_sample(unresolved, sampled_members, number, &mut sample);
+            }
+            let pass = Pass::new(seed, number);
+            let comparison = Comparison { unresolved, limits, sample: &sample, pass, neighbours };
             // Joining is work for one thread, so the others list or compare the next seeds meanwhile.
-            let finish_pass = || {
-                join(self, &mut links);
-                self.flatten();
-            };
-            rayon::join(finish_pass, || comparison.list(&mut seeds)).1?;
+            rayon::join(|| self.finish_pass(&mut links), || comparison.list(&mut seeds)).1?;
             for slab in (0..seeds.len()).step_by(SLAB) {
                 let batch = |first: usize| {
                     self.batch(&seeds[first..(first + TASK + neighbours).min(seeds.len())], ample)
@@ -68,17 +72,44 @@ impl Clusters {
                 let batches: Vec<Batch> = tasks(slab, seeds.len()).map(batch).collect();
                 let compare = |batch: Batch| with_cpu!(|_cpu| comparison.compare(&batch));
                 let compare_all = || batches.into_par_iter().with_max_len(1).map(compare).collect();
-                links = rayon::join(|| join(self, &mut links), compare_all).1;
+                links = rayon::join(|| self.join_lists(&mut links), compare_all).1;
             }
-            report(done)?;
+            report(done + 1)?;
         }
-        join(self, &mut links);
-        self.flatten();
+        self.finish_pass(&mut links);
         Ok(())
     }
 
+    fn join_lists(&mut self, links: &mut Vec<Vec<(u32, u32)>>) {
+        links.drain(..).for_each(|links| self.join_all(&links));
+    }
+
+    fn finish_pass(&mut self, links: &mut Vec<Vec<(u32, u32)>>) {
+        if !links.is_empty() {
+            self.join_lists(links);
+            self.flatten();
+        }
+    }
+
+    /// Marks about `members` inserts of each cluster, and every known strand. `salt` varies which.
+    fn draw_sample(&self, unresolved: &Unresolved, members: u32, salt: usize, sample: &mut [u64]) {
+        sample.par_chunks_mut(TASK / 64).enumerate().for_each(|(task, words)| {
+            let inserts = (task * TASK) as u32..((task + 1) * TASK).min(unresolved.len()) as u32;
+            let sizes: Vec<u32> =
+                self.roots(inserts.clone()).into_iter().map(|root| self.size(root)).collect();
+            words.fill(0);
+            for ((insert, size), at) in inserts.zip(sizes).zip(0..) {
+                let chance = bits::mix((salt as u64) << 32 | u64::from(insert)) >> 32;
+                let lot = (chance * u64::from(size.min(members.saturating_mul(THINNEST_SAMPLE)))) >> 32;
+                let is_drawn = lot < u64::from(members)
+                    || matches!(unresolved.get(insert).label().origin, Origin::Known { .. });
+                words[at / 64] |= u64::from(is_drawn) << (at % 64);
+            }
+        });
+    }
+
     fn batch<'a>(&self, seeds: &'a [Seed], ample: u32) -> Batch<'a> {
-        let roots: Vec<u32> = seeds.iter().map(|seed| self.root(seed.insert())).collect();
+        let roots = self.roots(seeds.iter().map(|seed| seed.insert()));
         let is_ample = roots.iter().map(|&root| ample < u32::MAX && self.size(root) >= ample).collect();
         Batch { seeds, roots, is_ample }
     }
@@ -89,13 +120,16 @@ impl Comparison<'_> {
     #[inline(always)]
     fn compare(&self, Batch { seeds, roots, is_ample }: &Batch) -> Vec<(u32, u32)> {
         const RING: usize = MOST_NEIGHBOURS.next_power_of_two();
-        let Self { unresolved, limits, ref pass, neighbours } = *self;
-        // These loads miss the cache, and cost far less side by side than one at a time between comparisons.
-        for at in 1..seeds.len() {
-            if roots[at] != roots[at - 1] && pass.are_near(seeds[at - 1], seeds[at]) {
-                std::hint::black_box([at - 1, at].map(|at| unresolved.get(seeds[at].insert()).len()));
-            }
+        let Self { unresolved, limits, ref pass, neighbours, .. } = *self;
+        // Most inserts that will be compared have a seed of another cluster next to theirs.
+        let (mut compared, mut count, mut follows_rival) = (vec![0; seeds.len()], 0, false);
+        for at in 0..seeds.len().saturating_sub(1) {
+            let precedes_rival = (roots[at] != roots[at + 1]) & pass.are_near(seeds[at], seeds[at + 1]);
+            compared[count] = seeds[at].insert();
+            count += usize::from(follows_rival | precedes_rival);
+            follows_rival = precedes_rival;
         }
+        unresolved.fetch(&compared[..count]);
         let mut prefixes = vec![(usize::MAX, Prefix::default()); RING];
         let (mut links, mut comparer) = (Vec::new(), Comparer::new());
         let mut note = |pair, distance| {
@@ -135,8 +169,13 @@ impl Comparison<'_> {
     fn list(&self, seeds: &mut ScratchVec<Seed>) -> Result<()> {
         let list = |first: usize| {
             let mut listed = Vec::with_capacity(3 * TASK);
-            with_cpu!(|_cpu| for insert in first..(first + TASK).min(self.unresolved.len()) {
-                self.pass.list(self.unresolved.get(insert as u32), insert as u32, &mut listed);
+            with_cpu!(|_cpu| for word in first / 64..((first + TASK) / 64).min(self.sample.len()) {
+                let mut rest = self.sample[word];
+                while rest != 0 {
+                    let insert = 64 * word as u32 + rest.trailing_zeros();
+                    self.pass.list(self.unresolved.get(insert), insert, &mut listed);
+                    rest &= rest - 1;
+                }
             });
             listed
         };
@@ -165,7 +204,7 @@ fn tasks(first: usize, count: usize) -> impl IndexedParallelIterator<Item = usiz
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::recover::cluster::seeds::{ANCHORS, selective_seed};
+    use crate::recover::cluster::seeds::ANCHORS;
     use crate::recover::testing::{noisy, random_bases};
     use crate::scratch::Budget;
     use crate::strand::bases::reverse_complement;
@@ -191,5 +230,27 @@ mod tests {
         let members = clusters.members().unwrap();
         assert!(members.is_sorted() && members.iter().all(|member| member.root == member.insert % 200));
         assert_eq!((clusters.count, clusters.share_in(6)), (200, 1.0));
+    }
+
+    #[test]
+    fn deep_clusters_are_sampled_and_still_take_in_every_later_read() {
+        let mut rng = fastrand::Rng::with_seed(4);
+        let strands: Vec<_> = (0..40).map(|_| random_bases(&mut rng, 150)).collect();
+        let reads: Vec<_> = (0..2000).map(|index| noisy(&mut rng, &strands[index % 40], 0.08)).collect();
+        let mut clusters = Clusters::new(&Budget::new(1 << 24));
+        for count in [1960, 2000] {
+            let unresolved = Unresolved::of(&reads[..count], 150);
+            let (limits, seed) = (Limits::measure(&unresolved, 0.08), selective_seed(count));
+            clusters.grow(count).unwrap();
+            clusters.link(&unresolved, &limits, seed, 0..ANCHORS, u32::MAX, |_| Ok(())).unwrap();
+        }
+        assert_eq!((clusters.count, clusters.share_in(50)), (40, 1.0));
+        let (unresolved, mut sample) = (Unresolved::of(&reads, 150), [0; 32]);
+        let mut drawn = |members| {
+            clusters.draw_sample(&unresolved, members, 0, &mut sample);
+            sample.iter().map(|word| word.count_ones()).sum::<u32>()
+        };
+        assert!((350..450).contains(&drawn(10)) && (280..390).contains(&drawn(2)));
+        assert_eq!([50, u32::MAX].map(drawn), [2000; 2]);
     }
 }

@@ -180,6 +180,13 @@ impl Unresolved {
         }
     }
 
+    /// Brings these records into the cache. Loads that miss it cost far less side by side than between other work.
+    pub fn fetch(&self, indices: &[u32]) {
+        let (words, stride) = (&self.words[..], self.stride());
+        let ends = |index: usize| words[index * stride] | words[(index + 1) * stride - 1];
+        std::hint::black_box(indices.iter().fold(0, |any, &index| any | ends(index as usize)));
+    }
+
     #[inline(always)]
     pub fn get(&self, index: u32) -> Record<'_> {
         Record {
@@ -216,12 +223,6 @@ impl<'a> Record<'a> {
             seam: (seam > 0).then_some(seam.into()),
             is_forward: flags & FORWARD != 0,
         }
-    }
-
-    /// Loads both its ends, for the cache's sake.
-    #[inline(always)]
-    pub fn touch(self) -> u64 {
-        self.words[0] | self.words[self.words.len() - 1]
     }
 
     /// Plane 0 or 1 of the bases, and at least one more word of no meaning.

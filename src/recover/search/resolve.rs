@@ -64,10 +64,7 @@ impl Round<'_> {
         is_measured: bool,
         outcome: &mut Outcome,
     ) {
-        // Loads that miss the cache cost far less side by side than between other work.
-        std::hint::black_box(
-            inserts.iter().fold(0, |any, &insert| any | self.state.unresolved.get(insert).touch()),
-        );
+        self.state.unresolved.fetch(inserts);
         let (mut open, mut known) = (Vec::new(), Vec::new());
         for &insert in inserts {
             let record = self.state.unresolved.get(insert);
