@@ -406,8 +406,9 @@ pub mod search {
     /// Reads that a plain vote takes. Two cannot outvote each other, and more than twelve add only time.
     pub const FEWEST_VOTERS: usize = 3;
     pub const MOST_VOTERS: usize = 12;
-    /// The checking that vouches for such a vote: its six tries then give a wrong strand once in 100,000 clusters.
-    pub const VOUCHING_NATS: f32 = 13.5;
+    /// The checking that vouches for such a vote, or for its repair: its six tries then pass one wrong vote in 6,000,
+    /// which parity hardly feels. A large archive, whose index takes the place of some guards, still has this much.
+    pub const VOUCHING_NATS: f32 = 10.5;
     /// Reads that are looked at to find a cluster's distinct molecules.
     pub const MOST_READS: usize = 128;
     /// Molecules that a first search uses: a few, and more for each error a base. Wider ones use some times as many.

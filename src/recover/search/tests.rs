@@ -3,9 +3,10 @@ use super::pair_hmm::{PairHmm, Step};
 use super::*;
 use crate::recover::library::{ErrorModel, ErrorProfile};
 use crate::recover::reads::End;
+use crate::recover::recovering::Archive;
 use crate::recover::testing::{header, noisy, random_bases, strand};
 use crate::simd::{Cpu, Plain, with_cpu};
-use crate::strand::{Codec, Planes};
+use crate::strand::{Codec, Layout, Planes, Shape};
 
 fn model(length: usize) -> ErrorModel {
     ErrorModel::learn(&ErrorProfile::default(), length, 1)
@@ -111,5 +112,20 @@ fn the_beam_finds_a_strand_from_any_mix_of_observations_and_none_in_junk() {
         }
         let junk = Observation::new(random_bases(&mut rng, 150), [End::EXACT; 2], 0);
         assert_eq!(searched(&codec, &[junk], 64), None);
+    }
+}
+
+#[test]
+fn a_vote_is_repaired_even_where_a_large_index_has_left_few_guards() {
+    let mut rng = fastrand::Rng::with_seed(3);
+    // The first is what 10 MB get at this length.
+    for (payload, guards, is_repaired) in [(20, 11, true), (21, 6, false)] {
+        let shape = Shape::best(110, 1, Some(2), 2);
+        let layout = Layout { shape, guards, payload, slots: 650_039, salts: 11, archive_id: 7 };
+        let archive = Archive::of_loose_strands(layout).unwrap();
+        let strand = strand(&mut rng, &archive.codec, 3);
+        let lengthened = Observation::new([&strand[..=70], &strand[70..]].concat(), [End::EXACT; 2], 0);
+        let found = Searcher::default().by_majority(&[&archive], &vec![lengthened; 3]);
+        assert_eq!(found.map(|(found, ..)| found.bases), is_repaired.then_some(strand), "{guards} guards");
     }
 }
