@@ -57,7 +57,7 @@ impl ArchiveFinder {
             .map(|(number, _)| number)
     }
 
-    fn has_wanted(&self, state: &State) -> bool {
+    pub(super) fn has_wanted(&self, state: &State) -> bool {
         self.wanted(&state.settings.wanted).next().is_some()
     }
 

@@ -157,7 +157,7 @@ impl Driver {
         // While reading on brings strands fast, late mates and noisy header strands are not worth their time.
         let is_easy = occasion == Occasion::Passing
             && self.state.opened().next().is_some()
-            && self.pace.is_gaining(&self.state);
+            && self.pace.is_gaining(&self.state, records);
         let was_postponing = self.direct.is_postponing;
         if !is_easy && !was_postponing {
             self.pair_late()?;
@@ -195,9 +195,7 @@ impl Driver {
             self.state.settle(occasion == Occasion::Last)?;
         }
         let mut assembly = None;
-        if !self.finder.wanted(&self.state.settings.wanted).any(|_| true)
-            && self.pace.is_assembly_due(&self.state, records, occasion)
-        {
+        if !self.finder.has_wanted(&self.state) && self.pace.is_assembly_due(&self.state, records, occasion) {
             assembly
                 .insert(Assembly::new(&self.state)?)
                 .find_headers(&mut self.state, &mut self.finder.discovery)?;
@@ -219,11 +217,11 @@ impl Driver {
         // Among whole reads, the odd fragment is not worth an assembly while more reads are at hand.
         if !are_fragments
             && (occasion > Occasion::Passing
-                || !self.pace.is_gaining(&self.state) && symptoms::has_many_loose_reads(&self.state))
+                || !self.pace.is_gaining(&self.state, records) && symptoms::has_many_loose_reads(&self.state))
         {
             self.assemble(&mut assembly, occasion)?;
         }
-        self.pace.ended_attempt(&self.state);
+        self.pace.ended_attempt(&self.state, records);
         if occasion == Occasion::Last {
             self.state.settle(true)?;
             if self.has_assembled_early && !self.is_restored() {

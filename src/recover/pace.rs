@@ -8,7 +8,6 @@ use super::state::State;
 use super::symptoms::are_most_loose;
 
 /// The numbers of records at which things are next due.
-#[derive(Default)]
 pub(super) struct Pace {
     attempt: u64,
     finding: u64,
@@ -17,13 +16,23 @@ pub(super) struct Pace {
     assembly: u64,
     /// Records at the last try for somebody who waits.
     last_try: u64,
-    /// The strands that lacked after the last attempt.
+    /// The records at the last attempt, and the strands that lacked after it.
+    last_records: u64,
     last_lacking: u64,
 }
 
 impl Pace {
     pub(super) fn new() -> Self {
-        Self { attempt: FIRST_READS, header_search: EXACT_ONLY_READS, ..Self::default() }
+        Self {
+            attempt: FIRST_READS,
+            finding: 0,
+            header_search: EXACT_ONLY_READS,
+            search: 0,
+            assembly: 0,
+            last_try: 0,
+            last_records: 0,
+            last_lacking: 0,
+        }
     }
 
     pub(super) fn is_attempt_due(&self, records: u64) -> bool {
@@ -39,8 +48,8 @@ impl Pace {
         self.attempt = self.attempt.min(sufficing_records(state));
     }
 
-    pub(super) fn ended_attempt(&mut self, state: &State) {
-        self.last_lacking = state.lacking();
+    pub(super) fn ended_attempt(&mut self, state: &State, records: u64) {
+        (self.last_records, self.last_lacking) = (records, state.lacking());
     }
 
     pub(super) fn is_try_due(&self, records: u64) -> bool {
@@ -52,20 +61,23 @@ impl Pace {
     }
 
     /// Whether reading on brings strands fast, which is far cheaper than the later stages.
-    pub(super) fn is_gaining(&self, state: &State) -> bool {
+    pub(super) fn is_gaining(&self, state: &State, records: u64) -> bool {
         let direct: u64 = state.opened().map(|archive| archive.counts.exact + archive.counts.repaired).sum();
-        let has_gained =
-            self.last_lacking == 0 || (state.lacking() as f64) < GAINING * self.last_lacking as f64;
-        has_gained && direct * 2 > state.backlog.waiting().whole
+        self.has_gained(state.lacking(), records) && direct * 2 > state.backlog.waiting().whole
+    }
+
+    /// Early in a large archive, the new records bound what could have been gained, and later the lack does.
+    fn has_gained(&self, lacking: u64, records: u64) -> bool {
+        let possible = self.last_lacking.min(records - self.last_records);
+        self.last_lacking == 0
+            || self.last_lacking.saturating_sub(lacking) as f64 > GAINED_SHARE * possible as f64
     }
 
     pub(super) fn is_header_search_due(&self, state: &State, records: u64) -> bool {
         // Where an archive is known and most reads are not its own, the others are worth looking for at once.
         let hints_at_more =
             !state.archives.is_empty() && are_most_loose(state, records) && records < EXACT_ONLY_READS;
-        let waiting = state.backlog.waiting();
-        let are_explained = (waiting.whole + waiting.loose) * RECORDS_PER_STRAY < records;
-        records >= self.header_search && !are_explained || hints_at_more
+        records >= self.header_search || hints_at_more
     }
 
     pub(super) fn searched_headers(&mut self, records: u64) {
@@ -86,7 +98,7 @@ impl Pace {
             Occasion::Passing => {
                 records >= self.search
                     && waiting as f64 >= SEARCH_DEPTH * lacking as f64
-                    && !self.is_gaining(state)
+                    && !self.is_gaining(state, records)
             }
             // Whoever waits wants an estimate well before the reads could suffice.
             Occasion::Waiting => waiting * 2 >= lacking,
@@ -155,6 +167,16 @@ fn growth_to_suffice(lacking: u64, needed: u64, slots: u64) -> f64 {
 #[cfg(test)]
 mod tests {
     use super::*;
+
+    #[test]
+    fn a_gain_is_measured_by_the_lack_or_by_the_new_records_whichever_is_less() {
+        let after = |last_lacking| Pace { last_records: 40_000, last_lacking, ..Pace::new() };
+        assert_eq!(
+            [987_000, 999_000].map(|lacking| after(1_000_000).has_gained(lacking, 54_000)),
+            [true, false]
+        );
+        assert_eq!([800, 900].map(|lacking| after(1000).has_gained(lacking, 54_000)), [true, false]);
+    }
 
     #[test]
     fn little_parity_and_a_large_lack_both_put_the_next_search_off() {

@@ -42,8 +42,6 @@ pub mod driver {
     pub const LEAST_READS: u64 = 40_000;
     /// By so many records, an archive that most of them are of has shown its header strands.
     pub const STRAY_READS: u64 = 8192;
-    /// While fewer than one record in so many is unexplained, noisy header strands are not sought in passing.
-    pub const RECORDS_PER_STRAY: u64 = 200;
     /// Factors by which the reads grow between attempts. All attempts together cost g / (g - 1) times the last.
     pub const GROWTH: f64 = 1.35;
     pub const WAITING_GROWTH: f64 = 1.25;
@@ -54,10 +52,10 @@ pub mod driver {
     /// Waiting reads for each lacking strand at which a search is tried in passing. Nanopore reads need about five,
     /// and from ten on the narrowest search will do, which costs less than the further reads.
     pub const SEARCH_DEPTH: f64 = 10.0;
-    /// Direct decoding is left to finish by itself while what lacks shrinks to this share between attempts.
-    pub const GAINING: f64 = 0.85;
     /// The same for fragments, in bases. Overlaps of a seed's length need a cover of about six.
     pub const ASSEMBLY_COVER: f64 = 6.0;
+    /// Direct decoding is left to finish by itself while it gains this share of what it could between attempts.
+    pub const GAINED_SHARE: f64 = 0.15;
     /// This many unexplained reads for each lacking strand suggest that they only seem to be whole.
     pub const IDLE_READS_A_STRAND: u64 = 6;
     /// Beyond this error rate, too few seeds are exact for assembly.
