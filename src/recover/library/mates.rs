@@ -120,15 +120,28 @@ impl Merger {
         if self.overlap(self.last_shift).len() >= UNRIVALLED_OVERLAP && self.agrees(self.last_shift) {
             return Some(self.last_shift);
         }
-        let mut best: Option<isize> = None;
-        for shift in self.shifts() {
-            if self.agrees(shift) && !self.shared_shifts.contains(&shift) {
-                best = best
-                    .filter(|&best| self.overlap(best).len() >= self.overlap(shift).len())
-                    .or(Some(shift));
+        // At these shifts one mate lies within the other. Each step away from them shortens the overlap by a base.
+        let excess = self.planes[0].len() as isize - self.planes[1].len() as isize;
+        let (lowest, highest) = (excess.min(0), excess.max(0));
+        for shift in lowest..=highest {
+            if self.is_telling(shift) {
+                return Some(shift);
             }
         }
-        best
+        for step in 1..=lowest - self.shifts().start {
+            for shift in [lowest - step, highest + step] {
+                if self.is_telling(shift) {
+                    return Some(shift);
+                }
+            }
+        }
+        None
+    }
+
+    /// Whether the mates agree there, and not just in their primers.
+    #[inline(always)]
+    fn is_telling(&self, shift: isize) -> bool {
+        self.agrees(shift) && !self.shared_shifts.contains(&shift)
     }
 
     #[inline(always)]
@@ -231,6 +244,20 @@ mod tests {
                 let molecules: Vec<_> = (0..20).map(molecule).collect();
                 assert_eq!(merged(&molecules, cycles), (molecules, 20), "{length} in {cycles} cycles");
             }
+        }
+    }
+
+    #[test]
+    fn of_the_overlaps_that_a_repeat_allows_the_longest_is_taken() {
+        let mut rng = fastrand::Rng::with_seed(6);
+        for _ in 0..200 {
+            let period = rng.usize(20..120);
+            let repeat = random_bases(&mut rng, period).repeat(12);
+            let [first, second] = [(); 2].map(|()| &repeat[rng.usize(..period)..][..rng.usize(28..100)]);
+            let mut merger = Merger { last_shift: 1000, ..Merger::default() };
+            merger.load(Plain, first, &bases::reverse_complement(second));
+            let agreeing = merger.shifts().rev().filter(|&shift| merger.agrees(shift));
+            assert_eq!(merger.best_shift(), agreeing.max_by_key(|&shift| merger.overlap(shift).len()));
         }
     }
 
