@@ -48,3 +48,4 @@ pub(crate) use settings::{Settings, Wanted};
 pub(crate) use shares::carry_over;
 pub(crate) use source::Source;
 pub(crate) use store::{BlockSummary, StrandFate, Way};
+pub(crate) use strays::STRAY_SAMPLE;

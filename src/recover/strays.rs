@@ -6,13 +6,14 @@ use super::backlog::Backlog;
 use crate::strand::MAX_K;
 use crate::strand::bases::reverse_complement;
 
-const SAMPLED_READS: u32 = 4096;
+/// The first reads, which are all that is looked at.
+pub(crate) const STRAY_SAMPLE: u32 = 4096;
 
 /// How many distinct strands the first reads hold, if they have the mark of data strands: one length and one
 /// weight, which random sequences do not.
 pub(super) fn stray_strands(backlog: &Backlog) -> u64 {
     let (mut middles, mut by_length) = (HashSet::new(), BTreeMap::<usize, Vec<Vec<u8>>>::new());
-    let reads = (0..backlog.len().min(SAMPLED_READS)).map(|read| backlog.symbols(read));
+    let reads = (0..backlog.len().min(STRAY_SAMPLE)).map(|read| backlog.symbols(read));
     for read in reads.filter(|read| (80..=2400).contains(&read.len())) {
         let bases: Vec<u8> = read.iter().map(|symbol| symbol & 3).collect();
         let (middle, before) = (bases.len() / 2 - 12, middles.len());

@@ -2,7 +2,7 @@
 
 use super::failure::{Diagnosis, Failure};
 use super::shortfall::{Census, Met, more_reads};
-use crate::recover::{Decoded, Effort, Findings};
+use crate::recover::{Decoded, Effort, Findings, STRAY_SAMPLE};
 use crate::report::figures::{count, percent};
 use crate::report::{Cause, Shortfall};
 use crate::strand::MIN_LENGTH;
@@ -158,7 +158,7 @@ pub(super) fn no_header(findings: &Findings) -> Failure {
     let is_short = reads > 0 && length < MIN_LENGTH
         || unsolved.exact_strands > SUFFICING_HEADERS && findings.reads.are_uniform;
     // Data strands show their depth only in accurate reads; header strands show it in any.
-    let is_deep = findings.stray_strands > 0 && reads.min(4096) as f64 >= DEEP * found as f64
+    let is_deep = findings.stray_strands > 0 && reads.min(STRAY_SAMPLE.into()) as f64 >= DEEP * found as f64
         || (1..=SUFFICING_HEADERS).contains(&unsolved.deep_strands)
             && unsolved.deep_strands * 2 >= unsolved.strands;
     let diagnosis = if is_short && found > 0 && !findings.reads.are_uniform {
