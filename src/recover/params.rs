@@ -325,10 +325,10 @@ pub mod cluster {
     /// Bounds the work on a seed that very many inserts share.
     pub const MOST_NEIGHBOURS: usize = 200;
     /// A larger cluster lists the seeds of only so many members, but of no less than one in so many, as chance may
-    /// have joined it from several strands. At 13 % errors, a read of its strand still meets one of them.
+    /// have joined it from several strands. At 13 % errors, most reads of its strand still meet one of them.
     pub const SAMPLED_MEMBERS: u32 = 10;
     pub const THINNEST_SAMPLE: u32 = 6;
-    /// Drawing them costs about as much as listing one pass's seeds.
+    /// Drawing them looks up every insert's cluster, so one sample serves several passes.
     pub const PASSES_A_SAMPLE: u64 = 8;
     /// The passes that link most inserts at ordinary error rates, which are those below the second figure.
     pub const FIRST_PASSES: usize = 8;
@@ -405,7 +405,7 @@ pub mod search {
     pub const FEWEST_VOTERS: usize = 3;
     pub const MOST_VOTERS: usize = 12;
     /// The checking that vouches for such a vote, or for its repair: its six tries then pass one wrong vote in 6,000,
-    /// which parity hardly feels. A large archive, whose index takes the place of some guards, still has this much.
+    /// which parity hardly feels. At 110 nt and 10 MB, where the index takes two guards' place, a repair has 13.
     pub const VOUCHING_NATS: f32 = 10.5;
     /// Reads that are looked at to find a cluster's distinct molecules.
     pub const MOST_READS: usize = 128;

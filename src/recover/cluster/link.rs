@@ -99,8 +99,8 @@ impl Clusters {
                 self.roots(inserts.clone()).into_iter().map(|root| self.size(root)).collect();
             words.fill(0);
             for ((insert, size), at) in inserts.zip(sizes).zip(0..) {
-                let chance = bits::mix((salt as u64) << 32 | u64::from(insert)) >> 32;
-                let lot = (chance * u64::from(size.min(members.saturating_mul(THINNEST_SAMPLE)))) >> 32;
+                let hash = bits::mix((salt as u64) << 32 | u64::from(insert));
+                let lot = bits::scale(hash, size.min(members.saturating_mul(THINNEST_SAMPLE)).into());
                 let is_drawn = lot < u64::from(members)
                     || matches!(unresolved.get(insert).label().origin, Origin::Known { .. });
                 words[at / 64] |= u64::from(is_drawn) << (at % 64);
