@@ -45,7 +45,6 @@ pub use bounds::{Bounds, CodeSize};
 pub use channel::{Channel, Errors};
 pub use codebook::Code;
 pub(crate) use compositions::*;
-pub(crate) use counting::log2_binomial;
 pub use limits::{MAX_ERRORS, MAX_LENGTH, MAX_TABLE_BYTES};
 pub use literal::class_sizes;
 pub use num_bigint::BigUint;

@@ -2,69 +2,82 @@
 
 use std::collections::BTreeMap;
 
-use super::archive_finder::ArchiveFinder;
-use super::direct::{DirectDecoding, Input};
-use super::header::{HeaderReads, Unsolved};
-use super::library::Reach;
-use super::recovering::{Archive, Breakage, Counts, Leftovers};
+use super::archive::{Archive, Breakage, Counts};
+use super::header::{HeaderReads, Unsolved, header_look_alikes, stray_strands};
+use super::input::{Fate, Input};
+use super::reader::Reader;
 use super::settings::Effort;
-use super::shares::Share;
+use super::solve::{Climb, Groups};
 use super::state::State;
-use super::store::BlockSummary;
-use super::strays::stray_strands;
+use super::store::{BlockSummary, Share};
 use crate::Result;
 use crate::archive::Restored;
 use crate::archive::header::{Header, Reading};
 
-pub(crate) struct Findings {
-    pub(crate) inputs: Vec<Input>,
-    pub(crate) records: u64,
-    pub(crate) header_reads: u64,
-    pub(crate) archives: Vec<KnownArchive>,
+pub struct Findings {
+    pub inputs: Vec<Input>,
+    pub records: u64,
+    pub header_reads: u64,
+    pub archives: Vec<KnownArchive>,
     /// Header strands of archives that could not be solved.
-    pub(crate) unsolved: Unsolved,
+    pub unsolved: Unsolved,
     /// Distinct data strands of such an archive, if there is no other.
-    pub(crate) stray_strands: u64,
-    pub(crate) reads: ReadTraits,
-    pub(crate) effort: Effort,
+    pub stray_strands: u64,
+    /// Whether, with no archive known, reads look like header strands that have lost their first bases.
+    pub are_beheaded: bool,
+    pub reads: ReadTraits,
+    pub effort: Effort,
 }
 
 /// What the reads are like, all libraries together.
 #[derive(Clone, Copy, Debug)]
-pub(crate) struct ReadTraits {
-    pub(crate) typical_length: usize,
+pub struct ReadTraits {
+    pub typical_length: usize,
     /// Whether most have one length, as a fixed number of cycles gives.
-    pub(crate) are_uniform: bool,
+    pub are_uniform: bool,
     /// Errors per base in the reads of header strands.
-    pub(crate) error_rate: Option<f64>,
+    pub error_rate: Option<f64>,
 }
 
 /// An archive whose header was solved.
-pub(crate) struct KnownArchive {
-    pub(crate) reading: Reading,
+pub struct KnownArchive {
+    pub reading: Reading,
     /// Reads of each of its header strands, by seed.
-    pub(crate) header_reads: BTreeMap<u32, HeaderReads>,
+    pub header_reads: BTreeMap<u32, HeaderReads>,
     /// The letters before and after its strands.
-    pub(crate) flanks: [String; 2],
+    pub flanks: [String; 2],
     /// `None` if it was not worked on.
-    pub(crate) decoded: Option<Decoded>,
+    pub decoded: Option<Decoded>,
 }
 
 /// What came of an archive that was worked on.
-pub(crate) struct Decoded {
-    pub(crate) header: Header,
-    pub(crate) share: Share,
-    pub(crate) counts: Counts,
-    pub(crate) blocks: Vec<BlockSummary>,
-    pub(crate) breakage: Breakage,
-    pub(crate) leftovers: Leftovers,
-    pub(crate) reach: Reach,
+pub struct Decoded {
+    pub header: Header,
+    pub share: Share,
+    pub counts: Counts,
+    pub blocks: Vec<BlockSummary>,
+    pub breakage: Breakage,
+    pub leftovers: Leftovers,
+    /// For a sample of the reads of header strands, the bases of its strand that each has.
+    pub header_spans: Vec<usize>,
     /// `None` while the run goes on.
-    pub(crate) restored: Option<Restored>,
+    pub restored: Option<Restored>,
+}
+
+/// The reads that may be of an archive, but gave no strand.
+#[derive(Clone, Debug, Default)]
+pub struct Leftovers {
+    /// The clusters, and the contigs with room for a strand, by their reads; from 0 to 255 or more.
+    pub clusters: Vec<u64>,
+    pub contigs: Vec<u64>,
+    /// Contigs of several reads that are too short for a strand.
+    pub short_contigs: u64,
+    /// Whether the search stopped where a higher effort would have gone on.
+    pub effort_could_pay: bool,
 }
 
 impl KnownArchive {
-    pub(crate) fn header(&self) -> Option<Header> {
+    pub fn header(&self) -> Option<Header> {
         match self.reading {
             Reading::Archive(header) => Some(header),
             _ => None,
@@ -73,20 +86,23 @@ impl KnownArchive {
 }
 
 impl Decoded {
-    pub(crate) fn is_complete(&self) -> bool {
+    pub fn is_complete(&self) -> bool {
         self.blocks.iter().all(|block| block.is_solved)
     }
 }
 
 impl Findings {
-    pub(super) fn new(
-        state: &State,
-        direct: &DirectDecoding,
-        finder: &ArchiveFinder,
-        assembled_flanks: &[Option<[String; 2]>],
-    ) -> Result<Self> {
+    pub fn new(Reader { state, clusters, contigs, .. }: &mut Reader) -> Result<Self> {
+        let mut leftovers = vec![Leftovers::default(); state.archives.len()];
+        count_open(clusters, state, &mut leftovers, |leftovers| &mut leftovers.clusters)?;
+        if let Some(contigs) = contigs {
+            count_open(contigs, state, &mut leftovers, |leftovers| &mut leftovers.contigs)?;
+            state
+                .unfinished()
+                .for_each(|archive| leftovers[archive.number].short_contigs = contigs.groups.short);
+        }
         let mut archives = Vec::new();
-        for (number, found) in finder.discovery.found.iter().enumerate() {
+        for (number, found) in state.discovery.found.iter().enumerate() {
             let decoded =
                 state.archives.get(number).and_then(Option::as_ref).map(|archive| -> Result<Decoded> {
                     Ok(Decoded {
@@ -95,38 +111,25 @@ impl Findings {
                         counts: archive.counts.clone(),
                         blocks: archive.store.summaries()?,
                         breakage: archive.breakage.clone(),
-                        leftovers: archive.leftovers,
-                        reach: finder.learner.reach(number),
+                        leftovers: std::mem::take(&mut leftovers[number]),
+                        header_spans: found.spans.clone(),
                         restored: None,
                     })
                 });
-            let of_reads = finder.learner.best(number).map(|flanks| flanks.letters());
-            let of_contigs = assembled_flanks.get(number).cloned().flatten();
-            let flanks = of_contigs
-                .into_iter()
-                .chain(of_reads)
-                .max_by_key(|[before, after]| (before.len() + after.len()) / 16);
-            let (reading, header_reads) = (found.reading, found.header_reads.clone());
-            archives.push(KnownArchive {
-                reading,
-                header_reads,
-                flanks: flanks.unwrap_or_default(),
-                decoded: decoded.transpose()?,
-            });
+            let (reading, header_reads, flanks) =
+                (found.reading, found.header_reads.clone(), state.learner.letters(number));
+            archives.push(KnownArchive { reading, header_reads, flanks, decoded: decoded.transpose()? });
         }
-        let mut inputs = direct.inputs.clone();
-        inputs
-            .iter_mut()
-            .enumerate()
-            .for_each(|(number, input)| input.is_paired |= state.mates.is_paired(number, input.records));
         let libraries = &state.libraries;
         Ok(Self {
-            inputs,
-            records: direct.records,
-            header_reads: direct.header_reads,
+            inputs: inputs(state),
+            records: state.records,
+            header_reads: state.header_reads,
             stray_strands: if archives.is_empty() { stray_strands(&state.backlog) } else { 0 },
+            are_beheaded: archives.is_empty()
+                && header_look_alikes(&state.backlog) > 2 * state.discovery.hits,
             archives,
-            unsolved: finder.discovery.unsolved(),
+            unsolved: state.discovery.unsolved(),
             reads: ReadTraits {
                 typical_length: libraries.typical_length(),
                 are_uniform: libraries.are_uniform(),
@@ -136,11 +139,45 @@ impl Findings {
         })
     }
 
-    pub(super) fn take_data(&mut self, archives: Vec<Option<Archive>>) {
+    pub fn take_data(&mut self, archives: Vec<Option<Archive>>) {
         for (known, archive) in self.archives.iter_mut().zip(archives) {
             if let Some((decoded, archive)) = known.decoded.as_mut().zip(archive) {
                 decoded.restored = Some(archive.store.into_restored());
             }
         }
     }
+}
+
+/// Adds the groups that gave no strand to the `histogram` of each incomplete archive that they may be of.
+fn count_open(
+    climb: &mut Climb<impl Groups>,
+    state: &State,
+    leftovers: &mut [Leftovers],
+    histogram: fn(&mut Leftovers) -> &mut Vec<u64>,
+) -> Result<()> {
+    if state.opened().all(|archive| archive.store.is_complete()) {
+        return Ok(());
+    }
+    let tasks = climb.groups.tasks(state)?;
+    for archive in state.opened().filter(|archive| !archive.store.is_complete()) {
+        let own = &mut leftovers[archive.number];
+        own.effort_could_pay |= climb.hopeful.contains(&archive.number);
+        let groups = histogram(own);
+        groups.resize(256, 0);
+        tasks
+            .iter()
+            .filter(|&&task| task.may_be_of(archive, state) && climb.groups.is_bounded(task))
+            .for_each(|task| groups[task.depth.min(255) as usize] += 1);
+    }
+    Ok(())
+}
+
+/// Mates that do not overlap are shown to be mates by giving one strand between them.
+fn inputs(state: &State) -> Vec<Input> {
+    let joined = || state.backlog.entries.iter().filter(|entry| entry.fate.contains(Fate::JOINED));
+    let are_mates = state.inputs.iter().any(|input| input.joined > 0)
+        && joined().filter(|entry| entry.fate.contains(Fate::WHOLE | Fate::EXPLAINED)).count() * 4
+            > joined().count();
+    let is_paired = |input: &Input| input.is_paired || are_mates && input.joined * 2 > input.records;
+    state.inputs.iter().map(|input| Input { is_paired: is_paired(input), ..input.clone() }).collect()
 }

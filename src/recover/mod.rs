@@ -1,51 +1,42 @@
 //! From reads to blocks.
 //!
 //! ```text
-//! source → library (mates, flanks) → direct ───────────────────→ store
-//!                    ↑                  └ backlog → cluster ─┬→ search ↗
-//!                  header                        └ assemble ─┘
+//! input → direct ──────────────────────────────→ store
+//!           ↑ └ backlog → group (clusters, contigs) → solve ↗
+//!     header, learn
 //! ```
 //!
-//! [`driver`] has the stages in order, [`pace`] when each is due, and [`params`] every tuned number.
+//! [`driver`] has the loop, [`steps`] its table, and [`ledger`] what each step has cost and gained.
 
 mod align;
-mod archive_finder;
-mod assemble;
-mod backlog;
-mod cluster;
+mod archive;
 mod direct;
 mod driver;
-mod feeder;
 mod findings;
+mod group;
 mod header;
-mod library;
-mod lone_cluster;
-mod pace;
-mod params;
-mod reads;
-mod recovering;
-mod search;
+mod input;
+mod ladder;
+mod learn;
+mod ledger;
+mod model;
+mod reader;
 mod settings;
-mod shares;
-mod source;
+mod solve;
 mod state;
+mod steps;
 mod store;
-mod strays;
-mod symptoms;
+mod switch;
 #[cfg(test)]
 mod testing;
-mod wave;
 
-pub(crate) use direct::Input;
+pub(crate) use archive::Breakage;
 pub(crate) use driver::Driver;
-pub(crate) use feeder::Feeder;
 pub(crate) use findings::{Decoded, Findings, KnownArchive};
-pub(crate) use library::ErrorProfile;
-pub(crate) use lone_cluster::ClusterDecoder;
-pub(crate) use recovering::Breakage;
+pub(crate) use header::STRAY_SAMPLE;
+pub(crate) use input::{Feeder, Input, Sink, Source};
+pub(crate) use model::ErrorProfile;
 pub use settings::Effort;
 pub(crate) use settings::{Settings, Wanted};
-pub(crate) use shares::carry_over;
-pub(crate) use source::Source;
-pub(crate) use store::{BlockSummary, StrandFate, Way};
-pub(crate) use strays::STRAY_SAMPLE;
+pub(crate) use solve::ClusterDecoder;
+pub(crate) use store::{BlockSummary, StrandFate, Way, carry_over};

@@ -12,18 +12,18 @@ use crate::{Error, Resources, Result};
 #[serde(rename_all = "snake_case")]
 #[non_exhaustive]
 pub enum Effort {
-    /// Seconds where it is hopeless, and a minute or two where it is close.
+    /// Seconds where it is hopeless, and half a minute where it is close.
     #[default]
     Normal,
-    /// About ten times the work, and searches four times as wide.
+    /// Some thirty times the work, and searches four times as wide.
     High,
-    /// About a hundred times the work, on the faintest hope.
+    /// Some three hundred times the work, on the faintest hope.
     Max,
 }
 
 /// Which archives to restore.
 #[derive(Clone, Debug, PartialEq, Eq)]
-pub(crate) enum Wanted {
+pub enum Wanted {
     /// The one that the reads are mainly of.
     Main,
     Id(String),
@@ -31,27 +31,34 @@ pub(crate) enum Wanted {
 }
 
 #[derive(Clone, Debug)]
-pub(crate) struct Settings {
-    pub(crate) wanted: Wanted,
+pub struct Settings {
+    pub wanted: Wanted,
     /// Whether to go on after the data is whole, to measure margins and errors.
-    pub(crate) is_thorough: bool,
+    pub is_thorough: bool,
     /// Whether to keep what became of every strand.
-    pub(crate) lists_strands: bool,
-    pub(crate) effort: Effort,
+    pub lists_strands: bool,
+    pub effort: Effort,
     /// If set, a thorough run spends this much work on finding as many strands as it can, needed or not, and no more.
-    pub(crate) probe_work: Option<u64>,
-    pub(crate) resources: Resources,
+    pub probe_work: Option<u64>,
+    pub resources: Resources,
 }
 
 /// Why the reader tries to get the data back now.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub(super) enum Occasion {
+pub enum Occasion {
     /// More reads are at hand, and reading them may well be cheaper than searching.
     Passing,
     /// More reads may come, but somebody is waiting for them.
     Waiting,
     /// These are all the reads.
     Last,
+}
+
+impl Effort {
+    /// A factor on the candidates and comparisons that a step may try.
+    pub(super) fn factor(self) -> usize {
+        [1, 8, 64][self as usize]
+    }
 }
 
 impl FromStr for Effort {

@@ -1,61 +1,70 @@
 //! What the reader knows. Tasks read it side by side; their finds change it in input order, on one thread.
 
-use super::backlog::{Backlog, Ticket};
-use super::cluster::Unresolved;
-use super::library::{ErrorProfile, FlankSets, LateMates, Libraries};
-use super::params::flanks::SEARCHED_ANCHORS;
-use super::reads::Fate;
-use super::recovering::{Archive, Counts, SolvedRead};
-use super::settings::Settings;
-use super::store::Votes;
-use crate::Result;
-use crate::scratch::Budget;
+use std::ops::Range;
+
 use rayon::prelude::*;
 
-pub(super) struct State {
-    pub(super) settings: Settings,
-    pub(super) budget: Budget,
+use super::archive::{Archive, Counts};
+use super::group::cluster::Unresolved;
+use super::header::{Discovery, Finder};
+use super::input::{Backlog, Fate, Input};
+use super::learn::{Anchor, FlankLearner, FlankSets, Libraries};
+use super::model::ErrorProfile;
+use super::settings::{Occasion, Settings, Wanted};
+use super::store::{Votes, carry_over};
+use crate::Result;
+use crate::scratch::Budget;
+
+pub struct State {
+    pub settings: Settings,
+    pub budget: Budget,
+    pub occasion: Occasion,
+    pub inputs: Vec<Input>,
+    pub records: u64,
+    pub header_reads: u64,
+    pub backlog: Backlog,
+    pub unresolved: Unresolved,
+    pub discovery: Discovery,
+    pub learner: FlankLearner,
+    /// The flanks that the reads were last cut by.
+    pub flanks: FlankSets,
+    pub libraries: Libraries,
     /// By their number in header discovery. `None` for one that is not wanted or cannot be read.
-    pub(super) archives: Vec<Option<Archive>>,
-    pub(super) libraries: Libraries,
-    pub(super) flanks: FlankSets,
-    pub(super) mates: LateMates,
-    pub(super) backlog: Backlog,
-    pub(super) unresolved: Unresolved,
+    pub archives: Vec<Option<Archive>>,
+    /// Whether no block is solved yet, so that all the strands that cheap steps can find are counted.
+    pub defers_parity: bool,
 }
 
 /// What one task found out about strands.
 #[derive(Default)]
-pub(super) struct Finds {
-    pub(super) votes: Votes,
-    /// Reads of the backlog whose strand is now known, each with its archive.
-    pub(super) explained: Vec<(Ticket, usize)>,
-    /// The same, for reads that may hold part of another strand too.
-    pub(super) touched: Vec<(Ticket, usize)>,
-    /// Reads that rough flanks had cut, each with its archive.
-    pub(super) solved_reads: Vec<(usize, SolvedRead)>,
+pub struct Finds {
+    pub votes: Votes,
+    /// Reads of the backlog in which a strand is now known, each with its archive and its new fate.
+    pub reads: Vec<(u32, usize, Fate)>,
+    /// Each with its archive.
+    pub anchors: Vec<(usize, Anchor)>,
+    pub pieces: Vec<Piece>,
     counts: Vec<(usize, Counts)>,
     learned: Vec<(usize, ErrorProfile)>,
 }
 
+/// One fragment of a strand, for the report.
+pub struct Piece {
+    pub archive: usize,
+    pub span: Range<usize>,
+    pub is_broken: bool,
+    pub is_copy: bool,
+}
+
 impl Finds {
     #[inline(always)]
-    pub(super) fn counts(&mut self, archive: usize) -> &mut Counts {
+    pub fn counts(&mut self, archive: usize) -> &mut Counts {
         entry(&mut self.counts, archive)
     }
 
     /// Errors for a library's model to learn from.
-    pub(super) fn learned(&mut self, library: u8) -> &mut ErrorProfile {
+    pub fn learned(&mut self, library: u8) -> &mut ErrorProfile {
         entry(&mut self.learned, library.into())
-    }
-
-    pub(super) fn clear(&mut self) {
-        self.votes.clear();
-        self.explained.clear();
-        self.touched.clear();
-        self.solved_reads.clear();
-        self.counts.clear();
-        self.learned.clear();
     }
 }
 
@@ -70,57 +79,93 @@ fn entry<T: Default>(list: &mut Vec<(usize, T)>, key: usize) -> &mut T {
 }
 
 impl State {
-    pub(super) fn new(settings: Settings, budget: &Budget) -> Self {
+    pub fn new(settings: Settings, budget: &Budget) -> Self {
         Self {
+            defers_parity: settings.is_thorough,
             settings,
             budget: budget.clone(),
-            archives: Vec::new(),
-            libraries: Libraries::default(),
-            flanks: FlankSets::default(),
-            mates: LateMates::default(),
+            occasion: Occasion::Passing,
+            inputs: Vec::new(),
+            records: 0,
+            header_reads: 0,
             backlog: Backlog::new(budget),
             unresolved: Unresolved::new(0, budget),
+            discovery: Discovery::default(),
+            learner: FlankLearner::default(),
+            flanks: FlankSets::default(),
+            libraries: Libraries::default(),
+            archives: Vec::new(),
         }
     }
 
-    pub(super) fn opened(&self) -> impl Iterator<Item = &Archive> {
+    pub fn opened(&self) -> impl Iterator<Item = &Archive> {
         self.archives.iter().flatten()
     }
 
-    pub(super) fn opened_mut(&mut self) -> impl Iterator<Item = &mut Archive> {
+    pub fn opened_mut(&mut self) -> impl Iterator<Item = &mut Archive> {
         self.archives.iter_mut().flatten()
     }
 
     #[inline(always)]
-    pub(super) fn active(&self, archive: usize) -> Option<&Archive> {
+    pub fn active(&self, archive: usize) -> Option<&Archive> {
         self.archives.get(archive)?.as_ref().filter(|archive| archive.is_active)
     }
 
-    /// Whether more of an archive's strands are of use: to restore it, or to be counted.
-    pub(super) fn wants(&self, archive: &Archive) -> bool {
-        archive.is_active && (self.settings.is_thorough || !archive.store.is_complete())
+    /// The archives whose strands are still of use.
+    pub fn unfinished(&self) -> impl Iterator<Item = &Archive> {
+        self.opened().filter(|archive| archive.is_unfinished())
     }
 
     /// The active archives whose strands may lie between these flanks.
     #[inline(always)]
-    pub(super) fn candidates(&self, flanks: usize) -> impl Iterator<Item = &Archive> + Clone {
+    pub fn candidates(&self, flanks: usize) -> impl Iterator<Item = &Archive> + Clone {
         self.flanks.sets[flanks].archives.iter().filter_map(|&archive| self.active(archive))
     }
 
     /// Strands that the opened archives lack at least.
-    pub(super) fn lacking(&self) -> u64 {
+    pub fn lacking(&self) -> u64 {
         self.opened().map(|archive| archive.store.lacking()).sum()
     }
 
-    pub(super) fn is_complete(&self) -> bool {
-        self.opened().next().is_some() && self.opened().all(|archive| archive.store.is_complete())
+    /// The bases of the longest strand of any opened archive.
+    pub fn strand_length(&self) -> Option<usize> {
+        self.opened().map(|archive| archive.shape().length).max()
     }
 
-    pub(super) fn refresh_models(&mut self) {
+    /// For each opened archive, whether it was only carried over beside the one that is wanted.
+    pub fn are_aside(&self) -> Vec<bool> {
+        let shares: Vec<_> = self.opened().map(Archive::share).collect();
+        if self.settings.wanted == Wanted::Main { carry_over(&shares) } else { vec![false; shares.len()] }
+    }
+
+    /// Whether all that is wanted of the archives known so far is back.
+    pub fn is_restored(&self) -> bool {
+        // What is back may be a small contaminant of an archive whose header is only partly seen.
+        let is_open_to_more = match self.settings.wanted {
+            Wanted::Main => {
+                self.opened().map(|archive| archive.counts.reads()).sum::<u64>() * 4 < self.records
+            }
+            Wanted::Id(_) => false,
+            Wanted::All => true,
+        };
+        self.opened().next().is_some()
+            && self
+                .opened()
+                .zip(self.are_aside())
+                .all(|(archive, is_aside)| is_aside || archive.store.is_complete())
+            && !(is_open_to_more && self.discovery.unsolved().strands > 0)
+    }
+
+    pub fn finder(&mut self) -> Finder<'_> {
+        let Self { discovery, learner, libraries, settings, backlog, occasion, .. } = self;
+        Finder { discovery, learner, libraries, settings, backlog, occasion: *occasion }
+    }
+
+    pub fn refresh_models(&mut self) {
         self.libraries.refresh(self.archives.iter().flatten().map(Archive::shape));
     }
 
-    pub(super) fn commit(&mut self, finds: &mut Finds) -> Result<()> {
+    pub fn commit(&mut self, finds: &mut Finds) -> Result<()> {
         let mut payloads = &finds.votes.payloads[..];
         for run in finds.votes.votes.chunk_by(|a, b| a.archive == b.archive) {
             let archive = opened(&mut self.archives, run[0].archive.into());
@@ -131,46 +176,44 @@ impl State {
         for readings in finds.votes.ambiguous.drain(..) {
             opened(&mut self.archives, readings[0].vote.archive.into()).store.add_ambiguous(readings);
         }
-        self.backlog.fetch(finds.explained.iter().map(|&(ticket, _)| ticket));
-        for &(ticket, archive) in &finds.explained {
-            opened(&mut self.archives, archive).counts.clustered += u64::from(self.backlog.explain(ticket));
-            self.confirm_mates(ticket);
+        finds.votes.clear();
+        self.backlog.fetch(finds.reads.iter().map(|&(read, ..)| read));
+        for (read, archive, fate) in finds.reads.drain(..) {
+            opened(&mut self.archives, archive).counts.clustered += u64::from(self.backlog.uncounted(read));
+            let is_long = self.backlog.entry(read).fate.contains(Fate::LONG);
+            self.backlog.mark(read, if is_long { fate - Fate::EXPLAINED } else { fate });
         }
-        for &(ticket, archive) in &finds.touched {
-            opened(&mut self.archives, archive).counts.clustered += u64::from(self.backlog.uncounted(ticket));
-            self.backlog.mark(ticket, Fate::COUNTED);
+        for Piece { archive, span, is_broken, is_copy } in finds.pieces.drain(..) {
+            let archive = opened(&mut self.archives, archive);
+            archive.breakage.add(span, is_broken, archive.shape().length);
+            archive.breakage.copies += u64::from(is_copy);
         }
-        for (archive, read) in finds.solved_reads.drain(..) {
-            let kept = &mut opened(&mut self.archives, archive).solved_reads;
-            kept.extend((kept.len() < SEARCHED_ANCHORS).then_some(read));
-        }
+        finds.anchors.drain(..).for_each(|(archive, anchor)| self.learner.add(archive, anchor));
         finds
             .counts
-            .iter()
-            .for_each(|(archive, counts)| opened(&mut self.archives, *archive).counts.absorb(counts));
-        finds.learned.iter().for_each(|(library, errors)| self.libraries.learn(*library as u8, errors));
-        finds.clear();
+            .drain(..)
+            .for_each(|(archive, counts)| opened(&mut self.archives, archive).counts.absorb(&counts));
+        finds.learned.drain(..).for_each(|(library, errors)| self.libraries.learn(library as u8, &errors));
         Ok(())
     }
 
-    /// Two reads that gave one strand between them were mates indeed.
-    pub(super) fn confirm_mates(&mut self, ticket: Ticket) {
-        for &read in self.backlog.reads_of(&ticket).iter().filter(|_| matches!(ticket, Ticket::Pair(_))) {
-            self.mates.confirm(self.backlog.entries[read as usize].input());
-        }
-    }
-
     /// Makes a quick try at the blocks that have gained enough.
-    pub(super) fn solve_due(&mut self) -> Result<()> {
-        self.archives.iter_mut().flatten().try_for_each(|archive| archive.store.solve_due())
+    pub fn solve_due(&mut self) -> Result<()> {
+        let solves = !self.defers_parity;
+        self.opened_mut().filter(|_| solves).try_for_each(|archive| archive.store.solve_due())
     }
 
-    /// Tries every block with all effort. `is_last` says that no more reads will come.
-    pub(super) fn settle(&mut self, is_last: bool) -> Result<()> {
-        self.archives.par_iter_mut().flatten().try_for_each(|archive| archive.store.settle(is_last))
+    /// Tries every block with all effort.
+    pub fn settle(&mut self) -> Result<()> {
+        let (solves, is_last) = (!self.defers_parity, self.occasion == Occasion::Last);
+        self.archives
+            .par_iter_mut()
+            .flatten()
+            .filter(|_| solves)
+            .try_for_each(|archive| archive.store.settle(is_last))
     }
 }
 
-pub(super) fn opened(archives: &mut [Option<Archive>], number: usize) -> &mut Archive {
+fn opened(archives: &mut [Option<Archive>], number: usize) -> &mut Archive {
     archives[number].as_mut().expect("only opened archives are worked on")
 }

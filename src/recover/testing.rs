@@ -1,8 +1,12 @@
 //! Sequences and archives for the reader's unit tests.
 
+use super::input::{Backlog, Entry, Reads};
+use super::settings::{Effort, Settings, Wanted};
+use crate::Resources;
 use crate::archive::Geometry;
 use crate::archive::header::Header;
-use crate::strand::{Codec, Layout, Shape};
+use crate::scratch::Budget;
+use crate::strand::{Codec, Layout, Shape, bases};
 
 pub fn random_bases(rng: &mut fastrand::Rng, length: usize) -> Vec<u8> {
     (0..length).map(|_| rng.u8(..4)).collect()
@@ -35,4 +39,39 @@ pub fn header(blocks: u32) -> Header {
 pub fn strand(rng: &mut fastrand::Rng, codec: &Codec, slot: u64) -> Vec<u8> {
     let payload: Vec<u8> = (0..codec.layout().payload).map(|_| rng.u8(..)).collect();
     codec.encode(&[((slot, 0), &payload)], &mut codec.workspace())[0].to_symbols()
+}
+
+/// The header strands and the other strands of an archive of random bytes, with the default options.
+pub fn archive(seed: u64, bytes: usize) -> [Vec<Vec<u8>>; 2] {
+    let (mut data, mut text) = (vec![0; bytes], Vec::new());
+    fastrand::Rng::with_seed(seed).fill(&mut data);
+    crate::pack(
+        &data[..],
+        &mut text,
+        &crate::PackOptions { format: crate::Format::Txt, ..Default::default() },
+    )
+    .unwrap();
+    let strands = text.trim_ascii().split(|&letter| letter == b'\n');
+    let strands = strands.map(|letters| letters.iter().copied().map(bases::from_letter).collect::<Vec<u8>>());
+    <[_; 2]>::from(strands.partition(|strand| strand.windows(2).all(|pair| pair[0] != pair[1])))
+}
+
+pub fn either_way(rng: &mut fastrand::Rng, read: Vec<u8>) -> Vec<u8> {
+    if rng.bool() { bases::reverse_complement(&read) } else { read }
+}
+
+pub fn budget() -> Budget {
+    Budget::new(1 << 28)
+}
+
+pub fn backlog(reads: &[Vec<u8>]) -> Backlog {
+    let (mut backlog, mut list) = (Backlog::new(&budget()), Reads::default());
+    reads.iter().for_each(|read| list.push(read, Entry { records: 1, ..Entry::default() }));
+    backlog.append(&list).unwrap();
+    backlog
+}
+
+pub fn settings() -> Settings {
+    let (wanted, effort, resources) = (Wanted::Main, Effort::Normal, Resources::default());
+    Settings { wanted, is_thorough: false, lists_strands: false, effort, probe_work: None, resources }
 }

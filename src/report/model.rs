@@ -89,6 +89,8 @@ pub enum Cause {
     SeveralArchives,
     /// The blocks are back but break the format's rules.
     Damaged,
+    /// Many reads gave no strand, and do not show why.
+    Unknown,
 }
 
 /// One of the archives in the reads.

@@ -191,6 +191,7 @@ impl std::fmt::Display for Cause {
             Self::ShortReads => "short reads",
             Self::BrokenStrands => "broken strands",
             Self::TooNoisy => "too noisy",
+            Self::Unknown => "cause unknown",
             Self::NoArchive => "no archive",
             Self::NewerFormat => "a newer format",
             Self::SeveralArchives => "several archives",

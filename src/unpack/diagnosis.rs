@@ -1,7 +1,8 @@
 //! Why reads do not restore an archive: what was seen, and the step that would help.
 
+use super::census::Census;
 use super::failure::{Diagnosis, Failure};
-use super::shortfall::{Census, Met, more_reads};
+use super::forecast::Forecast;
 use crate::recover::{Decoded, Effort, Findings, STRAY_SAMPLE};
 use crate::report::figures::{count, percent};
 use crate::report::{Cause, Shortfall};
@@ -9,20 +10,12 @@ use crate::strand::MIN_LENGTH;
 
 /// From this error rate on, it is the errors that keep strands from decoding, at any ordinary depth.
 const NOISY_RATE: f64 = 0.09;
-/// Below this one, reads that do not decode are foreign, as ours would.
-const EXACT_RATE: f64 = 0.004;
 /// Reads a strand at which depth is no longer what lacks.
 const DEEP: f64 = 8.0;
-/// Below this depth among the found strands, nothing can be told about those not met.
-const TELLING_DEPTH: f64 = 1.8;
-/// On uneven pools, the strands not met yet are up to this many times Chao's bound.
-const CHAO_SLACK: f64 = 2.0;
-/// Fragments that cover a pool so often would have given most strands, were it only for their number.
-const AMPLE_COVER: f64 = 6.0;
-
+/// The chance from which strands are said to be absent.
+const SURE_ABSENCE: f64 = 0.95;
 /// A few fragments that end early may be of a library that has little part in the run.
 const TELLING_BREAKS: u64 = 100;
-
 /// So many header strands that are read to their end always give the header.
 const SUFFICING_HEADERS: usize = 5;
 
@@ -30,15 +23,26 @@ const TOGETHER: &str = "unpack both runs together";
 const NEW_LIBRARY: &str =
     "make a library from more of the sample, keep its short fragments, and unpack both runs together";
 
-/// For an archive whose header is known and some of whose blocks are not solved.
+/// What is known about an archive whose header is solved and some of whose blocks are not.
+struct Evidence<'a> {
+    decoded: &'a Decoded,
+    findings: &'a Findings,
+    census: &'a Census,
+    forecast: Forecast<'a>,
+}
+
+/// The further reads that would restore such an archive, if more of the same would.
+pub(super) fn more_reads(decoded: &Decoded, findings: &Findings) -> Option<u64> {
+    Forecast::new(&Census::new(decoded, findings)).more_reads(findings.records)
+}
+
 pub(super) fn too_few_strands(decoded: &Decoded, findings: &Findings) -> Failure {
-    let (census, needed) = (Census::new(decoded), u64::from(decoded.header.geometry.data));
-    let unsolved = decoded.blocks.iter().filter(|block| !block.is_solved);
-    let strands = unsolved.map(|block| needed.saturating_sub(block.found().into()).max(1)).sum();
-    let (mut diagnosis, reads) = of_partial_reads(decoded, findings, &census)
-        .or_else(|| of_noise(findings, &census))
-        .or_else(|| of_missing_strands(findings, &census))
-        .map_or_else(|| of_thin_run(decoded, findings, &census), |diagnosis| (diagnosis, None));
+    let census = &Census::new(decoded, findings);
+    let evidence = Evidence { decoded, findings, census, forecast: Forecast::new(census) };
+    let (mut diagnosis, reads) = match evidence.of_partial_reads() {
+        Some(diagnosis) => (diagnosis, None),
+        None => evidence.of_noise().unwrap_or_else(|| evidence.of_unseen_strands()),
+    };
     if decoded.leftovers.effort_could_pay && findings.effort < Effort::Max {
         let next = if findings.effort == Effort::Normal { Effort::High } else { Effort::Max };
         diagnosis.advice +=
@@ -47,101 +51,140 @@ pub(super) fn too_few_strands(decoded: &Decoded, findings: &Findings) -> Failure
     Failure::TooFewStrands {
         found: decoded.blocks.iter().map(|block| u64::from(block.found())).sum(),
         needed: decoded.header.geometry.data_strands(),
-        shortfall: Shortfall { strands, reads },
+        shortfall: Shortfall {
+            strands: census.blocks.iter().map(|[lacking, _]| *lacking as u64).sum(),
+            reads,
+        },
         diagnosis,
     }
 }
 
-/// Whether reads seldom hold a whole strand.
-fn are_partial(decoded: &Decoded) -> bool {
-    decoded.reach.short_reads * 10 >= decoded.reach.reads * 7 || shows_breaks(decoded)
-}
-
-/// Whether the fragments of assembled strands often end in a break. The header strands may be too few to tell.
-fn shows_breaks(decoded: &Decoded) -> bool {
-    let breaks: u64 = decoded.breakage.broken.iter().sum();
-    breaks >= TELLING_BREAKS && breaks * 3 > decoded.breakage.fragments()
-}
-
-fn are_broken(decoded: &Decoded, findings: &Findings) -> bool {
-    shows_breaks(decoded)
-        || are_partial(decoded)
-            && (decoded.reach.is_ragged() || decoded.reach.reads < 3 && !findings.reads.are_uniform)
-}
-
-fn of_partial_reads(decoded: &Decoded, findings: &Findings, census: &Census) -> Option<Diagnosis> {
-    let (length, reach) = (decoded.header.layout.shape.length, decoded.reach);
-    let covered =
-        reach.short_bases.checked_div(reach.short_reads).unwrap_or(findings.reads.typical_length as u64);
-    let cover = (findings.records * covered) as f64 / (decoded.header.layout.slots * length as u64) as f64;
-    let has_none = census.found < 0.03 * census.slots;
-    let is_spent = decoded.breakage.copies * 3 > decoded.breakage.fragments();
-    if !are_partial(decoded) {
-        None
-    } else if has_none
-        && !are_broken(decoded, findings)
-        && decoded.leftovers.long_contigs <= decoded.leftovers.short_contigs
-    {
-        let advice = format!(
-            "the reads cover only about {covered} of a strand's {length} bases, and no others cover the rest; \
-             sequence with more cycles or from both ends, and {TOGETHER}"
-        );
-        Some(Diagnosis { cause: Cause::ShortReads, advice })
-    } else if are_broken(decoded, findings) && (is_spent || has_none && cover >= AMPLE_COVER) {
+impl Evidence<'_> {
+    /// Reads that each hold part of a strand, and leave parts of it unread.
+    fn of_partial_reads(&self) -> Option<Diagnosis> {
+        let Self { decoded: Decoded { header, leftovers, breakage, .. }, census, .. } = self;
+        let (length, mut spans) = (header.layout.shape.length, self.decoded.header_spans.clone());
+        spans.sort_unstable();
+        let [low, usual, high] =
+            [1, 2, 3].map(|quartile| spans.get(spans.len() * quartile / 4).copied().unwrap_or(0));
+        // A lack of cycles ends single reads at one place, and joined mates at another. Breaks are anywhere.
+        let near_quartiles =
+            spans.iter().filter(|span| span.abs_diff(low).min(span.abs_diff(high)) <= 4).count();
+        let breaks: u64 = breakage.broken.iter().sum();
+        let shows_breaks = breaks >= TELLING_BREAKS && breaks * 3 > breakage.fragments();
+        let is_ragged = shows_breaks
+            || usual + 12 < length && near_quartiles * 4 < spans.len() * 3
+            || spans.len() < 3 && !self.findings.reads.are_uniform;
+        // Deep contigs that stop short show gaps which no read of this library covers.
+        let has_gaps = leftovers.short_contigs as f64 * 2.0 > census.needed - census.found_strands()
+            && leftovers.short_contigs as f64 > census.undecodable();
+        let is_cropped = spans.len() >= 3 && (length - 12..length - 2).contains(&high) && high - low <= 2;
+        if !is_ragged
+            && (has_gaps && high + 2 < length || is_cropped)
+            && census.found_strands() < 0.5 * census.needed
+        {
+            let covered = if spans.is_empty() { self.findings.reads.typical_length } else { usual };
+            let advice = format!(
+                "the reads cover only about {covered} of a strand's {length} bases, and no others cover the rest; \
+                 give reads that were not trimmed, or sequence with more cycles or from both ends, and {TOGETHER}"
+            );
+            return Some(Diagnosis { cause: Cause::ShortReads, advice });
+        }
         let advice = format!(
             "the strands are broken, and their fragments leave gaps that more reads of this library would not fill; \
              {NEW_LIBRARY}"
         );
-        Some(Diagnosis { cause: Cause::BrokenStrands, advice })
-    } else {
-        None
+        let is_spent =
+            breakage.copies * 3 > breakage.fragments() || census.found_strands() < 0.03 * census.slots;
+        (is_ragged && has_gaps && is_spent).then_some(Diagnosis { cause: Cause::BrokenStrands, advice })
     }
-}
 
-fn of_noise(findings: &Findings, census: &Census) -> Option<Diagnosis> {
-    let rate = findings.reads.error_rate.filter(|&rate| rate >= EXACT_RATE)?;
-    let would_do = census.found + census.undecoded >= census.needed;
-    let is_deep = census.undecoded_reads >= DEEP * census.undecoded.max(1.0);
-    let step = match census.depth() < 2.0 * DEEP && !is_deep {
-        true => "several times the depth may make up for it, or basecall or sequence more accurately",
-        false => "more of the same would add little: basecall or sequence more accurately",
-    };
-    let advice = format!(
-        "the strands were read, {:.1} times each, but with {} of bases wrong too few can be decoded; {step}, and {TOGETHER}",
-        census.depth(),
-        percent(rate)
-    );
-    (would_do && (rate >= NOISY_RATE || is_deep)).then_some(Diagnosis { cause: Cause::TooNoisy, advice })
-}
+    /// Strands enough were read, and do not decode.
+    fn of_noise(&self) -> Option<(Diagnosis, Option<u64>)> {
+        let (census, rate) = (self.census, self.findings.reads.error_rate);
+        let are_well_read =
+            census.found_strands() + census.undecodable() >= census.needed && census.depth() >= DEEP;
+        if !(are_well_read || census.seen() >= census.needed && rate >= Some(NOISY_RATE)) {
+            return None;
+        }
+        let errors = match rate.filter(|&rate| rate >= 0.02) {
+            Some(rate) => format!("with {} of bases wrong", percent(rate)),
+            None => "with errors or gaps that their reads share".to_owned(),
+        };
+        let reads = self.forecast.more_reads(self.findings.records).filter(|_| !are_well_read);
+        let step = match (reads, are_well_read) {
+            (Some(reads), _) => {
+                format!("sequence roughly {reads} more reads, or basecall or sequence more accurately")
+            }
+            (None, false) => {
+                "several times the depth may make up for it, or basecall or sequence more accurately".into()
+            }
+            (None, true) => "more of the same would add little: basecall or sequence more accurately".into(),
+        };
+        let depth = census.molecules / census.seen();
+        let advice = format!(
+            "the strands were read, {depth:.1} times each, but {errors} too few can be decoded; {step}, and {TOGETHER}"
+        );
+        Some((Diagnosis { cause: Cause::TooNoisy, advice }, reads))
+    }
 
-fn met(findings: &Findings, census: &Census) -> Met {
-    census.met(findings.reads.error_rate.is_some_and(|rate| rate >= EXACT_RATE))
-}
+    /// Too few strands have a molecule, or enough of them. That is no proof while other reads could be theirs.
+    fn of_unseen_strands(&self) -> (Diagnosis, Option<u64>) {
+        let (census, unseen) = (self.census, self.census.slots - self.census.seen());
+        let depth = census.molecules / census.seen().max(1.0);
+        let is_absence = self.forecast.chance_of_absence >= SURE_ABSENCE;
+        let could_be_read =
+            census.unaccounted > 0.5 * unseen * depth && census.unaccounted > 0.2 * census.molecules;
+        let reads = self.forecast.more_reads(self.findings.records).filter(|_| !is_absence);
+        let unaccounted = percent(census.unaccounted / (census.unaccounted + census.molecules).max(1.0));
+        let (cause, advice) = if could_be_read && (is_absence || self.has_deep_headers()) {
+            let advice = format!(
+                "the cause is unknown: {unaccounted} of the reads gave no strand, and they may be foreign, or of the \
+                 lacking strands and too damaged to tell; give the reads as the sequencer wrote them, or sequence the \
+                 pool again, and {TOGETHER}"
+            );
+            return (Diagnosis { cause: Cause::Unknown, advice }, None);
+        } else if is_absence {
+            let advice = format!(
+                "the strands that are there have {depth:.0} reads each, and {} of them have none; more reads of this \
+                 sample would add little, so sequence another sample of the pool, and {TOGETHER}",
+                percent(unseen / census.slots)
+            );
+            (Cause::MissingStrands, advice)
+        } else {
+            let seen = match census.depth() {
+                mean if mean < DEEP / 2.0 => format!("the run is thin, at {mean:.1} reads a strand"),
+                mean => format!(
+                    "the run is uneven: at {mean:.1} reads a strand, {} of the strands have none",
+                    percent(unseen / census.slots)
+                ),
+            };
+            let step = reads
+                .map_or("sequence deeper".to_owned(), |reads| format!("sequence roughly {reads} more reads"));
+            (Cause::TooFewReads, format!("{seen}; {step} and {TOGETHER}"))
+        };
+        (Diagnosis { cause, advice }, reads)
+    }
 
-fn of_missing_strands(findings: &Findings, census: &Census) -> Option<Diagnosis> {
-    let Met { strands, depth, unseen } = met(findings, census);
-    // Stray reads that did not decode must not hide that all others are deep.
-    let is_saturated = census.met(false).depth >= 2.0 * DEEP
-        || depth >= TELLING_DEPTH && strands + CHAO_SLACK * unseen < census.needed;
-    let depth = census.met(false).depth;
-    let advice = format!(
-        "the strands that are there have {depth:.0} reads each, and {} of them have none; more reads of this sample would \
-         add little, so sequence another sample of the pool, and {TOGETHER}",
-        percent(1.0 - census.found / census.slots)
-    );
-    is_saturated.then_some(Diagnosis { cause: Cause::MissingStrands, advice })
-}
-
-fn of_thin_run(decoded: &Decoded, findings: &Findings, census: &Census) -> (Diagnosis, Option<u64>) {
-    let Met { strands, depth, unseen } = met(findings, census);
-    let is_in_reach = depth < TELLING_DEPTH || strands + 1.2 * unseen >= census.needed;
-    // How many molecules a broken sample has, the reads do not tell in time.
-    let is_estimable = is_in_reach && !are_broken(decoded, findings);
-    let reads = more_reads(decoded, findings.records).filter(|_| is_estimable);
-    let step =
-        reads.map_or("sequence deeper".to_owned(), |reads| format!("sequence roughly {reads} more reads"));
-    let advice = format!("the run is thin, at {:.1} reads a strand; {step} and {TOGETHER}", census.depth());
-    (Diagnosis { cause: Cause::TooFewReads, advice }, reads)
+    /// Header strands are recognised in reads that give no data strand, and so show how deep the run truly is.
+    fn has_deep_headers(&self) -> bool {
+        let known = self
+            .findings
+            .archives
+            .iter()
+            .find(|known| known.decoded.as_ref().is_some_and(|own| std::ptr::eq(own, self.decoded)));
+        let mut reads: Vec<u64> = known
+            .iter()
+            .flat_map(|known| known.header_reads.values())
+            .map(|reads| reads.exact + reads.noisy)
+            .collect();
+        reads.sort_unstable();
+        let is_deep =
+            reads.get(reads.len() / 2).is_some_and(|&reads| reads as f64 > 2.0 + 3.0 * self.census.depth());
+        is_deep
+            || self.decoded.leftovers.short_contigs as f64 > 0.5 * self.census.slots
+            || self.census.found_strands() == 0.0
+    }
 }
 
 /// For reads in which no archive's header could be solved.
@@ -163,6 +206,9 @@ pub(super) fn no_header(findings: &Findings) -> Failure {
             && unsolved.deep_strands * 2 >= unsolved.strands;
     let diagnosis = if is_short && found > 0 && !findings.reads.are_uniform {
         diagnosis(Cause::BrokenStrands, &format!("the strands are broken; {NEW_LIBRARY}"))
+    } else if findings.are_beheaded && unsolved.exact_strands == 0 {
+        let advice = "some look like header strands, but all of those lack their first bases; give reads that were not trimmed";
+        diagnosis(Cause::ShortReads, advice)
     } else if is_short {
         diagnosis(Cause::ShortReads, &short)
     } else if found == 0 {

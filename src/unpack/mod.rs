@@ -1,14 +1,15 @@
 //! The unpacking pipeline: reads to verified streams, and those to files.
 
 mod breakage;
+mod census;
 mod choice;
 mod diagnosis;
 mod failure;
+mod forecast;
 mod options;
 mod outcome;
 mod placing;
 mod recovery;
-mod shortfall;
 mod strand_table;
 mod summary;
 #[cfg(test)]

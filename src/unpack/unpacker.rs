@@ -1,9 +1,10 @@
 //! Unpacking from reads that come one at a time.
 
+use super::diagnosis::more_reads;
 use super::options::{Selection, UnpackOptions};
 use super::recovery::{InputNotes, Recovery};
-use super::shortfall::more_reads;
-use crate::recover::{Decoded, Driver, Feeder};
+
+use crate::recover::{Decoded, Driver, Feeder, Sink};
 use crate::seqio::{Batch, hash_name};
 use crate::{Error, Result};
 
@@ -187,7 +188,7 @@ impl Unpacker {
             };
             let to_go = decoded()
                 .filter(|decoded| !decoded.is_complete())
-                .map(|decoded| more_reads(decoded, reads).filter(|_| found(decoded) > 0));
+                .map(|decoded| more_reads(decoded, &findings));
             self.standing = Standing {
                 reads,
                 is_complete: matches!(self.options.selection()?, Selection::Name(name) if self.driver.has_restored(&name)),

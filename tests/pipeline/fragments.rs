@@ -137,13 +137,17 @@ fn strands_come_out_of_plasmids_and_genomes_by_shotgun_pairs_or_long_reads() {
 }
 
 #[test]
-fn fragments_make_no_result_worse() {
+fn fragments_add_to_what_whole_reads_give() {
     let lab = Lab::new(9, 8000, |_| ());
     let whole: Vec<_> = lab.molecules(2.0).iter().map(|molecule| lab.noisy(molecule, 0.01)).collect();
-    let found = || lab.recover(|o| o.thorough = true).report().blocks[0].found;
+    let found = || {
+        let strands = lab.recover(|o| o.thorough = true).report().strands;
+        [strands.exact + strands.repaired, strands.total - strands.missing - strands.wrong]
+    };
     lab.write_reads("whole", &whole);
     let without = found();
     let fragment = |molecule: &String| lab.noisy(&molecule[lab.below(50)..][..40 + lab.below(55)], NANOPORE);
     lab.write_reads("broken", &lab.molecules(6.0).iter().map(fragment).collect::<Vec<_>>());
-    assert!(found() >= without);
+    let with = found();
+    assert!(with[0] >= without[0] && with[1] >= without[1] + 10, "{with:?} against {without:?}");
 }

@@ -14,7 +14,9 @@ fn assert_cause(text: &str, cause: Cause, advice: &str) -> Report {
         "{:?}",
         report.error
     );
-    assert_eq!(report.shortfall.and_then(|shortfall| shortfall.reads).is_some(), cause == Cause::TooFewReads);
+    let has_figure = report.shortfall.and_then(|shortfall| shortfall.reads).is_some();
+    assert_eq!(has_figure, report.error.as_ref().unwrap().contains("roughly"));
+    assert!(has_figure == (cause == Cause::TooFewReads) || cause == Cause::TooNoisy);
     report
 }
 
@@ -38,6 +40,42 @@ fn a_thin_run_is_told_a_number_of_reads_that_suffices_and_is_not_far_off() {
         assert!(enough < count(most), "{enough} reads after {}", count(depth));
         assert_restores(&run[..enough], &data);
     }
+}
+
+#[test]
+fn a_skewed_pool_is_told_reads_that_suffice_and_of_which_a_third_does_not() {
+    let data = random(7, 10_000);
+    let strands = pack(&data, |_| ());
+    for (unevenness, depth) in [(1.5, 2), (2.0, 6)] {
+        let run = reads(&strands, |o| (o.depth, o.unevenness) = (150.0, unevenness));
+        let first = depth * strands.len();
+        let report = assert_cause(&run[..first].join("\n"), Cause::TooFewReads, "more reads");
+        let more = report.shortfall.unwrap().reads.unwrap() as usize;
+        assert_restores(&run[..first + more], &data);
+        assert!(recover(&run[..first + more / 3].join("\n"), |_| ()).verify().is_err());
+    }
+}
+
+#[test]
+fn reads_that_all_lack_their_first_bases_are_short() {
+    for (seed, cropped) in [(8, 14), (9, 30)] {
+        let lab = Lab::new(seed, 4000, |_| ());
+        let crop = |molecule: &String| lab.noisy(molecule, ILLUMINA)[cropped..].to_owned();
+        let reads: Vec<_> = lab.molecules(10.0).iter().map(crop).collect();
+        assert_cause(&reads.join("\n"), Cause::ShortReads, "not trimmed");
+    }
+}
+
+#[test]
+fn strands_are_not_called_absent_while_other_reads_could_be_theirs() {
+    let lab = Lab::with_primers(10, 4000, PRIMERS);
+    let is_spoilt = |molecule: &str| {
+        molecule[60..].starts_with(['A', 'C']) && longest_homopolymer(&molecule[20..170]) > 1
+    };
+    let read =
+        |molecule: &String| if is_spoilt(molecule) { lab.noisy(molecule, 0.6) } else { molecule.clone() };
+    let reads: Vec<_> = lab.strands.iter().cycle().take(12 * lab.strands.len()).map(read).collect();
+    assert_cause(&reads.join("\n"), Cause::Unknown, "gave no strand");
 }
 
 #[test]

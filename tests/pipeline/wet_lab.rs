@@ -30,7 +30,7 @@ pub fn flip(bases: &str) -> String {
     bases
         .bytes()
         .rev()
-        .map(|base| b"TGCA"[b"ACGT".iter().position(|&other| other == base).unwrap()] as char)
+        .map(|base| b"TGCAN"[b"ACGTN".iter().position(|&other| other == base).unwrap()] as char)
         .collect()
 }
 

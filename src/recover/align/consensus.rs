@@ -1,18 +1,19 @@
 //! A consensus of reads, by their votes on a draft.
 
 use super::pairwise::{Alignment, Edit, Free};
+use crate::recover::input::is_unknown;
 
 /// One base of a consensus.
 #[derive(Clone, Copy, Debug)]
-pub(in crate::recover) struct Column {
-    pub(in crate::recover) base: u8,
-    pub(in crate::recover) votes: usize,
-    /// Reads that reach this far.
-    pub(in crate::recover) coverage: usize,
+pub struct Column {
+    pub base: u8,
+    pub votes: usize,
+    /// Reads that have a known base here, or a deletion.
+    pub coverage: usize,
 }
 
 /// Improves `draft` by the votes of `reads` until it settles.
-pub(in crate::recover) fn consensus(draft: &[u8], reads: &[impl AsRef<[u8]>], free: Free) -> Vec<Column> {
+pub fn consensus(draft: &[u8], reads: &[impl AsRef<[u8]>], free: Free) -> Vec<Column> {
     let mut draft: Vec<u8> = draft.iter().map(|symbol| symbol & 3).collect();
     let mut columns = Vec::new();
     for _ in 0..6 {
@@ -36,6 +37,7 @@ fn vote(draft: &[u8], reads: &[impl AsRef<[u8]>], free: Free) -> Vec<Column> {
             match edit {
                 Edit::Match | Edit::Substitution => kept[at][usize::from(read[in_read] & 3)] += 1,
                 Edit::Insertion => inserted_before[at][usize::from(read[in_read] & 3)] += 1,
+                Edit::Erasure => coverage[at] -= usize::from(is_unknown(read[in_read])),
                 Edit::Deletion => {}
             }
         }

@@ -1,15 +1,26 @@
 //! A consensus in one pass: the reads vote on each base, and one that is outvoted finds its place again by the
 //! bases that follow. It is Batu et al.'s bitwise majority alignment, with a look ahead.
 
-use crate::recover::params::majority::*;
-use crate::recover::reads::quality_bin;
+use crate::recover::input::quality_bin;
+
+/// Bases that an outvoted read finds its place by, and what each counts: the further ones may be shifted too.
+const LOOK_AHEAD: usize = 8;
+const NEARNESS: [i32; LOOK_AHEAD] = [5, 5, 4, 4, 3, 3, 2, 2];
+/// How far an outvoted read may move on, and at what cost: after a deletion, a substitution, and insertions.
+const MOVES: [(usize, i32); 4] = [(0, 0), (1, 0), (2, 0), (3, 4)];
+const FURTHER_ERROR: i32 = 5;
+/// A vote's weight by the bases that its read has had right since it was outvoted, and by its quality bin.
+const STREAK_WEIGHTS: [u32; 8] = [6, 9, 12, 14, 16, 17, 18, 19];
+const QUALITY_WEIGHTS: [u8; 4] = [8, 6, 3, 0];
+/// Two passes are joined at a word of so many bases, which is unique in a strand.
+const JOINING_BASES: usize = 8;
 
 /// Stands past a read's end, and votes as a fifth base.
 const END: u8 = 4;
 
 /// One thread's buffers.
 #[derive(Default)]
-pub(in crate::recover) struct Majority {
+pub struct Majority {
     /// The reads one after another, each followed by enough of [`END`] to look ahead into.
     bases: Vec<u8>,
     weights: Vec<u8>,
@@ -29,11 +40,7 @@ struct Voter {
 impl Majority {
     /// The first consensus that `accept` takes. A pass errs most towards its end, so if neither the forward nor the
     /// backward one will do, their better halves are joined.
-    pub(in crate::recover) fn find<T>(
-        &mut self,
-        reads: &[&[u8]],
-        mut accept: impl FnMut(&[u8]) -> Option<T>,
-    ) -> Option<T> {
+    pub fn find<T>(&mut self, reads: &[&[u8]], mut accept: impl FnMut(&[u8]) -> Option<T>) -> Option<T> {
         for is_backward in [false, true] {
             self.pass(reads, is_backward);
             let is_new = !is_backward || self.passes[0] != self.passes[1];
@@ -113,7 +120,8 @@ fn vote(bases: &[u8], weights: &[u8], voters: &mut [Voter]) -> u8 {
         let streak_weight = STREAK_WEIGHTS[voter.streak.min(STREAK_WEIGHTS.len() - 1)];
         votes[usize::from(bases[voter.at] & 7)] += streak_weight * u32::from(weights[voter.at]);
     }
-    let winner = (0..=END).max_by_key(|&base| votes[usize::from(base)]).unwrap_or(END);
+    // Where all the reads have an N, any base keeps the length right.
+    let winner = (0..=END).rev().max_by_key(|&base| votes[usize::from(base)]).unwrap_or(END);
     // For each place after this base, and each base, the winners that have it there.
     let mut expected = [[0u8; 8]; LOOK_AHEAD];
     let mut winners = 0;

@@ -1,13 +1,15 @@
-//! Comparing sequences: one bit-parallel edit distance, one dynamic programme, a consensus built on that,
-//! and a quick one that needs no alignment; and a sequence with itself, for its tandem repeats.
+//! The kernels that compare sequences: a bit-parallel edit distance, a dynamic programme, an extension, two ways to a
+//! consensus, and the tandem repeats of one read.
 
 mod consensus;
 mod majority;
-pub(super) mod myers;
+pub mod myers;
 mod pairwise;
 mod repeats;
+mod wavefront;
 
-pub(super) use consensus::{Column, consensus};
-pub(super) use majority::Majority;
-pub(super) use pairwise::{Alignment, Edit, Free};
-pub(super) use repeats::{Undoer, cut_sure_repeats};
+pub use consensus::{Column, consensus};
+pub use majority::Majority;
+pub use pairwise::{Alignment, Edit, Free};
+pub use repeats::{MOST_UNDOINGS, SURE_PERIOD, Undoer, cut_sure_repeats};
+pub use wavefront::{extend, score};

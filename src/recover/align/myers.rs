@@ -1,6 +1,9 @@
 //! Myers's bit-parallel edit distance, in Hyyrö's form: one column of the dynamic programme a step.
+//! An N equals any base.
 
 use num_traits::{PrimInt, WrappingAdd};
+
+use crate::recover::input::is_unknown;
 
 /// The rows at which a column's distance rises, and falls, from the row above.
 #[derive(Clone, Copy, Debug, Default)]
@@ -43,14 +46,27 @@ impl<W: PrimInt> Step<W> {
     }
 }
 
+/// For each base, a bit for each place where `symbols` may have it. The fifth entry is for an N, and has every bit.
+fn places_of<W: PrimInt>(symbols: &[u8]) -> [W; 5] {
+    let has = |base: usize, symbol: u8| base == 4 || is_unknown(symbol) || usize::from(symbol & 3) == base;
+    let bits =
+        |base| symbols.iter().rev().map(move |&symbol| if has(base, symbol) { W::one() } else { W::zero() });
+    std::array::from_fn(|base| bits(base).fold(W::zero(), |places, bit| places << 1 | bit))
+}
+
+/// A symbol's entry in such a table.
+#[inline(always)]
+pub fn entry_of(symbol: u8) -> usize {
+    if is_unknown(symbol) { 4 } else { usize::from(symbol & 3) }
+}
+
 /// The least edit distance between one sequence and a start of the other. Both have the same length, of up to 32.
 pub fn distance_of_starts(a: &[u8], b: &[u8]) -> usize {
-    let mut places = [0u32; 4];
-    a.iter().enumerate().for_each(|(at, symbol)| places[usize::from(symbol & 3)] |= 1 << at);
+    let places = places_of::<u32>(a);
     let (mut column, last) = (Deltas { up: u32::MAX, down: 0 }, a.len().saturating_sub(1));
     let (mut distance, mut least) = (a.len(), a.len());
     for symbol in b {
-        let step = column.step(places[usize::from(symbol & 3)]);
+        let step = column.step(places[entry_of(*symbol)]);
         distance = distance + (step.across.up >> last & 1) as usize - (step.across.down >> last & 1) as usize;
         // The first row rises, as no base of `b` is free.
         let (up, down) = (step.across.up << 1 | 1, step.across.down << 1);
@@ -66,7 +82,7 @@ pub fn distance_of_starts(a: &[u8], b: &[u8]) -> usize {
 
 /// Up to 128 bases to look for.
 pub struct Pattern {
-    places: [u128; 4],
+    places: [u128; 5],
     len: usize,
 }
 
@@ -74,9 +90,7 @@ impl Pattern {
     pub const LONGEST: usize = 128;
 
     pub fn new(symbols: &[u8]) -> Self {
-        let mut places = [0; 4];
-        symbols.iter().enumerate().for_each(|(at, symbol)| places[usize::from(symbol & 3)] |= 1 << at);
-        Self { places, len: symbols.len() }
+        Self { places: places_of(symbols), len: symbols.len() }
     }
 
     /// The least edit distance to any part of `text`.
@@ -85,7 +99,7 @@ impl Pattern {
         let mut column = Deltas { up: u128::MAX, down: 0 };
         let (mut distance, mut least) = (self.len, self.len);
         for symbol in text.iter().filter(|_| self.len > 0) {
-            let step = column.step(self.places[usize::from(symbol & 3)]);
+            let step = column.step(self.places[entry_of(*symbol)]);
             distance += usize::from(step.across.up & last != 0);
             distance -= usize::from(step.across.down & last != 0);
             column = step.next_column();

@@ -1,16 +1,25 @@
-//! Pairwise alignment with its edits.
+//! Pairwise alignment with its edits. An N is neither a match nor an error.
 
 use std::ops::Range;
 
+use crate::recover::input::is_unknown;
 use crate::simd::by_lane;
 
+/// The share of errors that an alignment gives unrelated bases, and the most that a read of the reference has.
+const UNRELATED_ERRORS: f64 = 0.48;
+const NOISIEST_MATCH: f64 = 0.36;
+/// Columns of a local alignment that chance does not give.
+const SHORTEST_MATCH: usize = 20;
+/// Diagonals to either side of the main one, where both ends are fixed.
 const BAND: usize = 10;
 /// Cells that are filled at once. What runs over a diagonal's end is overwritten.
 const LANES: usize = 8;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(in crate::recover) enum Edit {
+pub enum Edit {
     Match,
+    /// One of the two bases is an N.
+    Erasure,
     Substitution,
     /// A base that only the read has.
     Insertion,
@@ -19,7 +28,7 @@ pub(in crate::recover) enum Edit {
 
 /// Which bases may be left out of an alignment at no cost.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(in crate::recover) enum Free {
+pub enum Free {
     Nothing,
     /// Either sequence's, at the far end.
     Tails,
@@ -28,11 +37,11 @@ pub(in crate::recover) enum Free {
 }
 
 #[derive(Clone, Debug)]
-pub(in crate::recover) struct Alignment {
-    pub(in crate::recover) reference: Range<usize>,
-    pub(in crate::recover) read: Range<usize>,
+pub struct Alignment {
+    pub reference: Range<usize>,
+    pub read: Range<usize>,
     /// Each with its place in the reference and in the read.
-    pub(in crate::recover) edits: Vec<(Edit, usize, usize)>,
+    pub edits: Vec<(Edit, usize, usize)>,
 }
 
 /// The dynamic programme's table, by anti-diagonals. No cell of one depends on another, so they fill as vectors.
@@ -43,12 +52,20 @@ struct Scores {
     origins: Vec<usize>,
 }
 
-fn gain(a: u8, b: u8) -> i16 {
-    if (a ^ b) & 3 == 0 { 1 } else { -1 }
+/// Stands for an N among widened bases.
+const ERASED: i16 = 4;
+
+fn widen(symbol: u8) -> i16 {
+    if is_unknown(symbol) { ERASED } else { i16::from(symbol & 3) }
+}
+
+#[inline(always)]
+fn gain(a: i16, b: i16) -> i16 {
+    if (a | b) & ERASED != 0 { 0 } else { 2 * i16::from(a == b) - 1 }
 }
 
 fn widened<'a>(symbols: impl Iterator<Item = &'a u8>) -> Vec<i16> {
-    symbols.map(|symbol| i16::from(symbol & 3)).chain([0; LANES]).collect()
+    symbols.copied().map(widen).chain([0; LANES]).collect()
 }
 
 #[inline(always)]
@@ -82,7 +99,7 @@ impl Scores {
                 let (bases, symbols) =
                     (lanes(&bases, row - 1), lanes(&backwards, read.len() + row - diagonal));
                 let best: [i16; LANES] = by_lane(|lane| {
-                    let gain = if bases[lane] == symbols[lane] { 1 } else { -1 };
+                    let gain = gain(bases[lane], symbols[lane]);
                     corner[lane].wrapping_add(gain).max(above[lane].max(left[lane]).wrapping_sub(1))
                 });
                 let here = scores.index(diagonal, row);
@@ -109,7 +126,7 @@ impl Scores {
 }
 
 impl Alignment {
-    pub(in crate::recover) fn new(reference: &[u8], read: &[u8], free: Free) -> Self {
+    pub fn new(reference: &[u8], read: &[u8], free: Free) -> Self {
         let scores = Scores::new(reference, read, free);
         let score = |(row, column): (usize, usize)| scores.cells[scores.index(row + column, row)];
         let last_row =
@@ -126,9 +143,11 @@ impl Alignment {
         };
         while !is_start(row, column) {
             let here = score((row, column));
-            let diagonal = (row > 0 && column > 0).then(|| gain(reference[row - 1], read[column - 1]));
+            let diagonal =
+                (row > 0 && column > 0).then(|| gain(widen(reference[row - 1]), widen(read[column - 1])));
             let edit = match diagonal.filter(|gain| score((row - 1, column - 1)) + gain == here) {
                 Some(1) => Edit::Match,
+                Some(0) => Edit::Erasure,
                 Some(_) => Edit::Substitution,
                 None if row > 0 && score((row - 1, column)) - 1 == here => Edit::Deletion,
                 None => Edit::Insertion,
@@ -141,9 +160,65 @@ impl Alignment {
         Self { reference: row..end.0, read: column..end.1, edits }
     }
 
-    pub(in crate::recover) fn errors(&self) -> usize {
-        self.edits.iter().filter(|(edit, ..)| *edit != Edit::Match).count()
+    #[cfg(test)]
+    fn errors(&self) -> usize {
+        self.edits.iter().filter(|(edit, ..)| edit.is_error()).count()
     }
+
+    /// The stretch of `read` that follows `reference`, with both ends clipped where the read turns to junk. `None`
+    /// if chance could give as much.
+    pub fn local(reference: &[u8], read: &[u8]) -> Option<Self> {
+        let edits = Self::new(reference, read, Free::Overhangs).edits;
+        let error_rate = |edits: &[(Edit, usize, usize)]| {
+            let count = |is_counted: fn(Edit) -> bool| edits.iter().filter(|edit| is_counted(edit.0)).count();
+            count(Edit::is_error) as f64 / count(|edit| edit != Edit::Erasure).max(1) as f64
+        };
+        let (mut kept, mut rate, mut even_odds) = (0..0, 0.0, NOISIEST_MATCH);
+        for _ in 0..3 {
+            kept = best_stretch(&edits, even_odds);
+            rate = error_rate(&edits[kept.clone()]);
+            even_odds = (rate + UNRELATED_ERRORS) / 2.0;
+        }
+        if kept.len() < SHORTEST_MATCH || merit(&edits[kept.clone()], NOISIEST_MATCH) < 6.5 {
+            return None;
+        }
+        // The best stretch never ends in an error, so an end is clipped only if errors do not explain it.
+        let is_junk = |end: &[(Edit, usize, usize)]| -merit(end, even_odds) >= 1.7 + 25.0 * rate;
+        kept.start = if is_junk(&edits[..kept.start]) { kept.start } else { 0 };
+        kept.end = if is_junk(&edits[kept.end..]) { kept.end } else { edits.len() };
+        let (first, last) = (edits[kept.start], edits[kept.end - 1]);
+        Some(Self {
+            reference: first.1..last.1 + usize::from(last.0 != Edit::Insertion),
+            read: first.2..last.2 + usize::from(last.0 != Edit::Deletion),
+            edits: edits[kept].to_vec(),
+        })
+    }
+}
+
+impl Edit {
+    pub fn is_error(self) -> bool {
+        !matches!(self, Self::Match | Self::Erasure)
+    }
+}
+
+/// How many fewer errors the edits have than this share of them.
+fn merit(edits: &[(Edit, usize, usize)], share: f64) -> f64 {
+    let known = edits.iter().filter(|edit| edit.0 != Edit::Erasure);
+    known.map(|edit| share - f64::from(edit.0.is_error())).sum()
+}
+
+/// The stretch with the highest [`merit`].
+fn best_stretch(edits: &[(Edit, usize, usize)], share: f64) -> Range<usize> {
+    let (mut sum, mut start, mut best) = (0.0, 0, (0.0, 0..0));
+    for index in 0..edits.len() {
+        sum += merit(&edits[index..=index], share);
+        if sum <= 0.0 {
+            (sum, start) = (0.0, index + 1);
+        } else if sum > best.0 {
+            best = (sum, start..index + 1);
+        }
+    }
+    best.1
 }
 
 #[cfg(test)]
@@ -163,7 +238,7 @@ mod tests {
         for (index, &base) in reference.iter().enumerate() {
             let above = std::mem::replace(&mut row, vec![edge(index + 1)]);
             for (at, &symbol) in read.iter().enumerate() {
-                row.push((above[at] + gain(base, symbol)).max(above[at + 1].max(row[at]) - 1));
+                row.push((above[at] + gain(widen(base), widen(symbol))).max(above[at + 1].max(row[at]) - 1));
             }
             last_column = last_column.max(row[read.len()]);
         }
@@ -182,6 +257,23 @@ mod tests {
                 let score = alignment.edits.len() as i16 - 2 * alignment.errors() as i16;
                 assert_eq!(score, best_score(&reference, &read, free), "{lengths:?}, {free:?}");
             }
+        }
+    }
+
+    #[test]
+    fn a_local_alignment_clips_junk_at_either_end_and_passes_over_an_n() {
+        let mut rng = fastrand::Rng::with_seed(2);
+        for _ in 0..50 {
+            let [strand, junk] =
+                [150, 100].map(|length| crate::recover::testing::random_bases(&mut rng, length));
+            let mut read = [&junk[..40], &strand[40..110], &junk[40..]].concat();
+            read[60..90].iter_mut().step_by(3).for_each(|symbol| *symbol = 3 << 2);
+            let found = Alignment::local(&strand, &read).unwrap();
+            assert!(
+                found.reference.start.abs_diff(40) < 16 && found.read.end.abs_diff(110) < 16,
+                "{found:?}"
+            );
+            assert_eq!(found.edits.iter().filter(|edit| edit.0 == Edit::Erasure).count(), 10);
         }
     }
 

@@ -6,7 +6,17 @@ use std::hash::BuildHasher;
 use foldhash::HashSet;
 use foldhash::fast::FixedState;
 
-use crate::recover::params::repeats::*;
+/// A duplication with another inside it has copies this far apart.
+const LONGEST_PERIOD: usize = 64;
+/// Chance gives a repeat of this period to one strand in 300, and two like stretches of so many bases within
+/// reach of each other to one in 2,000. Like stretches mark a duplication even where its copies differ elsewhere.
+pub const SURE_PERIOD: usize = 8;
+const SURE_STRETCH: usize = 12;
+/// A duplication's place and length take about as much to tell as this many bases, so undoing a shorter one
+/// makes a read no likelier. Reaching the strand's length is worth as much again.
+const BASES_A_DUPLICATION: isize = 5;
+/// The most tries, of about 2 µs each, at undoing the duplications of one read.
+pub const MOST_UNDOINGS: u32 = 400;
 
 /// From `start` on, a read goes on as it does `period` bases later.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
@@ -26,7 +36,7 @@ struct Undoing {
 
 /// One thread's buffers.
 #[derive(Default)]
-pub(in crate::recover) struct Undoer {
+pub struct Undoer {
     /// Each with the duplications that were undone to get it.
     tried: Vec<(Vec<u8>, u32)>,
     seen: HashSet<u64>,
@@ -36,7 +46,7 @@ pub(in crate::recover) struct Undoer {
 impl Undoer {
     /// Undoes duplications in `read`, the likeliest ways first, until `accept` takes the result. It is never made
     /// shorter than `length`. Also returns how many were undone, and leaves the `tries` that it did not use.
-    pub(in crate::recover) fn find<T>(
+    pub fn find<T>(
         &mut self,
         read: &[u8],
         length: usize,
@@ -78,7 +88,7 @@ impl Undoer {
 
 /// Cuts up to `most` bases out of `read`, in repeats that chance does not give, and returns their number. It needs
 /// no check, and so also works on a read with other errors.
-pub(in crate::recover) fn cut_sure_repeats(read: &mut Vec<u8>, mut most: usize) -> u32 {
+pub fn cut_sure_repeats(read: &mut Vec<u8>, mut most: usize) -> u32 {
     if !has_word_twice(read) {
         return 0;
     }

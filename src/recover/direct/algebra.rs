@@ -1,11 +1,17 @@
 //! Decoding one stretch of a read as a strand: as it is, then with duplications undone.
 
 use crate::code::Repair;
-use crate::recover::params::direct::{ONE_WAY_NATS, SURE_NATS};
-use crate::recover::recovering::Archive;
+use crate::recover::archive::Archive;
 use crate::recover::store::{Ballot, Votes, Way};
 use crate::simd::{Cpu, Plain, with_cpu};
 use crate::strand::{Planes, Workspaces};
+
+/// A read that passes checks of this strength is beyond doubt. Below it, the read's cluster is searched all the same.
+const SURE_NATS: f32 = 16.0;
+/// A read that passes checks of this strength is not tried as its reverse complement, which would hardly ever pass too.
+const ONE_WAY_NATS: f32 = 20.0;
+/// The least checking that vouches for a repair at a place that no flanks have shown.
+pub(super) const LEAST_REPAIR_NATS: f32 = 8.0;
 
 /// One task's buffers.
 #[derive(Default)]
@@ -21,7 +27,7 @@ pub struct Voter<'a> {
     /// `None` if the read has voted before.
     pub votes: Option<&'a mut Votes>,
     pub reads: u32,
-    /// The easiest way that it can count as.
+    /// The easiest way that the read can count as.
     pub way: Way,
     /// Evidence used up by trying many places.
     pub spent_nats: f32,
@@ -143,7 +149,7 @@ impl Algebra {
 
     /// The strand that `read`, in its direction, is a copy of with duplications.
     #[cold]
-    pub(in crate::recover) fn repaired(&mut self, archive: &Archive, read: &[u8]) -> Option<Vec<u8>> {
+    pub fn repaired(&mut self, archive: &Archive, read: &[u8]) -> Option<Vec<u8>> {
         self.planes[0].read(Plain, read);
         let work = self.workspaces.of(&archive.codec);
         archive.codec.repair(Plain, &self.planes[0], work).map(|_| work.strand.to_symbols())

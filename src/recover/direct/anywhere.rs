@@ -2,11 +2,15 @@
 
 use std::ops::{Range, RangeInclusive};
 
-use super::algebra::{Algebra, Hit, Voter};
+use super::algebra::{Algebra, Hit, LEAST_REPAIR_NATS, Voter};
 use crate::code::Repair;
-use crate::recover::params::direct::*;
-use crate::recover::recovering::Archive;
+use crate::recover::archive::Archive;
 use crate::recover::store::Way;
+
+/// The places, in both directions, at which a random sequence has a strand's weight.
+const WINDOWS_TRIED_PER_BASE: f32 = 0.15;
+/// Longer repeats across a primer's edge are too rare to look for.
+const LONGEST_EDGE_REPEAT: usize = 5;
 
 /// A strand within a longer sequence.
 #[derive(Clone, Debug)]
@@ -42,7 +46,7 @@ impl Root {
 
 impl Algebra {
     /// Tries every place of `text`. With `repairs`, also for strands that have up to t duplications.
-    pub(in crate::recover) fn decode_anywhere(
+    pub fn decode_anywhere(
         &mut self,
         archive: &Archive,
         text: &[u8],

@@ -1,20 +1,31 @@
 //! The first look at each read: its strands are located and decoded, or cut out for clustering.
 
-use super::algebra::{Algebra, Hit, Voter};
+use super::algebra::{Algebra, Hit, LEAST_REPAIR_NATS, Voter};
 use super::near_repeats::cut_duplications;
-use crate::code::Repair;
-use crate::recover::align::{Undoer, cut_sure_repeats};
-use crate::recover::backlog::Ticket;
-use crate::recover::cluster::{Label, Origin, Records};
+
+use crate::recover::align::{MOST_UNDOINGS, Undoer, cut_sure_repeats};
+use crate::recover::archive::Archive;
+use crate::recover::group::cluster::{Label, Origin, Records};
 use crate::recover::header::{Provenance, Scanner};
-use crate::recover::library::{Anchor, Insert, Placer};
-use crate::recover::params::direct::*;
-use crate::recover::reads::{End, Fate, Molecule};
-use crate::recover::recovering::Archive;
+use crate::recover::input::{End, Entry, Fate, fit_seam, is_unknown};
+use crate::recover::learn::{Anchor, Insert, Locator, Placer};
 use crate::recover::state::{Finds, State};
 use crate::recover::store::Way;
+use crate::recover::switch::is_on;
 use crate::simd::Cpu;
 use crate::strand::bases;
+
+/// The least checking that vouches for a strand which was sought at every place of a read.
+const LEAST_ANYWHERE_NATS: f32 = 12.0;
+/// Such strands that one task hands on, for flanks to be learned from.
+const ANCHORS_A_TASK: usize = 8;
+/// What a read that is saved by a dear try earns its task: further reads on which the tries at a strand's edges, and
+/// further tries at undoing duplications, may be spent in vain.
+pub(super) const CREDIT_PER_HIT: [u32; 2] = [4, 400];
+/// Ordinary noise seldom makes a read longer by this much. Reads with less are left to the search.
+const TELLING_EXCESS: usize = 8;
+/// Repaired reads whose errors the report measures.
+const SAMPLED_REPAIRS: f64 = 200.0;
 
 /// How the reads before these went. All tasks of a wave get the same, so that no thread count changes a result.
 #[derive(Clone, Copy, Debug)]
@@ -23,46 +34,31 @@ pub struct Tactics {
     pub keeps_known: bool,
     /// Reads of a task on which the dear tries at a strand's edges may be spent in vain.
     pub edge_credit: u32,
-    /// The same for tries at undoing duplications of any length.
+    /// Tries at undoing duplications of any length that a task may spend in vain.
     pub undoing_credit: u32,
-    /// Whether reads are only scanned for header strands, since they will all be decoded afresh.
-    pub only_scans: bool,
-}
-
-/// A read to decode.
-#[derive(Clone, Copy)]
-pub(super) struct PendingRead<'a> {
-    pub molecule: Molecule<'a>,
-    /// What it has in the backlog, or will have if it is kept.
-    pub ticket: Ticket,
-    pub fate: Fate,
-    /// Its input records that are not counted yet.
-    pub records: u32,
-    pub library: u8,
 }
 
 /// What one task made of its reads.
 #[derive(Default)]
-pub(in crate::recover) struct TaskOutput {
+pub struct TaskOutput {
     pub finds: Finds,
     pub records: Records,
     pub scanner: Scanner,
-    /// Strands found where the flanks did not put them, each with its archive.
-    pub anchors: Vec<(usize, Anchor)>,
+
     pub header_reads: u64,
     /// Reads that were left to clustering, and those that one of the dear tries saved.
     pub undecoded: u64,
     pub saved_dearly: u64,
 }
 
-pub(in crate::recover) struct Decoder<'a> {
+pub struct Decoder<'a> {
     state: &'a State,
     tactics: Tactics,
     output: &'a mut TaskOutput,
     algebra: Algebra,
     placer: Placer,
     undoer: Undoer,
-    /// A read without its duplications of k bases, and after each round of undoing others.
+    /// A read with its seam fitted or without its duplications of k bases, and after each round of undoing others.
     shortened: [Vec<u8>; 3],
     /// The inserts of the read at hand that are to be left to clustering.
     undecoded: Vec<Insert>,
@@ -72,16 +68,22 @@ pub(in crate::recover) struct Decoder<'a> {
 }
 
 /// One read on its way through the decoder.
+#[derive(Default)]
 struct Work<'a> {
-    pending: PendingRead<'a>,
-    /// Its symbols, perhaps with long duplications cut out.
+    /// The number that the read has in the backlog, or will have if it is kept.
+    number: u32,
+    fate: Fate,
+    library: u8,
+    /// The read's input records that are not counted yet.
+    records: u32,
+    /// The read's symbols, perhaps with duplications cut out.
     text: &'a [u8],
     cut_blocks: u32,
     flanks: Option<usize>,
     is_convincing: bool,
-    /// Whether it has given a strand, of data or of the header.
+    /// Whether the read has given a strand, of data or of the header.
     is_decoded: bool,
-    /// Whether some strand in it is beyond doubt, and whether anything in it is not.
+    /// Whether some strand in the read is beyond doubt, and whether anything in it is not.
     has_sure: bool,
     has_doubt: bool,
 }
@@ -90,7 +92,7 @@ impl Work<'_> {
     /// A read that has been counted does not vote again, unless it may hold other strands.
     #[inline(always)]
     fn is_new(&self) -> bool {
-        !self.pending.fate.contains(Fate::COUNTED) || self.pending.fate.contains(Fate::LONG)
+        !self.fate.contains(Fate::COUNTED) || self.fate.contains(Fate::LONG)
     }
 }
 
@@ -114,56 +116,46 @@ impl<'a> Decoder<'a> {
 
     /// Returns the read's new fate.
     #[inline(always)]
-    pub fn take<C: Cpu>(&mut self, cpu: C, pending: PendingRead) -> Fate {
-        if let ([archive], false, None) = (&self.active[..], self.tactics.keeps_known, pending.molecule.seam)
-        {
+    pub fn take<C: Cpu>(&mut self, cpu: C, read: &[u8], entry: &Entry, number: u32) -> Fate {
+        let records = if entry.fate.contains(Fate::COUNTED) { 0 } else { entry.records.into() };
+        if let ([archive], false) = (&self.active[..], self.tactics.keeps_known) {
             let votes = Some(&mut self.output.finds.votes);
-            let mut voter = Voter { votes, reads: pending.records, way: Way::Exact, spent_nats: 0.0 };
-            if self.algebra.decode_plain(cpu, archive, pending.molecule.symbols, &mut voter) {
-                self.output.finds.counts(archive.number).exact += u64::from(pending.records);
+            let mut voter = Voter { votes, reads: records, way: Way::Exact, spent_nats: 0.0 };
+            if self.algebra.decode_plain(cpu, archive, read, &mut voter) {
+                self.output.finds.counts(archive.number).exact += u64::from(records);
                 return Fate::EXPLAINED | Fate::COUNTED;
             }
         }
+        let work =
+            Work { number, fate: entry.fate, library: entry.library, records, text: read, ..Work::default() };
         let mut shortened = std::mem::take(&mut self.shortened);
-        let fate = self.take_slowly(pending, &mut shortened);
+        let fate = self.take_slowly(work, &mut shortened);
         self.shortened = shortened;
         fate
     }
 
-    fn take_slowly(&mut self, pending: PendingRead, [shortened, undone @ ..]: &mut [Vec<u8>; 3]) -> Fate {
-        let (state, read) = (self.state, pending.molecule.symbols);
+    fn take_slowly<'b>(
+        &mut self,
+        mut work: Work<'b>,
+        [shortened, undone @ ..]: &'b mut [Vec<u8>; 3],
+    ) -> Fate {
+        let (state, read, first_fate) = (self.state, work.text, work.fate);
         // The reads of an archive that is back, or not wanted, need not be cut.
-        let is_spare = self.tactics.only_scans
-            || state
-                .flanks
-                .recognise(read, &mut self.placer)
-                .is_some_and(|set| state.candidates(set).next().is_none());
-        let flanks = (!is_spare)
-            .then(|| state.flanks.place_by_shortlist(pending.molecule, &mut self.placer))
-            .flatten();
-        let mut work = Work {
-            pending,
-            text: read,
-            cut_blocks: 0,
-            flanks,
-            is_convincing: false,
-            is_decoded: false,
-            has_sure: false,
-            has_doubt: false,
-        };
-        if is_spare {
-            work.is_convincing = !self.tactics.only_scans && pending.molecule.seam.is_none();
-            work.pending.fate.set(Fate::WHOLE, work.is_convincing);
+        let recognised = state.flanks.recognise(read, &mut self.placer);
+        if recognised.is_some_and(|set| state.candidates(set).next().is_none()) {
+            (work.is_convincing, work.fate) = (true, work.fate | Fate::WHOLE);
             self.scan(&mut work);
-            return work.pending.fate;
+            return work.fate;
         }
-        if let Some((set, archive)) = flanks.and_then(|set| Some((set, state.candidates(set).next()?)))
-            && pending.molecule.seam.is_none()
-            && cut_duplications(read, archive.shape(), state.flanks.sets[set].locator.reach(), shortened)
-        {
-            work.cut_blocks = ((read.len() - shortened.len()) / archive.shape().k) as u32;
-            work.text = shortened;
-            work.flanks = state.flanks.place(Molecule::single(work.text), &mut self.placer);
+        work.flanks = state.flanks.place_by_shortlist(read, &mut self.placer);
+        if let Some((locator, archive)) = self.locator(&work).zip(self.likeliest(&work)) {
+            let is_fitted = self.fit_seam(&work, archive.shape().length, shortened);
+            if is_fitted || cut_duplications(read, archive.shape(), locator.reach(), shortened) {
+                work.cut_blocks =
+                    if is_fitted { 0 } else { ((read.len() - shortened.len()) / archive.shape().k) as u32 };
+                work.text = shortened;
+                work.flanks = state.flanks.place(work.text, &mut self.placer);
+            }
         }
         self.take_placed(&mut work);
         // Only now, so that no read within the code's guarantee is ever cut wrongly. Duplications that span a
@@ -173,8 +165,8 @@ impl<'a> Decoder<'a> {
             let Some(duplications) = undoing.flatten() else { break };
             self.undecoded.clear();
             (work.text, work.cut_blocks, work.has_doubt) = (undone, work.cut_blocks + duplications, false);
-            work.pending.fate -= Fate::LONG - pending.fate;
-            work.flanks = state.flanks.place(Molecule::single(work.text), &mut self.placer);
+            work.fate -= Fate::LONG - first_fate;
+            work.flanks = state.flanks.place(work.text, &mut self.placer);
             self.take_placed(&mut work);
         }
         for index in 0..self.undecoded.len() {
@@ -182,13 +174,32 @@ impl<'a> Decoder<'a> {
         }
         self.undecoded.clear();
         let is_explained = work.has_sure && !work.has_doubt;
-        work.pending.fate | if is_explained { Fate::EXPLAINED } else { Fate::empty() }
+        work.fate | if is_explained { Fate::EXPLAINED } else { Fate::empty() }
     }
 
     fn take_placed(&mut self, work: &mut Work) {
         let inserts = std::mem::take(&mut self.placer.inserts);
         self.take_inserts(work, &inserts);
         self.placer.inserts = inserts;
+    }
+
+    fn locator(&self, work: &Work) -> Option<&'a Locator> {
+        work.flanks.map(|set| &self.state.flanks.sets[set].locator)
+    }
+
+    /// Writes joined mates to `fitted` with the gap between them that gives their insert the strand's `length`.
+    fn fit_seam(&self, work: &Work, length: usize, fitted: &mut Vec<u8>) -> bool {
+        let [Insert { span, .. }] = &self.placer.inserts[..] else { return false };
+        let is_off = work.fate.contains(Fate::JOINED) || span.len().abs_diff(length) > 2;
+        if !(is_off && work.text.iter().fold(false, |is_any, &symbol| is_any | is_unknown(symbol))) {
+            return false;
+        }
+        fitted.clear();
+        fitted.extend(&work.text[span.clone()]);
+        let fits = fit_seam(fitted, length);
+        fitted.splice(..0, work.text[..span.start].iter().copied());
+        fitted.extend(&work.text[span.end..]);
+        fits
     }
 
     fn likeliest(&self, work: &Work) -> Option<&'a Archive> {
@@ -198,9 +209,9 @@ impl<'a> Decoder<'a> {
     /// Writes a read that is longer than its strand to `undone` without its duplications, and counts them. Where
     /// it has other errors too, only those go that are beyond doubt.
     fn undo_duplications(&mut self, work: &Work, least_excess: usize, undone: &mut Vec<u8>) -> Option<u32> {
-        let archive = self.likeliest(work).filter(|_| work.pending.molecule.seam.is_none())?;
+        let archive = self.likeliest(work).filter(|_| is_on("undoing"))?;
         let (text, length) = (work.text, archive.shape().length);
-        let locator = &self.state.flanks.sets[work.flanks?].locator;
+        let locator = self.locator(work)?;
         let (span, is_placed) = match &self.placer.inserts[..] {
             [insert] if work.is_convincing && locator.has_flanks() && insert.ends == [End::EXACT; 2] => {
                 (insert.span.clone(), true)
@@ -214,10 +225,11 @@ impl<'a> Decoder<'a> {
             let mut voter = Voter { votes: None, reads: 0, way: Way::Repaired, spent_nats: 0.0 };
             algebra.decode(archive, bases, None, repairs, &mut voter).map(|_| bases.to_vec())
         };
-        let mut tries = if is_placed { self.tactics.undoing_credit.min(MOST_UNDOINGS) } else { 0 };
+        let is_read = !text[span.clone()].iter().any(|&symbol| is_unknown(symbol));
+        let mut tries = if is_placed && is_read { self.tactics.undoing_credit.min(MOST_UNDOINGS) } else { 0 };
         self.tactics.undoing_credit -= tries;
         let found = self.undoer.find(&text[span.clone()], length, &mut tries, is_strand);
-        self.tactics.undoing_credit += tries + if found.is_some() { UNDOINGS_PER_HIT } else { 0 };
+        self.tactics.undoing_credit += tries + if found.is_some() { CREDIT_PER_HIT[1] } else { 0 };
         undone.clear();
         let Some((strand, duplications)) = found else {
             undone.extend_from_slice(text);
@@ -229,7 +241,7 @@ impl<'a> Decoder<'a> {
     }
 
     fn take_inserts(&mut self, work: &mut Work, inserts: &[Insert]) {
-        let locator = work.flanks.map(|set| &self.state.flanks.sets[set].locator);
+        let locator = self.locator(work);
         work.is_convincing =
             locator.zip(inserts.first()).is_some_and(|(locator, best)| locator.is_convincing(best));
         let likeliest = self.likeliest(work);
@@ -237,10 +249,10 @@ impl<'a> Decoder<'a> {
         if inserts.len() > 1
             || likeliest.is_some_and(|archive| work.text.len() >= 2 * archive.shape().length + reach)
         {
-            work.pending.fate |= Fate::LONG;
+            work.fate |= Fate::LONG;
         }
-        if work.is_convincing && inserts[0].is_whole() && work.pending.molecule.seam.is_none() {
-            work.pending.fate |= Fate::WHOLE;
+        if work.is_convincing && locator.is_some_and(|locator| locator.spans_a_strand(&inserts[0])) {
+            work.fate |= Fate::WHOLE;
         }
         let is_bare = locator.is_some_and(|locator| locator.is_bare());
         if !(is_bare && inserts.len() == 1 && inserts[0].is_whole()) && self.take_as_bare(work, likeliest) {
@@ -263,7 +275,7 @@ impl<'a> Decoder<'a> {
                 None => self.undecoded.push(insert.clone()),
             }
         }
-        let is_long = work.pending.fate.contains(Fate::LONG);
+        let is_long = work.fate.contains(Fate::LONG);
         if inserts.is_empty() && (!self.scan(work) || is_long) {
             work.has_doubt |= is_long;
             if let Some(hit) = self.decode_misplaced(work, None) {
@@ -274,10 +286,8 @@ impl<'a> Decoder<'a> {
 
     /// A read with no flanks and many duplications is one strand, however long it is and whatever it resembles.
     fn take_as_bare(&mut self, work: &mut Work, archive: Option<&Archive>) -> bool {
-        let is_possible = |archive: &&Archive| {
-            work.pending.molecule.seam.is_none()
-                && (archive.repair_nats >= LEAST_REPAIR_NATS || self.state.flanks.has_bare())
-        };
+        let is_possible =
+            |archive: &&Archive| archive.repair_nats >= LEAST_REPAIR_NATS || self.state.flanks.has_bare();
         let Some(archive) = archive.filter(is_possible) else { return false };
         let mut voter = Self::voter(self.output, work);
         let Some(hit) = self.algebra.decode(archive, work.text, None, true, &mut voter) else { return false };
@@ -287,25 +297,19 @@ impl<'a> Decoder<'a> {
         true
     }
 
+    /// True if the read holds the exact start of a header strand.
     fn scan(&mut self, work: &mut Work) -> bool {
-        let pending = &mut work.pending;
         // Placed reads tell nothing new, and are mostly passed over, unless each header strand is to be listed.
         let is_placed = work.is_convincing && !self.state.settings.lists_strands;
-        let (is_pair, was_header) = (pending.molecule.seam.is_some(), pending.fate.contains(Fate::HEADER));
-        let provenance = Provenance { library: pending.library, is_placed, is_counted: was_header };
-        if (is_pair || !was_header) && !self.output.scanner.scan(pending.molecule, provenance) {
+        let provenance = Provenance { library: Some(work.library), is_placed, is_counted: work.records == 0 };
+        if !work.fate.contains(Fate::HEADER) && !self.output.scanner.scan(work.text, provenance) {
             return false;
         }
-        // Two reads may be a pair only for being neighbours, and then one says nothing about the other.
-        if is_pair && !work.is_convincing {
-            return true;
-        }
-        self.output.header_reads += u64::from(std::mem::take(&mut pending.records));
-        pending.fate |= Fate::HEADER | Fate::COUNTED;
+        self.output.header_reads += u64::from(std::mem::take(&mut work.records));
+        work.fate |= Fate::HEADER | Fate::COUNTED;
         work.is_decoded = true;
-        // Only part of a header strand is of use to assembly.
-        work.has_sure |=
-            work.is_convincing && pending.fate.contains(Fate::WHOLE) && !pending.fate.contains(Fate::LONG);
+        // A contig may still need a read that has only part of its header strand.
+        work.has_sure |= work.fate.contains(Fate::WHOLE) && !work.fate.contains(Fate::LONG);
         true
     }
 
@@ -313,26 +317,13 @@ impl<'a> Decoder<'a> {
     fn voter<'b>(output: &'b mut TaskOutput, work: &Work) -> Voter<'b> {
         let votes = work.is_new().then_some(&mut output.finds.votes);
         let way = if work.cut_blocks > 0 { Way::Repaired } else { Way::Exact };
-        Voter { votes, reads: work.pending.records.max(1), way, spent_nats: 0.0 }
+        Voter { votes, reads: work.records.max(1), way, spent_nats: 0.0 }
     }
 
     fn decode(&mut self, work: &Work, insert: &Insert) -> Option<Hit> {
         let symbols = &work.text[insert.span.clone()];
         for archive in self.state.candidates(work.flanks?).filter(|_| insert.is_whole()) {
             let mut voter = Self::voter(self.output, work);
-            let overlap = symbols.len().checked_sub(archive.shape().length);
-            let joined;
-            let symbols = match (
-                work.pending.molecule.seam.and_then(|seam| seam.checked_sub(insert.span.start)),
-                overlap,
-            ) {
-                (None, _) => symbols,
-                (Some(seam), Some(overlap)) if seam + overlap <= symbols.len() => {
-                    joined = [&symbols[..seam], &symbols[seam + overlap..]].concat();
-                    &joined
-                }
-                _ => continue,
-            };
             if let Some(hit) = self.algebra.decode(archive, symbols, insert.is_reversed, true, &mut voter) {
                 return Some(hit);
             }
@@ -342,26 +333,26 @@ impl<'a> Decoder<'a> {
 
     /// For a read whose `insert`, if it has one, did not decode.
     fn decode_misplaced(&mut self, work: &mut Work, insert: Option<&Insert>) -> Option<Hit> {
-        let locator = work.flanks.map(|set| &self.state.flanks.sets[set].locator);
+        let locator = self.locator(work);
         // With many archives, a read of no known flanks tries its luck with one.
         self.turn = (self.turn + 1) % self.active.len().max(1);
         let own = work.flanks.filter(|_| work.is_convincing).map(|set| self.state.candidates(set).next());
-        let archive = own
-            .unwrap_or(self.active.get(self.turn).copied())
-            .filter(|_| work.pending.molecule.seam.is_none())?;
+        let archive = own.unwrap_or(self.active.get(self.turn).copied())?;
         let shape = archive.shape();
         let mut voter = Self::voter(self.output, work);
         let is_credible = archive.check_nats >= LEAST_ANYWHERE_NATS;
-        if !work.is_convincing || is_credible && (shape.t.is_none() || !locator?.has_flanks()) {
+        if is_on("anywhere")
+            && (!work.is_convincing || is_credible && (shape.t.is_none() || !locator?.has_flanks()))
+        {
             // A weak check cannot vouch for a strand anywhere, but many such strands show where to look.
             voter.votes = voter.votes.filter(|_| is_credible);
             let windows = self.algebra.decode_anywhere(archive, work.text, false, &mut voter);
-            let room = ANCHORS_A_TASK.saturating_sub(self.output.anchors.len());
+            let room = ANCHORS_A_TASK.saturating_sub(self.output.finds.anchors.len());
             for window in
                 windows.iter().filter(|window| !work.is_convincing && window.hit.repair.is_none()).take(room)
             {
                 let anchor = Anchor::exact(work.text, window.span.clone(), window.hit.is_reversed);
-                self.output.anchors.push((archive.number, anchor));
+                self.output.finds.anchors.push((archive.number, anchor));
             }
             if let Some(window) = windows.first().filter(|_| is_credible) {
                 return Some(window.hit);
@@ -378,30 +369,30 @@ impl<'a> Decoder<'a> {
             }
             None => is_credible && shape.k > 1 && reach != Some(0),
         };
-        self.tactics.edge_credit = self.tactics.edge_credit.checked_sub(1).filter(|_| is_likely)?;
+        self.tactics.edge_credit =
+            self.tactics.edge_credit.checked_sub(1).filter(|_| is_likely && is_on("edges"))?;
         let mut voter = Self::voter(self.output, work);
         let span = insert.map_or(0..work.text.len(), |insert| insert.span.clone());
         let hit = self.algebra.decode_at_edges(archive, work.text, &span, &mut voter)?;
-        self.tactics.edge_credit += CREDIT_PER_HIT;
+        self.tactics.edge_credit += CREDIT_PER_HIT[0];
         self.output.saved_dearly += 1;
         Some(hit)
     }
 
     #[inline(always)]
     fn count(&mut self, work: &mut Work, hit: Hit) {
-        let records = u64::from(std::mem::take(&mut work.pending.records));
+        let records = u64::from(std::mem::take(&mut work.records));
         let is_new = work.is_new();
-        work.pending.fate |= Fate::COUNTED;
+        work.fate |= Fate::COUNTED;
         work.has_sure |= hit.is_sure;
         work.is_decoded = true;
         let counts = self.output.finds.counts(hit.archive);
         if hit.repair.is_none() && work.cut_blocks == 0 {
             counts.exact += records;
         } else if is_new {
-            let repair = hit.repair.unwrap_or(Repair { inserted: 0, removed: 0 });
             counts.repaired += records;
-            counts.inserted_blocks += u64::from(repair.inserted + work.cut_blocks);
-            counts.removed_blocks += u64::from(repair.removed);
+            counts.inserted_blocks += u64::from(work.cut_blocks);
+            counts.add_repair(hit.repair);
         }
     }
 
@@ -428,19 +419,16 @@ impl<'a> Decoder<'a> {
         }
         self.output.undecoded += 1;
         if let ([archive], true) = (&set.archives[..], work.is_convincing) {
-            self.output.finds.counts(*archive).own_flanks += u64::from(work.pending.records);
+            self.output.finds.counts(*archive).own_flanks += u64::from(work.records);
         }
-        let seam = work.pending.molecule.seam.map(|seam| seam - insert.span.start);
-        work.pending.fate |= if seam.is_some() { Fate::JOINED } else { Fate::empty() };
-        let origin = Origin::Waiting { ticket: work.pending.ticket, flanks };
-        let label = Label { origin, ends: insert.ends, seam, is_forward: insert.is_reversed.is_some() };
+        let origin = Origin::Waiting { read: work.number, flanks };
+        let mut label = Label { origin, ends: insert.ends, is_forward: insert.is_reversed.is_some() };
         let symbols = &work.text[insert.span.clone()];
-        match insert.is_reversed {
-            Some(true) => {
-                self.output.records.push(&bases::reverse_complement(symbols), label.reversed(symbols.len()))
-            }
-            _ => self.output.records.push(symbols, label),
+        if insert.is_reversed == Some(true) {
+            label.ends.reverse();
+            return self.output.records.push(&bases::reverse_complement(symbols), label);
         }
+        self.output.records.push(symbols, label);
     }
 
     #[cold]

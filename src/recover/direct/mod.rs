@@ -5,7 +5,9 @@ mod anywhere;
 mod decoder;
 mod near_repeats;
 mod stage;
+#[cfg(test)]
+mod tests;
 
-pub(super) use algebra::{Algebra, Voter};
-pub(crate) use stage::Input;
-pub(super) use stage::{DirectDecoding, Learners};
+pub use algebra::{Algebra, Voter};
+pub use anywhere::Window;
+pub use stage::DirectDecoding;

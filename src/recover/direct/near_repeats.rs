@@ -1,9 +1,13 @@
 //! Cutting out duplications that the search could not follow, also where one copy has a substitution.
 
-use crate::recover::library::MAX_BAND_DUPLICATION;
-use crate::recover::params::direct::{MOST_NEAR_REPEATS, SHORTEST_RARE_REPEAT};
-use crate::recover::reads::UNKNOWN;
+use crate::recover::input::UNKNOWN;
+use crate::recover::model::MAX_BAND_DUPLICATION;
+use crate::recover::switch::is_on;
 use crate::strand::{Shape, remove_blocks};
+
+/// Shorter repeats with one difference arise by chance in over 1 % of strands.
+const SHORTEST_RARE_REPEAT: usize = 10;
+const MOST_NEAR_REPEATS: usize = 4;
 
 /// Writes `read` to `shortened` without the duplications that no strand of this shape holds. `reach` is how many
 /// bases a read has besides its strand. False if the read is to be taken as it is.
@@ -11,11 +15,11 @@ use crate::strand::{Shape, remove_blocks};
 pub(super) fn cut_duplications(read: &[u8], shape: Shape, reach: usize, shortened: &mut Vec<u8>) -> bool {
     let excess = |read: &[u8]| (read.len() + shape.k / 2).saturating_sub(shape.length + reach) / shape.k;
     let is_long = shape.k > MAX_BAND_DUPLICATION;
-    if shape.k == 1 || shape.t.is_some() || !is_long && excess(read) == 0 {
+    if !is_on("long-duplications") || shape.k == 1 || shape.t.is_some() || !is_long && excess(read) == 0 {
         return false;
     }
     remove_blocks(read, shape.k, if is_long { usize::MAX } else { excess(read) }, shortened);
-    if is_long && (reach == 0 || shape.k >= SHORTEST_RARE_REPEAT) {
+    if is_long && is_on("near-repeats") && (reach == 0 || shape.k >= SHORTEST_RARE_REPEAT) {
         while (1..=MOST_NEAR_REPEATS).contains(&excess(shortened)) && remove_near_repeat(shortened, shape.k) {
         }
     }
@@ -51,7 +55,7 @@ fn remove_near_repeat(read: &mut Vec<u8>, k: usize) -> bool {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::recover::reads::quality_bin;
+    use crate::recover::input::quality_bin;
 
     #[test]
     fn one_copy_goes_and_the_difference_becomes_unknown() {

@@ -1,8 +1,15 @@
 //! The reads that look most like noisy header strands.
 
-use super::hit::{HeaderRead, Stretch};
-use crate::recover::params::header::*;
+use super::hit::{HeaderRead, Provenance, Stretch};
 use crate::strand::MAX_K;
+
+/// For k = 1, which nearly all archives have, and for any other k: the least score of a candidate, and the bases of
+/// candidates that are kept. Scores are in hundredths of a nat.
+const FIRST_BARS: [i32; 2] = [250, 650];
+const CANDIDATE_BASES: [usize; 2] = [2_000_000, 100_000];
+/// What a candidate gains for having k = 1, and loses at most where known flanks have placed a strand in it.
+const USUAL_K_BONUS: i32 = 350;
+const PLACED_PENALTY: i32 = 1200;
 
 #[derive(Clone, Debug)]
 pub(super) struct Candidate {
@@ -10,8 +17,7 @@ pub(super) struct Candidate {
     pub(super) stretch: Stretch,
     pub(super) read: HeaderRead,
     pub(super) tried: Depth,
-    /// Whether settled flanks have been seen to find a strand in it.
-    pub(super) is_explained: bool,
+
     /// Where the strand may start, the likeliest first, by the last search that failed.
     pub(super) leads: Vec<Lead>,
 }
@@ -28,15 +34,15 @@ pub(super) struct Lead {
 
 /// How hard a candidate is searched, or has been.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub(super) enum Depth {
+pub enum Depth {
     None,
-    /// Narrowly, and alone.
+    /// On the lowest rung, and alone.
     Quick,
-    /// Widely, and in consensus with those like it.
+    /// On the next rung, from more starts, and in consensus with like candidates.
     Deep,
-    /// At one of the wide widths, and together with those like it.
+    /// On this dear rung, from the best starts so far, and together with like candidates.
     Wide(usize),
-    /// It has given its header strand.
+    /// The candidate has given its header strand.
     Done,
 }
 
@@ -57,17 +63,21 @@ pub(super) struct Candidates {
 }
 
 /// A read that no flanks explain may be of a library or an archive that is not known yet.
-pub(super) fn priority(stretch: &Stretch, is_placed: bool) -> i32 {
-    stretch.score - if is_placed { PLACED_PENALTY.min(stretch.score / 2) } else { 0 }
+pub(super) fn priority(stretch: &Stretch, provenance: Provenance) -> i32 {
+    stretch.score - if provenance.is_placed { PLACED_PENALTY.min(stretch.score / 2) } else { 0 }
 }
 
 impl Candidate {
+    pub(super) fn new(k: usize, stretch: Stretch, read: HeaderRead) -> Self {
+        Self { k, stretch, read, tried: Depth::None, leads: Vec::new() }
+    }
+
     pub(super) fn evidence(&self) -> f64 {
         self.leads.first().map_or(0.0, |lead| lead.evidence)
     }
 
     fn priority(&self) -> i32 {
-        priority(&self.stretch, self.read.is_placed)
+        priority(&self.stretch, self.read.provenance)
     }
 }
 
@@ -92,17 +102,13 @@ impl Candidates {
         }
     }
 
-    /// `ks` has a bit for each k, from bit 0 for 1.
-    pub(super) fn forget(&mut self, ks: u32) {
-        for index in (0..MAX_K).filter(|index| ks >> index & 1 == 1) {
-            self.by_k[index].clear();
-            self.bars[index] = FIRST_BARS[usize::from(index > 0)];
-        }
-    }
-
-    /// Whether none has had to make room for a better one.
-    pub(super) fn are_all_kept(&self) -> bool {
-        self.bars[0] == FIRST_BARS[0]
+    /// Sets back the candidates in which flanks now find a strand, so that those of unknown archives come first.
+    pub(super) fn set_back(&mut self, mut is_placed: impl FnMut(&[u8]) -> bool) {
+        let unplaced =
+            self.by_k.iter_mut().flatten().filter(|candidate| !candidate.read.provenance.is_placed);
+        unplaced
+            .for_each(|candidate| candidate.read.provenance.is_placed = is_placed(&candidate.read.symbols));
+        (self.is_sorted, self.bars) = (false, Self::default().bars);
     }
 
     pub(super) fn of_k(&self, k: usize) -> &[Candidate] {
@@ -135,7 +141,7 @@ impl Candidates {
         chosen.into_iter().take(count).map(|(_, place)| place).collect()
     }
 
-    /// The same, by what searches have shown, and only of those that have had one.
+    /// The `count` that searches have shown to be likeliest, of those that have had a deep one but none at `depth`.
     pub(super) fn likeliest(&self, count: usize, depth: Depth) -> Vec<Place> {
         let places = self
             .by_k

@@ -5,16 +5,25 @@ use std::collections::{BTreeMap, BTreeSet};
 use rayon::prelude::*;
 
 use super::candidates::{Candidate, Candidates, Depth, Place};
-use super::hit::{HeaderRead, Hit, tree};
-use super::noisy::{NoisySearch, Outcome};
+use super::hit::{HeaderRead, Hit, best_stretch, tree};
+use super::noisy::{NoisySearch, Outcome, SURE_NATS};
 use super::scanner::Scanner;
 use super::solving::solve;
 use crate::archive::header::{Header, Reading};
-use crate::recover::library::{Anchor, FlankLearner, Libraries};
-use crate::recover::params::header::*;
-use crate::recover::reads::Molecule;
+use crate::recover::learn::{Anchor, FlankLearner, Libraries};
 use crate::strand::header::{self, Prefix, Record};
 
+/// Hits that wait for others of their archive: of one strand, and of one tag.
+const HITS_A_STRAND: usize = 4;
+const MOST_UNSOLVED: usize = 512;
+/// Where strands are found this often, one with a third of their depth is still found nine times in ten.
+const DEEP_SIGHTINGS: usize = 8;
+const MOST_ARCHIVES: usize = 4096;
+/// Reads of one library that wait to be made anchors, and the strand bases that are aligned for one archive at once.
+const FRESH_READS: usize = 96;
+const ANCHOR_BASES: usize = 20_000;
+/// Reads that settled flanks explain have only their errors to add, so fewer of them are aligned.
+const PLACED_ANCHORS: usize = 16;
 /// Header strands that may be of one archive have these in common.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 struct Kind {
@@ -24,9 +33,11 @@ struct Kind {
 
 /// An archive whose record is solved.
 pub struct Discovered {
-    pub(crate) reading: Reading,
+    pub reading: Reading,
     /// Reads of each of its header strands, by seed.
     pub header_reads: BTreeMap<u32, HeaderReads>,
+    /// For a sample of the header strands' reads, the bases of its strand that each has read.
+    pub spans: Vec<usize>,
     record: Record,
     /// Reads that have not been made anchors yet.
     fresh: Vec<Fresh>,
@@ -36,7 +47,7 @@ pub struct Discovered {
 #[derive(Clone, Copy, Debug, Default)]
 pub struct HeaderReads {
     pub exact: u64,
-    /// Those that a search found, since the reads were last scanned.
+    /// Reads in which a search found the strand.
     pub noisy: u64,
 }
 
@@ -66,24 +77,13 @@ pub enum Scan {
     Wide,
 }
 
-/// How much a search for noisy header strands is worth.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Need {
-    /// Quick searches of this many candidates that no settled flanks explain.
-    Unexplained(usize),
-    /// Quick searches of this many, explained or not, for an archive that shares its flanks.
-    Any(usize),
-    /// Deep searches of this many; with `true`, only of unexplained ones.
-    Deep(usize, bool),
-    /// Searches of this many that have had a deep one, at this one of the wide widths.
-    Wide(usize, usize),
-}
-
 #[derive(Default)]
 pub struct Discovery {
     pub found: Vec<Discovered>,
     groups: BTreeMap<Kind, Group>,
     candidates: Candidates,
+    /// How many reads have shown a header strand so far.
+    pub hits: u64,
 }
 
 /// What a search for noisy header strands brought.
@@ -91,12 +91,12 @@ pub struct Discovery {
 pub struct Searched {
     pub candidates: usize,
     pub hits: usize,
-    /// Those of no archive that was known.
+    /// Hits of no archive that was known.
     pub new_hits: usize,
 }
 
 impl Discovered {
-    pub(crate) fn header(&self) -> Option<Header> {
+    pub fn header(&self) -> Option<Header> {
         match self.reading {
             Reading::Archive(header) => Some(header),
             _ => None,
@@ -107,12 +107,13 @@ impl Discovered {
         let seed = hit.prefix.seed();
         let reads = self.header_reads.entry(seed).or_default();
         *(if hit.is_exact { &mut reads.exact } else { &mut reads.noisy }) +=
-            hit.reads.iter().filter(|(read, _)| !read.is_counted).count() as u64;
+            hit.reads.iter().filter(|(read, _)| !read.provenance.is_counted).count() as u64;
         for (read, is_reversed) in hit.reads {
-            let alike = self.fresh.iter().filter(|fresh| fresh.read.kind() == read.kind());
-            let is_repeat =
-                !hit.is_exact && self.fresh.iter().any(|fresh| fresh.read.symbols == read.symbols);
-            if alike.count() < FRESH_READS && self.fresh.len() < 4 * FRESH_READS && !is_repeat {
+            let alike = self.fresh.iter().filter(|fresh| fresh.read.provenance == read.provenance);
+            if alike.count() < FRESH_READS
+                && self.fresh.len() < 4 * FRESH_READS
+                && read.provenance.library.is_some()
+            {
                 self.fresh.push(Fresh { seed, read, is_reversed });
             }
         }
@@ -129,11 +130,6 @@ impl Discovery {
         Scanner::new(self.candidates.bars, ks)
     }
 
-    /// Whether scanning the same reads again would bring no further candidates.
-    pub fn has_all_candidates(&self) -> bool {
-        self.candidates.are_all_kept()
-    }
-
     fn usual_ks(&self) -> u32 {
         let shown =
             self.groups.iter().filter(|(_, group)| !(group.archives.is_empty() && group.unsolved.is_empty()));
@@ -145,8 +141,9 @@ impl Discovery {
         scanner.candidates.drain(..).for_each(|candidate| self.candidates.add(candidate));
     }
 
-    /// True if it is of no known archive.
+    /// True if the hit is of no known archive.
     fn add(&mut self, hit: Hit) -> bool {
+        self.hits += 1;
         let group = self.groups.entry(Kind { k: hit.k, tag: hit.prefix.tag() }).or_default();
         if let Some(&archive) =
             group.archives.iter().find(|&&archive| hit.prefix.describes(&self.found[archive].record))
@@ -155,7 +152,7 @@ impl Discovery {
             return false;
         }
         *group.sightings.entry(hit.prefix.seed()).or_default() +=
-            usize::from(hit.reads.iter().any(|(read, _)| !read.is_counted));
+            usize::from(hit.reads.iter().any(|(read, _)| !read.provenance.is_counted));
         let same_strand = || group.unsolved.iter().filter(|other| other.prefix.seed() == hit.prefix.seed());
         let is_longer = same_strand().all(|other| other.prefix.bases < hit.prefix.bases);
         if (is_longer || same_strand().count() < HITS_A_STRAND) && group.unsolved.len() < MOST_UNSOLVED {
@@ -209,8 +206,13 @@ impl Discovery {
                 group.unsolved = others;
                 own.extend(group.faint.drain(..).filter(|hit| hit.prefix.describes(&record)));
                 if !own.is_empty() {
-                    let mut found =
-                        Discovered { reading, header_reads: BTreeMap::new(), record, fresh: Vec::new() };
+                    let mut found = Discovered {
+                        reading,
+                        header_reads: BTreeMap::new(),
+                        spans: Vec::new(),
+                        record,
+                        fresh: Vec::new(),
+                    };
                     own.into_iter().for_each(|hit| found.claim(hit));
                     group.archives.push(self.found.len());
                     group.has_news = !group.unsolved.is_empty();
@@ -223,33 +225,21 @@ impl Discovery {
         }
     }
 
-    /// Searches the best candidates for noisy header strands. `is_explained` tells whether settled flanks find a
-    /// strand in a read.
-    pub(in crate::recover) fn search(
+    /// Searches the `count` best candidates that have not had `depth`, but for the reads that `is_spared` names.
+    pub fn search(
         &mut self,
-        need: Need,
-        mut is_explained: impl FnMut(Molecule) -> bool,
+        count: usize,
+        depth: Depth,
+        mut is_spared: impl FnMut(&[u8]) -> bool,
     ) -> Searched {
-        let (count, depth, only_unexplained) = match need {
-            Need::Unexplained(count) => (count, Depth::Quick, true),
-            Need::Any(count) => (count, Depth::Quick, false),
-            Need::Deep(count, only_unexplained) => (count, Depth::Deep, only_unexplained),
-            Need::Wide(count, level) => (count, Depth::Wide(level), false),
-        };
-        let is_wanted = |candidate: &mut Candidate| {
-            candidate.is_explained =
-                candidate.is_explained || only_unexplained && is_explained(candidate.read.molecule());
-            !(only_unexplained && candidate.is_explained)
-        };
         let chosen = match depth {
             Depth::Wide(_) => self.candidates.likeliest(count, depth),
-            _ => self.candidates.best(count, depth, is_wanted),
+            _ => self.candidates.best(count, depth, |candidate| !is_spared(&candidate.read.symbols)),
         };
         let search = |search: &mut NoisySearch, place: &Place| {
             search.search(self.candidates.of_k(place.k), place.index, depth)
         };
-        let quick_width = QUICK_WIDTHS[usize::from(self.found.len() >= MANY_ARCHIVES)];
-        let outcomes: Vec<_> = chosen.par_iter().map_init(|| NoisySearch::new(quick_width), search).collect();
+        let outcomes: Vec<_> = chosen.par_iter().map_init(NoisySearch::new, search).collect();
         chosen.iter().for_each(|&place| self.candidates.get(place).tried = depth);
         let mut searched = Searched { candidates: chosen.len(), ..Searched::default() };
         for (&place, Outcome { hit, members, leads }) in chosen.iter().zip(outcomes) {
@@ -276,41 +266,56 @@ impl Discovery {
         self.candidates.reopen();
     }
 
-    /// Before all reads are scanned again, though not widely.
-    pub fn forget_candidates(&mut self) {
-        self.candidates.forget(self.usual_ks());
-        self.found
-            .iter_mut()
-            .flat_map(|found| found.header_reads.values_mut())
-            .for_each(|reads| reads.noisy = 0);
+    /// Puts the candidates last in which flanks now find a strand.
+    pub fn set_back(&mut self, is_placed: impl FnMut(&[u8]) -> bool) {
+        self.candidates.set_back(is_placed);
     }
 
-    /// Compares the header strands' new reads with their strands. `libraries` learns their errors, if given.
-    pub fn teach(&mut self, learner: &mut FlankLearner, mut libraries: Option<&mut Libraries>) {
+    /// Whether several of the `count` best candidates are header strands that were written backwards.
+    pub fn are_backwards(&mut self, count: usize) -> bool {
+        let is_header = |search: &mut NoisySearch, candidate: Candidate| {
+            let leads = search.search(&[candidate], 0, Depth::Deep).leads;
+            leads.first().is_some_and(|lead| lead.evidence > SURE_NATS)
+        };
+        let mut reversed = Vec::new();
+        for place in self.candidates.best(count, Depth::Done, |_| true) {
+            let mut read = self.candidates.get(place).read.clone();
+            read.symbols.reverse();
+            reversed.push(Candidate::new(place.k, best_stretch(&read.symbols, place.k), read));
+        }
+        reversed.into_par_iter().map_init(NoisySearch::new, is_header).filter(|&is_header| is_header).count()
+            >= 2
+    }
+
+    /// Compares the header strands' new reads with their strands, for flanks and errors to be learned.
+    pub fn teach(&mut self, learner: &mut FlankLearner, libraries: &mut Libraries) {
         let (mut tasks, placed) = (Vec::new(), PLACED_ANCHORS.div_ceil(self.found.len().max(1)));
         for (archive, found) in self.found.iter_mut().enumerate() {
             let Some(header) = found.header() else { continue };
+            learner.open(archive, header.layout.shape.length);
             // Alignment is quadratic, and long strands have errors enough in fewer reads.
-            found.fresh.sort_by_key(|fresh| (fresh.read.is_placed, fresh.read.seam.is_none()));
+            found.fresh.sort_by_key(|fresh| fresh.read.provenance.is_placed);
             found.fresh.truncate((ANCHOR_BASES / header.layout.shape.length).max(12));
-            // Reads that settled flanks explain have only their errors to add.
-            let unplaced = found.fresh.partition_point(|fresh| !fresh.read.is_placed);
+            let unplaced = found.fresh.partition_point(|fresh| !fresh.read.provenance.is_placed);
             found.fresh.truncate(if learner.is_settled(archive) { unplaced + placed } else { usize::MAX });
             tasks.extend(found.fresh.drain(..).map(|fresh| (archive, header, found.record, fresh)));
         }
         let align = |(_, header, record, fresh): &(usize, Header, Record, Fresh)| {
             let shape = header.layout.shape;
             let strand = header::encode(tree(shape.k), record, header.tag(), fresh.seed, shape.length);
-            Anchor::align(&strand, shape.k, fresh.read.molecule(), fresh.is_reversed)
+            Anchor::align(&strand, shape.k, &fresh.read.symbols, fresh.is_reversed)
         };
         let anchors: Vec<_> = tasks.par_iter().map(align).collect();
-        for ((archive, header, _, fresh), aligned) in tasks.iter().zip(anchors) {
-            let Some((anchor, errors)) = aligned else { continue };
-            learner.add(*archive, header.layout.shape.length, anchor);
-            libraries
-                .iter_mut()
-                .for_each(|libraries| libraries.learn_from_header(fresh.read.library, &errors));
+        for ((archive, .., fresh), aligned) in tasks.iter().zip(anchors) {
+            let (Some((anchor, errors)), Some(library)) = (aligned, fresh.read.provenance.library) else {
+                continue;
+            };
+            let spans = &mut self.found[*archive].spans;
+            spans.extend((spans.len() < 4 * FRESH_READS).then_some(errors.bases as usize));
+            learner.add(*archive, anchor);
+            libraries.learn_from_header(library, &errors);
         }
+        learner.learn();
     }
 
     /// An error can pass a few guards by chance, and so make a known archive's strand describe no record.
@@ -341,12 +346,14 @@ impl Discovery {
     }
 }
 
+/// What was seen of the archives whose records are not solved.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Unsolved {
+    /// Distinct header strands.
     pub strands: usize,
-    /// Those that some read had without error.
+    /// Header strands that some read had without error.
     pub exact_strands: usize,
-    /// Those that were found so often that neither depth nor noise would hide others like them.
+    /// Header strands that were found so often that neither depth nor noise would hide others like them.
     pub deep_strands: usize,
     /// Where no archive is known: [`Discovery::signs`].
     pub signs: usize,

@@ -6,16 +6,39 @@ use std::ops::Range;
 use std::sync::OnceLock;
 
 use crate::bits;
-use crate::recover::params::header::{DIFFERS, REPEATS};
-use crate::recover::reads::Molecule;
+use crate::simd::{Cpu, Plain};
 use crate::strand::header::{self, Prefix};
-use crate::strand::{MAX_K, Planes, Tree, bases, remove_blocks};
+use crate::strand::{MAX_K, Planes, Tree, bases, planes_at, remove_blocks};
 
+/// Hundredths of a nat for a base that differs from the one k places back, and for one that repeats it, if a tenth
+/// of a noisy header strand's bases do.
+const DIFFERS: i32 = 18;
+const REPEATS: i32 = -92;
+/// Bases that are scored at once.
 const BLOCK: usize = 16;
 
 pub(super) fn tree(k: usize) -> &'static Tree {
     static TREES: [OnceLock<Tree>; MAX_K] = [const { OnceLock::new() }; MAX_K];
     TREES[k - 1].get_or_init(|| header::tree(k))
+}
+
+/// A read as bit planes, with a bit for each base that is no N.
+#[derive(Default)]
+pub(super) struct Scanned {
+    pub(super) planes: Planes,
+    known: Vec<u64>,
+}
+
+impl Scanned {
+    #[inline(always)]
+    pub(super) fn read<C: Cpu>(&mut self, cpu: C, symbols: &[u8]) {
+        self.planes.read(cpu, symbols);
+        self.known.clear();
+        for word in 0..bits::padded_words(symbols.len()) {
+            let (low, high) = (planes_at(cpu, symbols, 64 * word), planes_at(cpu, symbols, 64 * word + 32));
+            self.known.push(!(u64::from(low[2] & low[3]) | u64::from(high[2] & high[3]) << 32));
+        }
+    }
 }
 
 /// A stretch of a read with few repeats.
@@ -42,7 +65,7 @@ impl Stretch {
     }
 
     #[inline(always)]
-    pub(super) fn best(read: &Planes, k: usize) -> Self {
+    pub(super) fn best(Scanned { planes: read, known }: &Scanned, k: usize) -> Self {
         let (mut best, mut best_end, mut best_start) = (0, 0, 0);
         let (mut score, mut start) = (0, 0);
         let compared = read.len().saturating_sub(k);
@@ -50,7 +73,7 @@ impl Stretch {
             let at = 64 * word;
             let differs = read.low[word] ^ bits::window(&read.low, at + k)
                 | read.high[word] ^ bits::window(&read.high, at + k);
-            let mask = bits::word_mask(compared, word);
+            let mask = bits::word_mask(compared, word) & known[word] & bits::window(known, at + k);
             for block in (0..64).step_by(BLOCK) {
                 let count = |plane: u64| ((plane >> block) as u16).count_ones() as i32;
                 score += DIFFERS * count(differs & mask) + REPEATS * count(!differs & mask);
@@ -59,7 +82,7 @@ impl Stretch {
                 } else {
                     (best, best_start, best_end)
                 };
-                (score, start) = if score < 0 { (0, at + block + BLOCK) } else { (score, start) };
+                (score, start) = if score <= 0 { (0, at + block + BLOCK) } else { (score, start) };
             }
         }
         Self { score: best, span: best_start..(best_end + k).min(read.len()) }
@@ -70,23 +93,18 @@ impl Stretch {
 #[derive(Clone, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
 pub struct HeaderRead {
     pub symbols: Vec<u8>,
-    pub seam: Option<usize>,
-    pub library: u8,
-    /// Whether the flanks known so far found a strand in it.
-    pub is_placed: bool,
-    /// Whether one of its mates has been counted as a read of that strand.
-    pub is_counted: bool,
+    pub provenance: Provenance,
 }
 
-impl HeaderRead {
-    /// Reads of one kind teach the same.
-    pub(super) fn kind(&self) -> (u8, bool, bool) {
-        (self.library, self.is_placed, self.seam.is_some())
-    }
-
-    pub(super) fn molecule(&self) -> Molecule<'_> {
-        Molecule { symbols: &self.symbols, seam: self.seam }
-    }
+/// What is known about a read that is scanned.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
+pub struct Provenance {
+    /// `None` for the draft of a contig, which shows neither the flanks nor the errors of reads.
+    pub library: Option<u8>,
+    /// Whether the flanks known so far find a strand in the read.
+    pub is_placed: bool,
+    /// Whether the read is made of reads that were counted already.
+    pub is_counted: bool,
 }
 
 /// The prefix of a header strand, and the reads that showed it.
@@ -132,7 +150,7 @@ pub(super) fn has_repeat(read: &Planes, k: usize) -> bool {
 }
 
 pub(super) fn best_stretch(read: &[u8], k: usize) -> Stretch {
-    let mut planes = Planes::default();
-    planes.read(crate::simd::Plain, read);
-    Stretch::best(&planes, k)
+    let mut scanned = Scanned::default();
+    scanned.read(Plain, read);
+    Stretch::best(&scanned, k)
 }

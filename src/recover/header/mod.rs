@@ -2,11 +2,17 @@
 
 mod candidates;
 mod discovery;
+mod finder;
 mod hit;
 mod noisy;
 mod scanner;
 mod solving;
+mod strays;
+#[cfg(test)]
+mod tests;
 
-pub(super) use discovery::{Discovery, Need, Scan};
-pub(crate) use discovery::{HeaderReads, Unsolved};
-pub(super) use scanner::{Provenance, Scanner};
+pub use discovery::{Discovery, HeaderReads, Scan, Unsolved};
+pub use finder::Finder;
+pub use hit::Provenance;
+pub use scanner::Scanner;
+pub use strays::{STRAY_SAMPLE, header_look_alikes, stray_strands};

@@ -6,16 +6,34 @@ use super::candidates::{Candidate, Depth, Lead};
 use super::hit::{Hit, best_stretch, tree};
 use crate::recover::align::myers::Pattern;
 use crate::recover::align::{Alignment, Free, consensus};
-use crate::recover::library::{ErrorModel, ErrorProfile};
-use crate::recover::params::header::*;
-use crate::recover::search::{Beam, Breadth, Observation, Problem};
+use crate::recover::input::is_unknown;
+use crate::recover::ladder::Rung;
+use crate::recover::model::{Beam, Breadth, ErrorModel, ErrorProfile, Observation, Problem};
 use crate::strand::bases;
 use crate::strand::header::Prefix;
+
+/// Nats of evidence that chance does not give, and those from which a search's digits join the solving.
+pub(super) const SURE_NATS: f64 = 16.0;
+const FAINT_NATS: f64 = 5.0;
+/// The last bases before the evidence's peak are the least certain.
+const UNSURE_BASES: usize = 3;
+/// Only so much of a long strand is needed: it holds the whole record.
+const USEFUL_BASES: usize = 320;
+/// Starts to try, from the edge of a stretch; each covers 16 places. A quick search tries the first two.
+const START_OFFSETS: [i32; 6] = [6, -6, 18, -18, 30, -30];
+/// The errors that a search expects of each kind: where a stretch has fewer repeats than [`NOISY_REPEATS`], and
+/// where it has more. About half of all errors make a repeat.
+const EXPECTED_ERRORS: [f64; 2] = [0.01, 0.05];
+const NOISY_REPEATS: f64 = 0.03;
+/// Like candidates that a wide search reads together, and that a consensus is made of.
+const MOST_JOINED: usize = 6;
+const MOST_MEMBERS: usize = 40;
+/// The edit distance, in percent, within which candidates are alike; unrelated ones are near 47.
+const NEIGHBOUR_PERCENT: usize = 43;
 
 /// One thread's search.
 pub(super) struct NoisySearch {
     beam: Beam,
-    quick_width: usize,
     /// Nothing is known about the reads yet: these are for fair ones, and for very noisy ones.
     models: [ErrorModel; 2],
 }
@@ -55,10 +73,9 @@ struct Neighbour {
 }
 
 impl NoisySearch {
-    pub(super) fn new(quick_width: usize) -> Self {
+    pub(super) fn new() -> Self {
         Self {
             beam: Beam::default(),
-            quick_width,
             models: EXPECTED_ERRORS.map(|rate| ErrorModel::learn(&ErrorProfile::of_rates([rate; 3]), 0, 1)),
         }
     }
@@ -66,14 +83,15 @@ impl NoisySearch {
     /// Searches candidate `index` of a list of one k.
     pub(super) fn search(&mut self, list: &[Candidate], index: usize, depth: Depth) -> Outcome {
         let Candidate { k, stretch, read, leads, .. } = &list[index];
-        let (width, starts) = match depth {
-            Depth::Wide(level) => {
-                let (width, count) = WIDE_WIDTHS[level];
-                (width, leads.iter().take(count).map(|lead| (lead.is_reversed, lead.start)).collect())
+        let (rung, starts) = match depth {
+            Depth::Wide(rung) => {
+                let best = leads.iter().take(if rung < 7 { 3 } else { 1 });
+                (rung, best.map(|lead| (lead.is_reversed, lead.start)).collect())
             }
-            Depth::Deep => (DEEP_WIDTH, starts(read.symbols.len(), &stretch.span, &START_OFFSETS)),
-            _ => (self.quick_width, starts(read.symbols.len(), &stretch.span, &START_OFFSETS[..2])),
+            Depth::Deep => (1, starts(read.symbols.len(), &stretch.span, &START_OFFSETS)),
+            _ => (0, starts(read.symbols.len(), &stretch.span, &START_OFFSETS[..2])),
         };
+        let width = Rung::new(rung).open_breadth().width;
         let setting = Setting {
             k: *k,
             width,
@@ -195,6 +213,10 @@ fn start_in(read: &[u8], start: i32, other: &[u8]) -> i32 {
     inside.map_or(start, |&(_, at, in_other)| start + in_other as i32 - at as i32)
 }
 
+fn known_share(symbols: &[u8]) -> f64 {
+    symbols.iter().filter(|&&symbol| !is_unknown(symbol)).count() as f64 / symbols.len().max(1) as f64
+}
+
 /// The candidates that hold something like `stretch`, closest first.
 fn neighbours(list: &[Candidate], stretch: &[u8]) -> Vec<Neighbour> {
     let probe =
@@ -205,7 +227,10 @@ fn neighbours(list: &[Candidate], stretch: &[u8]) -> Vec<Neighbour> {
         let text = &read.symbols
             [stretch.span.start.saturating_sub(64)..(stretch.span.end + 64).min(read.symbols.len())];
         let [forward, reversed] = patterns.each_ref().map(|pattern| pattern.distance_within(text));
-        if forward.min(reversed) * 100 + 500 <= probe.len() * NEIGHBOUR_PERCENT {
+        // Unrelated reads come nearer with about the square of the share of places that both know.
+        let allowed =
+            (probe.len() * NEIGHBOUR_PERCENT) as f64 * (known_share(probe) * known_share(text)).powi(2);
+        if (forward.min(reversed) * 100 + 500) as f64 <= allowed {
             close.push(Neighbour { distance: forward.min(reversed), index, is_reversed: reversed < forward });
         }
     }

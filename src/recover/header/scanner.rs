@@ -1,18 +1,21 @@
 //! One task's look at its reads for header strands.
 
-use super::candidates::{Bars, Candidate, Depth, priority};
-use super::hit::{HeaderRead, Hit, Stretch, exact_prefix, has_repeat};
-use crate::recover::align::cut_sure_repeats;
-use crate::recover::params::header::{SCANNED_BASES, SHORTEST_STRETCH};
-use crate::recover::params::repeats::SURE_PERIOD;
-use crate::recover::reads::Molecule;
+use super::candidates::{Bars, Candidate, priority};
+use super::hit::{HeaderRead, Hit, Provenance, Scanned, Stretch, exact_prefix, has_repeat};
+use crate::recover::align::{SURE_PERIOD, cut_sure_repeats};
+use crate::recover::switch::is_on;
 use crate::simd::{Cpu, with_cpu};
+use crate::strand::MAX_K;
 use crate::strand::header::Prefix;
-use crate::strand::{MAX_K, Planes};
+
+/// Enough for the longest strand and its adapters. A longer read's other header strands are left to contigs.
+const SCANNED_BASES: usize = 4096;
+/// A shorter stretch could not give a prefix that is worth having.
+const SHORTEST_STRETCH: usize = 48;
 
 #[derive(Default)]
 pub struct Scanner {
-    planes: Planes,
+    read: Scanned,
     bars: Bars,
     /// A bit for each k to look for, from bit 0 for 1.
     ks: u32,
@@ -20,68 +23,45 @@ pub struct Scanner {
     pub(super) candidates: Vec<Candidate>,
 }
 
-/// What is known about a read that is scanned.
-#[derive(Clone, Copy, Default)]
-pub struct Provenance {
-    pub library: u8,
-    pub is_placed: bool,
-    /// Whether it has shown its header strand before, as a mate of this pair.
-    pub is_counted: bool,
-}
-
 impl Scanner {
     pub(super) fn new(bars: Bars, ks: u32) -> Self {
         Self { bars, ks, ..Self::default() }
     }
 
-    /// True if the molecule holds the exact start of a header strand. One that may hold a noisy one is kept.
-    pub(in crate::recover) fn scan(&mut self, molecule: Molecule, provenance: Provenance) -> bool {
-        with_cpu!(|cpu| self.scan_on(cpu, molecule, provenance))
+    /// True if the read holds the exact start of a header strand. A read that may hold a noisy one is kept.
+    pub fn scan(&mut self, read: &[u8], provenance: Provenance) -> bool {
+        self.ks != 0
+            && read.len() >= Prefix::MIN_BASES
+            && with_cpu!(|cpu| self.scan_on(cpu, &read[..read.len().min(SCANNED_BASES)], provenance))
     }
 
     #[inline(always)]
-    fn scan_on<C: Cpu>(&mut self, cpu: C, molecule: Molecule, provenance: Provenance) -> bool {
-        if self.ks == 0 || molecule.symbols.len() < Prefix::MIN_BASES {
-            return false;
-        }
-        let molecule =
-            Molecule { symbols: &molecule.symbols[..molecule.symbols.len().min(SCANNED_BASES)], ..molecule };
-        self.planes.read(cpu, molecule.symbols);
+    fn scan_on<C: Cpu>(&mut self, cpu: C, read: &[u8], provenance: Provenance) -> bool {
+        self.read.read(cpu, read);
         let mut ks = self.ks;
         while ks != 0 {
             let k = ks.trailing_zeros() as usize + 1;
             ks &= ks - 1;
-            let stretch = Stretch::best(&self.planes, k);
-            if stretch.score >= Stretch::MAY_BE_EXACT && self.scan_exactly(molecule, k, provenance, true) {
+            let stretch = Stretch::best(&self.read, k);
+            if stretch.score >= Stretch::MAY_BE_EXACT && self.scan_exactly(read, k, provenance, true) {
                 return true;
             }
-            if priority(&stretch, provenance.is_placed) > self.bars[k - 1]
-                && stretch.span.len() >= SHORTEST_STRETCH
-            {
-                self.candidates.push(Candidate {
+            if priority(&stretch, provenance) > self.bars[k - 1] && stretch.span.len() >= SHORTEST_STRETCH {
+                self.candidates.push(Candidate::new(
                     k,
                     stretch,
-                    read: kept(molecule, provenance),
-                    tried: Depth::None,
-                    is_explained: false,
-                    leads: Vec::new(),
-                });
+                    HeaderRead { symbols: read.to_vec(), provenance },
+                ));
             }
         }
         false
     }
 
     /// Also finds header strands with so many duplications that they do not stand out. It is slow.
-    pub(in crate::recover) fn scan_through_duplications(
-        &mut self,
-        read: &[u8],
-        provenance: Provenance,
-    ) -> bool {
+    pub fn scan_through_duplications(&mut self, read: &[u8], provenance: Provenance) -> bool {
         let read = &read[..read.len().min(2 * SCANNED_BASES)];
-        with_cpu!(|cpu| self.planes.read(cpu, read));
-        (1..=MAX_K).any(|k| {
-            has_repeat(&self.planes, k) && self.scan_exactly(Molecule::single(read), k, provenance, false)
-        })
+        with_cpu!(|cpu| self.read.read(cpu, read));
+        (1..=MAX_K).any(|k| has_repeat(&self.read.planes, k) && self.scan_exactly(read, k, provenance, false))
     }
 
     /// For reads that were scanned before their library was known.
@@ -89,37 +69,24 @@ impl Scanner {
         let of_hits = self.hits.iter_mut().flat_map(|hit| &mut hit.reads).map(|(read, _)| read);
         of_hits
             .chain(self.candidates.iter_mut().map(|candidate| &mut candidate.read))
-            .for_each(|read| read.library = library);
+            .for_each(|read| read.provenance.library = Some(library));
     }
 
-    pub fn drop_candidates(&mut self) {
-        self.candidates.clear();
-    }
-
-    fn scan_exactly(
-        &mut self,
-        molecule: Molecule,
-        k: usize,
-        provenance: Provenance,
-        cuts_repeats: bool,
-    ) -> bool {
-        let (mut read, mut found) = (kept(molecule, provenance), exact_prefix(molecule.symbols, k));
+    fn scan_exactly(&mut self, read: &[u8], k: usize, provenance: Provenance, cuts_repeats: bool) -> bool {
+        let (mut symbols, mut found) = (read.to_vec(), exact_prefix(read, k));
         let bases = |found: &Option<(Prefix, bool)>| found.as_ref().map_or(0, |(prefix, _)| prefix.bases);
         // Duplications of other lengths end a prefix early, and would be learned as errors.
-        let mut shortened = read.symbols.clone();
-        if cuts_repeats && read.seam.is_none() && cut_sure_repeats(&mut shortened, usize::MAX) > 0 {
+        let mut shortened = read.to_vec();
+        if cuts_repeats && is_on("header-repeats") && cut_sure_repeats(&mut shortened, usize::MAX) > 0 {
             let again = exact_prefix(&shortened, k);
             // Duplications of k bases are part of how long an archive's reads are, and stay.
             if bases(&again) + usize::from(k < SURE_PERIOD) > bases(&found) {
-                (read.symbols, found) = (shortened, again);
+                (symbols, found) = (shortened, again);
             }
         }
         let Some((prefix, is_reversed)) = found else { return false };
-        self.hits.push(Hit { k, prefix, reads: vec![(read, is_reversed)], is_exact: true });
+        let reads = vec![(HeaderRead { symbols, provenance }, is_reversed)];
+        self.hits.push(Hit { k, prefix, reads, is_exact: true });
         true
     }
-}
-
-fn kept(molecule: Molecule, Provenance { library, is_placed, is_counted }: Provenance) -> HeaderRead {
-    HeaderRead { symbols: molecule.symbols.to_vec(), seam: molecule.seam, library, is_placed, is_counted }
 }

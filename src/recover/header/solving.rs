@@ -6,9 +6,18 @@
 use super::hit::Hit;
 use crate::archive::header::{Header, Reading};
 use crate::random::Rng;
-use crate::recover::params::header::*;
 use crate::strand::equations::{self, Equation};
 use crate::strand::header::{RECORD_DIGITS, Record};
+
+/// Equations that a few prefixes must have between them: a tenth more than a record takes makes them all but
+/// surely independent.
+const SOLVING_EQUATIONS: usize = 132;
+/// Tries at a record, some 50 µs each: from a few prefixes, and from the surest digits of all.
+const SOLVING_TRIES: usize = 100;
+const FAINT_TRIES: usize = 2000;
+/// A try from the surest digits lowers each prefix's certainty by up to so many nats, or leaves it out with this chance.
+const DOUBT_NATS: usize = 6;
+const LEFT_OUT_ONE_IN: usize = 6;
 
 /// One prefix's equations, each with the nats that speak for it.
 type Equations = Vec<(Equation, f32)>;

@@ -14,9 +14,11 @@ use crate::Result;
 use crate::archive::header::Header;
 use crate::archive::parity::{Effort, Solver};
 use crate::archive::{Restored, block_is_valid};
-use crate::recover::params::store::MOST_AMBIGUOUS;
 use crate::scratch::{Budget, Reservation, Spool};
 use crate::workers::lock;
+
+/// Reads that decode both ways round and wait to be told apart, at some 150 bytes each.
+const MOST_AMBIGUOUS: usize = 50_000;
 
 pub struct Store {
     blocks: Vec<Block>,
@@ -57,7 +59,7 @@ enum Held {
 }
 
 impl Store {
-    pub(crate) fn new(header: Header, is_thorough: bool, lists_strands: bool, budget: &Budget) -> Self {
+    pub fn new(header: Header, is_thorough: bool, lists_strands: bool, budget: &Budget) -> Self {
         let geometry = header.geometry;
         let block = |_| Block { held: Held::Nothing, next_try: geometry.data, tried_at: 0, repeats: 0 };
         let shared = Shared {
@@ -87,7 +89,7 @@ impl Store {
     }
 
     /// Takes votes of this archive, with a payload for each.
-    pub(crate) fn add(&mut self, votes: &[Vote], payloads: &[u8]) -> Result<()> {
+    pub fn add(&mut self, votes: &[Vote], payloads: &[u8]) -> Result<()> {
         let Shared { header, budget, spool, .. } = &self.shared;
         let geometry = &header.geometry;
         for (vote, payload) in votes.iter().zip(payloads.chunks_exact(geometry.payload)) {
@@ -205,11 +207,11 @@ impl Store {
         self.blocks.iter().map(summarise).collect()
     }
 
-    pub(crate) fn restored(&self) -> &Restored {
+    pub fn restored(&self) -> &Restored {
         &self.shared.restored
     }
 
-    pub(crate) fn into_restored(self) -> Restored {
+    pub fn into_restored(self) -> Restored {
         self.shared.restored
     }
 }

@@ -1,13 +1,14 @@
 //! An archive's strands: votes in, solved blocks out.
 
 mod blocks;
+mod shares;
 mod spill;
 mod table;
 #[cfg(test)]
 mod tests;
 mod votes;
 
-pub(super) use blocks::Store;
-pub(crate) use table::{BlockSummary, StrandFate};
-pub(crate) use votes::Way;
-pub(super) use votes::{Ballot, Votes};
+pub use blocks::Store;
+pub use shares::{Share, carry_over};
+pub use table::{BlockSummary, FREE_SLOT_NATS, StrandFate};
+pub use votes::{Ballot, Votes, Way};

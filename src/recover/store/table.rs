@@ -2,7 +2,15 @@
 
 use super::votes::{Vote, Way};
 use crate::archive::Geometry;
-use crate::recover::params::store::*;
+
+/// A strand that many reads agree on can still be outvoted, since they may be copies of one faulty molecule.
+const MAX_WEIGHT: u16 = 60;
+/// Strands below this weight are tried, but not counted on.
+const TRUSTED_WEIGHT: u16 = 4;
+/// What the strands found so far can say about a candidate at most: for it if its slot is one of few that are free,
+/// and against it if the slot is taken. Neither outweighs a strand's own checks, as those strands may be wrong.
+pub const FREE_SLOT_NATS: f64 = 2.5;
+const TAKEN_SLOT_NATS: f64 = 6.0;
 
 pub(super) struct BlockTable {
     pub(super) payloads: Vec<u8>,

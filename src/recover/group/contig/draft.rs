@@ -1,0 +1,162 @@
+//! A better draft from the votes of its members: mended within, and at each end continued by one of them.
+
+use std::ops::Range;
+
+use foldhash::HashMap;
+
+use super::fragments::Fragments;
+use super::member::{LIKELY_JUNK, Member};
+use crate::recover::align::Edit;
+use crate::recover::input::{UNKNOWN, quality_bin};
+
+use crate::recover::switch::is_on;
+
+/// What a base counts for in each quality bin.
+const VOTES: [f32; 4] = [1.0, 0.7, 0.3, 0.0];
+/// Members with one place and length may be copies of one molecule, and n of them count as n to this power.
+const COPY_POWER: f32 = 0.3;
+/// What a column is worth keeping, by the members that agree on it, when an end is chosen. A base beyond the draft
+/// is worth a little less than a column of as many reads, so that a settled end stays.
+const COLUMN_WORTH: [f32; 4] = [0.1, 0.1, 1.0, 4.0];
+const TAIL_WORTH: [f32; 2] = [0.09, 0.9];
+/// A tail's shared seeds count only so far, or a chimera could displace columns that many reads agree on.
+const COUNTED_SEEDS: usize = 28;
+
+/// The votes at one place of a draft.
+#[derive(Clone, Copy, Default)]
+struct Column {
+    bases: [f32; 4],
+    deleted: f32,
+    /// The first base that members have between the last column and this one.
+    inserted: [f32; 4],
+    /// The members that pass from the last column to this one, by their weights.
+    passing: f32,
+    /// The members that have a base here, and those that have the draft's.
+    members: u8,
+    agreeing: u8,
+}
+
+pub(super) struct Tally(Vec<Column>);
+
+impl Tally {
+    pub(super) fn new(length: usize, members: &[Member]) -> Self {
+        let (mut columns, mut copies) = (vec![Column::default(); length], HashMap::default());
+        let voters = || members.iter().filter(|member| !member.edits.is_empty());
+        let extent = |member: &Member| (member.place_of(0), member.symbols.len());
+        voters().for_each(|member| *copies.entry(extent(member)).or_insert(0f32) += 1.0);
+        for member in voters() {
+            let weight = copies[&extent(member)].powf(COPY_POWER - 1.0);
+            let (mut at, mut own, mut last) = (member.span.start, member.own.start, None);
+            for &edit in &member.edits {
+                let (Some(column), Some(symbol)) = (columns.get_mut(at), member.symbols.get(own)) else {
+                    break;
+                };
+                let (base, vote) =
+                    (usize::from(symbol & 3), weight * VOTES[usize::from(quality_bin(*symbol))]);
+                match edit {
+                    Edit::Insertion if last == Some(edit) => {}
+                    Edit::Insertion => column.inserted[base] += weight,
+                    Edit::Deletion => column.deleted += weight,
+                    _ => column.bases[base] += vote,
+                }
+                column.agreeing = column
+                    .agreeing
+                    .saturating_add((edit != Edit::Insertion && vote > 0.0 && !edit.is_error()).into());
+                column.members = column.members.saturating_add((edit != Edit::Insertion).into());
+                column.passing += if last.is_some() && edit != Edit::Insertion { weight } else { 0.0 };
+                (at, own) =
+                    (at + usize::from(edit != Edit::Insertion), own + usize::from(edit != Edit::Deletion));
+                last = Some(edit);
+            }
+        }
+        Self(columns)
+    }
+
+    /// From the first column that two members agree on to the last.
+    pub(super) fn solid(&self) -> Range<usize> {
+        let is_solid = |column: &Column| column.agreeing >= 2;
+        let start = self.0.iter().position(is_solid).unwrap_or(0);
+        start..self.0.iter().rposition(is_solid).map_or(0, |last| last + 1)
+    }
+
+    /// The members that agree on a typical solid column.
+    pub(super) fn depth(&self) -> u32 {
+        let mut depths: Vec<u8> = self.0[self.solid()].iter().map(|column| column.agreeing).collect();
+        depths.sort_unstable();
+        depths.get(depths.len() / 2).map_or(1, |&depth| depth.max(1).into())
+    }
+
+    /// A stretch that several members pass, each with bases of its own. All of them have junk there, and what follows
+    /// is another part of their strand, or another strand.
+    fn junk(&self) -> Option<Range<usize>> {
+        let is_contested = |column: &Column| {
+            let (most, all) =
+                (column.bases.into_iter().fold(0.0, f32::max), column.bases.iter().sum::<f32>());
+            column.members >= 4 && most < 0.7 * (all + column.deleted)
+        };
+        let contested: Vec<usize> = (0..self.0.len()).filter(|&at| is_contested(&self.0[at])).collect();
+        let dense =
+            contested.windows(8).find(|places| places[7] - places[0] < 14).filter(|_| is_on("junk-cuts"))?;
+        Some(dense[0]..dense[7] + 1)
+    }
+
+    /// The next draft. Its ends stay as they are unless it `grows`.
+    pub(super) fn redraft(
+        &self,
+        draft: &[u8],
+        members: &[Member],
+        grows: bool,
+        fragments: &Fragments,
+    ) -> Vec<u8> {
+        if let Some(junk) = self.junk() {
+            return if junk.start >= draft.len() - junk.end {
+                &draft[..junk.start]
+            } else {
+                &draft[junk.end..]
+            }
+            .to_vec();
+        }
+        let mut worth = vec![0.0; draft.len() + 1];
+        for (at, column) in self.0.iter().enumerate() {
+            worth[at + 1] = worth[at] + COLUMN_WORTH[usize::from(column.agreeing).min(3)];
+        }
+        let [first, last] = [0, 1].map(|end| {
+            let merit = |member: &Member| {
+                let kept = if end == 0 { -worth[member.span.start] } else { worth[member.span.end] };
+                let shared = member.shared_beyond(end, COUNTED_SEEDS, fragments).min(tail(member, end).len());
+                kept + TAIL_WORTH[0] * (tail(member, end).len() - shared).min(100) as f32
+                    + TAIL_WORTH[1] * shared as f32
+            };
+            let voters = members.iter().filter(|member| grows && !member.edits.is_empty());
+            voters
+                .map(|member| (member, merit(member)))
+                .max_by(|a, b| a.1.total_cmp(&b.1))
+                .map(|(member, _)| member)
+        });
+        let ends = first.zip(last).filter(|(first, last)| first.span.start < last.span.end);
+        let kept = ends.map_or(0..draft.len(), |(first, last)| first.span.start..last.span.end);
+        let plain = |symbol: &u8| if quality_bin(*symbol) == UNKNOWN { UNKNOWN << 2 } else { symbol & 3 };
+        let mut next: Vec<u8> = ends.iter().flat_map(|(first, _)| tail(first, 0)).map(plain).collect();
+        for (column, &symbol) in self.0[kept.clone()].iter().zip(&draft[kept]) {
+            let winner = |votes: &[f32; 4]| {
+                let merit = |base: u8| votes[usize::from(base)] + 0.01 * f32::from(base == symbol);
+                (0..4).max_by(|&a, &b| merit(a).total_cmp(&merit(b))).unwrap_or(0)
+            };
+            if column.inserted.iter().sum::<f32>() * 2.0 > column.passing + 0.01 {
+                next.push(winner(&column.inserted));
+            }
+            if column.deleted * 2.0 <= column.passing + 0.01 {
+                next.push(if column.bases == [0.0; 4] { symbol } else { winner(&column.bases) });
+            }
+        }
+        next.extend(ends.iter().flat_map(|(_, last)| tail(last, 1)).map(plain));
+        next
+    }
+}
+
+/// The symbols before a member's agreement with the draft (`end` 0) or after it (1), but for those that are likely junk.
+fn tail(member: &Member, end: usize) -> &[u8] {
+    let trusted = member.trusted(LIKELY_JUNK);
+    let span = if end == 0 { trusted.start..member.own.start } else { member.own.end..trusted.end };
+    member.symbols.get(span).unwrap_or_default()
+}

@@ -1,0 +1,235 @@
+//! The reads to assemble, cut into fragments that each pass along a strand only once, and an index of their seeds.
+
+use std::ops::Range;
+
+use rayon::prelude::*;
+
+use crate::recover::input::{Backlog, check_count, is_unknown};
+use crate::recover::switch::is_on;
+use crate::scratch::{Budget, ScratchVec};
+use crate::{Result, bits};
+
+/// A longer stretch is cut into fragments that overlap by two seeds, so that indels cannot shift one far.
+const LONGEST_FRAGMENT: usize = 400;
+const OVERLAP: usize = 40;
+/// Chance gives a word of so many bases twice to one fragment in a thousand.
+const RECURRING_WORD: usize = 14;
+/// A seed has this many bases more than it takes to number the pool's, which are guessed from a cover of ten.
+/// One seed in 500 then meets a stranger. Longer seeds would lose the shortest overlaps.
+const SEED_MARGIN: usize = 5;
+const SEED_LENGTHS: [usize; 2] = [13, 24];
+/// From each of these numbers of bases on, half as many seeds are indexed, at 12 bytes each.
+const SAMPLED_FROM: [usize; 2] = [10 << 20, 30 << 20];
+/// Fragments a task, and tasks between two serial steps.
+const TASK: usize = 1 << 10;
+const TASKS: usize = 64;
+
+#[derive(Clone, Copy, bytemuck::Pod, bytemuck::Zeroable)]
+#[repr(C)]
+pub struct Fragment {
+    start: u64,
+    /// The fragment's read in the backlog.
+    pub read: u32,
+    len: u16,
+    pub library: u16,
+}
+
+/// A seed in one fragment.
+#[derive(Clone, Copy, bytemuck::Pod, bytemuck::Zeroable)]
+#[repr(C)]
+pub(super) struct Occurrence {
+    /// The 48 bits of the seed's hash.
+    high_hash: u32,
+    low_hash: u16,
+    /// Twice the seed's place, and one more if it is reversed there.
+    place: u16,
+    pub(super) fragment: u32,
+}
+
+/// A word of k bases, or its reverse complement, whichever is the smaller number.
+#[derive(Clone, Copy)]
+pub(super) struct Seed {
+    pub(super) hash: u64,
+    pub(super) at: usize,
+    pub(super) is_reversed: bool,
+}
+
+pub struct Fragments {
+    /// Above its quality bin, the first symbol of a seed has that seed's [`abundance`].
+    symbols: ScratchVec<u8>,
+    pub list: ScratchVec<Fragment>,
+    /// Sorted by hash.
+    pub(super) occurrences: ScratchVec<Occurrence>,
+    /// Where the occurrences start, by the top bits of the hash.
+    directory: ScratchVec<u64>,
+    directory_bits: u32,
+    /// The bases of a seed.
+    pub k: usize,
+    /// One seed in so many is indexed; a power of two.
+    pub(super) sampling: usize,
+}
+
+/// 0 for a seed that occurs once, 1 for two or three times, and one more for each doubling.
+pub(super) fn abundance(occurrences: usize) -> u8 {
+    occurrences.max(1).ilog2().min(15) as u8
+}
+
+pub(super) fn abundance_at(symbol: u8) -> u8 {
+    symbol >> 4
+}
+
+impl Occurrence {
+    fn hash(self) -> u64 {
+        u64::from(self.high_hash) << 16 | u64::from(self.low_hash)
+    }
+
+    pub(super) fn at(self) -> usize {
+        usize::from(self.place / 2)
+    }
+
+    pub(super) fn is_reversed(self) -> bool {
+        self.place % 2 == 1
+    }
+}
+
+impl Fragments {
+    /// Of the reads that are not explained.
+    pub fn new(backlog: &Backlog, budget: &Budget) -> Result<Self> {
+        let (mut symbols, mut list, mut passes) =
+            (ScratchVec::new(budget), ScratchVec::new(budget), Vec::new());
+        let mut last_seen = vec![(0, 0); 1024];
+        for read in (0..backlog.len()).filter(|&read| !backlog.is_explained(read)) {
+            let (entry, bases) = (backlog.entry(read), backlog.symbols(read));
+            find_passes(bases, entry.start + 1, &mut last_seen, &mut passes);
+            for pass in passes.iter().map(|pass| without_unknown_ends(&bases[pass.clone()])) {
+                let (len, first) = (pass.len(), symbols.len());
+                let count =
+                    if len <= LONGEST_FRAGMENT { 1 } else { len.div_ceil(LONGEST_FRAGMENT - 2 * OVERLAP) };
+                for piece in 0..count {
+                    let span = piece * len / count..((piece + 1) * len / count + OVERLAP).min(len);
+                    let (start, library) = ((first + span.start) as u64, entry.library.into());
+                    list.push(Fragment { start, read, len: span.len() as u16, library })?;
+                }
+                symbols.extend_from_slice(pass)?;
+            }
+        }
+        check_count(list.len())?;
+        let numbering_bases = ((symbols.len() / 10).max(1) as f64).log(4.0).ceil() as usize;
+        let k = (numbering_bases + SEED_MARGIN).clamp(SEED_LENGTHS[0], SEED_LENGTHS[1]);
+        let sampling = 1 << SAMPLED_FROM.iter().filter(|&&bases| symbols.len() > bases).count();
+        let (occurrences, directory) = (ScratchVec::new(budget), ScratchVec::new(budget));
+        let mut fragments = Self { symbols, list, occurrences, directory, directory_bits: 1, k, sampling };
+        fragments.index()?;
+        Ok(fragments)
+    }
+
+    fn index(&mut self) -> Result<()> {
+        for slab in (0..self.list.len()).step_by(TASK * TASKS) {
+            let list = |first: usize| {
+                let mut listed = Vec::new();
+                for fragment in first as u32..(first + TASK).min(self.list.len()) as u32 {
+                    self.for_each_seed(self.symbols(fragment), |Seed { hash, at, is_reversed }| {
+                        let (high_hash, place) =
+                            ((hash >> 16) as u32, 2 * at as u16 + u16::from(is_reversed));
+                        listed.push(Occurrence { high_hash, low_hash: hash as u16, place, fragment });
+                    });
+                }
+                listed
+            };
+            let tasks = (slab..(slab + TASK * TASKS).min(self.list.len())).into_par_iter().step_by(TASK);
+            let lists: Vec<_> = tasks.map(list).collect();
+            lists.iter().try_for_each(|listed| self.occurrences.extend_from_slice(listed))?;
+        }
+        // The seeds of one strand list their fragments in one order, so the first few of each list are much the same.
+        self.occurrences.par_sort_unstable_by_key(|each| each.hash() << 16 | u64::from(each.fragment as u16));
+
+        self.directory_bits = (self.occurrences.len() / 8).max(2).ilog2().min(32);
+        self.directory.extend_zeroed((1 << self.directory_bits) + 1)?;
+        let (symbols, list, directory) = (&mut self.symbols[..], &self.list[..], &mut self.directory[..]);
+        for same in self.occurrences.chunk_by(|a, b| a.hash() == b.hash()) {
+            directory[(same[0].hash() >> (48 - self.directory_bits)) as usize + 1] += same.len() as u64;
+            for occurrence in same.iter().filter(|_| same.len() > 1) {
+                let symbol =
+                    &mut symbols[list[occurrence.fragment as usize].start as usize + occurrence.at()];
+                *symbol = (*symbol).max(*symbol & 15 | abundance(same.len()) << 4);
+            }
+        }
+        (1..directory.len()).for_each(|index| directory[index] += directory[index - 1]);
+        Ok(())
+    }
+
+    #[inline(always)]
+    pub fn symbols(&self, fragment: u32) -> &[u8] {
+        let Fragment { start, len, .. } = self.list[fragment as usize];
+        &self.symbols[start as usize..][..usize::from(len)]
+    }
+
+    /// Whether the fragment shares no seed with any other.
+    pub fn is_lone(&self, fragment: u32) -> bool {
+        self.symbols(fragment).iter().all(|&symbol| abundance_at(symbol) == 0)
+    }
+
+    /// Visits the seeds of a sequence that are indexed. A word with one N gives a seed for each base in its place.
+    #[inline(always)]
+    pub(super) fn for_each_seed(&self, symbols: &[u8], mut visit: impl FnMut(Seed)) {
+        let (k, most_variants) = (self.k, if is_on("seeds-with-n") { 4 } else { 0 });
+        let (mut forward, mut reversed, mut since_unknown) = (0u64, 0u64, [k; 2]);
+        for (end, &symbol) in symbols.iter().enumerate() {
+            let base = if is_unknown(symbol) { 0 } else { u64::from(symbol & 3) };
+            forward = (forward << 2 | base) & bits::low_mask(2 * k);
+            reversed = reversed >> 2 | (base ^ 3) << (2 * k - 2);
+            since_unknown = since_unknown.map(|bases| bases + 1);
+            since_unknown = if is_unknown(symbol) { [0, since_unknown[0]] } else { since_unknown };
+            if end + 1 < k || since_unknown[1] < k {
+                continue;
+            }
+            let back = since_unknown[0].min(k - 1);
+            for base in 0..if since_unknown[0] < k { most_variants } else { 1 } {
+                let (forward, reversed) =
+                    (forward | base << (2 * back), reversed ^ base << (2 * (k - 1 - back)));
+                let hash = bits::mix(forward.min(reversed));
+                if hash as usize & (self.sampling - 1) == 0 && forward != reversed {
+                    visit(Seed { hash: hash >> 16, at: end + 1 - k, is_reversed: reversed < forward });
+                }
+            }
+        }
+    }
+
+    /// The places of a seed's occurrences in their list.
+    pub(super) fn find(&self, hash: u64) -> Range<usize> {
+        let slot = (hash >> (48 - self.directory_bits)) as usize;
+        let first = self.directory[slot] as usize;
+        let near = &self.occurrences[first..self.directory[slot + 1] as usize];
+        let start = near.partition_point(|each| each.hash() < hash);
+        first + start..first + start + near[start..].partition_point(|each| each.hash() == hash)
+    }
+}
+
+/// Cuts a read wherever it has a word for the second time, in either direction. That parts the rounds of a rolling
+/// circle, the arms of a hairpin and mates in one record, and leaves out tails of one base and long runs of N.
+///
+/// `last_seen` holds words with their places, which count on from `offset` so that it need not be cleared.
+fn find_passes(read: &[u8], offset: u64, last_seen: &mut [(u32, u64)], passes: &mut Vec<Range<usize>>) {
+    passes.clear();
+    let (mut forward, mut reversed, mut base, mut start) = (0u32, 0u32, 0, 0);
+    for (end, &symbol) in read.iter().enumerate().filter(|_| is_on("passes")) {
+        base = if is_unknown(symbol) { base } else { u32::from(symbol & 3) };
+        forward = (forward << 2 | base) & bits::low_mask(2 * RECURRING_WORD) as u32;
+        reversed = reversed >> 2 | (base ^ 3) << (2 * RECURRING_WORD - 2);
+        let (Some(at), word) = ((end + 1).checked_sub(RECURRING_WORD), forward.min(reversed)) else {
+            continue;
+        };
+        let slot = (word.wrapping_mul(0x9e37_79b1) >> 22) as usize;
+        let (other, place) = std::mem::replace(&mut last_seen[slot], (word, offset + at as u64));
+        if other == word && place >= offset + start as u64 {
+            passes.push(std::mem::replace(&mut start, at)..at);
+        }
+    }
+    passes.push(start..read.len());
+    passes.retain(|pass| pass.len() > RECURRING_WORD + 4);
+}
+
+fn without_unknown_ends(symbols: &[u8]) -> &[u8] {
+    let end = symbols.iter().rposition(|&symbol| !is_unknown(symbol)).map_or(0, |last| last + 1);
+    &symbols[symbols.iter().position(|&symbol| !is_unknown(symbol)).unwrap_or(0)..end]
+}

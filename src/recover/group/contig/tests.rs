@@ -1,0 +1,90 @@
+use super::*;
+use crate::recover::input::UNKNOWN;
+use crate::recover::testing::{backlog, budget, either_way, noisy, random_bases};
+use crate::strand::bases::reverse_complement;
+
+/// The drafts of all contigs of several reads.
+fn drafts(reads: &[Vec<u8>]) -> Vec<Vec<u8>> {
+    let fragments = Fragments::new(&backlog(reads), &budget()).unwrap();
+    let (mut taken, mut drafts) = (Taken::new(&fragments, &budget()).unwrap(), Vec::new());
+    let grower = Grower { fragments: &fragments, clips: &Clips::default(), longest: 600 };
+    for fragment in 0..fragments.list.len() as u32 {
+        let origin = taken.origin(&fragments, fragment).filter(|&origin| !taken.has(origin));
+        if let Some((origin, contig)) = origin.and_then(|origin| Some((origin, grower.grow(origin, &taken)?)))
+        {
+            taken.take(origin, &contig, 0..contig.draft.len(), &fragments);
+            drafts.extend((contig.depth > 1).then_some(contig.draft));
+        }
+    }
+    drafts
+}
+
+/// Of 40 strands with so many reads each, those that some draft holds without error, and the number of drafts.
+fn assembled(depth: usize, read: impl Fn(&mut fastrand::Rng, &[u8]) -> Vec<u8>) -> (usize, usize) {
+    let mut rng = fastrand::Rng::with_seed(1);
+    let strands = [(); 40].map(|()| random_bases(&mut rng, 150));
+    let make = |index: usize| {
+        let read = read(&mut rng, &strands[index % 40]);
+        either_way(&mut rng, read)
+    };
+    let drafts = drafts(&(0..40 * depth).map(make).collect::<Vec<_>>());
+    let holds = |strand: &[u8]| drafts.iter().any(|draft| draft.windows(150).any(|window| window == strand));
+    (
+        strands.iter().filter(|strand| holds(strand) || holds(&reverse_complement(strand))).count(),
+        drafts.len(),
+    )
+}
+
+#[track_caller]
+fn assert_assembles((whole, drafts): (usize, usize)) {
+    assert!(whole >= 36 && drafts <= 60, "{whole} strands in {drafts} drafts");
+}
+
+#[test]
+fn short_fragments_add_up_to_their_strands() {
+    assert_assembles(assembled(30, |rng, strand| {
+        let end = rng.usize(30..200);
+        noisy(rng, &strand[end.saturating_sub(80)..end.min(150)], 0.003)
+    }));
+}
+
+#[test]
+fn junk_is_clipped_wherever_a_read_turns_to_it() {
+    assert_assembles(assembled(20, |rng, strand| {
+        let (mut read, junk) = (strand.to_vec(), rng.usize(..90));
+        let span = [0..junk, 150 - junk..150][rng.usize(..2)].clone();
+        read[span].copy_from_slice(&random_bases(rng, junk));
+        read
+    }));
+}
+
+#[test]
+fn a_tail_of_g_in_most_reads_does_not_outvote_the_strand() {
+    assert_assembles(assembled(30, |rng, strand| {
+        let good = if rng.u8(..5) == 0 { 150 } else { rng.usize(40..130) };
+        [&strand[..good], &vec![2; 150 - good]].concat()
+    }));
+}
+
+#[test]
+fn an_n_is_filled_from_other_reads() {
+    assert_assembles(assembled(20, |rng, strand| {
+        strand.iter().map(|&base| if rng.u8(..5) == 0 { UNKNOWN << 2 } else { base }).collect()
+    }));
+}
+
+#[test]
+fn a_primer_joins_no_strands_and_errors_are_outvoted() {
+    let primer = random_bases(&mut fastrand::Rng::with_seed(2), 40);
+    assert_assembles(assembled(16, |rng, strand| {
+        noisy(rng, &[&primer[..20], strand, &primer[20..]].concat(), 0.03)
+    }));
+}
+
+#[test]
+fn one_read_that_goes_round_a_circle_is_many_fragments() {
+    let mut rng = fastrand::Rng::with_seed(3);
+    let circle = random_bases(&mut rng, 150).repeat(6);
+    let fragments = Fragments::new(&backlog(&[circle]), &budget()).unwrap();
+    assert_eq!((0..6).map(|fragment| fragments.symbols(fragment).len()).collect::<Vec<_>>(), [150; 6]);
+}

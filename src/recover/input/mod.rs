@@ -1,0 +1,19 @@
+//! From files to reads: chunks and waves, mates, and the backlog of reads that are not explained yet.
+
+mod backlog;
+mod feeder;
+mod late_mates;
+mod mates;
+mod pairing;
+mod reads;
+mod source;
+mod wave;
+
+pub use backlog::{Backlog, check_count};
+pub use feeder::Feeder;
+pub use late_mates::{pair_by_name, pair_halves};
+pub use mates::{SEAM, fit_seam};
+pub use pairing::Pairer;
+pub use reads::{End, Entry, Fate, QUALITY_BINS, Reads, UNKNOWN, append_symbols, is_unknown, quality_bin};
+pub use source::Source;
+pub use wave::{Chunk, Input, Sink};

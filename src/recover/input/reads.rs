@@ -1,0 +1,140 @@
+//! Reads as the reader holds them: a byte a base, with a two-bit quality bin above the base.
+
+use crate::seqio::Record;
+use crate::strand::bases;
+
+/// Phred values from which a base is in the best quality bin, and in the second. What a bin is worth is learned, so
+/// the bins need only part Illumina's good bases from its bad ones, and cut a nanopore's in three.
+const GOOD_PHRED: u8 = 18;
+const FAIR_PHRED: u8 = 9;
+
+pub const QUALITY_BINS: usize = 4;
+/// The bin of an N, which says nothing about its base.
+pub const UNKNOWN: u8 = 3;
+
+#[inline(always)]
+pub fn quality_bin(symbol: u8) -> u8 {
+    symbol >> 2 & 3
+}
+
+#[inline(always)]
+pub fn is_unknown(symbol: u8) -> bool {
+    quality_bin(symbol) == UNKNOWN
+}
+
+#[inline(always)]
+pub fn append_symbols(record: Record, out: &mut Vec<u8>) {
+    let symbol =
+        |letter: u8, bin: u8| bases::from_letter(letter) | if letter == b'N' { UNKNOWN } else { bin } << 2;
+    if record.qualities.is_empty() {
+        out.extend(record.bases.iter().map(|&letter| symbol(letter, 0)));
+    } else {
+        let binned = |(&letter, &phred): (&u8, &u8)| {
+            symbol(letter, u8::from(phred < GOOD_PHRED) + u8::from(phred < FAIR_PHRED))
+        };
+        out.extend(record.bases.iter().zip(record.qualities).map(binned));
+    }
+}
+
+/// How one end of a stretch of a read relates to that end of its strand.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct End {
+    /// Strand bases beyond this end that were not read; negative if the stretch goes on past the strand.
+    pub missing: i32,
+    /// Whether `missing` is a guess, good to a few bases.
+    pub is_open: bool,
+}
+
+impl End {
+    pub const EXACT: Self = Self { missing: 0, is_open: false };
+
+    pub const fn open(missing: i32) -> Self {
+        Self { missing, is_open: true }
+    }
+}
+
+/// What has become of a read, as a set of flags.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, bytemuck::Pod, bytemuck::Zeroable)]
+#[repr(transparent)]
+pub struct Fate(u8);
+
+bitflags::bitflags! {
+    impl Fate: u8 {
+        /// The read has nothing more to give.
+        const EXPLAINED = 1;
+        /// The report counts the read under an outcome.
+        const COUNTED = 1 << 1;
+        /// The read holds the exact start of a header strand.
+        const HEADER = 1 << 2;
+        /// The read's flanks or its length show a whole strand in it.
+        const WHOLE = 1 << 3;
+        /// The read has room for several strands, so one strand does not explain it.
+        const LONG = 1 << 4;
+/// The read is two mates with a seam of N between them.
+const JOINED = 1 << 5;
+    }
+}
+
+/// All about a read but its symbols.
+#[derive(Clone, Copy, Debug, Default, bytemuck::Pod, bytemuck::Zeroable)]
+#[repr(C)]
+pub struct Entry {
+    pub start: u64,
+    /// What the read's mate has too: a hash of the name, or of the position. Zero if no mate is sought.
+    pub name: u64,
+    pub len: u32,
+    /// The number of the input that the read came from, modulo 256. Inputs with mates are told by it.
+    pub input: u8,
+    /// Input records that the read stands for: two for merged mates.
+    pub records: u8,
+    pub library: u8,
+    pub fate: Fate,
+}
+
+impl Entry {
+    #[inline(always)]
+    pub fn symbols<'a>(&self, all: &'a [u8]) -> &'a [u8] {
+        &all[self.start as usize..][..self.len as usize]
+    }
+}
+
+pub fn reverse_each(entries: &[Entry], symbols: &mut [u8]) {
+    entries.iter().for_each(|entry| symbols[entry.start as usize..][..entry.len as usize].reverse());
+}
+
+/// A list of reads in reusable buffers.
+#[derive(Clone, Debug, Default)]
+pub struct Reads {
+    pub symbols: Vec<u8>,
+    pub entries: Vec<Entry>,
+}
+
+impl Reads {
+    pub fn clear(&mut self) {
+        self.symbols.clear();
+        self.entries.clear();
+    }
+
+    /// Writes every read backwards, without complementing it.
+    pub fn reverse(&mut self) {
+        reverse_each(&self.entries, &mut self.symbols);
+    }
+
+    /// Makes a read of the symbols appended since the last one.
+    #[inline(always)]
+    pub fn commit(&mut self, entry: Entry) {
+        let start = self.entries.last().map_or(0, |last| last.start + u64::from(last.len));
+        self.entries.push(Entry { start, len: (self.symbols.len() as u64 - start) as u32, ..entry });
+    }
+
+    #[inline(always)]
+    pub fn push(&mut self, symbols: &[u8], entry: Entry) {
+        self.symbols.extend_from_slice(symbols);
+        self.commit(entry);
+    }
+
+    #[inline(always)]
+    pub fn iter(&self) -> impl Iterator<Item = (&[u8], &Entry)> {
+        self.entries.iter().map(|entry| (entry.symbols(&self.symbols), entry))
+    }
+}

@@ -1,0 +1,273 @@
+//! The read files as one stream of chunks. Two files that hold each other's mates are read in step.
+
+use std::collections::VecDeque;
+use std::path::Path;
+use std::sync::atomic::{AtomicBool, Ordering};
+
+use super::pairing::are_mates;
+use super::wave::{CHUNK_READS, Chunk, Sink, WaveSize};
+use crate::seqio::{Batch, ReadFile, ReadPath};
+use crate::{Error, Resources, Result, Stage};
+
+/// Later files that are opened to look for a file's mates by content, and paths looked at to do so by name.
+const LOOKAHEAD: usize = 8;
+const FARTHEST_SIBLING: usize = 2048;
+/// If the whole input is no more than this many times what has been read, dear work waits for its end.
+const NEAR_END: f64 = 1.3;
+
+pub struct Source<'a> {
+    unopened: VecDeque<ReadPath>,
+    waiting: VecDeque<Opened<'a>>,
+    /// One file, or two that are read in step.
+    current: Vec<Opened<'a>>,
+    /// The number of the first of those among the inputs, and the records that it has given.
+    stream: usize,
+    stream_records: u64,
+    inputs: usize,
+    finished_bytes: u64,
+    total_bytes: Option<u64>,
+    pub warnings: Vec<String>,
+    pub has_ended: bool,
+}
+
+struct Opened<'a> {
+    file: ReadFile<'a>,
+    /// Its first records, read to look for its mates.
+    head: Batch,
+    /// Its name as an input. A container gives several in turn.
+    name: Option<String>,
+}
+
+/// Chunks that are decoded side by side.
+#[derive(Default)]
+struct Wave {
+    chunks: Vec<Chunk>,
+    /// How many of them are filled.
+    len: usize,
+    new_inputs: Vec<String>,
+    warnings: Vec<String>,
+    is_last: bool,
+    is_near_end: bool,
+    /// An error counts only once its wave is needed.
+    failure: Option<Error>,
+}
+
+impl<'a> Source<'a> {
+    pub fn from_paths(paths: Vec<ReadPath>) -> Self {
+        Self {
+            total_bytes: paths.iter().map(|path| path.size).sum(),
+            unopened: paths.into(),
+            waiting: VecDeque::new(),
+            current: Vec::new(),
+            stream: 0,
+            stream_records: 0,
+            inputs: 0,
+            finished_bytes: 0,
+            warnings: Vec::new(),
+            has_ended: false,
+        }
+    }
+
+    pub fn from_file(file: ReadFile<'a>) -> Result<Self> {
+        Ok(Self { total_bytes: None, waiting: [Opened::new(file)?].into(), ..Self::from_paths(Vec::new()) })
+    }
+
+    /// Gives the driver reads until they end or it has enough.
+    ///
+    /// While one wave is decoded the next is parsed. While its output takes effect, which is work for one thread,
+    /// another starts on the wave after that. Where a wave ends does not depend on when it was parsed.
+    pub fn feed(&mut self, driver: &mut impl Sink, resources: &Resources) -> Result<()> {
+        let (mut wave, mut next, mut size) = (Wave::default(), Wave::default(), WaveSize::new(resources));
+        self.fill(&mut wave, &mut size, resources, || false);
+        loop {
+            wave.failure.take().map_or(Ok(()), Err)?;
+            driver.add_inputs(&std::mem::take(&mut wave.new_inputs));
+            self.warnings.append(&mut wave.warnings);
+            let Wave { is_last, is_near_end, .. } = wave;
+            let fill_next = || {
+                if !is_last {
+                    self.fill(&mut next, &mut size, resources, || false)
+                }
+            };
+            rayon::join(fill_next, || driver.decode(&wave.chunks[..wave.len]));
+
+            (wave.len, wave.is_last) = (0, is_last || next.is_last || next.failure.is_some());
+            let is_absorbed = AtomicBool::new(false);
+            let absorb = || {
+                let absorbed = driver.absorb(is_near_end);
+                is_absorbed.store(true, Ordering::Relaxed);
+                absorbed
+            };
+            let fill_ahead =
+                || self.fill(&mut wave, &mut size, resources, || is_absorbed.load(Ordering::Relaxed));
+            rayon::join(absorb, fill_ahead).0?;
+            self.has_ended = is_last;
+            if is_last || driver.is_done() {
+                return Ok(());
+            }
+            std::mem::swap(&mut wave, &mut next);
+        }
+    }
+
+    /// Goes on filling `wave` until it is full or `should_pause`.
+    fn fill(
+        &mut self,
+        wave: &mut Wave,
+        size: &mut WaveSize,
+        resources: &Resources,
+        should_pause: impl Fn() -> bool,
+    ) {
+        if wave.len == 0 {
+            size.next_wave();
+        }
+        while !(size.is_full(wave.len) || wave.is_last || wave.failure.is_some() || should_pause()) {
+            wave.chunks.resize_with(wave.chunks.len().max(wave.len + 1), Chunk::default);
+            match self.fill_chunk(wave) {
+                Ok(true) => {
+                    wave.chunks[wave.len]
+                        .batches
+                        .iter()
+                        .for_each(|batch| size.add(batch.len(), batch.bases_len()));
+                    wave.len += 1;
+                }
+                Ok(false) => wave.is_last = true,
+                Err(error) => wave.failure = Some(error),
+            }
+        }
+        let done = self.bytes_consumed();
+        wave.is_near_end =
+            wave.is_last || self.total_bytes.is_some_and(|total| done as f64 * NEAR_END > total as f64);
+        wave.failure = wave.failure.take().or(resources.report(Stage::Reading, done, self.total_bytes).err());
+    }
+
+    fn bytes_consumed(&self) -> u64 {
+        self.finished_bytes + self.current.iter().map(|opened| opened.file.bytes_consumed()).sum::<u64>()
+    }
+
+    /// Fills the wave's next chunk. False at the end of the last file.
+    fn fill_chunk(&mut self, wave: &mut Wave) -> Result<bool> {
+        loop {
+            let chunk = &mut wave.chunks[wave.len];
+            let [first, second] = &mut chunk.batches;
+            first.clear();
+            second.clear();
+            match &mut self.current[..] {
+                [a, b] => <[_; 2]>::from(rayon::join(|| a.fill(first), || b.fill(second)))
+                    .into_iter()
+                    .collect::<Result<()>>()?,
+                [only] => only.fill(first)?,
+                _ => {}
+            }
+            self.current.iter_mut().for_each(|opened| wave.warnings.extend(opened.file.take_warnings()));
+            let names: Vec<String> =
+                self.current.iter().map(|opened| opened.file.path().display().to_string()).collect();
+            let records = (first.len() + second.len()) as u64;
+            let is_new = |(opened, name): (&Opened, &String)| {
+                opened.name.as_ref().is_none_or(|known| known != name && records > 0)
+            };
+            if self.current.iter().zip(&names).any(is_new) {
+                (self.stream, self.stream_records) = (self.inputs, 0);
+                self.inputs += names.len();
+                self.current
+                    .iter_mut()
+                    .zip(&names)
+                    .for_each(|(opened, name)| opened.name = Some(name.clone()));
+                wave.new_inputs.extend(names);
+            }
+            if records > 0 {
+                (chunk.stream, chunk.first_record, chunk.is_in_step) =
+                    (self.stream, self.stream_records, self.current.len() == 2);
+                self.stream_records += chunk.batches[0].len().max(chunk.batches[1].len()) as u64;
+                return Ok(true);
+            }
+            if !self.advance()? {
+                return Ok(false);
+            }
+        }
+    }
+
+    /// Moves on to the next file, and to its mate if it has one.
+    fn advance(&mut self) -> Result<bool> {
+        self.finished_bytes = self.bytes_consumed();
+        self.current.clear();
+        while self.waiting.len() <= LOOKAHEAD && !self.unopened.is_empty() {
+            self.open(0)?;
+        }
+        let Some(first) = self.waiting.pop_front() else { return Ok(false) };
+        let is_sibling = |path: &Path| are_siblings(first.file.path(), path);
+        if let Some(index) =
+            self.unopened.iter().take(FARTHEST_SIBLING).position(|path| is_sibling(&path.shown()))
+        {
+            self.open(index)?;
+        }
+        let by_content = |second: &Opened| are_mates([&first.head, &second.head]);
+        let by_name = |second: &Opened| is_sibling(second.file.path());
+        let mate = (self.waiting.iter().position(|second| by_name(second) && by_content(second)))
+            .or_else(|| self.waiting.iter().position(by_content))
+            .or_else(|| self.waiting.iter().position(by_name));
+        self.current.push(first);
+        self.current.extend(mate.and_then(|index| self.waiting.remove(index)));
+        Ok(true)
+    }
+
+    fn open(&mut self, index: usize) -> Result<()> {
+        let Some(path) = self.unopened.remove(index) else { return Ok(()) };
+        match ReadFile::open(&path)? {
+            Some(file) => self.waiting.push_back(Opened::new(file)?),
+            None => self.finished_bytes += path.size.unwrap_or(0),
+        }
+        Ok(())
+    }
+}
+
+impl<'a> Opened<'a> {
+    fn new(mut file: ReadFile<'a>) -> Result<Self> {
+        let mut head = Batch::default();
+        file.fill(&mut head, CHUNK_READS)?;
+        Ok(Self { file, head, name: None })
+    }
+
+    fn fill(&mut self, batch: &mut Batch) -> Result<()> {
+        if self.head.is_empty() {
+            return self.file.fill(batch, CHUNK_READS);
+        }
+        *batch = std::mem::take(&mut self.head);
+        Ok(())
+    }
+}
+
+/// Whether two paths differ as those of mates do: in `R1` and `R2`, or in a last `_1` and `_2`.
+fn are_siblings(first: &Path, second: &Path) -> bool {
+    let [first, second] = [first, second].map(|path| path.as_os_str().as_encoded_bytes());
+    let marks_mate = |at: usize| {
+        let is_number = !first.get(at + 1).is_some_and(u8::is_ascii_digit);
+        let is_last = first.get(at + 1).is_none_or(|&next| next == b'.');
+        let follows = |marks: &[u8]| at > 0 && marks.contains(&first[at - 1]);
+        is_number
+            && (follows(b"Rr") || is_last && follows(b"_."))
+            && matches!([first[at], second[at]], [b'1', b'2'] | [b'2', b'1'])
+    };
+    first.len() == second.len()
+        && first != second
+        && (0..first.len()).all(|at| first[at] == second[at] || marks_mate(at))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_paths_of_mates_are_told_from_those_of_runs_and_parts() {
+        let judged = |(first, second): (&str, &str)| are_siblings(Path::new(first), Path::new(second));
+        assert!(
+            [("a_R1_001.fq", "a_R2_001.fq"), ("R1/a_R1.fq", "R2/a_R2.fq"), ("SRR5_1.fq", "SRR5_2.fq")]
+                .into_iter()
+                .all(judged)
+        );
+        assert!(
+            ![("run1.fq", "run2.fq"), ("a_R1_001.fq", "a_R1_002.fq"), ("R11.fq", "R21.fq")]
+                .into_iter()
+                .any(judged)
+        );
+    }
+}

@@ -1,0 +1,174 @@
+//! The ledger: what each step has cost and gained. It says when a step is due again, and is what `-v` prints.
+
+use std::collections::BTreeMap;
+
+use super::settings::Occasion;
+use super::state::State;
+
+/// The least factor by which the reads grow between two attempts, and between two runs of a dear step. All runs
+/// together then cost g / (g - 1) times the last.
+pub const GROWTH: f64 = 1.35;
+/// The factor after a run that gained nothing.
+const FRUITLESS_GROWTH: f64 = 3.0;
+/// The share of the parity that the next run may plan to spend; blocks differ, and some strands are wrong.
+const PLANNED_PARITY: f64 = 0.8;
+/// Direct decoding is left to finish by itself while it gains this share of what it could between two attempts.
+const GAINED_SHARE: f64 = 0.15;
+/// The beam's work that a run may spend at normal effort, in its units of 5 to 25 ns: a base, and more for each
+/// base that waits. The factors are for each effort.
+const BASE_WORK: u64 = 1_200_000_000;
+const WORK_PER_BASE: u64 = 200;
+const WORK_FACTORS: [u64; 3] = [1, 32, 320];
+/// No step runs more often in one attempt, whatever other steps change.
+const MOST_RUNS: u32 = 16;
+
+#[derive(Default)]
+pub struct Ledger {
+    lines: BTreeMap<&'static str, Line>,
+    /// The records at the end of the last attempt, and the strands that lacked then.
+    last_attempt: [u64; 2],
+}
+
+#[derive(Clone, Copy, Default)]
+struct Line {
+    runs: u32,
+    runs_in_attempt: u32,
+    work: u64,
+    strands: u64,
+    /// The step's basis and occasion at its last run.
+    last: Option<(u64, Occasion)>,
+    /// The records then, and those at which the step is due again in passing.
+    records: [u64; 2],
+}
+
+/// One run of a step.
+pub struct Entry {
+    pub step: &'static str,
+    pub basis: u64,
+    pub work: u64,
+    /// The strands that lacked before the run.
+    pub lacking: u64,
+}
+
+impl Ledger {
+    /// A step is due if what it works on has changed, if the occasion is graver than at its last run, or if the reads
+    /// have grown enough since.
+    pub fn is_due(&self, step: &str, basis: u64, state: &State) -> bool {
+        let Some(&Line { last: Some(last), records: [then, due], runs_in_attempt, .. }) =
+            self.lines.get(step)
+        else {
+            return true;
+        };
+        let has_grown = state.records > then && (state.occasion > Occasion::Passing || state.records >= due);
+        runs_in_attempt < MOST_RUNS && (last.0 != basis || last.1 < state.occasion || has_grown)
+    }
+
+    /// How often a step has run. Steps take each other's counts as their bases.
+    pub fn runs(&self, step: &str) -> u64 {
+        self.lines.get(step).map_or(0, |line| line.runs.into())
+    }
+
+    /// The lacking strands that a step has brought.
+    pub fn strands(&self, step: &str) -> u64 {
+        self.lines.get(step).map_or(0, |line| line.strands)
+    }
+
+    pub fn record(
+        &mut self,
+        Entry { step, basis, work, lacking }: Entry,
+        growth: Option<f64>,
+        state: &State,
+    ) {
+        let (line, strands) = (self.lines.entry(step).or_default(), lacking.saturating_sub(state.lacking()));
+        let growth = growth.unwrap_or(if strands > 0 { growth_to_suffice(state) } else { FRUITLESS_GROWTH });
+        *line = Line {
+            runs: line.runs + 1,
+            runs_in_attempt: line.runs_in_attempt + 1,
+            work: line.work + work,
+            strands: line.strands + strands,
+            last: Some((basis, state.occasion)),
+            records: [state.records, (state.records as f64 * growth) as u64],
+        };
+        log::debug!(
+            "{step}: at {} reads, {strands} strands gained and {} lacking",
+            state.records,
+            state.lacking()
+        );
+    }
+
+    pub fn end_attempt(&mut self, state: &State) {
+        self.lines.values_mut().for_each(|line| line.runs_in_attempt = 0);
+        self.last_attempt = [state.records, state.lacking()];
+    }
+
+    /// Whether reading on brings strands fast, which is far cheaper than any step.
+    pub fn is_gaining(&self, state: &State) -> bool {
+        let direct: u64 = state.opened().map(|archive| archive.counts.exact + archive.counts.repaired).sum();
+        state.occasion == Occasion::Passing
+            && has_gained(self.last_attempt, [state.records, state.lacking()])
+            && direct * 2 > state.backlog.waiting.whole
+    }
+
+    /// The beam's work that is still allowed.
+    pub fn work_left(&self, state: &State) -> u64 {
+        let bases = (state.unresolved.len() * state.strand_length().unwrap_or(0)) as u64
+            + state.backlog.waiting.loose_bases;
+        let usual =
+            (BASE_WORK + WORK_PER_BASE * bases).saturating_mul(WORK_FACTORS[state.settings.effort as usize]);
+        state
+            .settings
+            .probe_work
+            .unwrap_or(usual)
+            .saturating_sub(self.lines.values().map(|line| line.work).sum())
+    }
+
+    pub fn trace(&self) {
+        for (step, Line { runs, work, strands, .. }) in &self.lines {
+            log::info!(
+                "ledger: {step}: {runs} runs, {} million units of search, {strands} strands",
+                work / 1_000_000
+            );
+        }
+    }
+}
+
+/// Each argument is a number of records and the strands that lacked then. Early in a large archive, the new records
+/// bound what could have been gained, and later the lack does.
+fn has_gained([then, lacked]: [u64; 2], [now, lacking]: [u64; 2]) -> bool {
+    lacked == 0 || lacked.saturating_sub(lacking) as f64 > GAINED_SHARE * lacked.min(now - then) as f64
+}
+
+fn growth_to_suffice(state: &State) -> f64 {
+    let needed = state.opened().map(|archive| archive.header.geometry.data_strands()).sum();
+    growth_for(state.lacking(), needed, state.opened().map(|archive| archive.header.layout.slots).sum())
+}
+
+/// The further from enough a run was, the longer the next one waits. The last strands come slowly, so little parity
+/// makes it wait longer still: a run that just fails costs as much as one that succeeds.
+fn growth_for(lacking: u64, needed: u64, slots: u64) -> f64 {
+    let by_lack = GROWTH + lacking as f64 / needed.max(1) as f64;
+    let missing = 1.0 - needed.saturating_sub(lacking) as f64 / slots.max(1) as f64;
+    let bearable = PLANNED_PARITY * (1.0 - needed as f64 / slots.max(1) as f64);
+    // On noisy reads, the logarithm of the missing share goes with about the square of the depth.
+    let by_tail = (bearable.ln() / missing.ln()).abs().sqrt();
+    by_lack.max(by_tail).min(GROWTH + 1.0)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_gain_is_measured_by_the_lack_or_by_the_new_records_whichever_is_less() {
+        let gained = |lacked, lacking| has_gained([40_000, lacked], [54_000, lacking]);
+        assert_eq!([987_000, 999_000].map(|lacking| gained(1_000_000, lacking)), [true, false]);
+        assert_eq!([800, 900].map(|lacking| gained(1000, lacking)), [true, false]);
+    }
+
+    #[test]
+    fn little_parity_and_a_large_lack_both_put_the_next_search_off() {
+        let percent = |lacking, slots| (100.0 * growth_for(lacking, 1000, slots)).round();
+        assert_eq!([10, 400, 1000].map(|lacking| percent(lacking, 1300)), [136.0, 175.0, 235.0]);
+        assert_eq!([percent(10, 1075), percent(400, 1075), percent(400, 1000)], [136.0, 188.0, 235.0]);
+    }
+}

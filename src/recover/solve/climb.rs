@@ -1,0 +1,290 @@
+//! Taking groups of reads up the ladder, one rung at a time, for as long as a rung pays or the next one could.
+
+use std::sync::Mutex;
+
+use foldhash::HashSet;
+use rayon::prelude::*;
+
+use super::searcher::{Found, Searcher, vote_for_list};
+use crate::recover::align::Alignment;
+use crate::recover::archive::Archive;
+use crate::recover::group::cluster::Records;
+use crate::recover::input::End;
+use crate::recover::ladder::{Rung, Yield};
+use crate::recover::model::{ErrorProfile, Observation};
+use crate::recover::settings::Occasion;
+use crate::recover::state::{Finds, State};
+use crate::recover::store::Way;
+use crate::recover::switch::is_on;
+use crate::scratch::{Budget, ScratchVec};
+use crate::workers::lock;
+use crate::{Result, Stage};
+
+/// While more reads may come, a round ends where a smaller share of the groups gives a strand.
+const PASSING_YIELD: f64 = 0.1;
+/// The deepest groups come first, so after this many searches in a row without a strand, the rest are left to the next rung.
+const MOST_FRUITLESS: u64 = 128;
+/// Strand bases that the error models learn from in each round, and the molecules of one group that they learn from.
+const LEARNED_BASES: f64 = 60_000.0;
+const LEARNED_MOLECULES: usize = 6;
+/// Groups a batch times the width, and the fewest: some 50 ms of work between two serial steps.
+const BATCH_WIDTH: usize = 16_384;
+const SMALLEST_BATCH: usize = 16;
+const TASKS_A_BATCH: usize = 128;
+
+/// Clusters or contigs.
+pub trait Groups: Sync {
+    const NAME: &str;
+
+    /// The groups that may hold a strand which is not settled yet.
+    fn tasks(&mut self, state: &State) -> Result<ScratchVec<Task>>;
+    /// Seeks the strands of one group. Many are sought side by side.
+    fn solve(&self, round: Round, task: Task, searcher: &mut Searcher, outcome: &mut Outcome);
+    /// Whether the group could be one strand, as a contig in a genome could not.
+    fn is_bounded(&self, _task: Task) -> bool {
+        true
+    }
+    /// Notes what an outcome has closed.
+    fn absorb(&mut self, state: &mut State, outcome: &Outcome);
+}
+
+#[derive(Clone, Copy, bytemuck::Pod, bytemuck::Zeroable)]
+#[repr(C)]
+pub struct Task {
+    /// The group's number, and where its parts start in the list that its kind keeps.
+    pub group: u32,
+    pub start: u32,
+    /// The reads that the group has of its strand.
+    pub depth: u32,
+    /// The set of flanks that the reads have; any archive's strand may be in a group with no such set.
+    pub flanks: u32,
+}
+
+/// What all threads share during one batch.
+#[derive(Clone, Copy)]
+pub struct Round<'a> {
+    pub state: &'a State,
+    pub rung: Rung,
+    /// Whether to count errors for the models to learn from.
+    pub is_learning: bool,
+}
+
+/// What some groups gave.
+#[derive(Default)]
+pub struct Outcome {
+    pub finds: Finds,
+    /// The inserts, or the sites, that need no more search.
+    pub closed: Vec<u32>,
+    /// Strands to stand in for one of their inserts each, so that later passes link reads to them.
+    pub stand_ins: Records,
+    pub replaced: Vec<u32>,
+    pub gain: Yield,
+    /// The groups whose strand got a vote, but is not settled.
+    voted: Vec<u32>,
+    work: u64,
+}
+
+pub struct Climb<G> {
+    pub groups: G,
+    /// The rung that comes next; `None` once climbing on is in vain.
+    pub next: Option<Rung>,
+    /// The archives that a higher effort could complete, by the last dear rung.
+    pub hopeful: Vec<usize>,
+    was_hopeless: bool,
+    /// For each group, its depth when it was last searched, and a bit for each rung that it has had at that depth.
+    tried: ScratchVec<[u16; 2]>,
+    voted: HashSet<u32>,
+    searchers: Mutex<Vec<Searcher>>,
+}
+
+impl Task {
+    pub fn may_be_of(self, archive: &Archive, state: &State) -> bool {
+        state.flanks.sets.get(self.flanks as usize).is_none_or(|set| set.archives.contains(&archive.number))
+    }
+
+    fn is_wanted(self, state: &State) -> bool {
+        let flanks = self.flanks as usize;
+        flanks >= state.flanks.sets.len() || state.candidates(flanks).any(Archive::is_unfinished)
+    }
+}
+
+impl Round<'_> {
+    /// Whether a search also lists the words that come after its best.
+    pub fn lists(self) -> bool {
+        !self.rung.is_cheap() && is_on("lists")
+    }
+}
+
+impl Outcome {
+    /// Counts one search of a group, and votes for what it found. `reads` are the records that a settled strand explains.
+    pub fn vote(
+        &mut self,
+        task: Task,
+        best: Option<&Found>,
+        list: Vec<Found>,
+        molecules: usize,
+        reads: u32,
+        way: Way,
+    ) {
+        vote_for_list(list, best, &mut self.finds.votes);
+        best.inspect(|found| found.vote(molecules, reads, way, &mut self.finds.votes));
+        self.gain.searches += 1;
+        self.gain.strands += u64::from(best.is_some_and(Found::is_settled));
+        self.voted.extend(best.filter(|found| !found.is_settled()).map(|_| task.group));
+    }
+
+    /// Counts the errors in a few of a strand's observations, which run its way, for their libraries' models.
+    pub fn learn(&mut self, strand: &[u8], k: usize, observations: &[Observation]) {
+        for observation in observations.iter().step_by(observations.len().div_ceil(LEARNED_MOLECULES).max(1))
+        {
+            compare(self.finds.learned(observation.library), strand, k, observation);
+        }
+    }
+}
+
+/// Counts the errors of an observation that runs the strand's way.
+pub fn compare(
+    errors: &mut ErrorProfile,
+    strand: &[u8],
+    k: usize,
+    Observation { symbols, ends, .. }: &Observation,
+) {
+    if *ends == [End::EXACT; 2] {
+        errors.add(strand, 0, symbols, k);
+    } else if let Some(found) = Alignment::local(strand, symbols) {
+        errors.add_local(strand, symbols, &found, k);
+    }
+}
+
+impl<G: Groups> Climb<G> {
+    pub fn new(groups: G, budget: &Budget) -> Self {
+        let (hopeful, voted, searchers) = Default::default();
+        Self {
+            groups,
+            next: None,
+            hopeful,
+            was_hopeless: false,
+            tried: ScratchVec::new(budget),
+            voted,
+            searchers,
+        }
+    }
+
+    /// Spends the next rung on the groups, and no more than `allowed` of the beam's work. Returns the work done.
+    pub fn step(&mut self, state: &mut State, allowed: u64) -> Result<u64> {
+        let (Some(rung), effort) = (self.next.take(), state.settings.effort) else { return Ok(0) };
+        let mut tasks = self.groups.tasks(state)?;
+        // A cluster that chance has joined holds several strands.
+        let strands_in = |tasks: &mut dyn Iterator<Item = &Task>| {
+            tasks.map(|task| u64::from(task.depth / 64).max(1)).sum()
+        };
+        let is_in_reach = |archive: &&Archive| {
+            let own = || strands_in(&mut tasks.iter().filter(|task| task.may_be_of(archive, state)));
+            rung.is_cheap()
+                || state.defers_parity
+                || rung.could_suffice(effort, archive.store.lacking(), own())
+        };
+        let in_reach: Vec<usize> =
+            state.unfinished().filter(is_in_reach).map(|archive| archive.number).collect();
+        if in_reach.is_empty() || tasks.is_empty() {
+            return Ok(0);
+        }
+        let lacking = |state: &State| {
+            let open =
+                in_reach.iter().filter_map(|&number| state.active(number)).map(|own| own.store.lacking());
+            open.filter(|&lacking| lacking > 0).min().unwrap_or(0)
+        };
+        // Most votes that are not settled are right, so a wider search of their groups seldom adds a strand.
+        let is_voted = |task: &Task| !rung.is_cheap() && self.voted.contains(&task.group);
+        tasks.par_sort_unstable_by_key(|task| (is_voted(task), !task.depth, task.group));
+        let groups = strands_in(&mut tasks.iter());
+        let (gain, work) = self.round(state, rung, &tasks, allowed, lacking)?;
+        state.settle()?;
+
+        let (Yield { searches, strands }, lacking) = (gain, lacking(state));
+        let (width, tempered) =
+            (rung.breadth.width, if rung.breadth.is_tempered { ", tempered" } else { "" });
+        log::debug!(
+            "search at width {width}{tempered}: {strands} strands from {searches} of {groups} {}",
+            G::NAME
+        );
+        let is_hopeless =
+            !rung.is_cheap() && (searches == 0 || rung.is_hopeless(effort, gain, groups, lacking));
+        if !rung.is_cheap() && !rung.breadth.is_tempered && searches > 0 {
+            self.hopeful = if rung.leaves_hope(gain, groups, lacking) { in_reach } else { Vec::new() };
+        }
+        let gives_up =
+            std::mem::replace(&mut self.was_hopeless, is_hopeless) && is_hopeless && rung.breadth.is_tempered;
+        self.next = (!gives_up && rung.number + 1 < Rung::count(effort)).then(|| Rung::new(rung.number + 1));
+        Ok(work)
+    }
+
+    /// Searches the tasks in batches of a size that no thread count changes.
+    fn round(
+        &mut self,
+        state: &mut State,
+        rung: Rung,
+        tasks: &[Task],
+        allowed: u64,
+        lacking: impl Fn(&State) -> u64,
+    ) -> Result<(Yield, u64)> {
+        let learn_until =
+            state.libraries.learned_bases() + LEARNED_BASES * state.libraries.len().min(3) as f64;
+        let (mut gain, mut work, mut fruitless, mut left) = (Yield::default(), 0, 0, tasks.iter().copied());
+        self.tried.extend_zeroed(tasks.iter().map(|task| task.group as usize + 1).max().unwrap_or(0))?;
+        while left.len() > 0 && (work < allowed || rung.number == 0) && lacking(state) > 0 {
+            state.refresh_models();
+            let is_learning = state.libraries.learned_bases() < learn_until;
+            let size = match rung.is_cheap() {
+                true if is_learning || rung.number > 0 => 64 + gain.searches as usize / 2,
+                true => usize::MAX,
+                false => SMALLEST_BATCH + gain.searches as usize / 2,
+            };
+            let due = left.by_ref().filter(|&task| task.is_wanted(state) && self.claim(task, rung));
+            let batch: Vec<Task> =
+                due.take(size.min((BATCH_WIDTH / rung.breadth.width).max(SMALLEST_BATCH))).collect();
+            let mut last = Yield::default();
+            for mut outcome in self.search(Round { state, rung, is_learning }, &batch) {
+                self.groups.absorb(state, &outcome);
+                self.voted.extend(&outcome.voted);
+                state.commit(&mut outcome.finds)?;
+                (last, work) = (last + outcome.gain, work + outcome.work);
+            }
+            gain = gain + last;
+            state.solve_due()?;
+            let (all, done) = (tasks.len() as u64, (tasks.len() - left.len()) as u64);
+            state.settings.resources.report(Stage::Searching, done, Some(all))?;
+            // Grouping has cost more than the rest of a round, so even a poor round goes on if it could end the run.
+            let is_poor = state.occasion < Occasion::Last
+                && last.searches >= 64
+                && (last.strands as f64) < PASSING_YIELD * last.searches as f64
+                && last.strands * (all - done) < lacking(state) * last.searches;
+            fruitless = if last.strands == 0 { fruitless + last.searches } else { 0 };
+            let is_idle = rung.number > 0 && fruitless >= MOST_FRUITLESS;
+            if is_poor || is_idle || rung.is_hopeless(state.settings.effort, gain, all, lacking(state)) {
+                break;
+            }
+        }
+        Ok((gain, work))
+    }
+
+    /// False if the task has had this rung at its present depth.
+    fn claim(&mut self, task: Task, rung: Rung) -> bool {
+        let (tried, depth) = (&mut self.tried[task.group as usize], task.depth.min(u16::MAX.into()) as u16);
+        let had = if tried[0] == depth { tried[1] } else { 0 };
+        *tried = [depth, had | 1 << rung.number];
+        had != tried[1] && (!rung.breadth.is_tempered || task.depth >= 3 && is_on("tempering"))
+    }
+
+    fn search(&self, round: Round, batch: &[Task]) -> Vec<Outcome> {
+        let solve = |tasks: &[Task]| {
+            let mut searcher = lock(&self.searchers).pop().unwrap_or_default();
+            let mut outcome = Outcome { stand_ins: round.state.unresolved.records(), ..Outcome::default() };
+            tasks.iter().for_each(|&task| self.groups.solve(round, task, &mut searcher, &mut outcome));
+            outcome.work = std::mem::take(&mut searcher.beam.work);
+            lock(&self.searchers).push(searcher);
+            outcome
+        };
+        batch.par_chunks(batch.len().div_ceil(TASKS_A_BATCH).max(1)).with_max_len(1).map(solve).collect()
+    }
+}

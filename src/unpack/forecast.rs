@@ -1,0 +1,195 @@
+//! What more reads of the same sample would bring, from the counts of strands seen never, once, twice and so on.
+//!
+//! A strand's molecules are a Poisson draw. Their mean is log-normal among strands, or zero for a share that is absent
+//! from the sample, and n molecules fail to decode with a chance of exp(-ease n^power). Every such pool is weighed by
+//! how well it explains the counts, so the forecast carries the doubt that a small archive leaves.
+
+use super::census::{Census, DEEPEST};
+
+/// The means that a strand may have: so many, evenly spaced in their logarithm.
+const MEANS: usize = 64;
+const LOG_MEANS: [f64; 2] = [-8.0, 6.0];
+/// The shares of absent strands that are weighed, each with its weight before the counts are seen.
+const ABSENT: [(f64, f64); 13] = [
+    (0.0, 0.85),
+    (0.02, 0.1),
+    (0.05, 0.02),
+    (0.1, 0.003),
+    (0.15, 0.001),
+    (0.2, 0.001),
+    (0.27, 0.003),
+    (0.35, 0.003),
+    (0.45, 0.003),
+    (0.55, 0.003),
+    (0.7, 0.003),
+    (0.85, 0.003),
+    (0.95, 0.003),
+];
+/// Real pools are not quite log-normal, so more strands than this are taken to tell no more.
+const TELLING_STRANDS: f64 = 2000.0;
+/// The likeliest pools, which are all that a forecast is made for.
+const POOLS: usize = 96;
+/// The most reads that are asked for, as a multiple of those at hand, and how nearly as sure the asked number is.
+const MOST_GROWTH: f64 = 300.0;
+const CONFIDENCE: f64 = 0.96;
+
+type ByDepth = [f64; DEEPEST + 1];
+
+pub(super) struct Forecast<'a> {
+    census: &'a Census,
+    /// For each mean, the chance of each number of molecules.
+    draws: Vec<ByDepth>,
+    /// The chance that each number of molecules fails to decode.
+    failing: ByDepth,
+    /// The likeliest pools that hold strands enough.
+    pools: Vec<Pool>,
+    /// The chance that the sample does not hold strands enough.
+    pub(super) chance_of_absence: f64,
+}
+
+struct Pool {
+    weight: f64,
+    absent: f64,
+    /// The share of the other strands that has each mean, and each number of molecules.
+    by_mean: [f64; MEANS],
+    by_depth: ByDepth,
+}
+
+fn mean_at(index: usize) -> f64 {
+    (LOG_MEANS[0] + (LOG_MEANS[1] - LOG_MEANS[0]) * index as f64 / (MEANS - 1) as f64).exp()
+}
+
+/// The last entry is for that many or more.
+fn poisson(mean: f64) -> ByDepth {
+    let mut chances = [(-mean).exp(); DEEPEST + 1];
+    (1..DEEPEST).for_each(|count| chances[count] = chances[count - 1] * mean / count as f64);
+    chances[DEEPEST] = (1.0 - chances[..DEEPEST].iter().sum::<f64>()).max(0.0);
+    chances
+}
+
+impl<'a> Forecast<'a> {
+    pub(super) fn new(census: &'a Census) -> Self {
+        let draws: Vec<ByDepth> = (0..MEANS).map(|index| poisson(mean_at(index))).collect();
+        let mut counts: ByDepth = std::array::from_fn(|depth| census.found[depth] + census.undecoded[depth]);
+        counts[0] = census.slots - census.seen();
+        let (mut pools, scale) = (Vec::new(), (TELLING_STRANDS / census.slots).min(1.0));
+        for (sigma, median) in (1..=18).flat_map(|sigma| {
+            (-60..=60).map(move |median| (0.16 * f64::from(sigma), 0.08 * f64::from(median)))
+        }) {
+            let density: [f64; MEANS] =
+                std::array::from_fn(|index| (-((mean_at(index).ln() - median) / sigma).powi(2) / 2.0).exp());
+            let all: f64 = density.iter().sum();
+            let by_mean = density.map(|share| share / all);
+            let by_depth: ByDepth = std::array::from_fn(|depth| {
+                by_mean.iter().zip(&draws).map(|(share, draw)| share * draw[depth]).sum()
+            });
+            let of_seen: f64 =
+                (1..=DEEPEST).map(|depth| counts[depth] * by_depth[depth].max(1e-9).ln()).sum();
+            for (absent, prior) in ABSENT {
+                let of_unseen = counts[0] * (absent + (1.0 - absent) * by_depth[0]).max(1e-9).ln();
+                let weight = prior.ln() + scale * (of_seen + of_unseen + census.seen() * (1.0 - absent).ln());
+                pools.push(Pool { weight, absent, by_mean, by_depth });
+            }
+            if pools.len() > 8 * POOLS {
+                keep_likeliest(&mut pools, 4 * POOLS);
+            }
+        }
+        keep_likeliest(&mut pools, 4 * POOLS);
+        let best = pools[0].weight;
+        pools.iter_mut().for_each(|pool| pool.weight = (pool.weight - best).exp());
+        let all: f64 = pools.iter().map(|pool| pool.weight).sum();
+        pools.retain(|pool| (1.0 - pool.absent) * census.slots > census.needed);
+        let chance_of_absence = 1.0 - pools.iter().map(|pool| pool.weight).sum::<f64>() / all;
+        pools.truncate(POOLS);
+        Self { census, draws, failing: failing(census), pools, chance_of_absence }
+    }
+
+    /// How many reads to add to these `records`, to two digits. `None` if no number is likely to do.
+    pub(super) fn more_reads(&self, records: u64) -> Option<u64> {
+        let (mut low, mut high) = (1e-3, MOST_GROWTH);
+        let best = if self.pools.is_empty() || self.census.found_strands() == 0.0 {
+            0.0
+        } else {
+            self.chance_to_restore(high)
+        };
+        if best < 0.7 {
+            return None;
+        }
+        for _ in 0..10 {
+            let middle = f64::sqrt(low * high);
+            if self.chance_to_restore(middle) >= CONFIDENCE * best { high = middle } else { low = middle }
+        }
+        let more = high * records as f64;
+        let rounding = 10f64.powf((more.log10().floor() - 1.0).max(0.0));
+        Some(((more / rounding).ceil() * rounding) as u64)
+    }
+
+    /// With `added` times the present reads on top of them.
+    fn chance_to_restore(&self, added: f64) -> f64 {
+        let mut open = self.census.undecoded;
+        open[0] = self.census.slots - self.census.seen();
+        // For each mean and each number of molecules so far: the chance that a strand which has not decoded will.
+        let gain_by_depth = |index: usize| -> ByDepth {
+            let further = poisson(added * mean_at(index));
+            let still_failing = |depth: usize| {
+                (0..=DEEPEST)
+                    .map(|more| further[more] * self.failing[(depth + more).min(DEEPEST)])
+                    .sum::<f64>()
+            };
+            std::array::from_fn(|depth| {
+                if open[depth] > 0.0 { 1.0 - still_failing(depth) / self.failing[depth] } else { 0.0 }
+            })
+        };
+        let gains: Vec<ByDepth> = (0..MEANS).map(gain_by_depth).collect();
+        let chance_in = |pool: &Pool| {
+            let gained = |depth: usize| {
+                let present: f64 = (0..MEANS)
+                    .map(|mean| pool.by_mean[mean] * self.draws[mean][depth] * gains[mean][depth])
+                    .sum();
+                let absent = if depth == 0 { pool.absent / (1.0 - pool.absent) } else { 0.0 };
+                open[depth] * present / (pool.by_depth[depth] + absent).max(1e-300)
+            };
+            let share = ((0..=DEEPEST).map(gained).sum::<f64>() / open.iter().sum::<f64>().max(1.0))
+                .clamp(1e-6, 1.0 - 1e-6);
+            self.census
+                .blocks
+                .iter()
+                .map(|&[lacking, missing]| chance_of_at_least(lacking, missing, share))
+                .product::<f64>()
+        };
+        let weighed: f64 = self.pools.iter().map(|pool| pool.weight * chance_in(pool)).sum();
+        weighed / self.pools.iter().map(|pool| pool.weight).sum::<f64>()
+    }
+}
+
+fn keep_likeliest(pools: &mut Vec<Pool>, count: usize) {
+    pools.sort_by(|a, b| b.weight.total_cmp(&a.weight));
+    pools.truncate(count);
+}
+
+/// The chance that each number of molecules fails, by the ease and the power that explain the census best. Simulated
+/// runs show powers of 1.5 to 2, so a power far from those needs counts that speak for it.
+fn failing(census: &Census) -> ByDepth {
+    let curve = |(ease, power): (f64, f64)| -> ByDepth {
+        std::array::from_fn(|depth| (-ease * (depth as f64).powf(power)).exp().max(1e-12))
+    };
+    let fit = |&(ease, power): &(f64, f64)| {
+        let failing = curve((ease, power));
+        let of = |depth: usize| {
+            // One group in fifty fails at any depth, as all its reads share an error.
+            let fails = 0.02 + 0.98 * failing[depth];
+            census.undecoded[depth] * fails.ln() + census.found[depth] * (1.0 - fails).max(1e-12).ln()
+        };
+        (1..=DEEPEST).map(of).sum::<f64>() - 4.0 * (power - 1.7).powi(2)
+    };
+    let candidates = (-70..=25)
+        .flat_map(|ease| (5..=14).map(move |power| ((0.1 * f64::from(ease)).exp(), 0.2 * f64::from(power))));
+    let best = candidates.map(|candidate| (fit(&candidate), candidate)).max_by(|a, b| a.0.total_cmp(&b.0));
+    curve(best.map_or((1.0, 1.5), |(_, candidate)| candidate))
+}
+
+/// That `wanted` or more of so many `tries` succeed, by the logistic approximation to the normal one.
+fn chance_of_at_least(wanted: f64, tries: f64, chance: f64) -> f64 {
+    let deviations = (tries * chance - wanted + 0.5) / (tries * chance * (1.0 - chance)).sqrt().max(0.1);
+    1.0 / (1.0 + (-1.7 * deviations).exp())
+}
