@@ -1,5 +1,6 @@
 //! The table of steps, cheapest first. The driver always takes the first that is useful and due.
 
+use super::archive::Archive;
 use super::header::Scan;
 use super::input::{pair_by_name, pair_halves};
 use super::ladder::{CHEAP_RUNGS, Rung};
@@ -46,49 +47,49 @@ const fn each_attempt(step: Step) -> Step {
     Step { growth: Some(1.0), ..step }
 }
 
-/// For a step that makes no search.
-fn done(_: ()) -> u64 {
-    0
-}
+/// The outcome of a step that makes no search.
+const NO_SEARCH: Result<u64> = Ok(0);
 
 #[rustfmt::skip]
 pub const STEPS: [Step; 22] = [
+    // Its name, when it is useful, its basis, and what it does.
     each_attempt(step("learn", |_| true, |r| r.state.discovery.hits + r.state.learner.anchors,
-        |r| Ok(done(r.state.finder().take_stock())))),
-    step("quick-headers", Reader::may_hide_headers, |r| r.runs(&["backwards"]) + r.runs_if_blind(&["contigs"]),
-        |r| Ok(done(r.state.finder().search_quickly()))),
+        |r| { r.state.finder().take_stock(); NO_SEARCH })),
+    step("quick-headers", Reader::may_hide_headers, Reader::header_candidates,
+        |r| { r.state.finder().search_quickly(); NO_SEARCH }),
     step("backwards", Reader::is_blind, |_| 0, Reader::turn_if_backwards),
-    step("slow-scan", |r| r.is_blind() && r.may_search(), |_| 0, |r| Ok(done(r.state.finder().scan_slowly()))),
-    step("deep-headers", Reader::needs_header_reads, |r| r.runs(&["backwards"]) + r.runs_if_blind(&["contigs"]),
-        |r| Ok(done(r.state.finder().search_deeply(false)))),
-    step("pasted-mates", Reader::may_be_pasted, |r| r.state.discovery.found.len() as u64,
-        |r| r.pair(|backlog, inputs, budget| pair_halves(backlog, inputs, budget, false)).map(done)),
-    each_attempt(step("cut", Reader::has_news, |r| r.state.discovery.found.len() as u64 + r.state.learner.changes,
-        |r| r.cut_again(Scan::None).map(done))),
+    step("slow-scan", |r| r.is_blind() && r.may_search(), |_| 0,
+        |r| { r.state.finder().scan_slowly(); NO_SEARCH }),
+    step("deep-headers", Reader::needs_header_reads, |r| r.direct.reverses.into(),
+        |r| { r.state.finder().search_deeply(false); NO_SEARCH }),
+    step("pasted-mates", Reader::may_be_pasted, Reader::headers, |r| r.pair_halves(false)),
+    each_attempt(step("cut", Reader::has_news, |r| r.headers() + r.state.learner.changes,
+        |r| r.cut_again(Scan::None).and(NO_SEARCH))),
     step("mates", |r| r.lacks() && !r.ledger.is_gaining(&r.state), Reader::archives,
-        |r| r.pair(pair_by_name).map(done)),
-    each_attempt(step("parity", Reader::may_need_only_parity, Reader::cuts, |r| r.state.settle().map(done))),
+        |r| r.pair(pair_by_name).and(NO_SEARCH)),
+    each_attempt(step("parity", Reader::may_need_only_parity, Reader::cuts,
+        |r| r.state.settle().and(NO_SEARCH))),
     step("clusters", Reader::has_inserts_enough, Reader::cuts,
         |r| { r.link(0, Clustering::link_first)?; r.climb_clusters() }),
     step("all-passes", |r| r.digs() && r.clusters.next.is_some() && !r.clusters.groups.is_fully_linked(),
         |r| r.runs(&["clusters"]), |r| { r.link(0, |own, state| own.link_all(state))?; r.climb_clusters() }),
     step("contigs", Reader::has_fragments_enough, |r| r.archives() + r.runs(&["joined-halves"]),
         |r| { r.assemble()?; r.climb_contigs() }),
-    step("short-overlaps", |r| r.digs() && r.contigs.is_some(), |r| r.runs(&["contigs"]),
-        |r| r.contigs.as_mut().map_or(Ok(()), |own| own.groups.join_stubs(&mut r.state)).map(done)),
-    step("cheap-clusters", |r| r.is_cheap(r.clusters.next) && (r.is_turn_of_clusters() || !r.is_cheap(r.next_for_contigs())), Reader::climbs, Reader::climb_clusters),
+    step("short-overlaps", |r| r.digs() && r.contigs.is_some(), |r| r.runs(&["contigs"]), Reader::join_stubs),
+    step("cheap-clusters", Reader::is_cheap_turn_of_clusters, Reader::climbs, Reader::climb_clusters),
     step("cheap-contigs", |r| r.is_cheap(r.next_for_contigs()), Reader::climbs, Reader::climb_contigs),
-    step("short-seeds", |r| r.is_last() && r.lacks() && !r.clusters.groups.shorter_seeds.is_empty(), Reader::climbs,
-        |r| { r.link(1, |own, state| own.link_shorter(state))?; r.climb_clusters() }),
+    step("short-seeds", |r| r.is_last() && r.lacks() && !r.clusters.groups.shorter_seeds.is_empty(),
+        Reader::climbs, |r| { r.link(1, |own, state| own.link_shorter(state))?; r.climb_clusters() }),
     step("counted", |r| r.is_last() && r.state.defers_parity && !r.is_blind(), |_| 0,
-        |r| { r.state.defers_parity = false; r.state.settle().map(done) }),
+        |r| { r.state.defers_parity = false; r.state.settle().and(NO_SEARCH) }),
     step("wide-headers", |r| r.is_blind() && r.state.occasion > Occasion::Passing, |_| 0,
-        |r| Ok(done(r.state.finder().search_widely()))),
-    step("joined-halves", Reader::may_be_pasted_apart, |_| 0,
-        |r| r.pair(|backlog, inputs, budget| pair_halves(backlog, inputs, budget, true)).map(done)),
+        |r| { r.state.finder().search_widely(); NO_SEARCH }),
+    step("joined-halves", Reader::may_be_pasted_apart, |_| 0, |r| r.pair_halves(true)),
     step("set-aside", Reader::may_spend_all, |_| 0, Reader::set_aside),
-    step("dear-clusters", |r| r.may_spend_all() && r.is_turn_of_clusters(), Reader::climbs, Reader::climb_clusters),
-    step("dear-contigs", |r| r.may_spend_all() && r.next_for_contigs().is_some(), Reader::climbs, Reader::climb_contigs),
+    step("dear-clusters", |r| r.may_spend_all() && r.is_turn_of_clusters(), Reader::climbs,
+        Reader::climb_clusters),
+    step("dear-contigs", |r| r.may_spend_all() && r.next_for_contigs().is_some(), Reader::climbs,
+        Reader::climb_contigs),
 ];
 
 /// The bases of steps.
@@ -97,8 +98,13 @@ impl Reader {
         steps.iter().map(|step| self.ledger.runs(step)).sum()
     }
 
-    fn runs_if_blind(&self, steps: &[&str]) -> u64 {
-        if self.is_blind() { self.runs(steps) } else { 0 }
+    /// Turning the reads brings new candidates, and so do the drafts of contigs while no archive is known.
+    fn header_candidates(&self) -> u64 {
+        u64::from(self.direct.reverses) + if self.is_blind() { self.runs(&["contigs"]) } else { 0 }
+    }
+
+    fn headers(&self) -> u64 {
+        self.state.discovery.found.len() as u64
     }
 
     fn archives(&self) -> u64 {
@@ -168,18 +174,20 @@ impl Reader {
             || is_noisy && self.state.discovery.found.len() == 1 && !self.state.learner.is_settled(0)
     }
 
-    /// Among many archives some flanks are always being refined, so it takes changes to a fifth of them.
+    /// New archives, or new flanks while the old ones leave many reads waiting. Among many archives some flanks are
+    /// always being refined, so it takes changes to a fifth of them.
     fn has_news(&self) -> bool {
         let (state, known) = (&self.state, self.state.archives.len());
-        let changes = if self.state.is_restored() { 0 } else { state.learner.changes - self.cut_at };
+        let is_in_vain = state.is_restored()
+            || self.ledger.is_gaining(state)
+                && (state.backlog.waiting.whole + state.backlog.waiting.loose) * 3 < state.records;
+        let changes = if is_in_vain { 0 } else { state.learner.changes - self.cut_at };
         state.discovery.found.len() > known || changes * 5 > if self.digs() { 0 } else { known as u64 }
     }
 
     /// In passing, that is so if every block has strands enough, and only wrong ones can be in the way.
     fn may_need_only_parity(&self) -> bool {
-        let is_stuck = |archive: &super::archive::Archive| {
-            archive.store.lacking() <= archive.header.geometry.blocks.into()
-        };
+        let is_stuck = |archive: &Archive| archive.store.lacking() <= archive.header.geometry.blocks.into();
         self.may_search()
             && (self.state.occasion > Occasion::Passing || self.state.unfinished().any(is_stuck))
     }
@@ -262,6 +270,11 @@ impl Reader {
             && self.ledger.work_left(&self.state) > 0
     }
 
+    fn is_cheap_turn_of_clusters(&self) -> bool {
+        self.is_cheap(self.clusters.next)
+            && (self.is_turn_of_clusters() || !self.is_cheap(self.next_for_contigs()))
+    }
+
     /// Clusters and contigs take turns on the ladder. The kind that has brought far more strands keeps four rungs ahead.
     fn is_turn_of_clusters(&self) -> bool {
         let [clusters, contigs] = ["clusters", "contigs"].map(|step| self.ledger.strands(step));
@@ -276,6 +289,14 @@ impl Reader {
 
 /// The steps that are more than one call.
 impl Reader {
+    fn pair_halves(&mut self, joins: bool) -> Result<u64> {
+        self.pair(|backlog, inputs, budget| pair_halves(backlog, inputs, budget, joins)).and(NO_SEARCH)
+    }
+
+    fn join_stubs(&mut self) -> Result<u64> {
+        self.contigs.as_mut().map_or(Ok(()), |own| own.groups.join_stubs(&mut self.state)).and(NO_SEARCH)
+    }
+
     /// Direct RNA runs can be written from the 3' end on.
     fn turn_if_backwards(&mut self) -> Result<u64> {
         if self.state.discovery.found.is_empty()
@@ -287,7 +308,7 @@ impl Reader {
             self.state.backlog.reverse();
             self.cut_again(Scan::Wide)?;
         }
-        Ok(0)
+        NO_SEARCH
     }
 
     /// The dear rungs are not spent on carry-over, nor on a pool that must first be told which archive is meant.
@@ -299,6 +320,6 @@ impl Reader {
             .opened_mut()
             .zip(are_aside)
             .for_each(|(archive, is_aside)| archive.is_active &= !is_aside && !is_several);
-        Ok(0)
+        NO_SEARCH
     }
 }

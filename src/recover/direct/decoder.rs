@@ -341,11 +341,9 @@ impl<'a> Decoder<'a> {
         let shape = archive.shape();
         let mut voter = Self::voter(self.output, work);
         let is_credible = archive.check_nats >= LEAST_ANYWHERE_NATS;
-        if is_on("anywhere")
-            && (!work.is_convincing || is_credible && (shape.t.is_none() || !locator?.has_flanks()))
-        {
-            // A weak check cannot vouch for a strand anywhere, but many such strands show where to look.
-            voter.votes = voter.votes.filter(|_| is_credible);
+        // A weak check cannot vouch for a strand anywhere, which is then left to contigs.
+        let may_be_elsewhere = !work.is_convincing || shape.t.is_none() || !locator?.has_flanks();
+        if is_credible && may_be_elsewhere && is_on("anywhere") {
             let windows = self.algebra.decode_anywhere(archive, work.text, false, &mut voter);
             let room = ANCHORS_A_TASK.saturating_sub(self.output.finds.anchors.len());
             for window in
@@ -354,7 +352,7 @@ impl<'a> Decoder<'a> {
                 let anchor = Anchor::exact(work.text, window.span.clone(), window.hit.is_reversed);
                 self.output.finds.anchors.push((archive.number, anchor));
             }
-            if let Some(window) = windows.first().filter(|_| is_credible) {
+            if let Some(window) = windows.first() {
                 return Some(window.hit);
             }
         }

@@ -18,14 +18,14 @@ const QUICK_PER_SHARING_ARCHIVE: usize = 8;
 /// Deep searches, some 10 ms each: a batch, the most while none has found anything, and the most. The second bounds
 /// the time that foreign reads take to fail.
 const DEEP_BATCH: usize = 16;
-const MOST_BLIND_DEEP: usize = 96;
+const MOST_BLIND_DEEP: usize = 64;
 const MOST_DEEP: usize = 800;
 /// The wide searches: each one's rung, the candidates that get it by effort, and by effort the prefixes of one tag
 /// that must have shown before. Chance gives two such signs to most runs of foreign reads, and three to one in 50.
 const WIDE_SEARCHES: [(usize, [usize; 3], [usize; 3]); 3] =
     [(3, [128, 512, 2048], [3, 0, 0]), (5, [64, 256, 1024], [4, 0, 0]), (7, [32, 256, 1024], [4, 3, 0])];
-/// Reads that get the slow scan. They hold 500 header strands even of the largest archive.
-const SLOWLY_SCANNED_READS: usize = 1 << 18;
+/// Reads that get the slow scan. They hold 30 header strands even of the largest archive.
+const SLOWLY_SCANNED_READS: usize = 1 << 14;
 
 /// Header discovery, with what it teaches.
 pub struct Finder<'a> {
@@ -64,7 +64,7 @@ impl Finder<'_> {
             (FEWEST_QUICK + self.backlog.len() as usize / READS_PER_QUICK, Placer::default());
         for spares_explained in [true, false] {
             let (mut done, mut fruitless) = (0, 0);
-            while done < most {
+            while done < if self.discovery.hits == 0 { FEWEST_QUICK / 2 } else { most } {
                 // With many archives a batch is larger, as flanks are learned between batches.
                 let (archives, anchors) = (self.discovery.found.len(), self.learner.anchors);
                 let settled = self.learner.flanks().filter(|(_, flanks)| flanks.is_well_seen());

@@ -6,7 +6,7 @@ use std::ops::Range;
 use std::sync::OnceLock;
 
 use crate::bits;
-use crate::simd::{Cpu, Plain};
+use crate::simd::{Cpu, Plain, with_cpu};
 use crate::strand::header::{self, Prefix};
 use crate::strand::{MAX_K, Planes, Tree, bases, planes_at, remove_blocks};
 
@@ -153,4 +153,19 @@ pub(super) fn best_stretch(read: &[u8], k: usize) -> Stretch {
     let mut scanned = Scanned::default();
     scanned.read(Plain, read);
     Stretch::best(&scanned, k)
+}
+
+/// Whether a fragment has a stretch with so few repeats, for any k, that it could be of a header strand. One random
+/// read in five has.
+pub fn may_be_of_header(fragment: &[u8]) -> bool {
+    let mut scanned = Scanned::default();
+    with_cpu!(|cpu| {
+        scanned.read(cpu, fragment);
+        for k in 1..=MAX_K {
+            if Stretch::best(&scanned, k).score >= if k == 1 { 450 } else { 800 } {
+                return true;
+            }
+        }
+        false
+    })
 }

@@ -13,6 +13,6 @@ mod tests;
 
 pub use discovery::{Discovery, HeaderReads, Scan, Unsolved};
 pub use finder::Finder;
-pub use hit::Provenance;
+pub use hit::{Provenance, may_be_of_header};
 pub use scanner::Scanner;
 pub use strays::{STRAY_SAMPLE, header_look_alikes, stray_strands};

@@ -111,11 +111,11 @@ impl Merger {
         self.second.clear();
         self.second.extend(second.iter().rev().map(|symbol| symbol ^ 3));
         for (planes, mate) in self.planes.iter_mut().zip([first, &self.second]) {
-            for word in 0..bits::padded_words(mate.len()) {
+            let [low_bits, high_bits, known] = planes;
+            for (word, known) in known.iter_mut().enumerate().take(bits::padded_words(mate.len())) {
                 let (low, high) = (planes_at(cpu, mate, 64 * word), planes_at(cpu, mate, 64 * word + 32));
                 let plane = |bit: usize| u64::from(low[bit]) | u64::from(high[bit]) << 32;
-                (planes[0][word], planes[1][word]) = (plane(0), plane(1));
-                planes[2][word] = !(plane(2) & plane(3));
+                (low_bits[word], high_bits[word], *known) = (plane(0), plane(1), !(plane(2) & plane(3)));
             }
         }
         self.lengths = [first.len(), second.len()];

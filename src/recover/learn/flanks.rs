@@ -162,7 +162,7 @@ impl Flank {
         // One strand has the same around it in every read of a genome, so a flank must be that of several.
         let strands = group.iter().map(|context| context.strand).collect::<BTreeSet<_>>().len();
         let reaching = own.iter().filter(|context| context.reach >= -MOST_MISSING).count();
-        if supporters.len() * 4 >= reaching && strands >= 3 {
+        if supporters.len() * 4 >= reaching && strands >= 2 {
             let bases = shared_bases(draft, &group, error_rate);
             // A tail of one base starts anywhere.
             let commonest =

@@ -11,7 +11,7 @@ use super::sites::{Reading, Site};
 use crate::recover::archive::Archive;
 use crate::recover::direct::Algebra;
 use crate::recover::group::contig::{Clips, Contig, Fragments, Grower, Origin, Taken};
-use crate::recover::header::{Provenance, Scan, Scanner};
+use crate::recover::header::{Provenance, Scan, Scanner, may_be_of_header};
 use crate::recover::input::Fate;
 use crate::recover::ladder::Yield;
 use crate::recover::learn::Placer;
@@ -24,7 +24,7 @@ use crate::{Result, Stage};
 /// Contigs whose members show how far each library's reads are clipped.
 const CLIP_CONTIGS: usize = 48;
 /// Contigs that are looked at for a header. They hold ten header strands even of the largest archive.
-const HEADER_CONTIGS: u64 = 5000;
+const HEADER_CONTIGS: u64 = 1000;
 /// Before the length of a strand is known: how much of a header strand is of use.
 const HEADER_LENGTH: usize = 320;
 /// While more reads may come, assembly ends after so many contigs without a strand.
@@ -100,7 +100,9 @@ impl Assembly {
             next = wave.last().map_or(count, |last| last + 1);
             let scan = if gain.searches < HEADER_CONTIGS { Scan::Wide } else { Scan::Usual };
             let grow = |tools: &mut _, &fragment: &u32| {
-                let origin = taken.origin(&assembly.fragments, fragment)?;
+                let is_of_use =
+                    state.opened().next().is_some() || may_be_of_header(assembly.fragments.symbols(fragment));
+                let origin = is_of_use.then(|| taken.origin(&assembly.fragments, fragment))??;
                 Some(assembly.read(state, origin, assembly.grower(state).grow(origin, &taken)?, scan, tools))
             };
             let grown: Vec<Grown> = wave.par_iter().map_init(Default::default, grow).flatten().collect();
@@ -186,10 +188,9 @@ impl Assembly {
         let (mut scanner, has_room) =
             (state.discovery.scanner(scan), contig.draft.len() >= 2 * state.strand_length().unwrap_or(0));
         // A contig of one read has been scanned as that read.
-        let is_header = (spans.is_empty() || has_room)
-            && reads().nth(1).is_some()
-            && scanner.scan(&contig.draft, Provenance { is_counted: true, ..Provenance::default() })
-            && !has_room;
+        let is_scanned = (spans.is_empty() || has_room) && reads().nth(1).is_some();
+        let provenance = Provenance { is_counted: true, ..Provenance::default() };
+        let is_header = is_scanned && scanner.scan(&contig.draft, provenance) && !has_room;
         // A lone read that holds a whole strand is searched as a cluster.
         let is_new =
             contig.depth > 1 || reads().any(|read| !state.backlog.entry(read).fate.contains(Fate::WHOLE));
