@@ -412,7 +412,9 @@ impl<'a> Decoder<'a> {
         work.has_doubt = true;
         let Some(flanks) = work.flanks else { return };
         let set = &self.state.flanks.sets[flanks];
-        if self.state.candidates(flanks).next().is_none() || !set.locator.is_plausible(insert) {
+        // Only flanks at both ends show that the mates on either side of a seam are of one strand.
+        let is_guessed = insert.ends.iter().any(|end| end.is_open) && work.fate.contains(Fate::JOINED);
+        if is_guessed || self.state.candidates(flanks).next().is_none() || !set.locator.is_plausible(insert) {
             return;
         }
         self.output.undecoded += 1;

@@ -5,7 +5,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use rayon::prelude::*;
 
 use super::candidates::{Candidate, Candidates, Depth, Place};
-use super::hit::{HeaderRead, Hit, best_stretch, tree};
+use super::hit::{HeaderRead, Hit, best_stretch, exact_prefix, tree};
 use super::noisy::{NoisySearch, Outcome, SURE_NATS};
 use super::scanner::Scanner;
 use super::solving::solve;
@@ -274,8 +274,12 @@ impl Discovery {
     /// Whether several of the `count` best candidates are header strands that were written backwards.
     pub fn are_backwards(&mut self, count: usize) -> bool {
         let is_header = |search: &mut NoisySearch, candidate: Candidate| {
-            let leads = search.search(&[candidate], 0, Depth::Deep).leads;
-            leads.first().is_some_and(|lead| lead.evidence > SURE_NATS)
+            exact_prefix(&candidate.read.symbols, candidate.k).is_some()
+                || search
+                    .search(&[candidate], 0, Depth::Deep)
+                    .leads
+                    .iter()
+                    .any(|lead| lead.evidence > SURE_NATS)
         };
         let mut reversed = Vec::new();
         for place in self.candidates.best(count, Depth::Done, |_| true) {
