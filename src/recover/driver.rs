@@ -177,7 +177,7 @@ mod tests {
             let end = rng.usize(40..210);
             strand[end.saturating_sub(100)..end.min(150)].to_vec()
         };
-        assert_eq!(outcome(&driven(20, fragment)), (true, vec!["clusters", "contigs"]));
+        assert_eq!(outcome(&driven(20, fragment)), (true, vec!["contigs"]));
     }
 
     #[test]
