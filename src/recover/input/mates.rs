@@ -31,8 +31,8 @@ pub struct Merger {
     last_shift: isize,
     /// Shifts at which pairs agree only because their primers do.
     shared_shifts: Vec<isize>,
-    /// For each mate, how most reads of the batch go on past their molecule.
-    adapters: [Vec<u8>; 2],
+    /// For each mate, how the reads of the batch go on past their molecule; `None` if each in its own way.
+    adapters: [Option<Vec<u8>>; 2],
     /// The second mate, turned round.
     second: Vec<u8>,
     /// For each mate, a bit a base: the base's low bit, its high bit, and whether it is known.
@@ -188,7 +188,11 @@ impl Merger {
         let (overlap, molecule) = (self.overlap(shift), (self.lengths[1] as isize + shift) as usize);
         let kept = |mate: usize| {
             let overhang = mates[mate].get(molecule..).unwrap_or_default();
-            if starts_like(overhang, &self.adapters[mate]) { 0 } else { overhang.len() }
+            if self.adapters[mate].as_ref().is_some_and(|adapter| starts_like(overhang, adapter)) {
+                0
+            } else {
+                overhang.len()
+            }
         };
         let (first, skipped) = (&mates[0][overlap.clone()], (-shift).max(0) as usize);
         let (second, rest) = self.second[skipped..].split_at(overlap.len());
@@ -233,24 +237,25 @@ pub fn fit_seam(insert: &mut Vec<u8>, length: usize) -> bool {
     fits
 }
 
-/// The bases that three in four of these overhangs start with.
-fn common_start(overhangs: &[&[u8]]) -> Vec<u8> {
-    let common_base = |at: usize| {
+/// The bases that three in four of these overhangs start with, as far as they are enough to tell. `None` if they
+/// differ, as the bases of strands do.
+fn common_start(overhangs: &[&[u8]]) -> Option<Vec<u8>> {
+    let counts_at = |at: usize| {
         let mut counts = [0; 4];
         let known =
             overhangs.iter().filter_map(|overhang| overhang.get(at)).filter(|&&base| !is_unknown(base));
         known.for_each(|symbol| counts[usize::from(symbol & 3)] += 1);
-        let least = (counts.iter().sum::<usize>() * 3).div_ceil(4).max(2 * CONFIRMING_PAIRS);
-        (0..4).find(|&base| counts[usize::from(base)] >= least)
+        Some((counts, counts.iter().sum::<usize>())).filter(|&(_, all)| all >= 2 * CONFIRMING_PAIRS)
     };
-    (0..ADAPTER_BASES).map_while(common_base).collect()
+    let common_base =
+        |(counts, all): ([usize; 4], usize)| (0..4).find(|&base| 4 * counts[usize::from(base)] >= 3 * all);
+    (0..ADAPTER_BASES).map_while(counts_at).map(common_base).collect()
 }
 
 #[inline(always)]
 fn starts_like(overhang: &[u8], adapter: &[u8]) -> bool {
-    let compared = overhang.len().min(ADAPTER_BASES);
     let differs = |&(&symbol, &base): &(&u8, &u8)| symbol & 3 != base && !is_unknown(symbol);
-    compared <= adapter.len() && overhang.iter().zip(adapter).filter(differs).count() <= compared.div_ceil(4)
+    overhang.iter().zip(adapter).filter(differs).count() <= overhang.len().min(adapter.len()).div_ceil(4)
 }
 
 #[cfg(test)]
@@ -284,6 +289,13 @@ mod tests {
                 assert_eq!(merged(&molecules, cycles), (molecules, 20), "{length} in {cycles} cycles");
             }
         }
+    }
+
+    #[test]
+    fn the_adapter_goes_also_where_few_pairs_run_into_it() {
+        let mut rng = fastrand::Rng::with_seed(9);
+        let molecules: Vec<_> = (0..20).map(|index| random_bases(&mut rng, 150 - index / 17 * 2)).collect();
+        assert_eq!(merged(&molecules, 150), (molecules, 20));
     }
 
     #[test]
