@@ -177,6 +177,6 @@ fn inputs(state: &State) -> Vec<Input> {
     let joined = || state.backlog.entries.iter().filter(|entry| entry.fate.contains(Fate::JOINED));
     let are_mates = state.inputs.iter().any(|input| input.joined > 0)
         && joined().filter(|entry| entry.fate.contains(Fate::EXPLAINED)).count() * 4 > joined().count();
-    let is_paired = |input: &Input| input.is_paired || are_mates && input.joined * 2 > input.records;
+    let is_paired = |input: &Input| input.is_paired || are_mates && input.joined * 50 > input.records;
     state.inputs.iter().map(|input| Input { is_paired: is_paired(input), ..input.clone() }).collect()
 }
