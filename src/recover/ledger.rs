@@ -15,9 +15,10 @@ const PLANNED_PARITY: f64 = 0.8;
 /// Direct decoding is left to finish by itself while it gains this share of what it could between two attempts.
 const GAINED_SHARE: f64 = 0.15;
 /// The beam's work that a run may spend at normal effort, in its units of 5 to 25 ns: a base, and more for each
-/// base that waits. The factors are for each effort.
+/// base that waits, up to so many reads of each strand that is needed. The factors are for each effort.
 const BASE_WORK: u64 = 1_200_000_000;
 const WORK_PER_BASE: u64 = 200;
+const PAID_DEPTH: u64 = 20;
 const WORK_FACTORS: [u64; 3] = [1, 32, 320];
 /// No step runs more often in one attempt, whatever other steps change.
 const MOST_RUNS: u32 = 16;
@@ -111,8 +112,9 @@ impl Ledger {
 
     /// The beam's work that is still allowed.
     pub fn work_left(&self, state: &State) -> u64 {
-        let bases = (state.unresolved.len() * state.strand_length().unwrap_or(0)) as u64
-            + state.backlog.waiting.loose_bases;
+        let length = state.strand_length().unwrap_or(0) as u64;
+        let bases = (state.unresolved.len() as u64 * length + state.backlog.waiting.loose_bases)
+            .min(PAID_DEPTH * state.needed() * length);
         let usual =
             (BASE_WORK + WORK_PER_BASE * bases).saturating_mul(WORK_FACTORS[state.settings.effort as usize]);
         state
@@ -139,8 +141,7 @@ fn has_gained([then, lacked]: [u64; 2], [now, lacking]: [u64; 2]) -> bool {
 }
 
 fn growth_to_suffice(state: &State) -> f64 {
-    let needed = state.opened().map(|archive| archive.header.geometry.data_strands()).sum();
-    growth_for(state.lacking(), needed, state.opened().map(|archive| archive.header.layout.slots).sum())
+    growth_for(state.lacking(), state.needed(), state.slots())
 }
 
 /// The further from enough a run was, the longer the next one waits. The last strands come slowly, so little parity

@@ -127,6 +127,16 @@ impl State {
         self.opened().map(|archive| archive.store.lacking()).sum()
     }
 
+    /// The fewest strands that restore the opened archives.
+    pub fn needed(&self) -> u64 {
+        self.opened().map(|archive| archive.header.geometry.data_strands()).sum()
+    }
+
+    /// The data and parity strands of the opened archives.
+    pub fn slots(&self) -> u64 {
+        self.opened().map(|archive| archive.header.layout.slots).sum()
+    }
+
     /// The bases of the longest strand of any opened archive.
     pub fn strand_length(&self) -> Option<usize> {
         self.opened().map(|archive| archive.shape().length).max()

@@ -230,9 +230,8 @@ impl Reader {
     /// Whether many accurate reads have given few strands, and so may only seem to be whole.
     fn doubts_whole_reads(&self) -> bool {
         let (state, lacking) = (&self.state, self.state.lacking());
-        let needed: u64 = state.opened().map(|archive| archive.header.geometry.data_strands()).sum();
         let is_accurate = state.libraries.header_error_rate().is_none_or(|rate| rate < 0.12);
-        is_accurate && lacking * 5 > needed && state.backlog.waiting.whole >= ASSEMBLY_COVER * lacking
+        is_accurate && lacking * 5 > state.needed() && state.backlog.waiting.whole >= ASSEMBLY_COVER * lacking
     }
 
     fn next_for_contigs(&self) -> Option<Rung> {
@@ -256,11 +255,10 @@ impl Reader {
 
     /// Whether reads of one length have given next to nothing, as mates do that were pasted together without overlap.
     fn may_be_pasted_apart(&self) -> bool {
-        let needed: u64 = self.state.opened().map(|archive| archive.header.geometry.data_strands()).sum();
         self.may_spend_all()
             && self.state.libraries.are_uniform()
             && self.is_mostly_loose()
-            && self.state.lacking() * 10 > needed * 9
+            && self.state.lacking() * 10 > self.state.needed() * 9
     }
 
     fn may_spend_all(&self) -> bool {

@@ -14,6 +14,8 @@ const NOISY_RATE: f64 = 0.09;
 const DEEP: f64 = 8.0;
 /// The chance from which strands are said to be absent.
 const SURE_ABSENCE: f64 = 0.95;
+/// Strands seen once for each that was not seen, below which a deep run has shown all that its sample holds.
+const SATURATED_SINGLES: f64 = 0.05;
 /// A few fragments that end early may be of a library that has little part in the run.
 const TELLING_BREAKS: u64 = 100;
 /// So many header strands that are read to their end always give the header.
@@ -104,7 +106,12 @@ impl Evidence<'_> {
         let (census, rate) = (self.census, self.findings.reads.error_rate);
         let are_well_read =
             census.found_strands() + census.undecodable() >= census.needed && census.depth() >= DEEP;
-        if !(are_well_read || census.seen() >= census.needed && rate >= Some(NOISY_RATE)) {
+        // In a deep run, strands with no read at all are absent, and may be far more than those that do not decode.
+        let are_most_absent =
+            census.depth() >= DEEP && census.slots - census.seen() > 2.0 * census.undecodable();
+        if are_well_read && are_most_absent
+            || !(are_well_read || census.seen() >= census.needed && rate >= Some(NOISY_RATE))
+        {
             return None;
         }
         let errors = match rate.filter(|&rate| rate >= 0.02) {
@@ -132,10 +139,13 @@ impl Evidence<'_> {
     fn of_unseen_strands(&self) -> (Diagnosis, Option<u64>) {
         let (census, unseen) = (self.census, self.census.slots - self.census.seen());
         let depth = census.molecules / census.seen().max(1.0);
-        let is_absence = self.forecast.chance_of_absence >= SURE_ABSENCE;
+        let reads = self.forecast.more_reads(self.findings.records);
+        // Were the unseen strands only rare, many others would have been seen just once.
+        let is_saturated = census.depth() >= DEEP && census.found[1] < SATURATED_SINGLES * unseen;
+        let is_absence = self.forecast.chance_of_absence >= SURE_ABSENCE || reads.is_none() && is_saturated;
         let could_be_read =
             census.unaccounted > 0.5 * unseen * depth && census.unaccounted > 0.2 * census.molecules;
-        let reads = self.forecast.more_reads(self.findings.records).filter(|_| !is_absence);
+        let reads = reads.filter(|_| !is_absence);
         let unaccounted = percent(census.unaccounted / (census.unaccounted + census.molecules).max(1.0));
         let (cause, advice) = if could_be_read && (is_absence || self.has_deep_headers()) {
             let advice = format!(

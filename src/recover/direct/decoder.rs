@@ -24,6 +24,8 @@ const ANCHORS_A_TASK: usize = 8;
 pub(super) const CREDIT_PER_HIT: [u32; 2] = [4, 400];
 /// Ordinary noise seldom makes a read longer by this much. Reads with less are left to the search.
 const TELLING_EXCESS: usize = 8;
+/// A run of one base that no strand ends in.
+const TAIL_BASES: usize = 12;
 /// Repaired reads whose errors the report measures.
 const SAMPLED_REPAIRS: f64 = 200.0;
 
@@ -414,7 +416,12 @@ impl<'a> Decoder<'a> {
         let set = &self.state.flanks.sets[flanks];
         // Only flanks at both ends show that the mates on either side of a seam are of one strand.
         let is_guessed = insert.ends.iter().any(|end| end.is_open) && work.fate.contains(Fate::JOINED);
-        if is_guessed || self.state.candidates(flanks).next().is_none() || !set.locator.is_plausible(insert) {
+        let symbols = &work.text[insert.span.clone()];
+        if is_guessed
+            || has_tail(symbols)
+            || self.state.candidates(flanks).next().is_none()
+            || !set.locator.is_plausible(insert)
+        {
             return;
         }
         self.output.undecoded += 1;
@@ -423,7 +430,6 @@ impl<'a> Decoder<'a> {
         }
         let origin = Origin::Waiting { read: work.number, flanks };
         let mut label = Label { origin, ends: insert.ends, is_forward: insert.is_reversed.is_some() };
-        let symbols = &work.text[insert.span.clone()];
         if insert.is_reversed == Some(true) {
             label.ends.reverse();
             return self.output.records.push(&bases::reverse_complement(symbols), label);
@@ -442,4 +448,10 @@ impl<'a> Decoder<'a> {
                 .inspect(|strand| errors.add(strand, 0, &read, archive.shape().k));
         }
     }
+}
+
+/// Whether an insert ends in a tail of one base, which would make it resemble the reads of other strands.
+fn has_tail(symbols: &[u8]) -> bool {
+    let is_run = |end: &[u8; TAIL_BASES]| end.iter().all(|symbol| (symbol ^ end[0]) & 3 == 0);
+    [symbols.first_chunk(), symbols.last_chunk()].into_iter().flatten().any(is_run)
 }

@@ -70,8 +70,8 @@ bitflags::bitflags! {
         const WHOLE = 1 << 3;
         /// The read has room for several strands, so one strand does not explain it.
         const LONG = 1 << 4;
-/// The read is two mates with a seam of N between them.
-const JOINED = 1 << 5;
+        /// The read is two mates with a seam of N between them.
+        const JOINED = 1 << 5;
     }
 }
 

@@ -93,7 +93,10 @@ impl Learning {
             left.retain(|anchor| !flanks.fits(anchor));
             // Noise alone makes some anchors fit no flanks. A further preparation must fit several of those.
             let is_first = self.settled.is_empty() && learned.is_empty();
-            let is_new = !self.settled.iter().chain(&learned).any(|known| known.resembles(&flanks));
+            // Such anchors also seem cropped, where each lacks a few bases by chance.
+            let is_cropped = flanks.bases() == 0 && flanks.lanes.iter().any(|flank| flank.reach < 0);
+            let is_new =
+                !is_cropped && !self.settled.iter().chain(&learned).any(|known| known.resembles(&flanks));
             if !(is_first || is_new && before - left.len() >= (before / 4).max(3)) {
                 break;
             }

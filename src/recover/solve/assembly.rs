@@ -108,8 +108,13 @@ impl Assembly {
             let grown: Vec<Grown> = wave.par_iter().map_init(Default::default, grow).flatten().collect();
             let (count_grown, before) = (grown.len() as u64, gain.searches);
             for grown in grown {
-                if !taken.has(grown.origin) {
-                    taken.take(grown.origin, &grown.contig, inner(&grown.contig, state), &assembly.fragments);
+                if !taken.has(grown.origin, &assembly.fragments) {
+                    assembly.grower(state).take(
+                        grown.origin,
+                        &grown.contig,
+                        inner(&grown.contig, state),
+                        &mut taken,
+                    );
                     gain = gain + Yield { searches: 1, strands: grown.outcome.gain.strands };
                     assembly.keep(state, grown)?;
                 }

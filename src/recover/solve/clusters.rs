@@ -22,8 +22,10 @@ const WIDER_MOLECULES: f32 = 5.0;
 pub(super) const MOST_MOLECULES: f32 = 36.0;
 /// Libraries whose error rates differ by less are taken as equally good.
 const ALIKE_ERROR_RATE: f32 = 0.03;
-/// A cluster that chance has joined from more strands than this keeps the rest to itself.
+/// A cluster that chance has joined from more strands than this keeps the rest to itself. So does one in which so many
+/// searches in a row have failed, as they do in the reads of a genome.
 const MOST_STRANDS: usize = 256;
+const MOST_FRUITLESS: usize = 12;
 /// Reads of one cluster that the report measures.
 const MEASURED_READS: usize = 16;
 /// A cluster that more archives could own is searched under those whose guards its consensus fits best.
@@ -90,11 +92,17 @@ impl<'a> Cluster<'a> {
                 }
             }
         }
+        let mut fruitless = 0;
         for _ in 0..MOST_STRANDS {
             let Some(&centre) = open.iter().min_by_key(|&&insert| self.centre_cost(insert)) else { break };
             let members = self.gather(centre, &mut open);
             open.retain(|&insert| insert != centre);
+            let before = outcome.gain.strands;
             self.solve_one(searcher, centre, &members, outcome);
+            fruitless = if outcome.gain.strands > before { 0 } else { fruitless + 1 };
+            if fruitless == MOST_FRUITLESS {
+                break;
+            }
         }
     }
 

@@ -175,6 +175,5 @@ impl Groups for Clustering {
 
 /// A cluster this large is most of its strand's inserts.
 fn ample_inserts(state: &State) -> u32 {
-    let slots: u64 = state.opened().map(|archive| archive.header.layout.slots).sum();
-    (state.unresolved.len() as u64 * 3 / 5 / slots.max(1)).clamp(4, 24) as u32
+    (state.unresolved.len() as u64 * 3 / 5 / state.slots().max(1)).clamp(4, 24) as u32
 }

@@ -2,19 +2,14 @@
 
 use std::ops::Range;
 
-use foldhash::HashMap;
-
 use super::fragments::Fragments;
-use super::member::{LIKELY_JUNK, Member};
+use super::member::{LIKELY_JUNK, Member, weights};
 use crate::recover::align::Edit;
 use crate::recover::input::{UNKNOWN, quality_bin};
-
 use crate::recover::switch::is_on;
 
 /// What a base counts for in each quality bin.
 const VOTES: [f32; 4] = [1.0, 0.7, 0.3, 0.0];
-/// Members with one place and length may be copies of one molecule, and n of them count as n to this power.
-const COPY_POWER: f32 = 0.3;
 /// What a column is worth keeping, by the members that agree on it, when an end is chosen. A base beyond the draft
 /// is worth a little less than a column of as many reads, so that a settled end stays.
 const COLUMN_WORTH: [f32; 4] = [0.1, 0.1, 1.0, 4.0];
@@ -40,12 +35,8 @@ pub(super) struct Tally(Vec<Column>);
 
 impl Tally {
     pub(super) fn new(length: usize, members: &[Member]) -> Self {
-        let (mut columns, mut copies) = (vec![Column::default(); length], HashMap::default());
-        let voters = || members.iter().filter(|member| !member.edits.is_empty());
-        let extent = |member: &Member| (member.place_of(0), member.symbols.len());
-        voters().for_each(|member| *copies.entry(extent(member)).or_insert(0f32) += 1.0);
-        for member in voters() {
-            let weight = copies[&extent(member)].powf(COPY_POWER - 1.0);
+        let mut columns = vec![Column::default(); length];
+        for (member, weight) in members.iter().zip(weights(members)) {
             let (mut at, mut own, mut last) = (member.span.start, member.own.start, None);
             for &edit in &member.edits {
                 let (Some(column), Some(symbol)) = (columns.get_mut(at), member.symbols.get(own)) else {
@@ -100,21 +91,18 @@ impl Tally {
         Some(dense[0]..dense[7] + 1)
     }
 
-    /// The next draft. Its ends stay as they are unless it `grows`.
+    /// The next draft, from the `part` of this one that is kept. An end stays as it is unless it `grows`. Also returns
+    /// the place in this draft at which the next one starts.
     pub(super) fn redraft(
         &self,
-        draft: &[u8],
+        (draft, part): (&[u8], Range<usize>),
         members: &[Member],
-        grows: bool,
+        grows: [bool; 2],
         fragments: &Fragments,
-    ) -> Vec<u8> {
-        if let Some(junk) = self.junk() {
-            return if junk.start >= draft.len() - junk.end {
-                &draft[..junk.start]
-            } else {
-                &draft[junk.end..]
-            }
-            .to_vec();
+    ) -> (Vec<u8>, isize) {
+        if let Some(junk) = self.junk().filter(|junk| part.start < junk.start && junk.end < part.end) {
+            let kept = std::cmp::max_by_key(junk.end..part.end, part.start..junk.start, Range::len);
+            return (draft[kept.clone()].to_vec(), kept.start as isize);
         }
         let mut worth = vec![0.0; draft.len() + 1];
         for (at, column) in self.0.iter().enumerate() {
@@ -127,16 +115,18 @@ impl Tally {
                 kept + TAIL_WORTH[0] * (tail(member, end).len() - shared).min(100) as f32
                     + TAIL_WORTH[1] * shared as f32
             };
-            let voters = members.iter().filter(|member| grows && !member.edits.is_empty());
+            let voters = members.iter().filter(|member| grows[end] && !member.edits.is_empty());
             voters
                 .map(|member| (member, merit(member)))
                 .max_by(|a, b| a.1.total_cmp(&b.1))
                 .map(|(member, _)| member)
         });
-        let ends = first.zip(last).filter(|(first, last)| first.span.start < last.span.end);
-        let kept = ends.map_or(0..draft.len(), |(first, last)| first.span.start..last.span.end);
+        let kept =
+            first.map_or(part.start, |first| first.span.start)..last.map_or(part.end, |last| last.span.end);
+        let (first, last, kept) = if kept.is_empty() { (None, None, part) } else { (first, last, kept) };
         let plain = |symbol: &u8| if quality_bin(*symbol) == UNKNOWN { UNKNOWN << 2 } else { symbol & 3 };
-        let mut next: Vec<u8> = ends.iter().flat_map(|(first, _)| tail(first, 0)).map(plain).collect();
+        let mut next: Vec<u8> = first.iter().flat_map(|first| tail(first, 0)).map(plain).collect();
+        let start = kept.start as isize - next.len() as isize;
         for (column, &symbol) in self.0[kept.clone()].iter().zip(&draft[kept]) {
             let winner = |votes: &[f32; 4]| {
                 let merit = |base: u8| votes[usize::from(base)] + 0.01 * f32::from(base == symbol);
@@ -149,8 +139,8 @@ impl Tally {
                 next.push(if column.bases == [0.0; 4] { symbol } else { winner(&column.bases) });
             }
         }
-        next.extend(ends.iter().flat_map(|(_, last)| tail(last, 1)).map(plain));
-        next
+        next.extend(last.iter().flat_map(|last| tail(last, 1)).map(plain));
+        (next, start)
     }
 }
 

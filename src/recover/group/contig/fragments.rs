@@ -164,6 +164,15 @@ impl Fragments {
         &self.symbols[start as usize..][..usize::from(len)]
     }
 
+    pub(super) fn bases(&self) -> usize {
+        self.symbols.len()
+    }
+
+    /// The number of a fragment's base among the bases of all fragments.
+    pub(super) fn place(&self, fragment: u32, at: usize) -> usize {
+        self.list[fragment as usize].start as usize + at
+    }
+
     /// Whether the fragment shares no seed with any other.
     pub fn is_lone(&self, fragment: u32) -> bool {
         self.symbols(fragment).iter().all(|&symbol| abundance_at(symbol) == 0)

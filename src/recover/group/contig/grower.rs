@@ -6,11 +6,10 @@ use foldhash::HashMap;
 
 use super::clips::Clips;
 use super::draft::Tally;
+use super::forks::between_forks;
 use super::fragments::{Fragments, Seed, abundance, abundance_at};
 use super::member::{Chain, Member, between_repeats, kinds_of_end};
-use crate::Result;
-use crate::scratch::{Budget, ScratchVec};
-use crate::strand::MIN_LENGTH;
+use super::taken::{Origin, Taken};
 
 /// A seed that is 2^4 times as common as a contig's own is a repeat. Cover varies up to tenfold along a strand,
 /// and the smallest archive has 20 strands to share a primer.
@@ -23,15 +22,10 @@ const DEEP_ENOUGH: u8 = 14;
 const MOST_ROUNDS: usize = 40;
 const GROWING_END: usize = 200;
 const MOST_POLISHES: usize = 3;
-
-/// Where a contig starts to grow.
-#[derive(Clone, Copy, Debug)]
-pub struct Origin {
-    fragment: u32,
-    /// The place of one of the fragment's seeds, and that seed's first occurrence in the index.
-    at: usize,
-    seed: Option<usize>,
-}
+/// An end grows no further once it has met so many forks. The first may have been one read's own deletion.
+const MOST_FORKS: usize = 2;
+/// A first draft is the bases within this reach of its origin. More would mostly be other strands, in a long read.
+const FIRST_REACH: usize = 100;
 
 #[derive(Default)]
 pub struct Contig {
@@ -42,15 +36,10 @@ pub struct Contig {
     pub depth: u32,
     /// A seed of this abundance is a repeat.
     pub repeat: u8,
+    /// The bases that were cut off the draft's start as a repeat.
+    cut: usize,
     /// The draft's seeds, each with its place and its occurrences in the index.
     seeds: Vec<(Seed, Range<usize>)>,
-}
-
-/// What is in a contig already, and so starts no further one.
-pub struct Taken {
-    fragments: ScratchVec<u8>,
-    /// A bit for each seed's first occurrence.
-    seeds: ScratchVec<u64>,
 }
 
 #[derive(Clone, Copy)]
@@ -61,88 +50,36 @@ pub struct Grower<'a> {
     pub longest: usize,
 }
 
-impl Taken {
-    pub fn new(fragments: &Fragments, budget: &Budget) -> Result<Self> {
-        let seeds = ScratchVec::zeroed(fragments.occurrences.len() / 64 + 1, budget)?;
-        Ok(Self { fragments: ScratchVec::zeroed(fragments.list.len(), budget)?, seeds })
-    }
-
-    pub fn has_fragment(&self, fragment: u32) -> bool {
-        self.fragments[fragment as usize] != 0
-    }
-
-    pub fn has(&self, origin: Origin) -> bool {
-        self.has_fragment(origin.fragment) || self.has_seed(origin.seed)
-    }
-
-    fn has_seed(&self, seed: Option<usize>) -> bool {
-        seed.is_some_and(|seed| self.seeds[seed / 64] >> (seed % 64) & 1 == 1)
-    }
-
-    /// A seed of middling abundance in the fragment's longest stretch that other fragments share and no contig has
-    /// taken. A fragment that shares nothing is a contig by itself.
-    pub fn origin(&self, fragments: &Fragments, fragment: u32) -> Option<Origin> {
-        if fragments.is_lone(fragment) {
-            return Some(Origin { fragment, at: 0, seed: None });
-        }
-        let (symbols, mut shared) = (fragments.symbols(fragment), Vec::new());
-        fragments.for_each_seed(symbols, |Seed { hash, at, .. }| {
-            let found = if abundance_at(symbols[at]) > 0 { fragments.find(hash) } else { 0..0 };
-            shared.extend((found.len() > 1).then_some(Origin { fragment, at, seed: Some(found.start) }));
-        });
-        let extent = |stretch: &[Origin]| {
-            stretch.last().zip(stretch.first()).map_or(0, |(last, first)| last.at - first.at + 1)
-        };
-        let stretches = shared.split(|origin| self.has_seed(origin.seed));
-        let mut stretch = stretches.max_by_key(|stretch| extent(stretch))?.to_vec();
-        // An error that a few reads of a taken strand share gives k seeds in a row.
-        if stretch.len() < shared.len() && extent(&stretch) < fragments.k + 4 {
-            return None;
-        }
-        stretch.sort_by_key(|origin| abundance_at(symbols[origin.at]));
-        // Adapters make up most of a short fragment's read, so the middle is sought among the rarer seeds.
-        stretch.get(stretch.len() / 3).copied()
-    }
-
-    /// Takes the `inner` part of a contig. A fragment stays free if it goes on into another contig.
-    pub fn take(&mut self, origin: Origin, contig: &Contig, inner: Range<usize>, fragments: &Fragments) {
-        let seeds = contig.seeds.iter().filter(|(seed, found)| inner.contains(&seed.at) && !found.is_empty());
-        for seed in seeds.map(|(_, found)| found.start).chain(origin.seed) {
-            self.seeds[seed / 64] |= 1 << (seed % 64);
-        }
-        let is_spent = |member: &&Member| {
-            let others = fragments.symbols(member.fragment).len() - member.symbols.len();
-            let is_inner = inner.start < member.span.end && member.span.start < inner.end;
-            is_inner && others < MIN_LENGTH && !goes_on(member, fragments)
-        };
-        let spent = contig.members.iter().filter(is_spent).map(|member| member.fragment);
-        spent.chain([origin.fragment]).for_each(|fragment| self.fragments[fragment as usize] = 1);
-    }
-}
-
-/// Whether a member has more than an error's worth of seeds beyond the contig that other fragments have too.
-fn goes_on(member: &Member, fragments: &Fragments) -> bool {
-    (0..2).any(|end| member.shared_beyond(end, usize::MAX / 2, fragments) > fragments.k)
-}
-
 impl Grower<'_> {
     /// `None` if the first draft shows that the contig has been taken.
     pub fn grow(&self, origin: Origin, taken: &Taken) -> Option<Contig> {
         let symbols = self.fragments.symbols(origin.fragment);
         let repeat = abundance_at(symbols[origin.at]) + REPEAT_DOUBLINGS;
-        let seed = origin.seed.map(|_| origin.at..origin.at + 1);
-        let kept =
-            seed.map_or(0..symbols.len(), |seed| between_repeats(symbols, seed, self.fragments.k, repeat));
-        let (mut contig, mut tally) =
-            self.lay_out(symbols[kept].iter().map(|symbol| symbol & 15).collect(), repeat, false);
-        let (mut most_solid, mut polishes, k) = (0, 0, self.fragments.k);
+        let (mut kept, k) = (0..symbols.len(), self.fragments.k);
+        if !self.fragments.is_lone(origin.fragment) {
+            kept = between_repeats(symbols, origin.at..origin.at + 1, k, repeat);
+            kept = kept.start.max(origin.at.saturating_sub(FIRST_REACH))
+                ..kept.end.min(origin.at + k + FIRST_REACH);
+        }
+        // The origin's place in the draft. Of the parts between forks, the one with the origin is kept.
+        let mut heart = (origin.at + k / 2 - kept.start) as isize;
+        let first = symbols[kept].iter().map(|symbol| symbol & 15).collect();
+        let (mut contig, mut tally) = self.lay_out(first, repeat, false);
+        let (mut most_solid, mut polishes, mut forks) = (0, 0, [0; 2]);
         for _ in 0..MOST_ROUNDS {
-            let draft = tally.redraft(
-                &contig.draft,
-                &contig.members,
-                contig.draft.len() < self.longest,
-                self.fragments,
-            );
+            let Contig { draft, members, cut, .. } = &contig;
+            heart -= *cut as isize;
+            let part = between_forks(draft.len(), heart.max(0) as usize, members, self.fragments);
+            let is_forked = [part.start > 0, part.end < draft.len()];
+            forks = [0, 1].map(|end| forks[end] + usize::from(is_forked[end]));
+            let grows =
+                [0, 1].map(|end| draft.len() < self.longest && !is_forked[end] && forks[end] < MOST_FORKS);
+            let (draft, start) = tally.redraft((draft, part), members, grows, self.fragments);
+            heart -= start;
+            if is_forked.contains(&true) {
+                (contig, tally) = self.lay_out(draft, contig.repeat, false);
+                continue;
+            }
             let is_growing = contig.solid.len() >= most_solid + k && draft.len() < self.longest;
             (most_solid, polishes) =
                 (most_solid.max(contig.solid.len()), polishes + usize::from(!is_growing));
@@ -152,13 +89,22 @@ impl Grower<'_> {
                 break;
             }
             (contig, tally) = self.lay_out(draft, contig.repeat, is_growing);
-            let shared = || contig.seeds.iter().filter(|(_, found)| found.len() > 1);
-            let new_seeds = shared().filter(|(_, found)| !taken.has_seed(Some(found.start))).count();
-            if new_seeds * self.fragments.sampling < k && shared().count() > 2 * new_seeds {
+            if !taken.leaves_news(&contig.seeds, self.fragments) {
                 return None;
             }
         }
         Some(contig)
+    }
+
+    /// Takes the `inner` part of a contig, so that no further one starts there.
+    pub fn take(&self, origin: Origin, contig: &Contig, inner: Range<usize>, taken: &mut Taken) {
+        let seeds =
+            contig.seeds.iter().filter(|(seed, _)| inner.contains(&seed.at)).map(|(_, found)| found.clone());
+        let members = contig
+            .members
+            .iter()
+            .filter(|member| inner.start < member.span.end && member.span.start < inner.end);
+        taken.take(origin, seeds, members, self.fragments);
     }
 
     /// The contig of a draft that is known.
@@ -201,7 +147,7 @@ impl Grower<'_> {
                 |member: &Member| member.span.start / 16..member.span.end.div_ceil(16).min(cover.len());
             let is_spare = member.span.len() > 2 * self.fragments.k
                 && cover[cells(&member)].iter().all(|&voters| voters >= DEEP_ENOUGH)
-                && (!goes_on(&member, self.fragments)
+                && (!(0..2).any(|end| member.goes_on(end, self.fragments))
                     || cover[cells(&member)].iter().all(|&voters| voters >= 2 * DEEP_ENOUGH));
             if is_spare || member.align(&contig.draft, self.fragments.k) {
                 let cells = cells(&member);
@@ -215,7 +161,7 @@ impl Grower<'_> {
     }
 
     /// Keeps the stretch between two repeats that has most seeds. A repeat would recruit the reads of other strands.
-    fn cut_repeats(&self, Contig { draft, seeds, repeat, .. }: &mut Contig) {
+    fn cut_repeats(&self, Contig { draft, seeds, repeat, cut, .. }: &mut Contig) {
         // Cover varies along a strand, so what counts as a repeat rises with it.
         let mut shared: Vec<u8> =
             seeds.iter().map(|(_, found)| abundance(found.len())).filter(|&own| own > 0).collect();
@@ -235,6 +181,7 @@ impl Grower<'_> {
         seeds.iter_mut().for_each(|(seed, _)| seed.at -= start);
         draft.truncate(end);
         draft.drain(..start);
+        *cut = start;
     }
 
     /// One fragment may have several chains, as where the draft goes round a circle.

@@ -2,6 +2,8 @@
 
 use std::ops::Range;
 
+use foldhash::HashMap;
+
 use super::clips::Clips;
 use super::fragments::{Fragments, abundance_at};
 use crate::recover::align::{Edit, extend, score};
@@ -13,6 +15,8 @@ pub(super) const LIKELY_JUNK: u8 = SURE_JUNK - 2;
 /// bases of where the fragment or the draft ends.
 const BEYOND_CHANCE: i32 = 5;
 const MOST_UNALIGNED: usize = 4;
+/// Members with one place and length may be copies of one molecule, and n of them count as n to this power.
+const COPY_POWER: f32 = 0.3;
 
 /// The seeds that a fragment shares with a draft along one diagonal.
 #[derive(Clone, Copy, Debug)]
@@ -53,6 +57,14 @@ pub(super) fn between_repeats(symbols: &[u8], seeds: Range<usize>, k: usize, rep
 /// For [`Clips`]: the kinds of the start and of the end of what is `kept` of a fragment.
 pub(super) fn kinds_of_end(kept: &Range<usize>, len: usize) -> [usize; 2] {
     [2 * usize::from(kept.start > 0), 1 + 2 * usize::from(kept.end < len)]
+}
+
+/// What each member counts for, in molecules.
+pub(super) fn weights(members: &[Member]) -> impl Iterator<Item = f32> {
+    let extent = |member: &Member| (member.place_of(0), member.symbols.len(), member.edits.is_empty());
+    let mut copies = HashMap::with_capacity_and_hasher(members.len(), Default::default());
+    members.iter().for_each(|member| *copies.entry(extent(member)).or_insert(0f32) += 1.0);
+    members.iter().map(move |member| copies[&extent(member)].powf(COPY_POWER - 1.0))
 }
 
 impl Member {
@@ -102,6 +114,11 @@ impl Member {
             }
         };
         symbols[seeds].iter().filter(|&&symbol| abundance_at(symbol) > 0).count() * fragments.sampling
+    }
+
+    /// Whether the member has more than an error's worth of such seeds there, and so goes on into another contig.
+    pub(super) fn goes_on(&self, end: usize, fragments: &Fragments) -> bool {
+        self.shared_beyond(end, usize::MAX / 2, fragments) > fragments.k
     }
 
     /// The symbols but for the ends whose doubt is `doubt` or more.

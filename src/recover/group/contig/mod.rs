@@ -6,13 +6,16 @@
 
 mod clips;
 mod draft;
+mod forks;
 mod fragments;
 mod grower;
 mod member;
+mod taken;
 #[cfg(test)]
 mod tests;
 
 pub use clips::Clips;
 pub use fragments::Fragments;
-pub use grower::{Contig, Grower, Origin, Taken};
+pub use grower::{Contig, Grower};
 pub use member::Member;
+pub use taken::{Origin, Taken};

@@ -9,10 +9,10 @@ fn drafts(reads: &[Vec<u8>]) -> Vec<Vec<u8>> {
     let (mut taken, mut drafts) = (Taken::new(&fragments, &budget()).unwrap(), Vec::new());
     let grower = Grower { fragments: &fragments, clips: &Clips::default(), longest: 600 };
     for fragment in 0..fragments.list.len() as u32 {
-        let origin = taken.origin(&fragments, fragment).filter(|&origin| !taken.has(origin));
+        let origin = taken.origin(&fragments, fragment).filter(|&origin| !taken.has(origin, &fragments));
         if let Some((origin, contig)) = origin.and_then(|origin| Some((origin, grower.grow(origin, &taken)?)))
         {
-            taken.take(origin, &contig, 0..contig.draft.len(), &fragments);
+            grower.take(origin, &contig, 0..contig.draft.len(), &mut taken);
             drafts.extend((contig.depth > 1).then_some(contig.draft));
         }
     }
@@ -79,6 +79,19 @@ fn a_primer_joins_no_strands_and_errors_are_outvoted() {
     assert_assembles(assembled(16, |rng, strand| {
         noisy(rng, &[&primer[..20], strand, &primer[20..]].concat(), 0.03)
     }));
+}
+
+#[test]
+fn a_contig_ends_where_its_reads_go_on_into_other_strands() {
+    let mut rng = fastrand::Rng::with_seed(4);
+    let strands = [(); 40].map(|()| random_bases(&mut rng, 150));
+    let mut ligated = |_| {
+        let molecule = [(); 4].map(|()| &strands[rng.usize(..40)][..]).concat();
+        noisy(&mut rng, &molecule, 0.02)
+    };
+    let drafts = drafts(&(0..200).map(&mut ligated).collect::<Vec<_>>());
+    let of_one_strand = drafts.iter().filter(|draft| (150..200).contains(&draft.len())).count();
+    assert!(of_one_strand >= 36 && drafts.len() <= 80, "{of_one_strand} of {}", drafts.len());
 }
 
 #[test]
