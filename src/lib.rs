@@ -19,13 +19,14 @@
 //!
 //! [`pack_files`] and [`Recovery`] do the same for files and folders, [`pack_pool`] for many archives in one tube,
 //! and [`Unpacker`] for reads that come one by one. [`plan`] tells what an archive will cost, and [`plan_for`] which
-//! options suit a channel. [`StrandCode`] works on one strand at a time. The
-//! duplication-correcting codes underneath are in [`code`], for any alphabet.
+//! options suit a channel, which [`measure_files`] takes from an earlier run. [`StrandCode`] works on one strand at a
+//! time. The duplication-correcting codes underneath are in [`code`], for any alphabet.
 
 #[cfg(feature = "cli")]
 mod advice;
 mod archive;
 mod bits;
+mod channel;
 #[cfg(feature = "cli")]
 #[doc(hidden)]
 pub mod cli;
@@ -35,6 +36,8 @@ mod files;
 #[cfg(any(fuzzing, test))]
 #[doc(hidden)]
 pub mod fuzzing;
+mod mapping;
+mod measure;
 mod pack;
 mod primers;
 mod printable;
@@ -54,7 +57,12 @@ mod strand_code;
 mod unpack;
 mod workers;
 
+pub use channel::Channel;
 pub use error::{Error, Result};
+pub use measure::{
+    ContextErrors, CoverageReport, GcCoverage, MeasureOptions, Measurement, MoleculeReport, SharedErrors,
+    measure, measure_files,
+};
 pub use pack::{
     ArchivePlan, Duplications, PackOptions, Plan, PoolOptions, PoolPlan, Profile, StrandBits, Verification,
     pack, pack_files, pack_pool, plan, plan_files, plan_pool,

@@ -54,6 +54,8 @@ pub enum Stage {
     Assembling,
     /// Trying archives on a simulated channel, in archives.
     Simulating,
+    /// Comparing the reads with the strands that are back, in chunks of reads.
+    Measuring,
 }
 
 impl Default for Resources {

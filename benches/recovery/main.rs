@@ -1,6 +1,8 @@
 //! Finds the hardest channel that each row survives in 19 of 20 seeds. `docs/recovery.md` has the method.
 
+mod advice;
 mod plot;
+mod rehearsal;
 mod rows;
 mod trial;
 
@@ -14,7 +16,7 @@ use trial::Outcome;
 
 #[derive(Parser)]
 struct Arguments {
-    /// Rows by letter; A=0.2 starts row A's search at that level [default: all that can run]
+    /// Rows by letter, or advice; A=0.2 starts row A's search at that level [default: all that can run]
     rows: Vec<String>,
     /// Test only the level that each row is documented to reach, or the one given, and fail if one falls short
     #[arg(long)]
@@ -26,7 +28,7 @@ struct Arguments {
     seeds: u64,
     #[arg(long, default_value_t = 1000)]
     first_seed: u64,
-    /// A folder with twin.py, replay.py, challenges.py and traces/, for rows H to O and T to V
+    /// A folder with twin.py, replay.py, challenges.py, rehearse.py and traces/, for rows H to O and T to X2
     #[arg(long)]
     tools: Option<PathBuf>,
     /// Draw the thresholds in this SVG file; with --seeds 0, the levels given
@@ -87,13 +89,27 @@ fn main() -> Outcome<()> {
     if arguments.rows.is_empty() {
         let runnable = ROWS.iter().filter(|row| !row.is_external() || arguments.tools.is_some());
         arguments.rows = runnable.map(|row| row.name.to_owned()).collect();
+        let rehearsals = rehearsal::REHEARSALS.iter().filter(|_| arguments.tools.is_some());
+        arguments.rows.extend(rehearsals.map(|row| row.0).chain(["advice"]).map(str::to_owned));
     }
     let (mut results, mut short) = (Vec::new(), Vec::new());
     println!("| row | level | restored | slowest unpack |\n|---|---|---|---|");
     for text in &arguments.rows {
         let (name, start) =
             text.split_once('=').map_or((text.as_str(), None), |(name, start)| (name, Some(start)));
-        let row = ROWS.iter().find(|row| row.name == name).ok_or("rows are A to V, and O2")?;
+        let seeds = arguments.first_seed..arguments.first_seed + arguments.seeds;
+        let followed = match name {
+            "advice" => Some(advice::run(seeds)?),
+            _ => rehearsal::run(name, seeds, &arguments.tools.clone().unwrap_or_default())?,
+        };
+        if let Some(holds) = followed {
+            short.extend((!holds).then_some(name));
+            continue;
+        }
+        let row = ROWS
+            .iter()
+            .find(|row| row.name == name)
+            .ok_or("rows are A to V, O2, W1 to W4, X1, X2 and advice")?;
         let (level, score) = arguments.threshold(row, start.map_or(Ok(row.reached), str::parse)?)?;
         let tried = score.restored + score.failed;
         println!("| {name} | {level} | {} of {tried} | {:.1} s |", score.restored, score.slowest);

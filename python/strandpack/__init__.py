@@ -14,6 +14,7 @@ import atexit
 
 from . import _native, code
 from ._errors import NotRestored
+from ._measuring import Measurement, measure
 from ._packing import Strands, pack, pack_files, plan, simulate
 from ._reads import Read
 from ._results import Plan, Report
@@ -23,6 +24,7 @@ from ._unpacking import Recovery, Standing, Unpacker, inspect, unpack, unpack_fi
 __version__ = _native.VERSION
 __all__ = [
     "DecodedStrand",
+    "Measurement",
     "NotRestored",
     "Plan",
     "Read",
@@ -34,6 +36,7 @@ __all__ = [
     "Unpacker",
     "code",
     "inspect",
+    "measure",
     "pack",
     "pack_files",
     "plan",

@@ -4,6 +4,8 @@ import os
 from collections.abc import Mapping, Sequence
 from typing import Literal, TypedDict
 
+from ._results import Report
+
 Path = str | os.PathLike[str]
 Effort = Literal["normal", "high", "max"]
 
@@ -49,6 +51,7 @@ class CoverageOptions(TypedDict, total=False):
     loss: float
     read_length: int
     paired_length: int
+    reversed: float
 
 
 class PlanOptions(PackOptions, CoverageOptions, total=False):
@@ -56,13 +59,14 @@ class PlanOptions(PackOptions, CoverageOptions, total=False):
     price: float
     price_per_strand: float
     no_depth: bool
-    for_: float | str
+    for_: float | Path | Report
     longest_oligo: int
     margin: float
 
 
 class SimulateOptions(CoverageOptions, total=False):
     preset: Literal["illumina", "nanopore", "aged", "photolithography"]
+    channel: Path | Report
     seed: int
     copies: float
     synthesis: Literal["exact", "printed", "photolithography"]
@@ -80,7 +84,6 @@ class SimulateOptions(CoverageOptions, total=False):
     duplication_rate: float
     duplications: int
     removals: int
-    reversed: float
     before: str
     after: str
     read_through: str
@@ -92,6 +95,10 @@ class UnpackOptions(ResourceOptions, total=False):
     all: bool
     effort: Effort
     thorough: bool
+
+
+class MeasureOptions(ResourceOptions, total=False):
+    effort: Effort
 
 
 _RANGES = {"gc", "size_selection", "duplication_length"}

@@ -2,15 +2,18 @@
 
 from __future__ import annotations
 
+import contextlib
 import os
 import pathlib
-from collections.abc import Iterable, Sequence
+import tempfile
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import TYPE_CHECKING
 
 from . import _native
 from ._errors import warn
+from ._measuring import Measurement
 from ._options import OrderOptions, PackOptions, Path, PlanOptions, SimulateOptions, as_arguments, as_paths
-from ._reads import Read, parts_of
+from ._reads import Read, as_fasta
 from ._results import Plan
 
 if TYPE_CHECKING:
@@ -54,13 +57,14 @@ def pack_files(inputs: Path | Sequence[Path], output: Path, **options: Unpack[Or
 def plan(inputs: Path | Sequence[Path] | None = None, **options: Unpack[PlanOptions]) -> Plan:
     """The size, strength, cost and sequencing depth of an order for files and folders, or for `size` bytes.
 
-    With `for_="nanopore"`, or an error rate, it searches for the cheapest options that survive that channel.
+    With `for_` a `Measurement`, its file, a preset or an error rate, it searches for the cheapest options that survive.
     `["recommendation"]["options"]` then holds them, ready for `pack`.
     """
     if inputs is None and options.get("size") is None:
         raise ValueError("give files and folders, or a size")
     paths = [] if inputs is None else _some(inputs)
-    planned = Plan(*_native.plan([*as_arguments(options, PlanOptions), "--quiet", "--", *paths]))
+    with _with_channel_files(options) as given:
+        planned = Plan(*_native.plan([*as_arguments(given, PlanOptions), "--quiet", "--", *paths]))
     warn(planned["warnings"])
     return planned
 
@@ -68,18 +72,31 @@ def plan(inputs: Path | Sequence[Path] | None = None, **options: Unpack[PlanOpti
 def simulate(strands: Iterable[object] | Path, **options: Unpack[SimulateOptions]) -> list[Read]:
     """Seeded, noisy reads of strands, or of a file of them, in random order. Mates follow each other.
 
-    With no `preset` and no rates, the reads are exact.
+    With no `preset`, no `channel` and no rates, the reads are exact.
     """
-    arguments = as_arguments(options, SimulateOptions)
     if isinstance(strands, str | os.PathLike):
         text = pathlib.Path(strands).read_bytes()
     else:
-        text = "".join(f">\n{parts[1]}\n" for parts in map(parts_of, strands) if parts).encode()
-    fastq, messages = _native.simulate(text, arguments)
+        text = as_fasta(strands)
+    with _with_channel_files(options) as given:
+        fastq, messages = _native.simulate(text, as_arguments(given, SimulateOptions))
     warn(messages)
     lines = fastq.decode().split("\n")
     records = zip(lines[0::4], lines[1::4], lines[3::4], strict=False)
     return [Read(bases, quality, name[1:]) for name, bases, quality in records]
+
+
+@contextlib.contextmanager
+def _with_channel_files(options: Mapping[str, object]) -> Iterator[Mapping[str, object]]:
+    """The options, with a file in place of each measurement."""
+    with contextlib.ExitStack() as stack:
+        given = dict(options)
+        for name, value in options.items():
+            if isinstance(value, Measurement):
+                path = pathlib.Path(stack.enter_context(tempfile.TemporaryDirectory()), "channel.json")
+                value.save(path)
+                given[name] = path
+        yield given
 
 
 def _some(inputs: Path | Sequence[Path]) -> list[str]:

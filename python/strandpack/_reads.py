@@ -87,3 +87,7 @@ def _qualities(qualities: Any) -> str | None:
     if isinstance(qualities, bytes):
         return qualities.decode("ascii")
     return bytes(iter(qualities)).translate(_TO_PHRED33).decode("ascii")
+
+
+def as_fasta(sequences: Iterable[object]) -> bytes:
+    return "".join(f">\n{parts[1]}\n" for parts in map(parts_of, sequences) if parts).encode()

@@ -6,9 +6,9 @@ import io
 import itertools
 import os
 import pathlib
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, TypeVar
 
 from . import _native
 from ._errors import NotRestored, warn
@@ -20,6 +20,7 @@ if TYPE_CHECKING:
     from typing_extensions import Unpack
 
 Reads = Path | bytes | Iterable[Any]
+_Result = TypeVar("_Result")
 
 
 def unpack(reads: Reads, **options: Unpack[UnpackOptions]) -> bytes:
@@ -133,19 +134,28 @@ class Unpacker:
 
 
 def _recover(reads: Reads, options: UnpackOptions) -> _native.Recovery:
-    arguments = as_arguments(options, UnpackOptions)
+    forms = _native.Recovery.from_paths, _native.Recovery.from_bytes, _native.Recovery.from_reads
+    return by_form(reads, as_arguments(options, UnpackOptions), *forms)
+
+
+def by_form(
+    reads: Reads,
+    arguments: list[str],
+    of_paths: Callable[[list[Path], list[str]], _Result],
+    of_bytes: Callable[[bytes, list[str]], _Result],
+    of_reads: Callable[[Iterable[object], list[str]], _Result],
+) -> _Result:
+    """Calls the function that suits the form in which the reads were given."""
     if isinstance(reads, str | os.PathLike):
-        return _native.Recovery.from_paths([reads], arguments)
+        return of_paths([reads], arguments)
     if isinstance(reads, bytes | bytearray | memoryview):
-        return _native.Recovery.from_bytes(bytes(reads), arguments)
+        return of_bytes(bytes(reads), arguments)
     if isinstance(reads, io.IOBase):
         # Its lines are no reads: they hold names and qualities too.
         content = reads.read()
-        return _native.Recovery.from_bytes(
-            content.encode() if isinstance(content, str) else content, arguments
-        )
+        return of_bytes(content.encode() if isinstance(content, str) else content, arguments)
     items = iter(reads)
     first = list(itertools.islice(items, 1))
     if first and is_path(first[0]):
-        return _native.Recovery.from_paths([*first, *items], arguments)
-    return _native.Recovery.from_reads(itertools.chain(first, items), arguments)
+        return of_paths([*first, *items], arguments)
+    return of_reads(itertools.chain(first, items), arguments)

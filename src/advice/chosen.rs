@@ -17,6 +17,7 @@ pub(crate) struct Chosen {
     margin: f64,
     simulated_loss: f64,
     simulated_strands: u64,
+    basis: Vec<(String, String)>,
     #[serde(skip)]
     safe_loss: f64,
 }
@@ -34,7 +35,8 @@ impl Chosen {
         let words = inputs.iter().chain(&output).chain(&arguments).map(String::as_str);
         let command = format!("strandpack pack {}", shlex::try_join(words).unwrap_or_default());
         let safe_loss = recommendation.plan.total.safe_loss;
-        Self { command, arguments, options, margin, simulated_loss, simulated_strands, safe_loss }
+        let basis = recommendation.basis.clone();
+        Self { command, arguments, options, margin, simulated_loss, simulated_strands, basis, safe_loss }
     }
 
     pub(super) fn section(&self) -> Section {
@@ -45,12 +47,13 @@ impl Chosen {
             }
         };
         let (lost, sample) = (percent(self.simulated_loss), counted(self.simulated_strands, "strand"));
-        Section::new("The cheapest archive found for this channel (simulated; a real run can need more)")
+        Section::new("The cheapest archive found for this channel, by simulation")
             .row("command", &self.command)
             .row("margin", margin)
             .row(
                 "strands lost",
                 format!("{lost} of {sample}; it survives {}, 999 times in 1000", percent(self.safe_loss)),
             )
+            .rows(self.basis.clone())
     }
 }

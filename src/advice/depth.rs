@@ -2,7 +2,7 @@
 
 use serde::Serialize;
 
-use crate::recommend::{Loss, Sample};
+use crate::recommend::{Loss, NOT_COVERED, Sample, as_real};
 use crate::{PackOptions, Plan, Result, SimulateOptions};
 
 /// The mean depths that may be advised.
@@ -23,6 +23,8 @@ pub(super) struct Depths {
     pub(super) sample_strands: u64,
     pub(super) illumina: Option<Depth>,
     pub(super) nanopore: Option<Depth>,
+    /// The depths allow for the unread strands of a good real pool, but not for those of these.
+    pub(super) not_covered: &'static str,
 }
 
 /// The lowest depth of the ladder that is enough.
@@ -42,8 +44,9 @@ impl Depths {
         let trials = Trials { archive: plan, sample };
         Ok(Self {
             sample_strands: trials.sample.strands(),
-            illumina: trials.lowest_depth(&SimulateOptions::illumina(), 1.0)?,
-            nanopore: trials.lowest_depth(&SimulateOptions::nanopore(), 2.0)?,
+            illumina: trials.lowest_depth(&as_real(SimulateOptions::illumina()), 1.0)?,
+            nanopore: trials.lowest_depth(&as_real(SimulateOptions::nanopore()), 2.0)?,
+            not_covered: NOT_COVERED,
         })
     }
 }
@@ -58,7 +61,9 @@ impl Trials<'_> {
     /// the depth at which enough strands would get a read if only one read in `thinning` counted.
     fn lowest_depth(&self, sequencer: &SimulateOptions, thinning: f64) -> Result<Option<Depth>> {
         let at = |depth| SimulateOptions { depth, ..sequencer.clone() };
-        if !self.is_enough(self.sample.unread(&SimulateOptions::default())?) {
+        if !self.is_enough(
+            self.sample.unread(&SimulateOptions { loss: sequencer.loss, ..SimulateOptions::default() })?,
+        ) {
             return Ok(None);
         }
         let mut guess = LADDER.len() - 1;

@@ -161,9 +161,10 @@ fn depth_section(depths: &Depths) -> Section {
         None => format!("not reached by depth {}; add parity or guards", LADDER[LADDER.len() - 1]),
     };
     let sample = counted(depths.sample_strands, "strand");
-    Section::new(format!("Least depth to sequence at (simulated on {sample}; a real run can need more)"))
+    Section::new(format!("Least depth to sequence at (simulated on {sample}, as uneven as a good real pool)"))
         .row("Illumina", value(&depths.illumina))
         .row("nanopore", value(&depths.nanopore))
+        .row("does not cover", depths.not_covered)
 }
 
 /// With cents, or three digits of a smaller sum.

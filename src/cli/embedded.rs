@@ -8,6 +8,7 @@ use clap::error::{ContextKind, ErrorKind};
 use clap::{Args, Command, FromArgMatches};
 
 use super::console::Console;
+use super::measure::MeasuringArgs;
 use super::pack::PackArgs;
 use super::plan::PlanArgs;
 use super::run_args::RunArgs;
@@ -15,7 +16,8 @@ use super::simulate::ModelArgs;
 use super::strand_args::StrandArgs;
 use crate::advice::Advice;
 use crate::{
-    Effort, Error, Format, PackOptions, PoolOptions, PoolPlan, Result, SimulateOptions, UnpackOptions,
+    Effort, Error, Format, MeasureOptions, PackOptions, PoolOptions, PoolPlan, Result, SimulateOptions,
+    UnpackOptions,
 };
 
 const QUIET: Console = Console { quiet: true, json: false, stdout_has_data: false };
@@ -63,7 +65,13 @@ impl Arguments {
     }
 
     pub(crate) fn simulate_options(&self) -> Result<SimulateOptions> {
-        self.parse().map(ModelArgs::options)
+        self.parse().and_then(ModelArgs::options)
+    }
+
+    pub(crate) fn measure_options(&self) -> Result<MeasureOptions> {
+        let mut arguments: MeasuringArgs = self.parse()?;
+        arguments.run.is_interrupted = Arc::clone(&self.is_interrupted);
+        Ok(arguments.options())
     }
 
     /// Does what `strandpack pack` does.

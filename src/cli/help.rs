@@ -44,11 +44,21 @@ Examples:
   strandpack inspect fresh_pool.fastq.gz --all --strands strands.csv
   strandpack inspect reads.fastq.gz --json > report.json";
 
+pub(super) const MEASURE: &str = "\
+The channel file holds the run's coverage, errors and fragments, and none of its designs.
+
+Examples:
+  strandpack measure earlier_run/ --designs earlier_order.csv -o lab.json --report lab.html
+  strandpack measure reads_of_an_archive.fastq.gz -o lab.json
+  strandpack plan photos/ --for lab.json --depth 10";
+
 pub(super) const PLAN: &str = "\
-The depths come from simulated reads of a sample pool. A real run can need more.
+Advice is simulated, and allows for the unread strands of a good real pool. For your own route,
+give --for the file that `strandpack measure` makes of an earlier run.
 
 Examples:
   strandpack plan photos/ --price 0.01
+  strandpack plan photos/ --for lab.json --depth 10
   strandpack plan photos/ --for nanopore --depth 6 --longest-oligo 200 --primers truseq
   strandpack plan a.pdf b.pdf photos/ --split --primers auto
   strandpack plan --size 2MB --length 200 --primers truseq --profile dense";
@@ -58,6 +68,7 @@ With no preset, reads are exact. Options override the preset. Rates are per base
 
 Examples:
   strandpack simulate strands.fasta -o reads.fastq.gz --preset nanopore --depth 15
+  strandpack simulate strands.fasta -o reads.fastq --channel lab.json --depth 8
   strandpack simulate strands.fasta -o reads.fastq --loss 0.1 --substitution 0.02 --seed 7
   strandpack simulate strands.fasta -o reads.fastq --preset aged --breakage 0.01
   strandpack simulate strands.fasta -o - --depth 1 --duplications 2 | strandpack inspect -";

@@ -8,6 +8,7 @@ mod goal_args;
 mod help;
 mod inspect;
 mod manual;
+mod measure;
 mod output;
 mod pack;
 mod plan;
@@ -55,6 +56,9 @@ enum Command {
     /// Report what the reads hold and how close it is; write no data
     #[command(after_help = help::INSPECT)]
     Inspect(inspect::InspectArgs),
+    /// Find what an earlier run did to its pool, of any codec, for plan and simulate
+    #[command(after_help = help::MEASURE)]
+    Measure(measure::MeasureArgs),
     /// Show the size, strength, cost and sequencing depth of an order
     #[command(after_help = help::PLAN, allow_negative_numbers = true)]
     Plan(plan::PlanArgs),
@@ -103,6 +107,7 @@ impl Command {
             Self::Pack(args) => args.run(),
             Self::Unpack(args) => args.run(),
             Self::Inspect(args) => args.run(),
+            Self::Measure(args) => args.run(),
             Self::Plan(args) => args.run(),
             Self::Simulate(args) => args.run(),
             Self::Bounds(args) => args.run(),
@@ -139,6 +144,7 @@ mod tests {
         let pages = [
             include_str!("../../README.md"),
             include_str!("../../docs/cli.md"),
+            include_str!("../../docs/measure.md"),
             include_str!("../../docs/report.md"),
             include_str!("../../docs/simulate.md"),
         ];

@@ -58,12 +58,13 @@ impl PlanArgs {
         let kept = self.strands.kept_arguments();
         let mut options = self.strands.options(Format::default(), self.run.resources());
         let prices = Prices { base: self.price, strand: self.price_per_strand };
+        let goal = self.goal.goal(prices)?;
         let _bars = Bars::attach(&mut options.resources, self.console);
         let inputs = match self.size {
             Some(bytes) => Measured::of_size(bytes, &options, &pool)?,
             None => Measured::of_files(&self.inputs, &options, &pool)?,
         };
-        let found = self.goal.goal(prices).map(|goal| recommend(&inputs, &options, &goal)).transpose()?;
+        let found = goal.map(|goal| recommend(&inputs, &options, &goal)).transpose()?;
         let mut advice =
             Advice::new(&inputs, found.as_ref().map_or(&options, |found| &found.options), prices)?;
         if let Some(found) = &found {

@@ -66,6 +66,7 @@ fn new_bar(Progress { stage, done, total }: Progress) -> ProgressBar {
         Stage::Clustering => ("Clustering", "{elapsed} so far"),
         Stage::Assembling => ("Assembling", "{human_pos} reads, {rate}"),
         Stage::Simulating => ("Simulating", "{elapsed} so far"),
+        Stage::Measuring => ("Measuring", "{elapsed} so far"),
         Stage::Searching => ("Searching", "{human_pos} clusters, {rate}"),
     };
     let template = match total {

@@ -61,10 +61,11 @@ impl ReadingArgs {
         }
         let strands_file =
             self.strands.as_ref().map(|path| Output::create(path, self.force, &self.reads)).transpose()?;
-        let report_file = match &self.report {
-            Some(path) => Some((renderer(path)?, Output::create(path, self.force, &self.reads)?)),
-            None => None,
-        };
+        let report_file = self
+            .report
+            .as_deref()
+            .map(|path| ReportForm::create(path, self.force, &self.reads))
+            .transpose()?;
         let mut options = UnpackOptions {
             archive: self.archive.clone(),
             thorough: matches!(mode, Mode::Thorough) || report_file.is_some(),
@@ -86,8 +87,9 @@ impl ReadingArgs {
         if let Some(output) = strands_file {
             output.fill(OUTPUT_NAME, |writer| recovery.write_strands(writer))?;
         }
-        if let Some((render, output)) = report_file {
-            output.fill_with(render(recovery.report()).as_bytes())?;
+        if let Some((form, output)) = report_file {
+            let renderers = [Report::to_json, Report::to_html, Report::to_string];
+            output.fill_with(renderers[form as usize](recovery.report()).as_bytes())?;
         }
         Ok(recovery)
     }
@@ -99,7 +101,7 @@ impl ReadingArgs {
     }
 }
 
-fn check_apart(report: Option<&Path>, flag: &'static str, output: &Path) -> Result<()> {
+pub(super) fn check_apart(report: Option<&Path>, flag: &'static str, output: &Path) -> Result<()> {
     match report.and_then(place) {
         Some(report) if place(output).is_some_and(|output| output == report) => {
             Err(Error::parameter(flag, "it names the same file as another output; give it another name"))
@@ -114,11 +116,21 @@ fn place(path: &Path) -> Option<PathBuf> {
     Some(fs::canonicalize(path.parent()?).ok()?.join(path.file_name()?))
 }
 
-fn renderer(path: &Path) -> Result<fn(&Report) -> String> {
-    match path.extension().unwrap_or_default().to_ascii_lowercase().to_str() {
-        Some("json") => Ok(Report::to_json),
-        Some("html" | "htm") => Ok(Report::to_html),
-        Some("txt") => Ok(Report::to_string),
-        _ => Err(Error::parameter("--report", "give a name that ends in .json, .html or .txt")),
+/// What `--report` writes, by the end of its name.
+pub(super) enum ReportForm {
+    Json,
+    Html,
+    Text,
+}
+
+impl ReportForm {
+    pub(super) fn create(path: &Path, force: bool, inputs: &[PathBuf]) -> Result<(Self, Output)> {
+        let form = match path.extension().unwrap_or_default().to_ascii_lowercase().to_str() {
+            Some("json") => Self::Json,
+            Some("html" | "htm") => Self::Html,
+            Some("txt") => Self::Text,
+            _ => return Err(Error::parameter("--report", "give a name that ends in .json, .html or .txt")),
+        };
+        Ok((form, Output::create(path, force, inputs)?))
     }
 }

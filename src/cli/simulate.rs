@@ -10,7 +10,7 @@ use clap::{Args, ValueEnum};
 use super::console::Console;
 use super::output::{Output, is_stdout, renamed};
 use crate::report::figures::{count, counted};
-use crate::{Error, Result, SimulateOptions, Spectrum, Synthesis, simulate};
+use crate::{Channel, Error, Result, SimulateOptions, Spectrum, Synthesis, simulate};
 
 /// What the simulator calls its reader and its writer.
 const INPUT_NAME: &str = "the strands";
@@ -95,11 +95,14 @@ pub(super) struct ModelArgs {
     /// Start from a sequencer's errors, or from a pool that is broken or badly made
     #[arg(long, ignore_case = true)]
     preset: Option<Preset>,
+    /// Start from the coverage, errors and fragments of a run, as measure wrote them
+    #[arg(long, value_name = "CHANNEL.json", conflicts_with_all = ["preset", "unevenness", "copies", "breakage", "size_selection"])]
+    channel: Option<PathBuf>,
     /// Decides every random choice [default: 0]
     #[arg(long, value_name = "N")]
     seed: Option<u64>,
 
-    /// Mean reads, or pairs, of a strand [default: 10]
+    /// Mean reads, or pairs, of a strand [default: the preset's or the channel's, or 10]
     #[arg(long, value_name = "D", help_heading = "Coverage")]
     depth: Option<f64>,
     /// The sigma of a log-normal spread of depth; 0 gives every strand the same
@@ -186,9 +189,10 @@ pub(super) struct ModelArgs {
 }
 
 impl ModelArgs {
-    pub(super) fn options(self) -> SimulateOptions {
-        let preset = self.preset.map(Preset::options).unwrap_or_default();
-        SimulateOptions {
+    pub(super) fn options(self) -> Result<SimulateOptions> {
+        let measured = self.channel.map(Channel::read).transpose()?.map(SimulateOptions::measured);
+        let preset = measured.or(self.preset.map(Preset::options)).unwrap_or_default();
+        Ok(SimulateOptions {
             seed: self.seed.unwrap_or(preset.seed),
             depth: self.depth.unwrap_or(preset.depth),
             unevenness: self.unevenness.unwrap_or(preset.unevenness),
@@ -211,7 +215,7 @@ impl ModelArgs {
             before: self.before.unwrap_or(preset.before),
             after: self.after.unwrap_or(preset.after),
             paired_length: self.paired_length.or(preset.paired_length).filter(|_| self.read_length.is_none()),
-            read_length: self.read_length.or(preset.read_length),
+            read_length: self.read_length.or(preset.read_length).filter(|_| self.paired_length.is_none()),
             read_through: self.read_through.unwrap_or(preset.read_through),
             spectrum: self.spectrum.map_or(preset.spectrum, Spectrum::from),
             copies: self.copies.or(preset.copies).filter(|&copies| copies != f64::INFINITY),
@@ -220,20 +224,22 @@ impl ModelArgs {
             size_selection: self.size_selection.unwrap_or(preset.size_selection),
             ct_tail: self.ct_tail.unwrap_or(preset.ct_tail),
             pcr_cycles: self.pcr_cycles.unwrap_or(preset.pcr_cycles),
-        }
+            channel: preset.channel,
+        })
     }
 }
 
 impl SimulateArgs {
     pub(super) fn run(self) -> Result<()> {
         let console = self.console.beside_data(is_stdout(&self.output));
-        let options = self.model.options();
+        let inputs: Vec<PathBuf> = self.model.channel.iter().chain([&self.strands]).cloned().collect();
+        let options = self.model.options()?;
         let (input, input_name): (Box<dyn Read + Send>, &Path) = if self.strands.as_os_str() == "-" {
             (Box::new(io::stdin()), Path::new("standard input"))
         } else {
             (Box::new(File::open(&self.strands).map_err(Error::io("read", &self.strands))?), &self.strands)
         };
-        let output = Output::create(&self.output, self.force, std::slice::from_ref(&self.strands))?;
+        let output = Output::create(&self.output, self.force, &inputs)?;
         let name = output.name().display().to_string();
 
         let summary = output.fill(OUTPUT_NAME, |writer| simulate(input, writer, &options));

@@ -2,6 +2,7 @@
 
 mod codes;
 mod errors;
+mod measuring;
 mod packing;
 mod reads;
 mod unpacking;
@@ -27,6 +28,8 @@ fn remove_staged_files() {
 mod _native {
     #[pymodule_export]
     use super::codes::{Code, StrandCode, bounds, phi, phi_inverse, transmit};
+    #[pymodule_export]
+    use super::measuring::{measure_bytes, measure_paths, measure_reads};
     #[pymodule_export]
     use super::packing::{pack_bytes, pack_files, pack_paths, plan, simulate};
     #[pymodule_export]

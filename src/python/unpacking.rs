@@ -44,15 +44,14 @@ impl Recovery {
         .map(Self::new)
     }
 
-    /// The reader works while this thread takes reads from Python, and may stop it early.
     #[staticmethod]
-    fn from_reads(py: Python<'_>, reads: &Bound<'_, PyAny>, words: Vec<OsString>) -> PyResult<Self> {
-        let (arguments, (sender, coming)) = (arguments(words), sync_channel(WAITING_PIECES));
-        let (options, pieces) = (arguments.unpack_options()?, Pieces { coming, current: Cursor::default() });
-        let worker =
-            Worker::start(arguments.is_interrupted, move || crate::Recovery::from_reader(pieces, &options))?;
-        send_as_fastq(reads, sender)?;
-        worker.wait(py).map(Self::new)
+    fn from_reads(reads: &Bound<'_, PyAny>, words: Vec<OsString>) -> PyResult<Self> {
+        let arguments = arguments(words);
+        let options = arguments.unpack_options()?;
+        on_reads(reads, arguments.is_interrupted, move |pieces| {
+            crate::Recovery::from_reader(pieces, &options)
+        })
+        .map(Self::new)
     }
 
     /// As JSON, in words and as a page.
@@ -99,6 +98,18 @@ impl Recovery {
         let recovery = Arc::clone(&self.0);
         run(py, move || work(&recovery))
     }
+}
+
+/// Runs `work` on the reads as FASTQ while this thread takes them from Python. The work may stop that early.
+pub(super) fn on_reads<T: Send + 'static>(
+    reads: &Bound<'_, PyAny>,
+    is_interrupted: Arc<AtomicBool>,
+    work: impl FnOnce(Pieces) -> Result<T> + Send + 'static,
+) -> PyResult<T> {
+    let (sender, coming) = sync_channel(WAITING_PIECES);
+    let worker = Worker::start(is_interrupted, move || work(Pieces { coming, current: Cursor::default() }))?;
+    send_as_fastq(reads, sender)?;
+    worker.wait(reads.py())
 }
 
 /// Until the reads end, or the reader hangs up.

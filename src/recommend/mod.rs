@@ -6,6 +6,8 @@ mod search;
 
 use std::path::Path;
 
+#[cfg(feature = "cli")]
+pub(crate) use goal::{NOT_COVERED, as_real};
 pub use goal::{PlanGoal, Recommendation};
 #[cfg(feature = "cli")]
 pub(crate) use probe::{Loss, Sample};

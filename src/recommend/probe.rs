@@ -57,7 +57,6 @@ impl Sample {
         let settings = Settings {
             wanted: Wanted::Main,
             is_thorough: true,
-            lists_strands: false,
             effort: Effort::Normal,
             probe_work: Some(work),
             resources: self.resources.clone(),
@@ -90,7 +89,16 @@ impl Loss {
 
     /// The share that the sample does not rule out: Wilson's upper bound, at so many standard deviations.
     pub(crate) fn bound(self, deviations: f64) -> f64 {
-        let (all, square) = (self.strands as f64, deviations * deviations);
+        self.bound_among(self.strands as f64, deviations)
+    }
+
+    /// The same where the channel is itself known only from so many `designs`.
+    pub(super) fn bound_from(self, designs: f64, deviations: f64) -> f64 {
+        self.bound_among(1.0 / (1.0 / self.strands as f64 + 1.0 / designs), deviations)
+    }
+
+    fn bound_among(self, all: f64, deviations: f64) -> f64 {
+        let square = deviations * deviations;
         let lost = self.share() * all;
         (lost + square / 2.0 + deviations * (lost * (all - lost) / all + square / 4.0).sqrt())
             / (all + square)

@@ -26,6 +26,9 @@ const MOST_LOSS: f64 = 0.8;
 const LEAST_LOSS: f64 = 0.01;
 /// The risk at which the given options count as surviving without a margin.
 const BARE_RISK: f64 = 0.02;
+/// The standard deviations above a simulation's loss that parity covers. The margin, and the chance of the archive's own
+/// strands, come on top.
+const DEVIATIONS: f64 = 2.0;
 
 /// More reads of a strand than this would take long, and change little.
 const DEEPEST: f64 = 100.0;
@@ -43,7 +46,7 @@ impl Probe {
     /// For comparing candidates: about a second.
     const QUICK: Self = Self { read_bases: 1.2e6, strands: [150, 500], work: 40_000_000 };
     /// For the parity of the best few.
-    const CAREFUL: Self = Self { read_bases: 6e6, strands: [400, 2000], work: 400_000_000 };
+    const CAREFUL: Self = Self { read_bases: 6e6, strands: [400, 4000], work: 400_000_000 };
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -95,7 +98,14 @@ pub(crate) fn recommend(inputs: &Measured, given: &PackOptions, goal: &PlanGoal)
         best = search.try_as_given(as_given)?.or(best);
     }
     best.ok_or_else(|| {
-        let reason = "no archive that was tried survives this channel; sequence deeper, more accurately or with longer reads";
+        let reason = match goal.channel.read_length.filter(|&bases| bases < MIN_LENGTH + flanks && goal.channel.reversed == 0.0) {
+            Some(bases) => format!(
+                "reads of {bases} bases from one side do not reach the end of the shortest oligo, of {} nt; sequence with more \
+                 cycles or in pairs, or add --reversed 0.5 if molecules are read from either side",
+                MIN_LENGTH + flanks
+            ),
+            None => "no archive that was tried survives this channel; sequence deeper, more accurately or with longer reads".into(),
+        };
         Error::parameter("--for", reason)
     })
 }
@@ -183,7 +193,8 @@ impl OptionSearch<'_> {
             let loss = self.probe(Probe::CAREFUL, &plan, &options, self.goal.harder_channel())?;
             // More parity widens the index, which must not cost guards.
             let probed = Candidate { guards: plan.total.guards, ..finalist.candidate };
-            let fits = |candidate| self.surviving(candidate, loss.bound(2.0));
+            let fits =
+                |candidate| self.surviving(candidate, self.allowed_loss(loss, plan.total.oligo_length));
             let same_payload =
                 |(_, other): &(_, PoolPlan)| other.total.payload_bytes == plan.total.payload_bytes;
             let nearly = Candidate { guards: probed.guards.saturating_sub(1), ..probed };
@@ -198,13 +209,28 @@ impl OptionSearch<'_> {
     }
 
     fn try_as_given(&mut self, plan: PoolPlan) -> Result<Option<Recommendation>> {
-        let loss = self.probe(Probe::CAREFUL, &plan, self.given, self.goal.channel.clone())?;
+        let loss = self.probe(Probe::CAREFUL, &plan, self.given, self.goal.trusted_channel())?;
+        // An earlier run is a sample, so no options are taken on its bare figures.
+        let share = if self.goal.channel.channel.is_some() {
+            self.allowed_loss(loss, plan.total.oligo_length)
+        } else {
+            loss.share()
+        };
         let risk = |plan: &crate::Plan| {
             let (data, parity) = (plan.data_strands / plan.blocks, plan.parity_strands / plan.blocks);
-            plan.blocks as f64 * chance_of_fewer(data + parity, data, loss.share().min(MOST_LOSS))
+            plan.blocks as f64 * chance_of_fewer(data + parity, data, share.min(MOST_LOSS))
         };
         let survives = plan.archives.iter().map(|archive| risk(&archive.plan)).sum::<f64>() <= BARE_RISK;
         Ok(survives.then(|| self.recommendation(self.given.clone(), plan, 0.0, loss)))
+    }
+
+    /// The loss that parity must cover, after a simulation of oligos of this length.
+    fn allowed_loss(&self, loss: Loss, oligo_length: usize) -> f64 {
+        let Some(run) = &self.goal.channel.channel else { return loss.bound(DEVIATIONS) };
+        // Synthesis fails base by base, so longer oligos are absent more often.
+        let laps = (oligo_length as f64 / run.length() as f64).max(1.0);
+        let kept = 1.0 - loss.bound_from(run.telling_designs() as f64, DEVIATIONS);
+        1.0 - kept * (1.0 - run.unread_share()).powf(laps - 1.0)
     }
 
     fn recommendation(
@@ -215,6 +241,7 @@ impl OptionSearch<'_> {
         loss: Loss,
     ) -> Recommendation {
         Recommendation {
+            basis: self.goal.basis(plan.total.oligo_length),
             options,
             plan,
             margin,

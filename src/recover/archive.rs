@@ -1,9 +1,8 @@
 //! One archive that is being recovered: its code, its strands so far, and what its reads have shown.
 
-use std::ops::Range;
 use std::sync::OnceLock;
 
-use super::model::ErrorProfile;
+use super::breakage::Breakage;
 use super::settings::Settings;
 use super::store::{Share, Store};
 use crate::Result;
@@ -40,34 +39,18 @@ pub struct Counts {
     pub own_flanks: u64,
     pub inserted_blocks: u64,
     pub removed_blocks: u64,
-    /// The errors in a sample of the repaired reads, and in one of the clustered ones.
-    pub repair_errors: ErrorProfile,
-    pub cluster_errors: ErrorProfile,
-}
-
-/// The fragments of the strands that were assembled.
-#[derive(Clone, Debug, Default)]
-pub struct Breakage {
-    /// Fragments by their length.
-    pub lengths: Vec<u64>,
-    /// The fragments of each length whose far end is a break, not the end of the strand or of the read.
-    pub broken: Vec<u64>,
-    /// Fragments that cover each position.
-    pub cover: Vec<u64>,
-    /// Fragments that are copies of another.
-    pub copies: u64,
 }
 
 impl Archive {
     pub fn open(number: usize, header: Header, settings: &Settings, budget: &Budget) -> Result<Self> {
         header.check_limits()?;
-        Self::new(number, header, Store::new(header, settings.is_thorough, settings.lists_strands, budget))
+        Self::new(number, header, Store::new(header, settings.is_thorough, budget))
     }
 
     /// For searching strands that belong to no archive. Its store stays empty.
     pub fn of_loose_strands(layout: Layout) -> Result<Self> {
         let header = Header::new(layout, Geometry { blocks: 1, data: 1, parity: 0, payload: layout.payload });
-        Self::new(0, header, Store::new(header, false, false, &Budget::new(0)))
+        Self::new(0, header, Store::new(header, false, &Budget::new(0)))
     }
 
     fn new(number: usize, header: Header, store: Store) -> Result<Self> {
@@ -123,24 +106,5 @@ impl Counts {
         self.own_flanks += other.own_flanks;
         self.inserted_blocks += other.inserted_blocks;
         self.removed_blocks += other.removed_blocks;
-        self.repair_errors.absorb(&other.repair_errors, 1.0);
-        self.cluster_errors.absorb(&other.cluster_errors, 1.0);
-    }
-}
-
-impl Breakage {
-    /// Counts a fragment that covers `span` of a strand of `length` bases.
-    pub fn add(&mut self, span: Range<usize>, is_broken: bool, length: usize) {
-        for counts in [&mut self.lengths, &mut self.broken] {
-            counts.resize(length + 1, 0);
-        }
-        self.cover.resize(length, 0);
-        self.lengths[span.len()] += 1;
-        self.broken[span.len()] += u64::from(is_broken);
-        self.cover[span].iter_mut().for_each(|fragments| *fragments += 1);
-    }
-
-    pub fn fragments(&self) -> u64 {
-        self.lengths.iter().sum()
     }
 }

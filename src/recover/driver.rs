@@ -99,9 +99,6 @@ impl Driver {
             self.attempt(Occasion::Last)?;
         }
         let Reader { state, ledger, refusal, .. } = &mut self.reader;
-        if state.settings.lists_strands {
-            state.finder().count_reads();
-        }
         state.libraries.trace();
         ledger.trace();
         if let Some(error) = refusal.take().filter(|_| state.opened().next().is_none()) {
@@ -117,9 +114,7 @@ impl Driver {
 
 impl Sink for Driver {
     fn add_inputs(&mut self, names: &[impl AsRef<str>]) -> usize {
-        let inputs = &mut self.reader.state.inputs;
-        inputs.extend(names.iter().map(|name| Input { name: name.as_ref().to_owned(), ..Input::default() }));
-        inputs.len() - names.len()
+        Input::add(&mut self.reader.state.inputs, names)
     }
 
     fn decode(&mut self, chunks: &[Chunk]) {

@@ -2,16 +2,16 @@
 
 use std::collections::BTreeMap;
 
-use super::archive::{Archive, Breakage, Counts};
+use super::archive::{Archive, Counts};
+use super::breakage::Breakage;
 use super::header::{HeaderReads, Unsolved, header_look_alikes, stray_strands};
 use super::input::{Fate, Input};
 use super::reader::Reader;
 use super::settings::Effort;
 use super::solve::{Climb, Groups};
 use super::state::State;
-use super::store::{BlockSummary, Share};
+use super::store::{BlockSummary, Share, Store};
 use crate::Result;
-use crate::archive::Restored;
 use crate::archive::header::{Header, Reading};
 
 pub struct Findings {
@@ -61,7 +61,7 @@ pub struct Decoded {
     /// For a sample of the reads of header strands, the bases of its strand that each has.
     pub header_spans: Vec<usize>,
     /// `None` while the run goes on.
-    pub restored: Option<Restored>,
+    pub store: Option<Store>,
 }
 
 /// The reads that may be of an archive, but gave no strand.
@@ -113,7 +113,7 @@ impl Findings {
                         breakage: archive.breakage.clone(),
                         leftovers: std::mem::take(&mut leftovers[number]),
                         header_spans: found.spans.clone(),
-                        restored: None,
+                        store: None,
                     })
                 });
             let (reading, header_reads, flanks) =
@@ -142,7 +142,7 @@ impl Findings {
     pub fn take_data(&mut self, archives: Vec<Option<Archive>>) {
         for (known, archive) in self.archives.iter_mut().zip(archives) {
             if let Some((decoded, archive)) = known.decoded.as_mut().zip(archive) {
-                decoded.restored = Some(archive.store.into_restored());
+                decoded.store = Some(archive.store);
             }
         }
     }

@@ -10,6 +10,7 @@
 
 mod align;
 mod archive;
+mod breakage;
 mod direct;
 mod driver;
 mod findings;
@@ -28,15 +29,15 @@ mod steps;
 mod store;
 mod switch;
 #[cfg(test)]
-mod testing;
+pub(crate) mod testing;
 
-pub(crate) use archive::Breakage;
+pub(crate) use align::{Alignment, Edit, Free, extend, score};
+pub(crate) use breakage::Breakage;
 pub(crate) use driver::Driver;
 pub(crate) use findings::{Decoded, Findings, KnownArchive};
 pub(crate) use header::STRAY_SAMPLE;
-pub(crate) use input::{Feeder, Input, Sink, Source};
-pub(crate) use model::ErrorProfile;
+pub(crate) use input::{Chunk, Feeder, Input, Sink, Source, append_symbols, is_unknown};
 pub use settings::Effort;
 pub(crate) use settings::{Settings, Wanted};
 pub(crate) use solve::ClusterDecoder;
-pub(crate) use store::{BlockSummary, StrandFate, Way, carry_over};
+pub(crate) use store::{BlockSummary, Store, StrandNotes, Way, carry_over};

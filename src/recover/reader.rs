@@ -51,9 +51,7 @@ impl Reader {
             (FlankSets::of(state.learner.flanks(), state.archives.len()), state.learner.changes);
         let found = &state.discovery.found;
         state.flanks.trace(|archive| found[archive].header().map(|header| header.name()).unwrap_or_default());
-        if !state.settings.lists_strands {
-            state.discovery.set_back(|read| state.flanks.explains(read, &mut placer));
-        }
+        state.discovery.set_back(|read| state.flanks.explains(read, &mut placer));
         state.unresolved.restart(state.strand_length().unwrap_or(0))?;
         state.backlog.forget_placements();
         state.opened_mut().for_each(|archive| archive.counts.own_flanks = 0);
@@ -74,14 +72,11 @@ impl Reader {
         self.direct.revisit(first..state.backlog.len(), Scan::Usual, state)
     }
 
-    /// Links the inserts further, and then sends the clusters that have changed up the ladder from `rung`.
-    pub fn link(
-        &mut self,
-        rung: usize,
-        link: impl Fn(&mut Clustering, &mut State) -> Result<()>,
-    ) -> Result<()> {
-        self.clusters.next = Some(Rung::new(rung));
-        link(&mut self.clusters.groups, &mut self.state)
+    /// Links the inserts further, and sends the clusters that have changed up the ladder's first rung.
+    pub fn link(&mut self, link: impl Fn(&mut Clustering, &mut State) -> Result<()>) -> Result<u64> {
+        self.clusters.next = Some(Rung::new(0));
+        link(&mut self.clusters.groups, &mut self.state)?;
+        self.climb_clusters()
     }
 
     pub fn assemble(&mut self) -> Result<()> {

@@ -33,10 +33,8 @@ pub enum Wanted {
 #[derive(Clone, Debug)]
 pub struct Settings {
     pub wanted: Wanted,
-    /// Whether to go on after the data is whole, to measure margins and errors.
+    /// Whether to read to the end, to count all the strands that cheap steps find, and to keep what became of each.
     pub is_thorough: bool,
-    /// Whether to keep what became of every strand.
-    pub lists_strands: bool,
     pub effort: Effort,
     /// If set, a thorough run spends this much work on finding as many strands as it can, needed or not, and no more.
     pub probe_work: Option<u64>,

@@ -48,7 +48,7 @@ pub struct Finds {
     learned: Vec<(usize, ErrorProfile)>,
 }
 
-/// One fragment of a strand, for the report.
+/// One fragment of a strand, for the verdict.
 pub struct Piece {
     pub archive: usize,
     pub span: Range<usize>,

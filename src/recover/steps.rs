@@ -51,7 +51,7 @@ const fn each_attempt(step: Step) -> Step {
 const NO_SEARCH: Result<u64> = Ok(0);
 
 #[rustfmt::skip]
-pub const STEPS: [Step; 22] = [
+pub const STEPS: [Step; 21] = [
     // Its name, when it is useful, its basis, and what it does.
     each_attempt(step("learn", |_| true, |r| r.state.discovery.hits + r.state.learner.anchors,
         |r| { r.state.finder().take_stock(); NO_SEARCH })),
@@ -69,17 +69,14 @@ pub const STEPS: [Step; 22] = [
         |r| r.pair(pair_by_name).and(NO_SEARCH)),
     each_attempt(step("parity", Reader::may_need_only_parity, Reader::cuts,
         |r| r.state.settle().and(NO_SEARCH))),
-    step("clusters", Reader::has_inserts_enough, Reader::cuts,
-        |r| { r.link(0, Clustering::link_first)?; r.climb_clusters() }),
+    step("clusters", Reader::has_inserts_enough, Reader::cuts, |r| r.link(Clustering::link_first)),
     step("all-passes", |r| r.digs() && r.clusters.next.is_some() && !r.clusters.groups.is_fully_linked(),
-        |r| r.runs(&["clusters"]), |r| { r.link(0, |own, state| own.link_all(state))?; r.climb_clusters() }),
+        |r| r.runs(&["clusters"]), |r| r.link(|own, state| own.link_all(state))),
     step("contigs", Reader::has_fragments_enough, |r| r.archives() + r.runs(&["joined-halves"]),
         |r| { r.assemble()?; r.climb_contigs() }),
     step("short-overlaps", |r| r.digs() && r.contigs.is_some(), |r| r.runs(&["contigs"]), Reader::join_stubs),
     step("cheap-clusters", Reader::is_cheap_turn_of_clusters, Reader::climbs, Reader::climb_clusters),
     step("cheap-contigs", |r| r.is_cheap(r.next_for_contigs()), Reader::climbs, Reader::climb_contigs),
-    step("short-seeds", |r| r.is_last() && r.lacks() && !r.clusters.groups.shorter_seeds.is_empty(),
-        Reader::climbs, |r| { r.link(1, |own, state| own.link_shorter(state))?; r.climb_clusters() }),
     step("counted", |r| r.is_last() && r.state.defers_parity && !r.is_blind(), |_| 0,
         |r| { r.state.defers_parity = false; r.state.settle().and(NO_SEARCH) }),
     step("wide-headers", |r| r.is_blind() && r.state.occasion > Occasion::Passing, |_| 0,
@@ -121,7 +118,6 @@ impl Reader {
             "contigs",
             "cheap-clusters",
             "cheap-contigs",
-            "short-seeds",
             "dear-clusters",
             "dear-contigs",
         ])

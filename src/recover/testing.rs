@@ -27,7 +27,7 @@ pub fn noisy(rng: &mut fastrand::Rng, bases: &[u8], rate: f64) -> Vec<u8> {
 }
 
 /// Strands of 150 bases with 17 guards, in blocks of 20 data and 10 parity strands.
-pub fn header(blocks: u32) -> Header {
+pub(super) fn header(blocks: u32) -> Header {
     let (shape, geometry) =
         (Shape::best(150, 1, Some(2), 2), Geometry { blocks, data: 20, parity: 10, payload: 30 });
     let layout =
@@ -64,14 +64,14 @@ pub fn budget() -> Budget {
     Budget::new(1 << 28)
 }
 
-pub fn backlog(reads: &[Vec<u8>]) -> Backlog {
+pub(super) fn backlog(reads: &[Vec<u8>]) -> Backlog {
     let (mut backlog, mut list) = (Backlog::new(&budget()), Reads::default());
     reads.iter().for_each(|read| list.push(read, Entry { records: 1, ..Entry::default() }));
     backlog.append(&list).unwrap();
     backlog
 }
 
-pub fn settings() -> Settings {
+pub(super) fn settings() -> Settings {
     let (wanted, effort, resources) = (Wanted::Main, Effort::Normal, Resources::default());
-    Settings { wanted, is_thorough: false, lists_strands: false, effort, probe_work: None, resources }
+    Settings { wanted, is_thorough: false, effort, probe_work: None, resources }
 }

@@ -57,6 +57,16 @@ pub(crate) fn share(part: u64, whole: u64) -> String {
     percent(part as f64 / whole.max(1) as f64)
 }
 
+/// The value that `share` of a histogram's items do not pass; 0 if it has none.
+pub(crate) fn quantile(histogram: &[(u32, u64)], share: f64) -> u32 {
+    let (wanted, mut so_far) = (share * histogram.iter().map(|&(_, items)| items).sum::<u64>() as f64, 0);
+    let is_reached = |&&(_, items): &&(u32, u64)| {
+        so_far += items;
+        so_far > 0 && so_far as f64 >= wanted
+    };
+    histogram.iter().find(is_reached).map_or(0, |&(value, _)| value)
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;

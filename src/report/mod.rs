@@ -1,7 +1,7 @@
 //! What the reader found, as data, text, JSON and a web page.
 
 pub(crate) mod figures;
-mod html;
+pub(crate) mod html;
 pub(crate) mod json;
 mod model;
 pub(crate) mod section;

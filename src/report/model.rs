@@ -2,6 +2,8 @@
 
 use serde::Serialize;
 
+use crate::recover::Input;
+
 /// The whole report.
 #[derive(Clone, Debug, Default, PartialEq, Serialize)]
 #[non_exhaustive]
@@ -14,6 +16,8 @@ pub struct Report {
     pub error: Option<String>,
     /// Records read.
     pub reads_total: u64,
+    /// Those that hold a known strand of the archive, decoded or not. Only a thorough run counts them.
+    pub reads_assigned: Option<u64>,
     /// False if reading stopped early, so that counts and margins are lower bounds.
     pub read_to_end: bool,
     /// The read files that were opened.
@@ -22,7 +26,9 @@ pub struct Report {
     pub archives: Vec<String>,
     /// Those archives, each with what is known about it.
     pub pool: Vec<PoolArchive>,
-    /// The archive that was worked on.
+    /// With [`all`](crate::UnpackOptions::all): each archive's own figures. Those below are then their sums.
+    pub per_archive: Vec<ArchiveFigures>,
+    /// The archive that was worked on; of several, the one with most reads.
     pub archive: Option<ArchiveReport>,
     /// Its files and folders, as far as they are known.
     pub files: Vec<FileReport>,
@@ -30,7 +36,7 @@ pub struct Report {
     pub reads: ReadCounts,
     /// Strands by how they were recovered.
     pub strands: StrandCounts,
-    /// Reads used per strand.
+    /// Reads per strand.
     pub depth: Depth,
     /// Error rates, if any read could be compared with its strand.
     pub errors: Option<ErrorRates>,
@@ -122,7 +128,20 @@ pub struct PoolArchive {
     pub reverse_primer: String,
 }
 
-/// The fragments of a sample of the strands that were assembled.
+/// One archive's part of a report on all of them. Each field is as in [`Report`].
+#[derive(Clone, Debug, Default, PartialEq, Serialize)]
+#[non_exhaustive]
+#[allow(missing_docs, reason = "the report's own fields say what these are")]
+pub struct ArchiveFigures {
+    pub archive: ArchiveReport,
+    pub files: Vec<FileReport>,
+    pub strands: StrandCounts,
+    pub depth: Depth,
+    pub errors: Option<ErrorRates>,
+    pub blocks: Vec<BlockReport>,
+}
+
+/// The fragments of the archive's strands: all in a thorough run, and otherwise a sample.
 #[derive(Clone, Debug, Default, PartialEq, Serialize)]
 #[non_exhaustive]
 pub struct BreakageReport {
@@ -150,6 +169,12 @@ pub struct InputReport {
     pub reads: u64,
     /// Whether its reads were found to have mates.
     pub paired: bool,
+}
+
+impl InputReport {
+    pub(crate) fn of(input: &Input) -> Self {
+        Self { path: input.name.clone(), reads: input.records, paired: input.is_paired }
+    }
 }
 
 /// An archive's parameters, from its header strands.
@@ -226,13 +251,15 @@ pub struct StrandCounts {
     pub wrong: u64,
     /// Not decoded.
     pub missing: u64,
+    /// Those of the `missing` ones that have reads. Only a thorough run knows it, once the archive is back.
+    pub undecoded: Option<u64>,
     /// In the archive.
     pub total: u64,
     /// The fewest that restore it.
     pub needed: u64,
 }
 
-/// Reads used per data or parity strand.
+/// Reads per data or parity strand: all in a thorough run, and otherwise those that were used.
 #[derive(Clone, Debug, Default, PartialEq, Serialize)]
 #[non_exhaustive]
 pub struct Depth {
@@ -240,15 +267,18 @@ pub struct Depth {
     pub mean: f64,
     /// Strands by their number of reads, from 0; 255 stands for more too.
     pub histogram: Vec<u64>,
+    /// Strands that a thorough run leaves out of the histogram. They are not back, so their reads cannot be told, and
+    /// the mean is a lower bound.
+    pub unknown: u64,
 }
 
-/// Errors per base, in a sample of the reads whose strands were recovered.
+/// Errors per base, in the reads whose strands are known.
 #[derive(Clone, Debug, Default, PartialEq, Serialize)]
 #[non_exhaustive]
 pub struct ErrorRates {
-    /// Reads in the sample.
+    /// Those reads.
     pub reads: u64,
-    /// Substitutions, N bases among them.
+    /// Substitutions. An N is none.
     pub substitution: f64,
     /// Inserted bases.
     pub insertion: f64,

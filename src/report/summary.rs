@@ -1,18 +1,20 @@
 //! The report in words, shared by the text and the web page.
 
-use super::figures::{count, counted, percent, signed, size};
+use super::figures::{count, counted, percent, quantile, signed, size};
 use super::section::Section;
-use super::{BlockReport, Cause, FileReport, InputReport, PoolArchive, Report, Status};
+use super::{
+    ArchiveFigures, BlockReport, Cause, ErrorRates, FileReport, InputReport, PoolArchive, Report, Status,
+};
 
 /// One kind of read or strand.
-pub(super) struct Outcome {
-    pub(super) label: &'static str,
-    pub(super) count: u64,
+pub(crate) struct Outcome {
+    pub(crate) label: &'static str,
+    pub(crate) count: u64,
     /// Its class in the page's style sheet.
-    pub(super) colour: &'static str,
+    pub(crate) colour: &'static str,
 }
 
-fn outcomes(parts: [(&'static str, u64, &'static str); 5]) -> [Outcome; 5] {
+fn outcomes<const N: usize>(parts: [(&'static str, u64, &'static str); N]) -> [Outcome; N] {
     parts.map(|(label, count, colour)| Outcome { label, count, colour })
 }
 
@@ -50,7 +52,7 @@ impl Report {
     }
 
     pub(super) fn archive_section(&self) -> Option<Section> {
-        let archive = self.archive.as_ref()?;
+        let archive = self.archive.as_ref().filter(|_| self.per_archive.len() <= 1)?;
         let flanks = [("bases before", &archive.before), ("bases after", &archive.after)];
         let (data, parity) = (count(archive.data_strands), count(archive.parity_strands));
         let section = Section::new("Archive")
@@ -70,6 +72,29 @@ impl Report {
         let section =
             Section::new(format!("Archives in these reads: {}", count(self.pool.len() as u64))).rows(rows);
         (self.pool.len() > usize::from(self.archive.is_some())).then_some(section)
+    }
+
+    /// Where the report sums several archives.
+    pub(super) fn per_archive_section(&self) -> Option<Section> {
+        let row = |ArchiveFigures { archive, strands, depth, errors, blocks, .. }: &ArchiveFigures| {
+            let margin = signed(blocks.iter().map(|block| block.margin).min().unwrap_or(0));
+            let rate = errors
+                .as_ref()
+                .map(|errors| percent(errors.substitution + errors.insertion + errors.deletion));
+            let errors = rate.map(|rate| format!(", {rate} errors")).unwrap_or_default();
+            let (all, missing) = (counted(strands.total, "strand"), count(strands.missing));
+            (
+                archive.id.clone(),
+                format!(
+                    "{all} of {} nt, {missing} not decoded; depth {:.1}{errors}; margin {margin}",
+                    archive.length, depth.mean
+                ),
+            )
+        };
+        (self.per_archive.len() > 1).then(|| {
+            Section::new("Each archive; the other figures are their sums")
+                .rows(self.per_archive.iter().map(row))
+        })
     }
 
     pub(super) fn breakage_section(&self) -> Option<Section> {
@@ -106,47 +131,46 @@ impl Report {
         format!("Strands: {}, of which {} are needed", count(self.strands.total), count(self.strands.needed))
     }
 
-    pub(super) fn strand_outcomes(&self) -> [Outcome; 5] {
-        let strands = self.strands;
-        outcomes([
+    pub(super) fn strand_outcomes(&self) -> Vec<Outcome> {
+        let (strands, undecoded) = (self.strands, self.strands.undecoded.unwrap_or(0));
+        let all = outcomes([
             ("from an exact read", strands.exact, "blue"),
             ("duplications undone", strands.repaired, "green"),
             ("found by search", strands.searched, "amber"),
             ("wrong, by parity", strands.wrong, "red"),
-            ("missing", strands.missing, "grey"),
-        ])
+            ("read, but undecoded", undecoded, "violet"),
+            (
+                if strands.undecoded.is_some() { "missing" } else { "missing or undecoded" },
+                strands.missing - undecoded,
+                "grey",
+            ),
+        ]);
+        all.into_iter().filter(|outcome| outcome.colour != "violet" || strands.undecoded.is_some()).collect()
+    }
+
+    pub(super) fn depths(&self) -> Vec<(u32, u64)> {
+        (0..).zip(self.depth.histogram.iter().copied()).collect()
     }
 
     pub(super) fn depth_section(&self) -> Section {
-        let section = Section::new("Depth").row("mean", format!("{:.1} reads a strand", self.depth.mean));
-        let quantiles = [0.05, 0.5, 0.95].map(|share| self.depth_quantile(share));
-        match quantiles {
-            [Some(low), Some(median), Some(high)] => {
-                section.row("median", format!("{median}; nine strands in ten have {low} to {high}"))
-            }
-            _ => section,
-        }
-    }
-
-    /// The depth that `share` of all strands do not pass.
-    pub(super) fn depth_quantile(&self, share: f64) -> Option<usize> {
-        let wanted = share * self.depth.histogram.iter().sum::<u64>() as f64;
-        let mut so_far = 0;
-        self.depth.histogram.iter().position(|strands| {
-            so_far += strands;
-            so_far > 0 && so_far as f64 >= wanted
-        })
-    }
-
-    pub(super) fn errors_section(&self) -> Option<Section> {
-        let errors = self.errors.as_ref()?;
-        let with_runs =
-            |all, runs, verb| format!("{} ({} {verb} a homopolymer)", percent(all), percent(runs));
-        let section = Section::new(format!("Errors per base, in {}", counted(errors.reads, "read")))
-            .row("substitutions", percent(errors.substitution))
-            .row("insertions", with_runs(errors.insertion, errors.run_lengthened, "lengthen"))
-            .row("deletions", with_runs(errors.deletion, errors.run_shortened, "shorten"));
-        Some(section)
+        let [low, median, high] = [0.05, 0.5, 0.95].map(|share| quantile(&self.depths(), share));
+        let (unknown, spread) =
+            (self.depth.unknown, format!("{median}; nine strands in ten have {low} to {high}"));
+        Section::new("Depth")
+            .row(
+                "mean",
+                format!(
+                    "{}{:.1} reads a strand",
+                    if unknown > 0 { "at least " } else { "" },
+                    self.depth.mean
+                ),
+            )
+            .rows((unknown < self.strands.total).then_some(("median", spread)))
+            .rows(
+                (unknown > 0).then(|| {
+                    ("left out", format!("{} whose reads are not known", counted(unknown, "strand")))
+                }),
+            )
     }
 
     pub(super) fn duplications_section(&self) -> Section {
@@ -173,6 +197,17 @@ impl Report {
         let cause = self.cause.map(|cause| ("cause", cause.to_string()));
         let strands = format!("at least {} more", count(shortfall.strands));
         Some(Section::new("Still needed").rows(cause).row("strands", strands).rows(reads))
+    }
+}
+
+impl ErrorRates {
+    pub(crate) fn section(&self) -> Section {
+        let with_runs =
+            |all, runs, verb| format!("{} ({} {verb} a homopolymer)", percent(all), percent(runs));
+        Section::new(format!("Errors per base, in {}", counted(self.reads, "read")))
+            .row("substitutions", percent(self.substitution))
+            .row("insertions", with_runs(self.insertion, self.run_lengthened, "lengthen"))
+            .row("deletions", with_runs(self.deletion, self.run_shortened, "shorten"))
     }
 }
 

@@ -95,11 +95,11 @@ pub(super) fn reads_in_all(strands: usize, options: &SimulateOptions) -> u64 {
     ((strands - lost_strands(strands, options)) as f64 * options.depth).round() as u64
 }
 
-fn lost_strands(strands: usize, options: &SimulateOptions) -> usize {
+pub(super) fn lost_strands(strands: usize, options: &SimulateOptions) -> usize {
     (options.loss * strands as f64).round() as usize
 }
 
-fn check_reads(reads: f64) -> Result<()> {
+pub(super) fn check_reads(reads: f64) -> Result<()> {
     check_molecules(
         reads,
         "the number of simulated reads",

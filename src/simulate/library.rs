@@ -7,6 +7,7 @@ use super::fragments::Breaker;
 use super::measured::TAIL_LENGTHS;
 use super::options::SimulateOptions;
 use super::random::Random;
+use super::route::Route;
 use super::synthesis::Synthesiser;
 use crate::seqio::reverse_complement;
 use crate::{Error, Result};
@@ -29,20 +30,29 @@ pub(super) fn each_molecule(
     random: &mut Random,
     mut read: impl FnMut(&mut Molecule, &mut Random) -> Result<()>,
 ) -> Result<()> {
-    let coverage = Coverage::draw(strands.len(), options, random)?;
-    let mut molecule = Molecule::default();
-    if !options.stores_copies() {
-        let synthesiser = Synthesiser::new(options);
-        for strand in coverage.shuffled(random)? {
-            molecule.strand = strand as usize;
-            synthesiser.make(strands[molecule.strand].as_ref(), random, &mut molecule.bases);
-            if random.chance(options.reversed) {
-                reverse_complement(&mut molecule.bases);
-            }
-            add_tail(options, &mut molecule.bases, random);
-            read(&mut molecule, random)?;
+    let (synthesiser, mut molecule) = (Synthesiser::new(options), Molecule::default());
+    let mut read_once = |strand: u32, bases: &[u8], random: &mut Random| {
+        molecule.strand = strand as usize;
+        synthesiser.make(bases, random, &mut molecule.bases);
+        if random.chance(options.reversed) {
+            reverse_complement(&mut molecule.bases);
         }
-        return Ok(());
+        add_tail(options, &mut molecule.bases, random);
+        read(&mut molecule, random)
+    };
+    if let Some(channel) = &options.channel {
+        let ((mut route, draws), mut damaged) = (Route::new(strands, channel, options, random)?, Vec::new());
+        return draws.into_iter().try_for_each(|draw| {
+            route.make(draw, strands[draw.strand as usize].as_ref(), random, &mut damaged);
+            read_once(draw.strand, &damaged, random)
+        });
+    }
+    let coverage = Coverage::draw(strands.len(), options, random)?;
+    if !options.stores_copies() {
+        let order = coverage.shuffled(random)?;
+        return order
+            .into_iter()
+            .try_for_each(|strand| read_once(strand, strands[strand as usize].as_ref(), random));
     }
 
     let store = StoredCopies::new(strands, options, coverage, random);

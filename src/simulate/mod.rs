@@ -1,6 +1,7 @@
 //! Seeded reads from strands.
 
 mod coverage;
+mod damage;
 mod fragments;
 mod library;
 mod measured;
@@ -8,6 +9,7 @@ mod mutation;
 mod options;
 mod qualities;
 mod random;
+mod route;
 mod sequencer;
 mod synthesis;
 #[cfg(test)]

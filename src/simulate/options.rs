@@ -5,7 +5,7 @@ use std::ops::RangeInclusive;
 
 use super::measured::{self, SpectrumTable};
 use super::mutation::BaseBias;
-use crate::{Error, Result};
+use crate::{Channel, Error, Result};
 
 /// The settings of [`simulate`](super::simulate).
 ///
@@ -80,6 +80,9 @@ pub struct SimulateOptions {
     pub ct_tail: bool,
     /// Cycles of PCR before sequencing, each with 0.011 % substitutions, which mates share. At most 100.
     pub pcr_cycles: usize,
+    /// If set, coverage, errors and fragments are those of a measured run, and the other errors come on top. It
+    /// excludes `unevenness`, `copies`, `breakage` and `size_selection`.
+    pub channel: Option<Channel>,
 }
 
 /// A way of making DNA, with the errors that Gimpel et al. measured for it (doi:10.1039/d4dd00220b).
@@ -144,6 +147,7 @@ impl Default for SimulateOptions {
             size_selection: 0..=0,
             ct_tail: false,
             pcr_cycles: 0,
+            channel: None,
         }
     }
 }
@@ -207,6 +211,19 @@ impl SimulateOptions {
         }
     }
 
+    /// A run like the one that a channel was measured on: as deep, and with reads as long and as paired.
+    pub fn measured(channel: Channel) -> Self {
+        let tables = &channel.tables;
+        Self {
+            depth: channel.depth(),
+            reversed: tables.reversed,
+            paired_length: tables.cycles.filter(|_| tables.paired),
+            read_length: tables.cycles.filter(|_| !tables.paired),
+            channel: Some(channel),
+            ..Self::default()
+        }
+    }
+
     /// The sequencing of both challenges.
     fn unmerged_pairs() -> Self {
         Self {
@@ -267,6 +284,11 @@ impl SimulateOptions {
         }
         if self.depth == 0.0 {
             return Err(Error::parameter("depth", "0 gives no reads; choose a value above 0"));
+        }
+        if self.channel.is_some() && (self.unevenness > 0.0 || self.stores_copies()) {
+            let reason =
+                "it has its own unevenness, copies, breakage and size selection; leave those options out";
+            return Err(Error::parameter("channel", reason));
         }
         if self.copies == Some(0.0) {
             return Err(Error::parameter("copies", "0 stores nothing; choose a value above 0"));

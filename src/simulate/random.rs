@@ -6,6 +6,7 @@
 use std::f64::consts::LN_2;
 use std::ops::Range;
 
+use crate::channel::Counts;
 use crate::random::Rng;
 
 pub(super) const BASES: &[u8; 4] = b"ACGT";
@@ -93,6 +94,11 @@ impl Random {
         count
     }
 
+    /// The sum of so many exponential draws with mean 1.
+    pub fn gamma(&mut self, shape: u32) -> f64 {
+        (0..shape).map(|_| -ln(1.0 - self.unit())).sum()
+    }
+
     /// Marsaglia's polar method.
     fn normal(&mut self) -> f64 {
         loop {
@@ -102,6 +108,44 @@ impl Random {
                 return x * (-2.0 * ln(square) / square).sqrt();
             }
         }
+    }
+}
+
+/// Draws values as often as they were counted, if there are any.
+pub(super) struct Weighted<'a, T> {
+    counts: &'a Counts<T>,
+    /// The running sums of the counts, from 0.
+    sums: Vec<f64>,
+}
+
+impl<'a, T> Weighted<'a, T> {
+    pub fn new(counts: &'a Counts<T>) -> Self {
+        let mut sums = vec![0.0];
+        counts.iter().for_each(|(_, count)| sums.push(sums[sums.len() - 1] + *count as f64));
+        Self { counts, sums }
+    }
+
+    /// The value at a quantile from 0 to 1, and how far into that value's count the quantile lies.
+    pub fn at(&self, quantile: f64) -> (&'a T, f64) {
+        let lot = quantile * self.sums[self.counts.len()];
+        let index = self.sums[1..self.counts.len()].partition_point(|&sum| sum <= lot);
+        (&self.counts[index].0, (lot - self.sums[index]) / self.counts[index].1 as f64)
+    }
+
+    pub fn is_empty(&self) -> bool {
+        self.counts.is_empty()
+    }
+
+    pub fn draw(&self, random: &mut Random) -> &'a T {
+        self.at(random.unit()).0
+    }
+
+    /// For values that rise.
+    pub fn share_below(&self, bound: &T) -> f64
+    where
+        T: Ord,
+    {
+        self.sums[self.counts.partition_point(|(value, _)| value < bound)] / self.sums[self.counts.len()]
     }
 }
 

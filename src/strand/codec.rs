@@ -55,8 +55,9 @@ pub(crate) struct Workspace {
     /// The strand last repaired.
     pub(crate) strand: Planes,
     pub(super) encoded: Vec<Planes>,
-    /// The payload of the strand last decoded.
+    /// The payload and the salt of the strand last decoded.
     pub(crate) payload: Vec<u8>,
+    pub(crate) salt: u16,
     registers: Vec<Registers>,
     runs: Vec<PaddedRuns>,
     blocks: Vec<u8>,
@@ -130,6 +131,7 @@ impl Codec {
             encoded: vec![strand.clone(); strands],
             strand,
             payload: vec![0; self.layout.payload],
+            salt: 0,
             registers: vec![Registers::default(); strands],
             blocks: runs.0.clone(),
             runs: vec![runs; strands],
@@ -273,7 +275,7 @@ impl Codec {
             }
         }
         self.runs.write_rank(&work.runs[0], &mut rank, &mut work.registers[0]);
-        self.messages.join(&rank, &symbols, &mut work.payload)
+        self.messages.join(&rank, &symbols, &mut work.payload, &mut work.salt)
     }
 
     /// Which non-zero places hold guards. `support` gives those places for each of the first `words` words.

@@ -121,13 +121,14 @@ impl Messages {
         }
     }
 
-    /// The slot of the message, with its payload written to `payload`; `None` if no message gives this rank and these symbols.
+    /// The slot of the message, with its payload and its salt written out; `None` if no message gives this rank and these symbols.
     #[inline(always)]
     pub(super) fn join<const W: usize>(
         &self,
         rank: &[u64; W],
         symbols: &Symbols<W>,
         payload: &mut [u8],
+        salt: &mut u16,
     ) -> Option<u64> {
         let Fields { rank_low_bits, rank_tops, groups, head_digits, head_bits, tags, .. } = self.fields;
         let mut whitened = [by_lane(|index| rank[index] & bits::word_mask(rank_low_bits, index)), [0; W]];
@@ -166,6 +167,7 @@ impl Messages {
         for (index, pair) in rest.chunks_exact_mut(2).enumerate() {
             LittleEndian::write_u16(pair, (last >> (16 * index)) as u16);
         }
+        *salt = (tag % self.salts) as u16;
         Some(tag / self.salts)
     }
 

@@ -1,6 +1,5 @@
 //! The unpacking pipeline: reads to verified streams, and those to files.
 
-mod breakage;
 mod census;
 mod choice;
 mod diagnosis;
@@ -8,8 +7,11 @@ mod failure;
 mod forecast;
 mod options;
 mod outcome;
+mod own_run;
 mod placing;
+mod recount;
 mod recovery;
+mod remake;
 mod strand_table;
 mod summary;
 #[cfg(test)]
@@ -20,6 +22,7 @@ mod watch;
 use std::io::{Read, Write};
 
 pub use options::UnpackOptions;
+pub(crate) use own_run::own_run;
 pub use recovery::Recovery;
 pub use unpacker::{RawRead, Standing, Unpacker};
 pub use watch::WatchOptions;

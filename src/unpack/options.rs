@@ -1,6 +1,8 @@
 //! What can be chosen when unpacking.
 
-use crate::recover::{Effort, Settings, Wanted};
+use crate::mapping::{Tape, Taping};
+use crate::recover::{Driver, Effort, Settings, Wanted};
+use crate::scratch::Budget;
 use crate::{Error, Resources, Result};
 
 /// Options for unpacking. None describes the archive: the reads do that.
@@ -11,7 +13,8 @@ pub struct UnpackOptions {
     pub archive: Option<String>,
     /// Restore every archive in the reads. [`Recovery::extract_all`](super::Recovery::extract_all) writes them.
     pub all: bool,
-    /// Read on after the data is whole, so that the report has true margins and error rates.
+    /// Read on after the data is whole, and count every read against the archive's strands, so that the report has
+    /// true margins, depths and error rates. The reads are kept meanwhile, at half a byte a base.
     pub thorough: bool,
     /// Keep what became of each strand, for [`Recovery::write_strands`](super::Recovery::write_strands).
     /// It reads on as `thorough` does.
@@ -58,6 +61,11 @@ impl UnpackOptions {
         self.thorough || self.list_strands
     }
 
+    /// A thorough run keeps its reads, to count them once its strands are known.
+    pub(super) fn reader(&self, budget: &Budget) -> Result<Taping<Driver>> {
+        Ok(Taping::new(Driver::new(self.settings()?, budget), self.is_thorough().then(|| Tape::new(budget))))
+    }
+
     pub(super) fn settings(&self) -> Result<Settings> {
         let wanted = match self.selection()? {
             Selection::Main => Wanted::Main,
@@ -65,12 +73,10 @@ impl UnpackOptions {
             // An archive's names are in its data.
             Selection::Name(_) | Selection::All => Wanted::All,
         };
-        let Self { list_strands: lists_strands, effort, .. } = *self;
         Ok(Settings {
             wanted,
             is_thorough: self.is_thorough(),
-            lists_strands,
-            effort,
+            effort: self.effort,
             probe_work: None,
             resources: self.resources.clone(),
         })

@@ -1,5 +1,7 @@
 //! What became of one archive: its contents, or why they are not back.
 
+use rayon::prelude::*;
+
 use super::diagnosis::too_few_strands;
 use super::failure::Failure;
 use crate::archive::Contents;
@@ -21,7 +23,12 @@ pub(super) struct Outcome {
 }
 
 impl Outcome {
-    pub(super) fn new(known: &KnownArchive, findings: &Findings) -> Result<Self> {
+    /// One for each archive of the findings.
+    pub(super) fn of_all(findings: &Findings) -> Result<Vec<Self>> {
+        findings.archives.par_iter().map(|known| Self::new(known, findings)).collect()
+    }
+
+    fn new(known: &KnownArchive, findings: &Findings) -> Result<Self> {
         let failed = |failure| Ok(Self { contents: None, failure: Some(failure) });
         let decoded = match (known.reading, &known.decoded) {
             (Reading::Newer { version }, _) => return failed(Failure::NewerFormat(version)),
@@ -32,7 +39,7 @@ impl Outcome {
             (_, Some(decoded)) => decoded,
         };
         let failure = (!decoded.is_complete()).then(|| too_few_strands(decoded, findings));
-        match decoded.restored.as_ref().map(|restored| restored.open()).transpose() {
+        match decoded.store.as_ref().map(|store| store.restored().open()).transpose() {
             Err(Error::Damaged { reason }) => failed(failure.unwrap_or(Failure::Damaged(reason))),
             opened => Ok(Self { contents: opened?, failure }),
         }

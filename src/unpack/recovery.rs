@@ -4,17 +4,18 @@ use std::fs;
 use std::io::{BufWriter, Read, Write};
 use std::path::{Path, PathBuf};
 
-use rayon::prelude::*;
-
 use super::choice::choose;
 use super::failure::Failure;
-use super::options::UnpackOptions;
+use super::options::{Selection, UnpackOptions};
 use super::outcome::Outcome;
+use super::recount::{Purpose, Recount};
 use super::{placing, strand_table, summary};
 use crate::archive::Contents;
 use crate::files::{self, Destination};
+use crate::mapping::Taping;
 use crate::recover::{Driver, Findings, Source};
 use crate::report::Report;
+use crate::scratch::Budget;
 use crate::seqio::{ReadFile, find_read_files};
 use crate::{Error, Resources, Result};
 
@@ -32,7 +33,8 @@ pub struct Recovery {
     /// Never to be overwritten.
     pub(super) inputs: Vec<PathBuf>,
     resources: Resources,
-    lists_strands: bool,
+    /// Kept for the table of strands.
+    recount: Option<Recount>,
 }
 
 /// How the reads were taken in.
@@ -56,25 +58,38 @@ impl Recovery {
     }
 
     fn from_source(mut source: Source, options: &UnpackOptions) -> Result<Self> {
-        let settings = options.settings()?;
         options.resources.run(|budget| {
-            let mut driver = Driver::new(settings, budget);
-            source.feed(&mut driver, &options.resources)?;
+            let mut reader = options.reader(budget)?;
+            source.feed(&mut reader, &options.resources)?;
             let notes =
                 InputNotes { warnings: std::mem::take(&mut source.warnings), has_ended: source.has_ended };
             drop(source);
-            Self::new(driver.finish()?, notes, options)
+            Self::new(reader, notes, options, budget)
         })
     }
 
-    pub(super) fn new(findings: Findings, notes: InputNotes, options: &UnpackOptions) -> Result<Self> {
-        let outcomes: Vec<Outcome> = findings
-            .archives
-            .par_iter()
-            .map(|known| Outcome::new(known, &findings))
-            .collect::<Result<_>>()?;
-        let choice = choose(&options.selection()?, &findings, &outcomes);
-        let mut report = summary::report(&findings, &outcomes, choice.archive, options.is_thorough());
+    pub(super) fn new(
+        reader: Taping<Driver>,
+        notes: InputNotes,
+        options: &UnpackOptions,
+        budget: &Budget,
+    ) -> Result<Self> {
+        let (mut findings, selection) = (reader.sink.finish()?, options.selection()?);
+        let outcomes = Outcome::of_all(&findings)?;
+        let choice = choose(&selection, &findings, &outcomes);
+        let count =
+            |tape| Recount::new(&findings, |_| true, Purpose::Report, &tape, (&options.resources, budget));
+        let recount = reader.tape.map(count).transpose()?.map(|(recount, _)| recount);
+        let stores: Vec<_> =
+            findings.archives.iter_mut().filter_map(|known| known.decoded.as_mut()?.store.take()).collect();
+        rayon::spawn(|| drop(stores));
+        let mut report = summary::report(
+            &findings,
+            &outcomes,
+            recount.as_ref(),
+            choice.archive,
+            selection == Selection::All,
+        );
         (report.read_to_end, report.warnings) = (notes.has_ended, [notes.warnings, choice.warnings].concat());
         let failure = choice.failure;
         report.status = Failure::status(failure.as_ref());
@@ -92,7 +107,7 @@ impl Recovery {
             chosen: choice.archive,
             inputs: Vec::new(),
             resources,
-            lists_strands: options.list_strands,
+            recount: recount.filter(|_| options.list_strands),
         })
     }
 
@@ -161,24 +176,24 @@ impl Recovery {
     }
 
     /// Writes a CSV table with each strand's name as in the order, its kind, its reads, and how it was recovered or
-    /// that it is missing. It lists every archive that was worked on, and needs [`UnpackOptions::list_strands`].
+    /// why not. It lists every archive that was worked on, and needs [`UnpackOptions::list_strands`].
     pub fn write_strands(&self, output: impl Write) -> Result<()> {
-        if !self.lists_strands {
+        let Some(recount) = &self.recount else {
             return Err(Error::parameter("list_strands", "set it before reading, to get a table of strands"));
-        }
-        let mut worked: Vec<_> = self
-            .findings
-            .archives
-            .iter()
-            .filter_map(|known| Some((known, known.decoded.as_ref()?)))
-            .collect();
-        worked.sort_by_key(|(_, decoded)| decoded.header.name());
+        };
+        let mut worked: Vec<_> = recount.archives.iter().collect();
+        worked.sort_by_key(|archive| archive.header.name());
         let mut output = BufWriter::new(output);
         let write_all = || {
             output.write_all(strand_table::TITLES.as_bytes())?;
-            worked
-                .into_iter()
-                .try_for_each(|(known, decoded)| strand_table::write_rows(known, decoded, &mut output))?;
+            worked.into_iter().try_for_each(|archive| {
+                strand_table::write_rows(
+                    archive,
+                    &self.findings.archives[archive.number],
+                    recount,
+                    &mut output,
+                )
+            })?;
             output.flush()
         };
         write_all().map_err(Error::io("write", "the output"))

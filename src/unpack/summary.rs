@@ -1,26 +1,32 @@
 //! The reader's findings as a report.
 
-use super::breakage;
 use super::outcome::Outcome;
+use super::recount::Recount;
 use crate::archive::{Contents, Entry};
-use crate::recover::{Decoded, ErrorProfile, Findings, Input, Way};
+use crate::mapping::Tally;
+use crate::recover::{BlockSummary, Breakage, Decoded, Findings, Way};
 use crate::report::{
-    ArchiveReport, BlockReport, Depth, DuplicationCounts, ErrorRates, FileReport, InputReport, ReadCounts,
-    Report, StrandCounts,
+    ArchiveFigures, ArchiveReport, BlockReport, BreakageReport, Depth, DuplicationCounts, FileReport,
+    InputReport, ReadCounts, Report, StrandCounts,
 };
 
-/// All but the verdict, about the archive that is `chosen`.
+/// A strand with more reads is counted with those that have so many.
+const DEEPEST: usize = 255;
+
+/// Some of the archives that were worked on, each with its number.
+struct Subject<'a> {
+    archives: Vec<(usize, &'a Decoded)>,
+    recount: Option<&'a Recount>,
+}
+
+/// All but the verdict, about the archive that is `chosen`, or if `is_of_all` about every archive.
 pub(super) fn report(
     findings: &Findings,
     outcomes: &[Outcome],
+    recount: Option<&Recount>,
     chosen: Option<usize>,
-    is_thorough: bool,
+    is_of_all: bool,
 ) -> Report {
-    let input = |input: &Input| InputReport {
-        path: input.name.clone(),
-        reads: input.records,
-        paired: input.is_paired,
-    };
     let mut pool: Vec<_> = findings
         .archives
         .iter()
@@ -30,28 +36,63 @@ pub(super) fn report(
     pool.sort_by(|a, b| a.id.cmp(&b.id));
     let mut report = Report {
         reads_total: findings.records,
-        inputs: findings.inputs.iter().map(input).collect(),
+        inputs: findings.inputs.iter().map(InputReport::of).collect(),
         archives: pool.iter().map(|archive| archive.id.clone()).collect(),
         pool,
         reads: ReadCounts { unused: findings.records, ..ReadCounts::default() },
         ..Report::default()
     };
-    let Some((chosen, decoded)) =
-        chosen.and_then(|chosen| Some((chosen, findings.archives[chosen].decoded.as_ref()?)))
-    else {
-        return report;
+    let worked = findings
+        .archives
+        .iter()
+        .enumerate()
+        .filter_map(|(number, known)| Some((number, known.decoded.as_ref()?)));
+    let mut all = Subject {
+        archives: worked.filter(|&(number, _)| is_of_all || Some(number) == chosen).collect(),
+        recount,
     };
-    let (counts, header) = (&decoded.counts, findings.header_reads);
-    let (exact, repaired, clustered) = (counts.exact, counts.repaired, counts.clustered);
+    all.archives.sort_by_key(|(_, decoded)| decoded.header.name());
+    let describe =
+        |&(number, decoded): &(usize, &Decoded)| archive(decoded, findings.archives[number].flanks.clone());
+    let Some(main) = all.archives.iter().find(|&&(number, _)| Some(number) == chosen) else { return report };
+    let figures = |own: &(usize, &Decoded)| {
+        let subject = Subject { archives: vec![*own], recount };
+        let files = outcomes[own.0].contents.iter().flat_map(Contents::entries).map(file).collect();
+        let errors = subject.tally().and_then(|tally| tally.error_rates());
+        ArchiveFigures {
+            archive: describe(own),
+            files,
+            strands: subject.strands(),
+            depth: subject.depth(),
+            errors,
+            blocks: subject.blocks(),
+        }
+    };
+    let each: Vec<ArchiveFigures> = all.archives.iter().map(figures).collect();
+
+    let (header, tally) = (findings.header_reads, all.tally());
+    let [exact, repaired, clustered] = [
+        all.sum(|own| own.counts.exact),
+        all.sum(|own| own.counts.repaired),
+        all.sum(|own| own.counts.clustered),
+    ];
     let unused = findings.records.saturating_sub(exact + repaired + header + clustered);
     report.reads = ReadCounts { exact, repaired, clustered, header, unused };
-    report.duplications =
-        DuplicationCounts { inserted: counts.inserted_blocks, removed: counts.removed_blocks };
-    report.archive = Some(archive(decoded, findings.archives[chosen].flanks.clone()));
-    report.files = outcomes[chosen].contents.iter().flat_map(Contents::entries).map(file).collect();
-    report.errors = is_thorough.then(|| error_rates(decoded)).flatten();
-    report.breakage = breakage::report(decoded);
-    (report.strands, report.blocks, report.depth) = (strands(decoded), blocks(decoded), depth(decoded));
+    report.reads_assigned = tally.as_ref().map(|tally| tally.records);
+    report.duplications = DuplicationCounts {
+        inserted: all.sum(|own| own.counts.inserted_blocks),
+        removed: all.sum(|own| own.counts.removed_blocks),
+    };
+    report.archive = Some(describe(main));
+    report.files = each.iter().flat_map(|figures| figures.files.clone()).collect();
+    report.errors = tally.as_ref().and_then(Tally::error_rates);
+    let strands_assembled = all.strands_by(Way::Assembled);
+    let fragments = tally.as_ref().map_or(main.1.breakage.clone(), Tally::breakage);
+    report.breakage = (all.sum(|own| own.breakage.fragments()) > 0)
+        .then(|| breakage(&fragments, strands_assembled))
+        .flatten();
+    (report.strands, report.blocks, report.depth) = (all.strands(), all.blocks(), all.depth());
+    report.per_archive = if is_of_all { each } else { Vec::new() };
     report
 }
 
@@ -77,70 +118,104 @@ fn archive(decoded: &Decoded, [before, after]: [String; 2]) -> ArchiveReport {
     }
 }
 
-fn strands(decoded: &Decoded) -> StrandCounts {
-    let count =
-        |way: Way| decoded.blocks.iter().map(|block| u64::from(block.by_way[way as usize])).sum::<u64>();
-    let (exact, repaired, searched) =
-        (count(Way::Exact), count(Way::Repaired), count(Way::Searched) + count(Way::Assembled));
-    let wrong = decoded.blocks.iter().map(|block| u64::from(block.wrong)).sum();
-    let total = decoded.header.layout.slots;
-    let needed = decoded.header.geometry.data_strands();
-    StrandCounts {
-        exact,
-        repaired,
-        searched,
-        wrong,
-        missing: total - exact - repaired - searched - wrong,
-        total,
-        needed,
-    }
-}
-
-fn blocks(decoded: &Decoded) -> Vec<BlockReport> {
-    let needed = decoded.header.geometry.data;
-    let blocks = decoded.blocks.iter().map(|block| BlockReport {
-        found: block.found().into(),
-        needed: needed.into(),
-        margin: i64::from(block.found()) - i64::from(needed),
-        wrong: block.wrong.into(),
-        solved: block.is_solved,
-    });
-    blocks.collect()
-}
-
-fn depth(decoded: &Decoded) -> Depth {
-    let mut histogram = vec![0; decoded.blocks.iter().map(|block| block.depths.len()).max().unwrap_or(1)];
-    for block in &decoded.blocks {
-        histogram.iter_mut().zip(&block.depths).for_each(|(all, &strands)| *all += u64::from(strands));
-    }
-    let reads = decoded.counts.exact + decoded.counts.repaired + decoded.counts.clustered;
-    Depth { mean: reads as f64 / decoded.header.layout.slots as f64, histogram }
-}
-
-/// Exact reads have no errors; repaired and clustered ones each stand on a sample of their kind.
-fn error_rates(decoded: &Decoded) -> Option<ErrorRates> {
-    let (counts, length) = (&decoded.counts, decoded.header.layout.shape.length);
-    let mut all = ErrorProfile::default();
-    for (sample, reads) in
-        [(&counts.repair_errors, counts.repaired), (&counts.cluster_errors, counts.clustered)]
-    {
-        all.absorb(sample, reads as f64 / sample.reads.max(1.0));
-    }
-    all.by_position.resize(length, [0.0; 3]);
-    all.cover.resize(length, 0.0);
-    all.cover.iter_mut().for_each(|reads| *reads += counts.exact as f64);
-    let bases: f64 = all.cover.iter().sum();
-    let of_kind = |kind: usize| all.by_position.iter().map(|counts| counts[kind]).sum::<f64>() / bases;
-    let at = |(counts, &reads): (&[f64; 3], &f64)| {
-        counts.map(|count| if reads > 0.0 { count / reads } else { 0.0 })
-    };
-    (bases > 0.0).then(|| ErrorRates {
-        reads: counts.exact + (counts.repair_errors.reads + counts.cluster_errors.reads) as u64,
-        substitution: of_kind(0),
-        insertion: of_kind(1),
-        deletion: of_kind(2),
-        run_lengthened: all.lengthenings / bases,
-        run_shortened: all.shortenings / bases,
-        by_position: all.by_position.iter().zip(&all.cover).map(at).collect(),
+fn breakage(breakage: &Breakage, strands_assembled: u64) -> Option<BreakageReport> {
+    let longest = breakage.lengths.iter().rposition(|&fragments| fragments > 0)?;
+    Some(BreakageReport {
+        strands_assembled,
+        fragments: breakage.fragments(),
+        mean_length: breakage.cover.iter().sum::<u64>() as f64 / breakage.fragments() as f64,
+        lengths: breakage.lengths[..=longest].to_vec(),
+        breaks_per_base: breakage.breaks_per_base(),
+        cover: breakage.relative_cover(),
     })
+}
+
+impl Subject<'_> {
+    fn sum(&self, of: impl Fn(&Decoded) -> u64) -> u64 {
+        self.archives.iter().map(|(_, decoded)| of(decoded)).sum()
+    }
+
+    fn sum_of_blocks(&self, of: impl Fn(&BlockSummary) -> u32) -> u64 {
+        self.sum(|decoded| decoded.blocks.iter().map(|block| u64::from(of(block))).sum())
+    }
+
+    fn strands_by(&self, way: Way) -> u64 {
+        self.sum_of_blocks(|block| block.by_way[way as usize])
+    }
+
+    fn tally(&self) -> Option<Tally> {
+        let (recount, mut all) = (self.recount?, Tally::default());
+        self.archives
+            .iter()
+            .filter_map(|&(number, _)| recount.of(number))
+            .for_each(|(_, tally)| all.absorb(tally));
+        Some(all)
+    }
+
+    /// For each data or parity strand: whether the reader gave anything for it, and its reads if they are known.
+    fn recounted(&self) -> Option<impl Iterator<Item = (bool, Option<u32>)>> {
+        let recount = self.recount?;
+        let slots = self
+            .archives
+            .iter()
+            .filter_map(|&(number, _)| recount.of(number))
+            .flat_map(|(archive, _)| archive.slots.iter());
+        Some(slots.map(|slot| (slot.notes.way().is_some() || slot.notes.is_wrong(), recount.reads_of(slot))))
+    }
+
+    fn strands(&self) -> StrandCounts {
+        let [exact, repaired, searched, assembled] = Way::ALL.map(|way| self.strands_by(way));
+        let (wrong, total) =
+            (self.sum_of_blocks(|block| block.wrong), self.sum(|own| own.header.layout.slots));
+        let undecoded = self.recounted().and_then(|strands| {
+            strands.filter(|(is_decoded, _)| !is_decoded).map(|(_, reads)| Some(u64::from(reads? > 0))).sum()
+        });
+        StrandCounts {
+            exact,
+            repaired,
+            searched: searched + assembled,
+            wrong,
+            missing: total - exact - repaired - searched - assembled - wrong,
+            undecoded,
+            total,
+            needed: self.sum(|own| own.header.geometry.data_strands()),
+        }
+    }
+
+    fn blocks(&self) -> Vec<BlockReport> {
+        let blocks = self
+            .archives
+            .iter()
+            .flat_map(|(_, own)| own.blocks.iter().map(|block| (block, own.header.geometry.data)));
+        let report = |(block, needed): (&BlockSummary, u32)| BlockReport {
+            found: block.found().into(),
+            needed: needed.into(),
+            margin: i64::from(block.found()) - i64::from(needed),
+            wrong: block.wrong.into(),
+            solved: block.is_solved,
+        };
+        blocks.map(report).collect()
+    }
+
+    fn depth(&self) -> Depth {
+        let (mut histogram, mut unknown, slots) =
+            (vec![0; DEEPEST + 1], 0, self.sum(|own| own.header.layout.slots));
+        let mut reads = self.sum(|own| own.counts.exact + own.counts.repaired + own.counts.clustered);
+        if let Some(strands) = self.recounted() {
+            reads = 0;
+            for (_, own) in strands {
+                *own.map_or(&mut unknown, |own| &mut histogram[DEEPEST.min(own as usize)]) += 1;
+                reads += u64::from(own.unwrap_or(0));
+            }
+        } else {
+            for block in self.archives.iter().flat_map(|(_, own)| &own.blocks) {
+                histogram
+                    .iter_mut()
+                    .zip(&block.depths)
+                    .for_each(|(all, &strands)| *all += u64::from(strands));
+            }
+        }
+        histogram.truncate(histogram.iter().rposition(|&strands| strands > 0).unwrap_or(0) + 1);
+        Depth { mean: reads as f64 / slots as f64, histogram, unknown }
+    }
 }

@@ -3,8 +3,9 @@
 use super::diagnosis::more_reads;
 use super::options::{Selection, UnpackOptions};
 use super::recovery::{InputNotes, Recovery};
-
+use crate::mapping::Taping;
 use crate::recover::{Decoded, Driver, Feeder, Sink};
+use crate::scratch::Budget;
 use crate::seqio::{Batch, hash_name};
 use crate::{Error, Result};
 
@@ -64,7 +65,8 @@ pub struct Standing {
 pub struct Unpacker {
     options: UnpackOptions,
     threads: rayon::ThreadPool,
-    driver: Driver,
+    reader: Taping<Driver>,
+    budget: Budget,
     feeder: Feeder,
     /// The inputs of single reads and of pairs.
     streams: [Option<usize>; 2],
@@ -118,10 +120,12 @@ impl<'a> RawRead<'a> {
 impl Unpacker {
     /// Fails only for wrong options.
     pub fn new(options: &UnpackOptions) -> Result<Self> {
+        let budget = options.resources.budget()?;
         Ok(Self {
             options: options.clone(),
             threads: options.resources.thread_pool()?,
-            driver: Driver::new(options.settings()?, &options.resources.budget()?),
+            reader: options.reader(&budget)?,
+            budget,
             feeder: Feeder::new(&options.resources),
             streams: [None; 2],
             standing: Standing::default(),
@@ -137,7 +141,7 @@ impl Unpacker {
         read.check()?;
         let is_pair = read.mate.is_some();
         let names = if is_pair { &["the first mates", "the second mates"][..] } else { &["the reads"] };
-        let stream = *self.streams[usize::from(is_pair)].get_or_insert_with(|| self.driver.add_inputs(names));
+        let stream = *self.streams[usize::from(is_pair)].get_or_insert_with(|| self.reader.add_inputs(names));
         self.take(stream, is_pair, |batches, number| {
             let name = if is_pair { number + 1 } else { hash_name(read.name) };
             parts
@@ -158,28 +162,28 @@ impl Unpacker {
         if self.has_enough() {
             self.notes.has_ended = false;
         } else if self.feeder.add(stream, is_in_step, fill) {
-            self.threads.install(|| self.feeder.flush(&mut self.driver))?;
+            self.threads.install(|| self.feeder.flush(&mut self.reader))?;
         }
         Ok(())
     }
 
     pub(super) fn has_enough(&self) -> bool {
-        self.driver.is_done()
+        self.reader.sink.is_done()
     }
 
     pub(super) fn add_input(&mut self, name: &str) -> usize {
-        self.driver.add_inputs(&[name])
+        self.reader.add_inputs(&[name])
     }
 
     /// Says how far the data is back. It tries again each time the reads have grown by a quarter, so it may be
     /// called after every read.
     pub fn standing(&mut self) -> Result<Standing> {
-        let reads = self.driver.records() + self.feeder.waiting();
-        if self.driver.is_worth_a_try(reads) {
+        let reads = self.reader.sink.records() + self.feeder.waiting();
+        if self.reader.sink.is_worth_a_try(reads) {
             let findings = self.threads.install(|| {
-                self.feeder.flush(&mut self.driver)?;
-                self.driver.try_now()?;
-                self.driver.findings()
+                self.feeder.flush(&mut self.reader)?;
+                self.reader.sink.try_now()?;
+                self.reader.sink.findings()
             })?;
             let decoded = || findings.archives.iter().filter_map(|known| known.decoded.as_ref());
             let needed = |decoded: &Decoded| u64::from(decoded.header.geometry.data);
@@ -191,7 +195,7 @@ impl Unpacker {
                 .map(|decoded| more_reads(decoded, &findings));
             self.standing = Standing {
                 reads,
-                is_complete: matches!(self.options.selection()?, Selection::Name(name) if self.driver.has_restored(&name)),
+                is_complete: matches!(self.options.selection()?, Selection::Name(name) if self.reader.sink.has_restored(&name)),
                 archives: findings.archives.len() as u64,
                 strands_found: decoded().map(found).sum(),
                 strands_needed: decoded().map(|decoded| needed(decoded) * decoded.blocks.len() as u64).sum(),
@@ -199,7 +203,7 @@ impl Unpacker {
             };
         }
         let since = reads - self.standing.reads;
-        Ok(match self.standing.is_complete || self.driver.is_back() {
+        Ok(match self.standing.is_complete || self.reader.sink.is_back() {
             true => Standing {
                 reads,
                 is_complete: true,
@@ -217,10 +221,10 @@ impl Unpacker {
 
     /// Searches as hard as the options allow, unless the data is back already.
     pub fn finish(self) -> Result<Recovery> {
-        let Self { options, threads, mut driver, mut feeder, notes, .. } = self;
+        let Self { options, threads, mut reader, budget, mut feeder, notes, .. } = self;
         threads.install(|| {
-            feeder.flush(&mut driver)?;
-            Recovery::new(driver.finish()?, notes, &options)
+            feeder.flush(&mut reader)?;
+            Recovery::new(reader, notes, &options, &budget)
         })
     }
 }

@@ -101,3 +101,31 @@ fn the_page_says_when_there_is_no_archive() {
     assert_eq!(page["heading"], "Not restored: no archive");
     assert_eq!(page["drawn"], serde_json::json!({ "reads": 1, "inputs": 0 }));
 }
+
+#[test]
+fn the_page_of_a_measurement_draws_every_plot() {
+    let lab = crate::measure::earlier_run();
+    std::fs::rename(lab.path("run.fq"), lab.path("<img>.fq")).unwrap();
+    lab.run("measure <img>.fq --designs order.csv -o lab.json --report report.html").succeeds();
+    let Some(page) = render(&lab) else { return };
+    let plots = [
+        ("run", 1),
+        ("coverage", 15),
+        ("unread", 4),
+        ("gc", 1),
+        ("errors", 6),
+        ("quality", 4),
+        ("contexts", 16),
+        ("bursts", 3),
+        ("lengths", 3),
+        ("breakage", 1),
+    ];
+    assert!(plots.iter().all(|&(plot, fewest)| number(&page["drawn"][plot]) >= fewest.into()), "{page}");
+    assert!(
+        page["undrawn"] == 0
+            && page["active"] == 0
+            && page["overflows"] == false
+            && page["names"] == "<img>.fq",
+        "{page}"
+    );
+}

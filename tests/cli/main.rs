@@ -11,6 +11,7 @@ mod interruption;
 mod lab;
 mod many_archives;
 #[cfg(unix)]
+mod measure;
 mod names;
 mod ordering;
 mod overwriting;

@@ -109,10 +109,11 @@ fn the_advised_depth_restores_the_archive_and_half_of_it_does_not() {
     let depths = &lab.run("plan data --json").succeeds().json()["simulated_depth"];
     let [illumina, nanopore] = ["illumina", "nanopore"].map(|preset| number(&depths[preset]["depth"]));
     assert!(illumina < nanopore);
+    let real = "--loss 0.04 --unevenness 0.7";
     for (preset, depth, code) in
         [("illumina", illumina, 0), ("nanopore", nanopore, 0), ("illumina", illumina / 2.0, 1)]
     {
-        lab.run(&format!("simulate strands -o reads -f --preset {preset} --depth {depth} --seed 9"))
+        lab.run(&format!("simulate strands -o reads -f --preset {preset} --depth {depth} {real} --seed 9"))
             .succeeds();
         lab.run("unpack reads -o -").exits(code);
     }
@@ -198,7 +199,7 @@ fn threads_and_memory_change_no_strand() {
 fn the_command_for_a_channel_is_cheap_and_survives_it() {
     let lab = Lab::new();
     lab.write("my data", random_bytes(20_000, 1));
-    let channel = "--depth 1 --loss 0.1 --longest-oligo 191 --primers truseq --json";
+    let channel = "--depth 1 --unevenness 0 --loss 0.1 --longest-oligo 191 --primers truseq --json";
     let plan = Run::of(lab.command(&format!("plan --for 0.1% {channel}")).arg("my data")).succeeds().json();
     let command = plan["recommendation"]["command"].as_str().unwrap();
     assert_contains(command, &["strandpack pack 'my data' -o order.fasta --length", "--primers truseq"]);

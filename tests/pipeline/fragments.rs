@@ -113,6 +113,18 @@ fn cloned(lab: &Lab) -> Vec<String> {
 }
 
 #[test]
+fn a_long_duplication_that_all_shotgun_reads_share_is_undone() {
+    let lab = Lab::new(12, 3000, |_| ());
+    let genome = lab.strands.iter().fold(lab.junk(300), |genome, strand| {
+        let (start, length) = (lab.below(100), 12 + lab.below(21));
+        genome + &strand[..start + length] + &strand[start..] + &lab.junk(300)
+    });
+    let read = |_| lab.either_way(&genome[lab.below(genome.len() - 100)..][..100]);
+    lab.write_reads("shotgun", &(0..genome.len() / 5).map(read).collect::<Vec<_>>());
+    lab.assert_restores();
+}
+
+#[test]
 fn strands_come_out_of_plasmids_and_genomes_by_shotgun_pairs_or_long_reads() {
     let lab = Lab::new(8, 2500, |o| (o.length, o.k, o.t) = (600, 3, Some(Duplications::UpTo(4))));
     let (inserts, vector) = (cloned(&lab), lab.junk(1500));

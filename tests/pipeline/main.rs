@@ -9,6 +9,7 @@ mod guarantee;
 mod incremental;
 mod limits;
 mod mates;
+mod measuring;
 mod mixed_runs;
 mod noise;
 mod raw_reads;

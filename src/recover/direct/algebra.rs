@@ -4,7 +4,7 @@ use crate::code::Repair;
 use crate::recover::archive::Archive;
 use crate::recover::store::{Ballot, Votes, Way};
 use crate::simd::{Cpu, Plain, with_cpu};
-use crate::strand::{Planes, Workspaces};
+use crate::strand::{Planes, Workspace, Workspaces};
 
 /// A read that passes checks of this strength is beyond doubt. Below it, the read's cluster is searched all the same.
 const SURE_NATS: f32 = 16.0;
@@ -45,14 +45,15 @@ pub struct Hit {
 
 impl Voter<'_> {
     #[inline(always)]
-    fn vote(&mut self, archive: &Archive, slot: u64, payload: &[u8], nats: f32, way: Way) {
+    fn vote(&mut self, archive: &Archive, slot: u64, work: &Workspace, nats: f32, way: Way) {
         if let Some(votes) = &mut self.votes {
             let ballot = Ballot {
-                weight: nats.clamp(2.0, ONE_WAY_NATS) as u16,
+                weight: nats.clamp(2.0, ONE_WAY_NATS) as u8,
+                salt: work.salt,
                 reads: self.reads,
                 way: way.max(self.way),
             };
-            votes.push(archive.number, &archive.header.geometry, slot, payload, ballot);
+            votes.push(archive.number, &archive.header.geometry, slot, &work.payload, ballot);
         }
     }
 }
@@ -79,7 +80,7 @@ impl Algebra {
         let Some(slot) = archive.codec.decode(&self.planes[usize::from(self.was_reversed)], work) else {
             return false;
         };
-        voter.vote(archive, slot, &work.payload, ONE_WAY_NATS, Way::Exact);
+        voter.vote(archive, slot, work, ONE_WAY_NATS, Way::Exact);
         true
     }
 
@@ -130,7 +131,7 @@ impl Algebra {
                 };
                 let Some((slot, repair)) = decoded else { continue };
                 self.was_reversed = is_reversed;
-                voter.vote(archive, slot, &work.payload, nats, way);
+                voter.vote(archive, slot, work, nats, way);
                 if let Some(votes) = voter.votes.as_mut().filter(|_| hit.is_some()) {
                     votes.make_ambiguous(&archive.header.geometry);
                 }

@@ -2,7 +2,6 @@
 
 use super::algebra::{Algebra, Hit, LEAST_REPAIR_NATS, Voter};
 use super::near_repeats::cut_duplications;
-
 use crate::recover::align::{MOST_UNDOINGS, Undoer, cut_sure_repeats};
 use crate::recover::archive::Archive;
 use crate::recover::group::cluster::{Label, Origin, Records};
@@ -26,8 +25,6 @@ pub(super) const CREDIT_PER_HIT: [u32; 2] = [4, 400];
 const TELLING_EXCESS: usize = 8;
 /// A run of one base that no strand ends in.
 const TAIL_BASES: usize = 12;
-/// Repaired reads whose errors the report measures.
-const SAMPLED_REPAIRS: f64 = 200.0;
 
 /// How the reads before these went. All tasks of a wave get the same, so that no thread count changes a result.
 #[derive(Clone, Copy, Debug)]
@@ -46,7 +43,6 @@ pub struct TaskOutput {
     pub finds: Finds,
     pub records: Records,
     pub scanner: Scanner,
-
     pub header_reads: u64,
     /// Reads that were left to clustering, and those that one of the dear tries saved.
     pub undecoded: u64,
@@ -301,9 +297,11 @@ impl<'a> Decoder<'a> {
 
     /// True if the read holds the exact start of a header strand.
     fn scan(&mut self, work: &mut Work) -> bool {
-        // Placed reads tell nothing new, and are mostly passed over, unless each header strand is to be listed.
-        let is_placed = work.is_convincing && !self.state.settings.lists_strands;
-        let provenance = Provenance { library: Some(work.library), is_placed, is_counted: work.records == 0 };
+        let provenance = Provenance {
+            library: Some(work.library),
+            is_placed: work.is_convincing,
+            is_counted: work.records == 0,
+        };
         if !work.fate.contains(Fate::HEADER) && !self.output.scanner.scan(work.text, provenance) {
             return false;
         }
@@ -399,9 +397,6 @@ impl<'a> Decoder<'a> {
     fn accept(&mut self, work: &mut Work, insert: &Insert, hit: Hit) {
         self.count(work, hit);
         let symbols = &work.text[insert.span.clone()];
-        if self.state.settings.is_thorough && hit.repair.is_some() {
-            self.sample_repair(symbols, hit);
-        }
         if !hit.is_sure {
             self.undecoded.push(insert.clone());
         } else if self.tactics.keeps_known && work.is_convincing {
@@ -435,18 +430,6 @@ impl<'a> Decoder<'a> {
             return self.output.records.push(&bases::reverse_complement(symbols), label);
         }
         self.output.records.push(symbols, label);
-    }
-
-    #[cold]
-    fn sample_repair(&mut self, symbols: &[u8], hit: Hit) {
-        let Some(archive) = self.state.active(hit.archive) else { return };
-        let errors = &mut self.output.finds.counts(hit.archive).repair_errors;
-        if archive.counts.repair_errors.reads + errors.reads < SAMPLED_REPAIRS {
-            let read = if hit.is_reversed { bases::reverse_complement(symbols) } else { symbols.to_vec() };
-            self.algebra
-                .repaired(archive, &read)
-                .inspect(|strand| errors.add(strand, 0, &read, archive.shape().k));
-        }
     }
 }
 

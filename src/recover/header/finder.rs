@@ -159,11 +159,4 @@ impl Finder<'_> {
         scanners.into_iter().for_each(|mut scanner| self.discovery.collect(&mut scanner));
         self.take_stock();
     }
-
-    /// Searches every candidate that may be a header strand's read, so that each header strand has its true count.
-    pub fn count_reads(&mut self) {
-        for (count, depth) in [(FEWEST_QUICK, Depth::Quick), (4 * DEEP_BATCH, Depth::Deep)] {
-            while self.discovery.search(count, depth, |_| false).hits > 0 {}
-        }
-    }
 }

@@ -36,6 +36,14 @@ pub struct Input {
     pub joined: u64,
 }
 
+impl Input {
+    /// Appends an input for each name, and returns the number of the first.
+    pub fn add(inputs: &mut Vec<Self>, names: &[impl AsRef<str>]) -> usize {
+        inputs.extend(names.iter().map(|name| Self { name: name.as_ref().to_owned(), ..Self::default() }));
+        inputs.len() - names.len()
+    }
+}
+
 /// What takes the waves.
 pub trait Sink: Send {
     /// Inputs are numbered in the order in which they are added. Returns the number of the first new one.

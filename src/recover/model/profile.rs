@@ -15,10 +15,6 @@ pub struct ErrorProfile {
     pub lengthenings: f64,
     /// Deletions within a homopolymer.
     pub shortenings: f64,
-    /// Substitutions, insertions and deletions at each position of the strand.
-    pub by_position: Vec<[f64; 3]>,
-    /// Reads that were compared at each position.
-    pub cover: Vec<f64>,
     /// Strand bases within a homopolymer, and those that repeat the one before.
     pub run_bases: f64,
     pub repeats: f64,
@@ -49,8 +45,8 @@ impl ErrorProfile {
         self.errors() / self.bases.max(1.0)
     }
 
-    /// Compares `read` with `strand`, which is a strand from position `first` on.
-    pub fn add(&mut self, strand: &[u8], first: usize, read: &[u8], k: usize) {
+    /// Compares `read` with the stretch of a `strand` that it reads.
+    pub fn add(&mut self, strand: &[u8], read: &[u8], k: usize) {
         if strand.is_empty() {
             return;
         }
@@ -65,23 +61,18 @@ impl ErrorProfile {
             strand.len().saturating_sub(read.iter().filter(|&&base| is_unknown(base)).count()) as f64;
         self.run_bases += (0..strand.len()).filter(|&at| in_run(strand, at)).count() as f64;
         self.repeats += (1..strand.len()).filter(|&at| same(strand, at - 1, at)).count() as f64;
-        self.reach(first + strand.len());
-        self.cover[first..first + strand.len()].iter_mut().for_each(|reads| *reads += 1.0);
         read.iter().for_each(|&symbol| self.by_quality[usize::from(quality_bin(symbol))][0] += 1.0);
 
         let mut follows_error = false;
         for group in edits.chunk_by(|a, b| a.0 == Edit::Insertion && b.0 == Edit::Insertion) {
             let (edit, at, in_read) = group[0];
             let symbol = read.get(in_read).copied().unwrap_or(0);
-
             let count = group.len() as f64;
-            let place = &mut self.by_position[first + at.min(strand.len() - 1)];
             let of_bin = &mut self.by_quality[usize::from(quality_bin(symbol))];
             let is_copy =
                 |from: usize| (0..k).all(|step| same(read, in_read + step, from.wrapping_add(step)));
             match edit {
                 Edit::Match | Edit::Erasure => {
-                    self.cover[first + at] -= f64::from(edit == Edit::Erasure);
                     follows_error = false;
                     continue;
                 }
@@ -95,24 +86,20 @@ impl ErrorProfile {
                         && (is_copy(in_read + k) || is_copy(in_read.wrapping_sub(k))) =>
                 {
                     self.duplications += 1.0;
-                    place[1] += count;
                     continue;
                 }
                 Edit::Substitution => {
                     self.substitutions += 1.0;
-                    place[0] += 1.0;
                     of_bin[1] += 1.0;
                 }
                 Edit::Insertion => {
                     self.insertions += count;
                     self.lengthenings += group.iter().filter(|edit| in_run(read, edit.2)).count() as f64;
-                    place[1] += count;
                     of_bin[1] += count;
                 }
                 Edit::Deletion => {
                     self.deletions += 1.0;
                     self.shortenings += f64::from(in_run(strand, at));
-                    place[2] += 1.0;
                     of_bin[2] += 1.0;
                 }
             }
@@ -126,12 +113,7 @@ impl ErrorProfile {
         // A base or two that an end lacks are deletions like any other.
         let start = if found.reference.start <= 2 { 0 } else { found.reference.start };
         let end = if found.reference.end + 2 >= strand.len() { strand.len() } else { found.reference.end };
-        self.add(&strand[start..end], start, &read[found.read.clone()], k);
-    }
-
-    fn reach(&mut self, length: usize) {
-        self.by_position.resize(self.by_position.len().max(length), [0.0; 3]);
-        self.cover.resize(self.by_position.len(), 0.0);
+        self.add(&strand[start..end], &read[found.read.clone()], k);
     }
 
     /// Adds `other`, as if it had no more than `most_bases`.
@@ -141,7 +123,6 @@ impl ErrorProfile {
 
     /// Adds `other`, each of its reads counting `weight` times.
     pub fn absorb(&mut self, other: &Self, weight: f64) {
-        self.reach(other.by_position.len());
         let totals = [
             (&mut self.reads, &other.reads),
             (&mut self.bases, &other.bases),
@@ -156,14 +137,7 @@ impl ErrorProfile {
             (&mut self.followers, &other.followers),
             (&mut self.overhangs, &other.overhangs),
         ];
-        let positions = self.by_position.as_flattened_mut().iter_mut().zip(other.by_position.as_flattened());
-        let cover = self.cover.iter_mut().zip(&other.cover);
         let bins = self.by_quality.as_flattened_mut().iter_mut().zip(other.by_quality.as_flattened());
-        totals
-            .into_iter()
-            .chain(positions)
-            .chain(cover)
-            .chain(bins)
-            .for_each(|(to, from)| *to += weight * from);
+        totals.into_iter().chain(bins).for_each(|(to, from)| *to += weight * from);
     }
 }

@@ -30,9 +30,8 @@ const HEADER_LENGTH: usize = 320;
 /// While more reads may come, assembly ends after so many contigs without a strand.
 const SAMPLED_CONTIGS: u64 = 1024;
 const LARGEST_WAVE: usize = 2048;
-/// Strands whose members the error models learn from, and those that the report measures.
+/// Strands whose members the error models learn from.
 const LEARNED_STRANDS: u64 = 40;
-const MEASURED_STRANDS: u64 = 2000;
 
 pub struct Assembly {
     fragments: Fragments,
@@ -166,8 +165,7 @@ impl Assembly {
     }
 
     fn reading<'a>(&'a self, state: &'a State, contig: &'a Contig) -> Reading<'a> {
-        let most = if state.settings.is_thorough { MEASURED_STRANDS } else { LEARNED_STRANDS };
-        Reading { state, fragments: &self.fragments, contig, is_measured: self.strands < most }
+        Reading { state, fragments: &self.fragments, contig, is_learning: self.strands < LEARNED_STRANDS }
     }
 
     fn read(

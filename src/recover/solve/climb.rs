@@ -11,7 +11,7 @@ use crate::recover::archive::Archive;
 use crate::recover::group::cluster::Records;
 use crate::recover::input::End;
 use crate::recover::ladder::{Rung, Yield};
-use crate::recover::model::{ErrorProfile, Observation};
+use crate::recover::model::Observation;
 use crate::recover::settings::Occasion;
 use crate::recover::state::{Finds, State};
 use crate::recover::store::Way;
@@ -137,22 +137,13 @@ impl Outcome {
     pub fn learn(&mut self, strand: &[u8], k: usize, observations: &[Observation]) {
         for observation in observations.iter().step_by(observations.len().div_ceil(LEARNED_MOLECULES).max(1))
         {
-            compare(self.finds.learned(observation.library), strand, k, observation);
+            let (errors, symbols) = (self.finds.learned(observation.library), &observation.symbols);
+            if observation.ends == [End::EXACT; 2] {
+                errors.add(strand, symbols, k);
+            } else if let Some(found) = Alignment::local(strand, symbols) {
+                errors.add_local(strand, symbols, &found, k);
+            }
         }
-    }
-}
-
-/// Counts the errors of an observation that runs the strand's way.
-pub fn compare(
-    errors: &mut ErrorProfile,
-    strand: &[u8],
-    k: usize,
-    Observation { symbols, ends, .. }: &Observation,
-) {
-    if *ends == [End::EXACT; 2] {
-        errors.add(strand, 0, symbols, k);
-    } else if let Some(found) = Alignment::local(strand, symbols) {
-        errors.add_local(strand, symbols, &found, k);
     }
 }
 

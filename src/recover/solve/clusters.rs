@@ -1,6 +1,6 @@
 //! From one cluster of inserts to its strand.
 
-use super::climb::{Outcome, Round, Task, compare};
+use super::climb::{Outcome, Round, Task};
 use super::searcher::{CONCLUSIVE_NATS, Found, Searcher};
 use crate::recover::archive::Archive;
 use crate::recover::group::cluster::{Comparer, Distance, Label, Limits, Origin, Prefix};
@@ -11,7 +11,6 @@ use crate::recover::state::State;
 use crate::recover::store::Way;
 use crate::recover::switch::is_on;
 use crate::simd::with_cpu;
-use crate::strand::bases;
 
 /// Reads that are looked at to find a cluster's distinct molecules.
 pub(super) const MOST_READS: usize = 128;
@@ -26,8 +25,6 @@ const ALIKE_ERROR_RATE: f32 = 0.03;
 /// searches in a row have failed, as they do in the reads of a genome.
 const MOST_STRANDS: usize = 256;
 const MOST_FRUITLESS: usize = 12;
-/// Reads of one cluster that the report measures.
-const MEASURED_READS: usize = 16;
 /// A cluster that more archives could own is searched under those whose guards its consensus fits best.
 const FEW_ARCHIVES: usize = 2;
 
@@ -37,8 +34,6 @@ pub(super) struct Cluster<'a> {
     pub(super) round: Round<'a>,
     pub(super) task: Task,
     pub(super) limits: &'a Limits,
-    /// Whether to count the errors of its reads for the report.
-    pub(super) is_measured: bool,
 }
 
 /// An insert near a cluster's centre.
@@ -82,15 +77,6 @@ impl<'a> Cluster<'a> {
             };
             let reads = self.explain(archive, &members, outcome);
             outcome.finds.votes.push_reads(archive.number, &archive.header.geometry, slot, reads);
-            if self.is_measured && !members.is_empty() {
-                let read = with_cpu!(|cpu| self.state.unresolved.get(centre).symbols(cpu));
-                let turns = [(bases::reverse_complement(&read), true), (read, false)];
-                if let Some((strand, is_reversed)) =
-                    turns.iter().find(|(bases, _)| searcher.is_strand(archive, bases))
-                {
-                    self.measure(archive, strand, &members, *is_reversed, outcome);
-                }
-            }
         }
         let mut fruitless = 0;
         for _ in 0..MOST_STRANDS {
@@ -143,9 +129,6 @@ impl<'a> Cluster<'a> {
             let anchors = ways.filter_map(|way| Some(Anchor::align(strand, archive.shape().k, read, way)?.0));
             let anchor = anchors.min_by(|a, b| a.error_rate.total_cmp(&b.error_rate));
             outcome.finds.anchors.extend(anchor.map(|anchor| (archive.number, anchor)));
-        }
-        if self.is_measured {
-            self.measure(archive, strand, members, is_reversed, outcome);
         }
     }
 
@@ -252,7 +235,6 @@ impl<'a> Cluster<'a> {
             let source = self.source(member.insert).filter(|_| self.state.libraries.len() > 1);
             let library = source.map_or(0, |(read, _)| self.state.backlog.entry(read).library);
             let mut observation = Observation::new(record.symbols(cpu), record.label().ends, library);
-
             if member.is_reversed {
                 observation.reverse_complement();
             }
@@ -275,27 +257,6 @@ impl<'a> Cluster<'a> {
             .reads
             .extend(sources.map(|(read, _)| (read, archive.number, Fate::EXPLAINED | Fate::COUNTED)));
         members.iter().map(|member| self.uncounted(member)).sum()
-    }
-
-    fn measure(
-        &self,
-        archive: &Archive,
-        strand: &[u8],
-        members: &[Member],
-        is_reversed: bool,
-        outcome: &mut Outcome,
-    ) {
-        let uncounted = members.iter().filter(|member| self.uncounted(member) > 0);
-        let sample: Vec<Member> =
-            uncounted.copied().step_by(members.len().div_ceil(MEASURED_READS)).collect();
-        for observation in placed(&self.observations(&sample), strand.len(), is_reversed) {
-            compare(
-                &mut outcome.finds.counts(archive.number).cluster_errors,
-                strand,
-                archive.shape().k,
-                &observation,
-            );
-        }
     }
 
     /// A whole read of nearly the strand's length makes the best centre.

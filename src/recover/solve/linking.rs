@@ -12,20 +12,16 @@ use crate::recover::group::cluster::{
 };
 use crate::recover::state::State;
 use crate::scratch::{Budget, ScratchVec};
-use crate::{Result, Stage, bits};
+use crate::{Result, Stage};
 
 /// The passes that link most inserts at ordinary error rates, which are those below the second figure.
 const FIRST_PASSES: usize = 8;
 const ORDINARY_ERROR_RATE: f32 = 0.1;
-/// Below this error rate, the longest seeds link all that can be linked.
-const ACCURATE_ERROR_RATE: f32 = 0.03;
 /// Noisier inserts are linked by shorter seeds until this share of them is in ample clusters.
 const LINKED_SHARE: f64 = 0.75;
 /// Comparisons of unrelated inserts that are allowed for one seed length: some seconds' worth, and more for each insert.
 const BASE_COMPARISONS: f64 = 3e8;
 const COMPARISONS_PER_INSERT: f64 = 100.0;
-/// Strand bases on which the report's error rates are measured.
-const MEASURED_BASES: f64 = 600_000.0;
 /// Inserts between two serial steps, to bound the memory that results take.
 const SLAB: usize = 1 << 18;
 
@@ -40,7 +36,7 @@ pub struct Clustering {
     /// The passes with the longest seed that all inserts have had.
     passes: usize,
     /// The seed lengths that are left to try, the next one last.
-    pub shorter_seeds: Vec<usize>,
+    shorter_seeds: Vec<usize>,
 }
 
 impl Clustering {
@@ -64,7 +60,6 @@ impl Clustering {
         let is_affordable =
             |&seed: &usize| chance_comparisons(inserts, state.strand_length().unwrap_or(1), seed) <= allowed;
         self.shorter_seeds = (SHORTEST_SEED..=selective_seed(inserts) - 2).filter(is_affordable).collect();
-        self.shorter_seeds.retain(|_| highest_rate >= ACCURATE_ERROR_RATE);
         if lowest_rate < ORDINARY_ERROR_RATE {
             self.link_up_to(state, FIRST_PASSES)
         } else {
@@ -88,16 +83,6 @@ impl Clustering {
             let Some(seed) = self.shorter_seeds.pop() else { break };
             before = self.clusters.count;
             self.link(state, seed, 0..ANCHORS, ample_inserts(state))?;
-        }
-        Ok(())
-    }
-
-    /// Links by the next shorter seed, which is the last if it joins few clusters beside the strands that lack.
-    pub fn link_shorter(&mut self, state: &State) -> Result<()> {
-        let (Some(seed), before) = (self.shorter_seeds.pop(), self.clusters.count) else { return Ok(()) };
-        self.link(state, seed, 0..ANCHORS, ample_inserts(state))?;
-        if (before - self.clusters.count) as u64 * 8 < state.lacking() {
-            self.shorter_seeds.clear();
         }
         Ok(())
     }
@@ -154,12 +139,7 @@ impl Groups for Clustering {
     fn solve(&self, round: Round, task: Task, searcher: &mut Searcher, outcome: &mut Outcome) {
         let members = &self.members[task.start as usize..][..task.depth as usize];
         let inserts: Vec<u32> = members.iter().map(|member| member.insert).collect();
-        // The first clusters are the deepest and the easiest, so the report samples all along the list.
-        let bases = self.members.len()
-            * round.state.strand_length().filter(|_| round.state.settings.is_thorough).unwrap_or(0);
-        let is_measured =
-            bases > 0 && (bits::scale(bits::mix(task.group.into()), bases as u64) as f64) < MEASURED_BASES;
-        Cluster { state: round.state, round, task, limits: &self.limits, is_measured }.solve(
+        Cluster { state: round.state, round, task, limits: &self.limits }.solve(
             &inserts,
             &self.closed,
             searcher,

@@ -55,6 +55,7 @@ pub struct Found<'a> {
     pub is_reversed: bool,
     pub slot: u64,
     pub payload: Vec<u8>,
+    pub salt: u16,
     pub bases: Vec<u8>,
     /// In nats.
     pub evidence: f64,
@@ -72,7 +73,7 @@ impl Found<'_> {
             true => (2.0 * self.evidence.min(12.0) + molecules.min(8) as f64, reads),
             false => (self.evidence.max(1.0), 0),
         };
-        let ballot = Ballot { weight: weight as u16, reads, way };
+        let ballot = Ballot { weight: weight as u8, reads, way, salt: self.salt };
         votes.push(self.archive.number, &self.archive.header.geometry, self.slot, &self.payload, ballot);
     }
 }
@@ -114,7 +115,15 @@ impl Searcher {
             with_cpu!(|cpu| self.planes.read(cpu, &bases));
             let Some(slot) = codec.decode(&self.planes, work) else { continue };
             let evidence = nats + archive.store.nats_for(slot, &work.payload);
-            let found = Found { archive, is_reversed, slot, payload: work.payload.clone(), bases, evidence };
+            let found = Found {
+                archive,
+                is_reversed,
+                slot,
+                payload: work.payload.clone(),
+                salt: work.salt,
+                bases,
+                evidence,
+            };
             if let Some(list) =
                 list.as_mut().filter(|_| evidence >= LISTED_NATS && archive.store.is_free(slot))
             {
@@ -187,6 +196,7 @@ impl Searcher {
             is_reversed,
             slot,
             payload: work.payload.clone(),
+            salt: work.salt,
             bases,
             evidence: nats.into(),
         })
@@ -236,7 +246,8 @@ pub(super) fn vote_for_list(mut list: Vec<Found>, best: Option<&Found>, votes: &
     for found in
         list.iter().filter(|found| best.is_none_or(|best| best.evidence - found.evidence < LIST_SPAN))
     {
-        let (archive, ballot) = (found.archive, Ballot { weight: 1, reads: 0, way: Way::Searched });
+        let (archive, ballot) =
+            (found.archive, Ballot { weight: 1, reads: 0, way: Way::Searched, salt: found.salt });
         if slots.len() < MOST_LISTED && !slots.contains(&(archive.number, found.slot)) {
             votes.push(archive.number, &archive.header.geometry, found.slot, &found.payload, ballot);
             slots.push((archive.number, found.slot));

@@ -10,7 +10,7 @@ use crate::recover::direct::{Algebra, Voter, Window};
 use crate::recover::group::contig::{Contig, Fragments, Member};
 use crate::recover::input::{End, Fate};
 use crate::recover::learn::Anchor;
-use crate::recover::model::{ErrorProfile, Observation, SURE_JUNK};
+use crate::recover::model::{Observation, SURE_JUNK};
 use crate::recover::state::{Piece, State};
 use crate::recover::store::Way;
 use crate::recover::switch::is_on;
@@ -31,7 +31,7 @@ const MOST_ARCHIVES: usize = 8;
 const OVERHANG: i32 = 16;
 const SEARCHED_COVER: usize = 12;
 /// Members of one strand that the error models and the flanks learn from.
-const MEASURED_MEMBERS: usize = 12;
+const LEARNED_MEMBERS: usize = 12;
 /// A read with no more than this beyond its strand has nothing more to give.
 const SPENT_OVERHANG: usize = 48;
 
@@ -49,8 +49,8 @@ pub(super) struct Reading<'a> {
     pub(super) state: &'a State,
     pub(super) fragments: &'a Fragments,
     pub(super) contig: &'a Contig,
-    /// Whether to compare the members with their strands, for the error models, the flanks and the report.
-    pub(super) is_measured: bool,
+    /// Whether to compare the members with their strands, for the error models, the flanks and the verdict.
+    pub(super) is_learning: bool,
 }
 
 impl<'a> Reading<'a> {
@@ -258,9 +258,9 @@ impl<'a> Reading<'a> {
             let fate = if is_spent && found.evidence >= SURE_NATS { Fate::EXPLAINED } else { Fate::empty() };
             outcome.finds.reads.push((read, found.archive.number, fate | Fate::COUNTED));
             reads.push(read);
-            if self.is_measured && (self.state.settings.is_thorough || extents.len() < MEASURED_MEMBERS) {
+            if self.is_learning && extents.len() < LEARNED_MEMBERS {
                 let extent = (member.place_of(0), member.symbols.len());
-                self.measure(found, member, extents.contains(&extent), outcome);
+                self.learn(found, member, extents.contains(&extent), outcome);
                 extents.push(extent);
             }
         }
@@ -273,20 +273,22 @@ impl<'a> Reading<'a> {
         reads.iter().map(records).sum()
     }
 
-    fn measure(&self, found: &Found, member: &Member, is_copy: bool, outcome: &mut Outcome) {
+    fn learn(&self, found: &Found, member: &Member, is_copy: bool, outcome: &mut Outcome) {
         let (archive, strand, fragment) =
             (found.archive, &found.bases, self.fragments.list[member.fragment as usize]);
         let (symbols, is_reversed) =
             (self.fragments.symbols(member.fragment), member.is_reversed != found.is_reversed);
         let read: Vec<u8> = symbols.iter().map(|symbol| symbol & 15).collect();
         let Some((anchor, _)) = Anchor::align(strand, archive.shape().k, &read, is_reversed) else { return };
-        let (own, mut errors) = (&member.symbols[member.own.clone()], ErrorProfile::default());
+        let own = &member.symbols[member.own.clone()];
         let own = if found.is_reversed { &bases::reverse_complement(own) } else { own };
         if let Some(Alignment { reference, read, .. }) = Alignment::local(strand, own) {
-            errors.add(&strand[reference.clone()], reference.start, &own[read], archive.shape().k);
+            outcome.finds.learned(fragment.library as u8).add(
+                &strand[reference],
+                &own[read],
+                archive.shape().k,
+            );
         }
-        outcome.finds.learned(fragment.library as u8).absorb(&errors, 1.0);
-        outcome.finds.counts(archive.number).cluster_errors.absorb(&errors, 1.0);
         // The molecule broke where its read leaves the strand, unless the sequencer's cycles were used up there.
         let libraries = &self.state.libraries;
         let has_all_cycles = libraries.are_uniform() && read.len() == libraries.typical_length();
@@ -294,11 +296,5 @@ impl<'a> Reading<'a> {
         let unread = if is_reversed { anchor.span.start } else { strand.len() - anchor.span.end };
         let (span, is_broken) = (anchor.span.clone(), unread > 4 && !is_read_end);
         outcome.finds.pieces.push(Piece { archive: archive.number, span, is_broken, is_copy });
-        if !is_copy
-            && read.len() == self.state.backlog.entry(fragment.read).len as usize
-            && is_on("contig-anchors")
-        {
-            outcome.finds.anchors.push((archive.number, anchor));
-        }
     }
 }

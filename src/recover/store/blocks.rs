@@ -8,11 +8,11 @@ use std::sync::Mutex;
 use rayon::prelude::*;
 
 use super::spill::VoteLog;
-use super::table::{BlockSummary, BlockTable};
+use super::table::{BlockSummary, BlockTable, StrandNotes};
 use super::votes::{Reading, Vote};
 use crate::Result;
 use crate::archive::header::Header;
-use crate::archive::parity::{Effort, Solver};
+use crate::archive::parity::{Effort, ParityEncoder, Solver};
 use crate::archive::{Restored, block_is_valid};
 use crate::scratch::{Budget, Reservation, Spool};
 use crate::workers::lock;
@@ -34,9 +34,8 @@ struct Shared {
     header: Header,
     budget: Budget,
     spool: Spool,
-    /// Whether to list wrong parity strands too, which costs an encoding.
-    is_thorough: bool,
-    lists_strands: bool,
+    /// Whether a solved block's strands are kept for [`Store::strands`]. Its wrong parity strands are then found too.
+    keeps_strands: bool,
     solvers: Mutex<Vec<Solver>>,
     restored: Restored,
 }
@@ -55,19 +54,19 @@ enum Held {
     Nothing,
     Table(Box<(BlockTable, Reservation)>),
     Log(Box<VoteLog>),
-    Solved(Box<BlockSummary>),
+    /// With the place in the spool of its strands' notes and of its bytes, if those are kept.
+    Solved(Box<(BlockSummary, u64)>),
 }
 
 impl Store {
-    pub fn new(header: Header, is_thorough: bool, lists_strands: bool, budget: &Budget) -> Self {
+    pub fn new(header: Header, keeps_strands: bool, budget: &Budget) -> Self {
         let geometry = header.geometry;
         let block = |_| Block { held: Held::Nothing, next_try: geometry.data, tried_at: 0, repeats: 0 };
         let shared = Shared {
             header,
             budget: budget.clone(),
             spool: Spool::new(budget),
-            is_thorough,
-            lists_strands,
+            keeps_strands,
             solvers: Mutex::default(),
             restored: Restored::new(geometry, budget),
         };
@@ -140,8 +139,11 @@ impl Store {
             self.ambiguous = waiting;
             return Ok(());
         }
-        let mut both_ways = waiting.iter().flatten();
-        both_ways.try_for_each(|reading| self.add(&[Vote { weight: 1, ..reading.vote }], &reading.payload))
+        let mut both_ways = waiting.iter_mut().flatten();
+        both_ways.try_for_each(|reading| {
+            reading.vote.weight = 1;
+            self.add(&[reading.vote], &reading.payload)
+        })
     }
 
     fn is_taken(&self, reading: &Reading) -> bool {
@@ -192,27 +194,39 @@ impl Store {
     }
 
     pub fn summaries(&self) -> Result<Vec<BlockSummary>> {
-        let Shared { header, spool, lists_strands, .. } = &self.shared;
-        let geometry = &header.geometry;
-        let summarise = |block: &Block| {
-            Ok(match &block.held {
-                Held::Solved(summary) => (**summary).clone(),
-                Held::Table(table) => table.0.summarise(None, *lists_strands),
-                Held::Log(log) => log.replay(spool, geometry)?.summarise(None, *lists_strands),
-                Held::Nothing => {
-                    BlockSummary { depths: vec![geometry.data + geometry.parity], ..BlockSummary::default() }
-                }
-            })
+        let geometry = &self.shared.header.geometry;
+        let summarise = |(block, number): (&Block, u32)| match &block.held {
+            Held::Solved(solved) => Ok(solved.0.clone()),
+            Held::Nothing => {
+                Ok(BlockSummary { depths: vec![geometry.data + geometry.parity], ..BlockSummary::default() })
+            }
+            _ => Ok(BlockSummary::new(&self.strands(number)?.0, false)),
         };
-        self.blocks.iter().map(summarise).collect()
+        self.blocks.iter().zip(0..).map(summarise).collect()
+    }
+
+    /// The notes on a block's strands, and their payloads: of all if it is solved, and else of those that were found.
+    pub fn strands(&self, block: u32) -> Result<(Vec<StrandNotes>, Vec<u8>)> {
+        let (spool, geometry) = (&self.shared.spool, &self.shared.header.geometry);
+        let of_table = |table: &BlockTable| Ok((table.notes(None), table.payloads.clone()));
+        match &self.blocks[block as usize].held {
+            Held::Nothing => of_table(&BlockTable::new(geometry)),
+            Held::Table(table) => of_table(&table.0),
+            Held::Log(log) => of_table(&log.replay(spool, geometry)?),
+            Held::Solved(solved) => {
+                let mut notes = vec![StrandNotes::default(); (geometry.data + geometry.parity) as usize];
+                let (mut data, mut parity) = (vec![0; geometry.block_len()], [Vec::new()]);
+                spool.read_at(solved.1, bytemuck::cast_slice_mut(&mut notes))?;
+                spool.read_at(solved.1 + size_of_val(&notes[..]) as u64, &mut data)?;
+                ParityEncoder::new(geometry).encode(&[&data], &mut parity);
+                data.append(&mut parity[0]);
+                Ok((notes, data))
+            }
+        }
     }
 
     pub fn restored(&self) -> &Restored {
         &self.shared.restored
-    }
-
-    pub fn into_restored(self) -> Restored {
-        self.shared.restored
     }
 }
 
@@ -256,7 +270,7 @@ impl Shared {
         let mut solver = lock(&self.solvers).pop().unwrap_or_else(|| Solver::new(geometry));
         let is_valid = |bytes: &[u8]| block_is_valid(geometry, self.header.layout.archive_id, number, bytes);
         let solution = solver.solve(&table.payloads, &table.weights, effort, is_valid).map(|mut solution| {
-            if self.is_thorough {
+            if self.keeps_strands {
                 solution.wrong = solver.surplus_wrong(&table.payloads, &table.weights, &solution.block);
             }
             solution
@@ -267,7 +281,11 @@ impl Shared {
             return Ok(false);
         };
         self.restored.put_block(number, &solution.block)?;
-        block.held = Held::Solved(Box::new(table.summarise(Some(&solution.wrong), self.lists_strands)));
+        let notes = table.notes(Some(&solution.wrong));
+        let kept = self
+            .keeps_strands
+            .then(|| self.spool.append(&[bytemuck::cast_slice(&notes), &solution.block[..]].concat()));
+        block.held = Held::Solved(Box::new((BlockSummary::new(&notes, true), kept.unwrap_or(Ok(0))?)));
         Ok(true)
     }
 }

@@ -10,5 +10,5 @@ mod votes;
 
 pub use blocks::Store;
 pub use shares::{Share, carry_over};
-pub use table::{BlockSummary, FREE_SLOT_NATS, StrandFate};
+pub use table::{BlockSummary, FREE_SLOT_NATS, StrandNotes};
 pub use votes::{Ballot, Votes, Way};

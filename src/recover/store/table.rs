@@ -16,24 +16,35 @@ pub(super) struct BlockTable {
     pub(super) payloads: Vec<u8>,
     /// Zero for a missing strand.
     pub(super) weights: Vec<u16>,
-    depths: Vec<u8>,
-    ways: Vec<u8>,
+    notes: Vec<StrandNotes>,
     pub(super) found: u32,
     /// Votes that changed a payload.
     pub(super) changes: u32,
 }
 
-/// What became of one strand.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum StrandFate {
-    Missing,
-    /// Decoded, but shown wrong by parity.
-    Wrong,
-    /// `reads` stops at 255.
-    Found {
-        way: Way,
-        reads: u8,
-    },
+/// What the votes said about one strand besides its payload.
+#[derive(Clone, Copy, Debug, Default, bytemuck::Pod, bytemuck::Zeroable)]
+#[repr(C)]
+pub struct StrandNotes {
+    pub salt: u16,
+    /// Up to 255; 0 unless the strand was found.
+    reads: u8,
+    /// A [`Way`], or [`WRONG`].
+    way: u8,
+}
+
+/// In place of a [`Way`]: decoded, but shown wrong by parity.
+const WRONG: u8 = u8::MAX;
+
+impl StrandNotes {
+    /// `None` for a strand that is missing or wrong.
+    pub fn way(self) -> Option<Way> {
+        (self.reads > 0).then(|| Way::ALL[usize::from(self.way)])
+    }
+
+    pub fn is_wrong(self) -> bool {
+        self.way == WRONG
+    }
 }
 
 /// What is left of a table for the report.
@@ -45,19 +56,17 @@ pub struct BlockSummary {
     pub is_solved: bool,
     /// Strands by their reads, from 0; empty beyond the deepest.
     pub depths: Vec<u32>,
-    /// Every strand, if that was asked for.
-    pub strands: Vec<StrandFate>,
 }
 
 impl BlockTable {
     pub(super) fn bytes(geometry: &Geometry) -> u64 {
-        u64::from(geometry.data + geometry.parity) * (geometry.payload as u64 + 4)
+        u64::from(geometry.data + geometry.parity) * (geometry.payload as u64 + 6)
     }
 
     pub(super) fn new(geometry: &Geometry) -> Self {
         let slots = (geometry.data + geometry.parity) as usize;
         let (payloads, weights) = (vec![0; slots * geometry.payload], vec![0; slots]);
-        Self { payloads, weights, depths: vec![0; slots], ways: vec![0; slots], found: 0, changes: 0 }
+        Self { payloads, weights, notes: vec![StrandNotes::default(); slots], found: 0, changes: 0 }
     }
 
     /// A running majority: agreeing votes add up, and opposing ones cancel. A tie goes to the later vote, which
@@ -67,18 +76,18 @@ impl BlockTable {
         let index = usize::from(vote.index);
         let (held, weight) =
             (&mut self.payloads[index * payload.len()..][..payload.len()], &mut self.weights[index]);
-        if vote.weight == 0 || (*weight > 0 && held == payload) {
-            *weight = (*weight + vote.weight).min(MAX_WEIGHT);
-            self.depths[index] = self.depths[index].saturating_add(vote.reads);
-            self.ways[index] = self.ways[index].min(vote.way);
-        } else if vote.weight >= *weight {
+        let (notes, added) = (&mut self.notes[index], u16::from(vote.weight));
+        if added == 0 || (*weight > 0 && held == payload) {
+            *weight = (*weight + added).min(MAX_WEIGHT);
+            (notes.reads, notes.way) = (notes.reads.saturating_add(vote.reads), notes.way.min(vote.way()));
+        } else if added >= *weight {
             self.found += u32::from(*weight == 0);
             self.changes += 1;
             held.copy_from_slice(payload);
-            *weight = (vote.weight - *weight).max(1);
-            (self.depths[index], self.ways[index]) = (vote.reads, vote.way);
+            *weight = (added - *weight).max(1);
+            *notes = StrandNotes { salt: vote.salt(), reads: vote.reads, way: vote.way() };
         } else {
-            *weight -= vote.weight;
+            *weight -= added;
         }
     }
 
@@ -93,37 +102,34 @@ impl BlockTable {
         (-free.ln()).min(FREE_SLOT_NATS) - f64::from(against).min(TAKEN_SLOT_NATS)
     }
 
-    /// `wrong` is known for a solved block only.
-    pub(super) fn summarise(&self, wrong: Option<&[u32]>, lists_strands: bool) -> BlockSummary {
+    /// For each strand. `wrong` is known for a solved block only.
+    pub(super) fn notes(&self, wrong: Option<&[u32]>) -> Vec<StrandNotes> {
         let least = if wrong.is_some() { 1 } else { TRUSTED_WEIGHT };
-        let fate = |((&weight, &depth), &way): ((&u16, &u8), &u8)| match weight >= least {
-            true => StrandFate::Found { way: Way::ALL[usize::from(way)], reads: depth.max(1) },
-            false => StrandFate::Missing,
+        let of = |(&weight, &notes): (&u16, &StrandNotes)| StrandNotes {
+            reads: if weight >= least { notes.reads.max(1) } else { 0 },
+            ..notes
         };
-        let mut strands: Vec<_> = self.weights.iter().zip(&self.depths).zip(&self.ways).map(fate).collect();
-        wrong.unwrap_or_default().iter().for_each(|&index| strands[index as usize] = StrandFate::Wrong);
-
-        let (mut by_way, mut depths) = ([0; 4], [0; 256]);
-        for strand in &strands {
-            match *strand {
-                StrandFate::Found { way, reads } => {
-                    by_way[way as usize] += 1;
-                    depths[usize::from(reads)] += 1;
-                }
-                _ => depths[0] += 1,
-            }
-        }
-        BlockSummary {
-            by_way,
-            wrong: wrong.map_or(0, |wrong| wrong.len() as u32),
-            is_solved: wrong.is_some(),
-            depths: depths[..=depths.iter().rposition(|&strands| strands > 0).unwrap_or(0)].to_vec(),
-            strands: if lists_strands { strands } else { Vec::new() },
-        }
+        let mut strands: Vec<_> = self.weights.iter().zip(&self.notes).map(of).collect();
+        wrong.unwrap_or_default().iter().for_each(|&index| {
+            strands[index as usize] = StrandNotes { way: WRONG, ..StrandNotes::default() }
+        });
+        strands
     }
 }
 
 impl BlockSummary {
+    pub(super) fn new(strands: &[StrandNotes], is_solved: bool) -> Self {
+        let mut summary = Self { is_solved, depths: vec![0; 256], ..Self::default() };
+        for strand in strands {
+            strand.way().inspect(|&way| summary.by_way[way as usize] += 1);
+            summary.wrong += u32::from(strand.is_wrong());
+            summary.depths[usize::from(strand.reads)] += 1;
+        }
+        summary.depths.truncate(summary.depths.iter().rposition(|&strands| strands > 0).unwrap_or(0) + 1);
+        summary.depths.shrink_to_fit();
+        summary
+    }
+
     pub fn found(&self) -> u32 {
         self.by_way.iter().sum()
     }

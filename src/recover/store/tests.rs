@@ -16,9 +16,15 @@ fn payloads(geometry: &Geometry) -> Vec<Vec<u8>> {
     (0..2).flat_map(strands).collect()
 }
 
-fn vote(store: &mut Store, slot: usize, payload: &[u8], weight: u16) {
+fn vote(store: &mut Store, slot: usize, payload: &[u8], weight: u8) {
     let mut votes = Votes::default();
-    votes.push(0, &header(2).geometry, slot as u64, payload, Ballot { weight, reads: 1, way: Way::Exact });
+    votes.push(
+        0,
+        &header(2).geometry,
+        slot as u64,
+        payload,
+        Ballot { weight, reads: 1, way: Way::Exact, salt: slot as u16 },
+    );
     store.add(&votes.votes, &votes.payloads).unwrap();
 }
 
@@ -26,7 +32,7 @@ fn vote(store: &mut Store, slot: usize, payload: &[u8], weight: u16) {
 fn blocks_are_solved_from_any_strands_enough_in_memory_and_from_a_log() {
     for memory in [0, 1 << 24] {
         let (mut store, payloads) =
-            (Store::new(header(2), true, true, &Budget::new(memory)), payloads(&header(2).geometry));
+            (Store::new(header(2), true, &Budget::new(memory)), payloads(&header(2).geometry));
         assert_eq!(store.lacking(), 40);
         (8..30).chain(41..60).for_each(|slot| vote(&mut store, slot, &payloads[slot], 20));
         vote(&mut store, 3, &payloads[4], 5);
@@ -39,11 +45,10 @@ fn blocks_are_solved_from_any_strands_enough_in_memory_and_from_a_log() {
         assert!(
             store.is_complete() && [blocks[0].found(), blocks[0].wrong, blocks[1].found()] == [22, 1, 20]
         );
-        let found = StrandFate::Found { way: Way::Exact, reads: 1 };
-        assert_eq!(
-            [2, 3, 8].map(|index| blocks[0].strands[index]),
-            [StrandFate::Missing, StrandFate::Wrong, found]
-        );
+        let (notes, made_again) = store.strands(0).unwrap();
+        let told = |index: usize| (notes[index].way(), notes[index].is_wrong(), notes[index].salt);
+        assert_eq!([2, 3, 8].map(told), [(None, false, 0), (None, true, 0), (Some(Way::Exact), false, 8)]);
+        assert_eq!(made_again, payloads[..30].concat());
     }
 }
 
@@ -51,10 +56,8 @@ fn blocks_are_solved_from_any_strands_enough_in_memory_and_from_a_log() {
 fn the_heavier_side_of_a_vote_wins_in_any_order() {
     let payloads = payloads(&header(2).geometry);
     for order in [[0, 1, 0], [1, 0, 0], [0, 0, 1]] {
-        let mut store = Store::new(header(2), false, false, &Budget::new(1 << 24));
-        order
-            .into_iter()
-            .for_each(|claimed| vote(&mut store, 0, &payloads[claimed], 10 + 5 * claimed as u16));
+        let mut store = Store::new(header(2), false, &Budget::new(1 << 24));
+        order.into_iter().for_each(|claimed| vote(&mut store, 0, &payloads[claimed], 10 + 5 * claimed as u8));
         (1..20).for_each(|slot| vote(&mut store, slot, &payloads[slot], 20));
         store.solve_due().unwrap();
         assert!(store.summaries().unwrap()[0].is_solved, "{order:?}");
@@ -64,7 +67,7 @@ fn the_heavier_side_of_a_vote_wins_in_any_order() {
 #[test]
 fn the_later_vote_wins_a_tie() {
     let payloads = payloads(&header(2).geometry);
-    let mut store = Store::new(header(2), false, false, &Budget::new(1 << 24));
+    let mut store = Store::new(header(2), false, &Budget::new(1 << 24));
     vote(&mut store, 0, &payloads[1], 5);
     (0..20).for_each(|slot| vote(&mut store, slot, &payloads[slot], 5));
     store.solve_due().unwrap();
@@ -74,7 +77,7 @@ fn the_later_vote_wins_a_tie() {
 #[test]
 fn a_candidate_gains_from_a_free_slot_and_loses_in_a_taken_one() {
     let (geometry, payloads) = (header(2).geometry, payloads(&header(2).geometry));
-    let mut store = Store::new(header(2), false, false, &Budget::new(1 << 24));
+    let mut store = Store::new(header(2), false, &Budget::new(1 << 24));
     let half = (geometry.data + geometry.parity) as usize / 2;
     (0..half).for_each(|slot| vote(&mut store, slot, &payloads[slot], 4));
     let nats = |slot: usize, claimed: usize| store.nats_for(slot as u64, &payloads[claimed]);
@@ -85,11 +88,16 @@ fn a_candidate_gains_from_a_free_slot_and_loses_in_a_taken_one() {
 
 #[test]
 fn of_two_orientations_the_one_that_claims_a_free_slot_is_taken() {
-    let (geometry, mut store) =
-        (header(2).geometry, Store::new(header(2), false, false, &Budget::new(1 << 24)));
+    let (geometry, mut store) = (header(2).geometry, Store::new(header(2), false, &Budget::new(1 << 24)));
     let (payloads, mut votes) = (payloads(&geometry), Votes::default());
     for (slot, claimed) in [(5, 9), (0, 0)] {
-        votes.push(0, &geometry, slot, &payloads[claimed], Ballot { weight: 8, reads: 1, way: Way::Exact });
+        votes.push(
+            0,
+            &geometry,
+            slot,
+            &payloads[claimed],
+            Ballot { weight: 8, reads: 1, way: Way::Exact, salt: 0 },
+        );
     }
     votes.make_ambiguous(&geometry);
     let readings: [Reading; 2] = votes.ambiguous.remove(0);

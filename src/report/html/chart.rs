@@ -11,7 +11,9 @@ const BOTTOM: f64 = HEIGHT - 36.0;
 const WIDEST_BAR: f64 = 90.0;
 
 pub(super) struct Axis {
-    title: &'static str,
+    title: String,
+    /// If there are any, they stand at the items in place of numbers.
+    labels: Vec<String>,
     low: f64,
     high: f64,
     /// Between ticks.
@@ -20,17 +22,35 @@ pub(super) struct Axis {
 
 impl Axis {
     /// For the whole numbers `first..=last`, with room for a bar on each.
-    pub(super) fn of_items(title: &'static str, first: usize, last: usize) -> Self {
+    pub(super) fn of_items(title: &str, first: usize, last: usize) -> Self {
         let (low, high) = (first as f64 - 0.5, last.max(first) as f64 + 0.5);
-        Self { title, low, high, step: round_step((high - low) / 8.0).max(1.0) }
+        Self {
+            title: title.into(),
+            labels: Vec::new(),
+            low,
+            high,
+            step: round_step((high - low) / 8.0).max(1.0),
+        }
+    }
+
+    /// For items from 0, each with a label.
+    pub(super) fn of_labels(title: &str, labels: Vec<String>) -> Self {
+        let axis = Self::of_items(title, 0, labels.len().saturating_sub(1));
+        Self { labels, step: 1.0, ..axis }
     }
 
     /// From tick to tick, around zero and all `values`. Ticks are at least `finest` apart.
-    pub(super) fn of_values(title: &'static str, values: impl Iterator<Item = f64>, finest: f64) -> Self {
+    pub(super) fn of_values(title: &str, values: impl Iterator<Item = f64>, finest: f64) -> Self {
         let (low, high) =
             values.fold((0.0f64, finest), |(low, high), value| (low.min(value), high.max(value)));
         let step = round_step((high - low) / 4.0).max(finest);
-        Self { title, low: (low / step).floor() * step, high: (high / step).ceil() * step, step }
+        Self {
+            title: title.into(),
+            labels: Vec::new(),
+            low: (low / step).floor() * step,
+            high: (high / step).ceil() * step,
+            step,
+        }
     }
 
     fn ticks(&self) -> impl Iterator<Item = (f64, String)> {
@@ -43,7 +63,7 @@ impl Axis {
                 1e3.. if value > 0.0 => count(value as u64),
                 _ => format!("{value:.decimals$}"),
             };
-            (value, label)
+            (value, self.labels.get(index as usize).cloned().unwrap_or(label))
         })
     }
 
@@ -71,8 +91,8 @@ pub(super) struct Chart {
 impl Chart {
     pub(super) fn new(across: Axis, up: Axis) -> Self {
         let mut chart = Self { across, up, markup: String::new() };
-        let mut markup = text(0.0, 11.0, "start", chart.up.title);
-        markup += &text((LEFT + RIGHT) / 2.0, HEIGHT - 4.0, "middle", chart.across.title);
+        let mut markup = text(0.0, 11.0, "start", &chart.up.title);
+        markup += &text((LEFT + RIGHT) / 2.0, HEIGHT - 4.0, "middle", &chart.across.title);
         for (value, label) in chart.up.ticks() {
             let (y, class) = (chart.y(value), if value == 0.0 { "axis" } else { "grid" });
             markup += &format!("<path class=\"{class}\" d=\"M{LEFT} {y:.1}H{RIGHT}\"/>");

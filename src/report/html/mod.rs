@@ -1,12 +1,12 @@
 //! The report as one web page, with no script and nothing to fetch.
 
 mod chart;
-mod plots;
+pub(crate) mod plots;
 
 use super::figures::{count, counted, share};
 use super::section::Section;
 use super::summary::Outcome;
-use super::{FileReport, Report, Status};
+use super::{FileReport, InputReport, Report, Status};
 use crate::printable::printable;
 
 const STYLE: &str = include_str!("style.css");
@@ -14,13 +14,17 @@ const MOST_BLOCKS: usize = 4;
 /// A browser is no use with a table of a million files.
 const MOST_ROWS: usize = 1000;
 
-impl Report {
-    /// The report as one self-contained HTML page with plots. Names in it stay text.
-    pub fn to_html(&self) -> String {
-        let title = match &self.archive {
-            Some(archive) => format!("strandpack report: archive {}", escaped(&archive.id)),
-            None => "strandpack report".to_owned(),
-        };
+/// The head of a page.
+pub(crate) struct Page<'a> {
+    pub(crate) title: &'a str,
+    pub(crate) is_good: bool,
+    pub(crate) verdict: &'static str,
+    pub(crate) explanation: &'a str,
+}
+
+impl Page<'_> {
+    pub(crate) fn with(self, cards: impl IntoIterator<Item = Option<String>>) -> String {
+        let title = escaped(self.title);
         format!(
             "<!DOCTYPE html>\n<html lang=\"en\">\n<head>\n<meta charset=\"utf-8\">\n\
              <meta http-equiv=\"Content-Security-Policy\" content=\"default-src 'none'; style-src 'unsafe-inline'\">\n\
@@ -28,30 +32,53 @@ impl Report {
              <title>{title}</title>\n<style>\n{STYLE}</style>\n</head>\n<body>\n\
              <header class=\"{}\"><p>{title}</p><h1>{}</h1><p class=\"why\">{}</p></header>\n\
              <main>\n{}</main>\n<footer>Written by strandpack {}</footer>\n</body>\n</html>\n",
-            if self.status == Status::Restored { "restored" } else { "failed" },
-            self.verdict(),
-            escaped(&self.explanation()),
-            self.cards().into_iter().flatten().collect::<String>(),
+            if self.is_good { "restored" } else { "failed" },
+            self.verdict,
+            escaped(self.explanation),
+            cards.into_iter().flatten().collect::<String>(),
             env!("CARGO_PKG_VERSION"),
         )
     }
+}
 
-    fn cards(&self) -> [Option<String>; 12] {
+impl Report {
+    /// The report as one self-contained HTML page with plots. Names in it stay text.
+    pub fn to_html(&self) -> String {
+        let title = match (&self.archive, self.per_archive.len()) {
+            (_, archives @ 2..) => format!("strandpack report: {}", counted(archives as u64, "archive")),
+            (Some(archive), _) => format!("strandpack report: archive {}", archive.id),
+            (None, _) => "strandpack report".to_owned(),
+        };
+        let is_good = self.status == Status::Restored;
+        Page { title: &title, is_good, verdict: self.verdict(), explanation: &self.explanation() }
+            .with(self.cards())
+    }
+
+    fn cards(&self) -> [Option<String>; 13] {
         let has_archive = self.archive.is_some();
-        let plotted =
-            |id, section: Section, plot: String| card(id, &section.title, &(plot + &facts(&section)));
         let plain = |id, section: Section| plotted(id, section, String::new());
+        let long = |id, section: Section| {
+            card(id, &section.title, &format!("<div class=\"long\">{}</div>", facts(&section)))
+        };
         let needed = Some(self.strands.needed);
         [
-            self.warnings_card(),
+            warnings_card(&self.warnings),
             self.shortfall_section().map(|section| plain("shortfall", section)),
-            self.pool_card(),
+            self.pool_section().map(|section| long("archives", section)),
+            self.per_archive_section().map(|section| long("each", section)),
             Some(outcome_card("reads", &self.reads_title(), &self.read_outcomes(), None)),
             has_archive
                 .then(|| outcome_card("strands", &self.strands_title(), &self.strand_outcomes(), needed)),
-            has_archive.then(|| plotted("depth", self.depth_section(), plots::depth(self))),
-            (self.errors_section().zip(self.errors.as_ref()))
-                .map(|(section, errors)| plotted("errors", section, plots::errors(&errors.by_position))),
+            has_archive.then(|| {
+                plotted(
+                    "depth",
+                    self.depth_section(),
+                    plots::histogram(["reads", "strands"], &self.depths(), Some("grey")),
+                )
+            }),
+            self.errors
+                .as_ref()
+                .map(|errors| plotted("errors", errors.section(), plots::errors(&errors.by_position))),
             (self.breakage_section().zip(self.breakage.as_ref()))
                 .map(|(section, breakage)| plotted("breakage", section, plots::breakage(breakage))),
             (!self.blocks.is_empty())
@@ -62,17 +89,8 @@ impl Report {
                 card("archive", &section.title, &(facts(&section) + &below))
             }),
             self.files_card(),
-            self.inputs_card(),
+            inputs_card(&self.inputs),
         ]
-    }
-
-    fn warnings_card(&self) -> Option<String> {
-        (!self.warnings.is_empty()).then(|| card("warnings", "Warnings", &list(&self.warnings)))
-    }
-
-    fn pool_card(&self) -> Option<String> {
-        let section = self.pool_section()?;
-        Some(card("archives", &section.title, &format!("<div class=\"long\">{}</div>", facts(&section))))
     }
 
     fn files_card(&self) -> Option<String> {
@@ -81,11 +99,19 @@ impl Report {
         let rows = files.iter().map(|file| (file.name(), file.description(), file.whole));
         (!files.is_empty()).then(|| card("files", &format!("Contents: {}", self.contents()), &names(rows)))
     }
+}
 
-    fn inputs_card(&self) -> Option<String> {
-        let rows = self.inputs.iter().map(|input| (input.path.clone(), input.description(), true));
-        (!self.inputs.is_empty()).then(|| card("inputs", "Read files", &names(rows)))
-    }
+pub(crate) fn warnings_card(warnings: &[String]) -> Option<String> {
+    (!warnings.is_empty()).then(|| card("warnings", "Warnings", &list(warnings)))
+}
+
+pub(crate) fn inputs_card(inputs: &[InputReport]) -> Option<String> {
+    let rows = inputs.iter().map(|input| (input.path.clone(), input.description(), true));
+    (!inputs.is_empty()).then(|| card("inputs", "Read files", &names(rows)))
+}
+
+pub(crate) fn plotted(id: &str, section: Section, plot: String) -> String {
+    card(id, &section.title, &(plot + &facts(&section)))
 }
 
 /// Text that stays text in an element or a quoted attribute.

@@ -1,9 +1,9 @@
 //! The page's plots. They hold numbers and fixed words only, so nothing here needs escaping.
 
 use super::chart::{Axis, Chart, WIDTH, rectangle, svg, text};
-use crate::report::figures::{count, counted, signed};
+use crate::report::figures::{count, counted, quantile, signed};
 use crate::report::summary::Outcome;
-use crate::report::{BlockReport, BreakageReport, Report};
+use crate::report::{BlockReport, BreakageReport};
 
 /// Beyond this many, neighbouring blocks or positions are drawn as one.
 const MOST_MARKS: usize = 200;
@@ -11,7 +11,7 @@ const ERROR_KINDS: [(&str, &str); 3] =
     [("substitutions", "blue"), ("insertions", "amber"), ("deletions", "violet")];
 
 /// One stacked bar, with a mark at the number `needed`.
-pub(super) fn outcomes(outcomes: &[Outcome], needed: Option<u64>) -> String {
+pub(crate) fn outcomes(outcomes: &[Outcome], needed: Option<u64>) -> String {
     let scale = WIDTH / outcomes.iter().map(|outcome| outcome.count).sum::<u64>().max(1) as f64;
     let mut markup = rectangle((0.0, 18.0), (WIDTH, 26.0), "track", "none");
     let mut left = 0.0;
@@ -30,24 +30,54 @@ pub(super) fn outcomes(outcomes: &[Outcome], needed: Option<u64>) -> String {
     svg(50.0, "Shares by outcome", &markup)
 }
 
-pub(super) fn depth(report: &Report) -> String {
-    // A few very deep strands would squeeze the rest, so the last bar takes the tail.
-    let last = report.depth_quantile(0.995).unwrap_or(0).max(4);
-    let mut bars = vec![0; last + 1];
-    for (depth, strands) in report.depth.histogram.iter().enumerate() {
-        bars[depth.min(last)] += strands;
+/// Items by a whole number that each has. Those with 0 may have a colour of their own.
+pub(crate) fn histogram(
+    [across, up]: [&str; 2],
+    counts: &[(u32, u64)],
+    colour_of_none: Option<&str>,
+) -> String {
+    // A few very high values would squeeze the rest, so the last bar takes the tail.
+    let last = (quantile(counts, 0.995) as usize).max(4);
+    // Values from 100 on may be rounded to two digits.
+    let is_rounded = last >= 100 && counts.iter().all(|&(value, _)| value < 100 || value % 10 == 0);
+    let group = if is_rounded { 10usize.pow(last.ilog10() - 1) } else { last / MOST_MARKS + 1 };
+    let mut bars = vec![0; last / group + 1];
+    counts.iter().for_each(|&(value, items)| bars[(value as usize).min(last) / group] += items);
+    let values = Axis::of_values(up, bars.iter().map(|&items| items as f64), 1.0);
+    let mut chart = Chart::new(Axis::of_items(across, 0, bars.len() * group - 1), values);
+    for (first, &items) in (0..).step_by(group).zip(&bars).filter(|(_, items)| **items > 0) {
+        let upwards = if first + group > last {
+            " or more".into()
+        } else if group > 1 {
+            format!(" to {}", first + group - 1)
+        } else {
+            String::new()
+        };
+        let colour = colour_of_none.filter(|_| first + group == 1).unwrap_or("blue");
+        chart.bar(
+            (first, first + group - 1),
+            items as f64,
+            colour,
+            &format!("{across}: {first}{upwards}; {up}: {}", count(items)),
+        );
     }
-    let up = Axis::of_values("strands", bars.iter().map(|&strands| strands as f64), 1.0);
-    let mut chart = Chart::new(Axis::of_items("reads used", 0, last), up);
-    for (depth, &strands) in bars.iter().enumerate().filter(|(_, strands)| **strands > 0) {
-        let or_more = if depth == last { " or more" } else { "" };
-        let tip = format!("depth {depth}{or_more}: {}", counted(strands, "strand"));
-        chart.bar((depth, depth), strands as f64, if depth == 0 { "grey" } else { "blue" }, &tip);
-    }
-    chart.finish("Strands by their number of reads")
+    chart.finish(&format!("A histogram of {up} by {across}"))
 }
 
-pub(super) fn errors(by_position: &[[f64; 3]]) -> String {
+/// A bar for each label.
+pub(crate) fn bars([across, up]: [&str; 2], values: impl Iterator<Item = (String, f64)>) -> String {
+    let (labels, values): (Vec<String>, Vec<f64>) = values.unzip();
+    let mut chart = Chart::new(
+        Axis::of_labels(across, labels.clone()),
+        Axis::of_values(up, values.iter().copied(), 0.001),
+    );
+    for (item, (label, value)) in labels.iter().zip(values).enumerate() {
+        chart.bar((item, item), value, "blue", &format!("{label}: {value:.3}"));
+    }
+    chart.finish(&format!("{up}, by {across}"))
+}
+
+pub(crate) fn errors(by_position: &[[f64; 3]]) -> String {
     let group = by_position.len().div_ceil(MOST_MARKS).max(1);
     let points = |kind: usize| {
         by_position.chunks(group).enumerate().map(move |(index, rates)| {
@@ -74,11 +104,15 @@ pub(super) fn breakage(breakage: &BreakageReport) -> String {
         let tip = format!("{first} to {} bases: {}", first + group - 1, counted(fragments, "fragment"));
         lengths.bar((first, first + group - 1), fragments as f64, "blue", &tip);
     }
-    let up = Axis::of_values("cover, over its mean", breakage.cover.iter().copied(), 0.1);
-    let mut cover = Chart::new(Axis::of_items("position in the strand", 1, breakage.cover.len()), up);
-    let points = (1..).map(f64::from).zip(breakage.cover.iter().copied());
-    cover.line(points.step_by(breakage.cover.len().div_ceil(MOST_MARKS).max(1)), "blue");
-    lengths.finish("Fragments by their length") + &cover.finish("Cover along the strand")
+    lengths.finish("Fragments by their length") + &cover(&breakage.cover)
+}
+
+pub(crate) fn cover(cover: &[f64]) -> String {
+    let up = Axis::of_values("cover, over its mean", cover.iter().copied(), 0.1);
+    let mut chart = Chart::new(Axis::of_items("position in the strand", 1, cover.len()), up);
+    let points = (1..).map(f64::from).zip(cover.iter().copied());
+    chart.line(points.step_by(cover.len().div_ceil(MOST_MARKS).max(1)), "blue");
+    chart.finish("Cover along the strand")
 }
 
 pub(super) fn margins(blocks: &[BlockReport]) -> String {

@@ -1,0 +1,57 @@
+"""From an earlier run to a channel."""
+
+from __future__ import annotations
+
+import os
+import pathlib
+import tempfile
+from collections.abc import Iterable
+from typing import TYPE_CHECKING
+
+from . import _native
+from ._errors import warn
+from ._options import MeasureOptions, Path, as_arguments
+from ._reads import as_fasta
+from ._results import Report
+from ._unpacking import Reads, by_form
+
+if TYPE_CHECKING:
+    from typing_extensions import Unpack
+
+
+class Measurement(Report):
+    """What a run did to its pool, with the fields of `strandpack measure --json`.
+
+    `print` gives it in words, and a notebook shows its page. It is what `channel=` of `simulate` and `for_=` of
+    `plan` take, as is the file that `save` writes.
+    """
+
+    def __init__(self, json_text: str, text: str, page: str, channel: str) -> None:
+        super().__init__(json_text, text, page)
+        self._channel = channel
+
+    def save(self, path: Path, *, force: bool = False) -> None:
+        """Writes the channel file. An existing file is replaced only with `force`."""
+        with open(path, "w" if force else "x", encoding="utf-8", newline="") as file:
+            file.write(self._channel)
+
+
+def measure(
+    reads: Reads, designs: Path | Iterable[object] | None = None, **options: Unpack[MeasureOptions]
+) -> Measurement:
+    """Finds what a run did to its pool. `reads` are as for `unpack`.
+
+    `designs` is an order sheet or FASTA file of any codec, or the sequences themselves. Without them the reads must
+    restore an archive, or `ValueError` is raised.
+    """
+    arguments = as_arguments(options, MeasureOptions)
+    with tempfile.TemporaryDirectory() as folder:
+        if not (designs is None or isinstance(designs, str | os.PathLike)):
+            sheet = pathlib.Path(folder, "designs")
+            sheet.write_bytes(as_fasta(designs))
+            designs = sheet
+        arguments += [] if designs is None else [f"--designs={os.fspath(designs)}"]
+        forms = _native.measure_paths, _native.measure_bytes, _native.measure_reads
+        measured = Measurement(*by_form(reads, arguments, *forms))
+    warn(measured["warnings"])
+    return measured

@@ -1,0 +1,43 @@
+//! The sequences that were ordered.
+
+use crate::scratch::{Budget, ScratchVec};
+use crate::{Error, Result};
+
+/// Designs as bases from 0 to 3, with the reader's mark on an N.
+pub(crate) struct Designs {
+    symbols: ScratchVec<u8>,
+    ends: ScratchVec<u64>,
+}
+
+impl Designs {
+    /// A place in a design takes 15 bits.
+    pub(crate) const LONGEST: usize = 30_000;
+
+    pub(crate) fn new(budget: &Budget) -> Self {
+        Self { symbols: ScratchVec::new(budget), ends: ScratchVec::new(budget) }
+    }
+
+    /// It has up to [`Self::LONGEST`] symbols.
+    pub(crate) fn push(&mut self, symbols: &[u8]) -> Result<()> {
+        if self.len() == u32::MAX {
+            let (what, limit) = ("the number of designs".into(), u32::MAX.into());
+            return Err(Error::Limit { what, value: limit + 1, limit, advice: "measure a part of the pool" });
+        }
+        self.symbols.extend_from_slice(symbols)?;
+        self.ends.push(self.symbols.len() as u64)
+    }
+
+    pub(crate) fn len(&self) -> u32 {
+        self.ends.len() as u32
+    }
+
+    pub(crate) fn bases(&self) -> usize {
+        self.symbols.len()
+    }
+
+    #[inline]
+    pub(crate) fn get(&self, design: u32) -> &[u8] {
+        let start = design.checked_sub(1).map_or(0, |before| self.ends[before as usize]);
+        &self.symbols[start as usize..self.ends[design as usize] as usize]
+    }
+}

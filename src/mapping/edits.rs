@@ -1,0 +1,256 @@
+//! One read's alignment with one design, and its errors.
+
+use std::ops::Range;
+
+use crate::channel::Kind;
+use crate::recover::{Alignment, Edit, Free, extend, is_unknown, score};
+use crate::strand::bases::reverse_complement;
+
+/// The widest gap, in either sequence, across which two alignments with one design are joined.
+const WIDEST_GAP: usize = 300;
+/// What one long indel or bad stretch takes from a score at most, so that joining two pieces does not lose their read.
+const DEAREST_GAP: i32 = 20;
+/// Bases at an end that may be aligned whatever they cost. More are a fragment's.
+const LONGEST_END: usize = 40;
+/// The score that reaching a design's end is worth: in an exact read, and more for each error a base.
+const END_BONUS: f64 = 4.0;
+const END_BONUS_PER_ERROR_RATE: f64 = 100.0;
+/// A full alignment is quadratic, and a longer design has seeds enough without it.
+const LONGEST_REALIGNED: usize = 600;
+/// The best stretch of two unrelated sequences has more errors than this.
+const CHANCE_ERROR_RATE: f64 = 0.4;
+/// So many matches in a row at the ends of a read and of its design are no chance.
+const FLUSH_BASES: usize = 10;
+
+/// One error, at a base of the design.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub(crate) struct Event {
+    pub(crate) at: u16,
+    pub(crate) kind: Kind,
+    /// The read's base, if it has one.
+    pub(crate) base: u8,
+}
+
+/// A stretch of a read that agrees with a stretch of a design.
+#[derive(Clone, Debug)]
+pub(super) struct Piece {
+    pub(super) design: u32,
+    pub(super) is_reversed: bool,
+    pub(super) span: Range<usize>,
+    /// In the read, turned the design's way.
+    pub(super) own: Range<usize>,
+    edits: Vec<Edit>,
+}
+
+/// The bases of the design, and of the read, that the edits pass.
+fn passed(edits: &[Edit]) -> [usize; 2] {
+    [Edit::Insertion, Edit::Deletion].map(|other| edits.iter().filter(|&&edit| edit != other).count())
+}
+
+/// As far as the two agree from their starts. Each extension follows only a few indels in one direction.
+fn agreement(design: &[u8], read: &[u8]) -> Vec<Edit> {
+    let (mut edits, [mut at, mut own]) = (Vec::new(), [0; 2]);
+    while at < design.len() && own < read.len() {
+        let more = extend(&design[at..], &read[own..], 0);
+        let [on, own_on] = passed(&more);
+        let is_stuck = more.len() < FLUSH_BASES || more.iter().filter(|edit| edit.is_error()).count() < 5;
+        (at, own) = (at + on, own + own_on);
+        edits.extend(more);
+        if is_stuck {
+            break;
+        }
+    }
+    edits
+}
+
+/// The edits between two stretches whose ends are fixed.
+fn bridge(design: &[u8], read: &[u8]) -> Vec<Edit> {
+    Alignment::new(design, read, Free::Nothing).edits.into_iter().map(|(edit, ..)| edit).collect()
+}
+
+impl Piece {
+    /// Extends in both directions from where `design` has at `at` what `read` has at `own`.
+    pub(super) fn around(
+        (number, is_reversed): (u32, bool),
+        design: &[u8],
+        read: &[u8],
+        [at, own]: [usize; 2],
+    ) -> Self {
+        let mut edits = agreement(
+            &reverse_complement(&design[..at]),
+            &reverse_complement(&read[own.saturating_sub(2 * at)..own]),
+        );
+        edits.reverse();
+        let [back, own_back] = passed(&edits);
+        let after = agreement(&design[at..], &read[own..]);
+        let [on, own_on] = passed(&after);
+        edits.extend(after);
+        Self {
+            design: number,
+            is_reversed,
+            span: at - back..at + on,
+            own: own - own_back..own + own_on,
+            edits,
+        }
+    }
+
+    /// For a read so noisy that an extension stops early: the local alignment with all of the design, and by how many
+    /// errors that is better than chance.
+    pub(super) fn realigned(&self, design: &[u8], read: &[u8]) -> Option<(Self, f64)> {
+        let slack = design.len() / 4;
+        let start = self.own.start.saturating_sub(self.span.start + slack);
+        let end = read.len().min(self.own.end + design.len() - self.span.end + slack);
+        let found =
+            (design.len() <= LONGEST_REALIGNED).then(|| Alignment::local(design, &read[start..end]))??;
+        let edits: Vec<Edit> = found.edits.into_iter().map(|(edit, ..)| edit).collect();
+        let known = edits.iter().filter(|&&edit| edit != Edit::Erasure);
+        let merit = known.map(|edit| CHANCE_ERROR_RATE - f64::from(edit.is_error())).sum();
+        Some((
+            Self {
+                span: found.reference,
+                own: start + found.read.start..start + found.read.end,
+                edits,
+                ..*self
+            },
+            merit,
+        ))
+    }
+
+    pub(super) fn error_rate(&self) -> f64 {
+        self.edits.iter().filter(|edit| edit.is_error()).count() as f64 / self.edits.len().max(1) as f64
+    }
+
+    /// The score of the part that lies within `core`.
+    pub(super) fn score_in(&self, core: &Range<usize>) -> i32 {
+        let (mut at, mut sum, mut best) = (self.span.start, 0, 0);
+        for &edit in &self.edits {
+            sum = (sum + if core.contains(&at) { score(&[edit]) } else { 0 }).max(best - DEAREST_GAP);
+            best = best.max(sum);
+            at += usize::from(edit != Edit::Insertion);
+        }
+        sum
+    }
+
+    /// Takes in a piece that goes on with the same design after a long indel or a bad stretch. False if `next` does not.
+    pub(super) fn join(&mut self, next: &Self, design: &[u8], read: &[u8]) -> bool {
+        let is_onward = (self.design, self.is_reversed) == (next.design, next.is_reversed)
+            && next.span.end > self.span.end
+            && next.span.start > self.span.start
+            && next.own.end > self.own.end;
+        let (mut at, mut own, mut rest) = (next.span.start, next.own.start, &next.edits[..]);
+        // Both pieces may claim a few bases by chance.
+        while let Some((first, others)) =
+            rest.split_first().filter(|_| is_onward && (at < self.span.end || own < self.own.end))
+        {
+            let [on, own_on] = passed(&[*first]);
+            (at, own, rest) = (at + on, own + own_on, others);
+        }
+        if !is_onward || rest.is_empty() || (at - self.span.end).max(own - self.own.end) > WIDEST_GAP {
+            return false;
+        }
+        self.edits.extend(bridge(&design[self.span.end..at], &read[self.own.end..own]));
+        self.edits.extend(rest);
+        (self.span.end, self.own.end) = (next.span.end, next.own.end);
+        true
+    }
+
+    /// Aligns on to one end of the design, where errors explain the rest better than a break does.
+    pub(super) fn finish(&mut self, end: usize, design: &[u8], read: &[u8]) {
+        let (design, read, is_last) = match end {
+            0 => {
+                let near = self.own.start.saturating_sub(WIDEST_GAP);
+                (
+                    &reverse_complement(&design[..self.span.start])[..],
+                    &reverse_complement(&read[near..self.own.start])[..],
+                    near == 0,
+                )
+            }
+            _ => (&design[self.span.end..], &read[self.own.end..], true),
+        };
+        // A long indel may leave too little beyond it for a seed.
+        let flush =
+            design.iter().rev().zip(read.iter().rev()).take_while(|(a, b)| (*a ^ *b) & 3 == 0).count();
+        let is_gapped = is_last && flush >= FLUSH_BASES && design.len().abs_diff(read.len()) > 5;
+        let mut edits = Vec::new();
+        if is_gapped && design.len().max(read.len()) <= WIDEST_GAP {
+            edits = bridge(&design[..design.len() - flush], &read[..read.len() - flush]);
+            edits.extend(std::iter::repeat_n(Edit::Match, flush));
+        } else if (1..=LONGEST_END).contains(&design.len().min(read.len())) {
+            let bonus = (END_BONUS + END_BONUS_PER_ERROR_RATE * self.error_rate()) as i32;
+            edits = Some(extend(design, read, design.len()))
+                .filter(|edits| score(edits) >= -bonus)
+                .unwrap_or_default();
+        }
+        if end == 0 {
+            edits.reverse();
+        }
+        self.lengthen(end, edits);
+    }
+
+    /// Drops from one end what is likelier junk, if each error is as rare as so many chance `matches`.
+    pub(super) fn trim(&mut self, end: usize, matches: f64) {
+        let (mut loss, mut worst, count) = (0.0, (0.0, 0), self.edits.len());
+        for dropped in 1..=count.min(2 * LONGEST_END) / 2 {
+            let edit = self.edits[if end == 0 { dropped - 1 } else { count - dropped }];
+            loss += if edit.is_error() { matches } else { -f64::from(edit == Edit::Match) };
+            worst = if loss > worst.0 { (loss, dropped) } else { worst };
+        }
+        let dropped: Vec<Edit> =
+            self.edits.drain(if end == 0 { 0..worst.1 } else { count - worst.1..count }).collect();
+        let [bases, own_bases] = passed(&dropped);
+        if end == 0 {
+            (self.span.start, self.own.start) = (self.span.start + bases, self.own.start + own_bases);
+        } else {
+            (self.span.end, self.own.end) = (self.span.end - bases, self.own.end - own_bases);
+        }
+    }
+
+    /// Adds edits before the piece (`end` 0) or after it (1).
+    pub(super) fn lengthen(&mut self, end: usize, edits: Vec<Edit>) {
+        let [on, own_on] = passed(&edits);
+        if end == 0 {
+            (self.span.start, self.own.start) = (self.span.start - on, self.own.start - own_on);
+            self.edits.splice(..0, edits);
+        } else {
+            (self.span.end, self.own.end) = (self.span.end + on, self.own.end + own_on);
+            self.edits.extend(edits);
+        }
+    }
+
+    /// The errors, each indel as far left as it can lie, so that reads with the same error show the same event.
+    pub(super) fn events(&self, design: &[u8], read: &[u8]) -> Vec<Event> {
+        let (mut events, mut at, mut own, mut floor) =
+            (Vec::new(), self.span.start, self.own.start, self.span.start);
+        for run in self.edits.chunk_by(|a, b| a == b) {
+            let ([on, own_on], event) =
+                (passed(run), |at: usize, kind, symbol: u8| Event { at: at as u16, kind, base: symbol & 3 });
+            let moved =
+                if run[0] == Edit::Deletion { &design[at..at + on] } else { &read[own..own + own_on] };
+            let repeats = (floor..at).rev().zip(moved.iter().rev().cycle());
+            let shift = repeats.take_while(|&(before, symbol)| (design[before] ^ symbol) & 3 == 0).count();
+            match run[0] {
+                Edit::Match => {}
+                Edit::Substitution => {
+                    events.extend((at..).zip(moved).map(|(at, &base)| event(at, Kind::Substitution, base)))
+                }
+                Edit::Erasure => {
+                    let unread = (at..).zip(moved).filter(|&(_, &symbol)| is_unknown(symbol));
+                    events.extend(unread.map(|(at, _)| event(at, Kind::Unknown, 0)));
+                }
+                Edit::Deletion => {
+                    events.extend((at - shift..at - shift + on).map(|at| event(at, Kind::Deletion, 0)))
+                }
+                Edit::Insertion => {
+                    let rotated = moved.iter().cycle().skip(own_on - shift % own_on).take(own_on);
+                    let is_repeat =
+                        |base: u8| design.get(at - shift).is_some_and(|next| (next ^ base) & 3 == 0);
+                    let kind = |base: u8| if is_repeat(base) { Kind::Repeat } else { Kind::Insertion };
+                    events.extend(rotated.map(|&base| event(at - shift, kind(base), base)));
+                }
+            }
+            (at, own) = (at + on, own + own_on);
+            floor = if run[0] == Edit::Match { floor } else { at };
+        }
+        events
+    }
+}

@@ -1,0 +1,117 @@
+//! One pass over all the reads of a run. Chunks are mapped side by side and summed in input order.
+
+use std::collections::BTreeMap;
+use std::ops::Range;
+
+use rayon::prelude::*;
+
+use super::designs::Designs;
+use super::index::Index;
+use super::mapper::Mapper;
+use super::molecules::{Molecule, molecules};
+use super::sample::Sample;
+use super::tally::{Tally, rounded};
+use crate::Result;
+use crate::recover::{Chunk, Input, Sink};
+use crate::scratch::{Budget, ScratchVec};
+
+/// Designs that are looked at for near-identical ones.
+const TWIN_SAMPLE: u32 = 2000;
+
+pub(crate) struct Pass<'a> {
+    designs: &'a Designs,
+    index: Index,
+    /// The designs of each tally.
+    groups: Vec<Range<u32>>,
+    wave: Vec<Vec<Molecule>>,
+    mapped: Mapped,
+}
+
+/// What a pass found.
+pub(crate) struct Mapped {
+    pub(crate) inputs: Vec<Input>,
+    /// All records by their length, which is [rounded] from 1000 on.
+    pub(crate) read_lengths: BTreeMap<u32, u64>,
+    /// For each design, its molecules and the records that hold them.
+    pub(crate) counts: ScratchVec<[u32; 2]>,
+    /// For each group of designs.
+    pub(crate) tallies: Vec<Tally>,
+    pub(crate) sample: Option<Sample>,
+}
+
+impl<'a> Pass<'a> {
+    /// The `groups` follow one another, and hold all designs.
+    pub(crate) fn new(
+        designs: &'a Designs,
+        groups: Vec<Range<u32>>,
+        samples: bool,
+        budget: &Budget,
+    ) -> Result<Self> {
+        let mapped = Mapped {
+            inputs: Vec::new(),
+            read_lengths: BTreeMap::new(),
+            counts: ScratchVec::zeroed(designs.len() as usize, budget)?,
+            tallies: vec![Tally::default(); groups.len()],
+            sample: samples.then(|| Sample::new(designs)),
+        };
+        Ok(Self { designs, index: Index::new(designs, budget)?, groups, wave: Vec::new(), mapped })
+    }
+
+    /// The share of the designs that are so like another that a noisy read could be of either.
+    pub(crate) fn twins(&self) -> f64 {
+        let sample =
+            (0..self.designs.len()).step_by(self.designs.len().div_ceil(TWIN_SAMPLE).max(1) as usize);
+        sample.clone().filter(|&design| self.index.has_twin(design, self.designs)).count() as f64
+            / sample.len().max(1) as f64
+    }
+
+    pub(crate) fn finish(self) -> Mapped {
+        self.mapped
+    }
+}
+
+impl Sink for Pass<'_> {
+    fn add_inputs(&mut self, names: &[impl AsRef<str>]) -> usize {
+        Input::add(&mut self.mapped.inputs, names)
+    }
+
+    fn decode(&mut self, chunks: &[Chunk]) {
+        let mapper = Mapper { designs: self.designs, index: &self.index };
+        self.wave = chunks.par_iter().with_max_len(1).map(|chunk| molecules(chunk, mapper)).collect();
+        for (chunk, molecules) in chunks.iter().zip(&self.wave) {
+            let is_paired =
+                molecules.iter().filter(|molecule| molecule.records > 1).count() * 4 > molecules.len();
+            for (input, batch) in self.mapped.inputs.iter_mut().skip(chunk.stream).zip(&chunk.batches) {
+                input.records += batch.len() as u64;
+                input.is_paired |= is_paired && !batch.is_empty();
+            }
+            for length in chunk.batches.iter().flat_map(|batch| batch.iter()).map(|record| record.bases.len())
+            {
+                *self
+                    .mapped
+                    .read_lengths
+                    .entry(if length < 1000 { length as u32 } else { rounded(length) })
+                    .or_default() += 1;
+            }
+        }
+    }
+
+    fn absorb(&mut self, _: bool) -> Result<()> {
+        let Mapped { counts, tallies, sample, .. } = &mut self.mapped;
+        for molecule in self.wave.drain(..).flatten() {
+            let [molecules, records] = &mut counts[molecule.design as usize];
+            (*molecules, *records) =
+                (molecules.saturating_add(1), records.saturating_add(molecule.records.into()));
+            let group = self.groups.partition_point(|group| group.end <= molecule.design);
+            tallies[group].add(&molecule, self.designs.get(molecule.design));
+            if let Some(sample) = sample {
+                sample.add(molecule);
+            }
+        }
+        Ok(())
+    }
+
+    fn is_done(&self) -> bool {
+        false
+    }
+}

@@ -1,0 +1,133 @@
+//! Measuring a run against the strands that were ordered.
+
+mod coverage;
+mod fit;
+mod measurement;
+mod order_sheet;
+mod page;
+mod places;
+mod sharing;
+mod words;
+
+use std::io::Read;
+use std::path::{Path, PathBuf};
+
+pub use measurement::{ContextErrors, CoverageReport, GcCoverage, Measurement, MoleculeReport, SharedErrors};
+
+use self::fit::Run;
+use crate::mapping::Pass;
+use crate::recover::Source;
+use crate::report::figures::{counted, percent};
+use crate::scratch::Budget;
+use crate::seqio::{ReadFile, find_read_files};
+use crate::unpack::own_run;
+use crate::{Effort, Error, Resources, Result};
+
+/// With fewer molecules than this, or fewer designs that have one, not even the mean error rate is known.
+const FEWEST_MOLECULES: u64 = 100;
+const FEWEST_DESIGNS: usize = 10;
+
+/// Options for [`measure`] and [`measure_files`].
+#[derive(Clone, Debug, Default)]
+#[non_exhaustive]
+pub struct MeasureOptions {
+    /// The order sheet or FASTA file of the pool, of any codec. With `None` the reads must restore an archive,
+    /// whose strands are then made again.
+    pub designs: Option<PathBuf>,
+    /// How long to search for that archive's data.
+    pub effort: Effort,
+    /// Threads, memory and progress.
+    pub resources: Resources,
+}
+
+/// Finds what a run did to its pool. The reads are one stream, in any form that a file may have.
+///
+/// # Errors
+///
+/// If an input is unreadable, too few reads are of the designs, or there are no designs and no archive is restored.
+pub fn measure(reads: impl Read + Send, options: &MeasureOptions) -> Result<Measurement> {
+    let name = "the reads";
+    measure_source(Source::from_file(ReadFile::from_reader(name, reads)?)?, Path::new(name), options)
+}
+
+/// As [`measure`], for files and the read files in folders. `-` is standard input.
+///
+/// ```no_run
+/// use strandpack::{MeasureOptions, PackOptions, PlanGoal, SimulateOptions};
+///
+/// let mut options = MeasureOptions::default();
+/// options.designs = Some("earlier_order.csv".into());
+/// let run = strandpack::measure_files(&["earlier_run/"], &options)?;
+/// let goal = PlanGoal::new(SimulateOptions::measured(run.channel));
+/// let best = strandpack::plan_for(100_000, &PackOptions::default(), &goal)?;
+/// # Ok::<(), strandpack::Error>(())
+/// ```
+pub fn measure_files(reads: &[impl AsRef<Path>], options: &MeasureOptions) -> Result<Measurement> {
+    let paths: Vec<PathBuf> = reads.iter().map(|path| path.as_ref().to_owned()).collect();
+    let mut files = find_read_files(&paths)?;
+    // The order sheet may lie in the run's folder.
+    let sheet = options.designs.as_ref().and_then(|path| path.canonicalize().ok());
+    files.retain(|file| file.named || sheet.is_none() || file.path.canonicalize().ok() != sheet);
+    measure_source(
+        Source::from_paths(files),
+        paths.first().map_or(Path::new("the reads"), |path| path),
+        options,
+    )
+}
+
+fn measure_source(mut source: Source, name: &Path, options: &MeasureOptions) -> Result<Measurement> {
+    options.resources.run(|budget| {
+        let mut run = match &options.designs {
+            Some(path) => against_sheet(&mut source, path, &options.resources, budget)?,
+            None => {
+                let (designs, ordered, mapped, warnings) =
+                    own_run(&mut source, options.effort, &options.resources, budget)?;
+                Run { designs, ordered, mapped, warnings }
+            }
+        };
+        run.warnings.append(&mut source.warnings);
+        check_size(&run, name, options.designs.as_deref())?;
+        Ok(run.measurement())
+    })
+}
+
+fn against_sheet(source: &mut Source, path: &Path, resources: &Resources, budget: &Budget) -> Result<Run> {
+    let (designs, mut warnings) = order_sheet::read(path, budget)?;
+    let mut pass = Pass::new(&designs, std::iter::once(0..designs.len()).collect(), true, budget)?;
+    let twins = pass.twins();
+    warnings.extend((twins > 0.0).then(|| {
+        format!(
+            "{}: {} of the designs are near-identical to another; each read counts for the one that it fits best, so \
+             errors may be understated and coverage seem less even",
+            path.display(),
+            percent(twins)
+        )
+    }));
+    source.feed(&mut pass, resources)?;
+    let mapped = pass.finish();
+    Ok(Run { ordered: (0..designs.len()).collect(), designs, mapped, warnings })
+}
+
+fn check_size(run: &Run, reads: &Path, sheet: Option<&Path>) -> Result<()> {
+    let (molecules, records) = (run.mapped.tallies[0].molecules, counted(run.records(), "read"));
+    let read_designs = run.ordered.iter().filter(|&&design| run.molecules_of(design) > 0).count();
+    let (path, reason) = match sheet {
+        Some(sheet) if molecules == 0 && run.records() > 0 => (
+            sheet,
+            format!(
+                "none of the {records} matches any of its {}; check that it is the order of the pool that was sequenced",
+                counted(run.ordered.len() as u64, "design")
+            ),
+        ),
+        _ if molecules < FEWEST_MOLECULES || read_designs < FEWEST_DESIGNS => (
+            reads,
+            format!(
+                "too few reads to measure: of {records}, {molecules} match, on {}; give a run with {FEWEST_MOLECULES} or \
+                 more on {FEWEST_DESIGNS} designs, and better some thousands",
+                counted(read_designs as u64, "design")
+            ),
+        ),
+        _ => return Ok(()),
+    };
+    Err(Error::Input { path: path.to_owned(), reason })
+}

@@ -1,0 +1,77 @@
+//! Mapping a run onto the archives that it holds, for a measurement with no order sheet.
+
+use super::choice::choose;
+use super::options::{Selection, UnpackOptions};
+use super::outcome::Outcome;
+use super::recount::{Purpose, Recount};
+use crate::mapping::{Designs, Mapped, Tape, Taping};
+use crate::recover::{Driver, Effort, Source, carry_over};
+use crate::scratch::Budget;
+use crate::{Error, Resources, Result};
+
+/// The strands of the restored archives; those of them that were ordered; the pass; and warnings.
+pub(crate) fn own_run(
+    source: &mut Source,
+    effort: Effort,
+    resources: &Resources,
+    budget: &Budget,
+) -> Result<(Designs, Vec<u32>, Mapped, Vec<String>)> {
+    let options = UnpackOptions {
+        all: true,
+        thorough: true,
+        effort,
+        resources: resources.clone(),
+        ..UnpackOptions::default()
+    };
+    let mut taping = Taping::new(Driver::new(options.settings()?, budget), Some(Tape::new(budget)));
+    source.feed(&mut taping, resources)?;
+    let (findings, tape) = (taping.sink.finish()?, taping.tape.unwrap_or_else(|| Tape::new(budget)));
+    let outcomes = Outcome::of_all(&findings)?;
+    let worked = || {
+        findings
+            .archives
+            .iter()
+            .enumerate()
+            .filter_map(|(number, known)| Some((number, known.decoded.as_ref()?)))
+    };
+    // What a PCR has carried over is no part of the pool that was sequenced.
+    let are_aside = carry_over(&worked().map(|(_, decoded)| decoded.share).collect::<Vec<_>>());
+    let main = worked()
+        .zip(are_aside)
+        .filter(|(_, is_aside)| !is_aside)
+        .map(|((number, decoded), _)| (number, decoded.header.name()));
+    let (restored, lost): (Vec<_>, Vec<_>) =
+        main.partition(|&(number, _)| outcomes[number].verified().is_ok());
+    if restored.is_empty() {
+        let failure = lost.first().and_then(|&(number, _)| outcomes[number].failure.clone());
+        let failure = failure.or_else(|| choose(&Selection::Main, &findings, &outcomes).failure);
+        let mut error = failure
+            .map_or(Error::NoArchive { reads: findings.records, advice: String::new() }, |failure| {
+                failure.to_error()
+            });
+        match &mut error {
+            Error::NoArchive { advice, .. } => {
+                *advice = "for a pool of another codec, give its order with --designs".into()
+            }
+            Error::TooFewHeaders { advice, .. } | Error::TooFewStrands { advice, .. } => {
+                *advice += "; or give the pool's order with --designs, which needs no restoring"
+            }
+            _ => {}
+        }
+        return Err(error);
+    }
+    let is_wanted = |number| restored.iter().any(|(wanted, _)| *wanted == number);
+    let (Recount { archives, mapped }, designs) =
+        Recount::new(&findings, is_wanted, Purpose::Channel, &tape, (resources, budget))?;
+    let mut ordered = Vec::new();
+    for archive in &archives {
+        ordered.extend(archive.header_strands(&mapped.counts).into_iter().map(|(_, design)| design));
+        ordered.extend(archive.slots.iter().filter_map(|slot| slot.design(&mapped.counts)));
+    }
+    let warning = |(_, id): (usize, String)| {
+        format!(
+            "archive {id} is not restored, and is left out; the pool may be worse than it seems, so give its order with --designs"
+        )
+    };
+    Ok((designs, ordered, mapped, lost.into_iter().map(warning).collect()))
+}
