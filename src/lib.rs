@@ -46,6 +46,7 @@ mod python;
 mod random;
 mod recommend;
 mod recover;
+mod repair;
 pub mod report;
 mod resources;
 mod scratch;
@@ -64,12 +65,13 @@ pub use measure::{
     measure, measure_files,
 };
 pub use pack::{
-    ArchivePlan, Duplications, PackOptions, Plan, PoolOptions, PoolPlan, Profile, StrandBits, Verification,
-    pack, pack_files, pack_pool, plan, plan_files, plan_pool,
+    ArchivePlan, Duplications, PackOptions, Plan, PoolOptions, PoolPlan, Profile, StrandBits, VendorPools,
+    Verification, pack, pack_files, pack_pool, plan, plan_files, plan_pool,
 };
 pub use primers::{PrimerChoice, Primers, read_primers};
 pub use recommend::{PlanGoal, Recommendation, plan_for, plan_pool_for};
 pub use recover::Effort;
+pub use repair::{ArchiveHealth, Repair, RepairOptions, RepairPrimers, repair, repair_files};
 pub use resources::{Progress, Resources, Stage};
 pub use seqio::Format;
 pub use simulate::{SimulateOptions, SimulateSummary, Spectrum, Synthesis, simulate};

@@ -53,12 +53,6 @@ impl<T> Turns<T> {
         Some(result)
     }
 
-    /// The shared value, if every job has had its turn.
-    pub(crate) fn finish(self) -> Option<T> {
-        let (current, shared) = self.current.into_inner().unwrap_or_else(PoisonError::into_inner);
-        (current == Some(self.jobs)).then_some(shared)
-    }
-
     pub(crate) fn abandon_on_early_exit(&self) -> EarlyExit<'_, T> {
         EarlyExit(self)
     }

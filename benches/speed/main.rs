@@ -118,6 +118,10 @@ impl Bench {
         self.report(name, "$SP unpack reads -o out -q", "cmp out data")
     }
 
+    fn measuring(&self, name: &str) -> Outcome<Usage> {
+        self.report(name, "$SP measure reads --designs strands -o out -q", "test -s out")
+    }
+
     /// The replayed runs have no pairs, so these reads are always the simulator's.
     fn gzipped_pairs(&self) -> Outcome<Usage> {
         self.make_data(20)?;
@@ -156,6 +160,14 @@ impl Bench {
             self.make_reads(options)?;
             capped(&format!("unpack 10 MB, {name}"), "$SP unpack reads -o out -q --threads 2", Some(small))?;
         }
+        self.make_data(24)?;
+        self.shell.run("$SP pack data -o strands -fq")?;
+        for depth in [1, 4] {
+            self.shell
+                .run(&format!("$SP simulate strands -o reads -fq --preset illumina --depth {depth}"))?;
+            let script = "$SP measure - --designs strands -o channel -fq --threads 2 < <(cat reads)";
+            capped(&format!("measure a million designs at depth {depth}"), script, None)?;
+        }
         Ok(())
     }
 }
@@ -173,9 +185,11 @@ fn main() -> Outcome<()> {
     let [pack, unpack] = bench.clean_data()?;
     let yardsticks = bench.yardsticks([pack.cpu, unpack.cpu])?;
     let illumina = bench.noisy_data("unpack 1 MB, Illumina", ILLUMINA)?;
+    bench.measuring("measure those reads")?;
     let nanopore = bench.noisy_data("unpack 1 MB, nanopore", NANOPORE)?;
     let plain = "STRANDPACK_KERNELS=plain $SP unpack reads -o out -q";
     bench.report("the same with the plain kernels", plain, "cmp out data")?;
+    bench.measuring("measure those reads")?;
     bench.gzipped_pairs()?;
     println!("\n{}", yardsticks.join("\n"));
     if bench.arguments.large {

@@ -17,6 +17,7 @@ from ._errors import NotRestored
 from ._measuring import Measurement, measure
 from ._packing import Strands, pack, pack_files, plan, simulate
 from ._reads import Read
+from ._repairing import Repair, repair
 from ._results import Plan, Report
 from ._strand_code import DecodedStrand, StrandCode
 from ._unpacking import Recovery, Standing, Unpacker, inspect, unpack, unpack_files
@@ -29,6 +30,7 @@ __all__ = [
     "Plan",
     "Read",
     "Recovery",
+    "Repair",
     "Report",
     "Standing",
     "StrandCode",
@@ -40,6 +42,7 @@ __all__ = [
     "pack",
     "pack_files",
     "plan",
+    "repair",
     "simulate",
     "unpack",
     "unpack_files",

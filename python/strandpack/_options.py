@@ -15,20 +15,31 @@ class ResourceOptions(TypedDict, total=False):
     memory: int | str
 
 
-class StrandOptions(TypedDict, total=False):
-    length: int
-    profile: Literal["dense", "balanced", "robust"]
-    t: int | Literal["all"]
-    k: int
-    guards: int | None
+class LimitOptions(TypedDict, total=False):
     max_homopolymer: int
     gc: tuple[float, float] | str
     avoid: Sequence[str]
 
 
+class StrandOptions(LimitOptions, total=False):
+    length: int
+    profile: Literal["dense", "balanced", "robust"]
+    t: int | Literal["all"]
+    k: int
+    guards: int | None
+
+
+class SheetOptions(TypedDict, total=False):
+    format: Literal["fasta", "txt", "csv", "idt", "agilent"]
+    pool_size: int
+    force: bool
+
+
 class PackOptions(StrandOptions, ResourceOptions, total=False):
     parity: float
     density: float
+    oligos: int
+    longest_oligo: int
     level: int
     no_compress: bool
     split: bool
@@ -37,9 +48,7 @@ class PackOptions(StrandOptions, ResourceOptions, total=False):
     beside: Path | Sequence[Path]
 
 
-class OrderOptions(PackOptions, total=False):
-    format: Literal["fasta", "txt", "csv", "idt", "agilent"]
-    force: bool
+class OrderOptions(PackOptions, SheetOptions, total=False):
     verify: bool
     no_verify: bool
     primer_sheet: Path
@@ -60,7 +69,7 @@ class PlanOptions(PackOptions, CoverageOptions, total=False):
     price_per_strand: float
     no_depth: bool
     for_: float | Path | Report
-    longest_oligo: int
+    pool_size: int
     margin: float
 
 
@@ -101,10 +110,20 @@ class MeasureOptions(ResourceOptions, total=False):
     effort: Effort
 
 
+class RepairOptions(LimitOptions, SheetOptions, ResourceOptions, total=False):
+    all_strands: bool
+    thin: int
+    primers: tuple[str, str] | Path
+    beside: Path | Sequence[Path]
+    archive: str
+    all: bool
+    effort: Effort
+
+
 _RANGES = {"gc", "size_selection", "duplication_length"}
 # A preset may turn these on, so False must be said too.
 _SWITCHES_WITH_VALUES = {"informative_qualities", "ct_tail"}
-_SWITCHES = {"all", "force", "no_compress", "no_depth", "no_verify", "split", "thorough", "verify"}
+_SWITCHES = {"all", "all_strands", "force", "no_compress", "no_depth", "no_verify", "split", "thorough", "verify"}
 
 
 def as_arguments(options: Mapping[str, object], known: type) -> list[str]:

@@ -26,10 +26,12 @@ impl Chosen {
     /// `kept` are the user's other options of `pack`.
     pub(crate) fn new(recommendation: &Recommendation, inputs: &[String], kept: Vec<String>) -> Self {
         let Recommendation { margin, simulated_loss, simulated_strands, .. } = *recommendation;
-        let PackOptions { length, profile, guards, parity, .. } = recommendation.options;
-        let options = serde_json::json!({"length": length, "profile": profile.to_string(), "guards": guards, "parity": parity});
+        let PackOptions { length, profile, guards, parity, oligos, .. } = recommendation.options;
+        let (amount, value) =
+            oligos.map_or(("parity", serde_json::json!(parity)), |oligos| ("oligos", oligos.into()));
+        let options = serde_json::json!({"length": length, "profile": profile.to_string(), "guards": guards, amount: value});
         let guards = guards.map(|guards| format!(" --guards {guards}")).unwrap_or_default();
-        let chosen = format!("--length {length} --profile {profile}{guards} --parity {parity}");
+        let chosen = format!("--length {length} --profile {profile}{guards} --{amount} {value}");
         let arguments: Vec<String> = chosen.split(' ').map(str::to_owned).chain(kept).collect();
         let output = ["-o", "order.fasta"].map(str::to_owned);
         let words = inputs.iter().chain(&output).chain(&arguments).map(String::as_str);

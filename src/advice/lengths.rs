@@ -32,7 +32,8 @@ pub(super) fn nearby(
 ) -> Vec<NearbyLength> {
     let mut plans: Vec<Plan> = (chosen.length.saturating_sub(REACH)..=chosen.length + REACH)
         .into_par_iter()
-        .filter_map(|length| Some(inputs.plan(&PackOptions { length, ..options.clone() }).ok()?.total))
+        .filter_map(|length| Some(inputs.at_length(options, length).ok()?.1.total))
+        .filter(|plan| options.longest_oligo.is_none_or(|longest| plan.oligo_length <= longest))
         .filter(|plan| plan.warnings.len() <= chosen.warnings.len() && is_better(plan, chosen, options))
         .collect();
     plans.sort_by_key(|plan| (plan.payload_bytes, plan.length));
@@ -52,8 +53,11 @@ pub(super) fn nearby(
 fn is_better(plan: &Plan, chosen: &Plan, options: &PackOptions) -> bool {
     let bytes_per_base = |plan: &Plan| plan.payload_bytes as f64 / plan.oligo_length as f64;
     let wastes_less = bytes_per_base(plan) > LEAST_GAIN * bytes_per_base(chosen);
-    // A density fixes the number of bases, so what is saved becomes parity.
-    let gains =
-        if options.density.is_some() { plan.safe_loss > chosen.safe_loss } else { plan.bases < chosen.bases };
+    // A density or a chip fixes the size of the order, so what is saved becomes parity.
+    let gains = if options.density.is_some() || options.oligos.is_some() {
+        plan.safe_loss > chosen.safe_loss
+    } else {
+        plan.bases < chosen.bases
+    };
     wastes_less && gains
 }

@@ -20,13 +20,16 @@ pub(crate) struct Advice {
     pub(super) read_lengths: ReadLengths,
     pub(super) simulated_depth: Option<Depths>,
     pub(crate) recommendation: Option<Chosen>,
+    /// With their length and parity.
+    #[serde(skip)]
+    options: PackOptions,
 }
 
 impl Advice {
-    pub(crate) fn new(inputs: &Measured, options: &PackOptions, prices: Prices) -> Result<Self> {
-        let pool = inputs.plan(options)?;
+    pub(crate) fn new(inputs: &Measured, asked: &PackOptions, prices: Prices) -> Result<Self> {
+        let (options, pool) = inputs.fit(asked)?;
         let nearby_lengths =
-            options.resources.run(|_| Ok(lengths::nearby(inputs, options, &pool.total, prices)))?;
+            options.resources.run(|_| Ok(lengths::nearby(inputs, asked, &pool.total, prices)))?;
         Ok(Self {
             cost: prices.cost(&pool.total),
             read_lengths: ReadLengths::covering(pool.total.oligo_length),
@@ -34,13 +37,14 @@ impl Advice {
             nearby_lengths,
             simulated_depth: None,
             recommendation: None,
+            options,
         })
     }
 
-    pub(crate) fn simulate_depths(&mut self, options: &PackOptions) -> Result<()> {
+    pub(crate) fn simulate_depths(&mut self) -> Result<()> {
         let primers = self.pool.archives.first().and_then(|archive| archive.primers.clone());
         self.simulated_depth =
-            Some(Depths::simulate(&self.pool.total, &PackOptions { primers, ..options.clone() })?);
+            Some(Depths::simulate(&self.pool.total, &PackOptions { primers, ..self.options.unbounded() })?);
         Ok(())
     }
 }

@@ -9,7 +9,9 @@ use super::summary::Advice;
 use crate::report::figures::{count, counted, percent, size};
 use crate::report::section::Section;
 use crate::report::summary::protection;
-use crate::{Plan, PoolPlan};
+use crate::{Plan, PoolPlan, VendorPools};
+
+const SHOWN_PAIRS: usize = 50;
 
 /// The lines that end `pack`.
 pub(crate) fn short_form(pool: &PoolPlan, output: &str) -> Vec<String> {
@@ -36,10 +38,44 @@ pub(crate) fn short_form(pool: &PoolPlan, output: &str) -> Vec<String> {
         },
     ];
     lines.extend(
+        pool.pools
+            .as_ref()
+            .map(|pools| format!("The order is {}; {}.", cut_into(pools), pools_survived(pools))),
+    );
+    lines.extend(pairing(pool).into_iter().map(|(name, primers)| format!("Primers of {name}: {primers}.")));
+    lines.extend(
         plan.verified
             .then(|| "Verified: every strand reads back exactly, and the data with them.".to_owned()),
     );
     lines
+}
+
+fn cut_into(pools: &VendorPools) -> String {
+    format!("{} of at most {}", counted(pools.count, "pool"), counted(pools.oligos, "oligo"))
+}
+
+fn pools_survived(pools: &VendorPools) -> String {
+    match pools.can_be_lost {
+        0 => "no whole pool can be lost".to_owned(),
+        lost => format!("any {} can be lost, if all strands of the others are read", count(lost)),
+    }
+}
+
+/// Each archive whose primers are from a list, with them and their place there.
+fn pairing(pool: &PoolPlan) -> Vec<(String, String)> {
+    let listed = pool.archives.iter().filter_map(|archive| {
+        let (primers, place) = (archive.primers.as_ref()?, archive.listed_as.as_ref()?);
+        Some((
+            archive.name.clone(),
+            format!("{place}: forward {}, reverse {}", primers.forward(), primers.reverse()),
+        ))
+    });
+    let mut rows: Vec<_> = listed.collect();
+    if rows.len() > SHOWN_PAIRS {
+        let others = rows.split_off(SHOWN_PAIRS).len() as u64;
+        rows.push((format!("{} more", count(others)), "see the primer sheet, or --json".to_owned()));
+    }
+    rows
 }
 
 fn input(plan: &Plan) -> String {
@@ -64,6 +100,10 @@ impl fmt::Display for Advice {
             bits_section(&self.pool.total),
             loss_section(&self.pool)
         )?;
+        let pairs = pairing(&self.pool);
+        if !pairs.is_empty() {
+            write!(f, "\n{}", Section::new("Primers, as the list pairs them").rows(pairs))?;
+        }
         write!(f, "\n{}", reads_section(&self.read_lengths))?;
         if let Some(depths) = &self.simulated_depth {
             write!(f, "\n{}", depth_section(depths))?;
@@ -84,6 +124,7 @@ impl Advice {
             .row("input", input(plan))
             .rows(self.archives_row())
             .row("strands", format!("{all}: {data} data, {parity} parity, {header} header"))
+            .rows(self.pool.pools.as_ref().map(|pools| ("pools", cut_into(pools))))
             .row("length", length(plan))
             .row("bases", count(plan.bases))
             .row("density", format!("{:.3} bits per base, primers aside", plan.density))
@@ -141,6 +182,7 @@ fn loss_section(pool: &PoolPlan) -> Section {
         .row("in each read", protection(plan.k, plan.t, plan.guards))
         .row("strands lost at random", format!("{}, 999 times in 1000", percent(plan.safe_loss)))
         .row("strands lost at most", format!("{} of {blocks}", percent(plan.max_loss)))
+        .rows(pool.pools.as_ref().map(|pools| ("whole pools", pools_survived(pools))))
 }
 
 fn reads_section(lengths: &ReadLengths) -> Section {

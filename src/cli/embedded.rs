@@ -1,6 +1,7 @@
 //! The command's options for the Python package, which so has the same names, defaults and checks.
 
 use std::ffi::OsString;
+use std::path::{Path, PathBuf};
 use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
 
@@ -11,13 +12,14 @@ use super::console::Console;
 use super::measure::MeasuringArgs;
 use super::pack::PackArgs;
 use super::plan::PlanArgs;
+use super::repair::{Prepared, RepairingArgs};
 use super::run_args::RunArgs;
 use super::simulate::ModelArgs;
 use super::strand_args::StrandArgs;
 use crate::advice::Advice;
 use crate::{
-    Effort, Error, Format, MeasureOptions, PackOptions, PoolOptions, PoolPlan, Result, SimulateOptions,
-    UnpackOptions,
+    Effort, Error, Format, MeasureOptions, PackOptions, PoolOptions, PoolPlan, RepairOptions, Result,
+    SimulateOptions, UnpackOptions,
 };
 
 const QUIET: Console = Console { quiet: true, json: false, stdout_has_data: false };
@@ -61,7 +63,14 @@ impl Arguments {
     pub(crate) fn unpack_options(&self) -> Result<UnpackOptions> {
         let Unpacking { archive, all, thorough, effort, mut run } = self.parse()?;
         run.is_interrupted = Arc::clone(&self.is_interrupted);
-        Ok(UnpackOptions { archive, all, thorough, effort, resources: run.resources(), list_strands: false })
+        Ok(UnpackOptions {
+            archive,
+            all,
+            thorough,
+            effort,
+            resources: run.resources(),
+            ..UnpackOptions::default()
+        })
     }
 
     pub(crate) fn simulate_options(&self) -> Result<SimulateOptions> {
@@ -72,6 +81,21 @@ impl Arguments {
         let mut arguments: MeasuringArgs = self.parse()?;
         arguments.run.is_interrupted = Arc::clone(&self.is_interrupted);
         Ok(arguments.options())
+    }
+
+    /// For a list of strands.
+    pub(crate) fn repair_options(&self) -> Result<RepairOptions> {
+        Ok(self.repairing()?.options((Format::Txt, false)))
+    }
+
+    pub(crate) fn prepare_repair(&self, output: &Path, reads: &[PathBuf]) -> Result<Prepared> {
+        self.repairing()?.prepare(output, reads)
+    }
+
+    fn repairing(&self) -> Result<RepairingArgs> {
+        let mut arguments: RepairingArgs = self.parse()?;
+        arguments.run.is_interrupted = Arc::clone(&self.is_interrupted);
+        Ok(arguments)
     }
 
     /// Does what `strandpack pack` does.

@@ -36,9 +36,6 @@ pub(super) struct GoalArgs {
     /// The share of reads that are of the opposite strand [default: 0 with --read-length, as for an amplicon]
     #[arg(long, value_name = "SHARE", requires = "channel")]
     reversed: Option<f64>,
-    /// The longest oligo that you can order, primers included [default: 150 and the primers]
-    #[arg(long, value_name = "N", requires = "channel")]
-    longest_oligo: Option<usize>,
     /// Survive error rates, and lost strands, that are higher by this share [default: 0.1]
     #[arg(long, value_name = "SHARE", requires = "channel")]
     margin: Option<f64>,
@@ -101,7 +98,11 @@ impl GoalArgs {
             reversed: self.reversed.unwrap_or(if is_one_sided { 0.0 } else { real.reversed }),
             ..real
         };
-        let (longest_oligo, margin) = (self.longest_oligo, self.margin);
-        Ok(Some(PlanGoal { channel, longest_oligo, margin, strand_cost: prices.strand_in_bases() }))
+        Ok(Some(PlanGoal {
+            channel,
+            longest_oligo: None,
+            margin: self.margin,
+            strand_cost: prices.strand_in_bases(),
+        }))
     }
 }

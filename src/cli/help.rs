@@ -19,6 +19,7 @@ A link named as an input is followed. A link inside a folder is left out, with a
 Examples:
   strandpack pack thesis.pdf -o strands.fasta
   strandpack pack photos/ notes.txt -o order.csv --format idt --length 200 --primers truseq
+  strandpack pack photos/ -o order.xlsx --oligos 12472 --longest-oligo 170 --primers truseq
   strandpack pack a.pdf b.pdf photos/ -o order.csv --split --primers auto
   strandpack pack c.pdf -o second.csv --primers auto --beside order.csv
   tar c project | strandpack pack - -o - --profile robust --parity 0.5 > strands.fasta";
@@ -43,6 +44,15 @@ Examples:
   strandpack inspect reads.fastq.gz --report report.html
   strandpack inspect fresh_pool.fastq.gz --all --strands strands.csv
   strandpack inspect reads.fastq.gz --json > report.json";
+
+pub(super) const REPAIR: &str = "\
+The reads do not state the limits on GC, runs and motifs. With those of the first order, the strands
+are the original ones. If the data is not back, nothing is written.
+
+Examples:
+  strandpack repair checkup.fastq.gz -o again.csv
+  strandpack repair checkup/ -o again.xlsx --format idt --primers order.primers.csv
+  strandpack repair checkup/ -o whole_pool.csv --all-strands --avoid GAATTC";
 
 pub(super) const MEASURE: &str = "\
 The channel file holds the run's coverage, errors and fragments, and none of its designs.

@@ -9,12 +9,14 @@ mod help;
 mod inspect;
 mod manual;
 mod measure;
+mod order_file;
 mod output;
 mod pack;
 mod plan;
 mod pool_args;
 mod progress;
 mod reading;
+mod repair;
 mod run_args;
 mod signals;
 mod simulate;
@@ -56,6 +58,9 @@ enum Command {
     /// Report what the reads hold and how close it is; write no data
     #[command(after_help = help::INSPECT)]
     Inspect(inspect::InspectArgs),
+    /// Check a stored pool from its reads, and write the strands to order again
+    #[command(after_help = help::REPAIR)]
+    Repair(repair::RepairArgs),
     /// Find what an earlier run did to its pool, of any codec, for plan and simulate
     #[command(after_help = help::MEASURE)]
     Measure(measure::MeasureArgs),
@@ -107,6 +112,7 @@ impl Command {
             Self::Pack(args) => args.run(),
             Self::Unpack(args) => args.run(),
             Self::Inspect(args) => args.run(),
+            Self::Repair(args) => args.run(),
             Self::Measure(args) => args.run(),
             Self::Plan(args) => args.run(),
             Self::Simulate(args) => args.run(),
@@ -145,6 +151,7 @@ mod tests {
             include_str!("../../README.md"),
             include_str!("../../docs/cli.md"),
             include_str!("../../docs/measure.md"),
+            include_str!("../../docs/repair.md"),
             include_str!("../../docs/report.md"),
             include_str!("../../docs/simulate.md"),
         ];

@@ -8,6 +8,7 @@ use flate2::Compression;
 use flate2::write::GzEncoder;
 
 use crate::files::StagedFile;
+use crate::seqio::WorkbookWriter;
 use crate::{Error, Result};
 
 const STDOUT_NAME: &str = "standard output";
@@ -21,6 +22,7 @@ enum Sink {
     Stdout(BufWriter<File>),
     File(StagedFile),
     Gzip(Box<GzEncoder<StagedFile>>),
+    Workbook(StagedFile, Box<WorkbookWriter>),
 }
 
 impl Output {
@@ -30,6 +32,20 @@ impl Output {
         output.sink = match output.sink {
             Sink::File(file) if is_gzip(path) => {
                 Sink::Gzip(Box::new(GzEncoder::new(file, Compression::new(3))))
+            }
+            sink => sink,
+        };
+        Ok(output)
+    }
+
+    /// As [`Self::create`], for CSV text. A name that ends in `.xlsx` gets a workbook.
+    pub(super) fn create_table(path: &Path, force: bool, inputs: &[PathBuf]) -> Result<Self> {
+        let mut output = Self::create(path, force, inputs)?;
+        output.sink = match output.sink {
+            Sink::File(file) if is_workbook(path) => {
+                let workbook = WorkbookWriter::new()
+                    .map_err(Error::io("make a scratch file in", std::env::temp_dir()))?;
+                Sink::Workbook(file, Box::new(workbook))
             }
             sink => sink,
         };
@@ -64,19 +80,36 @@ impl Output {
         placeholder: &str,
         write: impl FnOnce(&mut (dyn Write + Send)) -> Result<T>,
     ) -> Result<T> {
+        let result = self.write(placeholder, write)?;
+        self.commit().map(|()| result)
+    }
+
+    /// As [`Self::fill`], but a file appears only with [`Self::commit`].
+    pub(super) fn write<T>(
+        &mut self,
+        placeholder: &str,
+        write: impl FnOnce(&mut (dyn Write + Send)) -> Result<T>,
+    ) -> Result<T> {
         let writer: &mut (dyn Write + Send) = match &mut self.sink {
             Sink::Stdout(writer) => writer,
             Sink::File(writer) => writer,
             Sink::Gzip(writer) => writer,
+            Sink::Workbook(_, writer) => writer,
         };
-        let result = write(writer).map_err(|error| renamed(error, placeholder, &self.name))?;
+        write(writer).map_err(|error| renamed(error, placeholder, &self.name))
+    }
+
+    pub(super) fn commit(self) -> Result<()> {
         let unwritable = Error::io("write", &self.name);
         match self.sink {
-            Sink::Stdout(mut writer) => writer.flush().map_err(unwritable)?,
-            Sink::File(file) => file.commit()?,
-            Sink::Gzip(encoder) => encoder.finish().map_err(unwritable)?.commit()?,
+            Sink::Stdout(mut writer) => writer.flush().map_err(unwritable),
+            Sink::File(file) => file.commit(),
+            Sink::Gzip(encoder) => encoder.finish().map_err(unwritable)?.commit(),
+            Sink::Workbook(mut file, workbook) => {
+                workbook.finish().and_then(|bytes| file.write_all(&bytes)).map_err(unwritable)?;
+                file.commit()
+            }
         }
-        Ok(result)
     }
 
     pub(super) fn fill_with(self, bytes: &[u8]) -> Result<()> {
@@ -95,6 +128,10 @@ pub(super) fn is_stdout(path: &Path) -> bool {
 
 pub(super) fn is_gzip(path: &Path) -> bool {
     path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("gz"))
+}
+
+pub(super) fn is_workbook(path: &Path) -> bool {
+    path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("xlsx"))
 }
 
 /// The library knows readers and writers only by a `placeholder`.

@@ -6,11 +6,12 @@ use std::path::{Path, PathBuf};
 use clap::Args;
 
 use super::console::Console;
-use super::output::{Output, is_gzip, is_stdout};
+use super::order_file::{OrderFile, is_file, without_gzip};
+use super::output::{Output, is_stdout};
 use super::progress::Bars;
 use super::run_args::RunArgs;
 use super::strand_args::StrandArgs;
-use crate::pack::{OUTPUT_NAME, Outlet, pack_paths};
+use crate::pack::{Outlet, pack_paths};
 use crate::{Error, Format, PoolPlan, Result, Verification, advice};
 
 #[derive(Args)]
@@ -18,7 +19,7 @@ pub(super) struct PackArgs {
     /// Files, folders, or - for standard input
     #[arg(required = true, value_name = "INPUT")]
     inputs: Vec<PathBuf>,
-    /// The file of strands, or - for standard output; a name that ends in .gz gets gzip
+    /// The file of strands, or - for standard output; a name that ends in .gz gets gzip, and .xlsx a workbook
     #[arg(short, long, value_name = "STRANDS")]
     output: PathBuf,
     /// Replace an existing output, unless it is an input
@@ -55,15 +56,15 @@ impl PackArgs {
         let has_data = is_stdout(&self.output) || sheet_path.as_deref().is_some_and(is_stdout);
         let console = self.console.beside_data(has_data);
         let protected = [self.inputs.clone(), self.strands.pool.files()].concat();
-        let output = Output::create_plain(&self.output, self.force, &protected)?;
-        let sheet = sheet_path.map(|path| Output::create(&path, self.force, &protected)).transpose()?;
-        let name = output.name().display().to_string();
+        let output = OrderFile::create(&self.output, self.force, &protected)?;
+        let sheet = sheet_path.map(|path| Output::create_table(&path, self.force, &protected)).transpose()?;
         let sheet_name = sheet.as_ref().map(|sheet| sheet.name().display().to_string());
 
         let lacks_sheet = sheet.is_none() && self.strands.pool.gives_own_primers();
         let pool = self.strands.pool.options(&self.inputs, console)?;
-        let format = Format::from_extension(&without_gzip(&self.output));
+        let (format, workbook) = output.form();
         let mut options = self.strands.options(format, self.run.resources());
+        options.workbook = workbook;
         options.verify = match (self.verify, self.no_verify) {
             (true, _) => Verification::Always,
             (_, true) => Verification::Never,
@@ -71,15 +72,15 @@ impl PackArgs {
         };
 
         let bars = Bars::attach(&mut options.resources, console);
-        let mut packed = output.fill(OUTPUT_NAME, |writer| {
-            let outlet = Outlet { writer, gzip: is_gzip(&self.output) };
+        let write = |outlet: Outlet| {
             let packed = pack_paths(&self.inputs, outlet, &options, &pool)?;
             // The order gets its name last, so that there is never one without its sheet.
             if let Some(sheet) = sheet {
                 sheet.fill("", |writer| packed.write_primer_sheet(writer).map_err(Error::io("write", "")))?;
             }
             Ok(packed)
-        })?;
+        };
+        let (mut packed, name) = output.fill(write, |packed| &mut packed.total.warnings)?;
         drop(bars);
 
         advice::short_form(&packed, &name).iter().for_each(|line| console.note(line));
@@ -98,22 +99,16 @@ impl PackArgs {
     }
 
     fn sheet_path(&self) -> Result<Option<PathBuf>> {
-        let is_file =
-            !is_stdout(&self.output) && fs::metadata(&self.output).map_or(true, |found| found.is_file());
         match &self.primer_sheet {
             Some(path) if place_of(path) == place_of(&self.output) => {
                 Err(Error::parameter("--primer-sheet", "it names the order itself; give it another name"))
             }
-            None if is_file && self.strands.pool.needs_sheet() => {
+            None if is_file(&self.output) && self.strands.pool.needs_sheet() => {
                 Ok(Some(without_gzip(&self.output).with_extension("primers.csv")))
             }
             named => Ok(named.clone()),
         }
     }
-}
-
-fn without_gzip(path: &Path) -> PathBuf {
-    if is_gzip(path) { path.with_extension("") } else { path.to_owned() }
 }
 
 /// Equal for the spellings of one output, which need not exist yet.

@@ -73,7 +73,7 @@ impl PlanArgs {
             let names = if names.is_empty() { vec!["INPUT".to_owned()] } else { names };
             advice.recommendation = Some(Chosen::new(found, &names, kept));
         } else if !self.no_depth {
-            advice.simulate_depths(&options)?;
+            advice.simulate_depths()?;
         }
         Ok(advice)
     }

@@ -8,7 +8,7 @@ use clap::builder::{OsStringValueParser, TypedValueParser};
 
 use super::console::Console;
 use super::values::parsed;
-use crate::{Error, PoolOptions, PrimerChoice, Primers, Result, read_primers};
+use crate::{Error, PoolOptions, PrimerChoice, Primers, Result};
 
 #[derive(Args)]
 #[command(next_help_heading = "Pool")]
@@ -30,14 +30,14 @@ pub(super) struct PoolArgs {
 }
 
 #[derive(Clone)]
-enum PrimerArg {
+pub(super) enum PrimerArg {
     Pair(Primers),
     Auto,
     File(PathBuf),
 }
 
 impl PrimerArg {
-    fn parse(value: OsString) -> Result<Self, String> {
+    pub(super) fn parse(value: OsString) -> Result<Self, String> {
         let (text, path) = (value.to_string_lossy(), PathBuf::from(&value));
         match parsed::<Primers>(&text) {
             Ok(pair) => Ok(Self::Pair(pair)),
@@ -58,7 +58,7 @@ impl PoolArgs {
             (_, Some(_)) => {
                 return Err(Error::parameter("--primer-seed", "it needs --primers auto; add that"));
             }
-            (Some(PrimerArg::File(path)), _) => PrimerChoice::List(read_primers(path)?),
+            (Some(PrimerArg::File(path)), _) => PrimerChoice::File(path.clone()),
             (Some(PrimerArg::Pair(_)) | None, _) => PrimerChoice::Shared,
         };
         if self.split && matches!(inputs, [only] if only.is_dir()) {

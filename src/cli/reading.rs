@@ -59,8 +59,11 @@ impl ReadingArgs {
         if let Some(path) = &self.strands {
             check_apart(self.report.as_deref(), "--report", path)?;
         }
-        let strands_file =
-            self.strands.as_ref().map(|path| Output::create(path, self.force, &self.reads)).transpose()?;
+        let strands_file = self
+            .strands
+            .as_ref()
+            .map(|path| Output::create_table(path, self.force, &self.reads))
+            .transpose()?;
         let report_file = self
             .report
             .as_deref()
@@ -73,6 +76,7 @@ impl ReadingArgs {
             list_strands: strands_file.is_some(),
             effort: self.effort,
             resources: self.run.resources(),
+            is_survey: false,
         };
         trace::show(self.verbose);
         // A bar would be torn by the lines of the trace.

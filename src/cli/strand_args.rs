@@ -12,6 +12,9 @@ pub(super) struct StrandArgs {
     /// Bases a strand, primers aside: 80 to 2000
     #[arg(long, value_name = "N", default_value_t = PackOptions::default().length)]
     length: usize,
+    /// Instead of --length: the best one at which no oligo, primers included, is longer than N
+    #[arg(long, value_name = "N", conflicts_with = "length")]
+    longest_oligo: Option<usize>,
     /// Protection within each strand: dense for deep, accurate reads; robust for shallow reads and
     /// error-prone synthesis
     #[arg(long, default_value_t, ignore_case = true)]
@@ -26,15 +29,8 @@ pub(super) struct StrandArgs {
     /// The fewest guard symbols a strand, against all other errors; overrides the profile
     #[arg(long, value_name = "G")]
     guards: Option<usize>,
-    /// The longest run of one base; a large number lifts the limit [default: 3]
-    #[arg(long, value_name = "H")]
-    max_homopolymer: Option<usize>,
-    /// GC content in percent; 0-100 lifts the limit [default: 40-60]
-    #[arg(long, value_name = "LO-HI", value_parser = gc_range)]
-    gc: Option<(f64, f64)>,
-    /// Motifs to keep out of every strand, in either orientation
-    #[arg(long, value_name = "MOTIF,...", value_delimiter = ',')]
-    avoid: Vec<String>,
+    #[command(flatten)]
+    limits: LimitArgs,
 
     /// Parity strands per data strand; small archives get more
     #[arg(long, value_name = "F", default_value_t = PackOptions::default().parity, help_heading = "Archive")]
@@ -42,19 +38,47 @@ pub(super) struct StrandArgs {
     /// Instead of --parity: as much parity as keeps D bits per base
     #[arg(long, value_name = "D", conflicts_with = "parity", help_heading = "Archive")]
     density: Option<f64>,
+    /// Instead of --parity: as much parity as fits on a chip of N oligos
+    #[arg(long, value_name = "N", conflicts_with_all = ["parity", "density"], help_heading = "Archive")]
+    oligos: Option<u64>,
     /// The zstd level, 1 to 22 [default: by the input's size]
     #[arg(long, value_name = "N", conflicts_with = "no_compress", help_heading = "Archive")]
     level: Option<i32>,
     /// Store the bytes as they are
     #[arg(long, help_heading = "Archive")]
     no_compress: bool,
-    /// How the strands are written [default: by the output's extension, else fasta]
-    #[arg(long, ignore_case = true, help_heading = "Archive")]
-    #[arg(value_parser = one_of::<Format>(&["fasta", "txt", "csv", "idt", "agilent"]))]
-    format: Option<Format>,
+    #[command(flatten)]
+    sheet: SheetArgs,
 
     #[command(flatten)]
     pub(super) pool: PoolArgs,
+}
+
+/// The limits that every strand must meet.
+#[derive(Args)]
+pub(super) struct LimitArgs {
+    /// The longest run of one base; a large number lifts the limit [default: 3]
+    #[arg(long, value_name = "H")]
+    pub(super) max_homopolymer: Option<usize>,
+    /// GC content in percent; 0-100 lifts the limit [default: 40-60]
+    #[arg(long, value_name = "LO-HI", value_parser = gc_range)]
+    pub(super) gc: Option<(f64, f64)>,
+    /// Motifs to keep out of every strand, in either orientation
+    #[arg(long, value_name = "MOTIF,...", value_delimiter = ',')]
+    pub(super) avoid: Vec<String>,
+}
+
+/// How an order is laid out.
+#[derive(Args)]
+#[command(next_help_heading = "Order")]
+pub(super) struct SheetArgs {
+    /// How the strands are written [default: by the output's extension, else fasta]
+    #[arg(long, ignore_case = true)]
+    #[arg(value_parser = one_of::<Format>(&["fasta", "txt", "csv", "idt", "agilent"]))]
+    pub(super) format: Option<Format>,
+    /// Cut the order into equal pools of at most N oligos: named in an idt sheet, or else in numbered files
+    #[arg(long, value_name = "N")]
+    pub(super) pool_size: Option<u64>,
 }
 
 impl StrandArgs {
@@ -67,11 +91,12 @@ impl StrandArgs {
                 self.t.map(|t| if let Duplications::UpTo(t) = t { t.to_string() } else { "all".to_owned() }),
             ),
             ("-k", text(Some(self.k).filter(|&k| k != PackOptions::default().k))),
-            ("--max-homopolymer", text(self.max_homopolymer)),
-            ("--gc", self.gc.map(|(low, high)| format!("{low}-{high}"))),
-            ("--avoid", Some(self.avoid.join(",")).filter(|motifs| !motifs.is_empty())),
+            ("--max-homopolymer", text(self.limits.max_homopolymer)),
+            ("--gc", self.limits.gc.map(|(low, high)| format!("{low}-{high}"))),
+            ("--avoid", Some(self.limits.avoid.join(",")).filter(|motifs| !motifs.is_empty())),
             ("--level", self.level.map(|level| level.to_string())),
-            ("--format", self.format.map(|format| format.to_string())),
+            ("--format", self.sheet.format.map(|format| format.to_string())),
+            ("--pool-size", self.sheet.pool_size.map(|size| size.to_string())),
         ];
         let given = values
             .into_iter()
@@ -93,13 +118,16 @@ impl StrandArgs {
             k: self.k,
             parity: self.parity,
             density: self.density,
+            oligos: self.oligos,
+            longest_oligo: self.longest_oligo,
+            pool_size: self.sheet.pool_size,
             primers: self.pool.shared_primers(),
-            max_homopolymer: self.max_homopolymer,
-            gc: self.gc.unwrap_or(PackOptions::default().gc),
-            avoid: self.avoid,
+            max_homopolymer: self.limits.max_homopolymer,
+            gc: self.limits.gc.unwrap_or(PackOptions::default().gc),
+            avoid: self.limits.avoid,
             compress: !self.no_compress,
             level: self.level,
-            format: self.format.unwrap_or(default_format),
+            format: self.sheet.format.unwrap_or(default_format),
             resources,
             ..PackOptions::default()
         }

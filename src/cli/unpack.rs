@@ -17,7 +17,7 @@ use crate::{Error, Recovery, Result};
 
 #[derive(Args)]
 pub(super) struct UnpackArgs {
-    /// For an archive of one file, that file, or - for standard output; otherwise a folder
+    /// A folder; or for an archive of one file also that file, or - for standard output
     /// [default: the packed name, or standard output if standard input was packed]
     #[arg(short, long, value_name = "OUT")]
     output: Option<PathBuf>,
@@ -104,7 +104,7 @@ impl UnpackArgs {
     fn restore(&self, recovery: &Recovery, target: Option<&Path>, console: Console) -> Result<()> {
         match target {
             Some(path) => {
-                self.check_output(path)?;
+                self.check_output(&recovery.destination(path))?;
                 recovery.extract(path, self.reading.force)?;
             }
             None if recovery.is_single_file() => {
@@ -113,7 +113,7 @@ impl UnpackArgs {
             None => return Err(needs_folder()),
         }
         let report = recovery.report();
-        let name = target.map_or("standard output".to_owned(), shown);
+        let name = target.map_or("standard output".to_owned(), |path| shown(&recovery.destination(path)));
         console.note(&format!("Restored and verified {}, into {name}.", report.contents()));
         console.note(&format!("From {}; {}.", counted(report.reads_total, "read"), report.explanation()));
         if self.reading.report.is_none() && report.strands.missing > 0 {

@@ -40,6 +40,11 @@ pub(crate) fn default_name(contents: &Contents) -> Option<PathBuf> {
     }
 }
 
+/// Whether `path` is a folder, or is written as one.
+pub(crate) fn names_folder(path: &Path) -> bool {
+    path.is_dir() || path.to_string_lossy().ends_with(std::path::is_separator)
+}
+
 /// Writes every whole entry.
 pub(crate) fn extract(
     contents: &Contents,

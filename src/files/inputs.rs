@@ -22,6 +22,17 @@ pub(crate) enum Inputs<'a> {
     Reader(Box<dyn Read + Send + 'a>),
 }
 
+impl<'a> Inputs<'a> {
+    /// The same inputs, if they can be read twice, as a pipe cannot.
+    pub(crate) fn repeated(&self) -> Option<Inputs<'a>> {
+        let is_stored = |path: &PathBuf| path.as_os_str() != "-" && (path.is_file() || path.is_dir());
+        match self {
+            Self::Paths(paths) if paths.iter().all(is_stored) => Some(Self::Paths(paths)),
+            _ => None,
+        }
+    }
+}
+
 /// Where the bytes of an entry come from.
 pub(super) enum Origin<'a> {
     Folder,

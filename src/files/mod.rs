@@ -12,7 +12,7 @@ mod staging;
 mod tests;
 mod write_behind;
 
-pub(crate) use extract::{Destination, default_name, extract};
+pub(crate) use extract::{Destination, default_name, extract, names_folder};
 pub(crate) use input_reader::InputReader;
 pub(crate) use inputs::Inputs;
 #[cfg(any(test, feature = "cli"))]

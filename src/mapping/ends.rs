@@ -12,6 +12,8 @@ const RAGGED_BASES: usize = 8;
 /// at all, and a read that lacks up to a quarter of its design there has lost those bases, as it could anywhere else.
 const WHOLE_SHARE: f64 = 0.7;
 const UNBROKEN_SHARE: f64 = 0.97;
+/// If more of the molecules are far off their length, the pool is broken, and they are measured with the rest.
+const BY_PRODUCT_SHARE: f64 = 0.01;
 
 pub(super) fn settle_ends(reads: &mut [Placed], designs: &Designs) {
     let pieces = |reads: &[Placed]| reads.iter().map(|read| read.pieces.len()).sum::<usize>().max(1) as f64;
@@ -59,6 +61,21 @@ pub(super) fn settle_ends(reads: &mut [Placed], designs: &Designs) {
                 _ => {}
             }
         });
+    }
+}
+
+/// Among whole molecules, the odd one that is far shorter or longer than its design is a by-product of synthesis or PCR.
+/// It could not stand in for the design, and its few long gaps would swamp the error rates of an accurate run.
+pub(super) fn drop_by_products(reads: &mut [Placed], designs: &Designs) {
+    let is_by_product = |piece: &Piece| {
+        let length = designs.get(piece.design).len();
+        piece.own.len().abs_diff(length) > length / 4
+    };
+    let pieces = || reads.iter().flat_map(|read| &read.pieces);
+    if pieces().filter(|piece| is_by_product(piece)).count() as f64
+        <= BY_PRODUCT_SHARE * pieces().count() as f64
+    {
+        reads.iter_mut().for_each(|read| read.pieces.retain(|piece| !is_by_product(piece)));
     }
 }
 

@@ -5,7 +5,7 @@ use std::ops::Range;
 use foldhash::HashMap;
 
 use super::edits::{Event, Piece};
-use super::ends::settle_ends;
+use super::ends::{drop_by_products, settle_ends};
 use super::mapper::{Mapper, Placed};
 use crate::channel::Span;
 use crate::recover::{Chunk, append_symbols};
@@ -56,6 +56,7 @@ pub(super) fn molecules(chunk: &Chunk, mapper: Mapper) -> Vec<Molecule> {
         reads = records().map(|record| place(record, true)).collect();
     }
     settle_ends(&mut reads, mapper.designs);
+    drop_by_products(&mut reads, mapper.designs);
 
     let (mates, cycles) =
         (mates(chunk, &reads), reads.iter().map(|read| read.sides[0].len()).max().unwrap_or(0));

@@ -135,6 +135,18 @@ fn one_error_is_one_event_in_either_direction_and_a_long_deletion_is_bridged() {
 }
 
 #[test]
+fn half_a_design_is_a_by_product_among_whole_reads_and_a_fragment_among_its_like() {
+    let designs = pool(&mut fastrand::Rng::with_seed(7));
+    for (halves, assigned) in [(1, 200), (20, 220)] {
+        let halves: Vec<Vec<u8>> = designs[..halves].iter().map(|design| design[..75].to_vec()).collect();
+        assert_eq!(
+            mapped(&designs, [&[&designs[..], &designs, &halves].concat(), &[]]).tallies[0].records,
+            assigned
+        );
+    }
+}
+
+#[test]
 fn near_identical_designs_are_noticed_and_told_apart_by_exact_reads() {
     let mut designs = pool(&mut fastrand::Rng::with_seed(6));
     let twins = |sequences: &[Vec<u8>]| {

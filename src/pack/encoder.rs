@@ -6,6 +6,7 @@ use super::PackOptions;
 use super::design::Design;
 use super::screening::Outcomes;
 use super::sieve::Sieve;
+use super::stock::Stored;
 use crate::Result;
 use crate::archive::Stream;
 use crate::archive::header::Header;
@@ -20,9 +21,10 @@ pub(super) struct Encoder<'a> {
     stream: &'a Stream,
     pub(super) design: &'a Design,
     pub(super) codec: Codec,
-    pub(super) sieve: Sieve,
-    /// The letters of each header strand, primers included.
-    pub(super) header_strands: Vec<Vec<u8>>,
+    sieve: Sieve,
+    /// The letters of each header strand, primers included, and the strands as they are stored.
+    pub(super) header_oligos: Vec<Vec<u8>>,
+    pub(super) header_strands: Stored,
 }
 
 /// One thread's buffers.
@@ -34,7 +36,7 @@ pub(super) struct Buffers {
     /// For first tries, a batch at a time, and for further salts.
     work: [Workspace; 2],
     sieve: Sieve,
-    pub(super) strands: Vec<[u64; 2]>,
+    pub(super) strands: Stored,
 }
 
 impl<'a> Encoder<'a> {
@@ -45,13 +47,31 @@ impl<'a> Encoder<'a> {
         design: &'a Design,
         options: &PackOptions,
     ) -> Result<Self> {
+        let mut sieve = design.sieve(options, &header_shape(&header))?;
+        let (mut header_oligos, mut header_strands, mut outcomes) =
+            (Vec::new(), Vec::new(), Outcomes::default());
+        for (_, strand) in header_candidates(&header) {
+            let rejection = sieve.check(Plain, &strand).err();
+            outcomes.add(rejection);
+            if rejection.is_none() {
+                header_oligos.push(sieve.screen.spell(Plain, &strand).to_vec());
+                strand.store(&mut header_strands);
+            }
+            if header_oligos.len() as u64 == design.numbers.header_strands() {
+                break;
+            }
+        }
+        if (header_oligos.len() as u64) < design.numbers.header_strands() {
+            return Err(outcomes.error());
+        }
         Ok(Self {
             header,
             stream,
             design,
             codec: Codec::new(header.layout)?,
             sieve: design.sieve(options, &header.layout.shape)?,
-            header_strands: header_strands(&header, design, options)?,
+            header_oligos,
+            header_strands,
         })
     }
 
@@ -114,22 +134,18 @@ impl<'a> Encoder<'a> {
     }
 }
 
-/// The first header strands that pass the screen.
-fn header_strands(header: &Header, design: &Design, options: &PackOptions) -> Result<Vec<Vec<u8>>> {
-    let shape = Shape { cap: 0, weight: options.length, ..header.layout.shape };
-    let mut sieve = design.sieve(options, &shape)?;
-    let (tree, record) = (header::tree(shape.k), header.to_record());
-    let (mut strands, mut outcomes, mut planes) = (Vec::new(), Outcomes::default(), Planes::default());
-    for seed in header_seeds(header) {
-        planes.read(Plain, &header::encode(&tree, &record, header.tag(), seed, shape.length));
-        let rejection = sieve.check(Plain, &planes).err();
-        outcomes.add(rejection);
-        if rejection.is_none() {
-            strands.push(sieve.screen.spell(Plain, &planes).to_vec());
-        }
-        if strands.len() as u64 == design.numbers.header_strands() {
-            return Ok(strands);
-        }
-    }
-    Err(outcomes.error())
+/// What the sieve must know of header strands: they never repeat a base.
+pub(super) fn header_shape(header: &Header) -> Shape {
+    Shape { cap: 0, weight: header.layout.shape.length, ..header.layout.shape }
+}
+
+/// Every header strand, with its seed. An archive gets the first that pass the sieve.
+pub(super) fn header_candidates(header: &Header) -> impl Iterator<Item = (u32, Planes)> {
+    let (tree, record, shape) =
+        (header::tree(header.layout.shape.k), header.to_record(), header.layout.shape);
+    header_seeds(header).map(move |seed| {
+        let mut strand = Planes::default();
+        strand.read(Plain, &header::encode(&tree, &record, header.tag(), seed, shape.length));
+        (seed, strand)
+    })
 }

@@ -6,6 +6,8 @@ use super::PackOptions;
 use super::pool::{Measure, Pool, PoolOptions, STREAM_NAME};
 use super::pool_plan::PoolPlan;
 use super::redundancy::Sizes;
+use super::screening::Screenings;
+use super::vendor_pools::VendorPools;
 use crate::archive::Draft;
 use crate::files::{InputReader, Inputs};
 use crate::scratch::Budget;
@@ -13,14 +15,15 @@ use crate::{Result, Stage};
 
 /// Inputs compressed once, with their primers, to be planned under several options.
 pub(crate) struct Measured {
-    pool: Pool,
-    measures: Vec<Measure>,
+    pub(super) pool: Pool,
+    pub(super) measures: Vec<Measure>,
 }
 
 impl Measured {
     pub(crate) fn of_files(paths: &[PathBuf], options: &PackOptions, pool: &PoolOptions) -> Result<Self> {
         let shares = pool.divide(paths)?;
-        let pool = Pool::new(shares.len(), options, pool)?;
+        let pool =
+            Pool::new(&shares.iter().map(|share| share.name.as_str()).collect::<Vec<_>>(), options, pool)?;
         let measures = options.resources.run(|budget| {
             let measured = shares
                 .into_iter()
@@ -34,17 +37,28 @@ impl Measured {
     pub(crate) fn of_size(bytes: u64, options: &PackOptions, pool: &PoolOptions) -> Result<Self> {
         let sizes = Sizes { files: 1, content: bytes, stream: [Draft::stream_len_for_size(bytes); 2] };
         let measure = Measure { name: STREAM_NAME.to_owned(), sizes, warnings: Vec::new() };
-        Ok(Self { pool: Pool::new(1, options, pool)?, measures: vec![measure] })
+        Ok(Self { pool: Pool::new(&[STREAM_NAME], options, pool)?, measures: vec![measure] })
     }
 
-    /// The primers stay those that were first chosen.
+    /// With the length and the parity of `options`. The primers stay those that were first chosen.
     pub(crate) fn plan(&self, options: &PackOptions) -> Result<PoolPlan> {
+        self.plan_with(options, &mut self.pool.screenings())
+    }
+
+    /// `screenings` may be those of options that differ in their parity alone.
+    pub(super) fn plan_with(&self, options: &PackOptions, screenings: &mut Screenings) -> Result<PoolPlan> {
         options.validate()?;
-        let mut screenings = self.pool.screenings();
-        let archives = self.measures.iter().enumerate().map(|(index, measure)| {
-            Ok(self.pool.design(measure, &self.pool.options_of(index, options), &mut screenings)?.1)
-        });
-        Ok(self.pool.sum_up(archives.collect::<Result<_>>()?, options))
+        let design = |(number, measure)| {
+            let (design, plan) =
+                self.pool.design(number, measure, &self.pool.options_of(number, options), screenings)?;
+            Ok((design.numbers, plan))
+        };
+        let archives: Vec<_> = self.measures.iter().enumerate().map(design).collect::<Result<_>>()?;
+        let pools = options.pool_size.map(|size| VendorPools::new(&archives, size));
+        Ok(PoolPlan {
+            pools,
+            ..self.pool.sum_up(archives.into_iter().map(|(_, plan)| plan).collect(), options)
+        })
     }
 }
 

@@ -1,7 +1,8 @@
-//! The packing pipeline: files to a stream, a design for it, and strands block by block.
+//! The packing pipeline: files to a stream, a design for it, strands block by block, and those to an order.
 
 mod design;
 mod encoder;
+mod fitting;
 mod ids;
 mod loose;
 mod measured;
@@ -13,12 +14,16 @@ mod plan;
 mod pool;
 mod pool_plan;
 mod redundancy;
+mod reorder;
 mod sample;
 mod screening;
 mod sieve;
+mod spreading;
 mod spreadsheet;
+mod stock;
 #[cfg(test)]
 mod tests;
+mod vendor_pools;
 mod verify;
 
 use std::io::{Read, Write};
@@ -27,14 +32,17 @@ use std::path::{Path, PathBuf};
 pub(crate) use loose::LooseEncoder;
 pub(crate) use measured::Measured;
 pub use options::{Duplications, PackOptions, Profile, Verification};
-#[cfg(feature = "cli")]
-pub(crate) use outlet::OUTPUT_NAME;
 pub(crate) use outlet::Outlet;
+#[cfg(feature = "cli")]
+pub(crate) use outlet::{OUTPUT_NAME, PoolFiles};
 pub use plan::{Plan, StrandBits};
 pub use pool::PoolOptions;
 pub use pool_plan::{ArchivePlan, PoolPlan};
 pub(crate) use redundancy::REFERENCE_DATA;
+pub(crate) use reorder::{Remaker, Reorder};
 pub(crate) use sample::pack_sample;
+pub(crate) use sieve::Tails;
+pub use vendor_pools::VendorPools;
 
 use crate::Result;
 use crate::files::Inputs;
@@ -105,7 +113,7 @@ pub(crate) fn pack_paths(
 
 /// The archive that [`pack`] would make of `bytes` incompressible bytes. A file's name would add its length.
 pub fn plan(bytes: u64, options: &PackOptions) -> Result<Plan> {
-    Ok(Measured::of_size(bytes, options, &PoolOptions::default())?.plan(options)?.total)
+    Ok(Measured::of_size(bytes, options, &PoolOptions::default())?.fit(options)?.1.total)
 }
 
 /// The archive that [`pack_files`] would make. The files are read and compressed, but no strand is written.
@@ -115,7 +123,7 @@ pub fn plan_files(paths: &[impl AsRef<Path>], options: &PackOptions) -> Result<P
 
 /// The archives that [`pack_pool`] would make, with the same primers.
 pub fn plan_pool(paths: &[impl AsRef<Path>], options: &PackOptions, pool: &PoolOptions) -> Result<PoolPlan> {
-    Measured::of_files(&owned(paths), options, pool)?.plan(options)
+    Ok(Measured::of_files(&owned(paths), options, pool)?.fit(options)?.1)
 }
 
 fn owned(paths: &[impl AsRef<Path>]) -> Vec<PathBuf> {

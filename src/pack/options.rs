@@ -11,6 +11,8 @@ use crate::{Error, Resources, Result};
 
 pub(super) const DEFAULT_HOMOPOLYMER: usize = 3;
 pub(super) const MAX_PARITY_RATIO: f64 = 100.0;
+/// With less parity, a misread strand must be caught by guards.
+pub(super) const LEAST_PARITY: f64 = 0.02;
 /// Reading back takes about twice as long as packing, which up to this size is a second or so.
 const MOST_VERIFIED_BYTES: u64 = 16 << 20;
 
@@ -32,6 +34,13 @@ pub struct PackOptions {
     pub parity: f64,
     /// Instead of `parity`: as much parity as keeps this many bits per base.
     pub density: Option<f64>,
+    /// Instead of `parity`: as much parity as fits, with the whole order, in this many oligos.
+    pub oligos: Option<u64>,
+    /// Instead of `length`: the best length at which no oligo, primers included, is longer than this.
+    pub longest_oligo: Option<usize>,
+    /// Cuts the order into equal pools of at most this many oligos. One writer takes them only as [`Format::Idt`],
+    /// which names them.
+    pub pool_size: Option<u64>,
     /// The most data strands in a block: 16 to 16,384, the default. Smaller blocks let more files be salvaged
     /// after a local loss, but need more parity to survive the same random loss.
     pub block_strands: u32,
@@ -49,6 +58,8 @@ pub struct PackOptions {
     pub level: Option<i32>,
     /// How the strands are written.
     pub format: Format,
+    /// Whether the format's table is written as an Excel workbook. FASTA is no table.
+    pub workbook: bool,
     /// When to read the strands back before they are written; never by default.
     pub verify: Verification,
     /// Threads, memory and progress.
@@ -102,6 +113,9 @@ impl Default for PackOptions {
             k: 1,
             parity: 0.3,
             density: None,
+            oligos: None,
+            longest_oligo: None,
+            pool_size: None,
             block_strands: Geometry::MAX_DATA,
             primers: None,
             max_homopolymer: None,
@@ -110,6 +124,7 @@ impl Default for PackOptions {
             compress: true,
             level: None,
             format: Format::default(),
+            workbook: false,
             verify: Verification::default(),
             resources: Resources::default(),
         }
@@ -117,7 +132,7 @@ impl Default for PackOptions {
 }
 
 impl PackOptions {
-    pub(super) fn validate(&self) -> Result<()> {
+    pub(crate) fn validate(&self) -> Result<()> {
         let require =
             |holds: bool, name, advice: String| holds.then_some(()).ok_or(Error::parameter(name, advice));
         let (low, high) = self.gc;
@@ -143,6 +158,17 @@ impl PackOptions {
             "--density",
             "give bits per base between 0 and 2".into(),
         )?;
+        require(
+            self.oligos.is_none() || self.density.is_none(),
+            "--oligos",
+            "it sets the parity, as --density does; give one of them".into(),
+        )?;
+        require(self.pool_size != Some(0), "--pool-size", "give 1 or more".into())?;
+        require(
+            !self.workbook || self.format != Format::Fasta,
+            "--format",
+            "FASTA is no table, so a workbook cannot hold it; give csv, idt or agilent".into(),
+        )?;
         require(self.max_homopolymer != Some(0), "--max-homopolymer", "give 1 or more".into())?;
         require(
             0.0 <= low && low <= high && high <= 100.0,
@@ -156,6 +182,16 @@ impl PackOptions {
             "give 16 to 16384".into(),
         )?;
         self.motifs().map(drop)
+    }
+
+    /// Whether the parity or the length is still to be found.
+    pub(super) fn is_to_be_fitted(&self) -> bool {
+        self.oligos.is_some() || self.longest_oligo.is_some()
+    }
+
+    /// Without what is asked of the order as a whole.
+    pub(crate) fn unbounded(&self) -> Self {
+        Self { oligos: None, longest_oligo: None, pool_size: None, ..self.clone() }
     }
 
     /// `None` is all.
@@ -176,7 +212,7 @@ impl PackOptions {
             Profile::Balanced => self.length * 12 / 150,
             Profile::Robust => self.length * 30 / 150,
         };
-        let has_parity = self.density.is_some() || self.parity >= 0.02;
+        let has_parity = self.density.is_some() || self.parity >= LEAST_PARITY;
         let floor = if !has_parity {
             12
         } else if has_class {
@@ -196,7 +232,7 @@ impl PackOptions {
     }
 
     /// The letters before and after each strand.
-    pub(super) fn flanks(&self) -> [&[u8]; 2] {
+    pub(crate) fn flanks(&self) -> [&[u8]; 2] {
         self.primers.as_ref().map_or([&[], &[]], Primers::flanks)
     }
 

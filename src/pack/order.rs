@@ -1,87 +1,162 @@
-//! Strands to the lines of an order sheet.
+//! Spans of strands to the rows of an order, pool by pool.
 
-use std::io::{self, Write};
-
-use super::encoder::Encoder;
-use crate::archive::numbering::OrderNumbers;
-use crate::seqio::{Records, SheetWriter};
+use super::PackOptions;
+use super::outlet::{Outlet, Printer};
+use super::spreading::{Row, Spread};
+use super::stock::{Speller, Stock, Stored};
+use super::verify::Digest;
+use crate::scratch::Budget;
+use crate::seqio::{Format, MOST_WORKBOOK_ROWS, RowName};
 use crate::simd::with_cpu;
-use crate::strand::{Planes, Screen};
+use crate::workers::{Turns, run_workers};
+use crate::{Error, Result};
 
-/// Text goes out in pieces of exactly this size. They stay in the cache and fill whole pages of the file,
-/// which takes the system a third of the time of larger or ragged writes.
-const PIECE_BYTES: usize = 128 << 10;
+/// The bytes that a row takes while its band is written, besides its letters and half as much again.
+const ROW_BYTES: usize = 48;
 
-/// Spells the strands of an archive in order, with the header strands among them.
-pub(super) struct Order<'a> {
-    output: &'a mut (dyn Write + Send),
-    numbers: OrderNumbers,
-    header_strands: &'a [Vec<u8>],
-    headers_written: usize,
-    /// The numbers of the next strand, and of the next header strand.
-    number: u64,
-    header_number: u64,
-    records: Records,
-    screen: Screen,
-    strand: Planes,
+pub(crate) struct Order<'a> {
+    printer: Printer<'a>,
+    options: &'a PackOptions,
+    /// Of the whole order, and of the spans so far.
+    pools: u64,
+    pools_written: u64,
+    /// That of the first archive names the pools.
+    name: Option<String>,
+}
+
+/// One thread's buffers.
+#[derive(Default)]
+struct Band {
+    rows: Vec<Row>,
+    strands: Stored,
+    /// For each lot, where in `strands` its first one would lie, if all were there.
+    origins: Vec<isize>,
+    speller: Speller,
     text: Vec<u8>,
+    /// Each pool that the band has rows of, and where its text ends.
+    pool_ends: Vec<(u64, usize)>,
 }
 
 impl<'a> Order<'a> {
-    pub(super) fn new(encoder: &'a Encoder, sheet: &SheetWriter, output: &'a mut (dyn Write + Send)) -> Self {
-        let mut text = Vec::new();
-        sheet.preamble(&mut text);
-        let mut strand = Planes::default();
-        strand.set_len(encoder.header.layout.shape.length);
-        let (header_strands, screen) = (&encoder.header_strands[..], encoder.sieve.screen.clone());
-        let numbers = encoder.design.numbers;
-        Self {
-            output,
-            numbers,
-            header_strands,
-            headers_written: 0,
-            number: 1,
-            header_number: numbers.of_header_strand(0),
-            records: sheet.records(1),
-            screen,
-            strand,
-            text,
-        }
-    }
-
-    /// Adds the next strands, as [`Planes::store`] keeps them.
-    pub(super) fn write(&mut self, strands: &[[u64; 2]]) -> io::Result<()> {
-        with_cpu!(|cpu| {
-            for stored in strands.chunks_exact(self.strand.words()) {
-                while self.number == self.header_number {
-                    self.write_header_strand();
-                }
-                self.strand.load(stored);
-                self.records.push(self.screen.spell(cpu, &self.strand), &mut self.text);
-                self.number += 1;
-                while self.text.len() >= PIECE_BYTES {
-                    self.output.write_all(&self.text[..PIECE_BYTES])?;
-                    self.text.drain(..PIECE_BYTES);
-                }
-            }
-            Ok(())
+    /// `pools` is 1 unless the options cut the order.
+    pub(crate) fn new(
+        outlet: Outlet<'a>,
+        options: &'a PackOptions,
+        pools: u64,
+        budget: &Budget,
+    ) -> Result<Self> {
+        let files = if options.format == Format::Idt { 1 } else { pools };
+        Ok(Self {
+            printer: Printer::new(outlet, options, files, budget)?,
+            options,
+            pools,
+            pools_written: 0,
+            name: None,
         })
     }
 
-    fn write_header_strand(&mut self) {
-        self.records.push(&self.header_strands[self.headers_written], &mut self.text);
-        self.number += 1;
-        self.headers_written += 1;
-        let has_more = self.headers_written < self.header_strands.len();
-        self.header_number =
-            if has_more { self.numbers.of_header_strand(self.headers_written as u64) } else { u64::MAX };
+    /// Writes all the spans of an order.
+    pub(crate) fn write_all(
+        outlet: Outlet<'a>,
+        options: &'a PackOptions,
+        spans: &[Stock],
+        budget: &Budget,
+    ) -> Result<u64> {
+        let of_each = spans.iter().map(|stock| Spread::new(&stock.lots).pools(options.pool_size));
+        let pools = if options.pool_size.is_some() { of_each.sum() } else { 1 };
+        let mut order = Self::new(outlet, options, pools, budget)?;
+        spans.iter().try_for_each(|stock| order.write(stock, true)).map(|()| pools)
     }
 
-    pub(super) fn finish(mut self) -> io::Result<()> {
-        while self.number == self.header_number {
-            self.write_header_strand();
+    /// Writes the next span. If it `is_checked`, the text goes out only once it has been read back.
+    pub(super) fn write(&mut self, stock: &Stock, is_checked: bool) -> Result<()> {
+        let (spread, PackOptions { format, pool_size, resources, .. }) =
+            (Spread::new(&stock.lots), self.options);
+        let pools = spread.pools(*pool_size);
+        self.check_room(&spread, pools)?;
+        self.name = self.name.take().or(stock.shelves.first().map(|(label, _)| label.name.clone()));
+        let (name, first, digits) =
+            (self.name.clone().unwrap_or_default(), self.pools_written + 1, self.pools.ilog10() as usize + 1);
+        let is_cut = self.pools > 1;
+        let name_of =
+            |pool: u64| if is_cut { format!("{name}_pool{:0digits$}", first + pool) } else { name.clone() };
+
+        let longest = stock.shelves.iter().map(|(label, _)| label.oligo_length()).max().unwrap_or(0);
+        let bytes_per_worker = (spread.rows / spread.bands + 1) * (longest * 3 / 2 + ROW_BYTES) as u64;
+        self.printer.start_span(is_checked && spread.rows > 0)?;
+        let turns = Turns::new(spread.bands, &mut self.printer);
+        run_workers(spread.bands.min(resources.memory / 2 / bytes_per_worker) as usize, || {
+            let (early_exit, mut band) = (turns.abandon_on_early_exit(), Band::default());
+            while let Some(number) = turns.claim() {
+                band.spell(stock, &spread, number, *format, (pools, &name_of))?;
+                turns.take(number, |printer| band.print(printer)).transpose()?;
+                resources.check_interruption()?;
+            }
+            early_exit.disarm();
+            Ok(())
+        })?;
+        self.pools_written += pools;
+        self.printer.end_span(|| Digest::of_stock(stock))
+    }
+
+    fn check_room(&self, spread: &Spread, pools: u64) -> Result<()> {
+        let is_one_file = self.pools == 1 || self.options.format == Format::Idt;
+        let rows = spread.rows.div_ceil(if is_one_file { 1 } else { pools });
+        if self.options.workbook && (rows > MOST_WORKBOOK_ROWS || is_one_file && self.pools_written > 0) {
+            let reason = "the order is too large for a workbook; name a .csv file, or cut it into files with --pool-size";
+            return Err(Error::parameter("-o", reason));
         }
-        self.output.write_all(&self.text)?;
-        self.output.flush()
+        Ok(())
+    }
+}
+
+impl Band {
+    fn spell(
+        &mut self,
+        stock: &Stock,
+        spread: &Spread,
+        number: u64,
+        format: Format,
+        (pools, name_of): (u64, &(dyn Fn(u64) -> String + Sync)),
+    ) -> Result<()> {
+        let Self { rows, strands, origins, speller, text, pool_ends } = self;
+        strands.clear();
+        origins.clear();
+        for (lot, (label, _)) in stock.shelves.iter().enumerate() {
+            let places = spread.places(lot, number);
+            origins.push(strands.len() as isize - (places.start as usize * label.words()) as isize);
+            stock.fetch(lot, places, strands)?;
+        }
+        text.clear();
+        pool_ends.clear();
+        let before = spread.band(number, rows);
+        for (pool, own) in spread.by_pool(pools, before, rows) {
+            let pool_name = name_of(pool);
+            with_cpu!(|cpu| {
+                for &Row { lot, place } in own {
+                    let label = &*stock.shelves[lot as usize].0;
+                    let start = (place as usize * label.words()).wrapping_add_signed(origins[lot as usize]);
+                    let name = RowName {
+                        archive: &label.name,
+                        number: stock.lots[lot as usize].number(place),
+                        pool: &pool_name,
+                    };
+                    format.push_row(
+                        name,
+                        speller.spell(cpu, label, &strands[start..][..label.words()]),
+                        text,
+                    );
+                }
+            });
+            pool_ends.push((pool, text.len()));
+        }
+        Ok(())
+    }
+
+    fn print(&self, printer: &mut Printer) -> Result<()> {
+        let starts = [0].into_iter().chain(self.pool_ends.iter().map(|&(_, end)| end));
+        starts
+            .zip(&self.pool_ends)
+            .try_for_each(|(start, &(pool, end))| printer.print(pool, &self.text[start..end]))
     }
 }

@@ -1,52 +1,183 @@
-//! Where an archive's text goes: straight out, or by way of a check.
+//! Where an order's text goes: into one output or a file for each pool, plain or wrapped, straight or by way of a check.
 
 use std::io::{self, Read, Write};
+use std::ops::Range;
 
 use flate2::Compression;
 use flate2::write::GzEncoder;
 
+use super::PackOptions;
+use super::verify::Digest;
 use crate::scratch::{Budget, Spool};
+use crate::seqio::WorkbookWriter;
 use crate::{Error, Result};
 
 /// Stands for the output in errors, since a writer has no name.
 pub(crate) const OUTPUT_NAME: &str = "the output";
 const GZIP_LEVEL: u32 = 3;
-const COPY_BYTES: usize = 128 << 10;
+/// Text goes out in pieces of exactly this size. They fill whole pages of the file, which takes the system a third
+/// of the time of larger or ragged writes.
+const PIECE_BYTES: usize = 128 << 10;
 
 pub(crate) struct Outlet<'a> {
+    /// For an order of one file.
     pub(crate) writer: &'a mut (dyn Write + Send),
-    /// Each archive becomes one gzip member. It is done here so that a check sees the bytes as stored.
+    pub(crate) pool_files: Option<&'a mut dyn PoolFiles>,
+    /// It is done here so that a check sees the bytes as stored.
     pub(crate) gzip: bool,
+}
+
+/// Takes an order of several files.
+pub(crate) trait PoolFiles: Send {
+    /// Fails now if so many cannot be written.
+    fn expect(&mut self, files: u64) -> Result<()>;
+    fn write_next(&mut self, bytes: &mut dyn Read) -> Result<()>;
 }
 
 impl<'a> Outlet<'a> {
     pub(crate) fn plain(writer: &'a mut (dyn Write + Send)) -> Self {
-        Self { writer, gzip: false }
+        Self { writer, pool_files: None, gzip: false }
     }
 
-    pub(super) fn write<T>(&mut self, write: impl FnOnce(&mut (dyn Write + Send)) -> Result<T>) -> Result<T> {
-        if !self.gzip {
-            return write(self.writer);
-        }
-        let mut member = GzEncoder::new(&mut self.writer, Compression::new(GZIP_LEVEL));
-        let written = write(&mut member)?;
-        member.finish().and_then(|writer| writer.flush()).map_err(unwritable)?;
-        Ok(written)
+    /// The same outlet, for a shorter time.
+    pub(crate) fn reborrow(&mut self) -> Outlet<'_> {
+        let pool_files = self.pool_files.as_mut().map(|files| &mut **files as &mut dyn PoolFiles);
+        Outlet { writer: self.writer, pool_files, gzip: self.gzip }
     }
+}
 
-    /// As [`Self::write`], but the bytes go out only once `check` has accepted them.
-    pub(super) fn write_checked<T>(
-        &mut self,
+enum Wrapping {
+    None,
+    Gzip(Box<GzEncoder<Vec<u8>>>),
+    Workbook(Box<WorkbookWriter>),
+}
+
+pub(super) struct Printer<'a> {
+    outlet: Outlet<'a>,
+    is_workbook: bool,
+    /// Empty once an order of one file has had them.
+    titles: &'static [u8],
+    budget: Budget,
+    wrapping: Wrapping,
+    /// The bytes of this span, if they must wait, and where each of its files starts.
+    held: Option<Held>,
+    file_starts: Vec<u64>,
+    is_checked: bool,
+    unfinished_piece: Vec<u8>,
+}
+
+impl<'a> Printer<'a> {
+    pub(super) fn new(
+        mut outlet: Outlet<'a>,
+        options: &PackOptions,
+        files: u64,
         budget: &Budget,
-        write: impl FnOnce(&mut (dyn Write + Send)) -> Result<T>,
-        check: impl FnOnce(&T, &Held) -> Result<()>,
-    ) -> Result<T> {
-        let mut held = Held::new(budget);
-        let written = Outlet { writer: &mut held, gzip: self.gzip }.write(write)?;
-        check(&written, &held)?;
-        let mut bytes = io::BufReader::with_capacity(COPY_BYTES, held.reader());
-        io::copy(&mut bytes, self.writer).and_then(|_| self.writer.flush()).map_err(unwritable)?;
-        Ok(written)
+    ) -> Result<Self> {
+        match &mut outlet.pool_files {
+            _ if files == 1 => outlet.pool_files = None,
+            Some(pool_files) => pool_files.expect(files)?,
+            None => {
+                let reason = format!(
+                    "{files} pools need a file each; write to a file, or give --format idt, which names them"
+                );
+                return Err(Error::parameter("--pool-size", reason));
+            }
+        }
+        Ok(Self {
+            outlet,
+            is_workbook: options.workbook,
+            titles: options.format.titles(),
+            budget: budget.clone(),
+            wrapping: Wrapping::None,
+            held: None,
+            file_starts: Vec::new(),
+            is_checked: false,
+            unfinished_piece: Vec::new(),
+        })
+    }
+
+    pub(super) fn start_span(&mut self, is_checked: bool) -> Result<()> {
+        self.held = (is_checked || self.outlet.pool_files.is_some()).then(|| Held::new(&self.budget));
+        self.is_checked = is_checked;
+        self.file_starts.clear();
+        self.start_file()
+    }
+
+    /// Adds rows of the span's `pool`.
+    pub(super) fn print(&mut self, pool: u64, text: &[u8]) -> Result<()> {
+        if self.outlet.pool_files.is_some() && pool == self.file_starts.len() as u64 {
+            self.end_file()?;
+            self.start_file()?;
+        }
+        match &mut self.wrapping {
+            Wrapping::None => self.emit(text),
+            Wrapping::Gzip(encoder) => {
+                let bytes = encoder.write_all(text).map(|()| std::mem::take(encoder.get_mut()));
+                bytes.and_then(|bytes| self.emit(&bytes))
+            }
+            Wrapping::Workbook(workbook) => workbook.write_all(text),
+        }
+        .map_err(unwritable)
+    }
+
+    /// A span that is checked goes out only if its files hold the `expected` oligos.
+    pub(super) fn end_span(&mut self, expected: impl FnOnce() -> Result<Digest>) -> Result<()> {
+        self.end_file()?;
+        if let Some(held) = self.held.take() {
+            let ends = self.file_starts[1..].iter().copied().chain([held.0.len()]);
+            let files = self.file_starts.iter().zip(ends).map(|(&start, end)| start..end);
+            if self.is_checked {
+                expected()?.check(files.clone().map(|file| held.part(file)))?;
+            }
+            for mut bytes in files.map(|file| io::BufReader::with_capacity(PIECE_BYTES, held.part(file))) {
+                match &mut self.outlet.pool_files {
+                    Some(pool_files) => pool_files.write_next(&mut bytes)?,
+                    None => io::copy(&mut bytes, self.outlet.writer).map(drop).map_err(unwritable)?,
+                }
+            }
+        }
+        self.outlet.writer.flush().map_err(unwritable)
+    }
+
+    fn start_file(&mut self) -> Result<()> {
+        self.file_starts.push(self.held.as_ref().map_or(0, |held| held.0.len()));
+        self.wrapping = if self.is_workbook {
+            Wrapping::Workbook(Box::new(
+                WorkbookWriter::new().map_err(Error::io("make a scratch file in", std::env::temp_dir()))?,
+            ))
+        } else if self.outlet.gzip {
+            Wrapping::Gzip(Box::new(GzEncoder::new(Vec::new(), Compression::new(GZIP_LEVEL))))
+        } else {
+            Wrapping::None
+        };
+        let titles =
+            if self.outlet.pool_files.is_some() { self.titles } else { std::mem::take(&mut self.titles) };
+        self.print(0, titles)
+    }
+
+    fn end_file(&mut self) -> Result<()> {
+        let last_bytes = match std::mem::replace(&mut self.wrapping, Wrapping::None) {
+            Wrapping::None => Ok(Vec::new()),
+            Wrapping::Gzip(encoder) => encoder.finish(),
+            Wrapping::Workbook(workbook) => workbook.finish(),
+        };
+        last_bytes.and_then(|bytes| self.emit(&bytes)).map_err(unwritable)?;
+        self.outlet.writer.write_all(&std::mem::take(&mut self.unfinished_piece)).map_err(unwritable)
+    }
+
+    fn emit(&mut self, bytes: &[u8]) -> io::Result<()> {
+        if let Some(held) = &mut self.held {
+            return held.write_all(bytes);
+        }
+        let (topping, rest) = bytes.split_at(bytes.len().min(PIECE_BYTES - self.unfinished_piece.len()));
+        self.unfinished_piece.extend_from_slice(topping);
+        if self.unfinished_piece.len() == PIECE_BYTES {
+            let (pieces, left) = rest.as_chunks::<PIECE_BYTES>();
+            self.outlet.writer.write_all(&self.unfinished_piece)?;
+            pieces.iter().try_for_each(|piece| self.outlet.writer.write_all(piece))?;
+            left.clone_into(&mut self.unfinished_piece);
+        }
+        Ok(())
     }
 }
 
@@ -64,7 +195,11 @@ impl Held {
     }
 
     pub(super) fn reader(&self) -> impl Read + Send {
-        HeldReader { spool: &self.0, position: 0 }
+        self.part(0..self.0.len())
+    }
+
+    fn part(&self, range: Range<u64>) -> impl Read + Send {
+        HeldReader { spool: &self.0, range }
     }
 }
 
@@ -80,14 +215,14 @@ impl Write for Held {
 
 struct HeldReader<'a> {
     spool: &'a Spool,
-    position: u64,
+    range: Range<u64>,
 }
 
 impl Read for HeldReader<'_> {
     fn read(&mut self, out: &mut [u8]) -> io::Result<usize> {
-        let count = (self.spool.len() - self.position).min(out.len() as u64) as usize;
-        self.spool.read_at(self.position, &mut out[..count]).map_err(io::Error::other)?;
-        self.position += count as u64;
+        let count = (self.range.end - self.range.start).min(out.len() as u64) as usize;
+        self.spool.read_at(self.range.start, &mut out[..count]).map_err(io::Error::other)?;
+        self.range.start += count as u64;
         Ok(count)
     }
 }
@@ -98,17 +233,25 @@ mod tests {
 
     #[test]
     fn a_check_sees_the_stored_bytes_and_can_hold_them_back() {
-        let write = |output: &mut (dyn Write + Send)| output.write_all(b"ACGT\n").map_err(unwritable);
-        for gzip in [false, true] {
-            let (mut direct, mut checked, mut seen) = (Vec::new(), Vec::new(), Vec::new());
-            Outlet { writer: &mut direct, gzip }.write(write).unwrap();
-            let mut outlet = Outlet { writer: &mut checked, gzip };
-            let budget = Budget::new(0);
-            assert!(outlet.write_checked(&budget, write, |_, _| Err(Error::Uncorrectable)).is_err());
-            let look =
-                |_: &(), held: &Held| held.reader().read_to_end(&mut seen).map(drop).map_err(unwritable);
-            outlet.write_checked(&budget, write, look).unwrap();
-            assert!(checked == direct && seen == direct && direct.starts_with(b"\x1f\x8b") == gzip);
+        let oligos = [b"ACGTTGCA".repeat(12), b"GATTACA".repeat(12)];
+        let printed = |gzip, workbook, expected: Option<&[Vec<u8>]>| {
+            let (mut bytes, options) = (Vec::new(), PackOptions { workbook, ..PackOptions::default() });
+            let outlet = Outlet { gzip, ..Outlet::plain(&mut bytes) };
+            let mut printer = Printer::new(outlet, &options, 1, &Budget::new(0)).unwrap();
+            printer.start_span(expected.is_some()).unwrap();
+            oligos.iter().for_each(|oligo| printer.print(0, &[oligo, &b"\n"[..]].concat()).unwrap());
+            let mut digest = Digest::default();
+            expected.unwrap_or_default().iter().rev().for_each(|oligo| digest.add(oligo));
+            (printer.end_span(|| Ok(digest)).is_ok(), bytes)
+        };
+        for (gzip, workbook, start) in
+            [(false, false, &b"AC"[..]), (true, false, b"\x1f\x8b"), (false, true, b"PK")]
+        {
+            let direct = printed(gzip, workbook, None);
+            assert!(direct.1.starts_with(start) && printed(gzip, workbook, Some(&oligos)) == direct);
+            for other in [&oligos[..1], &[oligos[0].clone(), oligos[0].clone()]] {
+                assert_eq!(printed(gzip, workbook, Some(other)), (false, Vec::new()));
+            }
         }
     }
 }

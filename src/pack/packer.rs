@@ -1,27 +1,35 @@
-//! Packing: one archive after another, each block by block.
+//! Packing: one archive after another into the stock, and each full span from there into the order.
 
-use std::io::Write;
 use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, AtomicU64, Ordering};
 
+use super::PackOptions;
 use super::encoder::Encoder;
 use super::ids::Ids;
-use super::measured::compress;
+use super::measured::{Measured, compress};
 use super::order::Order;
-use super::outlet::{Outlet, unwritable};
-use super::pool::{Pool, PoolOptions};
+use super::outlet::{Held, Outlet};
+use super::pool::{Measure, Pool, PoolOptions};
 use super::pool_plan::{ArchivePlan, PoolPlan};
 use super::screening::Screenings;
-use super::verify::verify;
-use super::{PackOptions, Plan};
+use super::spreading::{Lot, Part, Spans};
+use super::stock::{Label, Stock};
+use super::verify::{verify, write_in_turn};
+use crate::archive::Draft;
 use crate::archive::parity::ParityEncoder;
 use crate::files::Inputs;
 use crate::scratch::Budget;
-use crate::seqio::SheetWriter;
-use crate::workers::{Turns, run_workers};
-use crate::{Progress, Result, Stage};
+use crate::workers::run_workers;
+use crate::{Error, Progress, Result, Stage};
 
 /// How many ids an archive of one block may try. Each succeeds with a chance of two thirds or so.
 const ATTEMPTS: u8 = 64;
+
+/// An archive's inputs, before its turn.
+enum Waiting<'a> {
+    Unread(String, Inputs<'a>),
+    Compressed(Box<(Draft, Measure)>),
+}
 
 /// Packs each of `inputs` as an archive of that name.
 pub(super) fn pack_archives(
@@ -30,57 +38,127 @@ pub(super) fn pack_archives(
     options: &PackOptions,
     pool: &PoolOptions,
 ) -> Result<PoolPlan> {
-    let pool = Pool::new(inputs.len(), options, pool)?;
-    let ids = if pool.is_alone() { Ids::Alone } else { Ids::beside(&pool.earlier) };
-    let mut packer = Packer { pool: &pool, outlet, ids, screenings: pool.screenings(), packed: Vec::new() };
+    let pool = Pool::new(&inputs.iter().map(|(name, _)| name.as_str()).collect::<Vec<_>>(), options, pool)?;
     options.resources.run(|budget| {
-        inputs.into_iter().try_for_each(|(name, inputs)| packer.add(name, inputs, options, budget))
-    })?;
-    Ok(pool.sum_up(packer.packed, options))
+        let (mut measured, asked) = (Measured { pool, measures: Vec::new() }, options);
+        let waiting = look_ahead(inputs, &mut measured.measures, asked, budget)?;
+        let (options, pools) = match measured.measures.is_empty() {
+            true => (asked.clone(), None),
+            false => measured.fit(asked).map(|(options, plan)| (options, plan.pools))?,
+        };
+        let (pool, mut outlet) = (&measured.pool, outlet);
+        let mut packer = Packer {
+            pool,
+            order: Order::new(
+                outlet.reborrow(),
+                &options,
+                pools.as_ref().map_or(1, |pools| pools.count),
+                budget,
+            )?,
+            ids: if pool.is_alone() { Ids::Alone } else { Ids::beside(&pool.earlier) },
+            screenings: pool.screenings(),
+            spans: Spans::default(),
+            stocks: Vec::new(),
+            has_verified: false,
+            packed: Vec::new(),
+        };
+        waiting.into_iter().try_for_each(|inputs| packer.add(inputs, &options, budget))?;
+        packer.write_stocks()?;
+        let packed = PoolPlan { pools, ..pool.sum_up(packer.packed, &options) };
+        if asked.oligos.is_some_and(|oligos| packed.total.strands > oligos) {
+            return Err(Error::parameter("--oligos", "an input grew while it was packed; pack again"));
+        }
+        Ok(packed)
+    })
 }
 
-/// It holds one archive at a time, so their number costs neither memory nor open files.
-struct Packer<'a, 'b> {
+/// Where the options depend on the size of the whole order, this measures every archive first. Those that can be read
+/// again are not kept, so that their number costs neither memory nor open files.
+fn look_ahead<'a>(
+    inputs: Vec<(String, Inputs<'a>)>,
+    measures: &mut Vec<Measure>,
+    options: &PackOptions,
+    budget: &Budget,
+) -> Result<Vec<Waiting<'a>>> {
+    let is_alone = inputs.len() == 1;
+    let needs_sizes =
+        options.is_to_be_fitted() || options.pool_size.is_some() || is_alone && options.density.is_some();
+    let look = |(name, inputs): (String, Inputs<'a>)| {
+        if !needs_sizes {
+            return Ok(Waiting::Unread(name, inputs));
+        }
+        let again =
+            inputs.repeated().filter(|_| !is_alone).map(|inputs| Waiting::Unread(name.clone(), inputs));
+        let (draft, measure) = compress(name, inputs, options, budget)?;
+        measures.push(measure.clone());
+        Ok(again.unwrap_or_else(|| Waiting::Compressed(Box::new((draft, measure)))))
+    };
+    inputs.into_iter().map(look).collect()
+}
+
+struct Packer<'a> {
     pool: &'a Pool,
-    outlet: Outlet<'b>,
+    order: Order<'a>,
     ids: Ids,
     screenings: Screenings,
+    spans: Spans,
+    /// The spans that are not written yet, and whether they hold an archive that was verified.
+    stocks: Vec<Stock>,
+    has_verified: bool,
     packed: Vec<ArchivePlan>,
 }
 
-impl Packer<'_, '_> {
-    fn add(&mut self, name: String, inputs: Inputs, options: &PackOptions, budget: &Budget) -> Result<()> {
-        let options = &self.options_of_next(options);
-        let (draft, measure) = compress(name, inputs, options, budget)?;
-        let (design, mut archive) = self.pool.design(&measure, options, &mut self.screenings)?;
-        let plan = &archive.plan;
-        let stream = draft.finish(plan.blocks > 1)?;
-        let first_id = self.packed.first().and_then(|first| first.plan.archive_id.as_deref());
-        let write = |output: &mut (dyn Write + Send)| {
-            for attempt in 0..if plan.blocks == 1 { ATTEMPTS } else { 1 } {
-                let header = self.ids.propose(design.header, &stream.hash(), options, attempt);
-                let encoder = Encoder::new(header, &stream, &design, options)?;
-                let sheet = match first_id {
-                    None => SheetWriter::new(options.format, &header.name()),
-                    Some(first_id) => SheetWriter::continuing(options.format, &header.name(), first_id),
-                };
-                if write_blocks(&encoder, plan, Order::new(&encoder, &sheet, output), options)? {
-                    return Ok(encoder);
+impl Packer<'_> {
+    fn add(&mut self, inputs: Waiting, options: &PackOptions, budget: &Budget) -> Result<()> {
+        let (options, number) = (&self.options_of_next(options), self.packed.len());
+        let (draft, measure) = match inputs {
+            Waiting::Unread(name, inputs) => compress(name, inputs, options, budget)?,
+            Waiting::Compressed(compressed) => *compressed,
+        };
+        let (design, mut archive) = self.pool.design(number, &measure, options, &mut self.screenings)?;
+        let (geometry, verifies) = (design.header.geometry, options.verifies(archive.plan.input_bytes));
+        let stream = draft.finish(geometry.blocks > 1)?;
+        let encoder_for = |ids: &Ids, attempt| {
+            Encoder::new(
+                ids.propose(design.header, &stream.hash(), options, attempt),
+                &stream,
+                &design,
+                options,
+            )
+        };
+        let (mut encoder, mut attempts) =
+            (encoder_for(&self.ids, 0)?, 1..if geometry.blocks == 1 { ATTEMPTS } else { 1 });
+        for part in self.spans.divide(&geometry, design.numbers.header_strands()) {
+            if part.starts_span {
+                // An archive is verified as a whole, before any of it is written.
+                if !verifies || part.blocks.start == 0 {
+                    self.write_stocks()?;
                 }
+                self.stocks.push(Stock::new(budget));
             }
-            Err(design.screening.outcomes.error())
-        };
-        let verifies = options.verifies(plan.input_bytes);
-        let encoder = match verifies {
-            true => {
-                self.outlet.write_checked(budget, write, |encoder, text| verify(encoder, text, options))?
+            let stock = self.stocks.last_mut().expect("the first part starts a span");
+            while !encode_part(&encoder, number, &part, stock, options)? {
+                encoder = encoder_for(
+                    &self.ids,
+                    attempts.next().ok_or_else(|| design.screening.outcomes.error())?,
+                )?;
             }
-            false => self.outlet.write(write)?,
-        };
+        }
+        if verifies {
+            let mut text = Held::new(budget);
+            write_in_turn(&self.stocks, number, &mut text)?;
+            verify(&encoder, &text, options)?;
+            self.has_verified = true;
+        }
         self.ids.take(&encoder.header);
         (archive.plan.archive_id, archive.plan.verified) = (Some(encoder.header.name()), verifies);
         self.packed.push(archive);
         Ok(())
+    }
+
+    fn write_stocks(&mut self) -> Result<()> {
+        let is_checked = std::mem::take(&mut self.has_verified);
+        self.stocks.drain(..).try_for_each(|stock| self.order.write(&stock, is_checked))
     }
 
     /// Several archives report their progress as one count of strands.
@@ -98,36 +176,64 @@ impl Packer<'_, '_> {
     }
 }
 
-/// Encodes on all threads and writes in order. False if a strand ran out of salts.
-pub(super) fn write_blocks(
+/// Encodes a part of an archive into `stock`, on all threads. False, with the stock as it was, if a strand ran out of salts.
+fn encode_part(
     encoder: &Encoder,
-    plan: &Plan,
-    order: Order,
+    archive: usize,
+    part: &Part,
+    stock: &mut Stock,
     options: &PackOptions,
 ) -> Result<bool> {
-    let at_once = ParityEncoder::blocks_at_once(&encoder.header.geometry) as u64;
-    let jobs = plan.blocks.div_ceil(at_once);
-    let bytes_per_worker = plan.strands / jobs * (plan.length as u64 + 160);
-    let turns = Turns::new(jobs, order);
+    let (header, numbers, blocks) = (&encoder.header, encoder.design.numbers, &part.blocks);
+    let (label, geometry) = (Label::new(header, options.flanks()), &header.geometry);
+    let first = stock.add(Lot::of_header_strands(archive, numbers, part.header_ranks.clone()), &label);
+    let [start, end] =
+        [part.header_ranks.start, part.header_ranks.end].map(|rank| rank as usize * label.words());
+    stock.fill(first, &encoder.header_strands[start..end])?;
+    blocks.clone().for_each(|block| _ = stock.add(Lot::of_block(archive, geometry, numbers, block), &label));
+
+    let (at_once, strands) =
+        (ParityEncoder::blocks_at_once(geometry) as u64, header.layout.slots + numbers.header_strands());
+    let bytes_per_worker =
+        at_once * u64::from(geometry.data + geometry.parity) * (options.length as u64 + 160);
+    let (jobs, next, has_salts) =
+        ((blocks.len() as u64).div_ceil(at_once), AtomicU64::new(blocks.start.into()), AtomicBool::new(true));
     run_workers(jobs.min(options.resources.memory / 2 / bytes_per_worker) as usize, || {
-        let early_exit = turns.abandon_on_early_exit();
         let mut buffers = encoder.buffers();
-        while let Some(job) = turns.claim() {
-            let end = ((job + 1) * at_once).min(plan.blocks);
-            if !encoder.encode_blocks((job * at_once) as u32..end as u32, &mut buffers)? {
-                return Ok(());
+        let claim =
+            || Some(next.fetch_add(at_once, Ordering::Relaxed)).filter(|&start| start < blocks.end.into());
+        while let Some(start) = claim().filter(|_| has_salts.load(Ordering::Relaxed)) {
+            let end = (start + at_once).min(blocks.end.into());
+            match encoder.encode_blocks(start as u32..end as u32, &mut buffers)? {
+                true => stock.fill(first + 1 + (start as u32 - blocks.start) as usize, &buffers.strands)?,
+                false => has_salts.store(false, Ordering::Relaxed),
             }
-            let written = turns.take(job, |order| order.write(&buffers.strands));
-            written.transpose().map_err(unwritable)?;
             options.resources.report(
                 Stage::Encoding,
-                end * plan.strands / plan.blocks,
-                Some(plan.strands),
+                end * strands / u64::from(geometry.blocks),
+                Some(strands),
             )?;
         }
-        early_exit.disarm();
         Ok(())
     })?;
-    let finished = turns.finish().map(Order::finish).transpose();
-    Ok(finished.map_err(unwritable)?.is_some())
+    let has_salts = has_salts.into_inner();
+    if !has_salts {
+        stock.truncate(first);
+    }
+    Ok(has_salts)
+}
+
+/// An archive's oligos, one a line, in the order of their numbers. `None` if a strand ran out of salts.
+pub(super) fn encode_in_turn(
+    encoder: &Encoder,
+    options: &PackOptions,
+    budget: &Budget,
+) -> Result<Option<Vec<u8>>> {
+    let (blocks, header_ranks) =
+        (0..encoder.header.geometry.blocks, 0..encoder.design.numbers.header_strands());
+    let (mut stock, mut text) = (Stock::new(budget), Vec::new());
+    if !encode_part(encoder, 0, &Part { starts_span: true, blocks, header_ranks }, &mut stock, options)? {
+        return Ok(None);
+    }
+    write_in_turn(&[stock], 0, &mut text).map(|()| Some(text))
 }

@@ -76,6 +76,7 @@ pub(super) struct Pool {
 }
 
 /// An archive's inputs, once they are compressed.
+#[derive(Clone)]
 pub(super) struct Measure {
     pub(super) name: String,
     pub(super) sizes: Sizes,
@@ -83,18 +84,23 @@ pub(super) struct Measure {
 }
 
 impl Pool {
-    pub(super) fn new(archives: usize, options: &PackOptions, pool: &PoolOptions) -> Result<Self> {
+    /// For archives of these names.
+    pub(super) fn new(names: &[&str], options: &PackOptions, pool: &PoolOptions) -> Result<Self> {
         options.validate()?;
         let earlier = EarlierPools::read(&pool.beside)?;
         let limits = options.primer_limits(options.max_homopolymer.unwrap_or(DEFAULT_HOMOPOLYMER));
-        let assignment =
-            Assignment::new(&pool.primers, options.primers.as_ref(), archives, &limits, &earlier)?;
-        Ok(Self { archives, earlier, assignment })
+        let assignment = Assignment::new(&pool.primers, options.primers.as_ref(), names, &limits, &earlier)?;
+        Ok(Self { archives: names.len(), earlier, assignment })
     }
 
     /// Whether it is one archive that need not be told from any other.
     pub(super) fn is_alone(&self) -> bool {
         self.archives == 1 && self.assignment.tails.is_none()
+    }
+
+    /// The bases of the longest pair of primers.
+    pub(super) fn primer_bases(&self) -> usize {
+        self.assignment.pairs.iter().map(|pair| pair.each().map(<[u8]>::len).sum()).max().unwrap_or(0)
     }
 
     pub(super) fn screenings(&self) -> Screenings {
@@ -108,6 +114,7 @@ impl Pool {
     /// `options` are the archive's own.
     pub(super) fn design(
         &self,
+        archive: usize,
         measure: &Measure,
         options: &PackOptions,
         screenings: &mut Screenings,
@@ -121,7 +128,8 @@ impl Pool {
             error
         })?;
         let plan = Plan::new(&design, &measure.sizes, options, measure.warnings.clone());
-        Ok((design, ArchivePlan { name: measure.name.clone(), primers: options.primers.clone(), plan }))
+        let (name, listed_as) = (measure.name.clone(), self.assignment.listed_as.get(archive).cloned());
+        Ok((design, ArchivePlan { name, primers: options.primers.clone(), listed_as, plan }))
     }
 
     pub(super) fn sum_up(&self, archives: Vec<ArchivePlan>, options: &PackOptions) -> PoolPlan {

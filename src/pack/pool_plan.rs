@@ -7,6 +7,7 @@ use serde::Serialize;
 
 use super::Plan;
 use super::spreadsheet::cell;
+use super::vendor_pools::VendorPools;
 use crate::primers::{Primers, melting_temperature};
 
 /// The archives of one order, as packed or as they would be.
@@ -19,6 +20,8 @@ pub struct PoolPlan {
     pub total: Plan,
     /// In the order of the inputs.
     pub archives: Vec<ArchivePlan>,
+    /// Where the order is cut into pools of a given size.
+    pub pools: Option<VendorPools>,
 }
 
 /// One archive of a pool.
@@ -29,6 +32,8 @@ pub struct ArchivePlan {
     pub name: String,
     /// The pair that copies it.
     pub primers: Option<Primers>,
+    /// For a pair from a list: its names and lines there.
+    pub listed_as: Option<String>,
     /// Its size and strength.
     #[serde(flatten)]
     pub plan: Plan,
@@ -39,7 +44,7 @@ impl PoolPlan {
     pub(super) fn new(archives: Vec<ArchivePlan>) -> Self {
         let plans = || archives.iter().map(|archive| &archive.plan);
         if let [only] = &archives[..] {
-            return Self { total: only.plan.clone(), archives };
+            return Self { total: only.plan.clone(), archives, pools: None };
         }
         let sum = |count: fn(&Plan) -> u64| plans().map(count).sum();
         let most = |length: fn(&Plan) -> usize| plans().map(length).max().unwrap_or(0);
@@ -71,14 +76,14 @@ impl PoolPlan {
                 .collect(),
             ..weakest.clone()
         };
-        Self { total, archives }
+        Self { total, archives, pools: None }
     }
 
     /// Writes a CSV table for the bench: each archive's name, id, primers as they are ordered, strands, bytes,
     /// and the primers' melting temperatures in °C. Unpacking never needs it.
     pub fn write_primer_sheet(&self, mut sheet: impl Write) -> io::Result<()> {
         writeln!(sheet, "Name,Archive,Forward,Reverse,Strands,Bytes,Forward Tm,Reverse Tm")?;
-        for ArchivePlan { name, primers, plan } in &self.archives {
+        for ArchivePlan { name, primers, plan, .. } in &self.archives {
             let (name, id) = (cell(name), plan.archive_id.as_deref().map(cell).unwrap_or_default());
             let [forward, reverse] =
                 primers.as_ref().map_or([""; 2], |pair| [pair.forward(), pair.reverse()]);

@@ -99,7 +99,7 @@ pub(super) fn arrange(
 ///
 /// A header strand has two guards in five bases. Strands with more outlive it, and then it takes many to hold enough
 /// stretches that noise has spared. Both curves are fitted to simulated reads with equal shares of the three errors.
-fn header_strands_for_noise(layout: &Layout, data: u64, parity: u64) -> u64 {
+pub(super) fn header_strands_for_noise(layout: &Layout, data: u64, parity: u64) -> u64 {
     let length = layout.shape.length as f64;
     // The share of a strand that checks it. All but 2 % of its bits are message or checks, an index takes about 11,
     // and only the first few class symbols help a search.

@@ -4,13 +4,11 @@ use super::design::Design;
 use super::encoder::Encoder;
 use super::ids::Ids;
 use super::measured::compress;
-use super::order::Order;
-use super::packer::write_blocks;
+use super::packer::encode_in_turn;
 use super::screening::Screenings;
 use super::{PackOptions, Plan};
 use crate::Result;
 use crate::files::Inputs;
-use crate::seqio::{Format, SheetWriter};
 use crate::strand::{Layout, MAX_SALTS};
 
 /// So much that the sample is solved, and its wrong strands come to light, even if most are lost.
@@ -36,13 +34,12 @@ pub(crate) fn pack_sample(model: &Plan, options: &PackOptions, strands: usize) -
         design.header.layout =
             weakened(&design, &Plan::new(&design, &measure.sizes, options, Vec::new()), model);
         let plan = Plan::new(&design, &measure.sizes, options, Vec::new());
-        let (stream, mut text) = (draft.finish(plan.blocks > 1)?, Vec::new());
+        let stream = draft.finish(plan.blocks > 1)?;
         for attempt in 0..=u8::MAX {
-            text.clear();
             let header = Ids::Alone.propose(design.header, &stream.hash(), options, attempt);
-            let (encoder, sheet) =
-                (Encoder::new(header, &stream, &design, options)?, SheetWriter::new(Format::Txt, ""));
-            if write_blocks(&encoder, &plan, Order::new(&encoder, &sheet, &mut text), options)? {
+            if let Some(text) =
+                encode_in_turn(&Encoder::new(header, &stream, &design, options)?, options, budget)?
+            {
                 return Ok((text, plan));
             }
         }

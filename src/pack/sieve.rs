@@ -10,7 +10,7 @@ use crate::strand::{Fault, Planes, Screen, Shape};
 use crate::{Error, Result};
 
 /// The 3' ends of a pool's primers, where PCR is to tell its archives apart.
-pub(super) type Tails = Option<Arc<Words<TAIL>>>;
+pub(crate) type Tails = Option<Arc<Words<TAIL>>>;
 
 /// Why a strand is rejected, in the order of the checks.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -6,14 +6,12 @@ use super::design::Design;
 use super::encoder::Encoder;
 use super::ids::Ids;
 use super::measured::compress;
-use super::order::Order;
 use super::outlet::Held;
-use super::packer::write_blocks;
+use super::packer::encode_in_turn;
 use super::screening::Screenings;
 use super::verify::verify;
 use super::*;
 use crate::scratch::Budget;
-use crate::seqio::SheetWriter;
 use crate::{Error, Format};
 
 #[test]
@@ -35,11 +33,8 @@ fn any_change_to_the_text_fails_verification_though_parity_would_mend_it() {
     };
     let ((stream, sizes), (other_stream, _)) = (prepare(1), prepare(2));
     let design = Design::new(&options, &sizes, &mut Screenings::new(None)).unwrap();
-    let plan = Plan::new(&design, &sizes, &options, Vec::new());
     let lines_of = |encoder: &Encoder| {
-        let mut text = Vec::new();
-        let order = Order::new(encoder, &SheetWriter::new(Format::Txt, ""), &mut text);
-        assert!(write_blocks(encoder, &plan, order, &options).unwrap());
+        let text = encode_in_turn(encoder, &options, &budget).unwrap().unwrap();
         String::from_utf8(text).unwrap().lines().map(str::to_owned).collect::<Vec<_>>()
     };
     let header = Ids::Alone.propose(design.header, &stream.hash(), &options, 0);

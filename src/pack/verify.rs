@@ -1,8 +1,13 @@
 //! Reading an archive back from its text, before anyone pays for it.
 
+use std::io::{Read, Write};
+
+use xxhash_rust::xxh3::xxh3_64;
+
 use super::PackOptions;
 use super::encoder::Encoder;
-use super::outlet::{Held, OUTPUT_NAME};
+use super::outlet::{Held, OUTPUT_NAME, unwritable};
+use super::stock::Stock;
 use crate::archive::parity::ParityEncoder;
 use crate::seqio::{Batch, ReadFile};
 use crate::simd::{Cpu, with_cpu};
@@ -12,6 +17,73 @@ use crate::{Error, Recovery, Result, UnpackOptions};
 const BATCH_STRANDS: usize = 1024;
 /// Below this many strands, starting the reader's threads takes longer than they save.
 const THREADED_STRANDS: u64 = 10_000;
+
+/// Stands for some oligos, in any order. It shows that an order's text has just the strands that were verified.
+#[derive(Debug, Default, PartialEq, Eq)]
+pub(super) struct Digest {
+    oligos: u64,
+    sum: u64,
+}
+
+impl Digest {
+    pub(super) fn of_stock(stock: &Stock) -> Result<Self> {
+        let mut digest = Self::default();
+        (0..stock.lots.len()).try_for_each(|lot| stock.visit(lot, |_, oligo| digest.add(oligo)))?;
+        Ok(digest)
+    }
+
+    pub(super) fn add(&mut self, oligo: &[u8]) {
+        (self.oligos, self.sum) = (self.oligos + 1, self.sum.wrapping_add(xxh3_64(oligo)));
+    }
+
+    /// Whether the reader finds these oligos in the files, and no others.
+    pub(super) fn check(&self, files: impl Iterator<Item = impl Read + Send>) -> Result<()> {
+        let mut found = Self::default();
+        for file in files {
+            read_batches(file, |batch| {
+                batch.iter().for_each(|record| found.add(record.bases));
+                Ok(())
+            })?;
+        }
+        (found == *self)
+            .then_some(())
+            .ok_or_else(|| failure("the text has other strands than were made".into()))
+    }
+}
+
+fn read_batches(text: impl Read + Send, mut take: impl FnMut(&Batch) -> Result<()>) -> Result<()> {
+    let (mut file, mut batch) = (ReadFile::from_reader(OUTPUT_NAME, text)?, Batch::default());
+    while file.fill(&mut batch, BATCH_STRANDS).map(|()| !batch.is_empty())? {
+        take(&batch)?;
+        batch.clear();
+    }
+    file.take_warnings().pop().map_or(Ok(()), |warning| Err(failure(warning)))
+}
+
+/// Writes one archive's oligos, one a line, in the order of their numbers.
+pub(super) fn write_in_turn(spans: &[Stock], archive: usize, output: &mut dyn Write) -> Result<()> {
+    let lots = |of_header: bool| {
+        let all = spans.iter().flat_map(|stock| stock.lots.iter().enumerate().map(move |lot| (stock, lot)));
+        all.filter(move |(_, (_, lot))| lot.archive == archive && lot.block.is_none() == of_header)
+    };
+    let mut header_lines = Vec::new();
+    for (stock, (lot, _)) in lots(true) {
+        stock.visit(lot, |number, oligo| header_lines.push((number, [oligo, b"\n"].concat())))?;
+    }
+    let (mut header_lines, mut text) = (header_lines.into_iter().peekable(), Vec::new());
+    for (stock, (lot, _)) in lots(false) {
+        text.clear();
+        stock.visit(lot, |number, oligo| {
+            while let Some((_, line)) = header_lines.next_if(|&(before, _)| before < number) {
+                text.extend(line);
+            }
+            text.extend_from_slice(oligo);
+            text.push(b'\n');
+        })?;
+        output.write_all(&text).map_err(unwritable)?;
+    }
+    header_lines.try_for_each(|(_, line)| output.write_all(&line)).map_err(unwritable)
+}
 
 /// Whether `text` holds exactly the archive that `encoder` made, and the reader restores it.
 ///
@@ -38,26 +110,17 @@ fn check_data(encoder: &Encoder, text: &Held, options: &PackOptions) -> Result<(
 }
 
 fn check_strands(encoder: &Encoder, text: &Held, options: &PackOptions) -> Result<()> {
-    let mut file = ReadFile::from_reader(OUTPUT_NAME, text.reader())?;
-    let (mut proof, mut batch) = (Proofreader::new(encoder, options), Batch::default());
-    loop {
-        batch.clear();
-        file.fill(&mut batch, BATCH_STRANDS)?;
-        if batch.is_empty() {
-            break;
-        }
-        with_cpu!(|cpu| batch.iter().try_for_each(|record| proof.take(cpu, record.bases)))?;
-    }
-    if let Some(warning) = file.take_warnings().pop() {
-        return Err(failure(warning));
-    }
-    match proof.number == encoder.header.layout.slots + encoder.header_strands.len() as u64 {
+    let mut proof = Proofreader::new(encoder, options);
+    read_batches(text.reader(), |batch| {
+        with_cpu!(|cpu| batch.iter().try_for_each(|record| proof.take(cpu, record.bases)))
+    })?;
+    match proof.number == encoder.header.layout.slots + encoder.header_oligos.len() as u64 {
         true => Ok(()),
         false => Err(failure(format!("the text ends after strand {}", proof.number))),
     }
 }
 
-/// Follows the oligos in the order in which they were written.
+/// Follows the oligos in the order of their numbers.
 struct Proofreader<'a> {
     encoder: &'a Encoder<'a>,
     front: &'a [u8],
@@ -97,7 +160,7 @@ impl<'a> Proofreader<'a> {
         let has_more = self.slot < self.encoder.header.layout.slots;
         let is_exact = match has_more && self.number == self.encoder.design.numbers.of_slot(self.slot) {
             true => self.decode(cpu, oligo) == Some(self.slot),
-            false if self.encoder.header_strands.get(rank).is_some_and(|header| header == oligo) => {
+            false if self.encoder.header_oligos.get(rank).is_some_and(|header| header == oligo) => {
                 return Ok(());
             }
             false => false,

@@ -1,13 +1,17 @@
 //! Which primers each archive of a pool gets.
 
 use std::collections::HashSet;
+use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use super::designer::{Designer, FEWEST_EDITS};
 use super::distance::{BothWays, Pattern};
 use super::earlier::EarlierPools;
 use super::limits::Limits;
+use super::list::{ListedPair, read_list};
+use super::naming::by_names;
 use super::pair::{Primers, text};
+use super::rows::refusal;
 use super::words::{TAIL, Words};
 use crate::{Error, Result};
 
@@ -25,11 +29,16 @@ pub enum PrimerChoice {
     },
     /// Each takes the next of these pairs that no earlier pool has.
     List(Vec<Primers>),
+    /// As `List`, from a file that [`read_primers`](crate::read_primers) takes. Where it names the inputs, each takes
+    /// the pair beside its name.
+    File(PathBuf),
 }
 
 pub(crate) struct Assignment {
     /// One pair for each archive, one for all, or none.
     pub(crate) pairs: Vec<Primers>,
+    /// For pairs from a file: the names and lines of each.
+    pub(crate) listed_as: Vec<String>,
     /// What no strand may hold: the 3' ends of all primers in the tube. `None` where one PCR copies everything.
     pub(crate) tails: Option<Arc<Words<TAIL>>>,
     pub(crate) warnings: Vec<String>,
@@ -39,10 +48,11 @@ impl Assignment {
     pub(crate) fn new(
         choice: &PrimerChoice,
         shared: Option<&Primers>,
-        archives: usize,
+        names: &[&str],
         limits: &Limits,
         earlier: &EarlierPools,
     ) -> Result<Self> {
+        let (archives, mut listed_as) = (names.len(), Vec::new());
         let pairs = match choice {
             PrimerChoice::Shared => shared.into_iter().cloned().collect(),
             _ if shared.is_some() => {
@@ -52,19 +62,22 @@ impl Assignment {
                 ));
             }
             PrimerChoice::Auto { seed } => design(*seed, archives, limits, earlier)?,
-            PrimerChoice::List(list) => take_unused(list, archives, earlier)?,
+            PrimerChoice::List(list) => take_unused(list, |pair| pair, archives, earlier)?,
+            PrimerChoice::File(path) => {
+                let taken = take_listed(path, names, earlier)?;
+                listed_as = taken.iter().map(|pair| pair.place.clone()).collect();
+                taken.into_iter().map(|pair| pair.primers).collect()
+            }
         };
         if *choice == PrimerChoice::Shared && earlier.is_empty() {
-            return Ok(Self { pairs, tails: None, warnings: Vec::new() });
+            return Ok(Self { pairs, listed_as, tails: None, warnings: Vec::new() });
         }
-        let mut tails = Words::default();
-        let earlier_primers = earlier.primers.iter().map(Vec::as_slice);
-        pairs.iter().flat_map(Primers::each).chain(earlier_primers).for_each(|primer| tails.add_end(primer));
+        let tails = Some(earlier.tails_with(pairs.iter().flat_map(Primers::each)));
         let warnings = match choice {
             PrimerChoice::Auto { .. } => Vec::new(),
             _ => closeness(&pairs, earlier).or_else(|| mispriming(&pairs, earlier)).into_iter().collect(),
         };
-        Ok(Self { pairs, tails: Some(Arc::new(tails)), warnings })
+        Ok(Self { pairs, listed_as, tails, warnings })
     }
 
     pub(crate) fn of_archive(&self, index: usize) -> Option<&Primers> {
@@ -90,12 +103,31 @@ fn design(seed: u64, archives: usize, limits: &Limits, earlier: &EarlierPools) -
     Err(Error::parameter("--primers", reason))
 }
 
-fn take_unused(list: &[Primers], archives: usize, earlier: &EarlierPools) -> Result<Vec<Primers>> {
-    // A primer that was found from its oligos may have a base too many.
-    let is_used = |primer: &[u8]| earlier.primers.iter().any(|used| used.starts_with(primer));
+fn take_listed(path: &Path, names: &[&str], earlier: &EarlierPools) -> Result<Vec<ListedPair>> {
+    let list = read_list(path)?;
+    let is_free = |pair: &&ListedPair| pair.file.is_some() || !is_used(&pair.primers, earlier);
+    match by_names(&list.iter().filter(is_free).cloned().collect::<Vec<_>>(), names)
+        .map_err(|reason| refusal(path, reason))?
+    {
+        Some(named) => Ok(named.into_iter().cloned().collect()),
+        None => take_unused(&list, |pair| &pair.primers, names.len(), earlier),
+    }
+}
+
+/// A primer that was found from its oligos may have a base too many.
+fn is_used(pair: &Primers, earlier: &EarlierPools) -> bool {
+    pair.each().all(|primer| earlier.primers.iter().any(|used| used.starts_with(primer)))
+}
+
+fn take_unused<T: Clone>(
+    list: &[T],
+    primers: fn(&T) -> &Primers,
+    archives: usize,
+    earlier: &EarlierPools,
+) -> Result<Vec<T>> {
     let mut seen = HashSet::new();
-    let unused = list.iter().filter(|&pair| !pair.each().all(is_used) && seen.insert(pair));
-    let pairs: Vec<Primers> = unused.take(archives).cloned().collect();
+    let unused = list.iter().filter(|&pair| !is_used(primers(pair), earlier) && seen.insert(primers(pair)));
+    let pairs: Vec<T> = unused.take(archives).cloned().collect();
     if pairs.len() == archives {
         return Ok(pairs);
     }

@@ -2,9 +2,10 @@
 
 use std::collections::HashSet;
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 
-use super::list::MOST_PRIMERS;
 use super::rows::{read_rows, refusal};
+use super::table::MOST_PRIMERS;
 use super::words::{TAIL, Words};
 use crate::Result;
 use crate::strand::MIN_LENGTH;
@@ -43,6 +44,13 @@ impl EarlierPools {
 
     pub(crate) fn is_empty(&self) -> bool {
         self.words.is_none()
+    }
+
+    /// What no strand may hold in a tube with these pools and further `primers`: the 3' ends of them all.
+    pub(crate) fn tails_with<'a>(&'a self, primers: impl Iterator<Item = &'a [u8]>) -> Arc<Words<TAIL>> {
+        let mut tails = Words::default();
+        primers.chain(self.primers.iter().map(Vec::as_slice)).for_each(|primer| tails.add_end(primer));
+        Arc::new(tails)
     }
 
     /// Whether `primer` would start a copy on an earlier oligo.

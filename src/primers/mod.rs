@@ -7,9 +7,14 @@ mod earlier;
 mod limits;
 mod list;
 mod melting;
+mod naming;
 mod pair;
 mod rows;
 mod structure;
+mod table;
+#[cfg(test)]
+mod tests;
+mod wording;
 mod words;
 
 pub(crate) use assignment::Assignment;
@@ -17,6 +22,7 @@ pub use assignment::PrimerChoice;
 pub(crate) use earlier::EarlierPools;
 pub(crate) use limits::Limits;
 pub use list::read_primers;
+pub(crate) use list::{ListedPair, read_list};
 pub(crate) use melting::melting_temperature;
 pub use pair::Primers;
 pub(crate) use pair::letters;

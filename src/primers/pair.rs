@@ -22,7 +22,7 @@ pub struct Primers {
 
 impl Primers {
     /// From upper-case letters, each primer as it is ordered.
-    pub(super) fn new(forward: Vec<u8>, reverse: Vec<u8>) -> Self {
+    pub(crate) fn new(forward: Vec<u8>, reverse: Vec<u8>) -> Self {
         Self { forward, back: reverse_complement_letters(&reverse), reverse }
     }
 

@@ -26,19 +26,23 @@ pub(super) struct Row {
     pub(super) flawed: Option<String>,
     /// All else, in lower case.
     pub(super) label: String,
+    /// The line as it is written, or the record's name.
+    pub(super) text: Vec<u8>,
+    pub(super) is_record: bool,
 }
 
 pub(super) fn read_rows(path: &Path, mut take: impl FnMut(Row) -> Result<()>) -> Result<()> {
     let mut record: Option<Record> = None;
     read_lines(path, |number, line| {
         match (line.trim_ascii(), &mut record) {
-            ([] | [b'#', ..], _) | ([b';', ..], Some(_)) => {}
+            ([], _) | ([b'#' | b';', ..], Some(_)) => {}
+            ([b'#', ..], None) => take(Row { line: number, text: line.to_vec(), ..Row::default() })?,
             ([b'>', name @ ..], _) => {
                 let next = Record { line: number, name: name.to_vec(), letters: Vec::new() };
                 record.replace(next).map_or(Ok(()), |record| take(record.into_row()))?;
             }
             (line, Some(record)) => record.letters.extend(line.iter().filter(|byte| byte.is_ascii_graphic())),
-            (line, None) => take(Row::of_table(number, line))?,
+            (_, None) => take(Row { text: line.to_vec(), ..Row::of_table(number, line) })?,
         }
         Ok(())
     })?;
@@ -57,7 +61,7 @@ struct Record {
 
 impl Record {
     fn into_row(self) -> Row {
-        let mut row = Row { line: self.line, ..Row::default() };
+        let mut row = Row { line: self.line, text: self.name.clone(), is_record: true, ..Row::default() };
         row.add_word(&self.letters);
         row.label = printable(&self.name).to_lowercase();
         if row.sequences.is_empty() {
@@ -68,7 +72,7 @@ impl Record {
 }
 
 impl Row {
-    fn of_table(line: u64, bytes: &[u8]) -> Self {
+    pub(super) fn of_table(line: u64, bytes: &[u8]) -> Self {
         let mut row = Self { line, ..Self::default() };
         for cell in bytes.split(|byte| b",;\t|\"'".contains(byte)) {
             // Bytes beyond ASCII are typographic spaces and primes, in one code page or another.

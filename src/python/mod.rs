@@ -5,6 +5,7 @@ mod errors;
 mod measuring;
 mod packing;
 mod reads;
+mod repairing;
 mod unpacking;
 mod worker;
 
@@ -32,6 +33,8 @@ mod _native {
     use super::measuring::{measure_bytes, measure_paths, measure_reads};
     #[pymodule_export]
     use super::packing::{pack_bytes, pack_files, pack_paths, plan, simulate};
+    #[pymodule_export]
+    use super::repairing::{repair_bytes, repair_paths, repair_reads};
     #[pymodule_export]
     use super::unpacking::{Recovery, Unpacker};
     #[pymodule_export]

@@ -30,6 +30,8 @@ const BARE_RISK: f64 = 0.02;
 /// strands, come on top.
 const DEVIATIONS: f64 = 2.0;
 
+/// On a chip, a strand costs so many bases that its own only break ties.
+const CHIP_STRAND_COST: f64 = 1e6;
 /// More reads of a strand than this would take long, and change little.
 const DEEPEST: f64 = 100.0;
 
@@ -76,19 +78,33 @@ struct OptionSearch<'a> {
     probes: usize,
 }
 
-pub(crate) fn recommend(inputs: &Measured, given: &PackOptions, goal: &PlanGoal) -> Result<Recommendation> {
+/// Where the number of oligos is set, it seeks the fewest strands, and fills the rest with parity.
+pub(crate) fn recommend(inputs: &Measured, asked: &PackOptions, goal: &PlanGoal) -> Result<Recommendation> {
     goal.validate()?;
+    let strand_cost = if asked.oligos.is_some() { CHIP_STRAND_COST } else { goal.strand_cost };
+    let goal =
+        PlanGoal { longest_oligo: goal.longest_oligo.or(asked.longest_oligo), strand_cost, ..goal.clone() };
+    let best = cheapest(inputs, &asked.unbounded(), &goal)?;
+    let needed = best.plan.total.strands;
+    if asked.oligos.is_some_and(|oligos| needed > oligos) {
+        let reason = format!(
+            "the smallest archive that was found to survive this channel has {needed}; order more, or longer ones"
+        );
+        return Err(Error::parameter("--oligos", reason));
+    }
+    let cut = PackOptions { pool_size: asked.pool_size, ..best.options.clone() };
+    let filled = PackOptions { oligos: asked.oligos, ..cut.clone() };
+    // A wider index can cost so much payload that a full chip survives less.
+    let options =
+        if inputs.fit(&filled)?.1.total.safe_loss >= best.plan.total.safe_loss { filled } else { cut };
+    Ok(Recommendation { plan: inputs.fit(&options)?.1, options, ..best })
+}
+
+fn cheapest(inputs: &Measured, given: &PackOptions, goal: &PlanGoal) -> Result<Recommendation> {
     let as_given = inputs.plan(given)?;
     let flanks = as_given.total.oligo_length - given.length;
     let longest =
-        goal.longest_oligo.map_or(given.length, |oligo| oligo.saturating_sub(flanks)).min(LONGEST_STRAND);
-    if longest < MIN_LENGTH {
-        let reason = format!(
-            "give {} or more, for a strand of {MIN_LENGTH} bases and its primers",
-            MIN_LENGTH + flanks
-        );
-        return Err(Error::parameter("--longest-oligo", reason));
-    }
+        goal.longest_oligo.map_or(Ok(given.length), |oligo| inputs.room_in(oligo))?.min(LONGEST_STRAND);
     let mut search = OptionSearch { inputs, given, goal, longest, tried: Vec::new(), probes: 0 };
     search.sweep(flanks)?;
     search.climb()?;

@@ -31,7 +31,7 @@ mod switch;
 #[cfg(test)]
 pub(crate) mod testing;
 
-pub(crate) use align::{Alignment, Edit, Free, extend, score};
+pub(crate) use align::{Alignment, Edit, Free, consensus, extend, score};
 pub(crate) use breakage::Breakage;
 pub(crate) use driver::Driver;
 pub(crate) use findings::{Decoded, Findings, KnownArchive};

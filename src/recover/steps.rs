@@ -51,7 +51,7 @@ const fn each_attempt(step: Step) -> Step {
 const NO_SEARCH: Result<u64> = Ok(0);
 
 #[rustfmt::skip]
-pub const STEPS: [Step; 21] = [
+pub const STEPS: [Step; 22] = [
     // Its name, when it is useful, its basis, and what it does.
     each_attempt(step("learn", |_| true, |r| r.state.discovery.hits + r.state.learner.anchors,
         |r| { r.state.finder().take_stock(); NO_SEARCH })),
@@ -81,6 +81,7 @@ pub const STEPS: [Step; 21] = [
         |r| { r.state.defers_parity = false; r.state.settle().and(NO_SEARCH) }),
     step("wide-headers", |r| r.is_blind() && r.state.occasion > Occasion::Passing, |_| 0,
         |r| { r.state.finder().search_widely(); NO_SEARCH }),
+    step("names", Reader::may_be_named, |_| 0, Reader::want_all),
     step("joined-halves", Reader::may_be_pasted_apart, |_| 0, |r| r.pair_halves(true)),
     step("set-aside", Reader::may_spend_all, |_| 0, Reader::set_aside),
     step("dear-clusters", |r| r.may_spend_all() && r.is_turn_of_clusters(), Reader::climbs,
@@ -257,6 +258,11 @@ impl Reader {
             && self.state.lacking() * 10 > self.state.needed() * 9
     }
 
+    /// What looks like an id, and is that of no archive in the reads, may be a file's name.
+    fn may_be_named(&self) -> bool {
+        self.is_last() && self.is_blind() && self.state.discovery.wanted(&Wanted::All).next().is_some()
+    }
+
     fn may_spend_all(&self) -> bool {
         self.is_last()
             && self.lacks()
@@ -289,6 +295,12 @@ impl Reader {
 
     fn join_stubs(&mut self) -> Result<u64> {
         self.contigs.as_mut().map_or(Ok(()), |own| own.groups.join_stubs(&mut self.state)).and(NO_SEARCH)
+    }
+
+    fn want_all(&mut self) -> Result<u64> {
+        self.state.settings.wanted = Wanted::All;
+        self.state.archives.clear();
+        self.cut_again(Scan::None).and(NO_SEARCH)
     }
 
     /// Direct RNA runs can be written from the 3' end on.

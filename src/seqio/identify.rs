@@ -17,6 +17,7 @@ use super::text::{Syntax, TextParser};
 use super::unreadable::Unreadable;
 use super::utf16::{self, Utf16};
 use super::window::Window;
+use super::workbook;
 use crate::Result;
 
 /// Why a file is being opened, which decides what happens if it holds no reads.
@@ -88,6 +89,10 @@ pub(super) enum Identity<'a> {
 pub(super) fn identify<'a>(stored: Window<'a>, origin: &Arc<Origin>, claim: Claim) -> Result<Identity<'a>> {
     let trusted = claim != Claim::None;
     let mut window = decode(stored, origin)?;
+    // In a folder, a workbook is a sample sheet or an order, and holds no reads.
+    if claim == Claim::Named {
+        window = workbook::as_text(window, origin)?;
+    }
     let mut content = sniff(&mut window, trusted)?;
     let extension = extension(origin.path()).unwrap_or_default();
     let promised_container = ContainerFormat::by_extension(&extension);

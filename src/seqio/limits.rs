@@ -25,6 +25,9 @@ pub(super) const BAM_RECORD: Limit = BAM_HEADER;
 pub(super) const DECOMPRESSOR_WINDOW: Limit =
     Limit { max: 128 << 20, advice: "decompress the file first, or pipe it in decompressed" };
 
+/// Bytes in a workbook, unpacked. A full sheet of 300 nt oligos has about 450 MB.
+pub(super) const WORKBOOK: Limit = Limit { max: 1 << 30, advice: "save the sheet as CSV" };
+
 /// Archives inside one another, beside one with an index around them all.
 pub(super) const NESTED_ARCHIVES: Limit = Limit { max: 3, advice: "extract the outer archive first" };
 

@@ -16,7 +16,7 @@ use crate::Result;
 /// Shorter text could be a word, unless it is all bases and alone on its line.
 const MIN_CELL: usize = 20;
 
-/// Takes a line from the start of `data` if it is upper-case bases, or a row as [`super::SheetWriter`]
+/// Takes a line from the start of `data` if it is upper-case bases, or a row as [`super::Format`]
 /// writes it, and returns the rest.
 #[inline(always)]
 pub(super) fn take_plain<'d>(data: &'d [u8], batch: &mut Batch) -> Option<&'d [u8]> {

@@ -35,6 +35,7 @@ mod text;
 mod unreadable;
 mod utf16;
 mod window;
+mod workbook;
 
 pub(crate) use bases::reverse_complement;
 pub(crate) use batch::{Batch, Record};
@@ -45,4 +46,5 @@ pub(crate) use plain_text::read_lines;
 pub(crate) use read_file::ReadFile;
 pub(crate) use read_path::ReadPath;
 pub use sheet::Format;
-pub(crate) use sheet::{Records, SheetWriter};
+pub(crate) use sheet::{RowName, name_of_archive};
+pub(crate) use workbook::{MOST_WORKBOOK_ROWS, WorkbookWriter};

@@ -88,77 +88,50 @@ impl FromStr for Format {
     }
 }
 
-/// Writes strands in one [`Format`].
-///
-/// The pool is named `sp_ID` and a strand `sp_ID_NUMBER`. The prefix keeps an id such as `12e34567` from
-/// becoming a number in a spreadsheet.
-#[derive(Clone, Debug)]
-pub(crate) struct SheetWriter {
-    format: Format,
-    /// What every record starts with.
-    prefix: Vec<u8>,
-    has_titles: bool,
+/// What a row of an order is called.
+#[derive(Clone, Copy)]
+pub(crate) struct RowName<'a> {
+    /// From [`name_of_archive`].
+    pub(crate) archive: &'a str,
+    pub(crate) number: u64,
+    /// In an `idt` sheet, rows with the same name are made as one pool.
+    pub(crate) pool: &'a str,
 }
 
-impl SheetWriter {
-    pub(crate) fn new(format: Format, archive_id: &str) -> Self {
-        let id: String = archive_id.chars().filter(char::is_ascii_alphanumeric).collect();
-        let prefix = match format {
-            Format::Fasta => format!(">sp_{id}_"),
-            Format::Txt => String::new(),
-            Format::Csv | Format::Agilent => format!("sp_{id}_"),
-            // Rows with the same name are made as one pool.
-            Format::Idt => format!("sp_{id},"),
-        };
-        Self { format, prefix: prefix.into_bytes(), has_titles: true }
-    }
+/// The prefix keeps an id such as `12e34567` from becoming a number in a spreadsheet.
+pub(crate) fn name_of_archive(id: &str) -> String {
+    format!("sp_{id}")
+}
 
-    /// For a further archive in the order that began with the archive `first_id`, which names the pool.
-    pub(crate) fn continuing(format: Format, archive_id: &str, first_id: &str) -> Self {
-        Self {
-            has_titles: false,
-            ..Self::new(format, if format == Format::Idt { first_id } else { archive_id })
+/// Writing strands.
+impl Format {
+    /// What precedes the first strand.
+    pub(crate) fn titles(self) -> &'static [u8] {
+        match self {
+            Self::Fasta | Self::Txt => b"",
+            Self::Csv => b"Name,Sequence\n",
+            Self::Idt => b"Pool name,Sequence\n",
+            Self::Agilent => b"SequenceName,Sequence,Replication\n",
         }
     }
 
-    /// Appends what precedes the first strand.
-    pub(crate) fn preamble(&self, out: &mut Vec<u8>) {
-        out.extend_from_slice(match self.format {
-            _ if !self.has_titles => b"",
-            Format::Fasta | Format::Txt => b"",
-            Format::Csv => b"Name,Sequence\n",
-            Format::Idt => b"Pool name,Sequence\n",
-            Format::Agilent => b"SequenceName,Sequence,Replication\n",
-        });
-    }
-
-    /// Writes strands numbered from `first` on.
-    pub(crate) fn records(&self, first: u64) -> Records {
-        Records { sheet: self.clone(), number: first }
-    }
-}
-
-/// Writes consecutive strands.
-pub(crate) struct Records {
-    sheet: SheetWriter,
-    number: u64,
-}
-
-impl Records {
     #[inline(always)]
-    pub(crate) fn push(&mut self, bases: &[u8], out: &mut Vec<u8>) {
-        let SheetWriter { format, prefix, .. } = &self.sheet;
-        out.extend_from_slice(prefix);
-        if !matches!(format, Format::Txt | Format::Idt) {
-            out.extend_from_slice(itoa::Buffer::new().format(self.number).as_bytes());
-            out.push(if *format == Format::Fasta { b'\n' } else { b',' });
+    pub(crate) fn push_row(self, name: RowName, oligo: &[u8], out: &mut Vec<u8>) {
+        if self == Self::Idt {
+            out.extend_from_slice(name.pool.as_bytes());
+            out.push(b',');
+        } else if self != Self::Txt {
+            out.extend((self == Self::Fasta).then_some(b'>'));
+            out.extend_from_slice(name.archive.as_bytes());
+            out.push(b'_');
+            out.extend_from_slice(itoa::Buffer::new().format(name.number).as_bytes());
+            out.push(if self == Self::Fasta { b'\n' } else { b',' });
         }
-        out.extend_from_slice(bases);
-        if *format == Format::Agilent {
+        out.extend_from_slice(oligo);
+        if self == Self::Agilent {
             out.extend_from_slice(b",1");
         }
         out.push(b'\n');
-        self.number += 1;
     }
 }
 
@@ -167,26 +140,17 @@ mod tests {
     use super::*;
 
     #[test]
-    fn names_count_across_powers_of_ten() {
-        let (mut records, mut out) = (SheetWriter::new(Format::Fasta, "a").records(8), Vec::new());
-        (8..=1001).for_each(|_| records.push(b"A", &mut out));
-        let expected: String = (8..=1001).map(|number| format!(">sp_a_{number}\nA\n")).collect();
-        assert_eq!(String::from_utf8(out).unwrap(), expected);
-    }
-
-    #[test]
     fn each_format_has_its_layout() {
         let expected = [
-            ">sp_12e45678_7\nACGT\n",
+            ">sp_12e45678_1007\nACGT\n",
             "ACGT\n",
-            "Name,Sequence\nsp_12e45678_7,ACGT\n",
-            "Pool name,Sequence\nsp_12e45678,ACGT\n",
-            "SequenceName,Sequence,Replication\nsp_12e45678_7,ACGT,1\n",
+            "Name,Sequence\nsp_12e45678_1007,ACGT\n",
+            "Pool name,Sequence\nthe pool,ACGT\n",
+            "SequenceName,Sequence,Replication\nsp_12e45678_1007,ACGT,1\n",
         ];
         for (format, expected) in Format::ALL.into_iter().zip(expected) {
-            let (writer, mut out) = (SheetWriter::new(format, "12e45678"), Vec::new());
-            writer.preamble(&mut out);
-            writer.records(7).push(b"ACGT", &mut out);
+            let (mut out, archive) = (format.titles().to_vec(), &name_of_archive("12e45678"));
+            format.push_row(RowName { archive, number: 1007, pool: "the pool" }, b"ACGT", &mut out);
             assert_eq!(String::from_utf8(out).unwrap(), expected);
         }
     }

@@ -99,7 +99,8 @@ pub(super) const NO_READS: &str = "this is not FASTA, FASTQ, SAM, BAM, a list of
 
 const NO_ROWS: &str = "this sheet has column titles but no sequences; save or export it again";
 
-const WORKBOOK: &str = "this is a workbook or another office document; save the sheet as CSV";
+const WORKBOOK: &str =
+    "this is a workbook or another office document; give it by its own name, as .xlsx or CSV";
 
 /// Formats that their first bytes give away.
 fn known_format(head: &[u8]) -> Option<Content> {

@@ -45,11 +45,30 @@ pub(super) fn choose(selection: &Selection, findings: &Findings, outcomes: &[Out
         };
     };
     match selection {
-        Selection::Id(_) => pool.only(main),
+        Selection::Id(text) => {
+            let has_id = |number: &&usize| pool.ids([**number].into_iter()) == [text.to_ascii_lowercase()];
+            worked.iter().find(has_id).map_or_else(|| pool.by_name(text, &worked), |&own| pool.only(own))
+        }
         Selection::Main => pool.main(&worked),
         Selection::Name(name) => pool.by_name(name, &worked),
-        Selection::All => pool.all(main),
+        Selection::All => pool.all(main, &[]),
+        Selection::Pool => match carried_over(findings) {
+            aside if aside.len() + 1 == worked.len() => pool.main(&worked),
+            aside => pool.all(main, &aside),
+        },
     }
+}
+
+/// The numbers of the archives of which a PCR has left only traces.
+pub(super) fn carried_over(findings: &Findings) -> Vec<usize> {
+    let worked = findings.archives.iter().enumerate();
+    let (numbers, shares): (Vec<_>, Vec<_>) =
+        worked.filter_map(|(number, known)| Some((number, known.decoded.as_ref()?.share))).unzip();
+    numbers
+        .into_iter()
+        .zip(carry_over(&shares))
+        .filter_map(|(number, is_aside)| is_aside.then_some(number))
+        .collect()
 }
 
 impl Pool<'_> {
@@ -84,30 +103,26 @@ impl Pool<'_> {
     }
 
     fn main(&self, worked: &[usize]) -> Choice {
-        let shares: Vec<_> = worked
-            .iter()
-            .filter_map(|&number| Some(self.findings.archives[number].decoded.as_ref()?.share))
-            .collect();
-        if carry_over(&shares).iter().filter(|&&is_aside| !is_aside).count() > 1 {
+        if worked.len() - carried_over(self.findings).len() > 1 {
             return self.several(worked);
         }
         let mut choice = self.only(worked[0]);
-        let others = self.ids(worked[1..].iter().copied());
-        if !others.is_empty() {
-            let more = if others.len() > NAMED {
-                format!(" and {}", counted((others.len() - NAMED) as u64, "other"))
-            } else {
-                String::new()
-            };
-            let named = others[..others.len().min(NAMED)].join(", ");
-            choice.warnings.push(format!(
-                "a few reads are of archive {named}{more}; --archive picks one, and --all takes every one"
-            ));
-        }
+        choice.warnings.extend(self.traces_of(&worked[1..]));
         if self.findings.archives.iter().any(|known| known.header().is_none()) {
             choice.warnings.push("some reads are of an archive that this release cannot read".into());
         }
         choice
+    }
+
+    /// A warning of archives that are left aside.
+    fn traces_of(&self, aside: &[usize]) -> Option<String> {
+        let mut others = self.ids(aside.iter().copied());
+        let unnamed = others.split_off(others.len().min(NAMED)).len() as u64;
+        let more = if unnamed > 0 { format!(" and {}", counted(unnamed, "other")) } else { String::new() };
+        let named = Some(others.join(", ")).filter(|named| !named.is_empty())?;
+        Some(format!(
+            "a few reads are of archive {named}{more}; --archive picks one, and --all takes every one"
+        ))
     }
 
     /// A whole path counts before the last part of one.
@@ -135,9 +150,10 @@ impl Pool<'_> {
         }
     }
 
-    fn all(&self, main: usize) -> Choice {
+    /// Every archive but those `aside`.
+    fn all(&self, main: usize, aside: &[usize]) -> Choice {
         let describe = |(number, outcome): (usize, &Outcome)| {
-            let failure = outcome.failure.clone()?;
+            let failure = outcome.failure.clone().filter(|_| !aside.contains(&number))?;
             let id = self.findings.archives[number]
                 .header()
                 .map_or("of unknown id".to_owned(), |header| header.name());
@@ -145,9 +161,9 @@ impl Pool<'_> {
         };
         let mut failed: Vec<(String, Failure)> =
             self.outcomes.iter().enumerate().filter_map(describe).collect();
-        let restored = (self.outcomes.len() - failed.len()) as u64;
+        let restored = (self.outcomes.len() - aside.len() - failed.len()) as u64;
         let (reads, found) = (self.findings.records, self.findings.unsolved.strands as u64);
-        if found > 0 {
+        if found > 0 && aside.is_empty() {
             let diagnosis =
                 Diagnosis { cause: Cause::TooFewReads, advice: "sequence the pool deeper".into() };
             let line = format!(
@@ -158,6 +174,7 @@ impl Pool<'_> {
         }
         let first = failed.first().map(|(_, failure)| Box::new(failure.clone()));
         let listing = failed.into_iter().map(|(line, _)| line).collect();
-        Choice { failure: first.map(|first| Failure::NotAll { restored, listing, first }), ..self.only(main) }
+        let failure = first.map(|first| Failure::NotAll { restored, listing, first });
+        Choice { archive: Some(main), failure, warnings: self.traces_of(aside).into_iter().collect() }
     }
 }

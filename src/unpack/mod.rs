@@ -14,6 +14,7 @@ mod recovery;
 mod remake;
 mod strand_table;
 mod summary;
+mod survey;
 #[cfg(test)]
 mod tests;
 mod unpacker;
@@ -24,6 +25,7 @@ use std::io::{Read, Write};
 pub use options::UnpackOptions;
 pub(crate) use own_run::own_run;
 pub use recovery::Recovery;
+pub(crate) use survey::{Sighting, Survey, Surveyed};
 pub use unpacker::{RawRead, Standing, Unpacker};
 pub use watch::WatchOptions;
 

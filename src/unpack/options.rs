@@ -23,21 +23,32 @@ pub struct UnpackOptions {
     pub effort: Effort,
     /// Threads, memory and progress.
     pub resources: Resources,
+    /// For a repair: it keeps the reads and all strands, and takes every archive that was not merely carried over.
+    pub(crate) is_survey: bool,
 }
 
 /// Which archive the user means.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub(super) enum Selection {
     Main,
+    /// Or a name, if no archive has this id.
     Id(String),
     Name(String),
     All,
+    /// All but those that a PCR has carried over.
+    Pool,
 }
 
 impl UnpackOptions {
     pub(super) fn selection(&self) -> Result<Selection> {
         let Some(text) = self.archive.as_deref().map(str::trim) else {
-            return Ok(if self.all { Selection::All } else { Selection::Main });
+            return Ok(if self.all {
+                Selection::All
+            } else if self.is_survey {
+                Selection::Pool
+            } else {
+                Selection::Main
+            });
         };
         let name = text.strip_prefix("./").unwrap_or(text).trim_end_matches('/');
         if self.all {
@@ -51,14 +62,14 @@ impl UnpackOptions {
                 "give an id that pack or inspect prints, or a name in the archive",
             ))
         } else if text.len() == 8 && text.bytes().all(|digit| digit.is_ascii_hexdigit()) {
-            Ok(Selection::Id(text.to_ascii_lowercase()))
+            Ok(Selection::Id(text.to_owned()))
         } else {
             Ok(Selection::Name(name.to_owned()))
         }
     }
 
     pub(super) fn is_thorough(&self) -> bool {
-        self.thorough || self.list_strands
+        self.thorough || self.list_strands || self.is_survey
     }
 
     /// A thorough run keeps its reads, to count them once its strands are known.
@@ -69,9 +80,9 @@ impl UnpackOptions {
     pub(super) fn settings(&self) -> Result<Settings> {
         let wanted = match self.selection()? {
             Selection::Main => Wanted::Main,
-            Selection::Id(id) => Wanted::Id(id),
+            Selection::Id(id) if !self.is_survey => Wanted::Id(id.to_ascii_lowercase()),
             // An archive's names are in its data.
-            Selection::Name(_) | Selection::All => Wanted::All,
+            _ => Wanted::All,
         };
         Ok(Settings {
             wanted,

@@ -1,11 +1,11 @@
 //! Mapping a run onto the archives that it holds, for a measurement with no order sheet.
 
-use super::choice::choose;
+use super::choice::{carried_over, choose};
 use super::options::{Selection, UnpackOptions};
 use super::outcome::Outcome;
 use super::recount::{Purpose, Recount};
 use crate::mapping::{Designs, Mapped, Tape, Taping};
-use crate::recover::{Driver, Effort, Source, carry_over};
+use crate::recover::{Driver, Effort, Source};
 use crate::scratch::Budget;
 use crate::{Error, Resources, Result};
 
@@ -27,19 +27,10 @@ pub(crate) fn own_run(
     source.feed(&mut taping, resources)?;
     let (findings, tape) = (taping.sink.finish()?, taping.tape.unwrap_or_else(|| Tape::new(budget)));
     let outcomes = Outcome::of_all(&findings)?;
-    let worked = || {
-        findings
-            .archives
-            .iter()
-            .enumerate()
-            .filter_map(|(number, known)| Some((number, known.decoded.as_ref()?)))
-    };
     // What a PCR has carried over is no part of the pool that was sequenced.
-    let are_aside = carry_over(&worked().map(|(_, decoded)| decoded.share).collect::<Vec<_>>());
-    let main = worked()
-        .zip(are_aside)
-        .filter(|(_, is_aside)| !is_aside)
-        .map(|((number, decoded), _)| (number, decoded.header.name()));
+    let aside = carried_over(&findings);
+    let main = findings.archives.iter().enumerate().filter(|(number, _)| !aside.contains(number));
+    let main = main.filter_map(|(number, known)| Some((number, known.decoded.as_ref()?.header.name())));
     let (restored, lost): (Vec<_>, Vec<_>) =
         main.partition(|&(number, _)| outcomes[number].verified().is_ok());
     if restored.is_empty() {

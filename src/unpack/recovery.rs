@@ -4,11 +4,12 @@ use std::fs;
 use std::io::{BufWriter, Read, Write};
 use std::path::{Path, PathBuf};
 
-use super::choice::choose;
+use super::choice::{carried_over, choose};
 use super::failure::Failure;
 use super::options::{Selection, UnpackOptions};
 use super::outcome::Outcome;
 use super::recount::{Purpose, Recount};
+use super::survey::{Kept, Survey};
 use super::{placing, strand_table, summary};
 use crate::archive::Contents;
 use crate::files::{self, Destination};
@@ -33,8 +34,9 @@ pub struct Recovery {
     /// Never to be overwritten.
     pub(super) inputs: Vec<PathBuf>,
     resources: Resources,
-    /// Kept for the table of strands.
+    /// Kept for the table of strands, and for a survey.
     recount: Option<Recount>,
+    kept: Option<Kept>,
 }
 
 /// How the reads were taken in.
@@ -78,17 +80,26 @@ impl Recovery {
         let outcomes = Outcome::of_all(&findings)?;
         let choice = choose(&selection, &findings, &outcomes);
         let count =
-            |tape| Recount::new(&findings, |_| true, Purpose::Report, &tape, (&options.resources, budget));
-        let recount = reader.tape.map(count).transpose()?.map(|(recount, _)| recount);
-        let stores: Vec<_> =
-            findings.archives.iter_mut().filter_map(|known| known.decoded.as_mut()?.store.take()).collect();
+            |tape| Recount::new(&findings, |_| true, Purpose::Report, tape, (&options.resources, budget));
+        let (recount, strands) = reader.tape.as_ref().map(count).transpose()?.unzip();
+        let kept = reader.tape.zip(strands).filter(|_| options.is_survey).map(|(reads, strands)| {
+            let aside = match selection {
+                Selection::All => Vec::new(),
+                Selection::Pool => carried_over(&findings),
+                _ => (0..outcomes.len()).filter(|&number| Some(number) != choice.archive).collect(),
+            };
+            Kept { reads, strands, aside }
+        });
+        let archives = findings.archives.iter_mut().filter(|_| kept.is_none());
+        let stores: Vec<_> = archives.filter_map(|known| known.decoded.as_mut()?.store.take()).collect();
         rayon::spawn(|| drop(stores));
         let mut report = summary::report(
             &findings,
             &outcomes,
             recount.as_ref(),
             choice.archive,
-            selection == Selection::All,
+            selection == Selection::All
+                || kept.as_ref().is_some_and(|kept| kept.aside.len() + 1 < outcomes.len()),
         );
         (report.read_to_end, report.warnings) = (notes.has_ended, [notes.warnings, choice.warnings].concat());
         let failure = choice.failure;
@@ -107,7 +118,8 @@ impl Recovery {
             chosen: choice.archive,
             inputs: Vec::new(),
             resources,
-            recount: recount.filter(|_| options.list_strands),
+            recount: recount.filter(|_| options.list_strands || options.is_survey),
+            kept,
         })
     }
 
@@ -137,10 +149,11 @@ impl Recovery {
         self.verified()?.write_to(output, &self.resources)
     }
 
-    /// Writes a verified archive: its one file as `out`, or else its files into the folder `out`.
+    /// Writes a verified archive: its one file as `out`, or else its files into the folder `out`. One file too goes into
+    /// `out`, if that is a folder or ends in a slash.
     /// Existing files are replaced only if `force`, and the reads never.
     pub fn extract(&self, out: impl AsRef<Path>, force: bool) -> Result<()> {
-        self.write_files(self.verified()?, out.as_ref(), force)
+        self.write_as(self.verified()?, out.as_ref(), force)
     }
 
     /// Writes every verified archive into `folder`, whatever became of the others, and returns each one's id and
@@ -170,7 +183,7 @@ impl Recovery {
     pub fn salvage(&self, out: impl AsRef<Path>, force: bool) -> Result<()> {
         match (&self.failure, self.contents()) {
             (Some(Failure::SeveralArchives { .. }), _) => self.verify(),
-            (_, Some(contents)) => self.write_files(contents, out.as_ref(), force),
+            (_, Some(contents)) => self.write_as(contents, out.as_ref(), force),
             (_, None) => Ok(()),
         }
     }
@@ -199,12 +212,37 @@ impl Recovery {
         write_all().map_err(Error::io("write", "the output"))
     }
 
+    /// What became of every strand of a verified run that was read with [`UnpackOptions::is_survey`].
+    pub(crate) fn survey(&self) -> Result<Survey<'_>> {
+        self.verify()?;
+        let (recount, kept) =
+            self.recount.as_ref().zip(self.kept.as_ref()).expect("the run was read as a survey");
+        Ok(Survey::new(&self.findings, &self.outcomes, recount, kept))
+    }
+
     fn contents(&self) -> Option<&Contents> {
         self.outcomes[self.chosen?].contents.as_ref()
     }
 
     fn write_files(&self, contents: &Contents, out: &Path, force: bool) -> Result<()> {
         files::extract(contents, Destination { out, force, inputs: &self.inputs }, &self.resources)
+    }
+
+    /// Where the report's archive goes, for the output `out`: an archive of one file goes into a folder under its own name.
+    pub(crate) fn destination(&self, out: &Path) -> PathBuf {
+        let id = || self.report.archive.as_ref().map(|archive| archive.id.clone().into());
+        let name = (self.is_single_file() && files::names_folder(out))
+            .then(|| self.default_name().or_else(id))
+            .flatten();
+        name.map_or_else(|| out.to_owned(), |name| out.join(name))
+    }
+
+    fn write_as(&self, contents: &Contents, out: &Path, force: bool) -> Result<()> {
+        let destination = self.destination(out);
+        if destination != out {
+            fs::create_dir_all(out).map_err(Error::io("create", out))?;
+        }
+        self.write_files(contents, &destination, force)
     }
 
     fn verified(&self) -> Result<&Contents> {

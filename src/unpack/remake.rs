@@ -140,6 +140,10 @@ impl Remade {
             .try_for_each(|strand| designs.push(strand))
     }
 
+    pub(super) fn design_of_seed(&self, seed: u32) -> Option<u32> {
+        self.seeds.iter().zip(self.designs.clone()).find(|(own, _)| own.0 == seed).map(|(_, design)| design)
+    }
+
     /// The header strands that were ordered, each as its seed and its design. The header does not state the packer's
     /// limits: so those that were read count, and of the others the first that have a usual GC content.
     pub(super) fn header_strands(&self, counts: &[[u32; 2]]) -> Vec<(u32, u32)> {

@@ -23,6 +23,7 @@ mod streams;
 #[cfg(target_os = "linux")]
 mod threads;
 mod usage;
+mod vendors;
 mod verifying;
 #[cfg(unix)]
 mod watching;

@@ -120,8 +120,9 @@ fn a_pcr_with_the_sheets_primers_fetches_that_file() {
             .filter(|row| row.contains(&front) && row.ends_with(&back))
             .collect();
         assert_eq!(copied.len(), archive.strands);
+        let names: HashSet<&str> = copied.iter().map(|row| row.split(',').next().unwrap()).collect();
         assert!(
-            (1..).zip(&copied).all(|(number, row)| row.starts_with(&format!("sp_{}_{number},", archive.id)))
+            (1..=copied.len()).all(|number| names.contains(format!("sp_{}_{number}", archive.id).as_str()))
         );
         lab.write("product.csv", copied.join("\n"));
         lab.run(&format!("unpack product.csv -o out{index}")).succeeds();

@@ -92,7 +92,8 @@ fn raw_pairs_of_designs_of_several_lengths_are_measured_among_foreign_reads() {
         run.design_lengths == [100, 159] && run.molecules.whole > 0.99 && run.warnings.is_empty(),
         "{run}"
     );
-    assert!((0.9..1.1).contains(&(figures(&run)[3] / ILLUMINA)), "{run}");
+    // One base in 400 is drawn anew, and a quarter of those stay as they were.
+    assert!((0.9..1.1).contains(&(figures(&run)[3] / (0.75 / 400.0))), "{run}");
     assert_eq!(SimulateOptions::measured(run.channel).paired_length, Some(150));
 }
 

@@ -36,7 +36,7 @@ fn other_files_are_passed_over_in_a_folder_and_refused_by_name() {
         (summary.as_bytes(), "not FASTA"),
         (&compress(Compression::Gzip, summary.as_bytes()), "not FASTA"),
         (&noise, "not FASTA"),
-        (&zip(&[("[Content_Types].xml", b"<Types/>")], PLAIN_ZIP), "save the sheet as CSV"),
+        (&zip(&[("[Content_Types].xml", b"<Types/>")], PLAIN_ZIP), "save the sheet as .xlsx or CSV"),
         (&zip(&[("report.html", b"<html>")], PLAIN_ZIP), "no file in this archive holds reads"),
         (&tar(&[("report.html", b"<html>")]), "no file in this archive holds reads"),
     ];

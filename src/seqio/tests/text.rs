@@ -1,12 +1,12 @@
 use super::*;
 use crate::seqio::origin::LISTED_WARNINGS;
-use crate::seqio::{Format, Record, SheetWriter};
+use crate::seqio::{Format, Record, RowName};
 
 fn sheet(format: Format, strands: &[String]) -> String {
-    let (writer, mut out) = (SheetWriter::new(format, "12e45678"), Vec::new());
-    writer.preamble(&mut out);
-    let mut records = writer.records(1);
-    strands.iter().for_each(|strand| records.push(strand.as_bytes(), &mut out));
+    let (mut out, archive) = (format.titles().to_vec(), "sp_12e45678");
+    for (strand, number) in strands.iter().zip(1..) {
+        format.push_row(RowName { archive, number, pool: archive }, strand.as_bytes(), &mut out);
+    }
     String::from_utf8(out).unwrap()
 }
 

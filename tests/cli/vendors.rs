@@ -1,0 +1,120 @@
+//! Chips, pools and workbooks, and ordering strands again.
+
+use crate::lab::{Lab, assert_contains, number, random_bytes};
+
+#[test]
+fn pools_go_into_numbered_files_that_replace_nothing() {
+    let lab = Lab::with_strands();
+    let packed = lab.run("pack data -o order.csv.gz --pool-size 45 --json").succeeds();
+    assert_contains(
+        &packed.stderr,
+        &["order_01.csv.gz to order_10.csv.gz", "10 pools of at most 45", "any 2 can be lost"],
+    );
+    assert_eq!(
+        packed.json()["pools"],
+        lab.run("plan data --pool-size 45 --no-depth --json").succeeds().json()["pools"]
+    );
+    let files: Vec<String> = lab.list(".").into_iter().filter(|name| name.starts_with("order")).collect();
+    assert_eq!(files.len(), 10);
+    assert_eq!(lab.run(&format!("unpack {} -o -", files[2..].join(" "))).succeeds().stdout, lab.read("data"));
+
+    lab.write("other_2.fasta", "kept");
+    lab.run("pack data -o other.fasta --pool-size 300").exits(2).says("other_2.fasta already exists");
+    assert!(!lab.path("other_1.fasta").exists() && lab.text("other_2.fasta") == "kept");
+    lab.run("pack data -o other.fasta --pool-size 200 -f").succeeds();
+    lab.run("pack data -o other.fasta --pool-size 300 -f")
+        .succeeds()
+        .says("other_3.fasta is no part of this order");
+    lab.run("pack data -o - --pool-size 300").exits(2).says("--format idt");
+    lab.run("pack data -o whole.txt --pool-size 1000").succeeds();
+    assert_eq!(lab.read("whole.txt"), lab.read("strands.txt"));
+}
+
+#[test]
+fn several_archives_share_a_chip_and_one_of_them_may_be_a_pipe() {
+    let lab = Lab::with_strands();
+    lab.write("more", random_bytes(3000, 2));
+    let options = "--split --primers auto --oligos 1000 --longest-oligo 170";
+    let packed = lab.run_on("more", &format!("pack data - -o order.csv {options} --json")).succeeds().json();
+    assert!(
+        (990.0..=1000.0).contains(&number(&packed["strands"]))
+            && (160.0..=170.0).contains(&number(&packed["oligo_length"]))
+    );
+    lab.run("unpack order.csv --all -o back").succeeds();
+    assert_eq!(lab.read("back/data"), lab.read("data"));
+
+    let plan = lab
+        .run("plan data --for 0 --depth 1 --unevenness 0 --oligos 600 --pool-size 100 --json")
+        .succeeds()
+        .json();
+    assert_contains(
+        plan["recommendation"]["command"].as_str().unwrap(),
+        &["--oligos 600", "--pool-size 100"],
+    );
+    assert!(number(&plan["strands"]) > 594.0 && plan["pools"]["can_be_lost"] == 2);
+}
+
+#[test]
+fn workbooks_serve_as_orders_designs_earlier_pools_and_primer_lists() {
+    let lab = Lab::with_strands();
+    lab.run("pack data -o order.xlsx --format agilent --primers auto --primer-sheet primers.xlsx")
+        .succeeds()
+        .says("Verified");
+    assert!(["order.xlsx", "primers.xlsx"].iter().all(|name| lab.read(name).starts_with(b"PK")));
+    assert_eq!(lab.run("unpack order.xlsx -o -").succeeds().stdout, lab.read("data"));
+    lab.run("simulate order.xlsx -o reads --preset illumina").succeeds();
+    let run = lab.run("measure reads --designs order.xlsx -o lab.json --json").succeeds().json();
+    assert_eq!(run["reads_assigned"], run["reads_total"]);
+    lab.run("pack data -o same.csv --primers primers.xlsx")
+        .succeeds()
+        .says("Primers of data: data (line 2): forward");
+    lab.run("pack data -o next.csv --primers primers.xlsx --beside order.xlsx")
+        .exits(2)
+        .says("earlier pools");
+    lab.run("pack data -o order.xls").exits(2).says(".xlsx");
+    lab.run("pack data -o fasta.xlsx --format fasta").exits(2).says("FASTA is no table");
+}
+
+#[test]
+fn repair_writes_the_lost_rows_under_their_names_or_nothing() {
+    let lab = Lab::with_strands();
+    lab.run("pack data -o order.csv --primers truseq").succeeds();
+    let rows = lab.lines("order.csv");
+    lab.write("kept", rows[41..].join("\n"));
+    let run = lab
+        .run("repair kept -o again.csv --json")
+        .succeeds()
+        .says("40 strands, identical to the original ones");
+    assert_eq!(
+        (lab.lines("again.csv"), number(&run.json()["archives"][0]["missing"])),
+        (rows[..41].to_vec(), 40.0)
+    );
+    lab.run("repair kept -o again.csv").exits(2).says("already exists");
+    lab.run("repair kept -o kept -f").exits(2).says("overwrite an input");
+    lab.run("repair order.csv -o none.csv").succeeds().says("No strand needs");
+    assert_eq!(lab.lines("none.csv"), rows[..1]);
+    lab.run("repair kept -o all.xlsx --all-strands --format idt --pool-size 100")
+        .succeeds()
+        .says("in 5 pools");
+    assert_eq!(lab.run("unpack all.xlsx -o -").succeeds().stdout, lab.read("data"));
+
+    lab.write("few", rows[..200].join("\n"));
+    assert_eq!(
+        lab.run("repair few -o lost.csv --json").exits(1).says("too few strands").json()["status"],
+        "too_few_strands"
+    );
+    assert!(!lab.path("lost.csv").exists());
+}
+
+#[test]
+fn one_file_goes_into_a_folder_and_a_name_may_look_like_an_id() {
+    let lab = Lab::with_strands();
+    lab.run("unpack strands.txt -o dest/").succeeds().says("into dest/data");
+    assert_eq!(lab.read("dest/data"), lab.read("data"));
+    lab.run("unpack strands.txt -o dest").exits(2).says("dest/data already exists");
+    lab.write("20241221", "a day's notes");
+    lab.run("pack data 20241221 -o pool.txt --split --primers auto").succeeds();
+    lab.run("simulate pool.txt -o reads --preset nanopore --depth 15").succeeds();
+    assert_eq!(lab.run("unpack reads --archive 20241221 -o -").succeeds().text(), "a day's notes");
+    lab.run("unpack pool.txt --archive 20241222 -o -").exits(1).says("not in these reads");
+}
