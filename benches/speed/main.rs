@@ -118,8 +118,16 @@ impl Bench {
         self.report(name, "$SP unpack reads -o out -q", "cmp out data")
     }
 
-    fn measuring(&self, name: &str) -> Outcome<Usage> {
-        self.report(name, "$SP measure reads --designs strands -o out -q", "test -s out")
+    /// One run, beside one of the aligner that labs would otherwise use.
+    fn measuring(&self, name: &str) -> Outcome<()> {
+        let ours =
+            self.shell.run("$SP measure reads --designs strands -o channel -fq --threads 2 2> /dev/null")?;
+        let aligner = self.shell.run("minimap2 -cx sr -t 2 strands reads > /dev/null 2>&1");
+        let ratio = aligner
+            .map_or("no minimap2".to_owned(), |aligner| format!("{:.2} of minimap2", ours.cpu / aligner.cpu));
+        let resident = ours.resident_megabytes;
+        println!("| {name} | {:.3} s | | {ratio} | | | {resident} MB |", ours.cpu);
+        Ok(())
     }
 
     /// The replayed runs have no pairs, so these reads are always the simulator's.

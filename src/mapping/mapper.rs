@@ -12,6 +12,9 @@ use crate::strand::bases::reverse_complement;
 const BEYOND_CHANCE: i32 = 15;
 /// A piece with this score above a seed's length may be joined to another of its design.
 const JOINED_SCORE: i32 = 3;
+/// A piece is strong if it scores as much as so many seeds. The step shares no factor with a stride of the index.
+const STRONG_SEEDS: i32 = 2;
+const SPARSE_STEP: usize = 13;
 /// The best pieces get a full alignment where they stop early, and are too weak to count or have this error rate.
 const REALIGNED_PIECES: usize = 2;
 const NOISY_RATE: f64 = 0.08;
@@ -94,9 +97,11 @@ impl Mapper<'_> {
     /// Extends each seed that no piece so far holds.
     fn pieces(&self, sides: &[Vec<u8>; 2]) -> Vec<Piece> {
         let (length, k) = (sides[0].len(), self.index.k);
-        let (mut pieces, mut open, mut next) = (Vec::<Piece>::new(), 0, 0);
+        let (mut pieces, mut open, mut next, mut explained) = (Vec::<Piece>::new(), 0, 0, 0);
         for seed in seeds(&sides[0], k) {
-            let found = if seed.at >= next { self.index.find(seed) } else { &[] };
+            // A lookup misses the cache. Within a strong piece a few will do, to find any design that is like its own.
+            let is_sought = seed.at >= next && (seed.at >= explained || seed.at % SPARSE_STEP == 0);
+            let found = if is_sought { self.index.find(seed) } else { &[] };
             open += pieces[open..].iter().take_while(|piece| in_read(piece, length).end <= seed.at).count();
             for occurrence in found {
                 let (design, is_reversed) = (occurrence.design, seed.is_reversed != occurrence.is_reversed());
@@ -119,6 +124,9 @@ impl Mapper<'_> {
                 let (score, core) = (self.score(&piece), self.core(&piece).len() as i32);
                 if found.len() == 1 && score >= core - 3 - core / 25 {
                     next = in_read(&piece, length).end.saturating_sub(k);
+                }
+                if score >= STRONG_SEEDS * k as i32 {
+                    explained = explained.max(in_read(&piece, length).end.saturating_sub(k));
                 }
                 if score >= k as i32 + JOINED_SCORE || piece.span.len() >= 2 * k {
                     pieces.push(piece);

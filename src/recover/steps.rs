@@ -11,6 +11,8 @@ use crate::Result;
 
 /// Reading does not stop before this many records, so that a second archive in a small pool is noticed.
 pub const LEAST_READS: u64 = 40_000;
+/// So many reads hold a dozen or more of header strands. Until then, reading on brings exact ones for less than a search costs.
+const FIRST_READS: u64 = 8192;
 /// Waiting reads for each lacking strand at which clusters are searched in passing. Nanopore reads need about five,
 /// and from ten on the narrowest search will do, which costs less than the further reads.
 const SEARCH_DEPTH: u64 = 10;
@@ -57,7 +59,7 @@ pub const STEPS: [Step; 22] = [
         |r| { r.state.finder().take_stock(); NO_SEARCH })),
     step("quick-headers", Reader::may_hide_headers, Reader::header_candidates,
         |r| { r.state.finder().search_quickly(); NO_SEARCH }),
-    step("backwards", Reader::is_blind, |_| 0, Reader::turn_if_backwards),
+    step("backwards", Reader::is_long_blind, |_| 0, Reader::turn_if_backwards),
     step("slow-scan", |r| r.is_blind() && r.may_search(), |_| 0,
         |r| { r.state.finder().scan_slowly(); NO_SEARCH }),
     step("deep-headers", Reader::needs_header_reads, |r| r.direct.reverses.into(),
@@ -136,6 +138,10 @@ impl Reader {
         self.state.discovery.wanted(&self.state.settings.wanted).next().is_none()
     }
 
+    fn is_long_blind(&self) -> bool {
+        self.is_blind() && (self.state.occasion > Occasion::Passing || self.state.records >= FIRST_READS)
+    }
+
     fn lacks(&self) -> bool {
         self.state.unfinished().next().is_some() && !self.state.is_restored()
     }
@@ -159,7 +165,7 @@ impl Reader {
     }
 
     fn may_hide_headers(&self) -> bool {
-        self.is_blind()
+        self.is_long_blind()
             || self.state.opened().next().is_some() && !self.ledger.is_gaining(&self.state)
             || self.is_last()
     }
@@ -167,7 +173,7 @@ impl Reader {
     /// Flanks from a few very noisy reads are poor.
     fn needs_header_reads(&self) -> bool {
         let is_noisy = self.state.libraries.header_error_rate().is_none_or(|rate| rate > 0.08);
-        self.is_blind()
+        self.is_long_blind()
             || is_noisy && self.state.discovery.found.len() == 1 && !self.state.learner.is_settled(0)
     }
 
