@@ -123,7 +123,17 @@ class RepairOptions(LimitOptions, SheetOptions, ResourceOptions, total=False):
 _RANGES = {"gc", "size_selection", "duplication_length"}
 # A preset may turn these on, so False must be said too.
 _SWITCHES_WITH_VALUES = {"informative_qualities", "ct_tail"}
-_SWITCHES = {"all", "all_strands", "force", "no_compress", "no_depth", "no_verify", "split", "thorough", "verify"}
+_SWITCHES = {
+    "all",
+    "all_strands",
+    "force",
+    "no_compress",
+    "no_depth",
+    "no_verify",
+    "split",
+    "thorough",
+    "verify",
+}
 
 
 def as_arguments(options: Mapping[str, object], known: type) -> list[str]:

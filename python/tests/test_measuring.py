@@ -28,7 +28,9 @@ def test_a_measurement_and_its_file_give_the_same_reads_and_advice_that_holds(de
     run.save(tmp_path / "lab.json")
     with pytest.raises(FileExistsError):
         run.save(tmp_path / "lab.json")
-    assert strandpack.simulate(designs, channel=run) == strandpack.simulate(designs, channel=tmp_path / "lab.json")
+    assert strandpack.simulate(designs, channel=run) == strandpack.simulate(
+        designs, channel=tmp_path / "lab.json"
+    )
 
     data = random.Random(2).randbytes(5000)
     options = strandpack.plan(size=len(data), for_=run, longest_oligo=120)["recommendation"]["options"]

@@ -46,5 +46,7 @@ def test_a_workbook_of_primers_pairs_them_by_name_and_file(tmp_path):
     book.save(tmp_path / "list.xlsx")
     for name in "b", "2024":
         (tmp_path / name).write_text(name)
-    plan = strandpack.pack([tmp_path / "b", tmp_path / "2024"], split=True, primers=tmp_path / "list.xlsx").plan
+    plan = strandpack.pack(
+        [tmp_path / "b", tmp_path / "2024"], split=True, primers=tmp_path / "list.xlsx"
+    ).plan
     assert [tuple(archive["primers"].values()) for archive in plan["archives"]] == PAIRS[::-1]

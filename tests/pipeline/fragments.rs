@@ -113,6 +113,22 @@ fn cloned(lab: &Lab) -> Vec<String> {
 }
 
 #[test]
+fn strands_are_searched_even_if_the_deepest_groups_are_all_foreign() {
+    let lab = Lab::new(13, 3000, |_| ());
+    let foreign: Vec<String> = (0..700).map(|_| lab.junk(150)).collect();
+    // A dead cycle gives all reads of a strand one error, so none decodes without a search.
+    let dead_cycle = |molecule: &String| {
+        format!("{}{}{}", &molecule[..90], if &molecule[90..91] == "G" { "T" } else { "G" }, &molecule[91..])
+    };
+    let reads = foreign
+        .iter()
+        .flat_map(|molecule| [molecule; 6])
+        .chain(lab.strands.iter().flat_map(|strand| [strand; 3]));
+    lab.write_reads("reads", &lab.shuffled(reads.map(dead_cycle).collect()));
+    lab.assert_restores();
+}
+
+#[test]
 fn a_long_duplication_that_all_shotgun_reads_share_is_undone() {
     let lab = Lab::new(12, 3000, |_| ());
     let genome = lab.strands.iter().fold(lab.junk(300), |genome, strand| {

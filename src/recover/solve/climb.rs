@@ -6,6 +6,7 @@ use foldhash::HashSet;
 use rayon::prelude::*;
 
 use super::searcher::{Found, Searcher, vote_for_list};
+use crate::random::Rng;
 use crate::recover::align::Alignment;
 use crate::recover::archive::Archive;
 use crate::recover::group::cluster::Records;
@@ -189,7 +190,7 @@ impl<G: Groups> Climb<G> {
         let is_voted = |task: &Task| !rung.is_cheap() && self.voted.contains(&task.group);
         tasks.par_sort_unstable_by_key(|task| (is_voted(task), !task.depth, task.group));
         let groups = strands_in(&mut tasks.iter());
-        let (gain, work) = self.round(state, rung, &tasks, allowed, lacking)?;
+        let (gain, work) = self.round(state, rung, &mut tasks, allowed, lacking)?;
         state.settle()?;
 
         let (Yield { searches, strands }, lacking) = (gain, lacking(state));
@@ -215,15 +216,16 @@ impl<G: Groups> Climb<G> {
         &mut self,
         state: &mut State,
         rung: Rung,
-        tasks: &[Task],
+        tasks: &mut [Task],
         allowed: u64,
         lacking: impl Fn(&State) -> u64,
     ) -> Result<(Yield, u64)> {
         let learn_until =
             state.libraries.learned_bases() + LEARNED_BASES * state.libraries.len().min(3) as f64;
-        let (mut gain, mut work, mut fruitless, mut left) = (Yield::default(), 0, 0, tasks.iter().copied());
+        let (mut gain, mut work, mut fruitless, mut done, mut is_shuffled) =
+            (Yield::default(), 0, 0, 0, false);
         self.tried.extend_zeroed(tasks.iter().map(|task| task.group as usize + 1).max().unwrap_or(0))?;
-        while left.len() > 0 && (work < allowed || rung.number == 0) && lacking(state) > 0 {
+        while done < tasks.len() && (work < allowed || rung.number == 0) && lacking(state) > 0 {
             state.refresh_models();
             let is_learning = state.libraries.learned_bases() < learn_until;
             let size = match rung.is_cheap() {
@@ -231,6 +233,7 @@ impl<G: Groups> Climb<G> {
                 true => usize::MAX,
                 false => SMALLEST_BATCH + gain.searches as usize / 2,
             };
+            let mut left = tasks[done..].iter().copied();
             let due = left.by_ref().filter(|&task| task.is_wanted(state) && self.claim(task, rung));
             let batch: Vec<Task> =
                 due.take(size.min((BATCH_WIDTH / rung.breadth.width).max(SMALLEST_BATCH))).collect();
@@ -243,14 +246,21 @@ impl<G: Groups> Climb<G> {
             }
             gain = gain + last;
             state.solve_due()?;
-            let (all, done) = (tasks.len() as u64, (tasks.len() - left.len()) as u64);
-            state.settings.resources.report(Stage::Searching, done, Some(all))?;
+            done = tasks.len() - left.len();
+            let all = tasks.len() as u64;
+            state.settings.resources.report(Stage::Searching, done as u64, Some(all))?;
             // Grouping has cost more than the rest of a round, so even a poor round goes on if it could end the run.
             let is_poor = state.occasion < Occasion::Last
                 && last.searches >= 64
                 && (last.strands as f64) < PASSING_YIELD * last.searches as f64
-                && last.strands * (all - done) < lacking(state) * last.searches;
+                && last.strands * (all - done as u64) < lacking(state) * last.searches;
             fruitless = if last.strands == 0 { fruitless + last.searches } else { 0 };
+            // The deepest groups may all be of foreign DNA, so the rest get a fair sample before the rung is judged.
+            if rung.is_cheap() && !is_poor && fruitless >= MOST_FRUITLESS / 2 && !is_shuffled {
+                Rng::with_seed(0).shuffle(&mut tasks[done..]);
+                (fruitless, is_shuffled) = (MOST_FRUITLESS / 2, true);
+                continue;
+            }
             let is_idle = rung.number > 0 && fruitless >= MOST_FRUITLESS;
             if is_poor || is_idle || rung.is_hopeless(state.settings.effort, gain, all, lacking(state)) {
                 break;
