@@ -54,7 +54,9 @@ impl Measured {
             Ok((design.numbers, plan))
         };
         let archives: Vec<_> = self.measures.iter().enumerate().map(design).collect::<Result<_>>()?;
-        let pools = options.pool_size.map(|size| VendorPools::new(&archives, size));
+        let numbered =
+            || archives.iter().map(|(numbers, archive)| (*numbers, &archive.plan)).collect::<Vec<_>>();
+        let pools = options.pool_size.map(|size| VendorPools::new(&numbered(), size));
         Ok(PoolPlan {
             pools,
             ..self.pool.sum_up(archives.into_iter().map(|(_, plan)| plan).collect(), options)

@@ -1,8 +1,10 @@
 //! The packing pipeline: files to a stream, a design for it, strands block by block, and those to an order.
 
 mod design;
+mod digest;
 mod encoder;
 mod fitting;
+mod held;
 mod ids;
 mod loose;
 mod measured;
@@ -33,8 +35,6 @@ pub(crate) use loose::LooseEncoder;
 pub(crate) use measured::Measured;
 pub use options::{Duplications, PackOptions, Profile, Verification};
 pub(crate) use outlet::Outlet;
-#[cfg(feature = "cli")]
-pub(crate) use outlet::{OUTPUT_NAME, PoolFiles};
 pub use plan::{Plan, StrandBits};
 pub use pool::PoolOptions;
 pub use pool_plan::{ArchivePlan, PoolPlan};
@@ -43,6 +43,8 @@ pub(crate) use reorder::{Remaker, Reorder};
 pub(crate) use sample::pack_sample;
 pub(crate) use sieve::Tails;
 pub use vendor_pools::VendorPools;
+#[cfg(feature = "cli")]
+pub(crate) use {held::OUTPUT_NAME, outlet::PoolFiles};
 
 use crate::Result;
 use crate::files::Inputs;

@@ -1,10 +1,10 @@
 //! Spans of strands to the rows of an order, pool by pool.
 
 use super::PackOptions;
+use super::digest::Digest;
 use super::outlet::{Outlet, Printer};
 use super::spreading::{Row, Spread};
 use super::stock::{Speller, Stock, Stored};
-use super::verify::Digest;
 use crate::scratch::Budget;
 use crate::seqio::{Format, MOST_WORKBOOK_ROWS, RowName};
 use crate::simd::with_cpu;

@@ -1,19 +1,17 @@
 //! Where an order's text goes: into one output or a file for each pool, plain or wrapped, straight or by way of a check.
 
 use std::io::{self, Read, Write};
-use std::ops::Range;
 
 use flate2::Compression;
 use flate2::write::GzEncoder;
 
 use super::PackOptions;
-use super::verify::Digest;
-use crate::scratch::{Budget, Spool};
+use super::digest::Digest;
+use super::held::{Held, unwritable};
+use crate::scratch::Budget;
 use crate::seqio::WorkbookWriter;
 use crate::{Error, Result};
 
-/// Stands for the output in errors, since a writer has no name.
-pub(crate) const OUTPUT_NAME: &str = "the output";
 const GZIP_LEVEL: u32 = 3;
 /// Text goes out in pieces of exactly this size. They fill whole pages of the file, which takes the system a third
 /// of the time of larger or ragged writes.
@@ -124,7 +122,7 @@ impl<'a> Printer<'a> {
     pub(super) fn end_span(&mut self, expected: impl FnOnce() -> Result<Digest>) -> Result<()> {
         self.end_file()?;
         if let Some(held) = self.held.take() {
-            let ends = self.file_starts[1..].iter().copied().chain([held.0.len()]);
+            let ends = self.file_starts[1..].iter().copied().chain([held.len()]);
             let files = self.file_starts.iter().zip(ends).map(|(&start, end)| start..end);
             if self.is_checked {
                 expected()?.check(files.clone().map(|file| held.part(file)))?;
@@ -140,7 +138,7 @@ impl<'a> Printer<'a> {
     }
 
     fn start_file(&mut self) -> Result<()> {
-        self.file_starts.push(self.held.as_ref().map_or(0, |held| held.0.len()));
+        self.file_starts.push(self.held.as_ref().map_or(0, |held| held.len()));
         self.wrapping = if self.is_workbook {
             Wrapping::Workbook(Box::new(
                 WorkbookWriter::new().map_err(Error::io("make a scratch file in", std::env::temp_dir()))?,
@@ -178,52 +176,6 @@ impl<'a> Printer<'a> {
             left.clone_into(&mut self.unfinished_piece);
         }
         Ok(())
-    }
-}
-
-/// For `map_err`. A scratch file's failure keeps its own words.
-pub(super) fn unwritable(error: io::Error) -> Error {
-    error.downcast().unwrap_or_else(Error::io("write", OUTPUT_NAME))
-}
-
-/// Bytes that wait to be written, and can be read any number of times.
-pub(super) struct Held(Spool);
-
-impl Held {
-    pub(super) fn new(budget: &Budget) -> Self {
-        Self(Spool::new(budget))
-    }
-
-    pub(super) fn reader(&self) -> impl Read + Send {
-        self.part(0..self.0.len())
-    }
-
-    fn part(&self, range: Range<u64>) -> impl Read + Send {
-        HeldReader { spool: &self.0, range }
-    }
-}
-
-impl Write for Held {
-    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
-        self.0.append(bytes).map(|_| bytes.len()).map_err(io::Error::other)
-    }
-
-    fn flush(&mut self) -> io::Result<()> {
-        Ok(())
-    }
-}
-
-struct HeldReader<'a> {
-    spool: &'a Spool,
-    range: Range<u64>,
-}
-
-impl Read for HeldReader<'_> {
-    fn read(&mut self, out: &mut [u8]) -> io::Result<usize> {
-        let count = (self.range.end - self.range.start).min(out.len() as u64) as usize;
-        self.spool.read_at(self.range.start, &mut out[..count]).map_err(io::Error::other)?;
-        self.range.start += count as u64;
-        Ok(count)
     }
 }
 

@@ -5,10 +5,11 @@ use std::sync::atomic::{AtomicBool, AtomicU64, Ordering};
 
 use super::PackOptions;
 use super::encoder::Encoder;
+use super::held::Held;
 use super::ids::Ids;
 use super::measured::{Measured, compress};
 use super::order::Order;
-use super::outlet::{Held, Outlet};
+use super::outlet::Outlet;
 use super::pool::{Measure, Pool, PoolOptions};
 use super::pool_plan::{ArchivePlan, PoolPlan};
 use super::screening::Screenings;

@@ -4,9 +4,9 @@ use std::io::Write;
 
 use super::design::Design;
 use super::encoder::Encoder;
+use super::held::Held;
 use super::ids::Ids;
 use super::measured::compress;
-use super::outlet::Held;
 use super::packer::encode_in_turn;
 use super::screening::Screenings;
 use super::verify::verify;

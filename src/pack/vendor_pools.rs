@@ -4,7 +4,7 @@ use std::collections::{BTreeMap, HashMap};
 
 use serde::Serialize;
 
-use super::pool_plan::ArchivePlan;
+use super::plan::Plan;
 use super::spreading::{Lot, Spans, Spread};
 use crate::archive::Geometry;
 use crate::archive::numbering::OrderNumbers;
@@ -24,9 +24,9 @@ pub struct VendorPools {
 
 impl VendorPools {
     /// It deals out every row as packing does, so the figure is exact. Each archive comes with its numbers.
-    pub(super) fn new(archives: &[(OrderNumbers, ArchivePlan)], pool_size: u64) -> Self {
+    pub(super) fn new(archives: &[(OrderNumbers, &Plan)], pool_size: u64) -> Self {
         let (mut spans, mut lots, mut tally) = (Spans::default(), Vec::new(), Tally::default());
-        for (archive, (numbers, ArchivePlan { plan, .. })) in archives.iter().enumerate() {
+        for (archive, (numbers, plan)) in archives.iter().enumerate() {
             let [blocks, data, parity] =
                 [plan.blocks, plan.data_strands / plan.blocks, plan.parity_strands / plan.blocks]
                     .map(|count| count as u32);
@@ -41,7 +41,7 @@ impl VendorPools {
         }
         tally.add_span(&lots, pool_size);
         let survived = |(&(archive, block), shares): (&(usize, Option<u32>), &BTreeMap<u64, u64>)| {
-            let plan = &archives[archive].1.plan;
+            let plan = archives[archive].1;
             let mut spare = match block {
                 Some(_) => plan.parity_strands / plan.blocks,
                 None => plan.header_strands - strands_needed(plan.length) as u64,

@@ -1,7 +1,7 @@
 //! Which strands of an archive are ordered again, and with which salt.
 
-use super::RepairOptions;
 use super::health::ArchiveHealth;
+use super::options::RepairOptions;
 use crate::pack::{Remaker, Reorder};
 use crate::report::figures::{count, counted};
 use crate::unpack::{Sighting, Surveyed};

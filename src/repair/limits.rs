@@ -3,7 +3,7 @@
 //! The packer takes the first salt that passes. So where a strand has a later one than some limits call for, the packer
 //! had a further reason: such as a primer, whose last bases would have made the strand's first run too long.
 
-use super::RepairOptions;
+use super::options::RepairOptions;
 use super::priming::{Priming, ask};
 use crate::pack::Remaker;
 use crate::strand::MAX_CAP;

@@ -3,90 +3,19 @@
 mod choosing;
 mod health;
 mod limits;
+mod options;
 mod priming;
 mod surroundings;
 
 use std::io::{Read, Write};
-use std::path::{Path, PathBuf};
+use std::path::Path;
 
 pub use health::{ArchiveHealth, Repair};
+pub use options::{RepairOptions, RepairPrimers};
 
 use self::priming::Priming;
 use crate::pack::{Outlet, Reorder};
-use crate::{Effort, Format, PackOptions, Primers, Recovery, Resources, Result, UnpackOptions};
-
-/// Options for [`repair`] and [`repair_files`]. Start from `RepairOptions::default()` and set fields.
-#[derive(Clone, Debug)]
-#[non_exhaustive]
-pub struct RepairOptions {
-    /// Whether to write the whole pool anew.
-    pub all_strands: bool,
-    /// A strand with fewer reads than this is thin. `None` is a fifth of the median.
-    pub thin: Option<u32>,
-    /// Where the strands' primers come from.
-    pub primers: RepairPrimers,
-    /// Orders or primer sheets whose primers the pool was packed to keep clear of.
-    pub beside: Vec<PathBuf>,
-    /// As the pool was packed with. `None` is what its strands show.
-    pub max_homopolymer: Option<usize>,
-    /// As the pool was packed with; see [`PackOptions::gc`].
-    pub gc: (f64, f64),
-    /// As the pool was packed with; see [`PackOptions::avoid`].
-    pub avoid: Vec<String>,
-    /// How the strands are written.
-    pub format: Format,
-    /// See [`PackOptions::workbook`].
-    pub workbook: bool,
-    /// See [`PackOptions::pool_size`].
-    pub pool_size: Option<u64>,
-    /// One archive to repair: its id, or a name in it. `None` is all but those that a PCR has merely carried over.
-    pub archive: Option<String>,
-    /// Whether to repair those too.
-    pub all: bool,
-    /// How long to search where the data does not come back easily.
-    pub effort: Effort,
-    /// Threads, memory and progress.
-    pub resources: Resources,
-}
-
-/// Where the primers of the strands that are ordered again come from.
-#[derive(Clone, Debug, Default, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum RepairPrimers {
-    /// The reads must show them whole, or show that there are none.
-    #[default]
-    FromReads,
-    /// The strands have none.
-    None,
-    /// All archives have this pair.
-    Pair(Primers),
-    /// The order's primer sheet, or another list that has each archive's pair.
-    File(PathBuf),
-}
-
-impl Default for RepairOptions {
-    fn default() -> Self {
-        let PackOptions { max_homopolymer, gc, avoid, format, workbook, pool_size, resources, .. } =
-            PackOptions::default();
-        let (all_strands, thin, primers, beside, archive, all, effort) = Default::default();
-        Self {
-            all_strands,
-            thin,
-            primers,
-            beside,
-            max_homopolymer,
-            gc,
-            avoid,
-            format,
-            workbook,
-            pool_size,
-            archive,
-            all,
-            effort,
-            resources,
-        }
-    }
-}
+use crate::{Recovery, Result, UnpackOptions};
 
 impl RepairOptions {
     /// Fails now if the order could not be written with these options.
@@ -102,20 +31,6 @@ impl RepairOptions {
             is_survey: true,
             ..UnpackOptions::default()
         })
-    }
-
-    fn packing(&self) -> PackOptions {
-        let Self { max_homopolymer, gc, avoid, format, workbook, pool_size, resources, .. } = self.clone();
-        PackOptions {
-            max_homopolymer,
-            gc,
-            avoid,
-            format,
-            workbook,
-            pool_size,
-            resources,
-            ..PackOptions::default()
-        }
     }
 }
 

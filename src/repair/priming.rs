@@ -1,7 +1,7 @@
 //! Each archive's primers: from the reads where they show them beyond doubt, and otherwise from the user.
 
+use super::options::{RepairOptions, RepairPrimers};
 use super::surroundings::{Beyond, surroundings};
-use super::{RepairOptions, RepairPrimers};
 use crate::pack::Tails;
 use crate::primers::{EarlierPools, ListedPair, TAIL, read_list};
 use crate::unpack::{Survey, Surveyed};

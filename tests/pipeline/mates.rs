@@ -105,3 +105,14 @@ fn two_runs_whose_names_agree_are_no_mates() {
     }
     assert!(lab.assert_restores().inputs.iter().all(|input| !input.paired));
 }
+
+#[test]
+fn the_faded_end_of_second_mates_casts_no_doubt_on_the_start_of_first_ones() {
+    let lab = Lab::new(11, 3000, |o| o.length = 200);
+    let pair = |strand: &String| {
+        let [first, second] = lab.pair(strand, 150, TRUSEQ_ADAPTERS);
+        [first, format!("{}{}", &second[..120], lab.junk(30))]
+    };
+    lab.write_pairs(&lab.shuffled(lab.strands.iter().flat_map(|strand| [strand; 20]).map(pair).collect()));
+    lab.assert_restores();
+}

@@ -7,7 +7,7 @@ const LONGEST_CLIP: usize = 32;
 /// With nothing learned, so many ends count as having had no clip.
 const PRIOR_ENDS: f32 = 10.0;
 
-/// For each library, the clips at four kinds of end: a read's start, its end, and where a repeat was cut off either.
+/// For each class of fragment, the clips at four kinds of end: a read's start, its end, and where a repeat was cut off either.
 #[derive(Default)]
 pub struct Clips(Vec<[Counts; 4]>);
 
@@ -21,9 +21,9 @@ struct Counts {
 
 impl Clips {
     /// Counts the symbols that were clipped from one kind of `end`.
-    pub fn add(&mut self, library: usize, end: usize, clipped: &[u8]) {
-        self.0.resize_with(self.0.len().max(library + 1), Default::default);
-        let Counts { lengths, bases } = &mut self.0[library][end];
+    pub fn add(&mut self, class: usize, end: usize, clipped: &[u8]) {
+        self.0.resize_with(self.0.len().max(class + 1), Default::default);
+        let Counts { lengths, bases } = &mut self.0[class][end];
         if clipped.len() <= LONGEST_CLIP {
             lengths.resize(lengths.len().max(clipped.len() + 1), 0.0);
             lengths[clipped.len()] += 1.0;
@@ -40,8 +40,8 @@ impl Clips {
     }
 
     /// Gives each symbol near the ends of a read its doubt. `ends` are the kinds of its start and of its end.
-    pub fn mark(&self, library: usize, ends: [usize; 2], symbols: &mut [u8]) {
-        let Some(counts) = self.0.get(library) else { return };
+    pub fn mark(&self, class: usize, ends: [usize; 2], symbols: &mut [u8]) {
+        let Some(counts) = self.0.get(class) else { return };
         counts[ends[0]].mark(symbols.iter_mut());
         counts[ends[1]].mark(symbols.iter_mut().rev());
     }

@@ -93,6 +93,13 @@ impl Occurrence {
 }
 
 impl Fragments {
+    /// Fragments of one class have like ends. A read's first differs from its others, as a first mate does from a second.
+    pub(super) fn class(&self, fragment: u32) -> usize {
+        let own = self.list[fragment as usize];
+        2 * usize::from(own.library)
+            + usize::from(fragment > 0 && self.list[fragment as usize - 1].read == own.read)
+    }
+
     /// Of the reads that are not explained.
     pub fn new(backlog: &Backlog, budget: &Budget) -> Result<Self> {
         let (mut symbols, mut list, mut passes) =

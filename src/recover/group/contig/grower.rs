@@ -121,9 +121,12 @@ impl Grower<'_> {
             for end in (0..2).filter(|&end| is_within[end]) {
                 let turn = if member.is_reversed { 3 } else { 0 };
                 let bases: Vec<u8> = clipped[end].iter().map(|symbol| symbol ^ turn).collect();
-                let library = self.fragments.list[member.fragment as usize].library;
                 let kinds = kinds_of_end(&member.kept, self.fragments.symbols(member.fragment).len());
-                clips.add(library.into(), kinds[end ^ usize::from(member.is_reversed)], &bases);
+                clips.add(
+                    self.fragments.class(member.fragment),
+                    kinds[end ^ usize::from(member.is_reversed)],
+                    &bases,
+                );
             }
         }
     }

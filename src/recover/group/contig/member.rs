@@ -78,11 +78,7 @@ impl Member {
         let seeded = turned(first[1]..last[1] + k);
         let kept = between_repeats(whole, seeded.start..seeded.end + 1 - k, k, repeat);
         let mut symbols: Vec<u8> = whole[kept.clone()].iter().map(|symbol| symbol & 15).collect();
-        clips.mark(
-            fragments.list[fragment as usize].library.into(),
-            kinds_of_end(&kept, whole.len()),
-            &mut symbols,
-        );
+        clips.mark(fragments.class(fragment), kinds_of_end(&kept, whole.len()), &mut symbols);
         if is_reversed {
             symbols.reverse();
             symbols.iter_mut().for_each(|symbol| *symbol ^= 3);
