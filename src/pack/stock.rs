@@ -29,7 +29,7 @@ impl Label {
 
     /// The stored words of a strand.
     pub(super) fn words(&self) -> usize {
-        self.length.div_ceil(64)
+        Planes::stored_words(self.length)
     }
 
     pub(super) fn oligo_length(&self) -> usize {

@@ -39,6 +39,11 @@ impl Planes {
         }
     }
 
+    /// The words that [`Self::store`] appends for so many symbols.
+    pub(crate) const fn stored_words(len: usize) -> usize {
+        bits::padded_words(len) - 1
+    }
+
     /// Appends the low and high bits of each word.
     #[inline(always)]
     pub(crate) fn store(&self, out: &mut Vec<[u64; 2]>) {
