@@ -19,7 +19,7 @@ def test_a_run_is_measured_from_lists_and_from_files(designs, tmp_path):
     assert "designs unread" in str(run) and "<svg" in run.to_html()
 
     (tmp_path / "order.txt").write_text("\n".join(designs))
-    (tmp_path / "reads.txt").write_text("\n".join(read.bases for read in reads))
+    (tmp_path / "reads.txt").write_text("\n".join(reads))
     assert strandpack.measure(tmp_path / "reads.txt", tmp_path / "order.txt")["errors"] == run["errors"]
 
 
