@@ -132,7 +132,7 @@ fn io_advice(error: &io::Error) -> &'static str {
         io::ErrorKind::NotFound => "check the path",
         io::ErrorKind::PermissionDenied | io::ErrorKind::ReadOnlyFilesystem => "check the permissions",
         io::ErrorKind::StorageFull | io::ErrorKind::QuotaExceeded | io::ErrorKind::FileTooLarge => {
-            "free some space or use another disk (TMPDIR for scratch files)"
+            "free some space or use another disk"
         }
         _ => "check the file and try again",
     }

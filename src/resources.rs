@@ -4,13 +4,13 @@ use std::fmt;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 
-use crate::scratch::Budget;
+use crate::scratch::{Budget, Room};
 use crate::{Error, Result};
 
 const MIN_MEMORY: u64 = 1 << 20;
 const MAX_THREADS: usize = 1024;
 
-/// Threads, memory and a progress callback. None of them changes the strands or the restored bytes.
+/// Threads, memory and a progress callback. None of them changes a result.
 #[derive(Clone)]
 #[non_exhaustive]
 pub struct Resources {
@@ -22,6 +22,7 @@ pub struct Resources {
     pub progress: Option<Arc<dyn Fn(Progress) + Send + Sync>>,
     /// Once this is set, the work fails at its next report of progress.
     pub(crate) is_interrupted: Arc<AtomicBool>,
+    pub(crate) room: Arc<Room>,
 }
 
 /// How far one stage of a run has come.
@@ -60,7 +61,13 @@ pub enum Stage {
 
 impl Default for Resources {
     fn default() -> Self {
-        Self { threads: 0, memory: 256 << 20, progress: None, is_interrupted: Arc::default() }
+        Self {
+            threads: 0,
+            memory: 256 << 20,
+            progress: None,
+            is_interrupted: Arc::default(),
+            room: Arc::default(),
+        }
     }
 }
 
@@ -82,7 +89,7 @@ impl Resources {
         if self.memory < MIN_MEMORY {
             return Err(Error::parameter("--memory", "give 1M or more"));
         }
-        Ok(Budget::new(self.memory))
+        Ok(Budget::with_room(self.memory, Arc::clone(&self.room)))
     }
 
     pub(crate) fn thread_pool(&self) -> Result<rayon::ThreadPool> {
@@ -94,6 +101,9 @@ impl Resources {
     }
 
     pub(crate) fn report(&self, stage: Stage, done: u64, total: Option<u64>) -> Result<()> {
+        if stage == Stage::Reading {
+            self.room.note_input(done, total);
+        }
         if let Some(progress) = &self.progress {
             progress(Progress { stage, done, total });
         }

@@ -82,7 +82,7 @@ impl Sink for Pass<'_> {
             let is_paired =
                 molecules.iter().filter(|molecule| molecule.records > 1).count() * 4 > molecules.len();
             for (input, batch) in self.mapped.inputs.iter_mut().skip(chunk.stream).zip(&chunk.batches) {
-                input.records += batch.len() as u64;
+                input.records += batch.records() as u64;
                 input.is_paired |= is_paired && !batch.is_empty();
             }
             for length in chunk.batches.iter().flat_map(|batch| batch.iter()).map(|record| record.bases.len())

@@ -124,7 +124,8 @@ impl Sink for Driver {
     fn absorb(&mut self, is_near_end: bool) -> Result<()> {
         self.reader.direct.absorb(&mut self.reader.state)?;
         self.reader.state.solve_due()?;
-        let is_due = self.records() >= self.due[0] && !is_near_end && !self.is_done();
+        let is_due = self.records() >= self.due[0] || self.reader.is_ripe_for_clusters();
+        let is_due = is_due && !is_near_end && !self.is_done();
         if is_due { self.attempt(Occasion::Passing) } else { Ok(()) }
     }
 

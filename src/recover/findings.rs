@@ -125,9 +125,9 @@ impl Findings {
             inputs: inputs(state),
             records: state.records,
             header_reads: state.header_reads,
-            stray_strands: if archives.is_empty() { stray_strands(&state.backlog) } else { 0 },
+            stray_strands: if archives.is_empty() { stray_strands(&state.backlog)? } else { 0 },
             are_beheaded: archives.is_empty()
-                && header_look_alikes(&state.backlog) > 2 * state.discovery.hits,
+                && header_look_alikes(&state.backlog)? > 2 * state.discovery.hits,
             archives,
             unsolved: state.discovery.unsolved(),
             reads: ReadTraits {
@@ -174,9 +174,13 @@ fn count_open(
 
 /// Mates that do not overlap are shown to be mates by giving one strand between them.
 fn inputs(state: &State) -> Vec<Input> {
-    let joined = || state.backlog.entries.iter().filter(|entry| entry.fate.contains(Fate::JOINED));
+    let joined = || {
+        (0..state.backlog.len())
+            .map(|read| state.backlog.status(read).fate())
+            .filter(|fate| fate.contains(Fate::JOINED))
+    };
     let are_mates = state.inputs.iter().any(|input| input.joined > 0)
-        && joined().filter(|entry| entry.fate.contains(Fate::EXPLAINED)).count() * 4 > joined().count();
+        && joined().filter(|fate| fate.contains(Fate::EXPLAINED)).count() * 4 > joined().count();
     let is_paired = |input: &Input| input.is_paired || are_mates && input.joined * 50 > input.records;
     state.inputs.iter().map(|input| Input { is_paired: is_paired(input), ..input.clone() }).collect()
 }

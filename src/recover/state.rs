@@ -190,7 +190,7 @@ impl State {
         self.backlog.fetch(finds.reads.iter().map(|&(read, ..)| read));
         for (read, archive, fate) in finds.reads.drain(..) {
             opened(&mut self.archives, archive).counts.clustered += u64::from(self.backlog.uncounted(read));
-            let is_long = self.backlog.entry(read).fate.contains(Fate::LONG);
+            let is_long = self.backlog.status(read).fate().contains(Fate::LONG);
             self.backlog.mark(read, if is_long { fate - Fate::EXPLAINED } else { fate });
         }
         for Piece { archive, span, is_broken, is_copy } in finds.pieces.drain(..) {

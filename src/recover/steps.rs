@@ -61,7 +61,7 @@ pub const STEPS: [Step; 22] = [
         |r| { r.state.finder().search_quickly(); NO_SEARCH }),
     step("backwards", Reader::is_long_blind, |_| 0, Reader::turn_if_backwards),
     step("slow-scan", |r| r.is_blind() && r.may_search(), |_| 0,
-        |r| { r.state.finder().scan_slowly(); NO_SEARCH }),
+        |r| r.state.finder().scan_slowly().and(NO_SEARCH)),
     step("deep-headers", Reader::needs_header_reads, |r| r.direct.reverses.into(),
         |r| { r.state.finder().search_deeply(false); NO_SEARCH }),
     step("pasted-mates", Reader::may_be_pasted, Reader::headers, |r| r.pair_halves(false)),
@@ -195,6 +195,14 @@ impl Reader {
             && (self.state.occasion > Occasion::Passing || self.state.unfinished().any(is_stuck))
     }
 
+    /// The first search of clusters does not wait for the next attempt, as the reads until then would cost more than it does.
+    /// The strands that have decoded directly are those with most reads, so they count for a part too.
+    pub fn is_ripe_for_clusters(&self) -> bool {
+        let (state, is_first) = (&self.state, self.runs(&["clusters"]) == 0);
+        let strands = (state.lacking() as f64 * state.needed() as f64).sqrt() as u64;
+        is_first && state.backlog.waiting.whole >= SEARCH_DEPTH * strands && self.has_inserts_enough()
+    }
+
     fn has_inserts_enough(&self) -> bool {
         let (waiting, lacking) = (self.state.backlog.waiting.whole, self.state.lacking());
         let are_enough = match self.state.occasion {
@@ -317,7 +325,7 @@ impl Reader {
         {
             log::info!("the reads are written backwards, and are turned");
             (self.direct.reverses, self.state.discovery) = (true, Default::default());
-            self.state.backlog.reverse();
+            self.state.backlog = self.state.backlog.reversed(&self.state.budget)?;
             self.cut_again(Scan::Wide)?;
         }
         NO_SEARCH

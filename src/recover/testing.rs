@@ -1,11 +1,12 @@
 //! Sequences and archives for the reader's unit tests.
 
-use super::input::{Backlog, Entry, Reads};
+use super::input::{Backlog, Entry, Kept};
 use super::settings::{Effort, Settings, Wanted};
 use crate::Resources;
 use crate::archive::Geometry;
 use crate::archive::header::Header;
 use crate::scratch::Budget;
+use crate::simd::Plain;
 use crate::strand::{Codec, Layout, Shape, bases};
 
 pub fn random_bases(rng: &mut fastrand::Rng, length: usize) -> Vec<u8> {
@@ -65,9 +66,9 @@ pub fn budget() -> Budget {
 }
 
 pub(super) fn backlog(reads: &[Vec<u8>]) -> Backlog {
-    let (mut backlog, mut list) = (Backlog::new(&budget()), Reads::default());
-    reads.iter().for_each(|read| list.push(read, Entry { records: 1, ..Entry::default() }));
-    backlog.append(&list).unwrap();
+    let (mut backlog, mut kept) = (Backlog::new(&budget()), Kept::default());
+    reads.iter().for_each(|read| kept.push(Plain, read, &Entry { records: 1, ..Entry::default() }));
+    backlog.append(&kept).unwrap();
     backlog
 }
 

@@ -1,13 +1,18 @@
 //! The memory that large buffers may take together.
 
+use std::io;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicU64, Ordering};
+
+use super::Room;
+use crate::Error;
 
 /// A number of bytes shared by all its clones.
 #[derive(Clone, Debug)]
 pub(crate) struct Budget {
     total: u64,
     free: Arc<AtomicU64>,
+    pub(super) room: Arc<Room>,
 }
 
 /// Bytes taken from a [`Budget`], given back on drop.
@@ -19,7 +24,17 @@ pub(crate) struct Reservation {
 
 impl Budget {
     pub(crate) fn new(bytes: u64) -> Self {
-        Self { total: bytes, free: Arc::new(AtomicU64::new(bytes)) }
+        Self::with_room(bytes, Arc::default())
+    }
+
+    /// What goes beyond the budget is counted in `room`.
+    pub(crate) fn with_room(bytes: u64, room: Arc<Room>) -> Self {
+        Self { total: bytes, free: Arc::new(AtomicU64::new(bytes)), room }
+    }
+
+    /// For `map_err`, on a scratch file: `action` ends in "in".
+    pub(super) fn failure(&self, action: &'static str) -> impl FnOnce(io::Error) -> Error {
+        move |source| self.room.failure(action, self.total - self.free.load(Ordering::Relaxed))(source)
     }
 
     pub(crate) fn total(&self) -> u64 {

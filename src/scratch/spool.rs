@@ -5,7 +5,7 @@ use std::ops::Range;
 use std::sync::atomic::{AtomicU64, Ordering};
 use std::sync::{PoisonError, RwLock};
 
-use super::file::{ScratchFile, failure};
+use super::file::ScratchFile;
 use super::{Budget, Reservation};
 use crate::Result;
 
@@ -34,6 +34,11 @@ impl Spool {
     /// The end of the furthest write.
     pub(crate) fn len(&self) -> u64 {
         self.len.load(Ordering::Relaxed)
+    }
+
+    /// Starts again from offset 0, in the same room. Gaps then hold old bytes.
+    pub(crate) fn clear(&mut self) {
+        *self.len.get_mut() = 0;
     }
 
     /// Adds `bytes` at the end and returns their offset.
@@ -66,7 +71,8 @@ impl Spool {
         if out.is_empty() {
             return Ok(());
         }
-        let past_the_end = || failure("read a scratch file in")(io::ErrorKind::UnexpectedEof.into());
+        let past_the_end =
+            || self.budget.failure("read a scratch file in")(io::ErrorKind::UnexpectedEof.into());
         if offset.saturating_add(out.len() as u64) > self.len() {
             return Err(past_the_end());
         }
@@ -92,7 +98,7 @@ impl Spool {
                 Some(reservation) => {
                     store.pages.push((RwLock::new(vec![0; PAGE as usize].into()), reservation))
                 }
-                None => store.file = Some(ScratchFile::new()?),
+                None => store.file = Some(ScratchFile::new(&self.budget)?),
             }
         }
         Ok(())

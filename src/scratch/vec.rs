@@ -6,7 +6,7 @@ use std::ops::{Deref, DerefMut};
 use bytemuck::Pod;
 use memmap2::MmapMut;
 
-use super::file::{ScratchFile, failure};
+use super::file::ScratchFile;
 use super::{Budget, Reservation};
 use crate::Result;
 
@@ -31,13 +31,13 @@ impl<T: Pod> ScratchVec<T> {
     }
 
     pub(crate) fn zeroed(len: usize, budget: &Budget) -> Result<Self> {
-        let bytes = Self::bytes_for(len)?;
+        let bytes = Self::bytes_for(len, budget)?;
         let storage = match budget.try_reserve(bytes as u64) {
             Some(reservation) => {
                 Storage::Heap { items: vec![T::zeroed(); len], _reservation: Some(reservation) }
             }
             None => {
-                let file = ScratchFile::new()?;
+                let file = ScratchFile::new(budget)?;
                 Storage::Mapped { map: file.grow_and_map(0, bytes)?, file, len }
             }
         };
@@ -73,14 +73,6 @@ impl<T: Pod> ScratchVec<T> {
         Ok(())
     }
 
-    /// Keeps the capacity.
-    pub(crate) fn truncate(&mut self, new_len: usize) {
-        match &mut self.storage {
-            Storage::Heap { items, .. } => items.truncate(new_len),
-            Storage::Mapped { len, .. } => *len = new_len.min(*len),
-        }
-    }
-
     fn capacity(&self) -> usize {
         match &self.storage {
             Storage::Heap { items, .. } => items.capacity(),
@@ -88,16 +80,18 @@ impl<T: Pod> ScratchVec<T> {
         }
     }
 
-    fn bytes_for(len: usize) -> Result<usize> {
+    fn bytes_for(len: usize, budget: &Budget) -> Result<usize> {
         len.checked_mul(size_of::<T>())
             .filter(|&bytes| isize::try_from(bytes).is_ok())
-            .ok_or_else(|| failure("grow a scratch file in")(io::ErrorKind::FileTooLarge.into()))
+            .ok_or_else(|| budget.failure("grow a scratch file in")(io::ErrorKind::FileTooLarge.into()))
     }
 
     #[cold]
     fn grow(&mut self, needed: usize) -> Result<()> {
-        let capacity = needed.max(self.capacity() + self.capacity() / 2).max(MIN_BYTES / size_of::<T>());
-        let bytes = Self::bytes_for(capacity)?;
+        // A file grows in place, and what it has to spare takes room on the disk.
+        let step = if matches!(self.storage, Storage::Mapped { .. }) { 8 } else { 2 };
+        let capacity = needed.max(self.capacity() + self.capacity() / step).max(MIN_BYTES / size_of::<T>());
+        let bytes = Self::bytes_for(capacity, &self.budget)?;
         match &mut self.storage {
             Storage::Mapped { file, map, .. } => *map = file.grow_and_map(map.len(), bytes)?,
             Storage::Heap { items, _reservation: held } => {
@@ -106,7 +100,7 @@ impl<T: Pod> ScratchVec<T> {
                 if reservation.is_some() && items.try_reserve_exact(capacity - items.len()).is_ok() {
                     *held = reservation;
                 } else {
-                    let file = ScratchFile::new()?;
+                    let file = ScratchFile::new(&self.budget)?;
                     let mut map = file.grow_and_map(0, bytes)?;
                     map[..size_of_val(items.as_slice())].copy_from_slice(bytemuck::cast_slice(items));
                     self.storage = Storage::Mapped { file, map, len: items.len() };
@@ -154,11 +148,8 @@ mod tests {
             assert!(*items == *model);
             assert_eq!(matches!(items.storage, Storage::Mapped { .. }), mapped);
             assert_eq!(budget.try_reserve(bytes).is_some(), mapped);
-            items.truncate(2);
             items[1][2] = 9;
-            assert_eq!(*items, [[0, !0, 7], [1, !1, 9]]);
-            items.truncate(0);
-            assert!(items.is_empty());
+            assert_eq!(items[..2], [[0, !0, 7], [1, !1, 9]]);
         }
     }
 

@@ -9,6 +9,12 @@ pub(super) const MAX_QUALITY: u8 = 93;
 /// A reader stops adding to a batch that holds this many bases.
 const FULL_BASES: usize = 4 << 20;
 
+/// A longer read is a genome. It needs no qualities, and is worked on in pieces of so many bases.
+pub(super) const GIANT_BASES: usize = 2 * FULL_BASES;
+const PIECE_BASES: usize = 1 << 20;
+/// The name of such a piece.
+const PIECE: u64 = u64::MAX;
+
 /// Empty reads take memory too, so one call adds no more reads than this.
 const MAX_READS_AT_ONCE: usize = 1 << 20;
 
@@ -51,6 +57,27 @@ impl Batch {
 
     pub(crate) fn len(&self) -> usize {
         self.entries.len()
+    }
+
+    /// The reads but for a piece, which is counted with the rest of its read.
+    pub(crate) fn records(&self) -> usize {
+        self.len() - usize::from(self.entries.first().is_some_and(|entry| entry.name == PIECE))
+    }
+
+    /// Whether the last read is too long to be worked on whole. No other can be, as it fills the batch.
+    pub(crate) fn has_giant(&self) -> bool {
+        self.last_len() > GIANT_BASES
+    }
+
+    /// Moves the end of a giant read to the empty batch `piece`. Both keep the `overlap` between them.
+    pub(crate) fn split_off_piece(&mut self, piece: &mut Self, overlap: usize) {
+        let Some(last) = self.entries.pop() else { return };
+        let start = last.bases_end - PIECE_BASES;
+        piece.push_named(&self.bases[start - overlap..], &[], PIECE);
+        self.bases.truncate(start);
+        self.discard_qualities();
+        self.commit(last.name);
+        self.bases.shrink_to_fit();
     }
 
     pub(crate) fn is_empty(&self) -> bool {

@@ -3,7 +3,7 @@
 use std::fmt;
 
 use super::bases::{all_bytes, append_clean, looks_like_dna};
-use super::batch::Batch;
+use super::batch::{Batch, GIANT_BASES};
 use super::lines::{Lines, split_line};
 use super::name::{hash_name, split_name_line};
 use crate::Result;
@@ -174,7 +174,7 @@ fn take_qualities(
         let text = &lines.text()[..length];
         if !QualityOffset::Phred33.covers(text) {
             invalid = invalid.or(text.iter().copied().find(|byte| !byte.is_ascii_graphic()));
-        } else if length <= missing {
+        } else if length <= missing && bases <= GIANT_BASES {
             if !offset.covers(text) {
                 *offset = QualityOffset::Phred33;
             }

@@ -99,6 +99,12 @@ impl Origin {
         self.list(None, message);
     }
 
+    /// Warns that the rest of the file is not read, for a limit that [`Self::over_limit`] has put in words.
+    pub fn pass_over(&self, limit: &Error) {
+        lock(&self.pending)
+            .push(Warning { layer: None, text: format!("{limit}; the rest of this file was passed over") });
+    }
+
     fn list(&self, layer: Option<Layer>, message: impl Display) {
         lock(&self.pending).push(Warning { layer, text: format!("{}: {message}", self.path.display()) });
     }

@@ -29,6 +29,8 @@ pub(crate) struct ReadFile<'a> {
     unreadable: Arc<UnreadableFiles>,
     /// How far a mapped file has been parsed. Streams count their bytes in `origin`.
     mapped_bytes: u64,
+    /// Whether the user named the input, as opposed to a folder or archive around it.
+    is_named: bool,
 }
 
 impl ReadFile<'static> {
@@ -36,7 +38,7 @@ impl ReadFile<'static> {
     pub(crate) fn open(path: &ReadPath) -> Result<Option<Self>> {
         let origin = Origin::new(path.shown(), if path.size.is_some() { Supply::File } else { Supply::Pipe });
         let claim = Claim::of(origin.path(), path.named);
-        let opened = identify_path(path, &origin, claim)
+        let opened = spare(identify_path(path, &origin, claim), &origin, path.named)
             .and_then(|identity| Self::new(identity, origin, claim, &path.unreadable));
         match opened {
             // Nothing suggests that this file holds reads, so it must not stop the others from being read.
@@ -54,7 +56,7 @@ impl ReadFile<'static> {
     ) -> Result<Option<Self>> {
         let origin = Origin::new(path.shown(), supply);
         let claim = Claim::of(origin.path(), path.named);
-        match identify(Window::over_reader(reader, &origin), &origin, claim)? {
+        match spare(identify(Window::over_reader(reader, &origin), &origin, claim), &origin, path.named)? {
             // Reading cannot pause in the headers of an archive, so it waits until the archive is complete.
             Identity::Container(_) if supply == Supply::Growing => {
                 Err(Error::io("read", &path.path)(starved()))
@@ -83,7 +85,9 @@ impl<'a> ReadFile<'a> {
             (Identity::Other(reason) | Identity::Unreadable(Unreadable(reason)), Claim::Named) => {
                 return Err(origin.refusal(*reason));
             }
-            (Identity::Other(_) | Identity::Empty, Claim::None) => return Ok(None),
+            (Identity::Other(_) | Identity::Empty, Claim::None) if !origin.has_pending_warnings() => {
+                return Ok(None);
+            }
             _ => {}
         }
         let mut file = Self {
@@ -93,6 +97,7 @@ impl<'a> ReadFile<'a> {
             current: Arc::clone(&origin),
             unreadable: Arc::clone(unreadable),
             mapped_bytes: 0,
+            is_named: claim == Claim::Named,
         };
         if file.enter(identity, &origin, claim)? || file.next_member()? || origin.has_pending_faults() {
             Ok(Some(file))
@@ -116,7 +121,11 @@ impl<'a> ReadFile<'a> {
             Identity::Empty => return Ok(claim != Claim::None),
             Identity::Container(_) if self.containers.len() == NESTED_ARCHIVES.max => {
                 let depth = self.containers.len() as u64 + 1;
-                return Err(origin.over_limit(NESTED_ARCHIVES, "the depth of archives in archives", depth));
+                origin.pass_over(&origin.over_limit(
+                    NESTED_ARCHIVES,
+                    "the depth of archives in archives",
+                    depth,
+                ));
             }
             Identity::Container(container) => self.containers.push(container),
             Identity::Unreadable(kind) => self.unreadable.report(origin, kind),
@@ -137,7 +146,7 @@ impl<'a> ReadFile<'a> {
             let claim = Claim::of(&member.name, false);
             let identity = match member.unreadable() {
                 Some(kind) => Identity::Unreadable(kind),
-                None => identify(content, &origin, claim)?,
+                None => spare(identify(content, &origin, claim), &origin, false)?,
             };
             if self.enter(identity, &origin, claim)? {
                 return Ok(true);
@@ -164,7 +173,13 @@ impl<'a> ReadFile<'a> {
         let (reads_before, quota) = (batch.len(), Quota::new(batch, max_reads));
         while batch.len() == reads_before && (self.parser.is_some() || self.next_member()?) {
             let Some(parser) = &mut self.parser else { continue };
-            let goes_on = parser.fill(batch, quota)?;
+            let goes_on = match parser.fill(batch, quota) {
+                Err(error @ Error::Limit { .. }) if !self.is_named || !self.containers.is_empty() => {
+                    self.current.pass_over(&error);
+                    false
+                }
+                outcome => outcome?,
+            };
             if parser.window().is_mapped() {
                 self.mapped_bytes = parser.window().offset();
             }
@@ -200,6 +215,17 @@ impl<'a> ReadFile<'a> {
     /// The file or member that the last reads came from, or that the first will come from.
     pub(crate) fn path(&self) -> &Path {
         self.current.path()
+    }
+}
+
+/// A file that is past a limit must not stop the others of its folder or archive from being read.
+fn spare<'a>(identity: Result<Identity<'a>>, origin: &Origin, is_named: bool) -> Result<Identity<'a>> {
+    match identity {
+        Err(error @ Error::Limit { .. }) if !is_named => {
+            origin.pass_over(&error);
+            Ok(Identity::Empty)
+        }
+        identity => identity,
     }
 }
 

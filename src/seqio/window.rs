@@ -162,6 +162,11 @@ impl<'a> Window<'a> {
                 if kept.start >= kept.len() {
                     (self.start, self.end) = (held, kept.len());
                     buffer.copy_within(kept, 0);
+                    // What a giant line has made the buffer grow by is given back.
+                    if buffer.len() > 8 * (self.end + READ_SIZE) {
+                        buffer.truncate(self.end + READ_SIZE);
+                        buffer.shrink_to_fit();
+                    }
                 }
                 if buffer.len() < self.end + READ_SIZE / 2 {
                     let length = self.end + READ_SIZE;

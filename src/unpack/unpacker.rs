@@ -126,7 +126,7 @@ impl Unpacker {
             threads: options.resources.thread_pool()?,
             reader: options.reader(&budget)?,
             budget,
-            feeder: Feeder::new(&options.resources),
+            feeder: Feeder::default(),
             streams: [None; 2],
             standing: Standing::default(),
             notes: InputNotes { has_ended: true, ..InputNotes::default() },

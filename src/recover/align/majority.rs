@@ -2,10 +2,13 @@
 //! bases that follow. It is Batu et al.'s bitwise majority alignment, with a look ahead.
 
 use crate::recover::input::quality_bin;
+use crate::simd::with_cpu;
 
 /// Bases that an outvoted read finds its place by, and what each counts: the further ones may be shifted too.
 const LOOK_AHEAD: usize = 8;
-const NEARNESS: [i32; LOOK_AHEAD] = [5, 5, 4, 4, 3, 3, 2, 2];
+const NEARNESS: [u8; LOOK_AHEAD] = [5, 5, 4, 4, 3, 3, 2, 2];
+/// With no more reads than this, the weighed agreement of one with all others fits a byte.
+pub const MOST_VOTERS: usize = 10;
 /// How far an outvoted read may move on, and at what cost: after a deletion, a substitution, and insertions.
 const MOVES: [(usize, i32); 4] = [(0, 0), (1, 0), (2, 0), (3, 4)];
 const FURTHER_ERROR: i32 = 5;
@@ -15,8 +18,10 @@ const QUALITY_WEIGHTS: [u8; 4] = [8, 6, 3, 0];
 /// Two passes are joined at a word of so many bases, which is unique in a strand.
 const JOINING_BASES: usize = 8;
 
-/// Stands past a read's end, and votes as a fifth base.
-const END: u8 = 4;
+/// A base is held as one of four bits. This stands past a read's end, and votes as a fifth base.
+const END: u8 = 0;
+/// The lowest bit of each byte.
+const ONES: u64 = u64::MAX / 255;
 
 /// One thread's buffers.
 #[derive(Default)]
@@ -42,7 +47,7 @@ impl Majority {
     /// backward one will do, their better halves are joined.
     pub fn find<T>(&mut self, reads: &[&[u8]], mut accept: impl FnMut(&[u8]) -> Option<T>) -> Option<T> {
         for is_backward in [false, true] {
-            self.pass(reads, is_backward);
+            with_cpu!(|_cpu| self.pass(reads, is_backward));
             let is_new = !is_backward || self.passes[0] != self.passes[1];
             if let Some(found) = is_new.then(|| accept(&self.passes[usize::from(is_backward)]))? {
                 return Some(found);
@@ -57,14 +62,15 @@ impl Majority {
         joins.filter(|joined| !self.passes.contains(joined)).find_map(|joined| accept(&joined))
     }
 
+    #[inline(always)]
     fn load(&mut self, reads: &[&[u8]], is_backward: bool) {
         self.bases.clear();
         self.weights.clear();
         self.voters.clear();
-        for read in reads {
+        for read in reads.iter().take(MOST_VOTERS) {
             let span = self.bases.len()..self.bases.len() + read.len();
-            self.bases.extend(read.iter().map(|symbol| symbol & 3));
-            self.weights.extend(read.iter().map(|&symbol| QUALITY_WEIGHTS[usize::from(quality_bin(symbol))]));
+            self.bases.extend(read.iter().map(|symbol| chosen([1, 2, 4, 8], symbol & 3)));
+            self.weights.extend(read.iter().map(|&symbol| chosen(QUALITY_WEIGHTS, quality_bin(symbol))));
             if is_backward {
                 self.bases[span.clone()].reverse();
                 self.weights[span.clone()].reverse();
@@ -75,6 +81,7 @@ impl Majority {
         }
     }
 
+    #[inline(always)]
     fn pass(&mut self, reads: &[&[u8]], is_backward: bool) {
         self.load(reads, is_backward);
         let Self { bases, weights, voters, passes } = self;
@@ -83,13 +90,11 @@ impl Majority {
         let longest = reads.iter().map(|read| read.len()).max().unwrap_or(0);
         while consensus.len() < longest {
             // The bases up to the first disagreement need no vote.
-            let word = |voter: &Voter| u64::from_le_bytes(*ahead(bases, voter.at));
-            let first = word(&voters[0]);
-            let ends = first & u64::from_le_bytes([END; 8]);
-            let differences =
-                voters.iter().fold(ends, |differences, voter| differences | word(voter) ^ first);
-            let agreed = differences.trailing_zeros() as usize / 8;
-            consensus.extend_from_slice(&first.to_le_bytes()[..agreed]);
+            let shared = voters.iter().fold(u64::MAX, |shared, voter| shared & ahead(bases, voter.at));
+            let agreed = (!(shared + 15 * ONES) & (16 * ONES)).trailing_zeros() as usize / 8;
+            let len = consensus.len();
+            consensus.extend_from_slice(&shared.to_le_bytes());
+            consensus.truncate(len + agreed);
             voters
                 .iter_mut()
                 .for_each(|voter| (voter.at, voter.streak) = (voter.at + agreed, voter.streak + agreed));
@@ -101,54 +106,67 @@ impl Majority {
                 base => consensus.push(base),
             }
         }
+        consensus.iter_mut().for_each(|base| *base = (*base >> 1) - (*base >> 3));
         if is_backward {
             consensus.reverse();
         }
     }
 }
 
+/// One of four values, in a way that works on many bytes at once.
 #[inline(always)]
-fn ahead(bases: &[u8], at: usize) -> &[u8; LOOK_AHEAD] {
-    bases[at..].first_chunk().unwrap_or(&[END; LOOK_AHEAD])
+fn chosen(values: [u8; 4], index: u8) -> u8 {
+    (0..4).fold(0, |any, own| any | if index == own { values[usize::from(own)] } else { 0 })
+}
+
+#[inline(always)]
+fn ahead(bases: &[u8], at: usize) -> u64 {
+    bases[at..].first_chunk().map_or(0, |word| u64::from_le_bytes(*word))
+}
+
+/// For each base, a one in the bytes of a word that have it.
+#[inline(always)]
+fn by_base(word: u64) -> [u64; 4] {
+    [word & ONES, word >> 1 & ONES, word >> 2 & ONES, word >> 3 & ONES]
 }
 
 /// Returns the next base, and moves every voter past it.
 #[inline(always)]
 fn vote(bases: &[u8], weights: &[u8], voters: &mut [Voter]) -> u8 {
-    let mut votes = [0u32; 8];
-    for voter in voters.iter() {
-        let streak_weight = STREAK_WEIGHTS[voter.streak.min(STREAK_WEIGHTS.len() - 1)];
-        votes[usize::from(bases[voter.at] & 7)] += streak_weight * u32::from(weights[voter.at]);
-    }
+    // Twelve bits for each of the five choices, the end first.
+    let tally = |votes: u64, voter: &Voter| {
+        let weight =
+            STREAK_WEIGHTS[voter.streak.min(STREAK_WEIGHTS.len() - 1)] * u32::from(weights[voter.at]);
+        votes + (u64::from(weight) << (12 * (8 - bases[voter.at].leading_zeros())))
+    };
+    let votes = voters.iter().fold(0, tally);
     // Where all the reads have an N, any base keeps the length right.
-    let winner = (0..=END).rev().max_by_key(|&base| votes[usize::from(base)]).unwrap_or(END);
-    // For each place after this base, and each base, the winners that have it there.
-    let mut expected = [[0u8; 8]; LOOK_AHEAD];
-    let mut winners = 0;
-    for voter in voters.iter().filter(|voter| bases[voter.at] == winner) {
-        winners += 1;
-        expected
-            .iter_mut()
-            .zip(ahead(bases, voter.at + 1))
-            .for_each(|(counts, base)| counts[usize::from(base & 7)] += 1);
+    let ranked =
+        |choice: u64| (votes >> (12 * choice) & 0xfff) << 8 | ((5 - choice) % 5) << 4 | 1 << choice >> 1;
+    let winner = (0..5).map(ranked).fold(0, u64::max) as u8 & 15;
+    // For each base, and in its bytes each place after this one, the winners that have it there.
+    let (mut expected, mut losers) = ([0; 4], 0u32);
+    for (number, voter) in voters.iter_mut().enumerate() {
+        let wins = bases[voter.at] == winner;
+        let own = by_base(ahead(bases, voter.at + 1) & u64::from(wins).wrapping_neg());
+        (0..4).for_each(|base| expected[base] += own[base]);
+        losers |= u32::from(!wins) << number;
+        (voter.at, voter.streak) = (voter.at + usize::from(wins), voter.streak + 1);
     }
-    for voter in voters {
-        if bases[voter.at] == winner {
-            (voter.at, voter.streak) = ((voter.at + 1).min(voter.end), voter.streak + 1);
-            continue;
+    let winners = voters.len() as i32 - losers.count_ones() as i32;
+    while losers != 0 {
+        let voter = &mut voters[losers.trailing_zeros() as usize];
+        losers &= losers - 1;
+        let mut best = i32::MIN;
+        for (step, cost) in MOVES {
+            let own = by_base(ahead(bases, voter.at + step));
+            let counts = (0..4).fold(0, |counts, base| counts | expected[base] & (own[base] * 255));
+            let agreement = counts.wrapping_mul(u64::from_be_bytes(NEARNESS)) >> 56;
+            let is_further = step > 1 && bases[voter.at + step - 1] != winner;
+            let score = agreement as i32 - (cost + FURTHER_ERROR * i32::from(is_further)) * winners;
+            best = best.max(score << 2 | step as i32);
         }
-        let score = |&(step, cost): &(usize, i32)| {
-            let counts = expected
-                .iter()
-                .zip(ahead(bases, voter.at + step))
-                .map(|(counts, base)| counts[usize::from(base & 7)]);
-            let shows_winner = step > 1 && bases[voter.at + step - 1] == winner;
-            let cost = cost + if step > 1 && !shows_winner { FURTHER_ERROR } else { 0 };
-            counts.zip(NEARNESS).map(|(count, nearness)| i32::from(count) * nearness).sum::<i32>()
-                - cost * winners
-        };
-        let (step, _) = MOVES.into_iter().max_by_key(score).unwrap_or(MOVES[0]);
-        (voter.at, voter.streak) = ((voter.at + step).min(voter.end), 0);
+        (voter.at, voter.streak) = ((voter.at + (best & 3) as usize).min(voter.end), 0);
     }
     winner
 }

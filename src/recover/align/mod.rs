@@ -9,7 +9,7 @@ mod repeats;
 mod wavefront;
 
 pub use consensus::{Column, consensus};
-pub use majority::Majority;
+pub use majority::{MOST_VOTERS, Majority};
 pub use pairwise::{Alignment, Edit, Free};
 pub use repeats::{MOST_UNDOINGS, SURE_PERIOD, Undoer, cut_sure_repeats};
 pub use wavefront::{extend, score};

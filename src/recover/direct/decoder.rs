@@ -4,7 +4,7 @@ use super::algebra::{Algebra, Hit, LEAST_REPAIR_NATS, Voter};
 use super::near_repeats::cut_duplications;
 use crate::recover::align::{MOST_UNDOINGS, Undoer, cut_sure_repeats};
 use crate::recover::archive::Archive;
-use crate::recover::group::cluster::{Label, Origin, Records};
+use crate::recover::group::cluster::{Cuts, Label, Origin};
 use crate::recover::header::{Provenance, Scanner};
 use crate::recover::input::{End, Entry, Fate, fit_seam, is_unknown};
 use crate::recover::learn::{Anchor, Insert, Locator, Placer};
@@ -41,7 +41,7 @@ pub struct Tactics {
 #[derive(Default)]
 pub struct TaskOutput {
     pub finds: Finds,
-    pub records: Records,
+    pub cuts: Cuts,
     pub scanner: Scanner,
     pub header_reads: u64,
     /// Reads that were left to clustering, and those that one of the dear tries saved.
@@ -168,7 +168,7 @@ impl<'a> Decoder<'a> {
             self.take_placed(&mut work);
         }
         for index in 0..self.undecoded.len() {
-            self.keep(&mut work, &self.undecoded[index].clone());
+            self.keep(&mut work, &self.undecoded[index].clone(), read);
         }
         self.undecoded.clear();
         let is_explained = work.has_sure && !work.has_doubt;
@@ -399,13 +399,18 @@ impl<'a> Decoder<'a> {
         let symbols = &work.text[insert.span.clone()];
         if !hit.is_sure {
             self.undecoded.push(insert.clone());
-        } else if self.tactics.keeps_known && work.is_convincing {
-            self.output.records.push(symbols, Label::known(hit.archive, hit.slot, !hit.is_reversed));
+        } else if self.tactics.keeps_known && work.is_convincing && !self.is_held(hit) {
+            self.output.cuts.push_copy(symbols, Label::known(hit.archive, hit.slot, !hit.is_reversed));
         }
     }
 
-    /// Leaves an insert to clustering.
-    fn keep(&mut self, work: &mut Work, insert: &Insert) {
+    /// One read of a strand is enough to stand for it among the inserts.
+    fn is_held(&self, hit: Hit) -> bool {
+        self.state.active(hit.archive).is_some_and(|archive| archive.store.is_sure_of(hit.slot))
+    }
+
+    /// Leaves an insert to clustering. The `read` is as it came.
+    fn keep(&mut self, work: &mut Work, insert: &Insert, read: &[u8]) {
         work.has_doubt = true;
         let Some(flanks) = work.flanks else { return };
         let set = &self.state.flanks.sets[flanks];
@@ -425,11 +430,15 @@ impl<'a> Decoder<'a> {
         }
         let origin = Origin::Waiting { read: work.number, flanks };
         let mut label = Label { origin, ends: insert.ends, is_forward: insert.is_reversed.is_some() };
-        if insert.is_reversed == Some(true) {
+        let (is_turned, cuts) = (insert.is_reversed == Some(true), &mut self.output.cuts);
+        if is_turned {
             label.ends.reverse();
-            return self.output.records.push(&bases::reverse_complement(symbols), label);
         }
-        self.output.records.push(symbols, label);
+        match (std::ptr::eq(work.text, read), is_turned) {
+            (true, _) => cuts.push_span(insert.span.clone(), is_turned, label),
+            (false, true) => cuts.push_copy(&bases::reverse_complement(symbols), label),
+            (false, false) => cuts.push_copy(symbols, label),
+        }
     }
 }
 

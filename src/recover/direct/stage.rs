@@ -9,7 +9,7 @@ use super::decoder::{CREDIT_PER_HIT, Decoder, Tactics, TaskOutput};
 use crate::Result;
 use crate::archive::parity;
 use crate::recover::header::Scan;
-use crate::recover::input::{Chunk, Entry, Fate, Pairer, Reads};
+use crate::recover::input::{Chunk, Entry, Fate, Kept, Pairer, Reads};
 use crate::recover::learn::Signature;
 use crate::recover::state::State;
 use crate::recover::switch::is_on;
@@ -68,7 +68,7 @@ struct Part {
     signature: Signature,
     reads: usize,
     /// The reads that are not explained.
-    kept: Reads,
+    kept: Kept,
 }
 
 impl DirectDecoding {
@@ -100,9 +100,9 @@ impl DirectDecoding {
             pairer.prepare(chunk, seeks_mates || chunk.is_in_step);
             pairer.lists.iter_mut().filter(|_| self.reverses).for_each(Reads::reverse);
             (task.found_by, task.stream) = (pairer.found_by, chunk.stream);
-            task.records = chunk.batches.each_ref().map(|batch| batch.len() as u64);
+            task.records = chunk.batches.each_ref().map(|batch| batch.records() as u64);
             task.is_in_step = chunk.is_in_step;
-            for (part, reads) in task.parts.iter_mut().zip(&pairer.lists) {
+            for (part, reads) in task.parts.iter_mut().zip(&mut pairer.lists) {
                 part.output.scanner = state.discovery.scanner(Self::scan_after(chunk.first_record));
                 part.decode(reads, state, tactics);
             }
@@ -118,27 +118,18 @@ impl DirectDecoding {
     pub fn absorb(&mut self, state: &mut State) -> Result<()> {
         let mut tasks = std::mem::take(&mut self.tasks);
         self.last_wave = WaveCounts::default();
-        let (decoded, mut next_read) =
-            (&mut tasks[..std::mem::take(&mut self.decoded_tasks)], state.backlog.len());
-        for task in decoded.iter_mut() {
+        for task in &mut tasks[..std::mem::take(&mut self.decoded_tasks)] {
             task.count(state);
             for (part, input) in task.parts.iter_mut().zip(task.stream..).filter(|(part, _)| part.reads > 0) {
                 let library = state.libraries.assign(part.signature, input, &state.inputs[input].name);
-                part.kept.entries.iter_mut().for_each(|entry| entry.library = library);
+                part.kept.statuses.iter_mut().for_each(|status| status.library = library);
                 part.output.scanner.set_library(library);
-                part.output.records.renumber(next_read);
-                next_read = next_read.wrapping_add(part.kept.entries.len() as u32);
-                self.last_wave.kept += part.kept.entries.len() as u64;
+                self.last_wave.kept += part.kept.statuses.len() as u64;
+                state.unresolved.add(&part.output.cuts, state.backlog.len())?;
+                state.backlog.append(&part.kept)?;
                 self.commit(&mut part.output, part.reads, state)?;
             }
         }
-        // Most of the time goes into touching new pages, which two threads can share.
-        let parts = || decoded.iter().flat_map(|task| &task.parts).filter(|part| part.reads > 0);
-        let (kept, cut) = rayon::join(
-            || parts().try_for_each(|part| state.backlog.append(&part.kept)),
-            || parts().try_for_each(|part| state.unresolved.add(&part.output.records)),
-        );
-        kept.and(cut)?;
         self.tasks = tasks;
         Ok(())
     }
@@ -164,24 +155,22 @@ impl DirectDecoding {
             }
             let (tactics, frozen) = (self.tactics(state), &*state);
             let decode = |reads: &[u32]| {
-                let (scanner, records) = (frozen.discovery.scanner(scan), frozen.unresolved.records());
-                let mut output = TaskOutput { scanner, records, ..TaskOutput::default() };
-                let (mut decoder, mut fates) = (Decoder::new(frozen, tactics, &mut output), Vec::new());
-                with_cpu!(|cpu| for &read in reads {
-                    fates.push(decoder.take(
-                        cpu,
-                        frozen.backlog.symbols(read),
-                        frozen.backlog.entry(read),
-                        read,
-                    ));
-                });
-                (output, fates)
+                let (scanner, cuts) = (frozen.discovery.scanner(scan), frozen.unresolved.cuts());
+                let mut output = TaskOutput { scanner, cuts, ..TaskOutput::default() };
+                let mut decoder = Decoder::new(frozen, tactics, &mut output);
+                let mut cursor = frozen.backlog.cursor(reads[reads.len() - 1] + 1);
+                let take = |&read: &u32| {
+                    let (symbols, entry) = cursor.read(read)?;
+                    Ok(with_cpu!(|cpu| decoder.take(cpu, symbols, &entry, read)))
+                };
+                let fates: Vec<Fate> = reads.iter().map(take).collect::<Result<_>>()?;
+                Ok((output, fates))
             };
-            let results: Vec<_> = wave.par_chunks(TASK).with_max_len(1).map(decode).collect();
+            let results: Vec<_> = wave.par_chunks(TASK).with_max_len(1).map(decode).collect::<Result<_>>()?;
             self.last_wave = WaveCounts { kept: wave.len() as u64, ..WaveCounts::default() };
             for ((mut output, fates), reads) in results.into_iter().zip(wave.chunks(TASK)) {
                 reads.iter().zip(fates).for_each(|(&read, fate)| state.backlog.mark(read, fate));
-                state.unresolved.add(&output.records)?;
+                state.unresolved.add(&output.cuts, 0)?;
                 self.commit(&mut output, reads.len(), state)?;
             }
         }
@@ -203,15 +192,16 @@ impl Task {
 }
 
 impl Part {
-    fn decode(&mut self, reads: &Reads, state: &State, tactics: Tactics) {
-        (self.reads, self.signature, self.output.records) =
-            (reads.entries.len(), Signature::of(reads), state.unresolved.records());
+    fn decode(&mut self, reads: &mut Reads, state: &State, tactics: Tactics) {
+        (self.reads, self.signature, self.output.cuts) =
+            (reads.entries.len(), Signature::of(reads), state.unresolved.cuts());
+        reads.cut_long_reads();
         self.kept.clear();
         let (mut decoder, kept) = (Decoder::new(state, tactics, &mut self.output), &mut self.kept);
         with_cpu!(|cpu| for (symbols, entry) in reads.iter() {
-            let fate = decoder.take(cpu, symbols, entry, kept.entries.len() as u32);
+            let fate = decoder.take(cpu, symbols, entry, kept.statuses.len() as u32);
             if !fate.contains(Fate::EXPLAINED) && !symbols.is_empty() {
-                kept.push(symbols, Entry { fate, ..*entry });
+                kept.push(cpu, symbols, &Entry { fate, ..*entry });
             }
         });
     }

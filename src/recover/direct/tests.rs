@@ -23,7 +23,7 @@ fn prepared(rng: &mut fastrand::Rng) -> (State, [Vec<u8>; 2], Vec<Vec<u8>>) {
 
 /// The slots that a read votes for, its fate, and the inserts that it leaves to clustering.
 fn decoded(state: &State, read: &[u8], fate: Fate) -> (Vec<u16>, Fate, u64) {
-    let mut output = TaskOutput { records: state.unresolved.records(), ..TaskOutput::default() };
+    let mut output = TaskOutput { cuts: state.unresolved.cuts(), ..TaskOutput::default() };
     let tactics = Tactics { keeps_known: false, edge_credit: 64, undoing_credit: 8000 };
     let fate = Decoder::new(state, tactics, &mut output).take(
         Plain,

@@ -127,7 +127,7 @@ impl Discovery {
             Scan::Usual => self.usual_ks(),
             Scan::Wide => u32::MAX,
         };
-        Scanner::new(self.candidates.bars, ks)
+        Scanner::new(self.candidates.bars, ks, self.usual_ks())
     }
 
     fn usual_ks(&self) -> u32 {

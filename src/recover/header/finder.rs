@@ -5,7 +5,8 @@ use rayon::prelude::*;
 use super::candidates::Depth;
 use super::discovery::{Discovery, Scan};
 use super::hit::Provenance;
-use crate::recover::input::{Backlog, Fate};
+use crate::Result;
+use crate::recover::input::{Backlog, Entry, Fate, Status};
 use crate::recover::learn::{FlankLearner, FlankSets, Libraries, Placer};
 use crate::recover::settings::{Occasion, Settings, Wanted};
 
@@ -141,22 +142,22 @@ impl Finder<'_> {
     }
 
     /// Finds header strands with so many duplications that they do not stand out.
-    pub fn scan_slowly(&mut self) {
-        let backlog = self.backlog;
-        let count = (backlog.len() as usize).min(SLOWLY_SCANNED_READS * self.settings.effort.factor()) as u32;
+    pub fn scan_slowly(&mut self) -> Result<()> {
+        let count =
+            (self.backlog.len() as usize).min(SLOWLY_SCANNED_READS * self.settings.effort.factor()) as u32;
         let scan = |first: u32| {
             let mut scanner = self.discovery.scanner(Scan::Wide);
-            for read in (first..count.min(first + 256))
-                .filter(|&read| !backlog.entry(read).fate.contains(Fate::HEADER))
-            {
-                let provenance =
-                    Provenance { library: Some(backlog.entry(read).library), ..Provenance::default() };
-                scanner.scan_through_duplications(backlog.symbols(read), provenance);
-            }
-            scanner
+            let scan = |_, symbols: &[u8], entry: &Entry| {
+                let provenance = Provenance { library: Some(entry.library), ..Provenance::default() };
+                scanner.scan_through_duplications(symbols, provenance);
+                Ok(())
+            };
+            let is_new = |status: Status| !status.fate().contains(Fate::HEADER);
+            self.backlog.for_each(first..count.min(first + 256), is_new, scan).map(|()| scanner)
         };
-        let scanners: Vec<_> = (0..count).into_par_iter().step_by(256).map(scan).collect();
+        let scanners: Vec<_> = (0..count).into_par_iter().step_by(256).map(scan).collect::<Result<_>>()?;
         scanners.into_iter().for_each(|mut scanner| self.discovery.collect(&mut scanner));
         self.take_stock();
+        Ok(())
     }
 }

@@ -39,6 +39,19 @@ impl Scanned {
             self.known.push(!(u64::from(low[2] & low[3]) | u64::from(high[2] & high[3]) << 32));
         }
     }
+
+    /// Whether a sixth of the bases repeat the one k places back. A read that is mostly a header strand has fewer.
+    #[inline(always)]
+    pub(super) fn has_ordinary_repeats(&self, k: usize) -> bool {
+        let (compared, mut repeats) = (self.planes.len().saturating_sub(k), 0);
+        for word in 0..compared.div_ceil(64) {
+            let differs = |plane: &[u64]| plane[word] ^ bits::window(plane, 64 * word + k);
+            repeats += (!(differs(&self.planes.low) | differs(&self.planes.high))
+                & bits::word_mask(compared, word))
+            .count_ones();
+        }
+        6 * repeats as usize > compared
+    }
 }
 
 /// A stretch of a read with few repeats.

@@ -12,6 +12,8 @@ use crate::strand::header::Prefix;
 const SCANNED_BASES: usize = 4096;
 /// A shorter stretch could not give a prefix that is worth having.
 const SHORTEST_STRETCH: usize = 48;
+/// A header strand stands out for one k. A microsatellite does for most, and would cost a dear scan for each.
+const MOST_EXACT_SCANS: usize = 3;
 
 #[derive(Default)]
 pub struct Scanner {
@@ -19,13 +21,15 @@ pub struct Scanner {
     bars: Bars,
     /// A bit for each k to look for, from bit 0 for 1.
     ks: u32,
+    /// Those of them that some archive has shown.
+    usual_ks: u32,
     pub(super) hits: Vec<Hit>,
     pub(super) candidates: Vec<Candidate>,
 }
 
 impl Scanner {
-    pub(super) fn new(bars: Bars, ks: u32) -> Self {
-        Self { bars, ks, ..Self::default() }
+    pub(super) fn new(bars: Bars, ks: u32, usual_ks: u32) -> Self {
+        Self { bars, ks, usual_ks, ..Self::default() }
     }
 
     /// True if the read holds the exact start of a header strand. A read that may hold a noisy one is kept.
@@ -38,12 +42,18 @@ impl Scanner {
     #[inline(always)]
     fn scan_on<C: Cpu>(&mut self, cpu: C, read: &[u8], provenance: Provenance) -> bool {
         self.read.read(cpu, read);
-        let mut ks = self.ks;
+        let (mut ks, mut exact_scans) = (self.ks, 0);
         while ks != 0 {
             let k = ks.trailing_zeros() as usize + 1;
             ks &= ks - 1;
+            let is_far_fetched = provenance.is_placed && self.usual_ks >> (k - 1) & 1 == 0;
+            if is_far_fetched && self.read.has_ordinary_repeats(k) {
+                continue;
+            }
             let stretch = Stretch::best(&self.read, k);
-            if stretch.score >= Stretch::MAY_BE_EXACT && self.scan_exactly(read, k, provenance, true) {
+            let may_be_exact = stretch.score >= Stretch::MAY_BE_EXACT && exact_scans < MOST_EXACT_SCANS;
+            exact_scans += usize::from(may_be_exact);
+            if may_be_exact && self.scan_exactly(read, k, provenance, true) {
                 return true;
             }
             if priority(&stretch, provenance) > self.bars[k - 1] && stretch.span.len() >= SHORTEST_STRETCH {

@@ -3,7 +3,8 @@
 use std::collections::{BTreeMap, HashSet};
 
 use super::hit::best_stretch;
-use crate::recover::input::Backlog;
+use crate::Result;
+use crate::recover::input::{Backlog, Status};
 use crate::strand::MAX_K;
 use crate::strand::bases::reverse_complement;
 
@@ -12,32 +13,40 @@ pub const STRAY_SAMPLE: u32 = 4096;
 
 /// How many of the first reads have a long stretch without homopolymers, if they are as few as header strands are.
 /// Pools of other codes have no such read, or nothing else.
-pub fn header_look_alikes(backlog: &Backlog) -> u64 {
-    let is_look_alike = |&read: &u32| {
-        let stretch = best_stretch(backlog.symbols(read), 1);
+pub fn header_look_alikes(backlog: &Backlog) -> Result<u64> {
+    let is_look_alike = |read: &[u8]| {
+        let stretch = best_stretch(read, 1);
         // A microsatellite has no homopolymer either, but only a few words.
-        let words = backlog.symbols(read)[stretch.span.clone()].windows(4);
+        let words = read[stretch.span.clone()].windows(4);
         let words = words.map(|word| word.iter().fold(0u8, |number, symbol| number << 2 | symbol & 3));
         stretch.score >= 1100 && stretch.repeats(1) < 0.03 && words.collect::<HashSet<_>>().len() >= 32
     };
-    let sample = backlog.len().min(STRAY_SAMPLE);
-    let count = (0..sample).filter(is_look_alike).count() as u32;
-    if ((sample / 700).max(3)..=sample * 2 / 5).contains(&count) { count.into() } else { 0 }
+    let (sample, mut count) = (backlog.len().min(STRAY_SAMPLE), 0);
+    backlog.for_each(
+        0..sample,
+        |_| true,
+        |_, read, _| {
+            count += u32::from(is_look_alike(read));
+            Ok(())
+        },
+    )?;
+    Ok(if ((sample / 700).max(3)..=sample * 2 / 5).contains(&count) { count.into() } else { 0 })
 }
 
 /// How many distinct strands the first reads hold, if they have the mark of data strands: one length and one
 /// weight, which random sequences do not.
-pub fn stray_strands(backlog: &Backlog) -> u64 {
+pub fn stray_strands(backlog: &Backlog) -> Result<u64> {
     let (mut middles, mut by_length) = (HashSet::new(), BTreeMap::<usize, Vec<Vec<u8>>>::new());
-    let reads = (0..backlog.len().min(STRAY_SAMPLE)).map(|read| backlog.symbols(read));
-    for read in reads.filter(|read| (80..=2400).contains(&read.len())) {
+    let is_like_a_strand = |status: Status| (80..=2400).contains(&status.len());
+    backlog.for_each(0..STRAY_SAMPLE, is_like_a_strand, |_, read, _| {
         let bases: Vec<u8> = read.iter().map(|symbol| symbol & 3).collect();
         let (middle, before) = (bases.len() / 2 - 12, middles.len());
         middles.extend([&bases, &reverse_complement(&bases)].map(|bases| bases[middle..][..24].to_vec()));
         if middles.len() > before {
             by_length.entry(bases.len()).or_default().push(bases);
         }
-    }
+        Ok(())
+    })?;
     let strands = by_length.into_values().max_by_key(Vec::len).unwrap_or_default();
     let share_one_weight = |k: usize| {
         let mut zeros: Vec<_> =
@@ -55,5 +64,5 @@ pub fn stray_strands(backlog: &Backlog) -> u64 {
     };
     let is_archive = strands.windows(2).filter(is_unrelated).count() >= (strands.len() * 3 / 4).max(9)
         && (1..=MAX_K / 4).any(share_one_weight);
-    if is_archive { strands.len() as u64 } else { 0 }
+    Ok(if is_archive { strands.len() as u64 } else { 0 })
 }

@@ -63,7 +63,7 @@ fn header_strands_without_their_starts_stand_out_only_among_data_strands() {
     let [headers, others] = archive(4, 2000);
     let cropped =
         |strands: &[Vec<u8>]| strands.iter().map(|strand| strand[30..].to_vec()).collect::<Vec<_>>();
-    let count = |reads: &[Vec<u8>]| header_look_alikes(&backlog(&cropped(reads))) as usize;
+    let count = |reads: &[Vec<u8>]| header_look_alikes(&backlog(&cropped(reads))).unwrap() as usize;
     let all = [&headers[..], &others].concat();
     assert_eq!([count(&all), count(&headers), count(&others)], [headers.len(), 0, 0]);
 }

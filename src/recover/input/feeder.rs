@@ -1,9 +1,10 @@
 //! Collecting reads that are handed over in memory into waves for the driver.
 
 use super::wave::{CHUNK_READS, Chunk, Sink, WaveSize};
+use crate::Result;
 use crate::seqio::Batch;
-use crate::{Resources, Result};
 
+#[derive(Default)]
 pub struct Feeder {
     chunks: Vec<Chunk>,
     /// For each input, the chunk that it is filling, and the records that it has given.
@@ -19,10 +20,6 @@ struct Stream {
 }
 
 impl Feeder {
-    pub fn new(resources: &Resources) -> Self {
-        Self { chunks: Vec::new(), streams: Vec::new(), size: WaveSize::new(resources), calls: 0 }
-    }
-
     /// Lets `fill` add reads of one input, or of two in step, and gives it a number of its own.
     /// True if a wave is full.
     pub fn add(&mut self, stream: usize, is_in_step: bool, fill: impl FnOnce(&mut [Batch; 2], u64)) -> bool {

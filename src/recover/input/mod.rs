@@ -4,12 +4,13 @@ mod backlog;
 mod feeder;
 mod late_mates;
 mod mates;
+pub mod packed;
 mod pairing;
 mod reads;
 mod source;
 mod wave;
 
-pub use backlog::{Backlog, check_count};
+pub use backlog::{Backlog, Kept, Status, check_count};
 pub use feeder::Feeder;
 pub use late_mates::{pair_by_name, pair_halves};
 pub use mates::{SEAM, fit_seam};

@@ -42,7 +42,8 @@ impl Pairer {
         self.found_by = None;
         with_cpu!(|cpu| {
             for (side, batch) in chunk.batches.iter().enumerate() {
-                let entry = Entry { input: (chunk.stream + side) as u8, records: 1, ..Entry::default() };
+                let records = u8::from(batch.records() > 0);
+                let entry = Entry { input: (chunk.stream + side) as u8, records, ..Entry::default() };
                 convert(batch, &mut self.lists[side], entry);
             }
             // In one file, a stray mate at the start puts the pairs one record later.

@@ -8,6 +8,10 @@ use crate::strand::bases;
 const GOOD_PHRED: u8 = 18;
 const FAIR_PHRED: u8 = 9;
 
+/// A longer read is taken in pieces, which overlap by two of the longest strands. That bounds every table that is sized by a read.
+pub const LONGEST_READ: usize = 32_000;
+pub const PIECE_OVERLAP: usize = 4000;
+
 pub const QUALITY_BINS: usize = 4;
 /// The bin of an N, which says nothing about its base.
 pub const UNKNOWN: u8 = 3;
@@ -54,8 +58,7 @@ impl End {
 }
 
 /// What has become of a read, as a set of flags.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, bytemuck::Pod, bytemuck::Zeroable)]
-#[repr(transparent)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub struct Fate(u8);
 
 bitflags::bitflags! {
@@ -76,8 +79,7 @@ bitflags::bitflags! {
 }
 
 /// All about a read but its symbols.
-#[derive(Clone, Copy, Debug, Default, bytemuck::Pod, bytemuck::Zeroable)]
-#[repr(C)]
+#[derive(Clone, Copy, Debug, Default)]
 pub struct Entry {
     pub start: u64,
     /// What the read's mate has too: a hash of the name, or of the position. Zero if no mate is sought.
@@ -98,10 +100,6 @@ impl Entry {
     }
 }
 
-pub fn reverse_each(entries: &[Entry], symbols: &mut [u8]) {
-    entries.iter().for_each(|entry| symbols[entry.start as usize..][..entry.len as usize].reverse());
-}
-
 /// A list of reads in reusable buffers.
 #[derive(Clone, Debug, Default)]
 pub struct Reads {
@@ -117,7 +115,30 @@ impl Reads {
 
     /// Writes every read backwards, without complementing it.
     pub fn reverse(&mut self) {
-        reverse_each(&self.entries, &mut self.symbols);
+        for entry in &self.entries {
+            self.symbols[entry.start as usize..][..entry.len as usize].reverse();
+        }
+    }
+
+    /// Puts pieces in the place of each read that is too long. The first of them stands for its records.
+    pub fn cut_long_reads(&mut self) {
+        if self.entries.iter().all(|entry| entry.len as usize <= LONGEST_READ) {
+            return;
+        }
+        let pieces = |entry: &Entry| {
+            let (entry, reach) = (*entry, (entry.len as usize).saturating_sub(PIECE_OVERLAP));
+            let count = reach.div_ceil(LONGEST_READ - PIECE_OVERLAP).max(1);
+            (0..count).map(move |piece| {
+                let [start, end] = [piece, piece + 1].map(|piece| piece * reach / count);
+                Entry {
+                    start: entry.start + start as u64,
+                    len: entry.len.min((end + PIECE_OVERLAP - start) as u32),
+                    records: if piece == 0 { entry.records } else { 0 },
+                    ..entry
+                }
+            })
+        };
+        self.entries = self.entries.iter().flat_map(pieces).collect();
     }
 
     /// Makes a read of the symbols appended since the last one.

@@ -1,22 +1,24 @@
 //! The read files as one stream of chunks. Two files that hold each other's mates are read in step.
 
-use std::collections::VecDeque;
+use std::collections::{BTreeMap, HashMap, VecDeque};
 use std::path::Path;
 use std::sync::atomic::{AtomicBool, Ordering};
 
 use super::pairing::are_mates;
+use super::reads::PIECE_OVERLAP;
 use super::wave::{CHUNK_READS, Chunk, Sink, WaveSize};
 use crate::seqio::{Batch, ReadFile, ReadPath};
 use crate::{Error, Resources, Result, Stage};
 
-/// Later files that are opened to look for a file's mates by content, and paths looked at to do so by name.
+/// Later files that are opened to look for a file's mates by content.
 const LOOKAHEAD: usize = 8;
-const FARTHEST_SIBLING: usize = 2048;
 /// If the whole input is no more than this many times what has been read, dear work waits for its end.
 const NEAR_END: f64 = 1.3;
 
 pub struct Source<'a> {
-    unopened: VecDeque<ReadPath>,
+    /// By their places in the list that was given, and those places by the files' names.
+    unopened: BTreeMap<usize, ReadPath>,
+    by_name: HashMap<Vec<u8>, usize>,
     waiting: VecDeque<Opened<'a>>,
     /// One file, or two that are read in step.
     current: Vec<Opened<'a>>,
@@ -32,7 +34,7 @@ pub struct Source<'a> {
 
 struct Opened<'a> {
     file: ReadFile<'a>,
-    /// Its first records, read to look for its mates.
+    /// Its first records, read to look for its mates; or a giant read that is being given out in pieces.
     head: Batch,
     /// Its name as an input. A container gives several in turn.
     name: Option<String>,
@@ -56,7 +58,8 @@ impl<'a> Source<'a> {
     pub fn from_paths(paths: Vec<ReadPath>) -> Self {
         Self {
             total_bytes: paths.iter().map(|path| path.size).sum(),
-            unopened: paths.into(),
+            by_name: paths.iter().map(|path| name_of(&path.shown()).to_vec()).zip(0..).collect(),
+            unopened: paths.into_iter().enumerate().collect(),
             waiting: VecDeque::new(),
             current: Vec::new(),
             stream: 0,
@@ -77,7 +80,7 @@ impl<'a> Source<'a> {
     /// While one wave is decoded the next is parsed. While its output takes effect, which is work for one thread,
     /// another starts on the wave after that. Where a wave ends does not depend on when it was parsed.
     pub fn feed(&mut self, driver: &mut impl Sink, resources: &Resources) -> Result<()> {
-        let (mut wave, mut next, mut size) = (Wave::default(), Wave::default(), WaveSize::new(resources));
+        let (mut wave, mut next, mut size) = (Wave::default(), Wave::default(), WaveSize::default());
         self.fill(&mut wave, &mut size, resources, || false);
         loop {
             wave.failure.take().map_or(Ok(()), Err)?;
@@ -190,18 +193,24 @@ impl<'a> Source<'a> {
     fn advance(&mut self) -> Result<bool> {
         self.finished_bytes = self.bytes_consumed();
         self.current.clear();
-        while self.waiting.len() <= LOOKAHEAD && !self.unopened.is_empty() {
-            self.open(0)?;
+        let has_room = |waiting: &VecDeque<Opened>| {
+            waiting.len() <= LOOKAHEAD && !waiting.iter().any(|opened| opened.head.has_giant())
+        };
+        while has_room(&self.waiting)
+            && let Some((_, path)) = self.unopened.pop_first()
+        {
+            self.open(&path)?;
         }
         let Some(first) = self.waiting.pop_front() else { return Ok(false) };
-        let is_sibling = |path: &Path| are_siblings(first.file.path(), path);
-        if let Some(index) =
-            self.unopened.iter().take(FARTHEST_SIBLING).position(|path| is_sibling(&path.shown()))
+        let siblings: Vec<_> = siblings(first.file.path()).collect();
+        if let Some(path) = siblings
+            .iter()
+            .find_map(|name| self.by_name.get(name).and_then(|&place| self.unopened.remove(&place)))
         {
-            self.open(index)?;
+            self.open(&path)?;
         }
         let by_content = |second: &Opened| are_mates([&first.head, &second.head]);
-        let by_name = |second: &Opened| is_sibling(second.file.path());
+        let by_name = |second: &Opened| siblings.iter().any(|name| name == name_of(second.file.path()));
         let mate = (self.waiting.iter().position(|second| by_name(second) && by_content(second)))
             .or_else(|| self.waiting.iter().position(by_content))
             .or_else(|| self.waiting.iter().position(by_name));
@@ -210,9 +219,8 @@ impl<'a> Source<'a> {
         Ok(true)
     }
 
-    fn open(&mut self, index: usize) -> Result<()> {
-        let Some(path) = self.unopened.remove(index) else { return Ok(()) };
-        match ReadFile::open(&path)? {
+    fn open(&mut self, path: &ReadPath) -> Result<()> {
+        match ReadFile::open(path)? {
             Some(file) => self.waiting.push_back(Opened::new(file)?),
             None => self.finished_bytes += path.size.unwrap_or(0),
         }
@@ -229,27 +237,41 @@ impl<'a> Opened<'a> {
 
     fn fill(&mut self, batch: &mut Batch) -> Result<()> {
         if self.head.is_empty() {
-            return self.file.fill(batch, CHUNK_READS);
+            self.file.fill(batch, CHUNK_READS)?;
+            if !batch.has_giant() {
+                return Ok(());
+            }
+            self.head = std::mem::take(batch);
         }
-        *batch = std::mem::take(&mut self.head);
+        match self.head.has_giant() {
+            true => self.head.split_off_piece(batch, PIECE_OVERLAP),
+            false => *batch = std::mem::take(&mut self.head),
+        }
         Ok(())
     }
 }
 
-/// Whether two paths differ as those of mates do: in `R1` and `R2`, or in a last `_1` and `_2`.
-fn are_siblings(first: &Path, second: &Path) -> bool {
-    let [first, second] = [first, second].map(|path| path.as_os_str().as_encoded_bytes());
-    let marks_mate = |at: usize| {
-        let is_number = !first.get(at + 1).is_some_and(u8::is_ascii_digit);
-        let is_last = first.get(at + 1).is_none_or(|&next| next == b'.');
-        let follows = |marks: &[u8]| at > 0 && marks.contains(&first[at - 1]);
-        is_number
-            && (follows(b"Rr") || is_last && follows(b"_."))
-            && matches!([first[at], second[at]], [b'1', b'2'] | [b'2', b'1'])
+fn name_of(path: &Path) -> &[u8] {
+    path.as_os_str().as_encoded_bytes()
+}
+
+/// The paths that a file of this one's mates may have. They differ in `R1` and `R2`, or in a last `_1` and `_2`.
+fn siblings(path: &Path) -> impl Iterator<Item = Vec<u8>> {
+    let name = name_of(path);
+    let marks_mate = |&at: &usize| {
+        let is_number = !name.get(at + 1).is_some_and(u8::is_ascii_digit);
+        let is_last = name.get(at + 1).is_none_or(|&next| next == b'.');
+        let follows = |marks: &[u8]| at > 0 && marks.contains(&name[at - 1]);
+        b"12".contains(&name[at]) && is_number && (follows(b"Rr") || is_last && follows(b"_."))
     };
-    first.len() == second.len()
-        && first != second
-        && (0..first.len()).all(|at| first[at] == second[at] || marks_mate(at))
+    // A folder's name may have such a mark too, which may be that of a run.
+    let marks: Vec<usize> = (0..name.len()).rev().filter(marks_mate).take(4).collect();
+    (1..1 << marks.len()).map(move |changed: usize| {
+        let mut sibling = name.to_vec();
+        let places = marks.iter().enumerate().filter(|(mark, _)| changed >> mark & 1 == 1);
+        places.for_each(|(_, &at)| sibling[at] ^= b'1' ^ b'2');
+        sibling
+    })
 }
 
 #[cfg(test)]
@@ -258,7 +280,8 @@ mod tests {
 
     #[test]
     fn the_paths_of_mates_are_told_from_those_of_runs_and_parts() {
-        let judged = |(first, second): (&str, &str)| are_siblings(Path::new(first), Path::new(second));
+        let judged =
+            |(first, second): (&str, &str)| siblings(Path::new(first)).any(|name| name == second.as_bytes());
         assert!(
             [("a_R1_001.fq", "a_R2_001.fq"), ("R1/a_R1.fq", "R2/a_R2.fq"), ("SRR5_1.fq", "SRR5_2.fq")]
                 .into_iter()

@@ -1,7 +1,7 @@
-//! Reads are decoded in waves of chunks. No thread count has a say in their sizes, so none changes a result.
+//! Reads are decoded in waves of chunks. Neither threads nor memory have a say in their sizes, so they change no result.
 
+use crate::Result;
 use crate::seqio::Batch;
-use crate::{Resources, Result};
 
 /// Records that one task takes from a file: about a millisecond of work. Even, so that mates stay together.
 pub const CHUNK_READS: usize = 1024;
@@ -11,9 +11,8 @@ const FIRST_WAVE: u64 = 2048;
 const SMALL_WAVE: u64 = 8192;
 const LARGEST_WAVE: u64 = 49_152;
 const MOST_CHUNKS: usize = 64;
-/// Two waves are held at once, with qualities and what is kept of them.
+/// Two waves are held at once, with qualities and what is kept of them: some 50 MB.
 const LARGEST_WAVE_BASES: u64 = 8 << 20;
-const MEMORY_PER_WAVE_BASE: u64 = 8;
 
 /// The next records of one input, or of two that are read in step.
 #[derive(Debug, Default)]
@@ -57,19 +56,14 @@ pub trait Sink: Send {
 }
 
 /// Waves start small, so that little is read beyond what is needed, and grow with the input.
+#[derive(Default)]
 pub struct WaveSize {
     earlier_records: u64,
     records: u64,
     bases: u64,
-    most_bases: u64,
 }
 
 impl WaveSize {
-    pub fn new(resources: &Resources) -> Self {
-        let most_bases = (resources.memory / MEMORY_PER_WAVE_BASE).min(LARGEST_WAVE_BASES);
-        Self { earlier_records: 0, records: 0, bases: 0, most_bases }
-    }
-
     pub fn add(&mut self, records: usize, bases: usize) {
         self.records += records as u64;
         self.bases += bases as u64;
@@ -82,7 +76,7 @@ impl WaveSize {
     pub fn is_full(&self, chunks: usize) -> bool {
         let least = self.earlier_records.clamp(FIRST_WAVE, SMALL_WAVE);
         let most_records = (self.earlier_records / 8).clamp(least, LARGEST_WAVE);
-        self.records >= most_records || self.bases >= self.most_bases || chunks >= MOST_CHUNKS
+        self.records >= most_records || self.bases >= LARGEST_WAVE_BASES || chunks >= MOST_CHUNKS
     }
 
     pub fn next_wave(&mut self) {

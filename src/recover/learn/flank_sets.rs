@@ -102,6 +102,11 @@ impl FlankSets {
         self.place_by_shortlist(read, placer)
     }
 
+    /// Whether there are sets enough for reads to be told by their words.
+    pub fn recognises(&self) -> bool {
+        self.sets.len() >= INDEXED_FROM
+    }
+
     /// Lists the sets worth trying, and returns the one that the read surely has and no other, if its words tell.
     pub fn recognise(&self, read: &[u8], placer: &mut Placer) -> Option<usize> {
         self.shortlist(read, placer);

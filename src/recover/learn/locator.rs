@@ -215,10 +215,10 @@ impl Locator {
             let slip = span.len().abs_diff(self.length);
             // Only two flanks that are both seen can vouch for another length than the strand's.
             let is_seen = |flank: &Flank| flank.bases.len().min(flank.reach as usize) >= TYPICAL_BASES;
-            let same = |(symbol, base): (&u8, &u8)| symbol & 3 == *base;
+            let add = |differences: u8, (symbol, base): (&u8, &u8)| differences | symbol & 3 ^ base;
             let is_typical = (slip == 0 || slip <= TYPICAL_SLIP && is_seen(opener) && is_seen(closer))
-                && read[..span.start].iter().rev().zip(&opener.bases).take(TYPICAL_BASES).all(same)
-                && read[span.end..].iter().zip(&closer.bases).take(TYPICAL_BASES).all(same);
+                && read[..span.start].iter().rev().zip(&opener.bases).take(TYPICAL_BASES).fold(0, add) == 0
+                && read[span.end..].iter().zip(&closer.bases).take(TYPICAL_BASES).fold(0, add) == 0;
             let is_reversed = self.tells_direction.then_some(direction == 1);
             let score = self.best_score - slip as i32 * PER_BASE_OF_LENGTH;
             is_typical.then_some(Insert { span, is_reversed, ends: [End::EXACT; 2], score })

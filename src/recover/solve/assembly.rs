@@ -180,8 +180,10 @@ impl Assembly {
         let reads = || contig.members.iter().map(|member| self.fragments.list[member.fragment as usize].read);
         // Among many archives, the primers in a member's read tell whose contig it is.
         let (mut placer, sets) = (Placer::default(), &state.flanks);
-        let flanks =
-            reads().take(8).find_map(|read| sets.recognise(state.backlog.symbols(read), &mut placer));
+        let flanks = reads()
+            .take(8)
+            .filter(|_| sets.recognises())
+            .find_map(|read| sets.recognise(&state.backlog.symbols(read).ok()?, &mut placer));
         let archives: Vec<&Archive> = match flanks {
             Some(set) => state.candidates(set).filter(|archive| archive.is_unfinished()).collect(),
             None => state.unfinished().collect(),
@@ -196,7 +198,7 @@ impl Assembly {
         let is_header = is_scanned && scanner.scan(&contig.draft, provenance) && !has_room;
         // A lone read that holds a whole strand is searched as a cluster.
         let is_new =
-            contig.depth > 1 || reads().any(|read| !state.backlog.entry(read).fate.contains(Fate::WHOLE));
+            contig.depth > 1 || reads().any(|read| !state.backlog.status(read).fate().contains(Fate::WHOLE));
         let sites = if is_new && !is_header { reading.sites(&archives, spans) } else { Vec::new() };
         Grown { origin, contig, flanks, sites, scanner, is_header, outcome }
     }
@@ -216,7 +218,7 @@ impl Assembly {
                 sites,
                 depth,
                 repeat,
-                is_bounded: solid.len() < 2 * length,
+                is_bounded: if solid.is_empty() { draft.len() } else { solid.len() } < 2 * length,
                 flanks: grown.flanks,
             });
             self.sites.extend(grown.sites.into_iter().map(Some));
@@ -242,8 +244,8 @@ impl Groups for Assembly {
         let mut tasks = ScratchVec::new(&state.budget);
         for (open, group) in self.open.iter().zip(0..) {
             if self.sites[open.sites.clone()].iter().any(Option::is_some) {
-                let flanks = open.flanks.map_or(u32::MAX, |set| set as u32);
-                tasks.push(Task { group, start: open.sites.start as u32, depth: open.depth, flanks })?;
+                let flanks = open.flanks.map_or(u16::MAX, |set| set as u16);
+                tasks.push(Task { group, depth: open.depth as u16, flanks })?;
             }
         }
         Ok(tasks)
@@ -253,7 +255,7 @@ impl Groups for Assembly {
         let open = &self.open[task.group as usize];
         let contig = self.grower(round.state).contig_of(&self.drafts[open.draft.clone()], open.repeat);
         let reading = self.reading(round.state, &contig);
-        let numbered = self.sites[open.sites.clone()].iter().zip(task.start..);
+        let numbered = self.sites[open.sites.clone()].iter().zip(open.sites.start as u32..);
         let mut left: Vec<(u32, Site)> =
             numbered.filter_map(|(site, number)| Some((number, (*site)?))).collect();
         while let Some(&(_, first)) = left.first() {
@@ -272,8 +274,9 @@ impl Groups for Assembly {
         self.open[task.group as usize].is_bounded
     }
 
-    fn absorb(&mut self, _: &mut State, outcome: &Outcome) {
+    fn absorb(&mut self, _: &mut State, outcome: &Outcome) -> Result<()> {
         outcome.closed.iter().for_each(|&site| self.sites[site as usize] = None);
         self.strands += outcome.gain.strands;
+        Ok(())
     }
 }

@@ -9,7 +9,7 @@ use super::searcher::{Found, Searcher, vote_for_list};
 use crate::random::Rng;
 use crate::recover::align::Alignment;
 use crate::recover::archive::Archive;
-use crate::recover::group::cluster::Records;
+use crate::recover::group::cluster::{Cuts, LARGEST_BATCH};
 use crate::recover::input::End;
 use crate::recover::ladder::{Rung, Yield};
 use crate::recover::model::Observation;
@@ -39,6 +39,10 @@ pub trait Groups: Sync {
 
     /// The groups that may hold a strand which is not settled yet.
     fn tasks(&mut self, state: &State) -> Result<ScratchVec<Task>>;
+    /// Brings a batch of groups into memory. The `later` ones are likely to follow in this order.
+    fn load(&mut self, _state: &State, _batch: &[Task], _later: impl Iterator<Item = Task>) -> Result<()> {
+        Ok(())
+    }
     /// Seeks the strands of one group. Many are sought side by side.
     fn solve(&self, round: Round, task: Task, searcher: &mut Searcher, outcome: &mut Outcome);
     /// Whether the group could be one strand, as a contig in a genome could not.
@@ -46,19 +50,17 @@ pub trait Groups: Sync {
         true
     }
     /// Notes what an outcome has closed.
-    fn absorb(&mut self, state: &mut State, outcome: &Outcome);
+    fn absorb(&mut self, state: &mut State, outcome: &Outcome) -> Result<()>;
 }
 
 #[derive(Clone, Copy, bytemuck::Pod, bytemuck::Zeroable)]
 #[repr(C)]
 pub struct Task {
-    /// The group's number, and where its parts start in the list that its kind keeps.
     pub group: u32,
-    pub start: u32,
     /// The reads that the group has of its strand.
-    pub depth: u32,
+    pub depth: u16,
     /// The set of flanks that the reads have; any archive's strand may be in a group with no such set.
-    pub flanks: u32,
+    pub flanks: u16,
 }
 
 /// What all threads share during one batch.
@@ -76,9 +78,7 @@ pub struct Outcome {
     pub finds: Finds,
     /// The inserts, or the sites, that need no more search.
     pub closed: Vec<u32>,
-    /// Strands to stand in for one of their inserts each, so that later passes link reads to them.
-    pub stand_ins: Records,
-    pub replaced: Vec<u32>,
+    pub stand_ins: Cuts,
     pub gain: Yield,
     /// The groups whose strand got a vote, but is not settled.
     voted: Vec<u32>,
@@ -92,8 +92,8 @@ pub struct Climb<G> {
     /// The archives that a higher effort could complete, by the last dear rung.
     pub hopeful: Vec<usize>,
     was_hopeless: bool,
-    /// For each group, its depth when it was last searched, and a bit for each rung that it has had at that depth.
-    tried: ScratchVec<[u16; 2]>,
+    /// For each group, the low byte of its depth when it was last searched, and the number of the rung after that one.
+    tried: ScratchVec<[u8; 2]>,
     voted: HashSet<u32>,
     searchers: Mutex<Vec<Searcher>>,
 }
@@ -101,6 +101,12 @@ pub struct Climb<G> {
 impl Task {
     pub fn may_be_of(self, archive: &Archive, state: &State) -> bool {
         state.flanks.sets.get(self.flanks as usize).is_none_or(|set| set.archives.contains(&archive.number))
+    }
+
+    /// False if the group has had this rung at its present depth.
+    fn is_due(self, rung: Rung, [depth, rungs]: [u8; 2]) -> bool {
+        (depth != self.depth as u8 || rung.number >= rungs.into())
+            && (!rung.breadth.is_tempered || self.depth >= 3 && is_on("tempering"))
     }
 
     fn is_wanted(self, state: &State) -> bool {
@@ -188,9 +194,14 @@ impl<G: Groups> Climb<G> {
         };
         // Most votes that are not settled are right, so a wider search of their groups seldom adds a strand.
         let is_voted = |task: &Task| !rung.is_cheap() && self.voted.contains(&task.group);
-        tasks.par_sort_unstable_by_key(|task| (is_voted(task), !task.depth, task.group));
-        let groups = strands_in(&mut tasks.iter());
-        let (gain, work) = self.round(state, rung, &mut tasks, allowed, lacking)?;
+        let is_bounded = |task: &Task| self.groups.is_bounded(*task);
+        tasks.par_sort_unstable_by_key(|task| (!is_bounded(task), is_voted(task), !task.depth, task.group));
+        let (groups, bounded) = (strands_in(&mut tasks.iter()), tasks.partition_point(is_bounded));
+        // Groups that are longer than a strand are most often of a genome, so they are judged by themselves.
+        let (bounded, unbounded) = tasks.split_at_mut(bounded);
+        let (gain, work) = self.round(state, rung, bounded, allowed, lacking)?;
+        let (more_gain, more_work) = self.round(state, rung, unbounded, allowed.saturating_sub(work), lacking)?;
+        let (gain, work) = (gain + more_gain, work + more_work);
         state.settle()?;
 
         let (Yield { searches, strands }, lacking) = (gain, lacking(state));
@@ -233,20 +244,30 @@ impl<G: Groups> Climb<G> {
                 true => usize::MAX,
                 false => SMALLEST_BATCH + gain.searches as usize / 2,
             };
-            let mut left = tasks[done..].iter().copied();
-            let due = left.by_ref().filter(|&task| task.is_wanted(state) && self.claim(task, rung));
-            let batch: Vec<Task> =
-                due.take(size.min((BATCH_WIDTH / rung.breadth.width).max(SMALLEST_BATCH))).collect();
+            let size = size.min((BATCH_WIDTH / rung.breadth.width).max(SMALLEST_BATCH));
+            let is_due =
+                |task: &Task| task.is_wanted(state) && task.is_due(rung, self.tried[task.group as usize]);
+            let (mut batch, mut reads) = (Vec::new(), 0);
+            while done < tasks.len() && batch.len() < size && reads < LARGEST_BATCH {
+                if is_due(&tasks[done]) {
+                    batch.push(tasks[done]);
+                    reads += usize::from(tasks[done].depth);
+                }
+                done += 1;
+            }
+            self.groups.load(state, &batch, tasks[done..].iter().copied().filter(is_due))?;
+            batch
+                .iter()
+                .for_each(|task| self.tried[task.group as usize] = [task.depth as u8, rung.number as u8 + 1]);
             let mut last = Yield::default();
             for mut outcome in self.search(Round { state, rung, is_learning }, &batch) {
-                self.groups.absorb(state, &outcome);
+                self.groups.absorb(state, &outcome)?;
                 self.voted.extend(&outcome.voted);
                 state.commit(&mut outcome.finds)?;
                 (last, work) = (last + outcome.gain, work + outcome.work);
             }
             gain = gain + last;
             state.solve_due()?;
-            done = tasks.len() - left.len();
             let all = tasks.len() as u64;
             state.settings.resources.report(Stage::Searching, done as u64, Some(all))?;
             // Grouping has cost more than the rest of a round, so even a poor round goes on if it could end the run.
@@ -261,7 +282,7 @@ impl<G: Groups> Climb<G> {
                 (fruitless, is_shuffled) = (MOST_FRUITLESS / 2, true);
                 continue;
             }
-            let is_idle = rung.number > 0 && fruitless >= MOST_FRUITLESS;
+            let is_idle = fruitless >= MOST_FRUITLESS && (rung.number > 0 || !self.groups.is_bounded(tasks[0]));
             if is_poor || is_idle || rung.is_hopeless(state.settings.effort, gain, all, lacking(state)) {
                 break;
             }
@@ -269,18 +290,10 @@ impl<G: Groups> Climb<G> {
         Ok((gain, work))
     }
 
-    /// False if the task has had this rung at its present depth.
-    fn claim(&mut self, task: Task, rung: Rung) -> bool {
-        let (tried, depth) = (&mut self.tried[task.group as usize], task.depth.min(u16::MAX.into()) as u16);
-        let had = if tried[0] == depth { tried[1] } else { 0 };
-        *tried = [depth, had | 1 << rung.number];
-        had != tried[1] && (!rung.breadth.is_tempered || task.depth >= 3 && is_on("tempering"))
-    }
-
     fn search(&self, round: Round, batch: &[Task]) -> Vec<Outcome> {
         let solve = |tasks: &[Task]| {
             let mut searcher = lock(&self.searchers).pop().unwrap_or_default();
-            let mut outcome = Outcome { stand_ins: round.state.unresolved.records(), ..Outcome::default() };
+            let mut outcome = Outcome { stand_ins: round.state.unresolved.cuts(), ..Outcome::default() };
             tasks.iter().for_each(|&task| self.groups.solve(round, task, &mut searcher, &mut outcome));
             outcome.work = std::mem::take(&mut searcher.beam.work);
             lock(&self.searchers).push(searcher);

@@ -3,7 +3,7 @@
 use super::climb::{Outcome, Round, Task};
 use super::searcher::{CONCLUSIVE_NATS, Found, Searcher};
 use crate::recover::archive::Archive;
-use crate::recover::group::cluster::{Comparer, Distance, Label, Limits, Origin, Prefix};
+use crate::recover::group::cluster::{Comparer, Distance, Label, Limits, Origin, Prefix, Record};
 use crate::recover::input::{End, Fate};
 use crate::recover::learn::Anchor;
 use crate::recover::model::Observation;
@@ -34,6 +34,8 @@ pub(super) struct Cluster<'a> {
     pub(super) round: Round<'a>,
     pub(super) task: Task,
     pub(super) limits: &'a Limits,
+    /// The open ones. Everything here numbers them by their places in this list.
+    pub(super) inserts: &'a [Record<'a>],
 }
 
 /// An insert near a cluster's centre.
@@ -46,18 +48,10 @@ struct Member {
 }
 
 impl<'a> Cluster<'a> {
-    /// Sets aside the inserts of known strands, and searches for the strands of the others that are not `closed`.
-    pub(super) fn solve(
-        &self,
-        inserts: &[u32],
-        closed: &[u8],
-        searcher: &mut Searcher,
-        outcome: &mut Outcome,
-    ) {
-        self.state.unresolved.fetch(inserts);
+    /// Sets aside the inserts of known strands, and searches for the strands of the others.
+    pub(super) fn solve(&self, searcher: &mut Searcher, outcome: &mut Outcome) {
         let (mut open, mut known) = (Vec::new(), Vec::new());
-        for &insert in inserts {
-            let record = self.state.unresolved.get(insert);
+        for (record, insert) in self.inserts.iter().zip(0..) {
             match record.label().origin {
                 // An exact read, where there is one, stands for its strand.
                 Origin::Known { archive, slot } => {
@@ -65,7 +59,7 @@ impl<'a> Cluster<'a> {
                         self.state.archives[archive].as_ref().map_or(0, |archive| archive.shape().length);
                     known.push((archive, slot, record.len() != length, insert));
                 }
-                Origin::Waiting { .. } => open.extend((closed[insert as usize] == 0).then_some(insert)),
+                Origin::Waiting { .. } => open.push(insert),
             }
         }
         known.sort_unstable();
@@ -116,15 +110,18 @@ impl<'a> Cluster<'a> {
         let reads = settled.map_or(0, |found| self.explain(found.archive, members, outcome));
         outcome.vote(self.task, best.as_ref(), list, molecules.len(), reads, Way::Searched);
         let Some(&Found { archive, is_reversed, slot, bases: ref strand, .. }) = settled else { return };
-        outcome.replaced.push(centre);
-        outcome.stand_ins.push(strand, Label::known(archive.number, slot, true));
+        outcome.stand_ins.push_stand_in(
+            strand,
+            Label::known(archive.number, slot, true),
+            self.record(centre).number(),
+        );
         if self.round.is_learning {
             outcome.learn(strand, archive.shape().k, &placed(&molecules, strand.len(), is_reversed));
         }
         // With one noisy read a strand, header strands give only a handful of anchors.
         let is_rough = || !self.state.learner.is_settled(archive.number) && is_on("searched-anchors");
-        if let Some((read, _)) = self.source(centre).filter(|_| self.round.is_learning && is_rough()) {
-            let read = self.state.backlog.symbols(read);
+        let source = self.source(centre).filter(|_| self.round.is_learning && is_rough());
+        if let Some(read) = &source.and_then(|(read, _)| self.state.backlog.symbols(read).ok()) {
             let ways = [false, true].into_iter().filter(|_| read.len() < 4 * strand.len());
             let anchors = ways.filter_map(|way| Some(Anchor::align(strand, archive.shape().k, read, way)?.0));
             let anchor = anchors.min_by(|a, b| a.error_rate.total_cmp(&b.error_rate));
@@ -164,7 +161,7 @@ impl<'a> Cluster<'a> {
         sets.dedup();
         let mut archives: Vec<&Archive> =
             sets.into_iter().flat_map(|set| self.state.candidates(set)).collect();
-        let record = self.state.unresolved.get(centre);
+        let record = self.record(centre);
         let length = record.len() + record.label().ends.iter().map(|end| end.missing as usize).sum::<usize>();
         archives.sort_by_key(|archive| (archive.shape().length.abs_diff(length), archive.number));
         archives.dedup_by_key(|archive| archive.number);
@@ -180,7 +177,7 @@ impl<'a> Cluster<'a> {
         molecules: &[Observation],
     ) -> Vec<(&'a Archive, bool)> {
         let told = |is_reversed| {
-            let is_forward = |member: &&Member| self.state.unresolved.get(member.insert).label().is_forward;
+            let is_forward = |member: &&Member| self.record(member.insert).label().is_forward;
             members.iter().filter(|member| member.is_reversed == is_reversed).filter(is_forward).count()
         };
         let first = told(true) > told(false);
@@ -218,9 +215,13 @@ impl<'a> Cluster<'a> {
         molecules
     }
 
+    fn record(&self, insert: u32) -> Record<'a> {
+        self.inserts[insert as usize]
+    }
+
     /// The read that an insert was cut from, and the set of flanks that cut it.
     fn source(&self, insert: u32) -> Option<(u32, usize)> {
-        match self.state.unresolved.get(insert).label().origin {
+        match self.record(insert).label().origin {
             Origin::Waiting { read, flanks } => Some((read, flanks)),
             Origin::Known { .. } => None,
         }
@@ -230,10 +231,10 @@ impl<'a> Cluster<'a> {
     fn observations(&self, members: &[Member]) -> Vec<Observation> {
         let mut observations = Vec::with_capacity(members.len());
         with_cpu!(|cpu| for member in members {
-            let record = self.state.unresolved.get(member.insert);
+            let record = self.record(member.insert);
             // Looking up the library misses the cache.
             let source = self.source(member.insert).filter(|_| self.state.libraries.len() > 1);
-            let library = source.map_or(0, |(read, _)| self.state.backlog.entry(read).library);
+            let library = source.map_or(0, |(read, _)| self.state.backlog.status(read).library);
             let mut observation = Observation::new(record.symbols(cpu), record.label().ends, library);
             if member.is_reversed {
                 observation.reverse_complement();
@@ -249,7 +250,7 @@ impl<'a> Cluster<'a> {
 
     /// Returns the input records that the members newly account for.
     fn explain(&self, archive: &Archive, members: &[Member], outcome: &mut Outcome) -> u32 {
-        outcome.closed.extend(members.iter().map(|member| member.insert));
+        outcome.closed.extend(members.iter().map(|member| self.record(member.insert).number()));
         let sources = members.iter().filter_map(|member| self.source(member.insert));
         self.state.backlog.fetch(sources.clone().map(|(read, _)| read));
         outcome
@@ -261,7 +262,7 @@ impl<'a> Cluster<'a> {
 
     /// A whole read of nearly the strand's length makes the best centre.
     fn centre_cost(&self, insert: u32) -> (bool, usize) {
-        let record = self.state.unresolved.get(insert);
+        let record = self.record(insert);
         let archive = self.source(insert).and_then(|(_, set)| self.state.candidates(set).next());
         let length = archive.map_or(0, |archive| archive.shape().length);
         (record.label().ends != [End::EXACT; 2], record.len().abs_diff(length))
@@ -272,10 +273,9 @@ impl<'a> Cluster<'a> {
         if open.as_slice() == [centre] {
             return vec![Member { distance: 0, is_reversed: false, insert: open.remove(0) }];
         }
-        let unresolved = &self.state.unresolved;
         let mut nearest: Vec<Option<Member>> = vec![None; open.len()];
         with_cpu!(|_cpu| {
-            let (prefix, mut comparer) = (Prefix::new(unresolved.get(centre), false), Comparer::new());
+            let (prefix, mut comparer) = (Prefix::new(self.record(centre), false), Comparer::new());
             let mut note = |(index, is_reversed): (usize, bool), distance: Distance| {
                 let is_nearer = nearest[index].is_none_or(|member| distance.total() < member.distance);
                 if is_nearer && self.limits.belongs(distance) {
@@ -285,7 +285,7 @@ impl<'a> Cluster<'a> {
             };
             for (index, &insert) in open.iter().enumerate() {
                 for is_reversed in [false, true] {
-                    let other = Prefix::new(unresolved.get(insert), is_reversed);
+                    let other = Prefix::new(self.record(insert), is_reversed);
                     comparer.push(&prefix, &other, (index, is_reversed), &mut note);
                 }
             }

@@ -8,58 +8,66 @@ use super::climb::{Groups, Outcome, Round, Task};
 use super::clusters::Cluster;
 use super::searcher::Searcher;
 use crate::recover::group::cluster::{
-    ANCHORS, Clusters, Limits, Member, Origin, SHORTEST_SEED, chance_comparisons, selective_seed,
+    ANCHORS, Clusters, Inserts, Label, Likeness, Origin, Partitions, Passes, SHORTEST_SEED,
+    chance_comparisons, selective_seed,
 };
 use crate::recover::state::State;
+use crate::recover::switch::is_on;
 use crate::scratch::{Budget, ScratchVec};
 use crate::{Result, Stage};
 
 /// The passes that link most inserts at ordinary error rates, which are those below the second figure.
-const FIRST_PASSES: usize = 8;
+const FIRST_PASSES: usize = 4;
 const ORDINARY_ERROR_RATE: f32 = 0.1;
 /// Noisier inserts are linked by shorter seeds until this share of them is in ample clusters.
 const LINKED_SHARE: f64 = 0.75;
 /// Comparisons of unrelated inserts that are allowed for one seed length: some seconds' worth, and more for each insert.
 const BASE_COMPARISONS: f64 = 3e8;
 const COMPARISONS_PER_INSERT: f64 = 100.0;
-/// Inserts between two serial steps, to bound the memory that results take.
-const SLAB: usize = 1 << 18;
+/// From so many inserts on, and below this error rate, inserts are compared by their far ends. Fewer cost little either way.
+const MANY_INSERTS: usize = 1 << 17;
+const FAR_END_ERROR_RATE: f32 = 0.14;
+/// Pages of inserts between two serial steps.
+const SLAB: usize = 64;
 
 /// It lives on from one attempt to the next, until the reads are cut again.
 pub struct Clustering {
     clusters: Clusters,
-    limits: Limits,
-    /// Non-zero for each insert that needs no search.
-    closed: ScratchVec<u8>,
-    /// Every insert, cluster by cluster.
-    members: ScratchVec<Member>,
-    /// The passes with the longest seed that all inserts have had.
+    likeness: Likeness,
+    partitions: Partitions,
+    /// The passes with the longest seed that the first so many inserts have had.
     passes: usize,
+    linked: usize,
     /// The seed lengths that are left to try, the next one last.
     shorter_seeds: Vec<usize>,
 }
 
 impl Clustering {
     pub fn new(budget: &Budget) -> Self {
-        let (clusters, closed, members) =
-            (Clusters::new(budget), ScratchVec::new(budget), ScratchVec::new(budget));
-        Self { clusters, limits: Limits::default(), closed, members, passes: 0, shorter_seeds: Vec::new() }
+        let (clusters, partitions) = (Clusters::new(budget), Partitions::new(budget));
+        Self {
+            clusters,
+            likeness: Likeness::default(),
+            partitions,
+            passes: 0,
+            linked: 0,
+            shorter_seeds: Vec::new(),
+        }
     }
 
     /// Takes in the new inserts, and links them as far as a first search needs.
     pub fn link_first(&mut self, state: &mut State) -> Result<()> {
-        let inserts = state.unresolved.len();
-        self.clusters.grow(inserts)?;
-        self.passes = if inserts > self.closed.len() { 0 } else { self.passes };
-        self.closed.extend_zeroed(inserts)?;
+        let count = state.unresolved.len();
+        self.passes = if count > self.linked { 0 } else { self.passes };
+        self.linked = count;
         state.refresh_models();
         let [lowest_rate, highest_rate] = state.libraries.error_rates();
-        self.limits = Limits::measure(&state.unresolved, highest_rate);
-        let allowed = (BASE_COMPARISONS + COMPARISONS_PER_INSERT * inserts as f64)
+        self.likeness = inserts(state).likeness(highest_rate)?;
+        let allowed = (BASE_COMPARISONS + COMPARISONS_PER_INSERT * count as f64)
             * state.settings.effort.factor() as f64;
         let is_affordable =
-            |&seed: &usize| chance_comparisons(inserts, state.strand_length().unwrap_or(1), seed) <= allowed;
-        self.shorter_seeds = (SHORTEST_SEED..=selective_seed(inserts) - 2).filter(is_affordable).collect();
+            |&seed: &usize| chance_comparisons(count, state.strand_length().unwrap_or(1), seed) <= allowed;
+        self.shorter_seeds = (SHORTEST_SEED..=selective_seed(count) - 2).filter(is_affordable).collect();
         if lowest_rate < ORDINARY_ERROR_RATE {
             self.link_up_to(state, FIRST_PASSES)
         } else {
@@ -82,7 +90,7 @@ impl Clustering {
         {
             let Some(seed) = self.shorter_seeds.pop() else { break };
             before = self.clusters.count;
-            self.link(state, seed, 0..ANCHORS, ample_inserts(state))?;
+            self.link(state, seed, 0..ANCHORS, Some(ample_inserts(state)))?;
         }
         Ok(())
     }
@@ -90,40 +98,36 @@ impl Clustering {
     fn link_up_to(&mut self, state: &State, passes: usize) -> Result<()> {
         let done = self.passes;
         self.passes = done.max(passes);
-        self.link(state, selective_seed(state.unresolved.len()), done..passes, u32::MAX)
+        self.link(state, selective_seed(state.unresolved.len()), done..passes, None)
     }
 
-    fn link(&mut self, state: &State, seed: usize, passes: Range<usize>, ample: u32) -> Result<()> {
-        let report =
-            |done| state.settings.resources.report(Stage::Clustering, done, Some(passes.len() as u64));
-        self.clusters.link(&state.unresolved, &self.limits, seed, passes.clone(), ample, report)
+    fn link(&mut self, state: &State, seed: usize, numbers: Range<usize>, ample: Option<u16>) -> Result<()> {
+        self.clusters.grow(state.unresolved.len())?;
+        let by_far_ends = self.likeness.has_telling_ends
+            && self.clusters.len() >= MANY_INSERTS
+            && state.libraries.error_rates()[1] < FAR_END_ERROR_RATE
+            && ample.is_none()
+            && is_on("far-ends");
+        let report = |done, all| state.settings.resources.report(Stage::Clustering, done, Some(all));
+        // The last partitions go first, to make room.
+        self.partitions = Partitions::new(&state.budget);
+        let passes = Passes { seed, numbers, ample, by_far_ends };
+        self.clusters.link(&inserts(state), &self.likeness.limits, &passes, report)?;
+        log::debug!(
+            "linking by seeds of {seed} bases: {} clusters of {} inserts",
+            self.clusters.count,
+            self.clusters.len()
+        );
+        Ok(())
     }
 
-    /// The clusters with inserts that need a search.
-    pub fn open(&self, state: &State, members: &[Member]) -> Result<ScratchVec<Task>> {
-        let task_at = |start: usize| {
-            let (group, depth) = (members[start].root, self.clusters.size(members[start].root));
-            let flanks = members[start..][..depth as usize]
-                .iter()
-                .find_map(|member| self.flanks_of_open(state, member.insert))?;
-            Some(Task { group, start: start as u32, depth, flanks: flanks as u32 })
-        };
-        let mut tasks = ScratchVec::new(&state.budget);
-        for slab in (0..members.len()).step_by(SLAB) {
-            let places = (slab..members.len().min(slab + SLAB)).into_par_iter().with_min_len(4096);
-            // A cluster starts with its root.
-            let starts = places.filter(|&start| members[start].insert == members[start].root);
-            tasks.extend_from_slice(&starts.filter_map(task_at).collect::<Vec<_>>())?;
-        }
-        Ok(tasks)
-    }
-
-    /// The set of flanks that cut an insert, if the insert needs a search.
-    fn flanks_of_open(&self, state: &State, insert: u32) -> Option<usize> {
-        match (self.closed[insert as usize] == 0).then(|| state.unresolved.get(insert).label().origin)? {
-            Origin::Waiting { read, flanks } => (!state.backlog.is_explained(read)).then_some(flanks),
-            Origin::Known { .. } => None,
-        }
+    /// The task of an insert's cluster, if the insert needs a search.
+    fn task_of(&self, state: &State, (insert, label): (u32, Label)) -> Option<Task> {
+        let Origin::Waiting { read, flanks } = label.origin else { return None };
+        let is_open = (insert as usize) < self.linked
+            && self.clusters.is_open(insert, false)
+            && !state.backlog.is_explained(read);
+        is_open.then(|| Task { group: self.clusters.root(insert), depth: 0, flanks: flanks as u16 })
     }
 }
 
@@ -131,29 +135,51 @@ impl Groups for Clustering {
     const NAME: &str = "clusters";
 
     fn tasks(&mut self, state: &State) -> Result<ScratchVec<Task>> {
-        self.members = ScratchVec::new(&state.budget);
-        self.members = self.clusters.members()?;
-        self.open(state, &self.members)
+        self.partitions = Partitions::new(&state.budget);
+        self.clusters.grow(state.unresolved.len())?;
+        let (mut tasks, pages) = (ScratchVec::new(&state.budget), state.unresolved.pages());
+        let mut has_task = ScratchVec::<u64>::zeroed(self.clusters.len().div_ceil(64), &state.budget)?;
+        let of_page = |page: usize| -> Result<Vec<Task>> {
+            Ok(state
+                .unresolved
+                .labels(page)?
+                .into_iter()
+                .filter_map(|each| self.task_of(state, each))
+                .collect())
+        };
+        for slab in (0..pages).step_by(SLAB) {
+            let lists: Result<Vec<_>> = (slab..pages.min(slab + SLAB)).into_par_iter().map(of_page).collect();
+            for task in lists?.iter().flatten() {
+                let (word, bit) = (&mut has_task[task.group as usize / 64], 1 << (task.group % 64));
+                if std::mem::replace(word, *word | bit) & bit == 0 {
+                    tasks.push(Task { depth: self.clusters.size(task.group), ..*task })?;
+                }
+            }
+        }
+        Ok(tasks)
+    }
+
+    fn load(&mut self, state: &State, batch: &[Task], later: impl Iterator<Item = Task>) -> Result<()> {
+        let roots: Vec<u32> = batch.iter().map(|task| task.group).collect();
+        self.partitions.load(&inserts(state), &self.clusters, &roots, later.map(|task| task.group))
     }
 
     fn solve(&self, round: Round, task: Task, searcher: &mut Searcher, outcome: &mut Outcome) {
-        let members = &self.members[task.start as usize..][..task.depth as usize];
-        let inserts: Vec<u32> = members.iter().map(|member| member.insert).collect();
-        Cluster { state: round.state, round, task, limits: &self.limits }.solve(
-            &inserts,
-            &self.closed,
-            searcher,
-            outcome,
-        );
+        let (inserts, limits) = (&self.partitions.inserts(task.group), &self.likeness.limits);
+        Cluster { state: round.state, round, task, limits, inserts }.solve(searcher, outcome);
     }
 
-    fn absorb(&mut self, state: &mut State, outcome: &Outcome) {
-        outcome.closed.iter().for_each(|&insert| self.closed[insert as usize] = 1);
-        state.unresolved.replace(outcome.replaced.iter().copied(), &outcome.stand_ins);
+    fn absorb(&mut self, state: &mut State, outcome: &Outcome) -> Result<()> {
+        outcome.closed.iter().for_each(|&insert| self.clusters.close(insert));
+        state.unresolved.add(&outcome.stand_ins, 0)
     }
 }
 
+fn inserts(state: &State) -> Inserts<'_> {
+    Inserts { unresolved: &state.unresolved, backlog: &state.backlog, budget: &state.budget }
+}
+
 /// A cluster this large is most of its strand's inserts.
-fn ample_inserts(state: &State) -> u32 {
-    (state.unresolved.len() as u64 * 3 / 5 / state.slots().max(1)).clamp(4, 24) as u32
+fn ample_inserts(state: &State) -> u16 {
+    (state.unresolved.len() as u64 * 3 / 5 / state.slots().max(1)).clamp(4, 24) as u16
 }

@@ -1,6 +1,6 @@
 //! From observations to a strand of one archive, and to a vote for it.
 
-use crate::recover::align::{MOST_UNDOINGS, Majority, Undoer};
+use crate::recover::align::{MOST_UNDOINGS, MOST_VOTERS, Majority, Undoer};
 use crate::recover::archive::Archive;
 use crate::recover::input::End;
 use crate::recover::learn::Libraries;
@@ -26,9 +26,8 @@ const LIST_SPAN: f64 = 3.5;
 const MOST_LISTED: usize = 4;
 /// A base of a strand has about 3.3 likely values.
 const NATS_A_GUESS: f64 = 1.2;
-/// Reads that a plain vote takes. Two cannot outvote each other, and more than twelve add only time.
+/// Reads that a plain vote needs, as two cannot outvote each other.
 const FEWEST_VOTERS: usize = 3;
-const MOST_VOTERS: usize = 12;
 /// The checking that vouches for a plain vote, or for its repair: its six tries then pass one wrong vote in 6,000,
 /// which parity hardly feels. At 110 nt and 10 MB, where the index takes two guards' place, a repair has 13.
 const VOUCHING_NATS: f32 = 10.5;

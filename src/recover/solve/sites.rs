@@ -254,7 +254,7 @@ impl<'a> Reading<'a> {
         for member in self.members_at(start, length) {
             let read = self.fragments.list[member.fragment as usize].read;
             // A read that goes on far beyond the strand may hold part of another.
-            let is_spent = backlog.entry(read).len as usize <= member.own.len().min(length) + SPENT_OVERHANG;
+            let is_spent = backlog.status(read).len() <= member.own.len().min(length) + SPENT_OVERHANG;
             let fate = if is_spent && found.evidence >= SURE_NATS { Fate::EXPLAINED } else { Fate::empty() };
             outcome.finds.reads.push((read, found.archive.number, fate | Fate::COUNTED));
             reads.push(read);
@@ -266,8 +266,8 @@ impl<'a> Reading<'a> {
         }
         reads.sort_unstable();
         reads.dedup();
-        let records = |&read: &u32| match backlog.entry(read) {
-            entry if entry.len as usize >= 2 * length => entry.records.into(),
+        let records = |&read: &u32| match backlog.status(read) {
+            status if status.len() >= 2 * length => status.records().into(),
             _ => backlog.uncounted(read),
         };
         reads.iter().map(records).sum()

@@ -8,6 +8,7 @@ use std::sync::Mutex;
 use rayon::prelude::*;
 
 use super::spill::VoteLog;
+use super::standing::Standing;
 use super::table::{BlockSummary, BlockTable, StrandNotes};
 use super::votes::{Reading, Vote};
 use crate::Result;
@@ -42,12 +43,11 @@ struct Shared {
 
 struct Block {
     held: Held,
-    /// The number of strands, or of logged votes, at which it is next due.
+    standing: Standing,
+    /// The number of strands at which it is next due.
     next_try: u32,
     /// The table's changes at its last try with all effort.
     tried_at: u32,
-    /// Logged votes that its last try showed to be no new strands.
-    repeats: u32,
 }
 
 enum Held {
@@ -61,7 +61,12 @@ enum Held {
 impl Store {
     pub fn new(header: Header, keeps_strands: bool, budget: &Budget) -> Self {
         let geometry = header.geometry;
-        let block = |_| Block { held: Held::Nothing, next_try: geometry.data, tried_at: 0, repeats: 0 };
+        let block = |_| Block {
+            held: Held::Nothing,
+            standing: Standing::default(),
+            next_try: geometry.data,
+            tried_at: 0,
+        };
         let shared = Shared {
             header,
             budget: budget.clone(),
@@ -82,7 +87,7 @@ impl Store {
     pub fn lacking(&self) -> u64 {
         let lack = |block: &Block| match &block.held {
             Held::Solved(_) => 0,
-            _ => self.shared.header.geometry.data.saturating_sub(block.count() - block.repeats).max(1),
+            _ => self.shared.header.geometry.data.saturating_sub(block.standing.found).max(1),
         };
         self.blocks.iter().map(|block| u64::from(lack(block))).sum()
     }
@@ -94,6 +99,7 @@ impl Store {
         for (vote, payload) in votes.iter().zip(payloads.chunks_exact(geometry.payload)) {
             let block = &mut self.blocks[vote.block as usize];
             if matches!(block.held, Held::Nothing) {
+                block.standing = Standing::new(geometry.data + geometry.parity);
                 block.held = match budget.try_reserve(BlockTable::bytes(geometry)) {
                     Some(reservation) => Held::Table(Box::new((BlockTable::new(geometry), reservation))),
                     None => {
@@ -105,8 +111,9 @@ impl Store {
             match &mut block.held {
                 Held::Table(table) => table.0.add(vote, payload),
                 Held::Log(log) => log.write(spool, vote, payload)?,
-                _ => {}
+                _ => continue,
             }
+            block.standing.add(vote, payload);
             self.has_due |= block.is_due();
         }
         Ok(())
@@ -147,27 +154,28 @@ impl Store {
     }
 
     fn is_taken(&self, reading: &Reading) -> bool {
-        let held = &self.blocks[reading.vote.block as usize].held;
-        matches!(held, Held::Table(table) if table.0.holds_other(reading.vote.index, &reading.payload))
+        self.blocks[reading.vote.block as usize].standing.against(reading.vote.index, &reading.payload) > 0
     }
 
     /// What the other strands say about a candidate. Chance puts a wrong one in any slot, and so mostly in a taken one.
     pub fn nats_for(&self, slot: u64, payload: &[u8]) -> f64 {
-        self.table_of(slot).map_or(0.0, |(table, index)| table.nats_for(index, payload))
+        self.standing_of(slot).map_or(0.0, |(standing, index)| standing.nats_for(index, payload))
     }
 
     /// Whether the slot is known to have no vote yet.
     pub fn is_free(&self, slot: u64) -> bool {
-        self.table_of(slot).is_some_and(|(table, index)| table.weights[usize::from(index)] == 0)
+        self.standing_of(slot).is_some_and(|(standing, index)| standing.is_free(index))
     }
 
-    fn table_of(&self, slot: u64) -> Option<(&BlockTable, u16)> {
+    /// Whether the slot of an unsolved block has a strand that is beyond doubt.
+    pub fn is_sure_of(&self, slot: u64) -> bool {
+        self.standing_of(slot).is_some_and(|(standing, index)| standing.is_sure_of(index))
+    }
+
+    fn standing_of(&self, slot: u64) -> Option<(&Standing, u16)> {
         let geometry = &self.shared.header.geometry;
         let strands = u64::from(geometry.data + geometry.parity);
-        match &self.blocks.get((slot / strands) as usize)?.held {
-            Held::Table(table) => Some((&table.0, (slot % strands) as u16)),
-            _ => None,
-        }
+        Some((&self.blocks.get((slot / strands) as usize)?.standing, (slot % strands) as u16))
     }
 
     /// Makes a quick try at the blocks that have gained enough since their last.
@@ -178,7 +186,7 @@ impl Store {
     /// Tries every block with all effort. `is_last` says that no more reads will come.
     pub fn settle(&mut self, is_last: bool) -> Result<()> {
         self.settle_orientations(is_last)?;
-        self.solve(Effort::Full, |block| block.count() > 0)
+        self.solve(Effort::Full, |block| block.standing.found > 0)
     }
 
     fn solve(&mut self, effort: Effort, is_chosen: impl Fn(&Block) -> bool) -> Result<()> {
@@ -231,40 +239,24 @@ impl Store {
 }
 
 impl Block {
-    /// Strands, or logged votes.
-    #[inline]
-    fn count(&self) -> u32 {
-        match &self.held {
-            Held::Table(table) => table.0.found,
-            Held::Log(log) => log.votes,
-            _ => 0,
-        }
-    }
-
     #[inline]
     fn is_due(&self) -> bool {
-        self.count() >= self.next_try
+        self.standing.found >= self.next_try
     }
 }
 
 impl Shared {
     /// True if this solves the block.
     fn try_block(&self, number: u32, block: &mut Block, effort: Effort) -> Result<bool> {
-        let (geometry, count) = (&self.header.geometry, block.count());
-        let replayed;
-        // A log is dear to replay, so it must grow by more between tries.
-        let (table, step) = match &block.held {
-            Held::Table(table) => (&table.0, geometry.data / 128),
-            Held::Log(log) => {
-                replayed = log.replay(&self.spool, geometry)?;
-                (&replayed, count / 8)
-            }
+        let (geometry, found) = (&self.header.geometry, block.standing.found);
+        block.next_try =
+            found.max(geometry.data) + (geometry.data / 128).max(u32::from(found >= geometry.data));
+        let table = match &block.held {
+            Held::Table(table) if found >= geometry.data => &table.0,
+            Held::Log(log) if found >= geometry.data => &log.replay(&self.spool, geometry)?,
             _ => return Ok(false),
         };
-        block.repeats = count - table.found;
-        let lacking = geometry.data.saturating_sub(table.found);
-        block.next_try = count + (lacking + step).max(1);
-        if lacking > 0 || block.tried_at == table.changes {
+        if block.tried_at == table.changes {
             return Ok(false);
         }
         let mut solver = lock(&self.solvers).pop().unwrap_or_else(|| Solver::new(geometry));
@@ -285,6 +277,7 @@ impl Shared {
         let kept = self
             .keeps_strands
             .then(|| self.spool.append(&[bytemuck::cast_slice(&notes), &solution.block[..]].concat()));
+        block.standing = Standing::default();
         block.held = Held::Solved(Box::new((BlockSummary::new(&notes, true), kept.unwrap_or(Ok(0))?)));
         Ok(true)
     }

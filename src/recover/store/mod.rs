@@ -3,6 +3,7 @@
 mod blocks;
 mod shares;
 mod spill;
+mod standing;
 mod table;
 #[cfg(test)]
 mod tests;
@@ -10,5 +11,6 @@ mod votes;
 
 pub use blocks::Store;
 pub use shares::{Share, carry_over};
-pub use table::{BlockSummary, FREE_SLOT_NATS, StrandNotes};
+pub use standing::FREE_SLOT_NATS;
+pub use table::{BlockSummary, StrandNotes};
 pub use votes::{Ballot, Votes, Way};

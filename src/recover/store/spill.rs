@@ -10,7 +10,6 @@ pub(super) struct VoteLog {
     buffer: Vec<u8>,
     buffer_bytes: usize,
     written: Vec<Extent>,
-    pub(super) votes: u32,
 }
 
 struct Extent {
@@ -20,7 +19,7 @@ struct Extent {
 
 impl VoteLog {
     pub(super) fn new(buffer_bytes: usize) -> Self {
-        Self { buffer: Vec::new(), buffer_bytes, written: Vec::new(), votes: 0 }
+        Self { buffer: Vec::new(), buffer_bytes, written: Vec::new() }
     }
 
     pub(super) fn write(&mut self, spool: &Spool, vote: &Vote, payload: &[u8]) -> Result<()> {
@@ -34,7 +33,6 @@ impl VoteLog {
         }
         self.buffer.extend_from_slice(bytemuck::bytes_of(vote));
         self.buffer.extend_from_slice(payload);
-        self.votes = self.votes.saturating_add(1).min(u32::MAX / 2);
         Ok(())
     }
 

@@ -4,20 +4,15 @@ use super::votes::{Vote, Way};
 use crate::archive::Geometry;
 
 /// A strand that many reads agree on can still be outvoted, since they may be copies of one faulty molecule.
-const MAX_WEIGHT: u16 = 60;
+pub(super) const MAX_WEIGHT: u16 = 60;
 /// Strands below this weight are tried, but not counted on.
 const TRUSTED_WEIGHT: u16 = 4;
-/// What the strands found so far can say about a candidate at most: for it if its slot is one of few that are free,
-/// and against it if the slot is taken. Neither outweighs a strand's own checks, as those strands may be wrong.
-pub const FREE_SLOT_NATS: f64 = 2.5;
-const TAKEN_SLOT_NATS: f64 = 6.0;
 
 pub(super) struct BlockTable {
     pub(super) payloads: Vec<u8>,
     /// Zero for a missing strand.
     pub(super) weights: Vec<u16>,
     notes: Vec<StrandNotes>,
-    pub(super) found: u32,
     /// Votes that changed a payload.
     pub(super) changes: u32,
 }
@@ -66,7 +61,7 @@ impl BlockTable {
     pub(super) fn new(geometry: &Geometry) -> Self {
         let slots = (geometry.data + geometry.parity) as usize;
         let (payloads, weights) = (vec![0; slots * geometry.payload], vec![0; slots]);
-        Self { payloads, weights, notes: vec![StrandNotes::default(); slots], found: 0, changes: 0 }
+        Self { payloads, weights, notes: vec![StrandNotes::default(); slots], changes: 0 }
     }
 
     /// A running majority: agreeing votes add up, and opposing ones cancel. A tie goes to the later vote, which
@@ -81,7 +76,6 @@ impl BlockTable {
             *weight = (*weight + added).min(MAX_WEIGHT);
             (notes.reads, notes.way) = (notes.reads.saturating_add(vote.reads), notes.way.min(vote.way()));
         } else if added >= *weight {
-            self.found += u32::from(*weight == 0);
             self.changes += 1;
             held.copy_from_slice(payload);
             *weight = (added - *weight).max(1);
@@ -89,17 +83,6 @@ impl BlockTable {
         } else {
             *weight -= added;
         }
-    }
-
-    pub(super) fn holds_other(&self, index: u16, payload: &[u8]) -> bool {
-        let index = usize::from(index);
-        self.weights[index] > 0 && !self.payloads[index * payload.len()..].starts_with(payload)
-    }
-
-    pub(super) fn nats_for(&self, index: u16, payload: &[u8]) -> f64 {
-        let free = 1.0 - f64::from(self.found) / self.weights.len() as f64;
-        let against = if self.holds_other(index, payload) { self.weights[usize::from(index)] } else { 0 };
-        (-free.ln()).min(FREE_SLOT_NATS) - f64::from(against).min(TAKEN_SLOT_NATS)
     }
 
     /// For each strand. `wrong` is known for a solved block only.

@@ -1,6 +1,6 @@
 //! Edit distances between the starts of inserts, sixteen pairs at a time. An N equals any base.
 
-use super::unresolved::{Record, Unresolved};
+use super::record::Record;
 use crate::bits;
 use crate::random::Rng;
 use crate::recover::align::myers::Deltas;
@@ -18,17 +18,18 @@ const MEMBER_DEVIATIONS: f32 = 3.5;
 /// Accurate inserts still link at this distance per base, since one may be cropped or cut badly.
 const LEAST_LINK_DISTANCE: f32 = 0.3;
 /// Two vectors' worth: one alone would wait on its own last step.
-const LANES: usize = 16;
+pub(super) const LANES: usize = 16;
 const CHUNKS: usize = 6;
 /// Bases compared. More would separate reads no better than is needed.
 pub const COMPARED: usize = 32 * CHUNKS;
 
 /// The first bases of a read in one direction.
-#[derive(Clone, Copy, Debug, Default)]
+#[derive(Clone, Copy, Debug, Default, bytemuck::Pod, bytemuck::Zeroable)]
+#[repr(C)]
 pub struct Prefix {
     /// Each base's low bit, its high bit, and whether it is an N.
     planes: [[u64; CHUNKS / 2]; 3],
-    len: usize,
+    len: u32,
     /// The share of the bases that are no N.
     known: f32,
 }
@@ -36,7 +37,8 @@ pub struct Prefix {
 impl Prefix {
     #[inline(always)]
     pub fn new(read: Record, is_reversed: bool) -> Self {
-        let mut prefix = Self { planes: Default::default(), len: read.len().min(COMPARED), known: 1.0 };
+        let mut prefix =
+            Self { planes: Default::default(), len: read.len().min(COMPARED) as u32, known: 1.0 };
         for (index, plane) in prefix.planes[..2].iter_mut().enumerate() {
             if is_reversed {
                 reverse_inverted(read.plane(index), read.len(), plane);
@@ -97,7 +99,7 @@ impl<T> Comparer<T> {
                     .for_each(|chunk| chunks[chunk][lane] = (plane[chunk / 2] >> (chunk % 2 * 32)) as u32);
             }
         }
-        self.waiting.push((tag, a.len.min(b.len), a.known * b.known));
+        self.waiting.push((tag, a.len.min(b.len) as usize, a.known * b.known));
         if self.waiting.len() == LANES {
             self.flush(report);
         }
@@ -168,8 +170,8 @@ pub struct Limits {
 }
 
 impl Limits {
-    /// Measures how far apart unrelated inserts of this run are.
-    pub fn measure(unresolved: &Unresolved, error_rate: f32) -> Self {
+    /// Measures how far apart unrelated inserts are, in a `sample` of them.
+    pub(super) fn measure(sample: &[Prefix], error_rate: f32) -> Self {
         let deviation = |len: usize| UNRELATED_DEVIATION * (len as f32 / 133.0).powf(0.4);
         let mut rng = Rng::with_seed(0);
         let mut rates = Vec::new();
@@ -177,10 +179,9 @@ impl Limits {
         let mut note =
             |(), d: Distance| rates.push((d.total() as f32 - 0.67 * deviation(d.len)) / d.len.max(1) as f32);
         let mut comparer = Comparer::new();
-        for _ in (0..512).filter(|_| unresolved.len() > 0) {
-            let [a, b] =
-                [(); 2].map(|()| Prefix::new(unresolved.get(rng.below(unresolved.len()) as u32), false));
-            comparer.push(&a, &b, (), &mut note);
+        for _ in (0..512).filter(|_| !sample.is_empty()) {
+            let [a, b] = [(); 2].map(|()| &sample[rng.below(sample.len())]);
+            comparer.push(a, b, (), &mut note);
         }
         rates.sort_by(f32::total_cmp);
         let unrelated = rates
@@ -211,13 +212,21 @@ impl Limits {
 }
 
 #[cfg(test)]
-mod tests {
+pub(super) mod tests {
+    use super::super::Unresolved;
+    use super::super::context::Context;
     use super::*;
     use crate::recover::testing::{noisy, random_bases};
     use crate::simd::with_cpu;
     use crate::strand::bases::reverse_complement;
 
-    fn plain_distance(a: &[u8], b: &[u8]) -> u32 {
+    /// Each read's prefix in both directions.
+    fn prefixes(reads: &[Vec<u8>], strand_length: usize) -> Vec<[Prefix; 2]> {
+        let (unresolved, backlog) = Unresolved::of(reads, strand_length);
+        unresolved.map(&backlog, Prefix::both)
+    }
+
+    pub fn plain_distance(a: &[u8], b: &[u8]) -> u32 {
         let mut row: Vec<u32> = (0..=b.len() as u32).collect();
         for (index, x) in a.iter().enumerate() {
             let mut diagonal = std::mem::replace(&mut row[0], index as u32 + 1);
@@ -237,12 +246,11 @@ mod tests {
             let read = noisy(&mut rng, &strands[index % 20], 0.02);
             read.into_iter().map(|base| if rng.u8(..5) == 0 { 3 << 2 } else { base }).collect()
         };
-        let unresolved = Unresolved::of(&(0..40).map(masked).collect::<Vec<_>>(), 150);
-        let (limits, mut comparer) = (Limits::measure(&unresolved, 0.02), Comparer::new());
+        let prefixes = prefixes(&(0..40).map(masked).collect::<Vec<_>>(), 150);
+        let (limits, mut comparer) = (Limits::measure(prefixes.as_flattened(), 0.02), Comparer::new());
         let check = |is_related, distance| assert_eq!(limits.links(distance), is_related, "{distance:?}");
         for (a, b) in (0..20).flat_map(|a| (20..40).map(move |b| (a, b))) {
-            let prefixes = [a, b].map(|insert| Prefix::new(unresolved.get(insert), a % 2 == 0));
-            comparer.push(&prefixes[0], &prefixes[1], a + 20 == b, check);
+            comparer.push(&prefixes[a][a % 2], &prefixes[b][a % 2], a + 20 == b, check);
         }
         comparer.flush(check);
     }
@@ -259,10 +267,10 @@ mod tests {
                 b.remove(rng.usize(..b.len()));
                 b.insert(rng.usize(..b.len()), rng.u8(..4));
             }
-            let unresolved = Unresolved::of(&[a.clone(), reverse_complement(&b)], 260);
+            let prefixes = prefixes(&[a.clone(), reverse_complement(&b)], 260);
             let len = a.len().min(COMPARED);
             let expected = plain_distance(&a[..len], &b[..len]);
-            let (a, b) = (Prefix::new(unresolved.get(0), false), Prefix::new(unresolved.get(1), true));
+            let (a, b) = (prefixes[0][0], prefixes[1][1]);
             with_cpu!(|_cpu| comparer.push(&a, &b, expected, |expected, distance| {
                 assert_eq!(distance.total(), expected);
                 checked += 1;

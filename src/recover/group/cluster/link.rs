@@ -1,17 +1,21 @@
 //! Linking the inserts of one strand.
 //!
-//! A pass sorts its seeds, and compares inserts that have a seed at nearly the same place. Long seeds rarely
-//! meet by chance, so their cost is linear in the inserts; short ones are for very noisy reads.
+//! A pass reads the inserts in order, and writes their seeds into bins by their words. Then it sorts each bin, and compares
+//! the inserts that have a seed at nearly the same place. Long seeds rarely meet by chance, so their cost is linear in the
+//! inserts; short ones are for very noisy reads.
 
 use std::ops::Range;
 
 use rayon::prelude::*;
 
-use super::distance::{Comparer, Limits, Prefix};
+use super::context::{Context, FarEnd, Pair, are_told_apart};
+use super::distance::{Limits, Prefix};
 use super::forest::Clusters;
-use super::seeds::{Pass, Seed, selective_seed, strangers};
-use super::unresolved::{Origin, Unresolved};
-use crate::scratch::ScratchVec;
+use super::record::Record;
+use super::seeds::{Pass, strangers};
+use super::unresolved::{PAGE, Unresolved};
+use crate::recover::input::Backlog;
+use crate::scratch::{Binned, Bins, Budget};
 use crate::simd::with_cpu;
 use crate::{Result, bits};
 
@@ -19,245 +23,289 @@ use crate::{Result, bits};
 const MOST_NEIGHBOURS: usize = 200;
 /// A larger cluster lists the seeds of only so many members, but of no less than one in so many, as chance may
 /// have joined it from several strands. At 13 % errors, most reads of its strand still meet one of them.
-const SAMPLED_MEMBERS: u32 = 10;
-const THINNEST_SAMPLE: u32 = 6;
-/// Drawing a sample looks up every insert's cluster, so one sample serves several passes.
-const PASSES_A_SAMPLE: u64 = 8;
-/// Inserts or seeds handled between two serial steps, to bound the memory that results take.
-const SLAB: usize = 1 << 19;
-const TASK: usize = 1 << 11;
+const SAMPLED_MEMBERS: u64 = 10;
+const THINNEST_SAMPLE: u64 = 6;
+/// The first passes list every insert, as clusters are still small. Then one sample serves so many passes.
+const FULL_PASSES: usize = 4;
+/// From so many inserts on, those passes are made in two halves, so that their seeds take less scratch than the reads do.
+const HALVED_FROM: usize = 1 << 20;
+/// A bin is meant to fit the processor's cache, but more bins would be written in runs too short for a disk.
+const BIN_BYTES: usize = 1 << 19;
+const MOST_BINS: usize = 512;
+/// The seeds that are listed before they are written.
+const SLAB_BYTES: usize = 24 << 20;
+/// Bins that are compared between two serial steps.
+const BINS_AT_ONCE: usize = 16;
+/// Pages, spread over all, whose inserts show how far apart strangers are.
+const SAMPLED_PAGES: usize = 4;
 
-/// What one pass compares by.
-struct Comparison<'a> {
-    unresolved: &'a Unresolved,
-    limits: &'a Limits,
-    /// A bit for each insert whose seeds are listed.
-    sample: &'a [u64],
-    pass: Pass,
-    /// How many of the following seeds one is compared with.
-    neighbours: usize,
+/// The inserts, and what a sample says of them.
+pub struct Inserts<'a> {
+    pub unresolved: &'a Unresolved,
+    pub backlog: &'a Backlog,
+    pub budget: &'a Budget,
 }
 
-/// One task's seeds and the few after them, each with its cluster as it was before the task.
-struct Batch<'a> {
-    seeds: &'a [Seed],
-    roots: Vec<u32>,
-    is_ample: Vec<bool>,
+/// How inserts are compared.
+#[derive(Default)]
+pub struct Likeness {
+    pub limits: Limits,
+    /// Whether their far ends are enough to tell strangers apart.
+    pub has_telling_ends: bool,
+}
+
+/// Some passes with one length of seed.
+pub struct Passes {
+    pub seed: usize,
+    pub numbers: Range<usize>,
+    /// Two clusters that both have this many inserts are left apart.
+    pub ample: Option<u16>,
+    /// Whether far ends are compared rather than whole inserts, for a sixth of the scratch and of the time.
+    pub by_far_ends: bool,
+}
+
+/// A seed in a bin: its key, whether its cluster is ample, its cluster's root, and its context.
+struct Listed<'a>(&'a [u64]);
+
+impl Listed<'_> {
+    const AMPLE: u64 = 1 << 32;
+
+    #[inline(always)]
+    fn root(&self) -> u32 {
+        self.0[0] as u32
+    }
+}
+
+impl Inserts<'_> {
+    pub fn likeness(&self, error_rate: f32) -> Result<Likeness> {
+        let (mut prefixes, mut ends, pages) = (Vec::new(), Vec::new(), self.unresolved.pages());
+        for page in (0..pages).step_by(pages.div_ceil(SAMPLED_PAGES)) {
+            let note = |insert: Record| {
+                prefixes.push(Prefix::new(insert, false));
+                ends.push(FarEnd::both(insert));
+            };
+            self.unresolved.for_each(page, self.backlog, |_, _| (true, 0), note)?;
+        }
+        Ok(Likeness {
+            limits: Limits::measure(&prefixes, error_rate),
+            has_telling_ends: are_told_apart(&ends),
+        })
+    }
 }
 
 impl Clusters {
-    /// Makes these passes with seeds of `seed` bases, and reports how many are done. Two clusters that both have
-    /// `ample` inserts are left apart.
+    /// Makes the passes, and tells `report` how many of all their steps are done.
     pub fn link(
         &mut self,
-        unresolved: &Unresolved,
+        inserts: &Inserts,
         limits: &Limits,
-        seed: usize,
-        passes: Range<usize>,
-        ample: u32,
-        report: impl Fn(u64) -> Result<()>,
+        passes: &Passes,
+        report: impl Fn(u64, u64) -> Result<()>,
     ) -> Result<()> {
-        let neighbours = ((3.0 + 2.0 * strangers(unresolved.len(), seed)) as usize).min(MOST_NEIGHBOURS);
-        let (mut seeds, mut links) = (ScratchVec::new(&self.budget), Vec::<Vec<_>>::new());
-        let mut sample = ScratchVec::zeroed(unresolved.len().div_ceil(64), &self.budget)?;
-        // Short seeds are for reads so noisy that any member may be the only one to share a seed with another read.
-        let sampled_members =
-            if seed < selective_seed(unresolved.len()) { u32::MAX } else { SAMPLED_MEMBERS };
-        for (number, done) in passes.zip(0..) {
-            if done % PASSES_A_SAMPLE == 0 {
-                self.finish_pass(&mut links);
-                self.draw_sample(unresolved, sampled_members, number, &mut sample);
+        let mut bins = Bins::new(inserts.budget);
+        let halves = |number| match inserts.unresolved.len() >= HALVED_FROM && number < FULL_PASSES {
+            true => &[Some(0), Some(1)][..],
+            false => &[None],
+        };
+        let parts =
+            |number| halves(number).iter().map(move |&half| (number, Pass::new(passes.seed, number, half)));
+        let all = passes.numbers.clone().flat_map(halves).count() as u64;
+        for ((number, pass), done) in passes.numbers.clone().flat_map(parts).zip(0..) {
+            let linker = Linker { inserts, limits, passes, number, pass };
+            report(done, all)?;
+            match passes.by_far_ends {
+                true => linker.run::<FarEnd>(self, &mut bins)?,
+                false => linker.run::<Prefix>(self, &mut bins)?,
             }
-            let pass = Pass::new(seed, number);
-            let comparison = Comparison { unresolved, limits, sample: &sample, pass, neighbours };
-            // Joining is work for one thread, so the others list or compare the next seeds meanwhile.
-            rayon::join(|| self.finish_pass(&mut links), || comparison.list(&mut seeds)).1?;
-            for slab in (0..seeds.len()).step_by(SLAB) {
-                let batch = |first: usize| {
-                    self.batch(&seeds[first..(first + TASK + neighbours).min(seeds.len())], ample)
-                };
-                let batches: Vec<Batch> = tasks(slab, seeds.len()).map(batch).collect();
-                let compare = |batch: Batch| with_cpu!(|_cpu| comparison.compare(&batch));
-                let compare_all = || batches.into_par_iter().with_max_len(1).map(compare).collect();
-                links = rayon::join(|| self.join_lists(&mut links), compare_all).1;
-            }
-            report(done + 1)?;
         }
-        self.finish_pass(&mut links);
         Ok(())
-    }
-
-    fn join_lists(&mut self, links: &mut Vec<Vec<(u32, u32)>>) {
-        links.drain(..).for_each(|links| self.join_all(&links));
-    }
-
-    fn finish_pass(&mut self, links: &mut Vec<Vec<(u32, u32)>>) {
-        if !links.is_empty() {
-            self.join_lists(links);
-            self.flatten();
-        }
-    }
-
-    /// Marks about `members` inserts of each cluster, and every known strand. `salt` varies which.
-    fn draw_sample(&self, unresolved: &Unresolved, members: u32, salt: usize, sample: &mut [u64]) {
-        sample.par_chunks_mut(TASK / 64).enumerate().for_each(|(task, words)| {
-            let inserts = (task * TASK) as u32..((task + 1) * TASK).min(unresolved.len()) as u32;
-            let sizes: Vec<u32> =
-                self.roots(inserts.clone()).into_iter().map(|root| self.size(root)).collect();
-            words.fill(0);
-            for ((insert, size), at) in inserts.zip(sizes).zip(0..) {
-                let hash = bits::mix((salt as u64) << 32 | u64::from(insert));
-                let lot = bits::scale(hash, size.min(members.saturating_mul(THINNEST_SAMPLE)).into());
-                let is_drawn = lot < u64::from(members)
-                    || matches!(unresolved.get(insert).label().origin, Origin::Known { .. });
-                words[at / 64] |= u64::from(is_drawn) << (at % 64);
-            }
-        });
-    }
-
-    fn batch<'a>(&self, seeds: &'a [Seed], ample: u32) -> Batch<'a> {
-        let roots = self.roots(seeds.iter().map(|seed| seed.insert()));
-        let is_ample = roots.iter().map(|&root| ample < u32::MAX && self.size(root) >= ample).collect();
-        Batch { seeds, roots, is_ample }
     }
 }
 
-impl Comparison<'_> {
-    /// The links between one task's seeds and those just after them.
+/// One pass.
+struct Linker<'a> {
+    inserts: &'a Inserts<'a>,
+    limits: &'a Limits,
+    passes: &'a Passes,
+    number: usize,
+    pass: Pass,
+}
+
+impl Linker<'_> {
+    fn run<C: Context>(&self, clusters: &mut Clusters, bins: &mut Bins) -> Result<()> {
+        let unresolved = self.inserts.unresolved;
+        let page_bytes =
+            PAGE * unresolved.longest().clamp(1, 256) * (8 + size_of::<C>()) * self.pass.seeds_a_kilobase()
+                / 1000;
+        let count = (unresolved.pages() * page_bytes).div_ceil(BIN_BYTES).clamp(BINS_AT_ONCE, MOST_BINS);
+        bins.reset(count);
+        for slab in chunks(unresolved.pages(), SLAB_BYTES.div_ceil(page_bytes)) {
+            let list = |page| with_cpu!(|_cpu| self.list::<C>(clusters, page, count));
+            bins.add(&slab.into_par_iter().with_max_len(1).map(list).collect::<Result<Vec<_>>>()?)?;
+        }
+        // A bin is far larger than the others only if very many inserts have one word.
+        let most_words = (4 * unresolved.pages() * page_bytes / count).max(SLAB_BYTES) / 8;
+        let compare = |bin: usize| {
+            let mut links = Vec::new();
+            bins.read(bin, most_words, |words| with_cpu!(|_cpu| self.compare::<C>(&words, &mut links)))?;
+            Ok(links)
+        };
+        let mut links = Vec::<Vec<_>>::new();
+        for some in chunks(count, BINS_AT_ONCE).chain(std::iter::once(0..0)) {
+            // Joining is work for one thread, so the others compare the next bins meanwhile.
+            let join = || links.iter().for_each(|links| clusters.join_all(links));
+            links = rayon::join(join, || {
+                some.into_par_iter().with_max_len(1).map(compare).collect::<Result<_>>()
+            })
+            .1?;
+        }
+        clusters.flatten();
+        Ok(())
+    }
+
+    /// Whether an insert's seeds are listed, and its root. Of a large cluster those are a sample, and every known strand.
     #[inline(always)]
-    fn compare(&self, Batch { seeds, roots, is_ample }: &Batch) -> Vec<(u32, u32)> {
-        const RING: usize = MOST_NEIGHBOURS.next_power_of_two();
-        let Self { unresolved, limits, ref pass, neighbours, .. } = *self;
-        // Most inserts that will be compared have a seed of another cluster next to theirs.
-        let (mut compared, mut count, mut follows_rival) = (vec![0; seeds.len()], 0, false);
-        for at in 0..seeds.len().saturating_sub(1) {
-            let precedes_rival = (roots[at] != roots[at + 1]) & pass.are_near(seeds[at], seeds[at + 1]);
-            compared[count] = seeds[at].insert();
-            count += usize::from(follows_rival | precedes_rival);
-            follows_rival = precedes_rival;
-        }
-        unresolved.fetch(&compared[..count]);
-        let mut prefixes = vec![(usize::MAX, Prefix::default()); RING];
-        let (mut links, mut comparer) = (Vec::new(), Comparer::new());
-        let mut note = |pair, distance| {
-            if limits.links(distance) {
-                links.push(pair);
-            }
+    fn choose(&self, clusters: &Clusters, insert: u32, is_known: bool) -> (bool, u32) {
+        let root = clusters.root(insert);
+        // Short seeds are for reads so noisy that any member may be the only one to share a seed with another read.
+        let is_sampled = self.number >= FULL_PASSES && self.passes.ample.is_none() && !is_known;
+        let lot = || {
+            let hash = bits::mix(((self.number / FULL_PASSES) as u64) << 32 | u64::from(insert));
+            bits::scale(hash, u64::from(clusters.size(root)).min(SAMPLED_MEMBERS * THINNEST_SAMPLE))
         };
-        for at in 0..seeds.len().min(TASK) {
-            for other in at + 1..(at + 1 + neighbours).min(seeds.len()) {
-                if !pass.are_near(seeds[at], seeds[other]) {
-                    break;
-                }
-                if (roots[other] == roots[at])
-                    | (roots[other] == roots[other - 1])
-                    | is_ample[at] & is_ample[other]
-                {
-                    continue;
-                }
-                for index in [at, other] {
-                    if prefixes[index % RING].0 != index {
-                        let prefix =
-                            Prefix::new(unresolved.get(seeds[index].insert()), seeds[index].is_reversed());
-                        prefixes[index % RING] = (index, prefix);
-                    }
-                }
-                let pair = (roots[at], roots[other]);
-                comparer.push(&prefixes[at % RING].1, &prefixes[other % RING].1, pair, &mut note);
-            }
-        }
-        comparer.flush(&mut note);
-        links.sort_unstable();
-        links.dedup();
-        links
+        (clusters.is_open(insert, is_known) & (!is_sampled || lot() < SAMPLED_MEMBERS), root)
     }
 
-    /// Replaces `seeds` with those of this pass, sorted.
-    fn list(&self, seeds: &mut ScratchVec<Seed>) -> Result<()> {
-        let list = |first: usize| {
-            let mut listed = Vec::with_capacity(3 * TASK);
-            with_cpu!(|_cpu| for word in first / 64..((first + TASK) / 64).min(self.sample.len()) {
-                let mut rest = self.sample[word];
-                while rest != 0 {
-                    let insert = 64 * word as u32 + rest.trailing_zeros();
-                    self.pass.list(self.unresolved.get(insert), insert, &mut listed);
-                    rest &= rest - 1;
+    #[inline(always)]
+    fn list<C: Context>(&self, clusters: &Clusters, page: usize, count: usize) -> Result<Binned> {
+        let (mut words, mut bins) = (Vec::with_capacity(10 * PAGE), Vec::with_capacity(5 * PAGE));
+        let choose = |insert, is_known| self.choose(clusters, insert, is_known);
+        self.inserts.unresolved.for_each(
+            page,
+            self.inserts.backlog,
+            choose,
+            #[inline(always)]
+            |insert: Record| {
+                let is_ample = self.passes.ample.is_some_and(|ample| clusters.size(insert.root()) >= ample);
+                let (cluster, contexts) =
+                    ((Listed::AMPLE * u64::from(is_ample)) | u64::from(insert.root()), C::both(insert));
+                self.pass.list(
+                    insert,
+                    #[inline(always)]
+                    |ref seed| {
+                        words.push(u64::from(seed.key) << 33 | cluster);
+                        let context = bytemuck::bytes_of(&contexts[usize::from(C::side(seed))]);
+                        words.extend(context.as_chunks().0.iter().map(|word| u64::from_ne_bytes(*word)));
+                        bins.push(self.pass.bin(seed, count));
+                    },
+                );
+            },
+        )?;
+        Ok(Binned::new(&words, &bins, count))
+    }
+
+    /// Adds the links between the seeds of one bin.
+    #[inline(always)]
+    fn compare<C: Context>(&self, words: &[u64], links: &mut Vec<[u32; 2]>) {
+        let stride = 1 + size_of::<C>() / 8;
+        let listed = |index: u32| Listed(&words[index as usize * stride..][..stride]);
+        let keyed = words.iter().step_by(stride).zip(0..).map(|(word, index)| word >> 33 << 32 | index);
+        let order = sorted_by_key(keyed.collect());
+        let strangers = strangers(self.inserts.unresolved.len(), self.passes.seed);
+        let (neighbours, mut pairs) =
+            (((3.0 + 2.0 * strangers) as usize).min(MOST_NEIGHBOURS), Vec::<Pair>::new());
+        for (at, &first) in order.iter().enumerate() {
+            let (own, mut last_root) = (listed(first as u32), None);
+            let near = order[at + 1..].iter().take(neighbours);
+            for &second in
+                near.take_while(|&&second| self.pass.are_near((first >> 32) as u32, (second >> 32) as u32))
+            {
+                let other = listed(second as u32);
+                let is_new =
+                    last_root.replace(other.root()) != Some(other.root()) && other.root() != own.root();
+                if is_new && own.0[0] & other.0[0] & Listed::AMPLE == 0 {
+                    pairs.push([first as u32, second as u32]);
                 }
-            });
-            listed
-        };
-        let mut count = 0;
-        for slab in (0..self.unresolved.len()).step_by(SLAB) {
-            let lists: Vec<_> = tasks(slab, self.unresolved.len()).map(list).collect();
-            let start = count;
-            count += lists.iter().map(Vec::len).sum::<usize>();
-            seeds.extend_zeroed(count)?;
-            let mut rest = &mut seeds[start..];
-            let places: Vec<_> =
-                lists.iter().filter_map(|listed| rest.split_off_mut(..listed.len())).collect();
-            places.into_par_iter().zip(lists).for_each(|(place, listed)| place.copy_from_slice(&listed));
+            }
+            if pairs.len() >= 1024 || at + 1 == order.len() {
+                let context = |index: u32| bytemuck::from_bytes(bytemuck::cast_slice(&listed(index).0[1..]));
+                C::compare(&pairs, context, self.limits, |pair| {
+                    links.push(pair.map(|index| listed(index).root()))
+                });
+                pairs.clear();
+            }
         }
-        seeds.truncate(count);
-        seeds.par_sort_unstable();
-        Ok(())
     }
 }
 
-/// The first item of each task in the slab that starts at `first`, of `count` items in all.
-fn tasks(first: usize, count: usize) -> impl IndexedParallelIterator<Item = usize> {
-    (first..(first + SLAB).min(count)).into_par_iter().step_by(TASK).with_max_len(1)
+fn sorted_by_key(mut items: Vec<u64>) -> Vec<u64> {
+    items.sort_unstable();
+    items
+}
+
+/// The numbers below `count`, so many at a time.
+pub(super) fn chunks(count: usize, size: usize) -> impl Iterator<Item = Range<usize>> {
+    (0..count).step_by(size).map(move |first| first..count.min(first + size))
 }
 
 #[cfg(test)]
 mod tests {
+    use super::super::{ANCHORS, selective_seed};
     use super::*;
-    use crate::recover::group::cluster::seeds::ANCHORS;
-    use crate::recover::testing::{noisy, random_bases};
-    use crate::scratch::Budget;
-    use crate::strand::bases::reverse_complement;
+    use crate::recover::testing::{either_way, noisy, random_bases};
+
+    /// The clusters after all passes over the first so many reads, for each count in turn.
+    fn linked(reads: &[Vec<u8>], counts: &[usize], by_far_ends: bool, memory: u64) -> Clusters {
+        let budget = &Budget::new(memory);
+        let mut clusters = Clusters::new(budget);
+        for &count in counts {
+            let (unresolved, backlog) = &Unresolved::of(&reads[..count], 150);
+            let inserts = Inserts { unresolved, backlog, budget };
+            let passes =
+                Passes { seed: selective_seed(count), numbers: 0..ANCHORS, ample: None, by_far_ends };
+            clusters.grow(count).unwrap();
+            clusters.link(&inserts, &inserts.likeness(0.08).unwrap().limits, &passes, |_, _| Ok(())).unwrap();
+        }
+        clusters
+    }
+
+    /// Reads of so many random strands in turn.
+    fn reads(strands: usize, count: usize, rate: f64) -> Vec<Vec<u8>> {
+        let mut rng = fastrand::Rng::with_seed(3);
+        let strands: Vec<_> = (0..strands).map(|_| random_bases(&mut rng, 150)).collect();
+        let read = |strand: &Vec<u8>| {
+            let read = noisy(&mut rng, strand, rate);
+            either_way(&mut rng, read)
+        };
+        strands.iter().cycle().take(count).map(read).collect()
+    }
 
     #[test]
     fn the_reads_of_each_strand_become_one_cluster_also_when_they_come_in_parts() {
-        let mut rng = fastrand::Rng::with_seed(3);
-        let strands: Vec<_> = (0..200).map(|_| random_bases(&mut rng, 150)).collect();
-        let read = |index: usize| {
-            let read = noisy(&mut rng, &strands[index % 200], 0.06);
-            if rng.bool() { reverse_complement(&read) } else { read }
-        };
-        let reads: Vec<_> = (0..1200).map(read).collect();
-        let mut clusters = Clusters::new(&Budget::new(1 << 24));
-        for count in [300, 1200] {
-            let unresolved = Unresolved::of(&reads[..count], 150);
-            let limits = Limits::measure(&unresolved, 0.06);
-            clusters.grow(count).unwrap();
-            clusters
-                .link(&unresolved, &limits, selective_seed(count), 0..ANCHORS, u32::MAX, |_| Ok(()))
-                .unwrap();
+        for (by_far_ends, memory) in [(false, 1 << 24), (true, 1 << 24), (true, 0)] {
+            let clusters = linked(&reads(200, 1200, 0.06), &[300, 1200], by_far_ends, memory);
+            assert!((0..1200).all(|insert| clusters.root(insert) == insert % 200));
+            assert_eq!((clusters.count, clusters.share_in(6)), (200, 1.0));
         }
-        let members = clusters.members().unwrap();
-        assert!(members.is_sorted() && members.iter().all(|member| member.root == member.insert % 200));
-        assert_eq!((clusters.count, clusters.share_in(6)), (200, 1.0));
     }
 
     #[test]
     fn deep_clusters_are_sampled_and_still_take_in_every_later_read() {
-        let mut rng = fastrand::Rng::with_seed(4);
-        let strands: Vec<_> = (0..40).map(|_| random_bases(&mut rng, 150)).collect();
-        let reads: Vec<_> = (0..2000).map(|index| noisy(&mut rng, &strands[index % 40], 0.08)).collect();
-        let mut clusters = Clusters::new(&Budget::new(1 << 24));
-        for count in [1960, 2000] {
-            let unresolved = Unresolved::of(&reads[..count], 150);
-            let (limits, seed) = (Limits::measure(&unresolved, 0.08), selective_seed(count));
-            clusters.grow(count).unwrap();
-            clusters.link(&unresolved, &limits, seed, 0..ANCHORS, u32::MAX, |_| Ok(())).unwrap();
-        }
+        let clusters = linked(&reads(40, 2000, 0.08), &[1960, 2000], false, 1 << 24);
         assert_eq!((clusters.count, clusters.share_in(50)), (40, 1.0));
-        let (unresolved, mut sample) = (Unresolved::of(&reads, 150), [0; 32]);
-        let mut drawn = |members| {
-            clusters.draw_sample(&unresolved, members, 0, &mut sample);
-            sample.iter().map(|word| word.count_ones()).sum::<u32>()
-        };
-        assert!((350..450).contains(&drawn(10)) && (280..390).contains(&drawn(2)));
-        assert_eq!([50, u32::MAX].map(drawn), [2000; 2]);
+    }
+
+    #[test]
+    fn chimeras_do_not_join_the_clusters_of_their_strands() {
+        let mut reads = reads(100, 600, 0.02);
+        reads.extend(
+            (0..99)
+                .map(|first| [&reads[first][..30 + first / 4], &reads[first + 1][30 + first / 4..]].concat())
+                .collect::<Vec<_>>(),
+        );
+        for by_far_ends in [false, true] {
+            let clusters = linked(&reads, &[699], by_far_ends, 1 << 24);
+            assert!((0..600).all(|insert| clusters.root(insert) == insert % 100));
+        }
     }
 }

@@ -1,9 +1,10 @@
 //! Seeds: short words that two inserts of one strand are likely to have at nearly the same place.
 //!
-//! A pass lists the seeds that start with one three-base anchor, so sixty-four passes see every seed once.
+//! A pass lists the seeds that start with one three-base anchor, in either direction, but for those whose reverse complement
+//! an earlier pass has had. So the first passes have most seeds, and sixty-four see every seed.
 
 use super::distance::COMPARED;
-use super::unresolved::Record;
+use super::record::Record;
 use crate::bits;
 
 /// A longer seed would not fit its key, and a shorter one is in nearly every insert.
@@ -14,32 +15,16 @@ const DRIFT: usize = 8;
 
 pub const ANCHORS: usize = 64;
 const ANCHOR_BASES: usize = 3;
+/// The places that are looked at in one word, which then also holds the whole of their seeds.
+const STRIDE: usize = 65 - LONGEST_SEED;
 
-/// A seed in one insert. They sort by word, then by place.
-#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, bytemuck::Pod, bytemuck::Zeroable)]
-#[repr(transparent)]
-pub(super) struct Seed(u64);
-
-impl Seed {
-    #[inline(always)]
-    fn new(word_and_place: u64, is_reversed: bool, insert: u32) -> Self {
-        Self(word_and_place << 33 | u64::from(is_reversed) << 32 | u64::from(insert))
-    }
-
-    #[inline(always)]
-    fn word_and_place(self) -> u64 {
-        self.0 >> 33
-    }
-
-    #[inline(always)]
-    pub(super) fn is_reversed(self) -> bool {
-        self.0 >> 32 & 1 == 1
-    }
-
-    #[inline(always)]
-    pub(super) fn insert(self) -> u32 {
-        self.0 as u32
-    }
+/// A seed in one insert.
+#[derive(Clone, Copy, Default)]
+pub(super) struct Seed {
+    /// 31 bits that sort by word, then by place.
+    pub(super) key: u32,
+    pub(super) is_reversed: bool,
+    pub(super) is_in_first_half: bool,
 }
 
 /// The seed length at which a seed meets a stranger less than half the time.
@@ -62,57 +47,116 @@ pub(super) struct Pass {
     length: usize,
     place_bits: usize,
     anchor: usize,
+    /// A bit for each anchor that no earlier pass had.
+    new_anchors: u64,
+    /// If set, only the seeds whose next base has this low bit are listed.
+    half: Option<usize>,
 }
 
 impl Pass {
     /// `number` is below [`ANCHORS`].
-    pub(super) fn new(length: usize, number: usize) -> Self {
+    pub(super) fn new(length: usize, number: usize, half: Option<usize>) -> Self {
         // Homopolymer anchors are rare and error-prone; this order leaves them late.
-        let anchor = (number * 37 + 27) % ANCHORS;
-        Self { length, place_bits: (31 - 2 * (length - ANCHOR_BASES)).min(8), anchor }
+        let anchor_of = |number: usize| (number * 37 + 27) % ANCHORS;
+        // An anchor's low bits are its bases' low bits, and its high bits their high ones.
+        let planar =
+            |anchor: usize| (0..6).map(|bit| (anchor >> bit & 1) << (bit / 2 + bit % 2 * 3)).sum::<usize>();
+        let new_anchors = (number..ANCHORS).map(|later| 1 << planar(anchor_of(later))).sum();
+        let place_bits = (31 - 2 * (length - ANCHOR_BASES)).min(8);
+        Self { length, place_bits, anchor: planar(anchor_of(number)), new_anchors, half }
     }
 
-    /// For seeds in sorted order.
-    #[inline(always)]
-    pub(super) fn are_near(&self, a: Seed, b: Seed) -> bool {
-        let (a, b) = (a.word_and_place(), b.word_and_place());
-        a >> self.place_bits == b >> self.place_bits && b - a <= (DRIFT >> (8 - self.place_bits)) as u64
+    /// About the seeds of a thousand bases.
+    pub(super) fn seeds_a_kilobase(&self) -> usize {
+        (2000 * self.new_anchors.count_ones() as usize).div_ceil((ANCHORS * ANCHORS) << self.half.iter().len())
     }
 
-    /// Lists an insert's seeds in both directions. Of a seed and its reverse complement only one is ever listed.
+    /// For the keys of seeds in sorted order.
     #[inline(always)]
-    pub(super) fn list(&self, insert: Record, number: u32, seeds: &mut Vec<Seed>) {
-        let (low, high, length) = (insert.plane(0), insert.plane(1), self.length);
+    pub(super) fn are_near(&self, a: u32, b: u32) -> bool {
+        (a >> self.place_bits == b >> self.place_bits) & (b - a <= (DRIFT >> (8 - self.place_bits)) as u32)
+    }
+
+    /// One of so many `bins`, the same for all seeds of one word.
+    #[inline(always)]
+    pub(super) fn bin(&self, seed: &Seed, bins: usize) -> u16 {
+        ((u64::from((seed.key >> self.place_bits).wrapping_mul(0x85eb_ca6b)) * bins as u64) >> 32) as u16
+    }
+
+    /// Visits an insert's seeds in both directions.
+    #[inline(always)]
+    pub(super) fn list(&self, insert: Record, mut visit: impl FnMut(Seed)) {
+        let (planes, length) = ([insert.plane(0), insert.plane(1)], self.length);
         let places = (insert.len() + 1).saturating_sub(length);
-        for word in 0..places.div_ceil(64) {
-            let has = |offset: usize, base: usize| {
-                let wanted = |bit: usize| (base as u64 >> bit & 1).wrapping_sub(1);
-                (bits::window(low, 64 * word + offset) ^ wanted(0))
-                    & (bits::window(high, 64 * word + offset) ^ wanted(1))
-            };
-            let mut found = [bits::word_mask(places, word); 2];
-            for step in 0..ANCHOR_BASES {
-                found[0] &= has(step, self.anchor >> (2 * step) & 3);
-                found[1] &= has(length - 1 - step, !self.anchor >> (2 * step) & 3);
-            }
-            for (direction, mut found) in found.into_iter().enumerate() {
-                while found != 0 {
-                    let at = 64 * word + found.trailing_zeros() as usize;
-                    found &= found - 1;
-                    let forward = (bits::get(low, at, length) | bits::get(high, at, length) << 16) as u32;
-                    let inverted = forward ^ (bits::low_mask(length) * 0x1_0001) as u32;
-                    let reversed = inverted.reverse_bits().rotate_left(16) >> (16 - length);
-                    let (seed, opposite, place) =
-                        [(forward, reversed, at), (reversed, forward, places - 1 - at)][direction];
-                    let rest = (seed & 0xffff) >> ANCHOR_BASES
-                        | seed >> (16 + ANCHOR_BASES) << (length - ANCHOR_BASES);
-                    let key = u64::from(rest) << self.place_bits | (place >> (8 - self.place_bits)) as u64;
-                    seeds.push(Seed::new(key, direction == 1, number));
-                    let is_listed =
-                        place < 256 && seed.wrapping_mul(0x9e37_79b1) < opposite.wrapping_mul(0x9e37_79b1);
-                    seeds.truncate(seeds.len() - usize::from(!is_listed));
+        // A base that a seed must have is all ones in a plane after this is applied to it.
+        let wanted = |bits: usize, bit: usize| ((bits >> bit) as u64 & 1).wrapping_sub(1);
+        for first in (0..places).step_by(STRIDE) {
+            let (low, high) = (bits::window(planes[0], first), bits::window(planes[1], first));
+            let mut found = [bits::low_mask((places - first).min(STRIDE)); 2];
+            let backs = [low >> (length - 1 - ANCHOR_BASES), high >> (length - 1 - ANCHOR_BASES)];
+            for (plane, (front, back)) in [low, high].into_iter().zip(backs).enumerate() {
+                for step in 0..ANCHOR_BASES {
+                    let wanted = wanted(self.anchor, 3 * plane + step);
+                    found[0] &= front >> step ^ wanted;
+                    found[1] &= back >> (ANCHOR_BASES - step) ^ !wanted;
                 }
             }
+            if let Some(half) = self.half {
+                found[0] &= low >> ANCHOR_BASES ^ wanted(half, 0);
+                found[1] &= backs[0] ^ !wanted(half, 0);
+            }
+            // One loop for both directions, as its end is hard to predict.
+            let mut either = found[0] | found[1];
+            while either != 0 {
+                let bit = either.trailing_zeros() as usize;
+                either &= either - 1;
+                let (at, is_reversed) = (first + bit, found[0] >> bit & 1 == 0);
+                let mask = bits::low_mask(length) as u32;
+                let forward = (low >> bit) as u32 & mask | ((high >> bit) as u32 & mask) << 16;
+                let reversed = (forward ^ (mask * 0x1_0001)).reverse_bits().rotate_left(16) >> (16 - length);
+                let (seed, opposite, place) = std::hint::select_unpredictable(
+                    is_reversed,
+                    (reversed, forward, places - 1 - at),
+                    (forward, reversed, at),
+                );
+                // Of a seed with the anchor at both ends, each insert would list the direction that it has.
+                let other_anchor = (opposite & 7 | opposite >> 13 & 56) as usize;
+                if (self.new_anchors >> other_anchor & 1 == 1) & (other_anchor != self.anchor) & (place < 256)
+                {
+                    let rest = (seed & 0xffff) >> ANCHOR_BASES
+                        | seed >> (16 + ANCHOR_BASES) << (length - ANCHOR_BASES);
+                    let key = rest << self.place_bits | (place >> (8 - self.place_bits)) as u32;
+                    visit(Seed { key, is_reversed, is_in_first_half: 2 * at < places });
+                }
+            }
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::super::Unresolved;
+    use super::*;
+    use crate::recover::testing::random_bases;
+    use crate::strand::bases::reverse_complement;
+
+    #[test]
+    fn all_passes_list_nearly_every_seed_once_and_alike_in_both_directions() {
+        let read = random_bases(&mut fastrand::Rng::with_seed(1), 200);
+        let (unresolved, backlog) = Unresolved::of(&[reverse_complement(&read), read], 200);
+        for (length, halves) in [(7, &[None][..]), (16, &[None]), (12, &[Some(0), Some(1)])] {
+            let keys = |insert: Record| {
+                let mut keys = Vec::new();
+                for (number, &half) in
+                    (0..ANCHORS).flat_map(|number| halves.iter().map(move |half| (number, half)))
+                {
+                    Pass::new(length, number, half).list(insert, |seed| keys.push((number, seed.key)));
+                }
+                keys.sort_unstable();
+                keys
+            };
+            let both = unresolved.map(&backlog, keys);
+            assert!(both[0] == both[1] && (192 - length..=201 - length).contains(&both[0].len()), "{length}");
         }
     }
 }

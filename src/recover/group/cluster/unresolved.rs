@@ -1,262 +1,280 @@
-//! Inserts cut from reads and waiting to be clustered: four bit planes each, in records of one size.
+//! The inserts that wait to be clustered. Most are only a stretch of a read in the backlog, so no base is held twice.
+//!
+//! They are kept in pages, in the order of their reads, and are only ever read in that order.
 
+use std::borrow::Cow;
+use std::ops::Range;
+
+use super::record::{Flags, Head, Label, Record};
 use crate::Result;
-use crate::recover::input::{End, check_count};
-use crate::scratch::{Budget, ScratchVec};
-use crate::simd::{Cpu, Plain, with_cpu};
-use crate::strand::planes_at;
+use crate::recover::input::packed::{Group, groups_for, pack};
+use crate::recover::input::{Backlog, check_count};
+use crate::scratch::{Budget, Spool};
+use crate::simd::with_cpu;
 
-/// What is known about an insert besides its bases.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct Label {
-    pub origin: Origin,
-    pub ends: [End; 2],
+/// Inserts a page, which is one task's work: a tenth of a millisecond or more.
+pub(super) const PAGE: usize = 2048;
 
-    /// Whether its flanks showed that it runs in the strand's direction.
-    pub is_forward: bool,
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub enum Origin {
-    /// The insert's strand is beyond doubt. It is here so that the other reads of that strand need no search.
-    Known { archive: usize, slot: u64 },
-    /// The insert was cut from this read of the backlog, by this set of flanks.
-    Waiting { read: u32, flanks: usize },
-}
-
-/// A [`Label`] and a length as a record's first words hold them.
-#[derive(Clone, Copy, bytemuck::Pod, bytemuck::Zeroable)]
-#[repr(C)]
-struct Head {
-    /// The read's number, or the low bits of the slot.
-    source: u32,
-    /// The flanks, or the archive.
-    owner: u16,
-    len: u16,
-    missing: [u16; 2],
-    high_slot: u16,
-    flags: u16,
-}
-
-const HEAD_WORDS: usize = size_of::<Head>() / 8;
-const OPEN: [u16; 2] = [1, 2];
-const FORWARD: u16 = 4;
-const KNOWN: u16 = 8;
-
-/// Records that one task has made and not yet added.
+/// A list of inserts.
 #[derive(Clone, Debug, Default)]
-pub struct Records {
-    words: Vec<u64>,
-    plane_words: usize,
+pub struct Cuts {
+    heads: Vec<Head>,
+    /// For each head that is `COPIED`: the number of the insert that it may stand in for, and its groups.
+    copies: Vec<u32>,
+    /// A longer insert loses its end.
+    longest: usize,
 }
 
 pub struct Unresolved {
-    words: ScratchVec<u64>,
-    plane_words: usize,
+    spool: Spool,
+    pages: Vec<Page>,
+    /// The page that is being filled, and the number of its first insert.
+    open: (Cuts, u32),
+    len: usize,
     budget: Budget,
 }
 
-/// One record.
 #[derive(Clone, Copy)]
-pub struct Record<'a> {
-    words: &'a [u64],
-    plane_words: usize,
+struct Page {
+    offset: u64,
+    first_insert: u32,
+    copy_words: u32,
 }
 
-impl Label {
-    pub fn known(archive: usize, slot: u64, is_forward: bool) -> Self {
-        Self { origin: Origin::Known { archive, slot }, ends: [End::EXACT; 2], is_forward }
+impl Cuts {
+    /// An insert that is this `span` of its read, or the reverse complement of that.
+    #[inline(always)]
+    pub fn push_span(&mut self, span: Range<usize>, is_turned: bool, label: Label) {
+        let mut head = self.head(span.len(), label, if is_turned { Flags::TURNED } else { Flags::empty() });
+        head.start = if is_turned { span.end - usize::from(head.len) } else { span.start } as u16;
+        self.heads.push(head);
     }
 
-    fn head(&self, len: usize) -> Head {
-        let (source, owner, kind) = match self.origin {
-            Origin::Known { archive, slot } => (slot, archive, KNOWN),
-            Origin::Waiting { read, flanks } => (read.into(), flanks, 0),
-        };
-        let open = OPEN[0] * u16::from(self.ends[0].is_open) + OPEN[1] * u16::from(self.ends[1].is_open);
-        Head {
-            source: source as u32,
-            owner: owner as u16,
-            len: len as u16,
-            missing: self.ends.map(|end| end.missing.max(0) as u16),
-
-            high_slot: (source >> 32) as u16,
-            flags: kind | open | (FORWARD * u16::from(self.is_forward)),
-        }
-    }
-}
-
-impl Records {
-    /// An insert that is much longer than a strand loses its end.
-    pub fn push(&mut self, symbols: &[u8], mut label: Label) {
-        let kept = &symbols[..symbols.len().min(64 * self.plane_words)];
-        label.ends[1].is_open |= kept.len() < symbols.len();
-        self.words.extend(bytemuck::cast::<_, [u64; HEAD_WORDS]>(label.head(kept.len())));
-        let start = self.words.len();
-        self.words.resize(start + 4 * self.plane_words, 0);
-        with_cpu!(|cpu| for word in 0..self.plane_words {
-            let (first, second) = (planes_at(cpu, kept, 64 * word), planes_at(cpu, kept, 64 * word + 32));
-            for plane in 0..4 {
-                self.words[start + plane * self.plane_words + word] =
-                    u64::from(first[plane]) | u64::from(second[plane]) << 32;
-            }
-        });
+    pub fn push_copy(&mut self, symbols: &[u8], label: Label) {
+        self.push_symbols(symbols, self.head(symbols.len(), label, Flags::COPIED), 0);
     }
 
-    /// Adds `first` to the number of every read, for reads that were numbered before they were in the backlog.
-    pub fn renumber(&mut self, first: u32) {
-        for record in self.words.chunks_exact_mut(HEAD_WORDS + 4 * self.plane_words) {
-            let head: &mut Head =
-                bytemuck::from_bytes_mut(bytemuck::cast_slice_mut(&mut record[..HEAD_WORDS]));
-            head.source += if head.flags & KNOWN == 0 { first } else { 0 };
-        }
+    /// A strand that takes the place of this `insert`, one of its reads, so that later passes link other reads to it.
+    pub fn push_stand_in(&mut self, strand: &[u8], label: Label, insert: u32) {
+        self.push_symbols(strand, self.head(strand.len(), label, Flags::COPIED | Flags::STAND_IN), insert);
+    }
+
+    #[inline(always)]
+    fn head(&self, len: usize, mut label: Label, flags: Flags) -> Head {
+        label.ends[1].is_open |= len > self.longest;
+        Head::new(label, len.min(self.longest), flags)
+    }
+
+    fn push_symbols(&mut self, symbols: &[u8], head: Head, insert: u32) {
+        self.heads.push(head);
+        self.copies.push(insert);
+        with_cpu!(|cpu| pack(cpu, &symbols[..head.len.into()], &mut self.copies));
+    }
+
+    /// Each head with its part of the copies, which is empty for most.
+    #[inline(always)]
+    fn iter(&self) -> impl Iterator<Item = (&Head, &[u32])> {
+        let mut copies = &self.copies[..];
+        self.heads.iter().map(move |head| {
+            let words =
+                if head.flags.contains(Flags::COPIED) { 1 + 4 * groups_for(head.len.into()) } else { 0 };
+            (head, copies.split_off(..words).unwrap_or_default())
+        })
+    }
+
+    /// Each head with its insert's number and its copied groups.
+    #[inline(always)]
+    fn numbered(&self, mut next: u32) -> impl Iterator<Item = (&Head, u32, &[Group])> {
+        self.iter().map(move |(head, copy)| {
+            let is_stand_in = head.flags.contains(Flags::STAND_IN);
+            next += u32::from(!is_stand_in);
+            (
+                head,
+                if is_stand_in { copy[0] } else { next - 1 },
+                copy.get(1..).unwrap_or_default().as_chunks().0,
+            )
+        })
     }
 }
 
 impl Unresolved {
     pub fn new(strand_length: usize, budget: &Budget) -> Self {
-        let plane_words = (strand_length + strand_length / 7).div_ceil(64);
-        Self { words: ScratchVec::new(budget), plane_words, budget: budget.clone() }
+        let cuts =
+            Cuts { longest: (strand_length + strand_length / 7).next_multiple_of(64), ..Cuts::default() };
+        Self { spool: Spool::new(budget), pages: Vec::new(), open: (cuts, 0), len: 0, budget: budget.clone() }
     }
 
     /// Drops all but the known strands, and makes room for strands of this length.
     pub fn restart(&mut self, strand_length: usize) -> Result<()> {
         let old = std::mem::replace(self, Self::new(strand_length, &self.budget));
-        for record in (0..old.len() as u32).map(|index| old.get(index)) {
-            if matches!(record.label().origin, Origin::Known { .. }) {
-                let mut records = self.records();
-                records.push(&record.symbols(Plain), record.label());
-                self.add(&records)?;
+        for page in 0..old.pages() {
+            for (head, copy) in old.page(page)?.0.iter().filter(|(head, _)| head.flags.contains(Flags::KNOWN))
+            {
+                let mut head = *head;
+                head.flags -= Flags::STAND_IN;
+                self.push(head, copy)?;
             }
         }
         Ok(())
     }
 
-    pub fn records(&self) -> Records {
-        Records { words: Vec::new(), plane_words: self.plane_words }
+    /// An empty list for a task to fill.
+    pub fn cuts(&self) -> Cuts {
+        Cuts { longest: self.open.0.longest, ..Cuts::default() }
     }
 
-    #[inline(always)]
-    fn stride(&self) -> usize {
-        HEAD_WORDS + 4 * self.plane_words
-    }
-
+    /// Stand-ins are not counted.
     pub fn len(&self) -> usize {
-        self.words.len() / self.stride()
+        self.len
     }
 
-    pub fn add(&mut self, records: &Records) -> Result<()> {
-        check_count(self.len() + records.words.len() / self.stride())?;
-        self.words.extend_from_slice(&records.words)
+    pub fn pages(&self) -> usize {
+        self.pages.len() + 1
     }
 
-    /// Puts the records in the places of these.
-    pub fn replace(&mut self, indices: impl Iterator<Item = u32>, records: &Records) {
-        let stride = self.stride();
-        for (index, record) in indices.zip(records.words.chunks_exact(stride)) {
-            self.words[index as usize * stride..][..stride].copy_from_slice(record);
+    pub(super) fn longest(&self) -> usize {
+        self.open.0.longest
+    }
+
+    /// `first_read` is added to the number of every read, for reads that were numbered before they were in the backlog.
+    pub fn add(&mut self, cuts: &Cuts, first_read: u32) -> Result<()> {
+        check_count(self.len + cuts.heads.len())?;
+        cuts.iter().try_for_each(|(head, copy)| {
+            let mut head = *head;
+            head.source += if head.flags.contains(Flags::KNOWN) { 0 } else { first_read };
+            self.push(head, copy)
+        })
+    }
+
+    #[inline(always)]
+    fn push(&mut self, head: Head, copy: &[u32]) -> Result<()> {
+        let (Cuts { heads, copies, .. }, first_insert) = &mut self.open;
+        heads.push(head);
+        copies.extend_from_slice(copy);
+        self.len += usize::from(!head.flags.contains(Flags::STAND_IN));
+        if heads.len() == PAGE {
+            let offset = self.spool.append(bytemuck::cast_slice(heads))?;
+            self.spool.append(bytemuck::cast_slice(copies))?;
+            let first_insert = std::mem::replace(first_insert, self.len as u32);
+            self.pages.push(Page { offset, first_insert, copy_words: copies.len() as u32 });
+            heads.clear();
+            copies.clear();
         }
+        Ok(())
     }
 
-    /// Brings these records into the cache. Loads that miss it cost far less side by side than between other work.
-    pub fn fetch(&self, indices: &[u32]) {
-        let (words, stride) = (&self.words[..], self.stride());
-        let ends = |index: usize| words[index * stride] | words[(index + 1) * stride - 1];
-        std::hint::black_box(indices.iter().fold(0, |any, &index| any | ends(index as usize)));
+    fn page(&self, number: usize) -> Result<(Cow<'_, Cuts>, u32)> {
+        let Some(page) = self.pages.get(number) else {
+            return Ok((Cow::Borrowed(&self.open.0), self.open.1));
+        };
+        let mut cuts = self.cuts();
+        cuts.heads = vec![bytemuck::Zeroable::zeroed(); PAGE];
+        cuts.copies = vec![0; page.copy_words as usize];
+        self.spool.read_at(page.offset, bytemuck::cast_slice_mut(&mut cuts.heads))?;
+        let copies_offset = page.offset + size_of_val(&cuts.heads[..]) as u64;
+        self.spool.read_at(copies_offset, bytemuck::cast_slice_mut(&mut cuts.copies))?;
+        Ok((Cow::Owned(cuts), page.first_insert))
     }
 
+    /// The number and the label of each insert of a page.
+    pub fn labels(&self, page: usize) -> Result<Vec<(u32, Label)>> {
+        let (cuts, first) = self.page(page)?;
+        Ok(cuts.numbered(first).map(|(head, insert, _)| (insert, head.label())).collect())
+    }
+
+    /// Visits the inserts of a page that `choose` accepts. It is told their numbers and whether each is known, and also gives their roots.
     #[inline(always)]
-    pub fn get(&self, index: u32) -> Record<'_> {
-        Record {
-            words: &self.words[index as usize * self.stride()..][..self.stride()],
-            plane_words: self.plane_words,
+    pub(super) fn for_each(
+        &self,
+        page: usize,
+        backlog: &Backlog,
+        choose: impl Fn(u32, bool) -> (bool, u32),
+        mut visit: impl FnMut(Record),
+    ) -> Result<()> {
+        let (cuts, first) = self.page(page)?;
+        // Choosing misses the cache, which costs far less in a loop of its own, with no branch.
+        let inserts: Vec<_> = cuts.numbered(first).collect();
+        let (mut chosen, mut count) = (vec![[0; 2]; inserts.len()], 0);
+        for (&(head, insert, _), index) in inserts.iter().zip(0..) {
+            let (is_chosen, root) = choose(insert, head.flags.contains(Flags::KNOWN));
+            chosen[count] = [index, root];
+            count += usize::from(is_chosen);
         }
-    }
-}
-
-impl<'a> Record<'a> {
-    #[inline(always)]
-    fn head(self) -> &'a Head {
-        bytemuck::from_bytes(bytemuck::cast_slice(&self.words[..HEAD_WORDS]))
-    }
-
-    #[inline(always)]
-    pub fn len(self) -> usize {
-        self.head().len.into()
-    }
-
-    #[inline(always)]
-    pub fn label(self) -> Label {
-        let Head { source, owner, missing, high_slot, flags, .. } = *self.head();
-
-        Label {
-            origin: match flags & KNOWN {
-                0 => Origin::Waiting { read: source, flanks: owner.into() },
-                _ => Origin::Known {
-                    archive: owner.into(),
-                    slot: u64::from(high_slot) << 32 | u64::from(source),
-                },
-            },
-            ends: [0, 1].map(|end| End { missing: missing[end].into(), is_open: flags & OPEN[end] != 0 }),
-
-            is_forward: flags & FORWARD != 0,
+        let chosen = chosen[..count].iter().map(|&[index, root]| (inserts[index as usize], root));
+        let last = chosen.clone().rfind(|((head, ..), _)| !head.flags.contains(Flags::COPIED));
+        let mut cursor = backlog.cursor(last.map_or(0, |((head, ..), _)| head.source + 1));
+        let mut words = vec![0; Record::words_for(self.longest())];
+        for ((head, insert, copy), root) in chosen {
+            let groups =
+                if head.flags.contains(Flags::COPIED) { copy } else { cursor.groups(head.source)? };
+            visit(Record::write(head, [insert, root], groups, &mut words));
         }
-    }
-
-    /// Plane 0 or 1 of the bases, followed by at least one more word of no meaning; or plane 2 or 3, of the quality bins.
-    #[inline(always)]
-    pub(super) fn plane(self, plane: usize) -> &'a [u64] {
-        &self.words[HEAD_WORDS + plane * self.plane_words..]
-    }
-
-    #[inline(always)]
-    pub fn symbols<C: Cpu>(self, cpu: C) -> Vec<u8> {
-        let mut symbols = vec![0; self.len().next_multiple_of(32)];
-        for (index, chunk) in symbols.as_chunks_mut::<32>().0.iter_mut().enumerate() {
-            for plane in (0..4).rev() {
-                chunk.iter_mut().for_each(|symbol| *symbol <<= 1);
-                cpu.add_bits(chunk, (self.plane(plane)[index / 2] >> (index % 2 * 32)) as u32);
-            }
-        }
-        symbols.truncate(self.len());
-        symbols
+        Ok(())
     }
 }
 
 #[cfg(test)]
 impl Unresolved {
-    /// These inserts, each as the read with its number.
-    pub fn of(inserts: &[Vec<u8>], strand_length: usize) -> Self {
+    /// Each of these reads whole as an insert, and their backlog.
+    pub fn of(reads: &[Vec<u8>], strand_length: usize) -> (Self, Backlog) {
         let mut unresolved = Self::new(strand_length, &Budget::new(1 << 24));
-        let mut records = unresolved.records();
-        for (symbols, read) in inserts.iter().zip(0..) {
-            let origin = Origin::Waiting { read, flanks: 0 };
-            records.push(symbols, Label { origin, ..Label::known(0, 0, false) });
+        let mut cuts = unresolved.cuts();
+        for (symbols, read) in reads.iter().zip(0..) {
+            let origin = super::Origin::Waiting { read, flanks: 0 };
+            cuts.push_span(0..symbols.len(), false, Label { origin, ..Label::known(0, 0, false) });
         }
-        unresolved.add(&records).unwrap();
-        unresolved
+        unresolved.add(&cuts, 0).unwrap();
+        (unresolved, crate::recover::testing::backlog(reads))
+    }
+
+    /// What `make` makes of each insert.
+    pub(super) fn map<T>(&self, backlog: &Backlog, make: impl Fn(Record) -> T) -> Vec<T> {
+        let mut all = Vec::new();
+        for page in 0..self.pages() {
+            self.for_each(page, backlog, |_, _| (true, 0), |record| all.push(make(record))).unwrap();
+        }
+        all
     }
 }
 
 #[cfg(test)]
 mod tests {
+    use super::super::Origin;
     use super::*;
+    use crate::recover::input::End;
+    use crate::simd::Plain;
+    use crate::strand::bases::reverse_complement;
 
     #[test]
-    fn labels_and_symbols_come_back_and_only_known_strands_outlive_a_restart() {
-        let symbols: Vec<u8> = (0..140).map(|at| at % 15).collect();
-        let origin = Origin::Waiting { read: 7, flanks: 300 };
-        let waiting = Label { origin, ends: [End::open(9), End::EXACT], is_forward: true };
+    fn every_kind_of_insert_comes_back_and_only_known_strands_outlive_a_restart() {
+        let mut rng = fastrand::Rng::with_seed(1);
+        let reads: Vec<Vec<u8>> = (0..3000).map(|_| (0..400).map(|_| rng.u8(..16)).collect()).collect();
+        let (mut unresolved, backlog) =
+            (Unresolved::new(150, &Budget::new(0)), Unresolved::of(&reads, 150).1);
+        let (mut cuts, mut expected) = (unresolved.cuts(), Vec::new());
+        for (symbols, read) in reads.iter().zip(0..) {
+            let (start, is_turned) = (rng.usize(..200), rng.bool());
+            let (span, origin) = (start..start + rng.usize(1..200), Origin::Waiting { read, flanks: 300 });
+            let mut label = Label { origin, ends: [End::open(9), End::EXACT], is_forward: true };
+            cuts.push_span(span.clone(), is_turned, label);
+            let mut insert =
+                if is_turned { reverse_complement(&symbols[span]) } else { symbols[span].to_vec() };
+            label.ends[1].is_open = insert.len() > 192;
+            insert.truncate(192);
+            expected.push((read, label, insert));
+        }
         let known = Label::known(500, 3 << 32 | 5, false);
-        let mut unresolved = Unresolved::of(&[], 150);
-        let mut records = unresolved.records();
-        [waiting, known].into_iter().for_each(|label| records.push(&symbols, label));
-        unresolved.add(&records).unwrap();
-        assert_eq!((unresolved.get(0).label(), unresolved.get(0).symbols(Plain)), (waiting, symbols.clone()));
+        cuts.push_stand_in(&reads[0][..150], known, 17);
+        cuts.push_copy(&reads[1][..140], known);
+        expected.extend([(17, known, reads[0][..150].to_vec()), (3000, known, reads[1][..140].to_vec())]);
+        unresolved.add(&cuts, 0).unwrap();
+        let all =
+            |own: &Unresolved| own.map(&backlog, |each| (each.number(), each.label(), each.symbols(Plain)));
+        assert_eq!((unresolved.len(), all(&unresolved)), (3001, expected));
         unresolved.restart(400).unwrap();
         assert_eq!(
-            (unresolved.len(), unresolved.get(0).label(), unresolved.get(0).symbols(Plain)),
-            (1, known, symbols)
+            all(&unresolved),
+            [(0, known, reads[0][..150].to_vec()), (1, known, reads[1][..140].to_vec())]
         );
     }
 }

@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use rayon::prelude::*;
 
-use crate::recover::input::{Backlog, check_count, is_unknown};
+use crate::recover::input::{Backlog, Fate, Status, check_count, is_unknown};
 use crate::recover::switch::is_on;
 use crate::scratch::{Budget, ScratchVec};
 use crate::{Result, bits};
@@ -104,10 +104,11 @@ impl Fragments {
     pub fn new(backlog: &Backlog, budget: &Budget) -> Result<Self> {
         let (mut symbols, mut list, mut passes) =
             (ScratchVec::new(budget), ScratchVec::new(budget), Vec::new());
-        let mut last_seen = vec![(0, 0); 1024];
-        for read in (0..backlog.len()).filter(|&read| !backlog.is_explained(read)) {
-            let (entry, bases) = (backlog.entry(read), backlog.symbols(read));
-            find_passes(bases, entry.start + 1, &mut last_seen, &mut passes);
+        let (mut last_seen, mut offset) = (vec![(0, 0); 1024], 1);
+        let is_waiting = |status: Status| !status.fate().contains(Fate::EXPLAINED);
+        backlog.for_each(0..backlog.len(), is_waiting, |read, bases, entry| {
+            find_passes(bases, offset, &mut last_seen, &mut passes);
+            offset += bases.len() as u64;
             for pass in passes.iter().map(|pass| without_unknown_ends(&bases[pass.clone()])) {
                 let (len, first) = (pass.len(), symbols.len());
                 let count =
@@ -119,7 +120,8 @@ impl Fragments {
                 }
                 symbols.extend_from_slice(pass)?;
             }
-        }
+            Ok(())
+        })?;
         check_count(list.len())?;
         let numbering_bases = ((symbols.len() / 10).max(1) as f64).log(4.0).ceil() as usize;
         let k = (numbering_bases + SEED_MARGIN).clamp(SEED_LENGTHS[0], SEED_LENGTHS[1]);
