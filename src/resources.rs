@@ -57,6 +57,8 @@ pub enum Stage {
     Simulating,
     /// Comparing the reads with the strands that are back, in chunks of reads.
     Measuring,
+    /// Going through the reads that wait once more, to decode them by new flanks or to index them, in reads.
+    Revisiting,
 }
 
 impl Default for Resources {

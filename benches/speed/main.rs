@@ -1,6 +1,7 @@
 //! Times the command beside `gzip -1` and a bare two-bit codec. `docs/speed.md` has the method.
 
 mod bare;
+mod pools;
 mod shell;
 
 use std::io::Write;
@@ -26,6 +27,9 @@ struct Arguments {
     /// Also run ten times the data, and 1 GB under a memory cap; takes 20 GB of disk
     #[arg(long)]
     large: bool,
+    /// Run only large pools through a pipe: 5, 50, 200, decay, photolithography [default: all]; takes 15 GB of disk
+    #[arg(long, num_args = 0..)]
+    pools: Option<Vec<String>>,
     /// Passed by cargo
     #[arg(long, hide = true)]
     bench: bool,
@@ -187,6 +191,9 @@ fn main() -> Outcome<()> {
         _ => {}
     }
     let bench = Bench { arguments: Arguments::parse(), shell: Shell(tempfile::tempdir()?) };
+    if let Some(names) = &bench.arguments.pools {
+        return bench.pools(names);
+    }
     println!(
         "| work | CPU | gzip -1 | ratio | wall, 2 threads over 1 | serial | resident |\n|---|---|---|---|---|---|---|"
     );

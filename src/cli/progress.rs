@@ -65,6 +65,7 @@ fn new_bar(Progress { stage, done, total }: Progress) -> ProgressBar {
         Stage::Reading => ("Reading", "{decimal_bytes}, {decimal_bytes_per_sec}"),
         Stage::Clustering => ("Clustering", "{elapsed} so far"),
         Stage::Assembling => ("Assembling", "{human_pos} reads, {rate}"),
+        Stage::Revisiting => ("Revisiting", "{human_pos} reads, {rate}"),
         Stage::Simulating => ("Simulating", "{elapsed} so far"),
         Stage::Measuring => ("Measuring", "{elapsed} so far"),
         Stage::Searching => ("Searching", "{human_pos} clusters, {rate}"),

@@ -19,6 +19,9 @@ const SEARCH_DEPTH: u64 = 10;
 /// The cover of the lacking strands by loose reads at which contigs are grown in passing. Overlaps of a seed's
 /// length need about six.
 const ASSEMBLY_COVER: u64 = 6;
+/// Contigs seldom gain from whole reads that clusters have failed on, and take four bytes a base. So more than these are
+/// assembled only if the loose reads could cover what lacks.
+const MOST_ASSEMBLED_WHOLE: u64 = 1 << 18;
 /// The share of all strands that may lack for more than a first search to be made while somebody waits for reads.
 const CLOSE_WHILE_WAITING: f64 = 0.03;
 /// A probe of `plan --for` spends so many rungs on everything.
@@ -225,6 +228,7 @@ impl Reader {
         let state = &self.state;
         let cover = state.backlog.waiting.loose_bases
             / (state.lacking() * state.strand_length().unwrap_or(0) as u64).max(1);
+        let could_pay = state.backlog.waiting.whole < MOST_ASSEMBLED_WHOLE || cover > 0;
         let is_due = match state.occasion {
             Occasion::Passing => {
                 cover >= ASSEMBLY_COVER && self.is_mostly_loose() && !self.ledger.is_gaining(state)
@@ -232,7 +236,9 @@ impl Reader {
             Occasion::Waiting => cover >= ASSEMBLY_COVER / 2,
             Occasion::Last if state.defers_parity => state.backlog.waiting.loose * 5 >= state.records,
             Occasion::Last => {
-                self.is_mostly_loose() || self.doubts_whole_reads() || !self.is_cheap(self.clusters.next)
+                self.is_mostly_loose()
+                    || self.doubts_whole_reads()
+                    || !self.is_cheap(self.clusters.next) && could_pay
             }
         };
         is_due && self.may_search() && (self.is_blind() || self.lacks())

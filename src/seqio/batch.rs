@@ -94,7 +94,8 @@ impl Batch {
         }
     }
 
-    /// The [`hash_name`](super::name::hash_name) of a read's name, which mates share; 0 if it has none.
+    /// The [`hash_name`](super::name::hash_name) of a read's name, which mates share; 0 if it has none. Any other name
+    /// must be a hash too, as only its high bits may be kept.
     #[inline]
     pub(crate) fn name(&self, index: usize) -> u64 {
         self.entries[index].name

@@ -143,7 +143,7 @@ impl Unpacker {
         let names = if is_pair { &["the first mates", "the second mates"][..] } else { &["the reads"] };
         let stream = *self.streams[usize::from(is_pair)].get_or_insert_with(|| self.reader.add_inputs(names));
         self.take(stream, is_pair, |batches, number| {
-            let name = if is_pair { number + 1 } else { hash_name(read.name) };
+            let name = if is_pair { crate::bits::mix(number + 1) } else { hash_name(read.name) };
             parts
                 .iter()
                 .flatten()

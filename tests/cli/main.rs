@@ -9,6 +9,8 @@ mod input;
 #[cfg(target_os = "linux")]
 mod interruption;
 mod lab;
+#[cfg(target_os = "linux")]
+mod large;
 mod many_archives;
 #[cfg(unix)]
 mod measure;

@@ -6,7 +6,6 @@ use std::sync::Mutex;
 use rayon::prelude::*;
 
 use super::decoder::{CREDIT_PER_HIT, Decoder, Tactics, TaskOutput};
-use crate::Result;
 use crate::archive::parity;
 use crate::recover::header::Scan;
 use crate::recover::input::{Chunk, Entry, Fate, Kept, Pairer, Reads};
@@ -15,6 +14,7 @@ use crate::recover::state::State;
 use crate::recover::switch::is_on;
 use crate::simd::with_cpu;
 use crate::workers::lock;
+use crate::{Result, Stage};
 
 /// Decoded reads wait for clustering too while one read in so many does not decode.
 const READS_PER_UNDECODED: u64 = 50;
@@ -153,6 +153,7 @@ impl DirectDecoding {
             if wave.is_empty() {
                 return state.solve_due();
             }
+            state.settings.resources.report(Stage::Revisiting, wave[0].into(), Some(reads.end.into()))?;
             let (tactics, frozen) = (self.tactics(state), &*state);
             let decode = |reads: &[u32]| {
                 let (scanner, cuts) = (frozen.discovery.scanner(scan), frozen.unresolved.cuts());

@@ -18,8 +18,10 @@ const LOWEST_SHARE: f64 = 1e-3;
 const DENSE_GUARDS: f64 = 0.35;
 const DENSE_LEAST_SHARE: f64 = 0.003;
 const DENSE_LOWEST_SHARE: f64 = 1e-5;
-/// How many times wider a beam may get over unread bases: enough for four at any width.
+/// How many times wider a beam may get over unread bases: enough for four. The narrowest beams are spent on every group,
+/// foreign ones too, and so widen less.
 const GAP_WIDENING: usize = 256;
+const WIDENING_A_HYPOTHESIS: usize = 8;
 /// Bounds on one search's memory: 256 bytes a forward vector, and 4 a step.
 const MOST_FORWARD_VECTORS: usize = 1 << 20;
 const MOST_STEPS: usize = 1 << 25;
@@ -100,7 +102,7 @@ impl Beam {
         self.peaks.clear();
         (self.peak, self.since_peak) = (Peak::default(), 1.0);
         let room = (MOST_FORWARD_VECTORS / (observations.len() + 3)).min(MOST_STEPS / length.max(1));
-        let widest = (breadth.width * GAP_WIDENING).min(room);
+        let widest = (breadth.width * GAP_WIDENING.min(WIDENING_A_HYPOTHESIS * breadth.width)).min(room);
         unread_positions(observations, length, &mut self.unread);
         let longest_gap = self.unread.split(|&is_unread| !is_unread).map(<[bool]>::len).max().unwrap_or(0);
         if 3f64.powi(longest_gap as i32) > 4.0 * widest as f64 {

@@ -200,7 +200,8 @@ impl<G: Groups> Climb<G> {
         // Groups that are longer than a strand are most often of a genome, so they are judged by themselves.
         let (bounded, unbounded) = tasks.split_at_mut(bounded);
         let (gain, work) = self.round(state, rung, bounded, allowed, lacking)?;
-        let (more_gain, more_work) = self.round(state, rung, unbounded, allowed.saturating_sub(work), lacking)?;
+        let (more_gain, more_work) =
+            self.round(state, rung, unbounded, allowed.saturating_sub(work), lacking)?;
         let (gain, work) = (gain + more_gain, work + more_work);
         state.settle()?;
 
@@ -282,7 +283,8 @@ impl<G: Groups> Climb<G> {
                 (fruitless, is_shuffled) = (MOST_FRUITLESS / 2, true);
                 continue;
             }
-            let is_idle = fruitless >= MOST_FRUITLESS && (rung.number > 0 || !self.groups.is_bounded(tasks[0]));
+            let is_idle =
+                fruitless >= MOST_FRUITLESS && (rung.number > 0 || !self.groups.is_bounded(tasks[0]));
             if is_poor || is_idle || rung.is_hopeless(state.settings.effort, gain, all, lacking(state)) {
                 break;
             }

@@ -39,7 +39,7 @@ const BINS_AT_ONCE: usize = 16;
 /// Pages, spread over all, whose inserts show how far apart strangers are.
 const SAMPLED_PAGES: usize = 4;
 
-/// The inserts, and what a sample says of them.
+/// The inserts, the reads that they are cut from, and the memory to work on them in.
 pub struct Inserts<'a> {
     pub unresolved: &'a Unresolved,
     pub backlog: &'a Backlog,
@@ -210,7 +210,8 @@ impl Linker<'_> {
         let stride = 1 + size_of::<C>() / 8;
         let listed = |index: u32| Listed(&words[index as usize * stride..][..stride]);
         let keyed = words.iter().step_by(stride).zip(0..).map(|(word, index)| word >> 33 << 32 | index);
-        let order = sorted_by_key(keyed.collect());
+        let mut order: Vec<u64> = keyed.collect();
+        order.sort_unstable();
         let strangers = strangers(self.inserts.unresolved.len(), self.passes.seed);
         let (neighbours, mut pairs) =
             (((3.0 + 2.0 * strangers) as usize).min(MOST_NEIGHBOURS), Vec::<Pair>::new());
@@ -236,11 +237,6 @@ impl Linker<'_> {
             }
         }
     }
-}
-
-fn sorted_by_key(mut items: Vec<u64>) -> Vec<u64> {
-    items.sort_unstable();
-    items
 }
 
 /// The numbers below `count`, so many at a time.

@@ -68,7 +68,8 @@ impl Pass {
 
     /// About the seeds of a thousand bases.
     pub(super) fn seeds_a_kilobase(&self) -> usize {
-        (2000 * self.new_anchors.count_ones() as usize).div_ceil((ANCHORS * ANCHORS) << self.half.iter().len())
+        (2000 * self.new_anchors.count_ones() as usize)
+            .div_ceil((ANCHORS * ANCHORS) << self.half.iter().len())
     }
 
     /// For the keys of seeds in sorted order.

@@ -7,7 +7,7 @@ use rayon::prelude::*;
 use crate::recover::input::{Backlog, Fate, Status, check_count, is_unknown};
 use crate::recover::switch::is_on;
 use crate::scratch::{Budget, ScratchVec};
-use crate::{Result, bits};
+use crate::{Resources, Result, Stage, bits};
 
 /// A longer stretch is cut into fragments that overlap by two seeds, so that indels cannot shift one far.
 const LONGEST_FRAGMENT: usize = 400;
@@ -101,12 +101,16 @@ impl Fragments {
     }
 
     /// Of the reads that are not explained.
-    pub fn new(backlog: &Backlog, budget: &Budget) -> Result<Self> {
+    pub fn new(backlog: &Backlog, budget: &Budget, resources: &Resources) -> Result<Self> {
         let (mut symbols, mut list, mut passes) =
             (ScratchVec::new(budget), ScratchVec::new(budget), Vec::new());
         let (mut last_seen, mut offset) = (vec![(0, 0); 1024], 1);
         let is_waiting = |status: Status| !status.fate().contains(Fate::EXPLAINED);
         backlog.for_each(0..backlog.len(), is_waiting, |read, bases, entry| {
+            if list.len() % TASK == 0 {
+                // Indexing takes about twice as long again.
+                resources.report(Stage::Revisiting, u64::from(read) / 3, Some(backlog.len().into()))?;
+            }
             find_passes(bases, offset, &mut last_seen, &mut passes);
             offset += bases.len() as u64;
             for pass in passes.iter().map(|pass| without_unknown_ends(&bases[pass.clone()])) {
@@ -128,12 +132,17 @@ impl Fragments {
         let sampling = 1 << SAMPLED_FROM.iter().filter(|&&bases| symbols.len() > bases).count();
         let (occurrences, directory) = (ScratchVec::new(budget), ScratchVec::new(budget));
         let mut fragments = Self { symbols, list, occurrences, directory, directory_bits: 1, k, sampling };
-        fragments.index()?;
+        let all = u64::from(backlog.len());
+        fragments.index(|share| {
+            resources.report(Stage::Revisiting, ((1.0 + 2.0 * share) * all as f64 / 3.0) as u64, Some(all))
+        })?;
         Ok(fragments)
     }
 
-    fn index(&mut self) -> Result<()> {
+    /// `report` is told the share that is done.
+    fn index(&mut self, report: impl Fn(f64) -> Result<()>) -> Result<()> {
         for slab in (0..self.list.len()).step_by(TASK * TASKS) {
+            report(slab as f64 / self.list.len() as f64 / 3.0)?;
             let list = |first: usize| {
                 let mut listed = Vec::new();
                 for fragment in first as u32..(first + TASK).min(self.list.len()) as u32 {
@@ -152,6 +161,7 @@ impl Fragments {
         // The seeds of one strand list their fragments in one order, so the first few of each list are much the same.
         self.occurrences.par_sort_unstable_by_key(|each| each.hash() << 16 | u64::from(each.fragment as u16));
 
+        report(2.0 / 3.0)?;
         self.directory_bits = (self.occurrences.len() / 8).max(2).ilog2().min(32);
         self.directory.extend_zeroed((1 << self.directory_bits) + 1)?;
         let (symbols, list, directory) = (&mut self.symbols[..], &self.list[..], &mut self.directory[..]);

@@ -5,7 +5,7 @@ use crate::strand::bases::reverse_complement;
 
 /// The drafts of all contigs of several reads.
 fn drafts(reads: &[Vec<u8>]) -> Vec<Vec<u8>> {
-    let fragments = Fragments::new(&backlog(reads), &budget()).unwrap();
+    let fragments = Fragments::new(&backlog(reads), &budget(), &Default::default()).unwrap();
     let (mut taken, mut drafts) = (Taken::new(&fragments, &budget()).unwrap(), Vec::new());
     let grower = Grower { fragments: &fragments, clips: &Clips::default(), longest: 600 };
     for fragment in 0..fragments.list.len() as u32 {
@@ -98,6 +98,6 @@ fn a_contig_ends_where_its_reads_go_on_into_other_strands() {
 fn one_read_that_goes_round_a_circle_is_many_fragments() {
     let mut rng = fastrand::Rng::with_seed(3);
     let circle = random_bases(&mut rng, 150).repeat(6);
-    let fragments = Fragments::new(&backlog(&[circle]), &budget()).unwrap();
+    let fragments = Fragments::new(&backlog(&[circle]), &budget(), &Default::default()).unwrap();
     assert_eq!((0..6).map(|fragment| fragments.symbols(fragment).len()).collect::<Vec<_>>(), [150; 6]);
 }
