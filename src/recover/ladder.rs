@@ -25,6 +25,8 @@ const TOP_RUNGS: [usize; 3] = [8, 10, 11];
 const OPTIMISM: [f64; 3] = [1.0, 3.0, 12.0];
 /// So few lacking strands are always worth every rung.
 const LUCKY_STRANDS: u64 = 3;
+/// Strands that are less than one in so many of those that lack change a forecast little.
+const FORECAST_PART: u64 = 4;
 /// A beam that does not know where its strand starts holds each hypothesis at several shifts.
 const OPEN_START_WIDTH: usize = 16;
 
@@ -73,8 +75,15 @@ impl Rung {
         Breadth { width: self.breadth.width + OPEN_START_WIDTH, ..self.breadth }
     }
 
+    /// Whether to spend this rung on so many unsolved `groups`. The first dear one is also spent where it could bring only a
+    /// part of what lacks: further reads would bring that part for nothing, and the forecast must not ask reads for it.
+    pub fn is_worthwhile(self, effort: Effort, lacking: u64, groups: u64) -> bool {
+        let part = if self.number == CHEAP_RUNGS { FORECAST_PART } else { 1 };
+        self.is_cheap() || self.could_suffice(effort, lacking / part, groups)
+    }
+
     /// Whether this rung and those above it could find the `lacking` strands among so many unsolved `groups`.
-    pub fn could_suffice(self, effort: Effort, lacking: u64, groups: u64) -> bool {
+    fn could_suffice(self, effort: Effort, lacking: u64, groups: u64) -> bool {
         let reach = (self.reach * OPTIMISM[effort as usize]).min(1.0);
         groups > 0 && lacking as f64 <= LUCKY_STRANDS as f64 + groups as f64 * reach
     }

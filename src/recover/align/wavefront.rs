@@ -49,8 +49,7 @@ pub fn extend(reference: &[u8], read: &[u8], sure: usize) -> Vec<Edit> {
                 continue;
             };
             let (ahead, read_ahead) = (&reference[at as usize..], &read[in_read(at, diagonal) as usize..]);
-            let agrees = |&(&a, &b): &(&u8, &u8)| (a ^ b) & 3 == 0 || is_unknown(a) || is_unknown(b);
-            let agreed = ahead.iter().zip(read_ahead).take_while(agrees).count();
+            let agreed = agreement(ahead, read_ahead);
             at += agreed as i16;
             let passed = i32::from(at).min(in_read(at, diagonal) as i32);
             let is_end = agreed == ahead.len().min(read_ahead.len());
@@ -89,6 +88,23 @@ pub fn extend(reference: &[u8], read: &[u8], sure: usize) -> Vec<Edit> {
     }
     edits.truncate(best.1);
     edits
+}
+
+/// How many symbols agree from the start on, eight at a time. An N agrees with any.
+#[inline(always)]
+fn agreement(a: &[u8], b: &[u8]) -> usize {
+    let mut agreed = 0;
+    for (a, b) in a.as_chunks().0.iter().zip(b.as_chunks().0) {
+        let (a, b) = (u64::from_le_bytes(*a), u64::from_le_bytes(*b));
+        let unknown = (a & a >> 1 | b & b >> 1) >> 2;
+        let differs = (a ^ b | (a ^ b) >> 1) & !unknown & (u64::MAX / 255);
+        if differs != 0 {
+            return agreed + differs.trailing_zeros() as usize / 8;
+        }
+        agreed += 8;
+    }
+    let agrees = |&(&a, &b): &(&u8, &u8)| (a ^ b) & 3 == 0 || is_unknown(a) || is_unknown(b);
+    agreed + a[agreed..].iter().zip(&b[agreed..]).take_while(agrees).count()
 }
 
 #[inline(always)]

@@ -177,10 +177,10 @@ impl<G: Groups> Climb<G> {
             tasks.map(|task| u64::from(task.depth / 64).max(1)).sum()
         };
         let is_in_reach = |archive: &&Archive| {
-            let own = || strands_in(&mut tasks.iter().filter(|task| task.may_be_of(archive, state)));
-            rung.is_cheap()
-                || state.defers_parity
-                || rung.could_suffice(effort, archive.store.lacking(), own())
+            let own = strands_in(
+                &mut tasks.iter().filter(|task| !rung.is_cheap() && task.may_be_of(archive, state)),
+            );
+            state.defers_parity || rung.is_worthwhile(effort, archive.store.lacking(), own)
         };
         let in_reach: Vec<usize> =
             state.unfinished().filter(is_in_reach).map(|archive| archive.number).collect();

@@ -52,16 +52,16 @@ impl Counts {
     fn mark<'a>(&self, inwards: impl Iterator<Item = &'a mut u8>) {
         let Some((&unclipped, lengths)) = self.lengths.split_first() else { return };
         let all_bases = self.bases.iter().sum::<f32>() + 4.0;
+        let factors = self.bases.map(|count| 4.0 * (count + 1.0) / all_bases);
         let (mut likeness, mut chances) = (1.0, Vec::with_capacity(lengths.len()));
         for (symbol, count) in inwards.zip(lengths) {
-            likeness *= 4.0 * (self.bases[usize::from(*symbol & 3)] + 1.0) / all_bases;
+            likeness *= factors[usize::from(*symbol & 3)];
             chances.push((symbol, count * likeness));
         }
         let mut longer: f32 = chances.iter().map(|(_, chance)| chance).sum();
-        let all = longer + unclipped + PRIOR_ENDS;
+        let scale = f32::from(SURE_JUNK) / (longer + unclipped + PRIOR_ENDS);
         for (symbol, chance) in chances {
-            *symbol =
-                with_doubt(*symbol, ((longer / all * f32::from(SURE_JUNK)).round() as u8).max(*symbol >> 4));
+            *symbol = with_doubt(*symbol, ((longer * scale + 0.5) as u8).max(*symbol >> 4));
             longer -= chance;
         }
     }
