@@ -15,7 +15,7 @@ const POOLS: [(&str, usize, &str, &str); 5] = [
     ("5", 5, "", NANOPORE),
     ("50", 50, "", NANOPORE),
     ("200", 200, "", NANOPORE),
-    ("decay", 10, "--profile dense --length 300 --density 1.5", "--preset aged"),
+    ("decay", 10, "--profile dense --length 150 --density 1.45", "--preset aged"),
     ("photolithography", 10, "--profile dense --length 80 --density 1.38", "--preset photolithography"),
 ];
 
