@@ -2,6 +2,7 @@
 
 import errno
 import operator
+import os
 import re
 import warnings
 from collections.abc import Iterable
@@ -50,6 +51,12 @@ def from_native(kind: str, message: str, number: int | None, path: str | None) -
 def warn(messages: Iterable[str], stacklevel: int = 3) -> None:
     for message in messages:
         warnings.warn(in_python_words(message), stacklevel=stacklevel)
+
+
+def check_process(owner: int, what: str) -> None:
+    """A fork copies no threads, so work that was begun in the process `owner` would never go on in its child."""
+    if owner != os.getpid():
+        raise RuntimeError(f"this {what} was made before a fork; make a new one in this process")
 
 
 def natural(name: str, value: int) -> int:

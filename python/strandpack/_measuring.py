@@ -2,16 +2,17 @@
 
 from __future__ import annotations
 
+import contextlib
 import os
 import pathlib
 import tempfile
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator, Mapping
 from typing import TYPE_CHECKING
 
 from . import _native
 from ._errors import warn
 from ._options import MeasureOptions, Path, as_arguments
-from ._reads import as_fasta
+from ._reads import as_text
 from ._results import Report
 from ._unpacking import Reads, by_form
 
@@ -48,10 +49,23 @@ def measure(
     with tempfile.TemporaryDirectory() as folder:
         if not (designs is None or isinstance(designs, str | os.PathLike)):
             sheet = pathlib.Path(folder, "designs")
-            sheet.write_bytes(as_fasta(designs))
+            sheet.write_bytes(as_text(designs))
             designs = sheet
         arguments += [] if designs is None else [f"--designs={os.fspath(designs)}"]
         forms = _native.measure_paths, _native.measure_bytes, _native.measure_reads
         measured = Measurement(*by_form(reads, arguments, *forms))
     warn(measured["warnings"])
     return measured
+
+
+@contextlib.contextmanager
+def with_channel_files(options: Mapping[str, object]) -> Iterator[Mapping[str, object]]:
+    """The options, with a file in place of each measurement."""
+    with contextlib.ExitStack() as stack:
+        given = dict(options)
+        for name, value in options.items():
+            if isinstance(value, Measurement):
+                path = pathlib.Path(stack.enter_context(tempfile.TemporaryDirectory()), "channel.json")
+                value.save(path)
+                given[name] = path
+        yield given

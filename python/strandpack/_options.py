@@ -104,6 +104,7 @@ class UnpackOptions(ResourceOptions, total=False):
     all: bool
     effort: Effort
     thorough: bool
+    list_strands: bool
 
 
 class MeasureOptions(ResourceOptions, total=False):
@@ -127,6 +128,7 @@ _SWITCHES = {
     "all",
     "all_strands",
     "force",
+    "list_strands",
     "no_compress",
     "no_depth",
     "no_verify",

@@ -1,23 +1,24 @@
-"""From data to strands, what that will cost, and simulated reads of them."""
+"""From data to strands, and what that will cost."""
 
 from __future__ import annotations
 
-import contextlib
 import os
-import pathlib
-import tempfile
-from collections.abc import Iterable, Iterator, Mapping, Sequence
-from typing import TYPE_CHECKING
+import re
+from collections.abc import Sequence
+from typing import IO, TYPE_CHECKING
 
 from . import _native
 from ._errors import warn
-from ._measuring import Measurement
-from ._options import OrderOptions, PackOptions, Path, PlanOptions, SimulateOptions, as_arguments, as_paths
-from ._reads import Read, as_fasta
+from ._measuring import with_channel_files
+from ._options import OrderOptions, PackOptions, Path, PlanOptions, as_arguments, as_paths
 from ._results import Plan
 
 if TYPE_CHECKING:
     from typing_extensions import Buffer, Unpack
+
+# In the format of a buffer, as the struct module, NumPy and ctypes write it. `Zd` and the like are complex numbers.
+_POINTERS = re.compile(r"[OPzX&]|Z(?![fdg])")
+_FIELD_NAMES = re.compile(r":[^:]*:")
 
 
 class Strands(list[str]):
@@ -26,22 +27,24 @@ class Strands(list[str]):
     plan: Plan
 
 
-def pack(data: Buffer | os.PathLike[str] | Sequence[Path], **options: Unpack[PackOptions]) -> Strands:
-    """Packs bytes, or a `pathlib.Path` or list of files and folders, into a list of strands.
+def pack(
+    data: Buffer | IO[bytes] | os.PathLike[str] | Sequence[Path], **options: Unpack[PackOptions]
+) -> Strands:
+    """Packs bytes, the rest of an open file, or a `pathlib.Path` or list of files and folders, into a list of strands.
 
     The options are those of `strandpack pack`, as in `length=200, primers="truseq"`.
     """
     arguments = as_arguments(options, PackOptions)
     if isinstance(data, str):
         raise TypeError("a string may be text or a path; give text.encode(), or pathlib.Path(name)")
-    if isinstance(data, os.PathLike | Sequence) and not isinstance(data, bytes | bytearray | memoryview):
+    if not isinstance(data, os.PathLike) and (content := _as_bytes(data)) is not None:
+        text, packed = _native.pack_bytes(content, arguments)
+    elif isinstance(data, os.PathLike | Sequence):
         text, packed = _native.pack_paths(as_paths(data), arguments)
     else:
-        text, packed = _native.pack_bytes(
-            data if isinstance(data, bytes) else bytes(memoryview(data)), arguments
-        )
+        raise TypeError(f"give bytes, an open file or paths, not {type(data).__name__}")
     strands = Strands(text.split())
-    strands.plan = Plan(packed)
+    strands.plan = Plan(*packed)
     warn(strands.plan["warnings"])
     return strands
 
@@ -49,7 +52,9 @@ def pack(data: Buffer | os.PathLike[str] | Sequence[Path], **options: Unpack[Pac
 def pack_files(inputs: Path | Sequence[Path], output: Path, **options: Unpack[OrderOptions]) -> Plan:
     """Packs files and folders into the file of strands `output`, as `strandpack pack` does."""
     arguments = [*as_arguments(options, OrderOptions), "--quiet", f"--output={os.fspath(output)}"]
-    packed = Plan(_native.pack_files([*arguments, "--", *_some(inputs)]))
+    packed = Plan(
+        *_native.pack_files(os.fsencode(output).decode(errors="replace"), [*arguments, "--", *_some(inputs)])
+    )
     warn(packed["warnings"])
     return packed
 
@@ -63,40 +68,31 @@ def plan(inputs: Path | Sequence[Path] | None = None, **options: Unpack[PlanOpti
     if inputs is None and options.get("size") is None:
         raise ValueError("give files and folders, or a size")
     paths = [] if inputs is None else _some(inputs)
-    with _with_channel_files(options) as given:
+    with with_channel_files(options) as given:
         planned = Plan(*_native.plan([*as_arguments(given, PlanOptions), "--quiet", "--", *paths]))
     warn(planned["warnings"])
     return planned
 
 
-def simulate(strands: Iterable[object] | Path, **options: Unpack[SimulateOptions]) -> list[Read]:
-    """Seeded, noisy reads of strands, or of a file of them, in random order. Mates follow each other.
-
-    With no `preset`, no `channel` and no rates, the reads are exact.
-    """
-    if isinstance(strands, str | os.PathLike):
-        text = pathlib.Path(strands).read_bytes()
-    else:
-        text = as_fasta(strands)
-    with _with_channel_files(options) as given:
-        fastq, messages = _native.simulate(text, as_arguments(given, SimulateOptions))
-    warn(messages)
-    lines = fastq.decode().split("\n")
-    records = zip(lines[0::4], lines[1::4], lines[3::4], strict=False)
-    return [Read(bases, quality, name[1:]) for name, bases, quality in records]
-
-
-@contextlib.contextmanager
-def _with_channel_files(options: Mapping[str, object]) -> Iterator[Mapping[str, object]]:
-    """The options, with a file in place of each measurement."""
-    with contextlib.ExitStack() as stack:
-        given = dict(options)
-        for name, value in options.items():
-            if isinstance(value, Measurement):
-                path = pathlib.Path(stack.enter_context(tempfile.TemporaryDirectory()), "channel.json")
-                value.save(path)
-                given[name] = path
-        yield given
+def _as_bytes(data: object) -> bytes | None:
+    """The content of a buffer or of an open file; None for anything else."""
+    if isinstance(data, bytes):
+        return data
+    try:
+        view = memoryview(data)  # type: ignore[arg-type]
+    except TypeError:
+        if not callable(read := getattr(data, "read", None)):
+            return None
+        if isinstance(content := read(), str):
+            raise TypeError(
+                'a file that is open as text may have changed its bytes; open it with "rb"'
+            ) from None
+        return bytes(memoryview(content))
+    if _POINTERS.search(_FIELD_NAMES.sub("", view.format)):
+        raise TypeError(
+            "this array holds pointers to objects, not their data; give bytes, or an array of numbers"
+        )
+    return bytes(view)
 
 
 def _some(inputs: Path | Sequence[Path]) -> list[str]:

@@ -2,9 +2,11 @@
 
 from __future__ import annotations
 
+import collections
 import os
+import pathlib
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
@@ -44,7 +46,8 @@ def parts_of(read: Any) -> Parts | None:
     if hasattr(read, "query_sequence"):  # pysam.AlignedSegment
         if read.is_secondary or read.is_supplementary or not read.query_sequence:
             return None
-        return read.query_name, read.get_forward_sequence(), _qualities(read.get_forward_qualities())
+        qualities = None if read.query_qualities is None else read.get_forward_qualities()
+        return read.query_name, read.get_forward_sequence(), _qualities(qualities)
     if hasattr(read, "letter_annotations"):  # Bio.SeqRecord.SeqRecord
         return read.id, str(read.seq), _qualities(read.letter_annotations.get("phred_quality"))
     if hasattr(read, "sequence"):  # pysam.FastxRecord, dnaio.SequenceRecord and their like
@@ -90,5 +93,36 @@ def _qualities(qualities: Any) -> str | None:
     return bytes(iter(qualities)).translate(_TO_PHRED33).decode("ascii")
 
 
-def as_fasta(sequences: Iterable[object]) -> bytes:
-    return "".join(f">\n{parts[1]}\n" for parts in map(parts_of, sequences) if parts).encode()
+def content_of(source: object) -> bytes | None:
+    """The bytes of a read file that is given as such, or as an open file. Its lines are no reads: they hold names too."""
+    if callable(read := getattr(source, "read", None)):
+        source = read()
+        source = source.encode() if isinstance(source, str) else source
+    return bytes(source) if isinstance(source, bytes | bytearray | memoryview) else None
+
+
+def each_read(reads: Iterable[object]) -> Iterable[object]:
+    """The reads in a collection. Going through a table or a dictionary would give its keys."""
+    if hasattr(reads, "columns"):
+        raise TypeError('a table is no list of sequences; give its column, as in table["sequence"]')
+    if isinstance(reads, collections.Counter):
+        return reads.elements()
+    if isinstance(reads, Mapping):
+        return (_named(name, read) for name, read in reads.items())
+    return reads
+
+
+def _named(name: object, read: object) -> object:
+    is_text = isinstance(read, str | bytes)
+    if isinstance(read, list | int | float | None) or is_text and not _BASES.fullmatch(_bases(read)):
+        raise TypeError("a dictionary must lead from names to sequences; give its keys, or one of its values")
+    return (str(name), read, getattr(read, "quality", None)) if is_text else read
+
+
+def as_text(sequences: Any) -> bytes:
+    """The bytes of a file of sequences, which may also be given by its path, open, or as a collection."""
+    if isinstance(sequences, str | os.PathLike):
+        return pathlib.Path(sequences).read_bytes()
+    if (content := content_of(sequences)) is not None:
+        return content
+    return "".join(f">\n{parts[1]}\n" for parts in map(parts_of, each_read(sequences)) if parts).encode()

@@ -15,6 +15,10 @@ class Plan(dict[str, Any]):
     def __str__(self) -> str:
         return self._text or repr(self)
 
+    def _repr_pretty_(self, printer: Any, _cycle: bool) -> None:
+        """What a notebook shows."""
+        printer.text(str(self))
+
 
 class Report(dict[str, Any]):
     """What some reads hold, with the fields of `strandpack inspect --json`.

@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING
 from . import _native
 from ._errors import natural
 from ._options import Effort, StrandOptions, as_arguments
+from ._reads import each_read
 
 if TYPE_CHECKING:
     from typing_extensions import Unpack
@@ -61,5 +62,5 @@ class StrandCode:
 
         Reads may run in either direction, and must have no primers.
         """
-        decoded = self._native.decode([reads] if isinstance(reads, str) else reads, effort)
+        decoded = self._native.decode([reads] if isinstance(reads, str) else each_read(reads), effort)
         return DecodedStrand(*decoded) if decoded else None

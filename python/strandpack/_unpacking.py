@@ -2,35 +2,35 @@
 
 from __future__ import annotations
 
-import io
+import csv
 import itertools
 import os
 import pathlib
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any, TypeVar
+from typing import IO, TYPE_CHECKING, Any, TypeVar
 
 from . import _native
-from ._errors import NotRestored, warn
+from ._errors import NotRestored, check_process, warn
 from ._options import Path, UnpackOptions, as_arguments
-from ._reads import is_path
+from ._reads import content_of, each_read, is_path
 from ._results import Report
 
 if TYPE_CHECKING:
     from typing_extensions import Unpack
 
-Reads = Path | bytes | Iterable[Any]
+Reads = Path | bytes | IO[Any] | Iterable[Any]
 _Result = TypeVar("_Result")
 
 
 def unpack(reads: Reads, **options: Unpack[UnpackOptions]) -> bytes:
     """Restores the bytes of an archive of one file, or raises `NotRestored`.
 
-    `reads` is a path, a list of paths, the bytes of a read file, or any iterable of reads: strings, `Read`s,
+    `reads` is a path, a list of paths, a read file as bytes or open, or any iterable of reads: strings, `Read`s,
     records of Biopython or pysam, or tuples of `(bases, qualities)` or `(name, bases, qualities)`. An iterable
     is left once the data is back.
     """
-    return Recovery._of(_recover(reads, options)).read()
+    return Recovery._of(_recover(reads, options), options).read()
 
 
 def unpack_files(
@@ -40,7 +40,7 @@ def unpack_files(
 
     With `all=True`, it writes every archive that is whole into the folder, and raises if any is not.
     """
-    recovery = Recovery._of(_recover(reads, options))
+    recovery = Recovery._of(_recover(reads, options), options)
     if options.get("all"):
         recovery.extract_all(output, force=force)
         recovery.verify()
@@ -51,7 +51,7 @@ def unpack_files(
 
 def inspect(reads: Reads, **options: Unpack[UnpackOptions]) -> Report:
     """Reads to the end, and reports what the reads hold and how close it is, restored or not."""
-    return Recovery._of(_recover(reads, {"thorough": True, **options})).report
+    return Recovery._of(_recover(reads, {"thorough": True, **options}), options).report
 
 
 class Recovery:
@@ -60,15 +60,16 @@ class Recovery:
     report: Report
 
     def __init__(self, reads: Reads, **options: Unpack[UnpackOptions]) -> None:
-        self._take(_recover(reads, options))
+        self._take(_recover(reads, options), options)
 
     @classmethod
-    def _of(cls, native: _native.Recovery) -> Recovery:
+    def _of(cls, native: _native.Recovery, options: UnpackOptions) -> Recovery:
         recovery = cls.__new__(cls)
-        recovery._take(native)
+        recovery._take(native, options)
         return recovery
 
-    def _take(self, native: _native.Recovery) -> None:
+    def _take(self, native: _native.Recovery, options: UnpackOptions) -> None:
+        self._is_for_all = options.get("all", False)
         self._native, self.report = native, Report(*native.report())
         warn(self.report["warnings"], stacklevel=4)
 
@@ -77,9 +78,27 @@ class Recovery:
         if self.report["status"] != "restored":
             raise NotRestored(self.report)
 
+    def _verify_one(self) -> None:
+        self.verify()
+        if self._is_for_all and len(archives := self.report["archives"]) > 1:
+            raise ValueError(
+                f"the reads hold {len(archives)} archives, and this gives only one; choose it with archive=, "
+                "or write them all with unpack_files or Recovery.extract_all"
+            )
+
+    def strand_table(self) -> dict[str, list[Any]]:
+        """The columns `Name`, `Kind`, `Reads` and `Recovered` for every strand, as `pandas.DataFrame` takes them.
+
+        It needs `list_strands=True`. A count that is not known is None.
+        """
+        titles, *rows = csv.reader(self._native.strand_table().splitlines())
+        table: dict[str, list[Any]] = {title: [row[at] for row in rows] for at, title in enumerate(titles)}
+        table["Reads"] = [int(reads) if reads else None for reads in table["Reads"]]
+        return table
+
     def read(self) -> bytes:
         """The bytes of an archive of one file."""
-        self.verify()
+        self._verify_one()
         if not self._native.is_single_file():
             raise ValueError(
                 "the archive holds a folder or several files; use unpack_files or Recovery.extract"
@@ -88,7 +107,7 @@ class Recovery:
 
     def extract(self, output: Path, *, force: bool = False) -> None:
         """Writes the archive's one file as `output`, or its files into that folder."""
-        self.verify()
+        self._verify_one()
         self._native.extract(output, force)
 
     def extract_all(self, folder: Path, *, force: bool = False) -> dict[str, pathlib.Path]:
@@ -115,22 +134,28 @@ class Standing:
 
 
 class Unpacker:
-    """Restores an archive from reads that are pushed as they come. It is of no use after Ctrl-C."""
+    """Restores an archive from reads that are pushed as they come. It is of no use after Ctrl-C, or in a forked child."""
 
     def __init__(self, **options: Unpack[UnpackOptions]) -> None:
-        self._native = _native.Unpacker(as_arguments(options, UnpackOptions))
+        self._unpacker = _native.Unpacker(as_arguments(options, UnpackOptions))
+        self._options, self._process = options, os.getpid()
+
+    @property
+    def _own(self) -> _native.Unpacker:
+        check_process(self._process, "Unpacker")
+        return self._unpacker
 
     def push(self, read: object, mate: object = None) -> None:
         """Takes one read, in any form that `unpack` knows, and its mate as that was sequenced."""
-        self._native.push(read, mate)
+        self._own.push(read, mate)
 
     def standing(self) -> Standing:
         """How far the data is back. It tries again each time the reads have grown by a quarter."""
-        return Standing(*self._native.standing())
+        return Standing(*self._own.standing())
 
     def finish(self) -> Recovery:
         """Searches as hard as the options allow, unless the data is back already."""
-        return Recovery._of(self._native.finish())
+        return Recovery._of(self._own.finish(), self._options)
 
 
 def _recover(reads: Reads, options: UnpackOptions) -> _native.Recovery:
@@ -148,13 +173,9 @@ def by_form(
     """Calls the function that suits the form in which the reads were given."""
     if isinstance(reads, str | os.PathLike):
         return of_paths([reads], arguments)
-    if isinstance(reads, bytes | bytearray | memoryview):
-        return of_bytes(bytes(reads), arguments)
-    if isinstance(reads, io.IOBase):
-        # Its lines are no reads: they hold names and qualities too.
-        content = reads.read()
-        return of_bytes(content.encode() if isinstance(content, str) else content, arguments)
-    items = iter(reads)
+    if (content := content_of(reads)) is not None:
+        return of_bytes(content, arguments)
+    items: Iterator[Any] = iter(each_read(reads))
     first = list(itertools.islice(items, 1))
     if first and is_path(first[0]):
         return of_paths([*first, *items], arguments)

@@ -85,7 +85,7 @@ impl Contents {
 
     /// Reads the places that [`Self::whole_entries`] gives, on as many threads as `resources` allow.
     pub(crate) fn reader(&self, resources: &Resources) -> Result<ContentReader<'_>> {
-        Ok(ContentReader::new(&self.stream, &self.index.content, resources.thread_pool()?))
+        ContentReader::new(&self.stream, &self.index.content, resources)
     }
 }
 

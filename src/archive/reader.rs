@@ -8,7 +8,7 @@ use rayon::prelude::*;
 
 use super::index::Frame;
 use super::stored::Stored;
-use crate::Result;
+use crate::{Resources, Result};
 
 const RAW_BUFFER_BYTES: usize = 1 << 18;
 const MAX_FRAMES_AHEAD: usize = 16;
@@ -22,11 +22,13 @@ pub(crate) struct ContentReader<'a> {
     /// Compressed frames expanded ahead of need, with their offsets.
     expanded: VecDeque<(u64, Vec<u8>)>,
     raw: Vec<u8>,
+    resources: Resources,
 }
 
 impl<'a> ContentReader<'a> {
-    pub(super) fn new(stream: &'a Stored, frames: &'a [Frame], pool: ThreadPool) -> Self {
-        Self { stream, frames, pool, expanded: VecDeque::new(), raw: Vec::new() }
+    pub(super) fn new(stream: &'a Stored, frames: &'a [Frame], resources: &Resources) -> Result<Self> {
+        let (pool, resources) = (resources.thread_pool()?, resources.clone());
+        Ok(Self { stream, frames, pool, expanded: VecDeque::new(), raw: Vec::new(), resources })
     }
 
     /// Hands a range that [`is_readable`] accepts to `sink`, in pieces.
@@ -35,7 +37,10 @@ impl<'a> ContentReader<'a> {
         range: Range<u64>,
         mut sink: impl FnMut(&[u8]) -> Result<()>,
     ) -> Result<()> {
+        // An empty file has no frame.
+        self.resources.check_interruption()?;
         for (index, piece) in overlaps(self.frames, range) {
+            self.resources.check_interruption()?;
             let frame = &self.frames[index];
             if frame.is_compressed() {
                 sink(&self.expand(index)?[piece.start as usize..piece.end as usize])?;

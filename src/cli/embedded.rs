@@ -1,6 +1,7 @@
 //! The command's options for the Python package, which so has the same names, defaults and checks.
 
 use std::ffi::OsString;
+use std::io::Write;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
@@ -10,11 +11,12 @@ use clap::{Args, Command, FromArgMatches};
 
 use super::console::Console;
 use super::measure::MeasuringArgs;
+use super::output::Output;
 use super::pack::PackArgs;
 use super::plan::PlanArgs;
 use super::repair::{Prepared, RepairingArgs};
 use super::run_args::RunArgs;
-use super::simulate::ModelArgs;
+use super::simulate::{ModelArgs, OUTPUT_NAME};
 use super::strand_args::StrandArgs;
 use crate::advice::Advice;
 use crate::{
@@ -46,6 +48,8 @@ struct Unpacking {
     all: bool,
     #[arg(long)]
     thorough: bool,
+    #[arg(long)]
+    list_strands: bool,
     #[arg(long, default_value_t, value_parser = super::values::parsed::<Effort>)]
     effort: Effort,
     #[command(flatten)]
@@ -61,12 +65,13 @@ impl Arguments {
     }
 
     pub(crate) fn unpack_options(&self) -> Result<UnpackOptions> {
-        let Unpacking { archive, all, thorough, effort, mut run } = self.parse()?;
+        let Unpacking { archive, all, thorough, list_strands, effort, mut run } = self.parse()?;
         run.is_interrupted = Arc::clone(&self.is_interrupted);
         Ok(UnpackOptions {
             archive,
             all,
             thorough,
+            list_strands,
             effort,
             resources: run.resources(),
             ..UnpackOptions::default()
@@ -75,6 +80,16 @@ impl Arguments {
 
     pub(crate) fn simulate_options(&self) -> Result<SimulateOptions> {
         self.parse().and_then(ModelArgs::options)
+    }
+
+    /// Lets `simulate` write the reads into the file `output`, by the rules of `strandpack simulate`.
+    pub(crate) fn write_reads<T>(
+        output: &Path,
+        force: bool,
+        inputs: &[PathBuf],
+        simulate: impl FnOnce(&mut (dyn Write + Send)) -> Result<T>,
+    ) -> Result<T> {
+        Output::create(output, force, inputs)?.fill(OUTPUT_NAME, simulate)
     }
 
     pub(crate) fn measure_options(&self) -> Result<MeasureOptions> {

@@ -25,6 +25,8 @@ mod trace;
 mod unpack;
 mod values;
 mod watch;
+#[cfg(windows)]
+mod wildcards;
 
 use std::ffi::OsString;
 use std::io::ErrorKind;
@@ -91,6 +93,8 @@ pub fn run() -> ExitCode {
 
 /// Returns the exit status. The first argument is the program's name.
 pub(crate) fn run_with(arguments: &[OsString]) -> u8 {
+    #[cfg(windows)]
+    let arguments = &wildcards::expand(arguments);
     let cli = match Cli::try_parse_from(arguments) {
         Ok(cli) => cli,
         Err(usage) => return show_usage(usage, arguments),

@@ -1,7 +1,7 @@
 //! Where a command's data goes: standard output, or a file that appears only when it is complete.
 
 use std::fs::File;
-use std::io::{self, BufWriter, Write};
+use std::io::{self, BufWriter, IsTerminal, Write};
 use std::path::{Path, PathBuf};
 
 use flate2::Compression;
@@ -19,7 +19,7 @@ pub(super) struct Output {
 }
 
 enum Sink {
-    Stdout(BufWriter<File>),
+    Stdout(BufWriter<Box<dyn Write + Send>>),
     File(StagedFile),
     Gzip(Box<GzEncoder<StagedFile>>),
     Workbook(StagedFile, Box<WorkbookWriter>),
@@ -67,7 +67,10 @@ impl Output {
         #[cfg(windows)]
         let handle = std::os::windows::io::AsHandle::as_handle(&io::stdout()).try_clone_to_owned();
         let file = File::from(handle.map_err(Error::io("write", STDOUT_NAME))?);
-        Ok(Self { name: STDOUT_NAME.into(), sink: Sink::Stdout(BufWriter::with_capacity(1 << 16, file)) })
+        // The console of Windows takes UTF-16, which only `io::Stdout` makes.
+        let is_console = cfg!(windows) && file.is_terminal();
+        let writer: Box<dyn Write + Send> = if is_console { Box::new(io::stdout()) } else { Box::new(file) };
+        Ok(Self { name: STDOUT_NAME.into(), sink: Sink::Stdout(BufWriter::with_capacity(1 << 16, writer)) })
     }
 
     pub(super) fn name(&self) -> &Path {

@@ -82,7 +82,10 @@ impl ReadingArgs {
         // A bar would be torn by the lines of the trace.
         let console = Console { quiet: console.quiet || self.verbose > 0, ..console };
         let recovery = match mode {
-            Mode::Watch(watch) => Recovery::watch(&self.reads, &watch, &options)?,
+            Mode::Watch(watch) => {
+                console.note(&super::watch::greeting(&self.reads, watch.quiet_time));
+                Recovery::watch(&self.reads, &watch, &options)?
+            }
             _ => {
                 let _bars = Bars::attach(&mut options.resources, console);
                 Recovery::from_files(&self.reads, &options)?

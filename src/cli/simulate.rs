@@ -14,7 +14,7 @@ use crate::{Channel, Error, Result, SimulateOptions, Spectrum, Synthesis, simula
 
 /// What the simulator calls its reader and its writer.
 const INPUT_NAME: &str = "the strands";
-const OUTPUT_NAME: &str = "the reads";
+pub(super) const OUTPUT_NAME: &str = "the reads";
 
 #[derive(Args)]
 pub(super) struct SimulateArgs {

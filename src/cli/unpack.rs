@@ -27,7 +27,7 @@ pub(super) struct UnpackArgs {
     /// Follow the folder while the sequencer writes into it, and end as soon as the data is back
     #[arg(long, conflicts_with = "strands")]
     watch: bool,
-    /// With --watch: give the verdict once nothing has changed for so long, as in 90s, 20m or 2h [default: 1h]
+    /// With --watch: give the verdict once nothing has changed for so long, as in 90s, 20m or 2h [default: 3h]
     #[arg(long, value_name = "TIME", requires = "watch", value_parser = values::duration)]
     quiet_time: Option<Duration>,
     #[command(flatten)]
@@ -37,8 +37,9 @@ pub(super) struct UnpackArgs {
 }
 
 impl UnpackArgs {
-    pub(super) fn run(self) -> Result<()> {
+    pub(super) fn run(mut self) -> Result<()> {
         let asks_for_stdout = self.output.as_deref().is_some_and(is_stdout);
+        self.console = self.console.beside_data(asks_for_stdout);
         if self.reading.all {
             return self.restore_all(asks_for_stdout);
         }

@@ -1,7 +1,10 @@
 //! What `unpack --watch` tells while it waits.
 
+use std::path::PathBuf;
 use std::sync::{Arc, Mutex};
 use std::time::{Duration, Instant};
+
+use indicatif::HumanDuration;
 
 use super::console::Console;
 use crate::report::figures::{count, counted, share};
@@ -22,8 +25,20 @@ pub(super) fn options(quiet_time: Option<Duration>, console: Console) -> WatchOp
             *last = Some((standing.strands_found, Instant::now()));
         }
     };
-    let default = WatchOptions::default();
-    WatchOptions { quiet_time: quiet_time.unwrap_or(default.quiet_time), on_standing: Some(Arc::new(tell)) }
+    WatchOptions {
+        quiet_time: quiet_time.unwrap_or(WatchOptions::default().quiet_time),
+        on_standing: Some(Arc::new(tell)),
+        on_warning: Some(Arc::new(move |warning| console.warn(&[warning.to_owned()]))),
+    }
+}
+
+/// What is said before any read has come.
+pub(super) fn greeting(paths: &[PathBuf], quiet_time: Duration) -> String {
+    let more = if paths.len() > 1 { " and the others" } else { "" };
+    let (first, quiet) = (paths[0].display(), HumanDuration(quiet_time));
+    format!(
+        "Watching {first}{more} until the data is back, the run has ended, or nothing has changed for {quiet}."
+    )
 }
 
 fn line(standing: Standing) -> String {

@@ -10,7 +10,7 @@ use super::name;
 use super::protected::{FileId, Protected};
 use super::staging::{StagedFile, existing};
 use crate::archive::{ContentReader, Contents, Entry};
-use crate::printable::shown;
+use crate::printable::{printable, shown};
 use crate::{Error, Resources, Result};
 
 /// Where an archive is extracted to, and what may be replaced there.
@@ -24,8 +24,33 @@ pub(crate) struct Destination<'a> {
     pub(crate) inputs: &'a [PathBuf],
 }
 
-/// An entry and its place in the content.
-type Item<'a> = (&'a Entry, Range<u64>);
+/// Renamed entries that a warning names; the rest are counted.
+const LISTED_RENAMINGS: usize = 10;
+
+/// An entry, its place in the content, and its path on this system.
+type Item<'a> = (&'a Entry, Range<u64>, PathBuf);
+
+fn local_paths(contents: &Contents) -> Vec<Vec<u8>> {
+    name::LOCAL.paths(&contents.entries().iter().map(|entry| &*entry.stored_path).collect::<Vec<_>>())
+}
+
+/// Warnings of the names that this system cannot hold.
+pub(crate) fn renamings(contents: &Contents) -> Vec<String> {
+    let is_renamed = |(entry, local): &(&Entry, Vec<u8>)| {
+        name::split_last(&entry.stored_path).1 != name::split_last(local).1
+    };
+    let mut renamed = contents.entries().iter().zip(local_paths(contents)).filter(is_renamed);
+    let word = |(entry, local): (&Entry, Vec<u8>)| {
+        format!("this system cannot hold the name {}, so {} stands for it", entry.path, printable(&local))
+    };
+    let mut warnings: Vec<String> = renamed.by_ref().take(LISTED_RENAMINGS).map(word).collect();
+    warnings.extend(
+        Some(renamed.count())
+            .filter(|&more| more > 0)
+            .map(|more| format!("{more} more names are changed likewise")),
+    );
+    warnings
+}
 
 /// The output to use when none is named: the file's own name, or `.` for a tree. Standard input has none.
 pub(crate) fn default_name(contents: &Contents) -> Option<PathBuf> {
@@ -34,7 +59,7 @@ pub(crate) fn default_name(contents: &Contents) -> Option<PathBuf> {
         [only] if !only.is_folder => match &*only.stored_path {
             b"" => None,
             b"-" => Some("./-".into()),
-            stored => name::to_path(stored).map(Path::to_owned),
+            _ => Some(name::to_path(&local_paths(contents)[0])),
         },
         _ => Some(".".into()),
     }
@@ -52,11 +77,14 @@ pub(crate) fn extract(
     resources: &Resources,
 ) -> Result<()> {
     let Destination { out, force, inputs } = destination;
-    let whole: Vec<_> = contents.whole_entries().collect();
+    let paths = local_paths(contents).into_iter().zip(contents.entries()).filter(|(_, entry)| entry.whole);
+    let whole: Vec<Item> = (contents.whole_entries().zip(paths))
+        .map(|((entry, range), (path, _))| (entry, range, out.join(name::to_path(&path))))
+        .collect();
     let mut reader = contents.reader(resources)?;
     match &*whole {
         [] => Ok(()),
-        [(entry, range)] if contents.is_single_file() => {
+        [(entry, range, _)] if contents.is_single_file() => {
             fill(StagedFile::create_as(out, force, inputs, entry.executable)?, out, range, &mut reader)
         }
         _ => write_tree(&whole, reader, destination),
@@ -75,26 +103,20 @@ fn write_tree(items: &[Item<'_>], mut reader: ContentReader<'_>, destination: De
     let protected = Protected::new(inputs);
     // Folders come before what is in them, so no check looks through a link.
     let replaced: Vec<Option<FileId>> = (items.iter())
-        .map(|(entry, _)| check(entry, &target(out, entry)?, force, &protected))
+        .map(|(entry, _, path)| check(entry, path, force, &protected))
         .collect::<Result<_>>()?;
 
     fs::create_dir_all(out).map_err(unwritable(out))?;
-    for ((entry, range), replaced) in items.iter().zip(replaced) {
-        let path = target(out, entry)?;
+    for ((entry, range, path), replaced) in items.iter().zip(replaced) {
         if entry.is_folder {
-            create_folder(&path)?;
+            create_folder(path)?;
         } else {
             // Where names ignore case, the file here may by now be another one of this archive.
-            let replace = replaced.is_some() && replaced == FileId::of_entry(&path);
-            fill(StagedFile::beside(&path, replace, entry.executable)?, &path, range, &mut reader)?;
+            let replace = replaced.is_some() && replaced == FileId::of_entry(path);
+            fill(StagedFile::beside(path, replace, entry.executable)?, path, range, &mut reader)?;
         }
     }
     Ok(())
-}
-
-fn target(out: &Path, entry: &Entry) -> Result<PathBuf> {
-    let reason = "this system does not allow that name; unpack the archive on Linux or macOS";
-    Ok(out.join(name::to_path(&entry.stored_path).ok_or_else(|| refusal(Path::new(&entry.path), reason))?))
 }
 
 /// Refuses whatever is in the entry's way, and returns the file that it will replace.

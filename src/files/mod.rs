@@ -3,6 +3,7 @@
 
 mod errors;
 mod extract;
+mod finishing;
 mod input_reader;
 mod inputs;
 mod name;
@@ -12,8 +13,9 @@ mod staging;
 mod tests;
 mod write_behind;
 
-pub(crate) use extract::{Destination, default_name, extract, names_folder};
+pub(crate) use extract::{Destination, default_name, extract, names_folder, renamings};
 pub(crate) use input_reader::InputReader;
 pub(crate) use inputs::Inputs;
+pub(crate) use name::local_name;
 #[cfg(any(test, feature = "cli"))]
 pub(crate) use staging::{StagedFile, remove_staged_files};

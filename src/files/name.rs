@@ -1,7 +1,25 @@
 //! File names: bytes in the archive, paths on disk.
 
+use std::collections::{HashMap, HashSet};
 use std::ffi::OsStr;
-use std::path::Path;
+use std::path::{Path, PathBuf};
+
+/// Which names a system's usual file systems hold.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Naming {
+    /// Any bytes.
+    Unix,
+    /// UTF-8, and names that differ only in case are one.
+    Mac,
+    /// The same, and some names are drives, streams or devices.
+    Windows,
+}
+
+pub(super) const LOCAL: Naming = match (cfg!(windows), cfg!(target_vendor = "apple")) {
+    (true, _) => Naming::Windows,
+    (_, true) => Naming::Mac,
+    _ => Naming::Unix,
+};
 
 pub(super) fn is_stdin(path: &Path) -> bool {
     path.as_os_str() == "-"
@@ -12,37 +30,102 @@ pub(super) fn to_bytes(name: &OsStr) -> Option<&[u8]> {
     if cfg!(unix) { Some(name.as_encoded_bytes()) } else { name.to_str().map(str::as_bytes) }
 }
 
-/// The relative path for plain names joined by `/`, if this system can hold it.
-#[cfg(unix)]
-pub(super) fn to_path(stored: &[u8]) -> Option<&Path> {
-    Some(Path::new(<OsStr as std::os::unix::ffi::OsStrExt>::from_bytes(stored)))
+/// The relative path for one of [`Naming::paths`].
+pub(super) fn to_path(names: &[u8]) -> PathBuf {
+    #[cfg(unix)]
+    return <OsStr as std::os::unix::ffi::OsStrExt>::from_bytes(names).into();
+    #[cfg(not(unix))]
+    return String::from_utf8_lossy(names).split('/').collect();
 }
 
-/// The relative path for plain names joined by `/`, if this system can hold it.
-#[cfg(not(unix))]
-pub(super) fn to_path(stored: &[u8]) -> Option<&Path> {
-    str::from_utf8(stored).ok().filter(|path| path.split('/').all(suits_windows)).map(Path::new)
+/// A name as this system holds it, but for any other that it clashes with.
+pub(crate) fn local_name(name: &str) -> String {
+    LOCAL.allowed(name.as_bytes())
 }
 
-/// Windows reads some names as drives, streams, parents or devices.
-#[cfg(any(not(unix), test))]
-fn suits_windows(name: &str) -> bool {
-    let stem = name.split('.').next().unwrap_or(name).trim_end().to_ascii_uppercase();
-    let port = stem.strip_prefix("COM").or(stem.strip_prefix("LPT"));
-    let device = matches!(&*stem, "CON" | "PRN" | "AUX" | "NUL" | "CONIN$" | "CONOUT$")
-        || port.is_some_and(|number| number.chars().count() == 1 && number.chars().all(char::is_numeric));
-    !device && !name.ends_with(['.', ' ']) && !name.contains(|c| c < ' ' || r#"\:*?"<>|"#.contains(c))
+impl Naming {
+    /// For each of an archive's paths, in which a folder comes before what it holds, the one to write it as. A name that
+    /// this system forbids gets `_` for what is wrong with it, and one that is taken gets `~2`, `~3` and so on.
+    pub(super) fn paths(self, stored: &[&[u8]]) -> Vec<Vec<u8>> {
+        if self == Self::Unix {
+            return stored.iter().map(|path| path.to_vec()).collect();
+        }
+        // No stand-in may take a name that the archive has.
+        let own: HashSet<&[u8]> = stored.iter().copied().collect();
+        let (mut given, mut taken) = (HashMap::<&[u8], String>::new(), HashMap::<String, u64>::new());
+        let mut give = |path| {
+            let (folder, name) = split_last(path);
+            let folder = folder
+                .and_then(|folder| given.get(folder))
+                .map_or(String::new(), |folder| format!("{folder}/"));
+            let name = self.allowed(name);
+            let (stem, extension) =
+                name.split_at(name.rfind('.').filter(|&dot| dot > 0).unwrap_or(name.len()));
+            let mut local = format!("{folder}{name}");
+            let first_choice = local.to_lowercase();
+            while taken.contains_key(&local.to_lowercase())
+                || local.as_bytes() != path && own.contains(local.as_bytes())
+            {
+                let number = taken.entry(format!("{first_choice}/")).or_insert(1);
+                *number += 1;
+                local = format!("{folder}{stem}~{number}{extension}");
+            }
+            taken.insert(local.to_lowercase(), 0);
+            given.insert(path, local.clone());
+            local.into_bytes()
+        };
+        stored.iter().map(|path| give(*path)).collect()
+    }
+
+    fn allowed(self, name: &[u8]) -> String {
+        let name =
+            name.utf8_chunks().map(|chunk| chunk.valid().to_owned() + &"_".repeat(chunk.invalid().len()));
+        let name: String = name.collect();
+        if self != Self::Windows {
+            return name;
+        }
+        let mut name = name.replace(|letter| letter < ' ' || r#"\:*?"<>|"#.contains(letter), "_");
+        let stem = name.split('.').next().unwrap_or_default().trim_end().to_ascii_uppercase();
+        let port = stem.strip_prefix("COM").or(stem.strip_prefix("LPT"));
+        if matches!(&*stem, "CON" | "PRN" | "AUX" | "NUL" | "CONIN$" | "CONOUT$")
+            || port.is_some_and(|number| number.chars().count() == 1 && number.chars().all(char::is_numeric))
+        {
+            name.insert(0, '_');
+        }
+        if name.ends_with(['.', ' ']) {
+            name.replace_range(name.len() - 1.., "_");
+        }
+        name
+    }
+}
+
+/// A path's folder, if it is in one, and its last name.
+pub(super) fn split_last(path: &[u8]) -> (Option<&[u8]>, &[u8]) {
+    memchr::memrchr(b'/', path).map_or((None, path), |slash| (Some(&path[..slash]), &path[slash + 1..]))
 }
 
 #[cfg(test)]
 mod tests {
     use super::*;
 
+    fn local(naming: Naming, paths: &[&[u8]]) -> Vec<String> {
+        naming.paths(paths).into_iter().map(|path| path.escape_ascii().to_string()).collect()
+    }
+
     #[test]
     fn windows_gets_no_drives_devices_or_separators() {
-        for name in ["C:", "..\\a", "nul.txt", "Com1", "a.", ".. "] {
-            assert!(!suits_windows(name), "{name:?}");
-        }
-        assert!(suits_windows("common.txt"));
+        let names: [&[u8]; 8] =
+            [b"C:", b"..\\a", b"nul.txt", b"Com1", b"a.", b".. ", b"caf\xe9", b"common.txt"];
+        let safe = ["C_", ".._a", "_nul.txt", "_Com1", "a_", ".._", "caf_", "common.txt"];
+        assert_eq!(local(Naming::Windows, &names), safe);
+        assert_eq!(Naming::Unix.paths(&names), names);
+    }
+
+    #[test]
+    fn no_two_paths_become_one() {
+        let paths: [&[u8]; 8] = [b"D", b"D/x", b"a:b.txt", b"a?b.txt", b"a_b.txt", b"d", b"d/X", b"d/x"];
+        let distinct = ["D", "D/x", "a_b~2.txt", "a_b~3.txt", "a_b.txt", "d~2", "d~2/X", "d~2/x~2"];
+        assert_eq!(local(Naming::Windows, &paths), distinct);
+        assert_eq!(local(Naming::Mac, &paths)[2..6], ["a:b.txt", "a?b.txt", "a_b.txt", "d~2"]);
     }
 }

@@ -1,13 +1,14 @@
 //! Output files that get their name only when they are complete.
 
 use std::fs::{self, File, Metadata, OpenOptions};
-use std::io::{self, BufWriter, ErrorKind, Write};
+use std::io::{self, BufWriter, ErrorKind, IntoInnerError, Write};
 use std::path::{Path, PathBuf};
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
 use tempfile::{NamedTempFile, TempPath};
 
 use super::errors::{refusal, unwritable};
+use super::finishing;
 use super::protected::{Protected, folder_of};
 use super::write_behind::WriteBehind;
 use crate::printable::shown;
@@ -122,27 +123,24 @@ impl StagedFile {
 
     /// Gives the file its name, in one step.
     pub(crate) fn commit(self) -> Result<()> {
-        let Self { mut file, place, path, replace, .. } = self;
+        let Self { file, place, path, replace, .. } = self;
         let path = path.as_path();
-        let named = file.flush().and_then(|()| {
-            let file = file.get_ref();
+        let named = file.into_inner().map_err(IntoInnerError::into_error).and_then(|file| {
             let temporary = match place {
                 Place::Final => return Ok(()),
                 #[cfg(target_os = "linux")]
-                Place::Unnamed => match unnamed::link(file, path) {
+                Place::Unnamed => match unnamed::link(&file, path) {
                     Err(error) if replace && error.kind() == ErrorKind::AlreadyExists => {
-                        file.sync_data()?;
-                        TemporaryName::make(path, |name| unnamed::link(file, name))?.1
+                        TemporaryName::make(path, |name| unnamed::link(&file, name))?.1
                     }
                     result => return result,
                 },
-                Place::Temporary(name) => {
-                    // Network file systems report a full disk only now.
-                    file.sync_data()?;
-                    name
-                }
+                Place::Temporary(name) => name,
             };
-            temporary.rename(path, replace)
+            finishing::sync(&file)?;
+            // Some shares do not rename a file that is open.
+            drop(file);
+            finishing::rename(temporary.path, path, replace)
         });
         named.map_err(|error| match error.kind() {
             ErrorKind::AlreadyExists => Error::OutputExists { path: shown(path) },
@@ -177,11 +175,6 @@ impl TemporaryName {
         let (made, path) = made.map(NamedTempFile::into_parts)?;
         names.push(path.to_path_buf());
         Ok((made, Self { _listed: Listed(path.to_path_buf()), path }))
-    }
-
-    fn rename(self, to: &Path, replace: bool) -> io::Result<()> {
-        if replace { self.path.persist(to) } else { self.path.persist_noclobber(to) }
-            .map_err(|failed| failed.error)
     }
 }
 

@@ -6,6 +6,7 @@ mod measuring;
 mod packing;
 mod reads;
 mod repairing;
+mod simulating;
 mod unpacking;
 mod worker;
 
@@ -32,9 +33,11 @@ mod _native {
     #[pymodule_export]
     use super::measuring::{measure_bytes, measure_paths, measure_reads};
     #[pymodule_export]
-    use super::packing::{pack_bytes, pack_files, pack_paths, plan, simulate};
+    use super::packing::{pack_bytes, pack_files, pack_paths, plan};
     #[pymodule_export]
     use super::repairing::{repair_bytes, repair_paths, repair_reads};
+    #[pymodule_export]
+    use super::simulating::{Simulation, simulate_file};
     #[pymodule_export]
     use super::unpacking::{Recovery, Unpacker};
     #[pymodule_export]

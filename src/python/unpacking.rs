@@ -4,7 +4,7 @@ use std::ffi::OsString;
 use std::io::Cursor;
 use std::path::PathBuf;
 use std::sync::Arc;
-use std::sync::atomic::AtomicBool;
+use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::mpsc::{SyncSender, TrySendError, sync_channel};
 use std::time::Duration;
 
@@ -14,7 +14,7 @@ use pyo3::pybacked::PyBackedBytes;
 use pyo3::types::PyBytes;
 
 use super::reads::{OwnedRead, Pieces, PyRead};
-use super::worker::{Worker, arguments, run, run_on};
+use super::worker::{Worker, arguments, run_on};
 use crate::{Result, Standing};
 
 /// Reads go to the reader in pieces of this size, of which so many may wait: more than its largest wave.
@@ -72,6 +72,14 @@ impl Recovery {
         Ok(PyBytes::new(py, &self.run(py, read)?))
     }
 
+    /// As CSV.
+    fn strand_table(&self, py: Python<'_>) -> PyResult<String> {
+        self.run(py, |recovery| {
+            let mut table = Vec::new();
+            recovery.write_strands(&mut table).map(|()| String::from_utf8_lossy(&table).into_owned())
+        })
+    }
+
     fn extract(&self, py: Python<'_>, output: PathBuf, force: bool) -> PyResult<()> {
         self.run(py, move |recovery| recovery.extract(output, force))
     }
@@ -96,7 +104,10 @@ impl Recovery {
         work: impl FnOnce(&crate::Recovery) -> Result<T> + Send + 'static,
     ) -> PyResult<T> {
         let recovery = Arc::clone(&self.0);
-        run(py, move || work(&recovery))
+        let is_interrupted = Arc::clone(&recovery.resources.is_interrupted);
+        // An extraction that Ctrl-C has stopped may be made again.
+        is_interrupted.store(false, Ordering::Relaxed);
+        Worker::start(is_interrupted, move || work(&recovery))?.wait(py)
     }
 }
 

@@ -14,7 +14,7 @@ use crate::cli::embedded::Arguments;
 use crate::workers::lock;
 
 /// Between two looks for a signal.
-const PAUSE: Duration = Duration::from_millis(40);
+pub(super) const PAUSE: Duration = Duration::from_millis(40);
 /// How long interrupted work gets to clean up before Python goes on without it.
 const GRACE: Duration = Duration::from_millis(400);
 

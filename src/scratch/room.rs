@@ -8,11 +8,22 @@ use crate::Error;
 /// Once all reads are in, clustering them takes about this much more.
 const GROWTH: f64 = 1.6;
 
+/// The variable that names the folder for scratch files.
+const VARIABLE: &str = if cfg!(windows) { "TMP" } else { "TMPDIR" };
+
 #[derive(Debug, Default)]
 pub(crate) struct Room {
     taken: AtomicU64,
     /// The bytes of input that were read, and all of them; 0 for a pipe.
     input: [AtomicU64; 2],
+}
+
+/// The system's error stays its source, and so keeps its number.
+#[derive(Debug, thiserror::Error)]
+#[error("{source}; {need}")]
+struct Explained {
+    source: io::Error,
+    need: String,
 }
 
 impl Room {
@@ -37,9 +48,9 @@ impl Room {
             let need = if is_full {
                 self.need(held)
             } else {
-                "TMPDIR names the folder for scratch files".to_owned()
+                format!("{VARIABLE} names the folder for scratch files")
             };
-            Error::io(action, std::env::temp_dir())(io::Error::new(kind, format!("{source}; {need}")))
+            Error::io(action, std::env::temp_dir())(io::Error::new(kind, Explained { source, need }))
         }
     }
 
@@ -48,9 +59,9 @@ impl Room {
             (self.taken.load(Relaxed), self.input.each_ref().map(|own| own.load(Relaxed)));
         if total == 0 {
             let rule = if done > 0 { ": allow a byte for each base of noisy reads" } else { "" };
-            return format!("the run needs more than {} MB in TMPDIR{rule}", taken / 1_000_000);
+            return format!("the run needs more than {} MB in {VARIABLE}{rule}", taken / 1_000_000);
         }
         let needed = GROWTH * (taken + held) as f64 * total as f64 / done.max(1) as f64;
-        format!("the run needs up to about {} MB in TMPDIR", (needed / 1e6).ceil())
+        format!("the run needs up to about {} MB in {VARIABLE}", (needed / 1e6).ceil())
     }
 }

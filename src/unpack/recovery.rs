@@ -33,7 +33,7 @@ pub struct Recovery {
     chosen: Option<usize>,
     /// Never to be overwritten.
     pub(super) inputs: Vec<PathBuf>,
-    resources: Resources,
+    pub(crate) resources: Resources,
     /// Kept for the table of strands, and for a survey.
     recount: Option<Recount>,
     kept: Option<Kept>,
@@ -102,6 +102,10 @@ impl Recovery {
                 || kept.as_ref().is_some_and(|kept| kept.aside.len() + 1 < outcomes.len()),
         );
         (report.read_to_end, report.warnings) = (notes.has_ended, [notes.warnings, choice.warnings].concat());
+        let is_written = |number: &usize| selection == Selection::All || Some(*number) == choice.archive;
+        let written =
+            (0..outcomes.len()).filter(is_written).filter_map(|number| outcomes[number].contents.as_ref());
+        report.warnings.extend(written.flat_map(files::renamings));
         let failure = choice.failure;
         report.status = Failure::status(failure.as_ref());
         report.cause = failure.as_ref().map(Failure::cause);

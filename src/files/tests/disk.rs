@@ -54,7 +54,7 @@ fn the_executable_bit_comes_back_and_links_are_left_out_with_a_warning() {
 #[test]
 fn a_name_that_is_not_utf8_comes_back() {
     let (source, out) = (tempdir().unwrap(), tempdir().unwrap());
-    write_file(&source.path().join(crate::files::name::to_path(b"d/caf\xe9").unwrap()), b"1");
+    write_file(&source.path().join(crate::files::name::to_path(b"d/caf\xe9")), b"1");
     let draft = draft_paths(&[source.path().join("d")], Compression::Off).unwrap();
     extract(&Packed::new(draft, 1, 32).open(), out.path(), false, &[]).unwrap();
     assert_eq!(read_tree(out.path()), read_tree(source.path()));

@@ -7,7 +7,7 @@ use std::sync::atomic::{AtomicBool, Ordering};
 use super::pairing::are_mates;
 use super::reads::PIECE_OVERLAP;
 use super::wave::{CHUNK_READS, Chunk, Sink, WaveSize};
-use crate::seqio::{Batch, ReadFile, ReadPath};
+use crate::seqio::{Batch, ReadFile, ReadPath, Twins};
 use crate::{Error, Resources, Result, Stage};
 
 /// Later files that are opened to look for a file's mates by content.
@@ -28,6 +28,7 @@ pub struct Source<'a> {
     inputs: usize,
     finished_bytes: u64,
     total_bytes: Option<u64>,
+    twins: Option<Twins>,
     pub warnings: Vec<String>,
     pub has_ended: bool,
 }
@@ -58,6 +59,7 @@ impl<'a> Source<'a> {
     pub fn from_paths(paths: Vec<ReadPath>) -> Self {
         Self {
             total_bytes: paths.iter().map(|path| path.size).sum(),
+            twins: Twins::among(&paths.iter().map(ReadPath::shown).collect::<Vec<_>>()),
             by_name: paths.iter().map(|path| name_of(&path.shown()).to_vec()).zip(0..).collect(),
             unopened: paths.into_iter().enumerate().collect(),
             waiting: VecDeque::new(),
@@ -176,6 +178,10 @@ impl<'a> Source<'a> {
                     .zip(&names)
                     .for_each(|(opened, name)| opened.name = Some(name.clone()));
                 wave.new_inputs.extend(names);
+            }
+            if let Some(twins) = &mut self.twins {
+                let mut batches = chunk.batches.iter_mut().zip(&self.current);
+                batches.try_for_each(|(batch, opened)| twins.drop_from(batch, opened.file.path()))?;
             }
             if records > 0 {
                 (chunk.stream, chunk.first_record, chunk.is_in_step) =

@@ -17,6 +17,10 @@ pub(super) const BLOCK: usize = 512;
 const MAGIC: &[u8] = b"ustar";
 const MAGIC_OFFSET: usize = 257;
 
+const VOLUME_LABEL: u8 = b'V';
+/// In each block that continues the map of an old sparse member: the byte that says whether another follows.
+const SPARSE_GOES_ON: usize = 504;
+
 /// A long name or pax header beyond this size is skipped.
 const MAX_EXTENSION: u64 = 1 << 20;
 
@@ -30,7 +34,9 @@ fn sound_header(data: &[u8]) -> Option<Header> {
     let mut header = Header::from_byte_slice(data.get(..BLOCK)?).clone();
     let stated = header.cksum().ok()?;
     header.set_cksum();
-    (header.cksum().ok()? == stated && header.entry_size().is_ok()).then_some(header)
+    // GNU tar leaves the size of a volume's label blank.
+    let has_size = header.entry_size().is_ok() || header.entry_type().as_byte() == VOLUME_LABEL;
+    (header.cksum().ok()? == stated && has_size).then_some(header)
 }
 
 /// `None` if the archive is damaged or cut.
@@ -77,6 +83,11 @@ pub(super) fn next_member(
     let mut overrides = Overrides::default();
     while let Some(header) = next_header(input, origin, &mut is_lost)? {
         let (kind, size) = (header.entry_type(), header.entry_size().unwrap_or(0));
+        let mut map_goes_on = kind.is_gnu_sparse() && header.as_gnu().is_some_and(|gnu| gnu.is_extended());
+        while map_goes_on {
+            map_goes_on = input.require(BLOCK)?.get(SPARSE_GOES_ON) == Some(&1);
+            input.skip(BLOCK as u64)?;
+        }
         if kind.is_file() || kind.is_contiguous() || kind.is_gnu_sparse() {
             let is_sparse = overrides.is_sparse || kind.is_gnu_sparse();
             return Ok(Some(Member {

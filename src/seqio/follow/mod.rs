@@ -5,6 +5,7 @@
 
 mod growing;
 mod ledger;
+mod runs;
 mod watchlist;
 
 use std::collections::{BTreeMap, VecDeque};
@@ -12,10 +13,12 @@ use std::io::ErrorKind;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
-use std::time::Instant;
+use std::time::{Instant, SystemTime};
 
 use self::growing::{GrowingFile, REWRITTEN};
 use self::ledger::{Account, Admission, Ledger};
+pub(crate) use self::runs::Runs;
+use self::runs::Sign;
 #[cfg(test)]
 pub(super) use self::watchlist::FILES_A_SCAN;
 use self::watchlist::{Change, Watchlist};
@@ -38,7 +41,7 @@ pub(crate) struct Follower {
     /// Reads on their way from a file to the ledger.
     parsed: Batch,
     is_finished: Arc<AtomicBool>,
-    has_final_summary: bool,
+    start: SystemTime,
     last_change: Instant,
     unreadable: Arc<UnreadableFiles>,
     warnings: Vec<String>,
@@ -49,6 +52,7 @@ struct Followed {
     reader: Reader,
     account: Account,
     is_queued: bool,
+    has_reads: bool,
 }
 
 #[derive(Default)]
@@ -71,7 +75,7 @@ impl Follower {
             ledger: Ledger::default(),
             parsed: Batch::default(),
             is_finished: Arc::default(),
-            has_final_summary: false,
+            start: SystemTime::now(),
             last_change: Instant::now(),
             unreadable: Arc::default(),
             warnings: Vec::new(),
@@ -107,9 +111,14 @@ impl Follower {
         }
     }
 
-    /// Whether MinKNOW's `final_summary*.txt` has been seen, which it writes when a run is over.
-    pub(crate) fn has_final_summary(&self) -> bool {
-        self.has_final_summary
+    /// How the sequencer's runs stand, by what the last poll saw.
+    pub(crate) fn runs(&self) -> Runs {
+        let beside: Vec<_> = self.watchlist.named.iter().flat_map(|named| runs::beside(named)).collect();
+        let all = self.watchlist.entries().chain(beside.iter().map(|(path, modified)| (&**path, *modified)));
+        let has_reads = |path: &Path| self.files.get(path).is_some_and(|file| file.has_reads);
+        let signs: Vec<Sign> =
+            all.map(|(path, modified)| Sign { path, modified, has_reads: has_reads(path) }).collect();
+        Runs::of(&signs, self.start)
     }
 
     /// From now on every file counts as complete. Polls give what was held back, and warn of cut files.
@@ -157,8 +166,6 @@ impl Follower {
     }
 
     fn enqueue(&mut self, path: PathBuf) {
-        let name = path.file_name().unwrap_or_default().to_string_lossy();
-        self.has_final_summary |= name.starts_with("final_summary") && name.ends_with(".txt");
         if !std::mem::replace(&mut self.files.entry(path.clone()).or_default().is_queued, true) {
             self.queue.push_back(path);
         }
@@ -176,12 +183,15 @@ impl Follower {
             let reader = self.open(path)?;
             self.files.entry(path.to_owned()).or_default().reader = reader;
         }
-        let Some(Followed { reader: Reader::Open(reader), account, .. }) = self.files.get_mut(path) else {
+        let Some(Followed { reader: Reader::Open(reader), account, has_reads, .. }) =
+            self.files.get_mut(path)
+        else {
             self.dequeue();
             return Ok(None);
         };
         self.parsed.clear();
         reader.fill(&mut self.parsed, max_reads)?;
+        *has_reads |= !self.parsed.is_empty();
         let admission = self.ledger.admit(account, &self.parsed, batch);
         let (source, warnings, has_ended) =
             (reader.path().to_owned(), reader.take_warnings(), reader.has_ended());

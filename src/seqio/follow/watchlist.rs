@@ -59,7 +59,7 @@ struct Folder {
 
 #[derive(Default)]
 pub(super) struct Watchlist {
-    named: Vec<PathBuf>,
+    pub named: Vec<PathBuf>,
     folders: BTreeMap<PathBuf, Folder>,
     real_folders: HashSet<PathBuf>,
     files: BTreeMap<PathBuf, WatchedFile>,
@@ -89,6 +89,12 @@ impl Watchlist {
 
     pub fn is_named(&self, path: &Path) -> bool {
         self.named.iter().any(|named| named == path)
+    }
+
+    /// The files with the times of their last changes, and the folders with none.
+    pub fn entries(&self) -> impl Iterator<Item = (&Path, Option<SystemTime>)> {
+        let files = self.files.iter().map(|(path, file)| (&**path, file.stamp.modified));
+        files.chain(self.folders.keys().map(|path| (&**path, None)))
     }
 
     /// The changes since the last scan. One that is not `thorough` may leave some to a later scan.

@@ -1,9 +1,9 @@
 use tempfile::TempDir;
 
 use super::*;
-use crate::seqio::Follower;
 use crate::seqio::follow::FILES_A_SCAN;
 use crate::seqio::unreadable::NAMED_FILES;
+use crate::seqio::{Follower, Runs};
 
 /// A followed folder, and all that it has given.
 struct Run {
@@ -178,12 +178,12 @@ fn a_runs_other_files_are_passed_over_and_its_summary_is_noticed() {
     }
     let last_change = run.follower.last_change();
     assert_eq!((run.catch_up(), run.follower.last_change()), (0, last_change));
-    assert!(!run.follower.has_final_summary());
+    assert_eq!(run.follower.runs(), Runs::Going);
     fs::remove_file(run.path("gone.fastq")).unwrap();
     run.append("later.fastq", fastq(&strands));
     run.write("final_summary_FAX1_ab.txt", "instrument=MN1\n");
     assert_eq!(run.catch_up(), 2);
-    assert!(run.follower.has_final_summary() && run.follower.last_change() > last_change);
+    assert!(run.follower.runs() == Runs::Over && run.follower.last_change() > last_change);
     assert_eq!(run.finish().warnings.len() as u64, NAMED_FILES);
 }
 
