@@ -34,15 +34,30 @@ def test_python_examples(source):
     assert subprocess.run([sys.executable, "-c", source], check=False).returncode == 0
 
 
-@pytest.mark.parametrize("source", examples("sh"))
-def test_shell_examples(source, tmp_path_factory):
-    if "gpg" in source and not shutil.which("gpg"):
-        pytest.skip("it needs gpg")
+def run_shell(source, tmp_path_factory):
+    """All that the commands print."""
     # Installing is what has brought the command here.
     script = f"set -e -o pipefail\ncargo() {{ :; }}\npip() {{ :; }}\n{source}"
     path = os.pathsep.join([str(Path(sys.executable).parent), os.environ["PATH"]])
     environment = {**os.environ, "PATH": path, "GNUPGHOME": str(tmp_path_factory.mktemp("gpg"))}
-    assert subprocess.run(["bash", "-c", script], env=environment, check=False).returncode == 0
+    return subprocess.check_output(
+        ["bash", "-c", script], env=environment, stderr=subprocess.STDOUT, text=True
+    )
+
+
+@pytest.mark.parametrize("source", examples("sh"))
+def test_shell_examples(source, tmp_path_factory):
+    if "gpg" in source and not shutil.which("gpg"):
+        pytest.skip("it needs gpg")
+    assert "Traceback" not in run_shell(source, tmp_path_factory)
+
+
+def test_the_guide_shows_what_its_commands_print(tmp_path_factory):
+    [commands], [shown] = (
+        next(example.values for example in examples(language) if example.id == "guide.md")
+        for language in ("sh", "text")
+    )
+    assert set(shown.splitlines()) - set(run_shell(commands, tmp_path_factory).splitlines()) == set()
 
 
 @pytest.mark.parametrize("module", [strandpack, strandpack.code])

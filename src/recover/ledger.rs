@@ -74,6 +74,10 @@ impl Ledger {
         self.lines.get(step).map_or(0, |line| line.strands)
     }
 
+    pub fn work(&self, step: &str) -> u64 {
+        self.lines.get(step).map_or(0, |line| line.work)
+    }
+
     pub fn record(
         &mut self,
         Entry { step, basis, work, lacking }: Entry,

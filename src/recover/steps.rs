@@ -24,6 +24,8 @@ const ASSEMBLY_COVER: u64 = 6;
 const MOST_ASSEMBLED_WHOLE: u64 = 1 << 18;
 /// The share of all strands that may lack for more than a first search to be made while somebody waits for reads.
 const CLOSE_WHILE_WAITING: f64 = 0.03;
+/// Clusters get at least one part in so many of the dear work.
+const LEAST_SHARE_OF_WORK: u64 = 16;
 /// A probe of `plan --for` spends so many rungs on everything.
 const PROBED_RUNGS: usize = 6;
 
@@ -296,14 +298,16 @@ impl Reader {
     }
 
     /// Clusters and contigs take turns on the ladder. The kind that has brought far more strands keeps four rungs ahead.
+    /// But a contig is searched at several sites, so clusters also get their turn whenever they have had next to no work.
     fn is_turn_of_clusters(&self) -> bool {
         let [clusters, contigs] = ["clusters", "contigs"].map(|step| self.ledger.strands(step));
         let [own_lead, other_lead] =
             [clusters > 2 * contigs, contigs > 2 * clusters].map(|leads| 4 * usize::from(leads));
         let is_behind = |own: Rung, other: Rung| own.number + other_lead <= other.number + own_lead;
-        self.clusters
-            .next
-            .is_some_and(|own| self.next_for_contigs().is_none_or(|other| is_behind(own, other)))
+        let is_starved =
+            LEAST_SHARE_OF_WORK * self.ledger.work("dear-clusters") < self.ledger.work("dear-contigs");
+        let is_due = |own| is_starved || self.next_for_contigs().is_none_or(|other| is_behind(own, other));
+        self.clusters.next.is_some_and(is_due)
     }
 }
 

@@ -156,3 +156,18 @@ fn two_pipes_from_one_endless_writer_restore_and_the_command_ends() {
     lab.shell(&format!("mkfifo a b; {writer} $SP unpack a b -o out")).succeeds();
     assert!(lab.read("out") == lab.read("data"));
 }
+
+#[cfg(target_os = "linux")]
+#[test]
+fn a_volume_label_and_an_old_sparse_member_are_no_damage() {
+    let lab = Lab::with_strands();
+    // More pieces than a header and one further block have room for.
+    let pieces =
+        "for at in $(seq 30); do echo x | dd of=holes bs=64k seek=$at conv=notrunc 2>/dev/null; done";
+    lab.shell(&format!("{pieces}; tar -c --format=gnu --sparse --label=run7 -f run.tar holes strands.txt"))
+        .succeeds();
+    for run in [lab.run("unpack run.tar -o out"), lab.run_on("run.tar", "unpack - -o out -f")] {
+        let said = run.succeeds().stderr;
+        assert!(!said.contains("damaged") && !said.contains("cut short"), "{said}");
+    }
+}

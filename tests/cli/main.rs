@@ -27,5 +27,6 @@ mod threads;
 mod usage;
 mod vendors;
 mod verifying;
-#[cfg(unix)]
 mod watching;
+#[cfg(windows)]
+mod windows;

@@ -1,9 +1,42 @@
 //! `unpack --watch`, and what `-v` tells.
 
-use std::io::{BufRead, BufReader};
-use std::process::Stdio;
+use std::fs::File;
+use std::io::{BufRead, BufReader, Lines, Write};
+use std::process::{Child, ChildStderr, Stdio};
+use std::time::{Duration, SystemTime};
 
 use crate::lab::Lab;
+
+/// A watch that has said its first line.
+struct Watch(Child, Lines<BufReader<ChildStderr>>);
+
+impl Watch {
+    fn start(lab: &Lab, arguments: &str) -> Self {
+        let mut child =
+            lab.command(&format!("unpack --watch {arguments}")).stderr(Stdio::piped()).spawn().unwrap();
+        let said = BufReader::new(child.stderr.take().unwrap()).lines();
+        let mut watch = Self(child, said);
+        assert!(watch.line().starts_with("Watching "));
+        watch
+    }
+
+    fn line(&mut self) -> String {
+        self.1.next().expect("the watch goes on").unwrap()
+    }
+
+    /// Its exit status, and all else that it says.
+    fn end(mut self) -> (Option<i32>, String) {
+        let rest = self.1.map(Result::unwrap).collect::<Vec<_>>().join("\n");
+        (self.0.wait().unwrap().code(), rest)
+    }
+}
+
+/// Writes a file in one step, as a sequencer moves a finished one into place.
+fn deliver(lab: &Lab, name: &str, bytes: impl AsRef<[u8]>) {
+    lab.write("part", bytes);
+    std::fs::create_dir_all(lab.path(name).parent().unwrap()).unwrap();
+    std::fs::rename(lab.path("part"), lab.path(name)).unwrap();
+}
 
 #[test]
 fn a_growing_run_is_left_as_soon_as_the_data_is_back() {
@@ -11,18 +44,67 @@ fn a_growing_run_is_left_as_soon_as_the_data_is_back() {
     lab.run("simulate strands.txt -o all.fq --preset nanopore --depth 20").succeeds();
     let (reads, mut written) = (lab.read("all.fq"), 0);
     lab.write("run/empty.fastq", "");
-    let mut child = lab.command("unpack run --watch -o out").stderr(Stdio::piped()).spawn().unwrap();
-    let mut said = BufReader::new(child.stderr.take().unwrap()).lines();
-    let mut last = String::new();
+    let mut watch = Watch::start(&lab, "run -o out");
+    lab.write("run/pass/a.fastq", "");
+    let (mut file, mut last) =
+        (File::options().append(true).open(lab.path("run/pass/a.fastq")).unwrap(), String::new());
     // The file grows by a third each time, and ends within a record.
     while !last.contains("can be stopped") {
-        written = (written * 4 / 3 + 1000).max(reads.len() / 10);
-        lab.write("part", &reads[..written]);
-        lab.shell("mkdir -p run/pass && cat part | tail -c +$(( $(cat run/pass/a.fastq | wc -c) + 1 )) > more; cat more >> run/pass/a.fastq").succeeds();
-        last = said.next().unwrap().unwrap();
+        let end = (written * 4 / 3 + 1000).max(reads.len() / 10);
+        file.write_all(&reads[std::mem::replace(&mut written, end)..end]).unwrap();
+        last = watch.line();
     }
-    assert!(child.wait().unwrap().success() && written < reads.len() / 2);
+    assert!(watch.end().0 == Some(0) && written < reads.len() / 2);
     assert_eq!(lab.read("out"), lab.read("data"));
+}
+
+#[test]
+fn an_earlier_run_ends_no_watch_and_the_summary_beside_the_watched_folder_does() {
+    let lab = Lab::with_strands();
+    let strands = lab.lines("strands.txt");
+    lab.write("run/fastq_pass/F1_pass_aaaaaaa1_bbbbbbb1_0.fastq", strands[..100].join("\n") + "\n");
+    lab.write("run/final_summary_F1_aaaaaaa1_bbbbbbb1.txt", "protocol=sequencing\n");
+    let summary = File::options().write(true).open(lab.path("run/final_summary_F1_aaaaaaa1_bbbbbbb1.txt"));
+    summary.unwrap().set_modified(SystemTime::now() - Duration::from_secs(86_400)).unwrap();
+    let mut watch = Watch::start(&lab, "run/fastq_pass -o out");
+    assert!(watch.line().starts_with("100 reads so far") && watch.line().contains("ended earlier"));
+    deliver(&lab, "run/fastq_pass/F1_pass_aaaaaaa2_bbbbbbb2_0.fastq", strands[100..200].join("\n") + "\n");
+    assert!(watch.line().starts_with("200 reads so far"));
+    deliver(&lab, "run/final_summary_F1_aaaaaaa2_bbbbbbb2.txt", "protocol=sequencing\n");
+    let (status, said) = watch.end();
+    assert!(
+        status == Some(1) && said.contains("too few strands") && !said.contains("ended earlier"),
+        "{said}"
+    );
+}
+
+#[test]
+fn a_warning_comes_at_once_and_only_once() {
+    let lab = Lab::with_strands();
+    lab.write("run/signal.pod5", b"\x8BPOD\r\n\x1A\n".repeat(20_000));
+    let mut watch = Watch::start(&lab, "run -o out");
+    assert!(watch.line().contains("signal.pod5"));
+    deliver(&lab, "run/reads.txt", lab.read("strands.txt"));
+    let (status, said) = watch.end();
+    assert!(status == Some(0) && !said.contains("pod5"), "{said}");
+}
+
+#[test]
+fn reads_that_a_run_writes_in_two_formats_count_once() {
+    let lab = Lab::with_strands();
+    let strands = &lab.lines("strands.txt")[..200];
+    let fasta = strands.iter().zip(0..).map(|(bases, name)| format!(">read{name}\n{bases}\n"));
+    let sam = strands
+        .iter()
+        .enumerate()
+        .rev()
+        .map(|(name, bases)| format!("read{name}\t4\t*\t0\t0\t*\t*\t0\t0\t{bases}\t*\n"));
+    lab.write("run/fastq_pass/a.fasta", fasta.skip(20).collect::<String>());
+    lab.write("run/bam_pass/a.sam", sam.skip(30).collect::<String>());
+    lab.write("run/final_summary.txt", "");
+    for arguments in ["unpack run --watch -o out --json", "inspect run --json"] {
+        assert_eq!(lab.run(arguments).exits(1).json()["reads_total"], 200, "{arguments}");
+    }
 }
 
 #[test]
@@ -43,11 +125,10 @@ fn an_interrupted_watch_leaves_nothing() {
     let lab = Lab::with_strands();
     lab.write("run/a.txt", lab.lines("strands.txt")[..100].join("\n") + "\n");
     let before = lab.list(".");
-    let mut child =
-        lab.command("unpack run --watch -o out --report r.html").stderr(Stdio::piped()).spawn().unwrap();
-    BufReader::new(child.stderr.as_mut().unwrap()).read_line(&mut String::new()).unwrap();
-    lab.shell(&format!("kill -TERM {}", child.id())).succeeds();
-    assert_eq!((child.wait().unwrap().code(), lab.list(".")), (Some(130), before));
+    let mut watch = Watch::start(&lab, "run -o out --report r.html");
+    watch.line();
+    lab.shell(&format!("kill -TERM {}", watch.0.id())).succeeds();
+    assert_eq!((watch.end().0, lab.list(".")), (Some(130), before));
 }
 
 #[test]

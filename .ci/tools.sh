@@ -1,0 +1,28 @@
+# What the scripts in this folder share. They run in the repository's root.
+
+# Installs Debian packages, unless they are there.
+debian_packages() {
+    dpkg-query --show --showformat='${Status}\n' "$@" 2>&1 | grep -qvx 'install ok installed' || return 0
+    local as_root=()
+    [ "$(id -u)" = 0 ] || as_root=(sudo)
+    "${as_root[@]}" apt-get update -qq
+    "${as_root[@]}" env DEBIAN_FRONTEND=noninteractive apt-get install -qq -y --no-install-recommends "$@" >/dev/null
+}
+
+# Installs Python packages into the environment that is named first, and puts that on the path.
+python_packages() {
+    python3 -m venv "$1"
+    "$1/bin/pip" install --quiet --disable-pip-version-check "${@:2}"
+    PATH="$PWD/$1/bin:$PATH"
+}
+
+# Zig compiles C and links for other systems, and for an older glibc.
+use_zig() {
+    python_packages target/zig-venv ziglang==0.15.2 cargo-zigbuild==0.24.1 maturin==1.16.0 auditwheel
+}
+
+# Debian's compiler comes with the source of the standard library, which -Zbuild-std then builds for any system.
+use_debian_rust() {
+    debian_packages rustc-web rust-web-src
+    export RUSTC=/usr/bin/rustc RUSTC_BOOTSTRAP=1 CARGO_TARGET_DIR=target/debian
+}
