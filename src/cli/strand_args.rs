@@ -20,22 +20,22 @@ pub(super) struct StrandArgs {
     #[arg(long, default_value_t, ignore_case = true)]
     #[arg(value_parser = one_of::<Profile>(&["dense", "balanced", "robust"]))]
     profile: Profile,
-    /// Duplications that one read is guaranteed to survive; overrides the profile
+    /// Tandem duplications, in which K bases are written twice, that one read is guaranteed to survive; overrides the profile
     #[arg(short, value_name = "T|all", value_parser = parsed::<Duplications>)]
     t: Option<Duplications>,
     /// The length of a duplication: 1 to 32
     #[arg(short, default_value_t = PackOptions::default().k)]
     k: usize,
-    /// The fewest guard symbols a strand, against all other errors; overrides the profile
+    /// The fewest guards a strand: bases that check those before them, against all other errors; overrides the profile
     #[arg(long, value_name = "G")]
     guards: Option<usize>,
     #[command(flatten)]
     limits: LimitArgs,
 
-    /// Parity strands per data strand; small archives get more
+    /// Spare strands for each data strand; each can stand in for any that is lost, and small archives get more
     #[arg(long, value_name = "F", default_value_t = PackOptions::default().parity, help_heading = "Archive")]
     parity: f64,
-    /// Instead of --parity: as much parity as keeps D bits per base
+    /// Instead of --parity: as much parity as leaves D bits of data in each base
     #[arg(long, value_name = "D", conflicts_with = "parity", help_heading = "Archive")]
     density: Option<f64>,
     /// Instead of --parity: as much parity as fits on a chip of N oligos

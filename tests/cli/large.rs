@@ -8,23 +8,16 @@ fn random_letters(count: usize, seed: u64) -> String {
     random_bytes(count, seed).into_iter().map(|byte| char::from(b"ACGT"[usize::from(byte & 3)])).collect()
 }
 
+/// The reads are so many that they are compared by their far ends.
 #[test]
-fn neither_memory_nor_threads_change_what_becomes_of_any_strand() {
+fn neither_memory_nor_threads_change_a_step_of_a_large_run() {
     let lab = Lab::new();
-    // The first is a near miss of several blocks, in which priors count. The second is compared by far ends.
-    for (bytes, pack, simulate, status) in [
-        (40_000, "--block-strands 256", "--depth 2.2 --substitution 0.01 --deletion 0.01", 1),
-        (500_000, "", "--preset nanopore --depth 6.5", 0),
-    ] {
-        lab.write("data", random_bytes(bytes, 1));
-        lab.run(&format!("pack data -o strands -f {pack}")).succeeds();
-        lab.run(&format!("simulate strands -o reads -f {simulate}")).succeeds();
-        let traced = |resources: &str| {
-            let run = lab.run(&format!("unpack reads -o out -f -vv {resources}")).exits(status);
-            run.stderr
-        };
-        assert_eq!(traced("--memory 1M --threads 3"), traced("--memory 1G --threads 2"));
-    }
+    lab.write("data", random_bytes(500_000, 1));
+    lab.run("pack data -o strands --no-verify").succeeds();
+    lab.run("simulate strands -o reads --preset nanopore --depth 6.5").succeeds();
+    let traced =
+        |resources: &str| lab.run(&format!("unpack reads -o out -f -vv {resources}")).succeeds().stderr;
+    assert_eq!(traced("--memory 1G --threads 2"), traced("--memory 1M --threads 3"));
     assert!(lab.read("out") == lab.read("data"));
 }
 

@@ -75,15 +75,17 @@ fn the_later_vote_wins_a_tie() {
 }
 
 #[test]
-fn a_candidate_gains_from_a_free_slot_and_loses_in_a_taken_one() {
+fn a_candidate_gains_from_a_free_slot_and_loses_in_a_taken_one_wherever_the_votes_are_kept() {
     let (geometry, payloads) = (header(2).geometry, payloads(&header(2).geometry));
-    let mut store = Store::new(header(2), false, &Budget::new(1 << 24));
-    let half = (geometry.data + geometry.parity) as usize / 2;
-    (0..half).for_each(|slot| vote(&mut store, slot, &payloads[slot], 4));
-    let nats = |slot: usize, claimed: usize| store.nats_for(slot as u64, &payloads[claimed]);
-    let ln_2 = std::f64::consts::LN_2;
-    assert!((nats(half, half) - ln_2).abs() < 1e-9 && (nats(0, 1) - (ln_2 - 4.0)).abs() < 1e-9);
-    assert_eq!((nats(0, 0), nats(2 * half, 0)), (nats(half, half), 0.0));
+    for memory in [0, 1 << 24] {
+        let mut store = Store::new(header(2), false, &Budget::new(memory));
+        let half = (geometry.data + geometry.parity) as usize / 2;
+        (0..half).chain(2..half).for_each(|slot| vote(&mut store, slot, &payloads[slot], 4));
+        let nats = |slot: usize, claimed: usize| store.nats_for(slot as u64, &payloads[claimed]);
+        let ln_2 = std::f64::consts::LN_2;
+        assert!((nats(half, half) - ln_2).abs() < 1e-9 && (nats(0, 1) - (ln_2 - 4.0)).abs() < 1e-9);
+        assert_eq!((nats(0, 0), nats(2 * half, 0), store.lacking()), (nats(half, half), 0.0, 25));
+    }
 }
 
 #[test]
