@@ -163,8 +163,10 @@ impl Bench {
         self.shell.run("rm -f strands reads")?;
         capped("pack 1 GB", "$SP pack data -o strands -q --threads 2", Some(small[0]))?;
         capped("unpack those strands", "$SP unpack strands -o out -q --threads 2", Some(small[1]))?;
-        let lossy = "cat data | $SP pack - -o - -q --format txt | awk 'NR % 10' | $SP unpack - -o - -q > out";
-        capped("1 GB through pipes, every tenth strand lost", lossy, None)?;
+        // The reader closes its pipe once it has enough, which is no failure of the writers.
+        let lossy =
+            "$SP unpack - -o - -q > out < <(cat data | $SP pack - -o - -q --format txt | awk 'NR % 10')";
+        capped("unpack 1 GB from `pack` through pipes, every tenth strand lost", lossy, None)?;
         self.shell.run("grep -v '>' strands | shuf > reads; rm strands")?;
         capped("unpack 1 GB, shuffled, from a pipe", "$SP unpack - -o out -q < <(cat reads)", None)?;
         self.make_data(10)?;

@@ -93,7 +93,8 @@ impl Evidence<'_> {
             return Some(Diagnosis { cause: Cause::ShortReads, advice });
         }
         let advice = format!(
-            "the strands are broken, and their fragments leave gaps that more reads of this library would not fill; \
+            "the strands are broken, or their reads were trimmed, and the pieces leave gaps that more reads of this library \
+             would not fill; give untrimmed reads, or \
              {NEW_LIBRARY}"
         );
         let is_spent =
