@@ -1,12 +1,14 @@
 # What the scripts in this folder share. They run in the repository's root.
 
+as_root() {
+    if [ "$(id -u)" = 0 ]; then "$@"; else sudo "$@"; fi
+}
+
 # Installs Debian packages, unless they are there.
 debian_packages() {
     dpkg-query --show --showformat='${Status}\n' "$@" 2>&1 | grep -qvx 'install ok installed' || return 0
-    local as_root=()
-    [ "$(id -u)" = 0 ] || as_root=(sudo)
-    "${as_root[@]}" apt-get update -qq
-    "${as_root[@]}" env DEBIAN_FRONTEND=noninteractive apt-get install -qq -y --no-install-recommends "$@" >/dev/null
+    as_root apt-get update -qq
+    as_root env DEBIAN_FRONTEND=noninteractive apt-get install -qq -y --no-install-recommends "$@" >/dev/null
 }
 
 # Installs Python packages into the environment that is named first, and puts that on the path.

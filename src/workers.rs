@@ -1,5 +1,6 @@
 //! Long-running loops on the thread pool, and a way for them to act in order.
 
+use std::ops::Range;
 use std::sync::atomic::{AtomicU64, Ordering};
 use std::sync::{Condvar, Mutex, MutexGuard, PoisonError};
 
@@ -8,6 +9,11 @@ use crate::Result;
 /// Runs `work` once on each of up to `most` pool threads, and on one at least.
 pub(crate) fn run_workers<T: Send>(most: usize, work: impl Fn() -> Result<T> + Sync) -> Result<Vec<T>> {
     rayon::broadcast(|thread| (thread.index() < most.max(1)).then(&work)).into_iter().flatten().collect()
+}
+
+/// The numbers of a range, so many at a time.
+pub(crate) fn chunks(range: Range<usize>, size: usize) -> impl Iterator<Item = Range<usize>> {
+    range.clone().step_by(size).map(move |first| first..range.end.min(first + size))
 }
 
 /// A poisoned lock means that a panic is already on its way to the caller.

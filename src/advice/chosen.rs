@@ -35,7 +35,7 @@ impl Chosen {
         let arguments: Vec<String> = chosen.split(' ').map(str::to_owned).chain(kept).collect();
         let output = ["-o", "order.fasta"].map(str::to_owned);
         let words = inputs.iter().chain(&output).chain(&arguments).map(String::as_str);
-        let command = format!("strandpack pack {}", shlex::try_join(words).unwrap_or_default());
+        let command = format!("strandpack pack {}", words.map(quoted).collect::<Vec<_>>().join(" "));
         let safe_loss = recommendation.plan.total.safe_loss;
         let basis = recommendation.basis.clone();
         Self { command, arguments, options, margin, simulated_loss, simulated_strands, basis, safe_loss }
@@ -57,5 +57,15 @@ impl Chosen {
                 format!("{lost} of {sample}; it survives {}, 999 times in 1000", percent(self.safe_loss)),
             )
             .rows(self.basis.clone())
+    }
+}
+
+/// A word as this system's shells take it. Of those on Windows, `cmd` knows only double quotes.
+fn quoted(word: &str) -> String {
+    let is_plain = |letter: char| letter.is_alphanumeric() || r"-_./\:".contains(letter);
+    match cfg!(windows) {
+        true if word.chars().all(is_plain) => word.to_owned(),
+        true => format!("\"{}\"", word.trim_end_matches('\\')),
+        false => shlex::try_quote(word).unwrap_or_default().into_owned(),
     }
 }

@@ -1,8 +1,6 @@
 //! Messages on standard error, and where a JSON object goes.
 
-use std::collections::BTreeSet;
 use std::io::{self, Write};
-use std::sync::Mutex;
 
 use clap::Args;
 use serde::Serialize;
@@ -10,7 +8,6 @@ use serde::Serialize;
 use super::output;
 use crate::printable::printable;
 use crate::report::json::to_json;
-use crate::workers::lock;
 use crate::{Error, Result};
 
 /// What a command says besides its data.
@@ -43,12 +40,9 @@ impl Console {
         }
     }
 
-    /// Each warning is given once, though a watch gives it early and its report has it again.
     pub(super) fn warn(self, warnings: &[String]) {
-        static GIVEN: Mutex<BTreeSet<String>> = Mutex::new(BTreeSet::new());
         if !self.stderr_has_json() {
-            let new = warnings.iter().filter(|&warning| lock(&GIVEN).insert(warning.clone()));
-            new.for_each(|warning| labelled("warning", warning));
+            warnings.iter().for_each(|warning| labelled("warning", warning));
         }
     }
 

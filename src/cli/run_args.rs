@@ -14,7 +14,7 @@ pub(super) struct RunArgs {
     /// Worker threads [default: one for each core]
     #[arg(long, value_name = "N")]
     threads: Option<usize>,
-    /// Data to hold in memory, as in 512M or 2G; the rest goes to scratch files in TMPDIR [default: 256M]
+    /// Data to hold in memory, as in 512M or 2G; the rest goes to scratch files in TMPDIR (on Windows, TMP) [default: 256M]
     #[arg(long, value_name = "SIZE", value_parser = values::size)]
     memory: Option<u64>,
     #[arg(skip)]

@@ -34,6 +34,8 @@ pub(super) struct UnpackArgs {
     reading: ReadingArgs,
     #[command(flatten)]
     console: Console,
+    #[arg(skip)]
+    warned: watch::Warned,
 }
 
 impl UnpackArgs {
@@ -52,7 +54,7 @@ impl UnpackArgs {
         let target =
             if asks_for_stdout { None } else { self.output.clone().or_else(|| recovery.default_name()) };
         let console = self.console.beside_data(asks_for_stdout || (target.is_none() && verdict.is_ok()));
-        console.warn(&report.warnings);
+        console.warn(&self.warned.without(&report.warnings));
 
         match &verdict {
             Ok(()) => self.restore(&recovery, target.as_deref(), console)?,
@@ -64,7 +66,7 @@ impl UnpackArgs {
 
     fn mode(&self) -> Mode {
         if self.watch {
-            Mode::Watch(watch::options(self.quiet_time, self.console))
+            Mode::Watch(watch::options(self.quiet_time, self.console, self.warned.clone()))
         } else {
             Mode::UntilRestored
         }
@@ -80,7 +82,7 @@ impl UnpackArgs {
         }
         self.reading.check_apart_from_reports(folder)?;
         let recovery = self.reading.recover(self.mode(), self.console)?;
-        self.console.warn(&recovery.report().warnings);
+        self.console.warn(&self.warned.without(&recovery.report().warnings));
         let written = recovery.extract_all(folder, self.reading.force)?;
         for (id, path) in &written {
             self.console.note(&format!("Restored and verified archive {id}, into {}.", shown(path)));

@@ -14,7 +14,21 @@ use crate::{Standing, WatchOptions};
 /// A line that says only that more reads have come waits for so long after the last.
 const LEAST_INTERVAL: Duration = Duration::from_secs(30);
 
-pub(super) fn options(quiet_time: Option<Duration>, console: Console) -> WatchOptions {
+/// The warnings that a watch has given as they arose. Its report has them again.
+#[derive(Clone, Default)]
+pub(super) struct Warned(Arc<Mutex<Vec<String>>>);
+
+impl Warned {
+    pub(super) fn without(&self, warnings: &[String]) -> Vec<String> {
+        warnings.iter().filter(|&warning| !lock(&self.0).contains(warning)).cloned().collect()
+    }
+}
+
+pub(super) fn options(quiet_time: Option<Duration>, console: Console, warned: Warned) -> WatchOptions {
+    let warn = move |warning: &str| {
+        console.warn(&[warning.to_owned()]);
+        lock(&warned.0).push(warning.to_owned());
+    };
     let last: Mutex<Option<(u64, Instant)>> = Mutex::default();
     let tell = move |standing: Standing| {
         let mut last = lock(&last);
@@ -28,7 +42,7 @@ pub(super) fn options(quiet_time: Option<Duration>, console: Console) -> WatchOp
     WatchOptions {
         quiet_time: quiet_time.unwrap_or(WatchOptions::default().quiet_time),
         on_standing: Some(Arc::new(tell)),
-        on_warning: Some(Arc::new(move |warning| console.warn(&[warning.to_owned()]))),
+        on_warning: Some(Arc::new(warn)),
     }
 }
 

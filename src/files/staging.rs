@@ -102,6 +102,7 @@ impl StagedFile {
         Self::under_temporary_name(path, replace, mode)
     }
 
+    #[cfg_attr(not(unix), expect(unused_variables))]
     fn under_temporary_name(path: &Path, replace: bool, mode: u32) -> Result<Self> {
         let mut options = OpenOptions::new();
         options.write(true).create_new(true);
@@ -251,7 +252,8 @@ mod tests {
         let listed: Vec<_> = on_disk().into_iter().filter(|path| is_staged(path)).collect();
         assert_eq!(listed.len(), 1);
         remove_all(listed.clone());
-        assert!(on_disk().is_empty() && interrupted.commit().is_err() && !is_staged(&listed[0]));
+        // Windows lists a removed file until it is closed.
+        assert!(interrupted.commit().is_err() && on_disk().is_empty() && !is_staged(&listed[0]));
 
         drop(stage(false));
         stage(false).commit().unwrap();

@@ -77,9 +77,9 @@ impl Rung {
 
     /// Whether to spend this rung on so many unsolved `groups`. The first dear one is also spent where it could bring only a
     /// part of what lacks: further reads would bring that part for nothing, and the forecast must not ask reads for it.
-    pub fn is_worthwhile(self, effort: Effort, lacking: u64, groups: u64) -> bool {
+    pub fn is_worthwhile(self, effort: Effort, lacking: u64, groups: impl Fn() -> u64) -> bool {
         let part = if self.number == CHEAP_RUNGS { FORECAST_PART } else { 1 };
-        self.is_cheap() || self.could_suffice(effort, lacking / part, groups)
+        self.is_cheap() || self.could_suffice(effort, lacking / part, groups())
     }
 
     /// Whether this rung and those above it could find the `lacking` strands among so many unsolved `groups`.

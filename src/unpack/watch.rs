@@ -19,7 +19,7 @@ const READS_A_POLL: usize = 1024;
 const QUIET_TIME: Duration = Duration::from_secs(3 * 3600);
 const EARLIER_RUN: &str = "the run in this folder ended earlier, so the watch waits for a new one; for a verdict on these reads, leave out --watch";
 
-type Listener<T> = Option<Arc<T>>;
+type WarningListener = Arc<dyn Fn(&str) + Send + Sync>;
 
 /// Options for [`Recovery::watch`].
 #[derive(Clone)]
@@ -30,7 +30,7 @@ pub struct WatchOptions {
     /// Called whenever reads have come and been decoded.
     pub on_standing: Option<Arc<dyn Fn(Standing) + Send + Sync>>,
     /// Called with each warning as it arises. The report has them too.
-    pub on_warning: Listener<dyn Fn(&str) + Send + Sync>,
+    pub on_warning: Option<WarningListener>,
 }
 
 impl Default for WatchOptions {

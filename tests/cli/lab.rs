@@ -8,6 +8,7 @@ use serde_json::Value;
 use tempfile::TempDir;
 
 pub const PROGRAM: &str = env!("CARGO_BIN_EXE_strandpack");
+pub const SCRATCH_VARIABLE: &str = if cfg!(windows) { "TMP" } else { "TMPDIR" };
 
 pub struct Lab(TempDir);
 
@@ -59,7 +60,7 @@ impl Lab {
     /// `program`, to be run in this folder and to keep its scratch files there.
     pub fn program(&self, program: impl AsRef<Path>) -> Command {
         let mut command = Command::new(program.as_ref());
-        command.current_dir(self.0.path()).env("TMPDIR", self.0.path()).stdin(Stdio::null());
+        command.current_dir(self.0.path()).env(SCRATCH_VARIABLE, self.0.path()).stdin(Stdio::null());
         command
     }
 
@@ -83,6 +84,15 @@ impl Lab {
     #[cfg(unix)]
     pub fn shell(&self, script: &str) -> Run {
         Run::of(self.program("sh").args(["-c", script]).env("SP", PROGRAM))
+    }
+
+    /// Runs a command line that the program has printed, in this system's shell.
+    pub fn follow(&self, line: &str) -> Run {
+        let line = line.replacen("strandpack", PROGRAM, 1);
+        #[cfg(windows)]
+        return Run::of(std::os::windows::process::CommandExt::raw_arg(self.program("cmd").arg("/c"), line));
+        #[cfg(unix)]
+        self.shell(&line)
     }
 }
 

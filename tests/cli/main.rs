@@ -14,6 +14,7 @@ mod large;
 mod many_archives;
 #[cfg(unix)]
 mod measure;
+#[cfg(unix)]
 mod names;
 mod ordering;
 mod overwriting;

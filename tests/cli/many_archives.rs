@@ -147,6 +147,7 @@ fn the_table_of_strands_names_just_those_that_dropped_out() {
     lab.run("unpack reads --archive file1 -o out --strands out").exits(2).says("--strands");
 }
 
+#[cfg(unix)]
 #[test]
 fn the_page_on_pools_runs_as_it_stands() {
     let page = include_str!("../../docs/pools.md");

@@ -202,11 +202,11 @@ fn the_command_for_a_channel_is_cheap_and_survives_it() {
     let channel = "--depth 1 --unevenness 0 --loss 0.1 --longest-oligo 191 --primers truseq --json";
     let plan = Run::of(lab.command(&format!("plan --for 0.1% {channel}")).arg("my data")).succeeds().json();
     let command = plan["recommendation"]["command"].as_str().unwrap();
-    assert_contains(command, &["strandpack pack 'my data' -o order.fasta --length", "--primers truseq"]);
-    let packed = lab
-        .shell(&format!("{} --json", command.replacen("strandpack", env!("CARGO_BIN_EXE_strandpack"), 1)))
-        .succeeds()
-        .json();
+    assert_contains(
+        &command.replace('"', "'"),
+        &["strandpack pack 'my data' -o order.fasta --length", "--primers truseq"],
+    );
+    let packed = lab.follow(&format!("{command} --json")).succeeds().json();
     let defaults = lab.run("plan --size 20000 --primers truseq --no-depth --json").succeeds().json();
     assert!(packed["bases"] == plan["bases"] && number(&plan["bases"]) < number(&defaults["bases"]));
     assert!(number(&plan["oligo_length"]) <= 191.0 && number(&plan["safe_loss"]) > 0.11);

@@ -68,7 +68,6 @@ fn an_input_is_never_replaced() {
     let before = inputs();
     for arguments in [
         "pack data -o ./data",
-        "pack data -o alias",
         "pack folder -o folder/reads.txt",
         "unpack strands.txt -o strands.txt",
         "unpack folder -o folder/reads.txt",
@@ -77,6 +76,8 @@ fn an_input_is_never_replaced() {
     ] {
         lab.run(&format!("{arguments} --force")).exits(2).says("would overwrite an input");
     }
+    // Windows does not tell that a hard link is the input. It then gives that name to a new file, which harms nothing.
+    lab.run("pack data -o alias --force").exits(if cfg!(unix) { 2 } else { 0 });
     #[cfg(unix)]
     lab.run_on("data", "pack - -o data --force").exits(2).says("would overwrite an input");
     assert!(inputs() == before);

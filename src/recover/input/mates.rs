@@ -17,8 +17,9 @@ pub const CONFIRMING_PAIRS: usize = 3;
 /// Chance gives an overlap of so many known bases to one unrelated pair in 20,000.
 const SURE_OVERLAP: usize = 14;
 const BASES_PER_MISMATCH: usize = 10;
-/// An overlap this long at the last pair's shift is taken without a look at the other shifts.
+/// An overlap this long is taken without a look at the other shifts, if it is within a slip of the last pair's.
 const UNRIVALLED_OVERLAP: usize = 40;
+const SLIPS: [isize; 5] = [0, -1, 1, -2, 2];
 /// Bases of an overhang that are compared with the adapter.
 const ADAPTER_BASES: usize = 8;
 /// The N between joined mates: so many that no contig leads across them. Their number says nothing about the gap,
@@ -97,9 +98,17 @@ impl Merger {
         if !self.load(cpu, mates[0], mates[1]) {
             return false;
         }
-        let Some(shift) = self.best_shift() else { return false };
+        let entry = Entry { name: 0, ..entry };
+        let usual = self.usual_shift(|overlap| overlap);
+        if usual.is_none()
+            && let Some(shifts) = self.shifts_of_ends()
+        {
+            self.splice(mates[0], shifts, entry, out);
+            return true;
+        }
+        let Some(shift) = (if usual.is_some() { usual } else { self.best_shift() }) else { return false };
         self.last_shift = shift;
-        self.overlay(mates, shift, Entry { name: 0, ..entry }, out);
+        self.overlay(mates, shift, entry, out);
         true
     }
 
@@ -122,12 +131,40 @@ impl Merger {
         true
     }
 
+    /// A shift near the last pair's at which the mates agree in this `part` of their overlap.
+    #[inline(always)]
+    fn usual_shift(&self, part: impl Fn(Range<usize>) -> Range<usize>) -> Option<isize> {
+        for slip in SLIPS {
+            let (shift, overlap) = (self.last_shift + slip, self.overlap(self.last_shift + slip));
+            let is_long = overlap.len() >= UNRIVALLED_OVERLAP && !self.shared_shifts.contains(&shift);
+            if is_long && self.agrees_in(shift, part(overlap)) {
+                return Some(shift);
+            }
+        }
+        None
+    }
+
+    /// The shifts at the start and at the end of an overlap in which one mate has gained or lost a base, if each mate
+    /// has an end of the molecule to itself.
+    #[inline(always)]
+    fn shifts_of_ends(&self) -> Option<[usize; 2]> {
+        let start = self.usual_shift(|overlap| overlap.start..overlap.start + SURE_OVERLAP)?;
+        let end = self.usual_shift(|overlap| overlap.end - SURE_OVERLAP..overlap.end)?;
+        let is_staggered = start > 0 && end > 0 && self.lengths[1] + end as usize > self.lengths[0];
+        (is_staggered && start != end).then_some([start as usize, end as usize])
+    }
+
+    /// Nothing tells which mate has slipped, so each becomes a read that the other one completes.
+    fn splice(&self, first: &[u8], [start, end]: [usize; 2], entry: Entry, out: &mut Reads) {
+        out.symbols.extend(first);
+        out.push(&self.second[first.len() - end..], Entry { records: entry.records / 2, ..entry });
+        out.symbols.extend(&first[..start]);
+        out.push(&self.second, Entry { records: entry.records.div_ceil(2), ..entry });
+    }
+
     /// The shift of the longest overlap.
     #[inline(always)]
     fn best_shift(&self) -> Option<isize> {
-        if self.overlap(self.last_shift).len() >= UNRIVALLED_OVERLAP && self.agrees(self.last_shift) {
-            return Some(self.last_shift);
-        }
         // At these shifts one mate lies within the other. Each step away from them shortens the overlap by a base.
         let excess = self.lengths[0] as isize - self.lengths[1] as isize;
         let (lowest, highest) = (excess.min(0), excess.max(0));
@@ -165,10 +202,15 @@ impl Merger {
         shift.max(0) as usize..end as usize
     }
 
-    /// An N is neither a match nor a mismatch.
     #[inline(always)]
     fn agrees(&self, shift: isize) -> bool {
-        let (overlap, [first, second]) = (self.overlap(shift), &self.planes);
+        self.agrees_in(shift, self.overlap(shift))
+    }
+
+    /// An N is neither a match nor a mismatch.
+    #[inline(always)]
+    fn agrees_in(&self, shift: isize, overlap: Range<usize>) -> bool {
+        let [first, second] = &self.planes;
         let (mut at, mut known, mut differences) = (overlap.start, 0, 0);
         while at < overlap.end && differences <= overlap.len() / BASES_PER_MISMATCH {
             let other = (at as isize - shift) as usize;
@@ -321,10 +363,24 @@ mod tests {
             let period = rng.usize(20..120);
             let repeat = random_bases(&mut rng, period).repeat(12);
             let [first, second] = [(); 2].map(|()| &repeat[rng.usize(..period)..][..rng.usize(28..100)]);
-            let mut merger = Merger { last_shift: 1000, ..Merger::default() };
+            let mut merger = Merger::default();
             merger.load(Plain, first, &bases::reverse_complement(second));
             let agreeing = merger.shifts().rev().filter(|&shift| merger.agrees(shift));
             assert_eq!(merger.best_shift(), agreeing.max_by_key(|&shift| merger.overlap(shift).len()));
+        }
+    }
+
+    #[test]
+    fn a_mate_that_slips_in_the_overlap_leaves_the_other_one_a_whole_read() {
+        let molecule = random_bases(&mut fastrand::Rng::with_seed(3), 200);
+        for (place, slipping) in (70..130).flat_map(|place| [(place, 0), (place, 1)]) {
+            let mut sources = [molecule.clone(), bases::reverse_complement(&molecule)];
+            sources[slipping].remove(place);
+            let (mut merger, mut reads) = (Merger { last_shift: 50, ..Merger::default() }, Reads::default());
+            let entry = Entry { records: 2, ..Entry::default() };
+            assert!(merger.merge(Plain, sources.each_ref().map(|source| &source[..150]), entry, &mut reads));
+            let reads: Vec<_> = reads.iter().map(|(read, entry)| (read, entry.records)).collect();
+            assert_eq!((reads[1 - slipping], reads[slipping].0.len()), ((&molecule[..], 1), 199));
         }
     }
 

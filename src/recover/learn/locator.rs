@@ -23,6 +23,8 @@ const SCORE_LOST_PER_ERROR: f64 = 3.5;
 /// lost. Accurate reads seldom slip by more.
 const TYPICAL_BASES: usize = 10;
 const TYPICAL_SLIP: usize = 2;
+/// How far from their usual places flanks are sought first, in a read of about the usual length.
+const NEAR_BASES: usize = 6;
 /// Far more closing flanks than chance puts within a strand. It bounds the work on a read that repeats a primer.
 const MOST_ENDS: usize = 256;
 
@@ -54,10 +56,11 @@ pub struct Locator {
     flanks: [Flank; 4],
     /// For each base and for N, where each flank has it; the base next to the strand is the top bit.
     places: [[u32; 4]; 5],
+    /// For the quick case, the bytes beside the strand as a read has them, and the bits of them that must match.
+    typical: [[u128; 2]; 4],
     length: usize,
     read_length: usize,
     tells_direction: bool,
-
     /// The score of a faultless read.
     best_score: i32,
     /// Below this, a read is unlike those that the flanks were learned from.
@@ -92,6 +95,14 @@ impl Locator {
                 differs.fold(u32::MAX, |places, (distance, _)| places ^ 1 << (31 - distance))
             })
         });
+        let typical = std::array::from_fn(|lane| {
+            let Flank { bases, reach } = &flanks[lane];
+            let seen = bases.iter().take(TYPICAL_BASES.min((*reach).max(0) as usize)).zip(0..);
+            seen.fold([0; 2], |[bytes, mask], (&base, distance)| {
+                let place = 8 * if lane < 2 { 15 - distance } else { distance };
+                [bytes | u128::from(base) << place, mask | 3 << place]
+            })
+        });
         let differ = |a: &Flank, b: &Flank| a.bases.iter().zip(&b.bases).filter(|(a, b)| a != b).count() >= 8;
         let tells_direction =
             differ(&flanks[0], &flanks[1]) && (differ(&flanks[2], &flanks[3]) || flanks[2].reach < 0);
@@ -103,7 +114,7 @@ impl Locator {
         let expected = f64::from(best_score) * (1.0 - SCORE_LOST_PER_ERROR * learned.error_rate);
         let least_score = (expected as i32 - CONVINCING).min(CONVINCING);
         let Flanks { length, read_length, .. } = *learned;
-        Self { flanks, places, length, read_length, tells_direction, best_score, least_score }
+        Self { flanks, places, typical, length, read_length, tells_direction, best_score, least_score }
     }
 
     /// Bases that a typical read has besides its strand.
@@ -170,12 +181,27 @@ impl Locator {
         } else if let Some(insert) = self.typical_insert(read) {
             inserts.push(insert);
         } else {
-            with_cpu!(|_cpu| self.match_flanks(read, matches));
-            matches.placements.clear();
-            (0..2).for_each(|direction| self.pair_edges(direction, read.len(), matches));
-            matches.placements.sort_by_key(|insert| -insert.score);
+            let is_usual = read.len().abs_diff(self.read_length + self.reach()) <= NEAR_BASES;
+            let near = self.flanks.iter().map(|flank| flank.reach.max(0) as usize + NEAR_BASES).max();
+            if let Some(near) = near.filter(|_| is_usual) {
+                self.place(read, near.min(read.len()), matches);
+                let least = CONVINCING.max(self.best_score * 2 / 3);
+                let is_sure = |insert: &Insert| insert.score >= least && insert.ends == [End::EXACT; 2];
+                if matches.placements.first().is_some_and(is_sure) {
+                    return self.choose(&matches.placements[..1], read.len(), inserts);
+                }
+            }
+            self.place(read, read.len(), matches);
             self.choose(&matches.placements, read.len(), inserts);
         }
+    }
+
+    /// Lists the placements by the flanks within `depth` bases of the read's ends, the best first.
+    fn place(&self, read: &[u8], depth: usize, matches: &mut Matches) {
+        with_cpu!(|_cpu| self.match_flanks(read, depth, matches));
+        matches.placements.clear();
+        (0..2).for_each(|direction| self.pair_edges(direction, read.len(), matches));
+        matches.placements.sort_by_key(|insert| -insert.score);
     }
 
     #[inline(always)]
@@ -215,22 +241,34 @@ impl Locator {
             let slip = span.len().abs_diff(self.length);
             // Only two flanks that are both seen can vouch for another length than the strand's.
             let is_seen = |flank: &Flank| flank.bases.len().min(flank.reach as usize) >= TYPICAL_BASES;
-            let add = |differences: u8, (symbol, base): (&u8, &u8)| differences | symbol & 3 ^ base;
             let is_typical = (slip == 0 || slip <= TYPICAL_SLIP && is_seen(opener) && is_seen(closer))
-                && read[..span.start].iter().rev().zip(&opener.bases).take(TYPICAL_BASES).fold(0, add) == 0
-                && read[span.end..].iter().zip(&closer.bases).take(TYPICAL_BASES).fold(0, add) == 0;
+                && self.has_typical(direction, &read[..span.start])
+                && self.has_typical(direction + 2, &read[span.end..]);
             let is_reversed = self.tells_direction.then_some(direction == 1);
             let score = self.best_score - slip as i32 * PER_BASE_OF_LENGTH;
             is_typical.then_some(Insert { span, is_reversed, ends: [End::EXACT; 2], score })
         })
     }
 
+    /// Whether all that a read has `beyond` one end of its strand starts with that lane's flank.
+    #[inline(always)]
+    fn has_typical(&self, lane: usize, beyond: &[u8]) -> bool {
+        let whole = if lane < 2 { beyond.last_chunk() } else { beyond.first_chunk() };
+        let bytes = whole.copied().unwrap_or_else(|| {
+            let mut padded = [0; 16];
+            padded[if lane < 2 { 16 - beyond.len() } else { 0 }..][..beyond.len()].copy_from_slice(beyond);
+            padded
+        });
+        let [expected, mask] = self.typical[lane];
+        (u128::from_le_bytes(bytes) ^ expected) & mask == 0
+    }
+
     /// Searches for all four flanks at once: the openers forwards, the closers backwards. A flank may hang over
     /// the read's end for nothing.
     #[inline(always)]
-    fn match_flanks(&self, read: &[u8], matches: &mut Matches) {
+    fn match_flanks(&self, read: &[u8], depth: usize, matches: &mut Matches) {
         let (mut up, mut down, mut distance) = ([0u32; 4], [0u32; 4], [0i32; 4]);
-        matches.distances.resize(read.len(), [0; 4]);
+        matches.distances.resize(depth, [0; 4]);
         for ((first, last), out) in read.iter().zip(read.iter().rev()).zip(&mut matches.distances) {
             let (first, last) = (&self.places[entry_of(*first)], &self.places[entry_of(*last)]);
             let equal = [first[0], first[1], last[2], last[3]];

@@ -106,7 +106,8 @@ impl Assembly {
                 let origin = is_of_use.then(|| taken.origin(&assembly.fragments, fragment))??;
                 Some(assembly.read(state, origin, assembly.grower(state).grow(origin, &taken)?, scan, tools))
             };
-            let grown: Vec<Grown> = wave.par_iter().map_init(Default::default, grow).flatten().collect();
+            let grown: Vec<Grown> =
+                wave.par_iter().map_init(Default::default, grow).flatten().collect::<Result<_>>()?;
             let (count_grown, before) = (grown.len() as u64, gain.searches);
             for grown in grown {
                 if !taken.has(grown.origin, &assembly.fragments) {
@@ -177,15 +178,14 @@ impl Assembly {
         contig: Contig,
         scan: Scan,
         tools: &mut (Algebra, Searcher),
-    ) -> Grown {
+    ) -> Result<Grown> {
         let mut outcome = Outcome::default();
         let reads = || contig.members.iter().map(|member| self.fragments.list[member.fragment as usize].read);
         // Among many archives, the primers in a member's read tell whose contig it is.
         let (mut placer, sets) = (Placer::default(), &state.flanks);
-        let flanks = reads()
-            .take(8)
-            .filter(|_| sets.recognises())
-            .find_map(|read| sets.recognise(&state.backlog.symbols(read).ok()?, &mut placer));
+        let recognise = |read| state.backlog.symbols(read).map(|read| sets.recognise(&read, &mut placer));
+        let mut told = reads().take(8).filter(|_| sets.recognises()).map(recognise);
+        let flanks = told.find_map(Result::transpose).transpose()?;
         let archives: Vec<&Archive> = match flanks {
             Some(set) => state.candidates(set).filter(|archive| archive.is_unfinished()).collect(),
             None => state.unfinished().collect(),
@@ -202,7 +202,7 @@ impl Assembly {
         let is_new =
             contig.depth > 1 || reads().any(|read| !state.backlog.status(read).fate().contains(Fate::WHOLE));
         let sites = if is_new && !is_header { reading.sites(&archives, spans) } else { Vec::new() };
-        Grown { origin, contig, flanks, sites, scanner, is_header, outcome }
+        Ok(Grown { origin, contig, flanks, sites, scanner, is_header, outcome })
     }
 
     fn keep(&mut self, state: &mut State, mut grown: Grown) -> Result<()> {
@@ -253,7 +253,7 @@ impl Groups for Assembly {
         Ok(tasks)
     }
 
-    fn solve(&self, round: Round, task: Task, searcher: &mut Searcher, outcome: &mut Outcome) {
+    fn solve(&self, round: Round, task: Task, searcher: &mut Searcher, outcome: &mut Outcome) -> Result<()> {
         let open = &self.open[task.group as usize];
         let contig = self.grower(round.state).contig_of(&self.drafts[open.draft.clone()], open.repeat);
         let reading = self.reading(round.state, &contig);
@@ -270,6 +270,7 @@ impl Groups for Assembly {
                 outcome.closed.extend(numbers);
             }
         }
+        Ok(())
     }
 
     fn is_bounded(&self, task: Task) -> bool {

@@ -44,7 +44,7 @@ pub trait Groups: Sync {
         Ok(())
     }
     /// Seeks the strands of one group. Many are sought side by side.
-    fn solve(&self, round: Round, task: Task, searcher: &mut Searcher, outcome: &mut Outcome);
+    fn solve(&self, round: Round, task: Task, searcher: &mut Searcher, outcome: &mut Outcome) -> Result<()>;
     /// Whether the group could be one strand, as a contig in a genome could not.
     fn is_bounded(&self, _task: Task) -> bool {
         true
@@ -177,9 +177,7 @@ impl<G: Groups> Climb<G> {
             tasks.map(|task| u64::from(task.depth / 64).max(1)).sum()
         };
         let is_in_reach = |archive: &&Archive| {
-            let own = strands_in(
-                &mut tasks.iter().filter(|task| !rung.is_cheap() && task.may_be_of(archive, state)),
-            );
+            let own = || strands_in(&mut tasks.iter().filter(|task| task.may_be_of(archive, state)));
             state.defers_parity || rung.is_worthwhile(effort, archive.store.lacking(), own)
         };
         let in_reach: Vec<usize> =
@@ -236,6 +234,7 @@ impl<G: Groups> Climb<G> {
             state.libraries.learned_bases() + LEARNED_BASES * state.libraries.len().min(3) as f64;
         let (mut gain, mut work, mut fruitless, mut done, mut is_shuffled) =
             (Yield::default(), 0, 0, 0, false);
+        let may_idle = rung.number > 0 || !tasks.iter().any(|&task| self.groups.is_bounded(task));
         self.tried.extend_zeroed(tasks.iter().map(|task| task.group as usize + 1).max().unwrap_or(0))?;
         while done < tasks.len() && (work < allowed || rung.number == 0) && lacking(state) > 0 {
             state.refresh_models();
@@ -261,7 +260,7 @@ impl<G: Groups> Climb<G> {
                 .iter()
                 .for_each(|task| self.tried[task.group as usize] = [task.depth as u8, rung.number as u8 + 1]);
             let mut last = Yield::default();
-            for mut outcome in self.search(Round { state, rung, is_learning }, &batch) {
+            for mut outcome in self.search(Round { state, rung, is_learning }, &batch)? {
                 self.groups.absorb(state, &outcome)?;
                 self.voted.extend(&outcome.voted);
                 state.commit(&mut outcome.finds)?;
@@ -283,8 +282,7 @@ impl<G: Groups> Climb<G> {
                 (fruitless, is_shuffled) = (MOST_FRUITLESS / 2, true);
                 continue;
             }
-            let is_idle =
-                fruitless >= MOST_FRUITLESS && (rung.number > 0 || !self.groups.is_bounded(tasks[0]));
+            let is_idle = may_idle && fruitless >= MOST_FRUITLESS;
             if is_poor || is_idle || rung.is_hopeless(state.settings.effort, gain, all, lacking(state)) {
                 break;
             }
@@ -292,14 +290,14 @@ impl<G: Groups> Climb<G> {
         Ok((gain, work))
     }
 
-    fn search(&self, round: Round, batch: &[Task]) -> Vec<Outcome> {
+    fn search(&self, round: Round, batch: &[Task]) -> Result<Vec<Outcome>> {
         let solve = |tasks: &[Task]| {
             let mut searcher = lock(&self.searchers).pop().unwrap_or_default();
             let mut outcome = Outcome { stand_ins: round.state.unresolved.cuts(), ..Outcome::default() };
-            tasks.iter().for_each(|&task| self.groups.solve(round, task, &mut searcher, &mut outcome));
+            tasks.iter().try_for_each(|&task| self.groups.solve(round, task, &mut searcher, &mut outcome))?;
             outcome.work = std::mem::take(&mut searcher.beam.work);
             lock(&self.searchers).push(searcher);
-            outcome
+            Ok(outcome)
         };
         batch.par_chunks(batch.len().div_ceil(TASKS_A_BATCH).max(1)).with_max_len(1).map(solve).collect()
     }

@@ -2,6 +2,7 @@
 
 use super::climb::{Outcome, Round, Task};
 use super::searcher::{CONCLUSIVE_NATS, Found, Searcher};
+use crate::Result;
 use crate::recover::archive::Archive;
 use crate::recover::group::cluster::{Comparer, Distance, Label, Limits, Origin, Prefix, Record};
 use crate::recover::input::{End, Fate};
@@ -49,7 +50,7 @@ struct Member {
 
 impl<'a> Cluster<'a> {
     /// Sets aside the inserts of known strands, and searches for the strands of the others.
-    pub(super) fn solve(&self, searcher: &mut Searcher, outcome: &mut Outcome) {
+    pub(super) fn solve(&self, searcher: &mut Searcher, outcome: &mut Outcome) -> Result<()> {
         let (mut open, mut known) = (Vec::new(), Vec::new());
         for (record, insert) in self.inserts.iter().zip(0..) {
             match record.label().origin {
@@ -78,17 +79,24 @@ impl<'a> Cluster<'a> {
             let members = self.gather(centre, &mut open);
             open.retain(|&insert| insert != centre);
             let before = outcome.gain.strands;
-            self.solve_one(searcher, centre, &members, outcome);
+            self.solve_one(searcher, centre, &members, outcome)?;
             fruitless = if outcome.gain.strands > before { 0 } else { fruitless + 1 };
             if fruitless == MOST_FRUITLESS {
                 break;
             }
         }
+        Ok(())
     }
 
-    fn solve_one(&self, searcher: &mut Searcher, centre: u32, members: &[Member], outcome: &mut Outcome) {
+    fn solve_one(
+        &self,
+        searcher: &mut Searcher,
+        centre: u32,
+        members: &[Member],
+        outcome: &mut Outcome,
+    ) -> Result<()> {
         let (archives, rung) = (self.archives_of(centre, members), self.round.rung);
-        let Some(likeliest) = archives.first() else { return };
+        let Some(likeliest) = archives.first() else { return Ok(()) };
         let (mut molecules, mut list) =
             (self.observations(&members[..members.len().min(MOST_READS)]), Vec::new());
         let votes = rung.number == 0 && archives.len() <= FEW_ARCHIVES;
@@ -96,7 +104,7 @@ impl<'a> Cluster<'a> {
         if best.is_none() {
             molecules = self.molecules(molecules, likeliest);
             if molecules.is_empty() || rung.breadth.is_tempered && molecules.len() < 3 {
-                return;
+                return Ok(());
             }
             best = self.search(searcher, &archives, members, &molecules, &mut list);
             if rung.number == 1
@@ -109,7 +117,9 @@ impl<'a> Cluster<'a> {
         let settled = best.as_ref().filter(|found| found.is_settled());
         let reads = settled.map_or(0, |found| self.explain(found.archive, members, outcome));
         outcome.vote(self.task, best.as_ref(), list, molecules.len(), reads, Way::Searched);
-        let Some(&Found { archive, is_reversed, slot, bases: ref strand, .. }) = settled else { return };
+        let Some(&Found { archive, is_reversed, slot, bases: ref strand, .. }) = settled else {
+            return Ok(());
+        };
         outcome.stand_ins.push_stand_in(
             strand,
             Label::known(archive.number, slot, true),
@@ -121,12 +131,14 @@ impl<'a> Cluster<'a> {
         // With one noisy read a strand, header strands give only a handful of anchors.
         let is_rough = || !self.state.learner.is_settled(archive.number) && is_on("searched-anchors");
         let source = self.source(centre).filter(|_| self.round.is_learning && is_rough());
-        if let Some(read) = &source.and_then(|(read, _)| self.state.backlog.symbols(read).ok()) {
+        if let Some((read, _)) = source {
+            let read = &self.state.backlog.symbols(read)?;
             let ways = [false, true].into_iter().filter(|_| read.len() < 4 * strand.len());
             let anchors = ways.filter_map(|way| Some(Anchor::align(strand, archive.shape().k, read, way)?.0));
             let anchor = anchors.min_by(|a, b| a.error_rate.total_cmp(&b.error_rate));
             outcome.finds.anchors.extend(anchor.map(|anchor| (archive.number, anchor)));
         }
+        Ok(())
     }
 
     /// The best strand under any of the archives. The dear searches add their other candidates to `list`.

@@ -14,6 +14,7 @@ use crate::recover::group::cluster::{
 use crate::recover::state::State;
 use crate::recover::switch::is_on;
 use crate::scratch::{Budget, ScratchVec};
+use crate::workers::chunks;
 use crate::{Result, Stage};
 
 /// The passes that link most inserts at ordinary error rates, which are those below the second figure.
@@ -102,15 +103,13 @@ impl Clustering {
     }
 
     fn link(&mut self, state: &State, seed: usize, numbers: Range<usize>, ample: Option<u16>) -> Result<()> {
-        self.clusters.grow(state.unresolved.len())?;
+        self.catch_up(state)?;
         let by_far_ends = self.likeness.has_telling_ends
             && self.clusters.len() >= MANY_INSERTS
             && state.libraries.error_rates()[1] < FAR_END_ERROR_RATE
             && ample.is_none()
             && is_on("far-ends");
         let report = |done, all| state.settings.resources.report(Stage::Clustering, done, Some(all));
-        // The last partitions go first, to make room.
-        self.partitions = Partitions::new(&state.budget);
         let passes = Passes { seed, numbers, ample, by_far_ends };
         self.clusters.link(&inserts(state), &self.likeness.limits, &passes, report)?;
         log::debug!(
@@ -119,6 +118,12 @@ impl Clustering {
             self.clusters.len()
         );
         Ok(())
+    }
+
+    /// Drops the last search's partitions, to make room, and gives each new insert a cluster of its own.
+    fn catch_up(&mut self, state: &State) -> Result<()> {
+        self.partitions = Partitions::new(&state.budget);
+        self.clusters.grow(state.unresolved.len())
     }
 
     /// The task of an insert's cluster, if the insert needs a search.
@@ -135,8 +140,7 @@ impl Groups for Clustering {
     const NAME: &str = "clusters";
 
     fn tasks(&mut self, state: &State) -> Result<ScratchVec<Task>> {
-        self.partitions = Partitions::new(&state.budget);
-        self.clusters.grow(state.unresolved.len())?;
+        self.catch_up(state)?;
         let (mut tasks, pages) = (ScratchVec::new(&state.budget), state.unresolved.pages());
         let mut has_task = ScratchVec::<u64>::zeroed(self.clusters.len().div_ceil(64), &state.budget)?;
         let of_page = |page: usize| -> Result<Vec<Task>> {
@@ -147,8 +151,8 @@ impl Groups for Clustering {
                 .filter_map(|each| self.task_of(state, each))
                 .collect())
         };
-        for slab in (0..pages).step_by(SLAB) {
-            let lists: Result<Vec<_>> = (slab..pages.min(slab + SLAB)).into_par_iter().map(of_page).collect();
+        for slab in chunks(0..pages, SLAB) {
+            let lists: Result<Vec<_>> = slab.into_par_iter().map(of_page).collect();
             for task in lists?.iter().flatten() {
                 let (word, bit) = (&mut has_task[task.group as usize / 64], 1 << (task.group % 64));
                 if std::mem::replace(word, *word | bit) & bit == 0 {
@@ -164,9 +168,9 @@ impl Groups for Clustering {
         self.partitions.load(&inserts(state), &self.clusters, &roots, later.map(|task| task.group))
     }
 
-    fn solve(&self, round: Round, task: Task, searcher: &mut Searcher, outcome: &mut Outcome) {
+    fn solve(&self, round: Round, task: Task, searcher: &mut Searcher, outcome: &mut Outcome) -> Result<()> {
         let (inserts, limits) = (&self.partitions.inserts(task.group), &self.likeness.limits);
-        Cluster { state: round.state, round, task, limits, inserts }.solve(searcher, outcome);
+        Cluster { state: round.state, round, task, limits, inserts }.solve(searcher, outcome)
     }
 
     fn absorb(&mut self, state: &mut State, outcome: &Outcome) -> Result<()> {

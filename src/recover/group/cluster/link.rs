@@ -17,6 +17,7 @@ use super::unresolved::{PAGE, Unresolved};
 use crate::recover::input::Backlog;
 use crate::scratch::{Binned, Bins, Budget};
 use crate::simd::with_cpu;
+use crate::workers::chunks;
 use crate::{Result, bits};
 
 /// Bounds the work on a seed that very many inserts share.
@@ -139,7 +140,7 @@ impl Linker<'_> {
                 / 1000;
         let count = (unresolved.pages() * page_bytes).div_ceil(BIN_BYTES).clamp(BINS_AT_ONCE, MOST_BINS);
         bins.reset(count);
-        for slab in chunks(unresolved.pages(), SLAB_BYTES.div_ceil(page_bytes)) {
+        for slab in chunks(0..unresolved.pages(), SLAB_BYTES.div_ceil(page_bytes)) {
             let list = |page| with_cpu!(|_cpu| self.list::<C>(clusters, page, count));
             bins.add(&slab.into_par_iter().with_max_len(1).map(list).collect::<Result<Vec<_>>>()?)?;
         }
@@ -151,7 +152,7 @@ impl Linker<'_> {
             Ok(links)
         };
         let mut links = Vec::<Vec<_>>::new();
-        for some in chunks(count, BINS_AT_ONCE).chain(std::iter::once(0..0)) {
+        for some in chunks(0..count, BINS_AT_ONCE).chain(std::iter::once(0..0)) {
             // Joining is work for one thread, so the others compare the next bins meanwhile.
             let join = || links.iter().for_each(|links| clusters.join_all(links));
             links = rayon::join(join, || {
@@ -237,11 +238,6 @@ impl Linker<'_> {
             }
         }
     }
-}
-
-/// The numbers below `count`, so many at a time.
-pub(super) fn chunks(count: usize, size: usize) -> impl Iterator<Item = Range<usize>> {
-    (0..count).step_by(size).map(move |first| first..count.min(first + size))
 }
 
 #[cfg(test)]

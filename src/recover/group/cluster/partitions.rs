@@ -6,12 +6,13 @@
 use rayon::prelude::*;
 
 use super::forest::Clusters;
-use super::link::{Inserts, chunks};
+use super::link::Inserts;
 use super::record::Record;
 use super::unresolved::PAGE;
 use crate::Result;
 use crate::scratch::{Binned, Bins, Budget, ScratchVec};
 use crate::simd::with_cpu;
+use crate::workers::chunks;
 
 /// One reading serves this part of the inserts. More would take more scratch than the seeds do.
 const READINGS: usize = 5;
@@ -118,7 +119,7 @@ impl Partitions {
             with_cpu!(|_cpu| unresolved.for_each(page, inserts.backlog, choose, add))?;
             Ok(Binned::new(&words, &bins, count))
         };
-        for slab in chunks(unresolved.pages(), SLAB_BYTES.div_ceil(page_bytes.max(1))) {
+        for slab in chunks(0..unresolved.pages(), SLAB_BYTES.div_ceil(page_bytes.max(1))) {
             self.bins.add(&slab.into_par_iter().with_max_len(1).map(gather).collect::<Result<Vec<_>>>()?)?;
         }
         Ok(())

@@ -7,6 +7,7 @@ use rayon::prelude::*;
 use crate::recover::input::{Backlog, Fate, Status, check_count, is_unknown};
 use crate::recover::switch::is_on;
 use crate::scratch::{Budget, ScratchVec};
+use crate::workers::chunks;
 use crate::{Resources, Result, Stage, bits};
 
 /// A longer stretch is cut into fragments that overlap by two seeds, so that indels cannot shift one far.
@@ -141,11 +142,11 @@ impl Fragments {
 
     /// `report` is told the share that is done.
     fn index(&mut self, report: impl Fn(f64) -> Result<()>) -> Result<()> {
-        for slab in (0..self.list.len()).step_by(TASK * TASKS) {
-            report(slab as f64 / self.list.len() as f64 / 3.0)?;
-            let list = |first: usize| {
+        for slab in chunks(0..self.list.len(), TASK * TASKS) {
+            report(slab.start as f64 / self.list.len() as f64 / 3.0)?;
+            let list = |task: Range<usize>| {
                 let mut listed = Vec::new();
-                for fragment in first as u32..(first + TASK).min(self.list.len()) as u32 {
+                for fragment in task.start as u32..task.end as u32 {
                     self.for_each_seed(self.symbols(fragment), |Seed { hash, at, is_reversed }| {
                         let (high_hash, place) =
                             ((hash >> 16) as u32, 2 * at as u16 + u16::from(is_reversed));
@@ -154,8 +155,7 @@ impl Fragments {
                 }
                 listed
             };
-            let tasks = (slab..(slab + TASK * TASKS).min(self.list.len())).into_par_iter().step_by(TASK);
-            let lists: Vec<_> = tasks.map(list).collect();
+            let lists: Vec<_> = Vec::from_iter(chunks(slab, TASK)).into_par_iter().map(list).collect();
             lists.iter().try_for_each(|listed| self.occurrences.extend_from_slice(listed))?;
         }
         // The seeds of one strand list their fragments in one order, so the first few of each list are much the same.
