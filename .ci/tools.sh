@@ -27,4 +27,6 @@ use_zig() {
 use_debian_rust() {
     debian_packages rustc-web rust-web-src
     export RUSTC=/usr/bin/rustc RUSTC_BOOTSTRAP=1 CARGO_TARGET_DIR=target/debian
+    # Stripping a Mac program takes rust-objcopy, which Debian does not ship.
+    export CARGO_TARGET_AARCH64_APPLE_DARWIN_RUSTFLAGS=-Cstrip=none CARGO_TARGET_X86_64_APPLE_DARWIN_RUSTFLAGS=-Cstrip=none
 }

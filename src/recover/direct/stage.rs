@@ -93,7 +93,7 @@ impl DirectDecoding {
         tasks.resize_with(tasks.len().max(chunks.len()), Task::default);
         let seeks_mates = self.last_wave.kept * READS_PER_MATE >= self.last_wave.reads;
         // Reads with errors are a sign that parity will be needed, and a long wave hides the wait for its tables.
-        let prepares = tactics.keeps_known && chunks.len() >= TASKS / 4;
+        let prepares = tactics.keeps_known && chunks.len() >= TASKS / 8;
         let decode = |(task, chunk): (&mut Task, &Chunk)| {
             let mut pairer = lock(&self.pairers).pop().unwrap_or_default();
             // Where nearly every read decodes by itself, mates are not worth looking for.

@@ -5,10 +5,10 @@ use crate::seqio::Batch;
 
 /// Records that one task takes from a file: about a millisecond of work. Even, so that mates stay together.
 pub const CHUNK_READS: usize = 1024;
-/// A wave is an eighth of the records so far, within these bounds. Larger waves leave threads idle less often;
+/// A wave is a sixteenth of the records so far, within these bounds. Larger waves leave threads idle less often;
 /// smaller ones read less beyond what is needed. The first waves double, as the header may be in any of them.
 const FIRST_WAVE: u64 = 2048;
-const SMALL_WAVE: u64 = 8192;
+const SMALL_WAVE: u64 = 4096;
 const LARGEST_WAVE: u64 = 49_152;
 const MOST_CHUNKS: usize = 64;
 /// Two waves are held at once, with qualities and what is kept of them: some 50 MB.
@@ -75,7 +75,7 @@ impl WaveSize {
 
     pub fn is_full(&self, chunks: usize) -> bool {
         let least = self.earlier_records.clamp(FIRST_WAVE, SMALL_WAVE);
-        let most_records = (self.earlier_records / 8).clamp(least, LARGEST_WAVE);
+        let most_records = (self.earlier_records / 16).clamp(least, LARGEST_WAVE);
         self.records >= most_records || self.bases >= LARGEST_WAVE_BASES || chunks >= MOST_CHUNKS
     }
 
