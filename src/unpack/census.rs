@@ -15,6 +15,8 @@ pub(super) struct Census {
     /// Strands by their molecules: those that were found, and those that clusters or contigs show but do not give.
     pub(super) found: [f64; DEEPEST + 1],
     pub(super) undecoded: [f64; DEEPEST + 1],
+    /// Whether the undecoded strands were counted by their contigs, rather than by their clusters.
+    pub(super) is_of_contigs: bool,
     /// The molecules of all those strands, and the molecules that belong to no strand of any archive.
     pub(super) molecules: f64,
     pub(super) unaccounted: f64,
@@ -72,6 +74,7 @@ impl Census {
             needed: unsolved.len() as f64 * f64::from(geometry.data),
             found,
             undecoded,
+            is_of_contigs: std::ptr::eq(groups, &decoded.leftovers.contigs),
             molecules,
             unaccounted: (left * share
                 - undecoded.iter().zip(0..).map(|(strands, reads)| strands * f64::from(reads)).sum::<f64>())

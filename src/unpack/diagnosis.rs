@@ -10,6 +10,8 @@ use crate::strand::MIN_LENGTH;
 
 /// From this error rate on, it is the errors that keep strands from decoding, at any ordinary depth.
 const NOISY_RATE: f64 = 0.09;
+/// A lower error rate keeps no well-read strand from decoding.
+const NOTABLE_RATE: f64 = 0.02;
 /// Reads a strand at which depth is no longer what lacks.
 const DEEP: f64 = 8.0;
 /// The chance from which strands are said to be absent.
@@ -115,7 +117,17 @@ impl Evidence<'_> {
         {
             return None;
         }
-        let errors = match rate.filter(|&rate| rate >= 0.02) {
+        let (depth, rate) = (census.molecules / census.seen(), rate.filter(|&rate| rate >= NOTABLE_RATE));
+        // A contig also fails where its reads were joined wrongly, so ordinary errors are no proof of the cause.
+        if let Some(rate) = rate.filter(|&rate| rate < NOISY_RATE && census.is_of_contigs) {
+            let advice = format!(
+                "the cause is unknown: the strands were read in pieces, {depth:.1} times each and with {} of bases wrong, \
+                 but too few can be assembled; sequence a library of whole strands, or more accurately, and {TOGETHER}",
+                percent(rate)
+            );
+            return Some((Diagnosis { cause: Cause::Unknown, advice }, None));
+        }
+        let errors = match rate {
             Some(rate) => format!("with {} of bases wrong", percent(rate)),
             None => "with errors or gaps that their reads share".to_owned(),
         };
@@ -129,7 +141,6 @@ impl Evidence<'_> {
             }
             (None, true) => "more of the same would add little: basecall or sequence more accurately".into(),
         };
-        let depth = census.molecules / census.seen();
         let advice = format!(
             "the strands were read, {depth:.1} times each, but {errors} too few can be decoded; {step}, and {TOGETHER}"
         );
@@ -170,9 +181,14 @@ impl Evidence<'_> {
                     percent(unseen / census.slots)
                 ),
             };
+            let aside = if could_be_read {
+                format!(", not counting the {unaccounted} of reads that gave no sure strand")
+            } else {
+                String::new()
+            };
             let step = reads
                 .map_or("sequence deeper".to_owned(), |reads| format!("sequence roughly {reads} more reads"));
-            (Cause::TooFewReads, format!("{seen}; {step} and {TOGETHER}"))
+            (Cause::TooFewReads, format!("{seen}{aside}; {step} and {TOGETHER}"))
         };
         (Diagnosis { cause, advice }, reads)
     }

@@ -111,7 +111,9 @@ fn one_file_goes_into_a_folder_and_a_name_may_look_like_an_id() {
     let lab = Lab::with_strands();
     lab.run("unpack strands.txt -o dest/").succeeds().says("into dest/data");
     assert_eq!(lab.read("dest/data"), lab.read("data"));
-    lab.run("unpack strands.txt -o dest").exits(2).says(&format!("dest{}data already exists", std::path::MAIN_SEPARATOR));
+    lab.run("unpack strands.txt -o dest")
+        .exits(2)
+        .says(&format!("dest{}data already exists", std::path::MAIN_SEPARATOR));
     lab.write("20241221", "a day's notes");
     lab.run("pack data 20241221 -o pool.txt --split --primers auto").succeeds();
     lab.run("simulate pool.txt -o reads --preset nanopore --depth 15").succeeds();

@@ -79,6 +79,22 @@ fn strands_are_not_called_absent_while_other_reads_could_be_theirs() {
 }
 
 #[test]
+fn ordinary_errors_are_not_blamed_for_contigs_that_give_no_strand() {
+    let lab = Lab::new(11, 10_000, |_| ());
+    let is_header = |strand: &str| longest_homopolymer(strand) == 1;
+    let pieces = |(number, strand): (usize, &String)| {
+        let middle = &strand[55..95];
+        let is_spoilt = number % 4 != 0 && !is_header(strand);
+        let middle: String = if is_spoilt { middle.chars().rev().collect() } else { middle.into() };
+        let strand = [&strand[..55], &middle, &strand[95..]].concat();
+        let piece = |end: usize| lab.noisy(&strand[end.saturating_sub(100)..end.min(150)], 0.035);
+        (50..200).step_by(5).map(piece).collect::<Vec<_>>()
+    };
+    let reads: Vec<_> = lab.strands.iter().enumerate().flat_map(pieces).collect();
+    assert_cause(&reads.join("\n"), Cause::Unknown, "too few can be assembled");
+}
+
+#[test]
 fn absent_strands_are_not_blamed_on_depth() {
     let strands = pack(&random(2, 10_000), |_| ());
     for (preset, depth) in [(SimulateOptions::illumina(), 5.0), (SimulateOptions::nanopore(), 15.0)] {
