@@ -16,7 +16,7 @@ const POOLS: [(&str, usize, &str, &str); 5] = [
     ("50", 50, "", NANOPORE),
     ("200", 200, "", NANOPORE),
     ("decay", 10, "--profile dense --length 150 --density 1.45", "--preset aged"),
-    ("photolithography", 10, "--profile dense --length 80 --density 1.38", "--preset photolithography"),
+    ("photolithography", 10, "--profile dense --length 80 --density 1.35", "--preset photolithography"),
 ];
 
 /// The bytes of a process's files that have no name. Only Linux tells.
