@@ -33,9 +33,9 @@ impl Driver {
         let reader = &mut self.reader;
         reader.state.occasion = occasion;
         let is_next = |step: &&Step, reader: &Reader| {
-            is_on(step.name)
-                && (step.is_useful)(reader)
+            (step.is_useful)(reader)
                 && reader.ledger.is_due(step.name, (step.basis)(reader), &reader.state)
+                && is_on(step.name)
         };
         while let Some(step) = STEPS.iter().find(|step| is_next(step, reader)) {
             let (basis, lacking) = ((step.basis)(reader), reader.state.lacking());
@@ -139,6 +139,7 @@ impl Sink for Driver {
 mod tests {
     use super::*;
     use crate::recover::input::Source;
+    use crate::recover::solve::Groups;
     use crate::recover::testing::{archive, budget, either_way, noisy, random_bases, settings};
     use crate::seqio::ReadFile;
     use crate::strand::bases::to_letters;
@@ -174,6 +175,18 @@ mod tests {
             strand[end.saturating_sub(100)..end.min(150)].to_vec()
         };
         assert_eq!(outcome(&driven(20, fragment)), (true, vec!["contigs"]));
+    }
+
+    #[test]
+    fn a_cluster_is_as_deep_as_its_reads_that_still_wait() {
+        let read = |rng: &mut fastrand::Rng, strand: &[u8]| {
+            let rate = if rng.u8(..8) == 0 { 0.25 } else { 0.08 };
+            noisy(rng, strand, rate)
+        };
+        let Reader { state, mut clusters, .. } = driven(30, read).reader;
+        let depths: u64 =
+            clusters.groups.tasks(&state).unwrap().iter().map(|task| u64::from(task.depth)).sum();
+        assert!(state.is_restored() && (1..=state.backlog.waiting.whole).contains(&depths), "{depths}");
     }
 
     #[test]

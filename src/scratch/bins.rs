@@ -51,6 +51,11 @@ impl Bins {
         self.runs = vec![Vec::new(); count];
     }
 
+    /// The words of all bins.
+    pub(crate) fn words(&self) -> usize {
+        self.spool.len() as usize / 8
+    }
+
     /// Writes one run to each bin. Records keep their order.
     pub(crate) fn add(&mut self, tasks: &[Binned]) -> Result<()> {
         self.runs.par_iter_mut().enumerate().try_for_each_init(Vec::new, |run, (bin, runs)| {

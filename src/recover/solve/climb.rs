@@ -57,7 +57,7 @@ pub trait Groups: Sync {
 #[repr(C)]
 pub struct Task {
     pub group: u32,
-    /// The reads that the group has of its strand.
+    /// The reads of the group that wait for their strand.
     pub depth: u16,
     /// The set of flanks that the reads have; any archive's strand may be in a group with no such set.
     pub flanks: u16,

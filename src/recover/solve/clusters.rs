@@ -26,6 +26,8 @@ const ALIKE_ERROR_RATE: f32 = 0.03;
 /// searches in a row have failed, as they do in the reads of a genome.
 const MOST_STRANDS: usize = 256;
 const MOST_FRUITLESS: usize = 12;
+/// So few inserts beside a strand that is known are most often its worst reads, and wait for the second rung.
+const MOST_STRAYS: usize = 2;
 /// A cluster that more archives could own is searched under those whose guards its consensus fits best.
 const FEW_ARCHIVES: usize = 2;
 
@@ -73,14 +75,18 @@ impl<'a> Cluster<'a> {
             let reads = self.explain(archive, &members, outcome);
             outcome.finds.votes.push_reads(archive.number, &archive.header.geometry, slot, reads);
         }
-        let mut fruitless = 0;
+        let (mut fruitless, mut has_strand) = (0, !known.is_empty());
         for _ in 0..MOST_STRANDS {
             let Some(&centre) = open.iter().min_by_key(|&&insert| self.centre_cost(insert)) else { break };
             let members = self.gather(centre, &mut open);
             open.retain(|&insert| insert != centre);
+            if self.round.rung.number == 0 && has_strand && members.len() <= MOST_STRAYS {
+                continue;
+            }
             let before = outcome.gain.strands;
             self.solve_one(searcher, centre, &members, outcome)?;
             fruitless = if outcome.gain.strands > before { 0 } else { fruitless + 1 };
+            has_strand |= fruitless == 0;
             if fruitless == MOST_FRUITLESS {
                 break;
             }

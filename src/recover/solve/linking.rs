@@ -8,7 +8,7 @@ use super::climb::{Groups, Outcome, Round, Task};
 use super::clusters::Cluster;
 use super::searcher::Searcher;
 use crate::recover::group::cluster::{
-    ANCHORS, Clusters, Inserts, Label, Likeness, Origin, Partitions, Passes, SHORTEST_SEED,
+    ANCHORS, Clusters, Inserts, Label, Likeness, Origin, Partitions, Passes, SHORTEST_SEED, Wanted,
     chance_comparisons, selective_seed,
 };
 use crate::recover::state::State;
@@ -17,8 +17,9 @@ use crate::scratch::{Budget, ScratchVec};
 use crate::workers::chunks;
 use crate::{Result, Stage};
 
-/// The passes that link most inserts at ordinary error rates, which are those below the second figure.
-const FIRST_PASSES: usize = 4;
+/// The passes that link most inserts at ordinary error rates, which are those below the second figure. On nanopore
+/// reads, a fourth pass joins 3 % of the clusters and adds a tenth to the time.
+const FIRST_PASSES: usize = 3;
 const ORDINARY_ERROR_RATE: f32 = 0.1;
 /// Noisier inserts are linked by shorter seeds until this share of them is in ample clusters.
 const LINKED_SHARE: f64 = 0.75;
@@ -142,7 +143,7 @@ impl Groups for Clustering {
     fn tasks(&mut self, state: &State) -> Result<ScratchVec<Task>> {
         self.catch_up(state)?;
         let (mut tasks, pages) = (ScratchVec::new(&state.budget), state.unresolved.pages());
-        let mut has_task = ScratchVec::<u64>::zeroed(self.clusters.len().div_ceil(64), &state.budget)?;
+        let mut open_inserts = ScratchVec::<u8>::zeroed(self.clusters.len(), &state.budget)?;
         let of_page = |page: usize| -> Result<Vec<Task>> {
             Ok(state
                 .unresolved
@@ -153,19 +154,24 @@ impl Groups for Clustering {
         };
         for slab in chunks(0..pages, SLAB) {
             let lists: Result<Vec<_>> = slab.into_par_iter().map(of_page).collect();
-            for task in lists?.iter().flatten() {
-                let (word, bit) = (&mut has_task[task.group as usize / 64], 1 << (task.group % 64));
-                if std::mem::replace(word, *word | bit) & bit == 0 {
-                    tasks.push(Task { depth: self.clusters.size(task.group), ..*task })?;
+            for &task in lists?.iter().flatten() {
+                let open = &mut open_inserts[task.group as usize];
+                if std::mem::replace(open, open.saturating_add(1)) == 0 {
+                    tasks.push(task)?;
                 }
             }
+        }
+        for task in tasks.iter_mut() {
+            let open = open_inserts[task.group as usize];
+            task.depth = if open < u8::MAX { open.into() } else { self.clusters.size(task.group) };
         }
         Ok(tasks)
     }
 
     fn load(&mut self, state: &State, batch: &[Task], later: impl Iterator<Item = Task>) -> Result<()> {
-        let roots: Vec<u32> = batch.iter().map(|task| task.group).collect();
-        self.partitions.load(&inserts(state), &self.clusters, &roots, later.map(|task| task.group))
+        let wanted = |task: Task| Wanted { root: task.group, open_inserts: task.depth };
+        let batch: Vec<Wanted> = batch.iter().copied().map(wanted).collect();
+        self.partitions.load(&inserts(state), &self.clusters, &batch, later.map(wanted))
     }
 
     fn solve(&self, round: Round, task: Task, searcher: &mut Searcher, outcome: &mut Outcome) -> Result<()> {

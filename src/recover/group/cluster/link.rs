@@ -1,8 +1,8 @@
 //! Linking the inserts of one strand.
 //!
-//! A pass reads the inserts in order, and writes their seeds into bins by their words. Then it sorts each bin, and compares
-//! the inserts that have a seed at nearly the same place. Long seeds rarely meet by chance, so their cost is linear in the
-//! inserts; short ones are for very noisy reads.
+//! A reading goes through the inserts in order, and writes the seeds of some passes into bins by their words. Then it sorts
+//! each bin, and compares the inserts that have a seed at nearly the same place. Long seeds rarely meet by chance, so their
+//! cost is linear in the inserts; short ones are for very noisy reads.
 
 use std::ops::Range;
 
@@ -12,7 +12,7 @@ use super::context::{Context, FarEnd, Pair, are_told_apart};
 use super::distance::{Limits, Prefix};
 use super::forest::Clusters;
 use super::record::Record;
-use super::seeds::{Pass, strangers};
+use super::seeds::{PLACES, Pass, strangers};
 use super::unresolved::{PAGE, Unresolved};
 use crate::recover::input::Backlog;
 use crate::scratch::{Binned, Bins, Budget};
@@ -26,15 +26,20 @@ const MOST_NEIGHBOURS: usize = 200;
 /// have joined it from several strands. At 13 % errors, most reads of its strand still meet one of them.
 const SAMPLED_MEMBERS: u64 = 10;
 const THINNEST_SAMPLE: u64 = 6;
-/// The first passes list every insert, as clusters are still small. Then one sample serves so many passes.
+/// The first passes list every insert, as clusters are still small.
 const FULL_PASSES: usize = 4;
-/// From so many inserts on, those passes are made in two halves, so that their seeds take less scratch than the reads do.
+/// Reading an insert costs as much as two of its seeds, so later passes share a reading, up to so many passes and
+/// so many seeds for each insert. The seeds then take less scratch than the reads do.
+const MOST_PASSES: usize = 16;
+const SEEDS_AN_INSERT: f64 = 2.2;
+/// From so many inserts on, a full pass with more seeds than that is made in two halves.
 const HALVED_FROM: usize = 1 << 20;
 /// A bin is meant to fit the processor's cache, but more bins would be written in runs too short for a disk.
 const BIN_BYTES: usize = 1 << 19;
 const MOST_BINS: usize = 512;
-/// The seeds that are listed before they are written.
+/// The seeds that are listed before they are written, and the most pages, in case their estimate is far too low.
 const SLAB_BYTES: usize = 24 << 20;
+const MOST_PAGES: usize = 1024;
 /// Bins that are compared between two serial steps.
 const BINS_AT_ONCE: usize = 16;
 /// Pages, spread over all, whose inserts show how far apart strangers are.
@@ -95,7 +100,7 @@ impl Inserts<'_> {
 }
 
 impl Clusters {
-    /// Makes the passes, and tells `report` how many of all their steps are done.
+    /// Makes the passes, and tells `report` how many of them are done, and of how many.
     pub fn link(
         &mut self,
         inserts: &Inserts,
@@ -103,49 +108,75 @@ impl Clusters {
         passes: &Passes,
         report: impl Fn(u64, u64) -> Result<()>,
     ) -> Result<()> {
-        let mut bins = Bins::new(inserts.budget);
-        let halves = |number| match inserts.unresolved.len() >= HALVED_FROM && number < FULL_PASSES {
-            true => &[Some(0), Some(1)][..],
-            false => &[None],
-        };
-        let parts =
-            |number| halves(number).iter().map(move |&half| (number, Pass::new(passes.seed, number, half)));
-        let all = passes.numbers.clone().flat_map(halves).count() as u64;
-        for ((number, pass), done) in passes.numbers.clone().flat_map(parts).zip(0..) {
-            let linker = Linker { inserts, limits, passes, number, pass };
-            report(done, all)?;
-            match passes.by_far_ends {
-                true => linker.run::<FarEnd>(self, &mut bins)?,
-                false => linker.run::<Prefix>(self, &mut bins)?,
+        let (mut bins, mut left) = (Bins::new(inserts.budget), passes.numbers.clone());
+        // The bases of an insert whose seeds are listed, on average. Sampling lowers them, as each reading shows.
+        let mut listed_bases = inserts.unresolved.longest().min(PLACES) as f64;
+        while !left.is_empty() {
+            report((left.start - passes.numbers.start) as u64, passes.numbers.len() as u64)?;
+            let numbers = next_passes(left.clone(), listed_bases);
+            let is_halved = inserts.unresolved.len() >= HALVED_FROM
+                && numbers.start < FULL_PASSES
+                && listed_bases * Pass::seeds_a_base(numbers.start) > SEEDS_AN_INSERT;
+            let halves = if is_halved { &[Some(0), Some(1)][..] } else { &[None] };
+            let seeds_a_base = numbers.clone().map(Pass::seeds_a_base).sum::<f64>() / halves.len() as f64;
+            for &half in halves {
+                let reading = Reading {
+                    inserts,
+                    limits,
+                    passes,
+                    first: numbers.start,
+                    parts: numbers.clone().map(|number| Pass::new(passes.seed, number, half)).collect(),
+                    seeds_a_page: (PAGE as f64 * listed_bases * seeds_a_base) as usize + 1,
+                };
+                let seeds = match passes.by_far_ends {
+                    true => reading.link::<FarEnd>(self, &mut bins)?,
+                    false => reading.link::<Prefix>(self, &mut bins)?,
+                };
+                listed_bases = seeds as f64 / (seeds_a_base * inserts.unresolved.len().max(1) as f64);
             }
+            left.start = numbers.end;
         }
         Ok(())
     }
 }
 
-/// One pass.
-struct Linker<'a> {
+/// The first of the passes that are `left`, and as many more as one reading has room for.
+fn next_passes(left: Range<usize>, listed_bases: f64) -> Range<usize> {
+    let fits = |end: &usize| {
+        listed_bases * (left.start..*end).map(Pass::seeds_a_base).sum::<f64>() <= SEEDS_AN_INSERT
+    };
+    let last_end = if left.start < FULL_PASSES { 0 } else { left.end.min(left.start + MOST_PASSES) };
+    left.start..(left.start + 1..=last_end).rfind(fits).unwrap_or(left.start + 1)
+}
+
+/// One reading of all inserts, which serves one pass or several.
+struct Reading<'a> {
     inserts: &'a Inserts<'a>,
     limits: &'a Limits,
     passes: &'a Passes,
-    number: usize,
-    pass: Pass,
+    /// The number of its first pass.
+    first: usize,
+    parts: Vec<Pass>,
+    /// An estimate, by which the bins are sized.
+    seeds_a_page: usize,
 }
 
-impl Linker<'_> {
-    fn run<C: Context>(&self, clusters: &mut Clusters, bins: &mut Bins) -> Result<()> {
-        let unresolved = self.inserts.unresolved;
-        let page_bytes =
-            PAGE * unresolved.longest().clamp(1, 256) * (8 + size_of::<C>()) * self.pass.seeds_a_kilobase()
-                / 1000;
-        let count = (unresolved.pages() * page_bytes).div_ceil(BIN_BYTES).clamp(BINS_AT_ONCE, MOST_BINS);
+impl Reading<'_> {
+    /// Returns the number of seeds that it listed.
+    fn link<C: Context>(&self, clusters: &mut Clusters, bins: &mut Bins) -> Result<usize> {
+        let (pages, seed_bytes) = (self.inserts.unresolved.pages(), 8 + size_of::<C>());
+        let page_bytes = self.seeds_a_page * seed_bytes;
+        // Keys leave out the anchor, so each pass has bins of its own.
+        let bins_a_pass =
+            (pages * page_bytes).div_ceil(BIN_BYTES).clamp(BINS_AT_ONCE, MOST_BINS) / self.parts.len();
+        let count = bins_a_pass * self.parts.len();
         bins.reset(count);
-        for slab in chunks(0..unresolved.pages(), SLAB_BYTES.div_ceil(page_bytes)) {
-            let list = |page| with_cpu!(|_cpu| self.list::<C>(clusters, page, count));
+        for slab in chunks(0..pages, SLAB_BYTES.div_ceil(page_bytes).min(MOST_PAGES)) {
+            let list = |page| with_cpu!(|_cpu| self.list::<C>(clusters, page, bins_a_pass));
             bins.add(&slab.into_par_iter().with_max_len(1).map(list).collect::<Result<Vec<_>>>()?)?;
         }
         // A bin is far larger than the others only if very many inserts have one word.
-        let most_words = (4 * unresolved.pages() * page_bytes / count).max(SLAB_BYTES) / 8;
+        let most_words = (4 * bins.words() / count).max(SLAB_BYTES / 8);
         let compare = |bin: usize| {
             let mut links = Vec::new();
             bins.read(bin, most_words, |words| with_cpu!(|_cpu| self.compare::<C>(&words, &mut links)))?;
@@ -161,48 +192,52 @@ impl Linker<'_> {
             .1?;
         }
         clusters.flatten();
-        Ok(())
+        Ok(8 * bins.words() / seed_bytes)
     }
 
     /// Whether an insert's seeds are listed, and its root. Of a large cluster those are a sample, and every known strand.
     #[inline(always)]
     fn choose(&self, clusters: &Clusters, insert: u32, is_known: bool) -> (bool, u32) {
-        let root = clusters.root(insert);
+        let (root, is_open) = (clusters.root(insert), clusters.is_open(insert, is_known));
         // Short seeds are for reads so noisy that any member may be the only one to share a seed with another read.
-        let is_sampled = self.number >= FULL_PASSES && self.passes.ample.is_none() && !is_known;
-        let lot = || {
-            let hash = bits::mix(((self.number / FULL_PASSES) as u64) << 32 | u64::from(insert));
-            bits::scale(hash, u64::from(clusters.size(root)).min(SAMPLED_MEMBERS * THINNEST_SAMPLE))
-        };
-        (clusters.is_open(insert, is_known) & (!is_sampled || lot() < SAMPLED_MEMBERS), root)
+        if self.first < FULL_PASSES || self.passes.ample.is_some() {
+            return (is_open, root);
+        }
+        let lots = u64::from(clusters.size(root)).min(SAMPLED_MEMBERS * THINNEST_SAMPLE);
+        let lot = bits::scale(bits::mix((self.first as u64) << 32 | u64::from(insert)), lots);
+        (is_open & (is_known | (lot < SAMPLED_MEMBERS)), root)
     }
 
     #[inline(always)]
-    fn list<C: Context>(&self, clusters: &Clusters, page: usize, count: usize) -> Result<Binned> {
-        let (mut words, mut bins) = (Vec::with_capacity(10 * PAGE), Vec::with_capacity(5 * PAGE));
-        let choose = |insert, is_known| self.choose(clusters, insert, is_known);
+    fn list<C: Context>(&self, clusters: &Clusters, page: usize, bins_a_pass: usize) -> Result<Binned> {
+        let room = self.seeds_a_page + self.seeds_a_page / 8;
+        let (mut words, mut bins) =
+            (Vec::with_capacity(room * (1 + size_of::<C>() / 8)), Vec::with_capacity(room));
         self.inserts.unresolved.for_each(
             page,
             self.inserts.backlog,
-            choose,
+            #[inline(always)]
+            |insert, is_known| self.choose(clusters, insert, is_known),
             #[inline(always)]
             |insert: Record| {
                 let is_ample = self.passes.ample.is_some_and(|ample| clusters.size(insert.root()) >= ample);
                 let (cluster, contexts) =
                     ((Listed::AMPLE * u64::from(is_ample)) | u64::from(insert.root()), C::both(insert));
-                self.pass.list(
-                    insert,
-                    #[inline(always)]
-                    |ref seed| {
-                        words.push(u64::from(seed.key) << 33 | cluster);
-                        let context = bytemuck::bytes_of(&contexts[usize::from(C::side(seed))]);
-                        words.extend(context.as_chunks().0.iter().map(|word| u64::from_ne_bytes(*word)));
-                        bins.push(self.pass.bin(seed, count));
-                    },
-                );
+                for (pass, first_bin) in self.parts.iter().zip((0..).step_by(bins_a_pass)) {
+                    pass.list(
+                        insert,
+                        #[inline(always)]
+                        |ref seed| {
+                            words.push(u64::from(seed.key) << 33 | cluster);
+                            let context = bytemuck::bytes_of(&contexts[usize::from(C::side(seed))]);
+                            words.extend(context.as_chunks().0.iter().map(|word| u64::from_ne_bytes(*word)));
+                            bins.push(first_bin + pass.bin(seed, bins_a_pass));
+                        },
+                    );
+                }
             },
         )?;
-        Ok(Binned::new(&words, &bins, count))
+        Ok(Binned::new(&words, &bins, bins_a_pass * self.parts.len()))
     }
 
     /// Adds the links between the seeds of one bin.
@@ -219,8 +254,8 @@ impl Linker<'_> {
         for (at, &first) in order.iter().enumerate() {
             let (own, mut last_root) = (listed(first as u32), None);
             let near = order[at + 1..].iter().take(neighbours);
-            for &second in
-                near.take_while(|&&second| self.pass.are_near((first >> 32) as u32, (second >> 32) as u32))
+            for &second in near
+                .take_while(|&&second| self.parts[0].are_near((first >> 32) as u32, (second >> 32) as u32))
             {
                 let other = listed(second as u32);
                 let is_new =
@@ -285,6 +320,13 @@ mod tests {
     fn deep_clusters_are_sampled_and_still_take_in_every_later_read() {
         let clusters = linked(&reads(40, 2000, 0.08), &[1960, 2000], false, 1 << 24);
         assert_eq!((clusters.count, clusters.share_in(50)), (40, 1.0));
+    }
+
+    #[test]
+    fn passes_share_a_reading_as_far_as_sampling_leaves_room() {
+        assert_eq!([0, 4, 60].map(|first| next_passes(first..ANCHORS, 150.0)), [0..1, 4..5, 60..64]);
+        assert_eq!([0, 4, 32].map(|first| next_passes(first..ANCHORS, 25.0)), [0..1, 4..7, 32..38]);
+        assert_eq!(next_passes(4..ANCHORS, 0.0).len(), MOST_PASSES);
     }
 
     #[test]

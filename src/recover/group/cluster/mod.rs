@@ -14,7 +14,7 @@ mod unresolved;
 pub use distance::{Comparer, Distance, Limits, Prefix};
 pub use forest::Clusters;
 pub use link::{Inserts, Likeness, Passes};
-pub use partitions::{LARGEST_BATCH, Partitions};
+pub use partitions::{LARGEST_BATCH, Partitions, Wanted};
 pub use record::{Label, Origin, Record};
 pub use seeds::{ANCHORS, SHORTEST_SEED, chance_comparisons, selective_seed};
 pub use unresolved::{Cuts, Unresolved};

@@ -33,6 +33,13 @@ pub struct Partitions {
     budget: Budget,
 }
 
+/// A cluster that is to be searched.
+#[derive(Clone, Copy)]
+pub struct Wanted {
+    pub root: u32,
+    pub open_inserts: u16,
+}
+
 struct Partition {
     number: u8,
     words: Vec<u64>,
@@ -51,20 +58,21 @@ impl Partitions {
         }
     }
 
-    /// Brings the clusters with these `roots` into memory. The `later` ones are likely to be asked for next.
+    /// Brings a `batch` of clusters into memory. The `later` ones are likely to be asked for next.
     pub fn load(
         &mut self,
         inserts: &Inserts,
         clusters: &Clusters,
-        roots: &[u32],
-        later: impl Iterator<Item = u32>,
+        batch: &[Wanted],
+        later: impl Iterator<Item = Wanted>,
     ) -> Result<()> {
-        let place = |own: &Self, root: &u32| own.places.get(*root as usize).copied().unwrap_or(0);
-        let places = || roots.iter().map(|root| place(self, root));
+        let place =
+            |own: &Self, cluster: &Wanted| own.places.get(cluster.root as usize).copied().unwrap_or(0);
+        let places = || batch.iter().map(|cluster| place(self, cluster));
         if places().next() == Some(0) || !places().is_sorted() {
-            self.write(inserts, clusters, roots.iter().copied().chain(later))?;
+            self.write(inserts, clusters, batch.iter().copied().chain(later))?;
         }
-        let mut numbers: Vec<u8> = roots.iter().map(|root| place(self, root)).collect();
+        let mut numbers: Vec<u8> = batch.iter().map(|cluster| place(self, cluster)).collect();
         numbers.dedup();
         self.loaded.retain(|partition| numbers.contains(&partition.number));
         numbers.retain(|&number| self.loaded.iter().all(|partition| partition.number != number));
@@ -83,12 +91,12 @@ impl Partitions {
         Ok(())
     }
 
-    /// Deals the first of the clusters with these `roots` out to partitions, in their order.
+    /// Deals the first of the `wanted` clusters out to partitions, in their order.
     fn write(
         &mut self,
         inserts: &Inserts,
         clusters: &Clusters,
-        roots: impl Iterator<Item = u32>,
+        wanted: impl Iterator<Item = Wanted>,
     ) -> Result<()> {
         let (unresolved, share) = (inserts.unresolved, clusters.len() / READINGS);
         // A reading holds the largest batch of clusters, with room to spare.
@@ -96,19 +104,15 @@ impl Partitions {
         (self.loaded, self.places) = (Vec::new(), ScratchVec::new(&self.budget));
         self.places = ScratchVec::zeroed(clusters.len(), &self.budget)?;
         let mut dealt = 0;
-        for root in roots {
+        for Wanted { root, open_inserts } in wanted {
             if dealt >= most {
                 break;
             }
             self.places[root as usize] = (dealt / size + 1) as u8;
-            dealt += usize::from(clusters.size(root));
+            dealt += usize::from(open_inserts);
         }
         let (places, count) = (&self.places[..], dealt.min(most).div_ceil(size) + 1);
         self.bins.reset(count);
-        let choose = |insert: u32, is_known: bool| {
-            let root = clusters.root(insert);
-            (clusters.is_open(insert, is_known) & (places[root as usize] != 0), root)
-        };
         let page_bytes = 8 * Record::words_for(unresolved.longest()) * PAGE * dealt / clusters.len().max(1);
         let gather = |page: usize| {
             let (mut words, mut bins) = (Vec::with_capacity(page_bytes / 7), Vec::new());
@@ -116,7 +120,16 @@ impl Partitions {
                 words.extend_from_slice(record.0);
                 bins.push(places[record.root() as usize].into());
             };
-            with_cpu!(|_cpu| unresolved.for_each(page, inserts.backlog, choose, add))?;
+            with_cpu!(|_cpu| unresolved.for_each(
+                page,
+                inserts.backlog,
+                #[inline(always)]
+                |insert, is_known| {
+                    let root = clusters.root(insert);
+                    (clusters.is_open(insert, is_known) & (places[root as usize] != 0), root)
+                },
+                add
+            ))?;
             Ok(Binned::new(&words, &bins, count))
         };
         for slab in chunks(0..unresolved.pages(), SLAB_BYTES.div_ceil(page_bytes.max(1))) {
@@ -153,15 +166,15 @@ mod tests {
         clusters.flatten();
         (20_000..30_000).for_each(|insert| clusters.close(insert));
         let (inserts, mut partitions) = (Inserts { unresolved, backlog, budget }, Partitions::new(budget));
-        let mut roots: Vec<u32> = (0..10_000).collect();
+        let mut wanted: Vec<_> = (0..10_000).map(|root| Wanted { root, open_inserts: 3 }).collect();
         for first in (0..10_000).step_by(1000) {
             if first == 3000 {
-                rng.shuffle(&mut roots[first..]);
+                rng.shuffle(&mut wanted[first..]);
             }
-            let (batch, later) = roots[first..].split_at(1000);
+            let (batch, later) = wanted[first..].split_at(1000);
             partitions.load(&inserts, &clusters, batch, later.iter().copied()).unwrap();
             assert!(partitions.loaded.len() <= 2);
-            for &root in batch {
+            for &Wanted { root, .. } in batch {
                 let found = partitions.inserts(root).into_iter().map(|insert| insert.symbols(Plain));
                 assert!(found.eq([0, 10_000, 30_000].map(|more| reads[root as usize + more].clone())));
             }

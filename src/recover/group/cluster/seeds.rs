@@ -12,6 +12,8 @@ const LONGEST_SEED: usize = 16;
 pub const SHORTEST_SEED: usize = 7;
 /// How far apart two inserts may have a seed.
 const DRIFT: usize = 8;
+/// A key has eight bits for a seed's place, so later seeds are not listed.
+pub(super) const PLACES: usize = 256;
 
 pub const ANCHORS: usize = 64;
 const ANCHOR_BASES: usize = 3;
@@ -42,6 +44,12 @@ pub fn chance_comparisons(inserts: usize, strand_length: usize, seed: usize) -> 
     (inserts * strand_length.min(COMPARED)) as f64 * strangers(inserts, seed) / 2.0
 }
 
+/// A pass's anchor, at two bits a base. The first four repeat no base and do not overlap, so one error seldom spoils
+/// two of their seeds. Homopolymers are rare and error-prone, and come late.
+fn anchor_of(number: usize) -> usize {
+    (3 * number + 8) % ANCHORS
+}
+
 /// The seeds of one pass, and how they fit, with their places, into 31 bits.
 pub(super) struct Pass {
     length: usize,
@@ -56,8 +64,6 @@ pub(super) struct Pass {
 impl Pass {
     /// `number` is below [`ANCHORS`].
     pub(super) fn new(length: usize, number: usize, half: Option<usize>) -> Self {
-        // Homopolymer anchors are rare and error-prone; this order leaves them late.
-        let anchor_of = |number: usize| (number * 37 + 27) % ANCHORS;
         // An anchor's low bits are its bases' low bits, and its high bits their high ones.
         let planar =
             |anchor: usize| (0..6).map(|bit| (anchor >> bit & 1) << (bit / 2 + bit % 2 * 3)).sum::<usize>();
@@ -66,10 +72,9 @@ impl Pass {
         Self { length, place_bits, anchor: planar(anchor_of(number)), new_anchors, half }
     }
 
-    /// About the seeds of a thousand bases.
-    pub(super) fn seeds_a_kilobase(&self) -> usize {
-        (2000 * self.new_anchors.count_ones() as usize)
-            .div_ceil((ANCHORS * ANCHORS) << self.half.iter().len())
+    /// About the seeds that the whole pass with this number lists for each base.
+    pub(super) fn seeds_a_base(number: usize) -> f64 {
+        (2 * (ANCHORS - number)) as f64 / (ANCHORS * ANCHORS) as f64
     }
 
     /// For the keys of seeds in sorted order.
@@ -122,7 +127,9 @@ impl Pass {
                 );
                 // Of a seed with the anchor at both ends, each insert would list the direction that it has.
                 let other_anchor = (opposite & 7 | opposite >> 13 & 56) as usize;
-                if (self.new_anchors >> other_anchor & 1 == 1) & (other_anchor != self.anchor) & (place < 256)
+                if (self.new_anchors >> other_anchor & 1 == 1)
+                    & (other_anchor != self.anchor)
+                    & (place < PLACES)
                 {
                     let rest = (seed & 0xffff) >> ANCHOR_BASES
                         | seed >> (16 + ANCHOR_BASES) << (length - ANCHOR_BASES);
@@ -140,6 +147,11 @@ mod tests {
     use super::*;
     use crate::recover::testing::random_bases;
     use crate::strand::bases::reverse_complement;
+
+    #[test]
+    fn the_anchors_of_the_first_passes_are_no_homopolymers() {
+        assert!((0..40).map(anchor_of).all(|anchor| anchor % 0b01_01_01 != 0));
+    }
 
     #[test]
     fn all_passes_list_nearly_every_seed_once_and_alike_in_both_directions() {
