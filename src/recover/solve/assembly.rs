@@ -180,7 +180,7 @@ impl Assembly {
         tools: &mut (Algebra, Searcher),
     ) -> Result<Grown> {
         let mut outcome = Outcome::default();
-        let reads = || contig.members.iter().map(|member| self.fragments.list[member.fragment as usize].read);
+        let reads = || contig.members.iter().map(|member| member.read);
         // Among many archives, the primers in a member's read tell whose contig it is.
         let (mut placer, sets) = (Placer::default(), &state.flanks);
         let recognise = |read| state.backlog.symbols(read).map(|read| sets.recognise(&read, &mut placer));

@@ -252,7 +252,7 @@ impl<'a> Reading<'a> {
         let (length, backlog, mut reads) = (found.bases.len(), &self.state.backlog, Vec::new());
         let mut extents = Vec::new();
         for member in self.members_at(start, length) {
-            let read = self.fragments.list[member.fragment as usize].read;
+            let read = member.read;
             // A read that goes on far beyond the strand may hold part of another.
             let is_spent = backlog.status(read).len() <= member.own.len().min(length) + SPENT_OVERHANG;
             let fate = if is_spent && found.evidence >= SURE_NATS { Fate::EXPLAINED } else { Fate::empty() };

@@ -6,7 +6,6 @@ use super::fragments::Fragments;
 use super::member::{LIKELY_JUNK, Member, weights};
 use crate::recover::align::Edit;
 use crate::recover::input::{UNKNOWN, quality_bin};
-use crate::recover::switch::is_on;
 
 /// What a base counts for in each quality bin.
 const VOTES: [f32; 4] = [1.0, 0.7, 0.3, 0.0];
@@ -26,8 +25,7 @@ struct Column {
     inserted: [f32; 4],
     /// The members that pass from the last column to this one, by their weights.
     passing: f32,
-    /// The members that have a base here, and those that have the draft's.
-    members: u8,
+    /// The members that have the draft's base here.
     agreeing: u8,
 }
 
@@ -53,7 +51,6 @@ impl Tally {
                 column.agreeing = column
                     .agreeing
                     .saturating_add((edit != Edit::Insertion && vote > 0.0 && !edit.is_error()).into());
-                column.members = column.members.saturating_add((edit != Edit::Insertion).into());
                 column.passing += if last.is_some() && edit != Edit::Insertion { weight } else { 0.0 };
                 (at, own) =
                     (at + usize::from(edit != Edit::Insertion), own + usize::from(edit != Edit::Deletion));
@@ -77,20 +74,6 @@ impl Tally {
         depths.get(depths.len() / 2).map_or(1, |&depth| depth.max(1).into())
     }
 
-    /// A stretch that several members pass, each with bases of its own. All of them have junk there, and what follows
-    /// is another part of their strand, or another strand.
-    fn junk(&self) -> Option<Range<usize>> {
-        let is_contested = |column: &Column| {
-            let (most, all) =
-                (column.bases.into_iter().fold(0.0, f32::max), column.bases.iter().sum::<f32>());
-            column.members >= 4 && most < 0.7 * (all + column.deleted)
-        };
-        let contested: Vec<usize> = (0..self.0.len()).filter(|&at| is_contested(&self.0[at])).collect();
-        let dense =
-            contested.windows(8).find(|places| places[7] - places[0] < 14).filter(|_| is_on("junk-cuts"))?;
-        Some(dense[0]..dense[7] + 1)
-    }
-
     /// The next draft, from the `part` of this one that is kept. An end stays as it is unless it `grows`. Also returns
     /// the place in this draft at which the next one starts.
     pub(super) fn redraft(
@@ -100,10 +83,6 @@ impl Tally {
         grows: [bool; 2],
         fragments: &Fragments,
     ) -> (Vec<u8>, isize) {
-        if let Some(junk) = self.junk().filter(|junk| part.start < junk.start && junk.end < part.end) {
-            let kept = std::cmp::max_by_key(junk.end..part.end, part.start..junk.start, Range::len);
-            return (draft[kept.clone()].to_vec(), kept.start as isize);
-        }
         let mut worth = vec![0.0; draft.len() + 1];
         for (at, column) in self.0.iter().enumerate() {
             worth[at + 1] = worth[at] + COLUMN_WORTH[usize::from(column.agreeing).min(3)];

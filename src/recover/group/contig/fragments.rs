@@ -250,7 +250,9 @@ fn find_passes(read: &[u8], offset: u64, last_seen: &mut [(u32, u64)], passes: &
         let slot = (word.wrapping_mul(0x9e37_79b1) >> 22) as usize;
         let (other, place) = std::mem::replace(&mut last_seen[slot], (word, offset + at as u64));
         if other == word && place >= offset + start as u64 {
-            passes.push(std::mem::replace(&mut start, at)..at);
+            // Were every round of a circle cut at one place, no fragment would lead across it.
+            let overlap = if passes.is_empty() { 0 } else { (offset + at as u64 - place) as usize / 4 };
+            passes.push(std::mem::replace(&mut start, at - overlap)..at);
         }
     }
     passes.push(start..read.len());

@@ -15,7 +15,7 @@ pub(super) const LIKELY_JUNK: u8 = SURE_JUNK - 2;
 /// bases of where the fragment or the draft ends.
 const BEYOND_CHANCE: i32 = 5;
 const MOST_UNALIGNED: usize = 4;
-/// Members with one place and length may be copies of one molecule, and n of them count as n to this power.
+/// Members of one read, or with one place and length, may be copies of one molecule, and n of them count as n to this power.
 const COPY_POWER: f32 = 0.3;
 
 /// The seeds that a fragment shares with a draft along one diagonal.
@@ -32,6 +32,8 @@ pub(super) struct Chain {
 #[derive(Clone, Debug)]
 pub struct Member {
     pub fragment: u32,
+    /// The fragment's read in the backlog.
+    pub read: u32,
     pub is_reversed: bool,
     /// In the draft's direction, cut where they run into a repeat, and with their doubts.
     pub symbols: Vec<u8>,
@@ -63,8 +65,12 @@ pub(super) fn kinds_of_end(kept: &Range<usize>, len: usize) -> [usize; 2] {
 pub(super) fn weights(members: &[Member]) -> impl Iterator<Item = f32> {
     let extent = |member: &Member| (member.place_of(0), member.symbols.len(), member.edits.is_empty());
     let mut copies = HashMap::with_capacity_and_hasher(members.len(), Default::default());
-    members.iter().for_each(|member| *copies.entry(extent(member)).or_insert(0f32) += 1.0);
-    members.iter().map(move |member| copies[&extent(member)].powf(COPY_POWER - 1.0))
+    let mut rounds = HashMap::with_capacity_and_hasher(members.len(), Default::default());
+    for member in members {
+        *copies.entry(extent(member)).or_insert(0f32) += 1.0;
+        *rounds.entry(member.read).or_insert(0f32) += 1.0;
+    }
+    members.iter().map(move |member| copies[&extent(member)].max(rounds[&member.read]).powf(COPY_POWER - 1.0))
 }
 
 impl Member {
@@ -85,8 +91,9 @@ impl Member {
         }
         let cut = turned(kept.clone()).start;
         let (span, own) = (first[0]..last[0] + k, first[1] - cut..last[1] + k - cut);
+        let read = fragments.list[fragment as usize].read;
         let mut member =
-            Self { fragment, is_reversed, symbols, span, own, kept, edits: Vec::new(), score: 0 };
+            Self { fragment, read, is_reversed, symbols, span, own, kept, edits: Vec::new(), score: 0 };
         // Copies of one molecule share the seeds of its junk too.
         let (trusted, Self { span, own, .. }) = (member.trusted(LIKELY_JUNK), &mut member);
         let junk = [trusted.start.saturating_sub(own.start), own.end.saturating_sub(trusted.end)];

@@ -95,9 +95,15 @@ fn a_contig_ends_where_its_reads_go_on_into_other_strands() {
 }
 
 #[test]
-fn one_read_that_goes_round_a_circle_is_many_fragments() {
+fn one_read_that_goes_round_a_circle_is_many_fragments_that_lead_across_every_place() {
     let mut rng = fastrand::Rng::with_seed(3);
     let circle = random_bases(&mut rng, 150).repeat(6);
-    let fragments = Fragments::new(&backlog(&[circle]), &budget(), &Default::default()).unwrap();
-    assert_eq!((0..6).map(|fragment| fragments.symbols(fragment).len()).collect::<Vec<_>>(), [150; 6]);
+    let fragments =
+        Fragments::new(&backlog(std::slice::from_ref(&circle)), &budget(), &Default::default()).unwrap();
+    assert!((0..6).all(|fragment| fragments.symbols(fragment).len() == 150));
+    let is_held = |stretch: &[u8]| {
+        let holds = |part: &[u8]| part.iter().zip(stretch).all(|(symbol, base)| symbol & 3 == *base);
+        (0..6).any(|fragment| fragments.symbols(fragment).windows(stretch.len()).any(holds))
+    };
+    assert!(circle[..250].windows(100).all(is_held));
 }
