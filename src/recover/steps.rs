@@ -24,7 +24,7 @@ const ASSEMBLY_COVER: u64 = 6;
 const MOST_ASSEMBLED_WHOLE: u64 = 1 << 18;
 /// The share of all strands that may lack for more than a first search to be made while somebody waits for reads.
 const CLOSE_WHILE_WAITING: f64 = 0.03;
-/// Clusters get at least one part in so many of the dear work.
+/// Clusters and contigs each get about one part in so many of the dear work, however few strands they have brought.
 const LEAST_SHARE_OF_WORK: u64 = 16;
 /// A probe of `plan --for` spends so many rungs on everything.
 const PROBED_RUNGS: usize = 6;
@@ -201,18 +201,16 @@ impl Reader {
     }
 
     /// The first search of clusters does not wait for the next attempt, as the reads until then would cost more than it does.
-    /// The strands that have decoded directly are those with most reads, so they count for a part too.
     pub fn is_ripe_for_clusters(&self) -> bool {
-        let (state, is_first) = (&self.state, self.runs(&["clusters"]) == 0);
-        let strands = (state.lacking() as f64 * state.needed() as f64).sqrt() as u64;
-        is_first && state.backlog.waiting.whole >= SEARCH_DEPTH * strands && self.has_inserts_enough()
+        self.runs(&["clusters"]) == 0 && self.has_inserts_enough()
     }
 
     fn has_inserts_enough(&self) -> bool {
         let (waiting, lacking) = (self.state.backlog.waiting.whole, self.state.lacking());
         let are_enough = match self.state.occasion {
+            // The strands that have been found are those with most reads, so they count for a part too.
             Occasion::Passing => {
-                waiting >= SEARCH_DEPTH * lacking
+                waiting >= SEARCH_DEPTH * (lacking as f64 * self.state.needed() as f64).sqrt() as u64
                     && self.ledger.strands("contigs") == 0
                     && !self.ledger.is_gaining(&self.state)
             }
@@ -297,17 +295,15 @@ impl Reader {
             && (self.is_turn_of_clusters() || !self.is_cheap(self.next_for_contigs()))
     }
 
-    /// Clusters and contigs take turns on the ladder. The kind that has brought far more strands keeps four rungs ahead.
-    /// But a contig is searched at several sites, so clusters also get their turn whenever they have had next to no work.
+    /// Clusters and contigs share the dear work by the strands that each kind has brought.
     fn is_turn_of_clusters(&self) -> bool {
-        let [clusters, contigs] = ["clusters", "contigs"].map(|step| self.ledger.strands(step));
-        let [own_lead, other_lead] =
-            [clusters > 2 * contigs, contigs > 2 * clusters].map(|leads| 4 * usize::from(leads));
-        let is_behind = |own: Rung, other: Rung| own.number + other_lead <= other.number + own_lead;
-        let is_starved =
-            LEAST_SHARE_OF_WORK * self.ledger.work("dear-clusters") < self.ledger.work("dear-contigs");
-        let is_due = |own| is_starved || self.next_for_contigs().is_none_or(|other| is_behind(own, other));
-        self.clusters.next.is_some_and(is_due)
+        let least =
+            (self.ledger.strands("clusters") + self.ledger.strands("contigs")) / LEAST_SHARE_OF_WORK + 1;
+        let work_a_strand =
+            |kind, dear| (self.ledger.work(dear) + 1) as f64 / (self.ledger.strands(kind) + least) as f64;
+        let is_behind =
+            work_a_strand("clusters", "dear-clusters") <= work_a_strand("contigs", "dear-contigs");
+        self.clusters.next.is_some() && (is_behind || self.next_for_contigs().is_none())
     }
 }
 
