@@ -42,3 +42,21 @@ fn noisy_reads_may_all_share_their_duplications() {
     });
     assert_text_restores(&sequence(&molecules, &SimulateOptions::nanopore()), &data);
 }
+
+#[test]
+fn broken_molecules_may_all_share_a_long_duplication() {
+    let data = random(4, 2000);
+    let molecules =
+        reads(&pack(&data, |_| ()), |o| (o.depth, o.duplications, o.duplication_length) = (1.0, 1, 12));
+    assert_restores(&reads(&molecules, |o| (o.depth, o.breakage) = (40.0, 0.03)), &data);
+}
+
+#[test]
+fn header_strands_are_found_through_many_duplications_of_any_length() {
+    let data = random(5, 2000);
+    let reads = reads(&pack(&data, |_| ()), |o| {
+        three_of_any_length(o);
+        (o.depth, o.duplications) = (3.0, 6);
+    });
+    assert_restores(&reads, &data);
+}
