@@ -16,10 +16,10 @@ const PLANNED_PARITY: f64 = 0.8;
 const GAINED_SHARE: f64 = 0.15;
 /// The beam's work that a run may spend at normal effort, in its units of 5 to 25 ns: a base, and more for each
 /// base that waits, up to so many reads of each strand that is needed. The factors are for each effort.
-const BASE_WORK: u64 = 1_200_000_000;
+const BASE_WORK: u64 = 1_000_000_000;
 const WORK_PER_BASE: u64 = 200;
 const PAID_DEPTH: u64 = 20;
-const WORK_FACTORS: [u64; 3] = [1, 32, 320];
+const WORK_FACTORS: [u64; 3] = [1, 40, 400];
 /// No step runs more often in one attempt, whatever other steps change.
 const MOST_RUNS: u32 = 16;
 
