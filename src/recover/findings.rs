@@ -35,6 +35,8 @@ pub struct ReadTraits {
     pub typical_length: usize,
     /// Whether most have one length, as a fixed number of cycles gives.
     pub are_uniform: bool,
+    /// The most bases that the reads of a library all lack at one end of their strands.
+    pub cropped: usize,
     /// Errors per base in the reads of header strands.
     pub error_rate: Option<f64>,
 }
@@ -133,6 +135,7 @@ impl Findings {
             reads: ReadTraits {
                 typical_length: libraries.typical_length(),
                 are_uniform: libraries.are_uniform(),
+                cropped: state.flanks.most_cropped() as usize,
                 error_rate: libraries.header_error_rate(),
             },
             effort: state.settings.effort,

@@ -34,7 +34,7 @@ pub(crate) mod testing;
 pub(crate) use align::{Alignment, Edit, Free, consensus, extend, score};
 pub(crate) use breakage::Breakage;
 pub(crate) use driver::Driver;
-pub(crate) use findings::{Decoded, Findings, KnownArchive};
+pub(crate) use findings::{Decoded, Findings, KnownArchive, ReadTraits};
 pub(crate) use header::STRAY_SAMPLE;
 pub(crate) use input::{Chunk, Feeder, Input, Sink, Source, append_symbols, is_unknown};
 pub use settings::Effort;

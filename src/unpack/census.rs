@@ -1,6 +1,6 @@
 //! The molecules that look like an archive's, decoded or not, counted strand by strand.
 
-use crate::recover::{BlockSummary, Decoded, Findings};
+use crate::recover::{BlockSummary, Decoded, Findings, Way};
 
 /// Strands with more molecules are counted as having this many. A forecast is about those with few.
 pub(super) const DEEPEST: usize = 32;
@@ -17,6 +17,8 @@ pub(super) struct Census {
     pub(super) undecoded: [f64; DEEPEST + 1],
     /// Whether the undecoded strands were counted by their contigs, rather than by their clusters.
     pub(super) is_of_contigs: bool,
+    /// Whether most strands that were found had to be assembled.
+    pub(super) is_mostly_assembled: bool,
     /// The molecules of all those strands, and the molecules that belong to no strand of any archive.
     pub(super) molecules: f64,
     pub(super) unaccounted: f64,
@@ -62,6 +64,8 @@ impl Census {
         let own = decoded.counts.exact + decoded.counts.repaired + decoded.counts.clustered;
         let left = findings.records.saturating_sub(of_others + own + findings.header_reads) as f64
             / records_a_molecule as f64;
+        let assembled: f64 =
+            unsolved.iter().map(|block| f64::from(block.by_way[Way::Assembled as usize])).sum();
         let block = |block: &&BlockSummary| {
             [
                 geometry.data.saturating_sub(block.found()).max(1),
@@ -75,6 +79,7 @@ impl Census {
             found,
             undecoded,
             is_of_contigs: std::ptr::eq(groups, &decoded.leftovers.contigs),
+            is_mostly_assembled: 2.0 * assembled > found.iter().sum(),
             molecules,
             unaccounted: (left * share
                 - undecoded.iter().zip(0..).map(|(strands, reads)| strands * f64::from(reads)).sum::<f64>())

@@ -3,7 +3,7 @@
 use super::census::Census;
 use super::failure::{Diagnosis, Failure};
 use super::forecast::Forecast;
-use crate::recover::{Decoded, Effort, Findings, STRAY_SAMPLE};
+use crate::recover::{Decoded, Effort, Findings, ReadTraits, STRAY_SAMPLE};
 use crate::report::figures::{count, percent};
 use crate::report::{Cause, Shortfall};
 use crate::strand::MIN_LENGTH;
@@ -14,6 +14,8 @@ const NOISY_RATE: f64 = 0.09;
 const NOTABLE_RATE: f64 = 0.02;
 /// Reads a strand at which depth is no longer what lacks.
 const DEEP: f64 = 8.0;
+/// The share of strands with no read from which a run of some depth is called uneven. An even one leaves 2 % at depth 4.
+const UNEVEN_SHARE: f64 = 0.03;
 /// The chance from which strands are said to be absent.
 const SURE_ABSENCE: f64 = 0.95;
 /// Strands seen once for each that was not seen, below which a deep run has shown all that its sample holds.
@@ -83,11 +85,15 @@ impl Evidence<'_> {
         let has_gaps = leftovers.short_contigs as f64 * 2.0 > census.needed - census.found_strands()
             && leftovers.short_contigs as f64 > census.undecodable();
         let is_cropped = spans.len() >= 3 && (length - 12..length - 2).contains(&high) && high - low <= 2;
-        if !is_ragged
+        let ReadTraits { typical_length, cropped, error_rate, .. } = self.findings.reads;
+        let stop_short = !is_ragged
             && (has_gaps && high + 2 < length || is_cropped)
-            && census.found_strands() < 0.5 * census.needed
-        {
-            let covered = if spans.is_empty() { self.findings.reads.typical_length } else { usual };
+            && census.found_strands() < 0.5 * census.needed;
+        // Where deep, accurate reads fail, the bases that their flanks show them all to lack are the cause.
+        let lack_ends = cropped > 2 && error_rate < Some(NOTABLE_RATE) && self.are_well_read();
+        if stop_short || lack_ends {
+            let seen = if spans.is_empty() { typical_length } else { usual };
+            let covered = if stop_short { seen } else { length.saturating_sub(cropped) };
             let advice = format!(
                 "the reads cover only about {covered} of a strand's {length} bases, and no others cover the rest; \
                  give reads that were not trimmed, or sequence with more cycles or from both ends, and {TOGETHER}"
@@ -104,11 +110,16 @@ impl Evidence<'_> {
         (is_ragged && has_gaps && is_spent).then_some(Diagnosis { cause: Cause::BrokenStrands, advice })
     }
 
+    /// Whether strands enough have reads enough, decoded or not.
+    fn are_well_read(&self) -> bool {
+        let census = self.census;
+        census.found_strands() + census.undecodable() >= census.needed && census.depth() >= DEEP
+    }
+
     /// Strands enough were read, and do not decode.
     fn of_noise(&self) -> Option<(Diagnosis, Option<u64>)> {
         let (census, rate) = (self.census, self.findings.reads.error_rate);
-        let are_well_read =
-            census.found_strands() + census.undecodable() >= census.needed && census.depth() >= DEEP;
+        let are_well_read = self.are_well_read();
         // In a deep run, strands with no read at all are absent, and may be far more than those that do not decode.
         let are_most_absent =
             census.depth() >= DEEP && census.slots - census.seen() > 2.0 * census.undecodable();
@@ -118,19 +129,19 @@ impl Evidence<'_> {
             return None;
         }
         let (depth, rate) = (census.molecules / census.seen(), rate.filter(|&rate| rate >= NOTABLE_RATE));
-        // A contig also fails where its reads were joined wrongly, so ordinary errors are no proof of the cause.
-        if let Some(rate) = rate.filter(|&rate| rate < NOISY_RATE && census.is_of_contigs) {
-            let advice = format!(
-                "the cause is unknown: the strands were read in pieces, {depth:.1} times each and with {} of bases wrong, \
-                 but too few can be assembled; sequence a library of whole strands, or more accurately, and {TOGETHER}",
-                percent(rate)
-            );
-            return Some((Diagnosis { cause: Cause::Unknown, advice }, None));
-        }
         let errors = match rate {
             Some(rate) => format!("with {} of bases wrong", percent(rate)),
             None => "with errors or gaps that their reads share".to_owned(),
         };
+        // A contig also fails where its reads were joined wrongly, so ordinary errors are no proof of the cause.
+        // Such joins count as errors too, in the strands that were assembled.
+        if census.is_mostly_assembled || census.is_of_contigs && rate.is_some_and(|rate| rate < NOISY_RATE) {
+            let advice = format!(
+                "the cause is unknown: the strands were read in pieces, {depth:.1} times each and {errors}, \
+                 but too few can be assembled; sequence a library of whole strands, or more accurately, and {TOGETHER}"
+            );
+            return Some((Diagnosis { cause: Cause::Unknown, advice }, None));
+        }
         let reads = self.forecast.more_reads(self.findings.records).filter(|_| !are_well_read);
         let step = match (reads, are_well_read) {
             (Some(reads), _) => {
@@ -159,11 +170,20 @@ impl Evidence<'_> {
             census.unaccounted > 0.5 * unseen * depth && census.unaccounted > 0.2 * census.molecules;
         let reads = reads.filter(|_| !is_absence);
         let unaccounted = percent(census.unaccounted / (census.unaccounted + census.molecules).max(1.0));
+        let short_contigs = self.decoded.leftovers.short_contigs;
         let (cause, advice) = if could_be_read && (is_absence || self.has_deep_headers()) {
             let advice = format!(
                 "the cause is unknown: {unaccounted} of the reads gave no strand, and they may be foreign, or of the \
                  lacking strands and too damaged to tell; give the reads as the sequencer wrote them, or sequence the \
                  pool again, and {TOGETHER}"
+            );
+            return (Diagnosis { cause: Cause::Unknown, advice }, None);
+        } else if is_absence && census.is_mostly_assembled && short_contigs as f64 > 0.5 * unseen {
+            let advice = format!(
+                "the cause is unknown: {} of the strands are in no contig of their length, and they may be absent, or in \
+                 the {} shorter ones; {NEW_LIBRARY}",
+                percent(unseen / census.slots),
+                count(short_contigs)
             );
             return (Diagnosis { cause: Cause::Unknown, advice }, None);
         } else if is_absence {
@@ -175,7 +195,9 @@ impl Evidence<'_> {
             (Cause::MissingStrands, advice)
         } else {
             let seen = match census.depth() {
-                mean if mean < DEEP / 2.0 => format!("the run is thin, at {mean:.1} reads a strand"),
+                mean if mean < DEEP / 2.0 || unseen < UNEVEN_SHARE * census.slots => {
+                    format!("the run is thin, at {mean:.1} reads a strand")
+                }
                 mean => format!(
                     "the run is uneven: at {mean:.1} reads a strand, {} of the strands have none",
                     percent(unseen / census.slots)

@@ -58,9 +58,11 @@ fn a_skewed_pool_is_told_reads_that_suffice_and_of_which_a_third_does_not() {
 
 #[test]
 fn reads_that_all_lack_their_first_bases_are_short() {
-    for (seed, cropped) in [(8, 14), (9, 30)] {
+    for (seed, cropped, adapter) in [(8, 14, ""), (9, 30, ""), (10, 15, TRUSEQ_ADAPTERS[0])] {
         let lab = Lab::new(seed, 4000, |_| ());
-        let crop = |molecule: &String| lab.noisy(molecule, ILLUMINA)[cropped..].to_owned();
+        let crop = |molecule: &String| {
+            lab.noisy(&(molecule.clone() + &adapter.repeat(3)), ILLUMINA)[cropped..].to_owned()
+        };
         let reads: Vec<_> = lab.molecules(10.0).iter().map(crop).collect();
         assert_cause(&reads.join("\n"), Cause::ShortReads, "not trimmed");
     }
@@ -91,6 +93,18 @@ fn ordinary_errors_are_not_blamed_for_contigs_that_give_no_strand() {
         (50..200).step_by(5).map(piece).collect::<Vec<_>>()
     };
     let reads: Vec<_> = lab.strands.iter().enumerate().flat_map(pieces).collect();
+    assert_cause(&reads.join("\n"), Cause::Unknown, "too few can be assembled");
+}
+
+#[test]
+fn accurate_pieces_that_do_not_meet_are_not_called_noisy() {
+    let lab = Lab::new(12, 5000, |_| ());
+    let pieces = |(number, strand): (usize, &String)| {
+        let shortest = if number % 2 == 0 && longest_homopolymer(strand) > 1 { 45 } else { 85 };
+        let both_ends = |length: usize| [strand[..length].to_owned(), strand[150 - length..].to_owned()];
+        (shortest..shortest + 15).flat_map(both_ends).collect::<Vec<_>>()
+    };
+    let reads = lab.shuffled(lab.strands.iter().enumerate().flat_map(pieces).collect());
     assert_cause(&reads.join("\n"), Cause::Unknown, "too few can be assembled");
 }
 

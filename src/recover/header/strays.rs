@@ -10,6 +10,8 @@ use crate::strand::bases::reverse_complement;
 
 /// The first reads, which are all that is looked at.
 pub const STRAY_SAMPLE: u32 = 4096;
+/// Chance gives so many bases without a repeat once in 100 million. They tell also where a stretch runs on into an adapter.
+const TELLING_RUN: usize = 60;
 
 /// How many of the first reads have a long stretch without homopolymers, if they are as few as header strands are.
 /// Pools of other codes have no such read, or nothing else.
@@ -19,7 +21,9 @@ pub fn header_look_alikes(backlog: &Backlog) -> Result<u64> {
         // A microsatellite has no homopolymer either, but only a few words.
         let words = read[stretch.span.clone()].windows(4);
         let words = words.map(|word| word.iter().fold(0u8, |number, symbol| number << 2 | symbol & 3));
-        stretch.score >= 1100 && stretch.repeats(1) < 0.03 && words.collect::<HashSet<_>>().len() >= 32
+        let mut runs = read[stretch.span.clone()].chunk_by(|a, b| (a ^ b) & 3 != 0);
+        let has_few_repeats = stretch.repeats(1) < 0.03 || runs.any(|run| run.len() >= TELLING_RUN);
+        stretch.score >= 1100 && has_few_repeats && words.collect::<HashSet<_>>().len() >= 32
     };
     let (sample, mut count) = (backlog.len().min(STRAY_SAMPLE), 0);
     backlog.for_each(
