@@ -20,6 +20,7 @@ const JOINING_BASES: usize = 8;
 
 /// A base is held as one of four bits. This stands past a read's end, and votes as a fifth base.
 const END: u8 = 0;
+const PADDING: usize = LOOK_AHEAD + MOVES.len();
 /// The lowest bit of each byte.
 const ONES: u64 = u64::MAX / 255;
 
@@ -64,21 +65,23 @@ impl Majority {
 
     #[inline(always)]
     fn load(&mut self, reads: &[&[u8]], is_backward: bool) {
-        self.bases.clear();
-        self.weights.clear();
-        self.voters.clear();
+        let Self { bases, weights: symbols, voters, .. } = self;
+        symbols.clear();
+        voters.clear();
         for read in reads.iter().take(MOST_VOTERS) {
-            let span = self.bases.len()..self.bases.len() + read.len();
-            self.bases.extend(read.iter().map(|symbol| chosen([1, 2, 4, 8], symbol & 3)));
-            self.weights.extend(read.iter().map(|&symbol| chosen(QUALITY_WEIGHTS, quality_bin(symbol))));
+            let (at, end) = (symbols.len(), symbols.len() + read.len());
+            symbols.extend_from_slice(read);
             if is_backward {
-                self.bases[span.clone()].reverse();
-                self.weights[span.clone()].reverse();
+                symbols[at..].reverse();
             }
-            self.bases.resize(span.end + LOOK_AHEAD + MOVES.len(), END);
-            self.weights.resize(self.bases.len(), QUALITY_WEIGHTS[0]);
-            self.voters.push(Voter { at: span.start, end: span.end, streak: STREAK_WEIGHTS.len() });
+            symbols.resize(end + PADDING, 0);
+            voters.push(Voter { at, end, streak: STREAK_WEIGHTS.len() });
         }
+        // All reads are converted in one go, as one read alone is too short for the vector loop.
+        bases.clear();
+        bases.extend(symbols.iter().map(|symbol| chosen([1, 2, 4, 8], symbol & 3)));
+        voters.iter().for_each(|voter| bases[voter.end..][..PADDING].fill(END));
+        symbols.iter_mut().for_each(|symbol| *symbol = chosen(QUALITY_WEIGHTS, quality_bin(*symbol)));
     }
 
     #[inline(always)]
@@ -113,10 +116,11 @@ impl Majority {
     }
 }
 
-/// One of four values, in a way that works on many bytes at once.
+/// One of four values, by masks: the compiler turns comparisons into a table, which it reads one byte at a time.
 #[inline(always)]
-fn chosen(values: [u8; 4], index: u8) -> u8 {
-    (0..4).fold(0, |any, own| any | if index == own { values[usize::from(own)] } else { 0 })
+fn chosen([a, b, c, d]: [u8; 4], index: u8) -> u8 {
+    let [low, high] = [index & 1, index >> 1].map(u8::wrapping_neg);
+    a ^ (a ^ b) & low ^ (a ^ c) & high ^ (a ^ b ^ c ^ d) & low & high
 }
 
 #[inline(always)]

@@ -148,13 +148,10 @@ impl PairHmm {
                 chances[base] =
                     cpu.add(cpu.mul(before_match, matches[base]), cpu.mul(before_error, errors[base]));
             }
-            *gains = cpu.sums(chances);
-            if let Some(off) = self.off.get(index) {
-                *gains = gains.map(|gain| gain + off * off_weight);
-            }
-            for base in 0..4 {
-                likelihoods[base] *= f64::from(gains[base]);
-            }
+            let off = self.off.get(index).map_or(0.0, |off| off * off_weight);
+            let sums = cpu.sums(chances).map(|sum| sum + off);
+            *likelihoods = by_lane(|base| likelihoods[base] * f64::from(sums[base]));
+            *gains = sums;
         }
     }
 
