@@ -44,7 +44,7 @@ const PIPE_CLOSED: u8 = 141;
 
 #[derive(Parser)]
 #[command(name = "strandpack", version, about, max_term_width = 100, after_help = help::OVERVIEW)]
-struct Cli {
+pub(crate) struct Cli {
     #[command(subcommand)]
     command: Command,
 }

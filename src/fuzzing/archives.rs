@@ -1,65 +1,14 @@
-//! What the targets in `.fuzz/` run. Each function takes any bytes, and panics only on a bug.
+//! The targets for what strands hold: headers, manifests, single strands and whole archives.
 
 use std::sync::LazyLock;
 
 use crate::archive::header::{Header, Reading, record_of};
 use crate::archive::{Geometry, Restored};
 use crate::files::{Destination, extract};
-use crate::primers::EarlierPools;
 use crate::scratch::Budget;
-use crate::seqio::{Batch, ReadFile};
 use crate::simd::Plain;
 use crate::strand::{Codec, Layout, Planes, Shape, bases, header as header_strand};
-use crate::{Channel, Format, PackOptions, Recovery, Resources, SimulateOptions, UnpackOptions};
-
-/// A read file in any form gives well-formed reads, or an error that names it.
-pub fn reads(data: &[u8]) {
-    let drain = |mut file: ReadFile| {
-        let mut batch = Batch::default();
-        loop {
-            batch.clear();
-            file.fill(&mut batch, 50)?;
-            for read in batch.iter() {
-                assert!(read.bases.iter().all(|base| b"ACGTN".contains(base)));
-                assert!([0, read.bases.len()].contains(&read.qualities.len()));
-            }
-            if batch.is_empty() {
-                return Ok(());
-            }
-        }
-    };
-    if let Err(error) = ReadFile::from_reader("input", data).and_then(drain) {
-        assert!(error.to_string().contains("input"), "{error}");
-    }
-}
-
-/// The same for the records of a SAM file, which chance would hardly reach.
-pub fn sam(data: &[u8]) {
-    reads(&[b"@HD\tVN:1.6\nfirst\t4\t*\t0\t0\t*\t*\t0\t0\tACGT\tIIII\n", data].concat());
-}
-
-/// A list of primers gives pairs of plain bases, or an error that names it. The same goes for the sheet of an earlier order.
-pub fn primers(data: &[u8]) {
-    let file = tempfile::Builder::new().prefix("input").tempfile().expect("a scratch file");
-    std::fs::write(&file, data).expect("room for it");
-    let is_plain = |primer: &str| !primer.is_empty() && primer.bytes().all(|base| b"ACGT".contains(&base));
-    let listed = crate::read_primers(&file)
-        .map(|pairs| assert!(pairs.iter().all(|pair| is_plain(pair.forward()) && is_plain(pair.reverse()))));
-    for error in [listed.err(), EarlierPools::read(&[file.path().to_owned()]).err()].into_iter().flatten() {
-        assert!(error.to_string().contains("input"), "{error}");
-    }
-}
-
-/// A channel file is refused, or is written back as it was read and gives reads.
-pub fn channel(data: &[u8]) {
-    let Ok(channel) = Channel::from_json(&String::from_utf8_lossy(data)) else { return };
-    assert_eq!(Channel::from_json(&channel.to_json()).expect("our own file").to_json(), channel.to_json());
-    let options = SimulateOptions { depth: 2.0, ..SimulateOptions::measured(channel) };
-    let mut reads = Vec::new();
-    if crate::simulate(&b"ACGGTCATTGCAGTCCATAGGCTAACGTTCAG".repeat(3)[..], &mut reads, &options).is_ok() {
-        assert_eq!(reads.iter().filter(|&&byte| byte == b'\n').count() % 4, 0);
-    }
-}
+use crate::{Format, PackOptions, Recovery, Resources, UnpackOptions};
 
 /// A header with a right checksum and any fields is refused, or describes a code that works.
 pub fn header(data: &[u8]) {
@@ -185,37 +134,4 @@ fn apply([kind, high, low]: [u8; 3], text: &mut Vec<u8>, k: usize, symbols: [u8;
         _ => text.extend_from_within(at..(at + size).min(text.len())),
     }
     kind % 8 <= 2
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    #[test]
-    fn seeded_inputs_pass_every_target() {
-        type Target = fn(&[u8]);
-        let targets: [(Target, usize); 7] = [
-            (reads, 300),
-            (sam, 300),
-            (primers, 100),
-            (header, 40),
-            (manifest, 500),
-            (strand, 2000),
-            (unpack, 6),
-        ];
-        let mut rng = fastrand::Rng::with_seed(1);
-        for (target, runs) in targets {
-            for _ in 0..runs {
-                let data: Vec<u8> =
-                    (0..rng.usize(..60)).map(|_| rng.u8(..) * u8::from(rng.u8(..8) == 0)).collect();
-                target(&data);
-            }
-        }
-        for _ in 0..20 {
-            let mut file = include_bytes!("../fixtures/channel-1.json").to_vec();
-            let digits: Vec<usize> = (0..file.len()).filter(|&at| file[at].is_ascii_digit()).collect();
-            (0..3).for_each(|_| file[digits[rng.usize(..digits.len())]] = rng.u8(b'1'..=b'9'));
-            channel(&file);
-        }
-    }
 }

@@ -1,0 +1,130 @@
+//! The targets for what a user gives: files and options.
+
+use std::fs::File;
+use std::io::Write;
+
+use tempfile::NamedTempFile;
+
+use crate::primers::EarlierPools;
+use crate::seqio::{Batch, Follower, ReadFile, find_read_files};
+use crate::{Channel, Result, SimulateOptions};
+
+/// Part of every input's name, which its errors must show.
+const NAME: &str = "input";
+
+/// A read file in any form gives well-formed reads, or an error that names it. A file on disk is mapped, or opened by
+/// its index if it is an archive, so it takes other paths than a pipe.
+pub fn reads(data: &[u8]) {
+    assert_names_input(ReadFile::from_reader(NAME, data).and_then(drain));
+    let file = on_disk(data);
+    assert_names_input(
+        find_read_files(&[file.path().to_owned()])
+            .and_then(|paths| paths.iter().try_for_each(|path| ReadFile::open(path)?.map_or(Ok(()), drain))),
+    );
+}
+
+/// As [`reads`], for the records of a SAM file, which chance would hardly reach.
+pub fn sam(data: &[u8]) {
+    reads(&[b"@HD\tVN:1.6\nfirst\t4\t*\t0\t0\t*\t*\t0\t0\tACGT\tIIII\n", data].concat());
+}
+
+/// As [`reads`], for a file that grows in a watched folder. The first line is the name, and the first byte after it
+/// tells how much of the rest is there at first.
+pub fn watch(data: &[u8]) {
+    let mut parts = data.splitn(2, |&byte| byte == b'\n');
+    let (Some(name), Some([share, content @ ..])) = (parts.next(), parts.next()) else { return };
+    let name = String::from_utf8_lossy(name).replace(['/', '\\', ':'], "_");
+    let folder = tempfile::Builder::new().prefix(NAME).tempdir().expect("a scratch folder");
+    let Ok(mut file) = File::create(folder.path().join(format!("reads{name}"))) else { return };
+    let (first, rest) = content.split_at(content.len() * usize::from(*share) / 255);
+    let catch_up = |follower: &mut Follower| {
+        let mut batch = Batch::default();
+        while follower.poll(&mut batch, 50)?.is_some() {}
+        assert_well_formed(&batch);
+        follower.runs();
+        Ok(())
+    };
+    assert_names_input(Follower::new(&[folder.path().to_owned()]).and_then(|mut follower| {
+        for part in [first, rest] {
+            file.write_all(part).expect("room for it");
+            catch_up(&mut follower)?;
+        }
+        let _ = File::create(folder.path().join(format!("final_summary{name}.txt")));
+        follower.finish();
+        catch_up(&mut follower)
+    }));
+}
+
+/// A list of primers gives pairs of plain bases, or an error that names it. The same goes for the sheet of an earlier order.
+pub fn primers(data: &[u8]) {
+    let file = on_disk(data);
+    let is_plain = |primer: &str| !primer.is_empty() && primer.bytes().all(|base| b"ACGT".contains(&base));
+    assert_names_input(
+        crate::read_primers(&file).map(|pairs| {
+            assert!(pairs.iter().all(|pair| is_plain(pair.forward()) && is_plain(pair.reverse())))
+        }),
+    );
+    assert_names_input(EarlierPools::read(&[file.path().to_owned()]).map(drop));
+}
+
+/// A channel file is refused, or is written back as it was read and gives reads.
+pub fn channel(data: &[u8]) {
+    let Ok(channel) = Channel::from_json(&String::from_utf8_lossy(data)) else { return };
+    assert_eq!(Channel::from_json(&channel.to_json()).expect("our own file").to_json(), channel.to_json());
+    let options = SimulateOptions { depth: 2.0, ..SimulateOptions::measured(channel) };
+    let mut reads = Vec::new();
+    if crate::simulate(&b"ACGGTCATTGCAGTCCATAGGCTAACGTTCAG".repeat(3)[..], &mut reads, &options).is_ok() {
+        assert_eq!(reads.iter().filter(|&&byte| byte == b'\n').count() % 4, 0);
+    }
+}
+
+/// The value of an option is taken, or refused with the option's name. The first byte chooses the option.
+#[cfg(feature = "cli")]
+pub fn options(data: &[u8]) {
+    use std::sync::LazyLock;
+
+    use clap::{Arg, Command, CommandFactory};
+
+    static OPTIONS: LazyLock<Vec<Arg>> = LazyLock::new(|| {
+        let program = crate::cli::Cli::command();
+        let all = program.get_subcommands().flat_map(Command::get_arguments);
+        let parser_alone =
+            |option: &Arg| Arg::new("option").long("option").value_parser(option.get_value_parser().clone());
+        all.filter(|option| option.get_action().takes_values()).map(parser_alone).collect()
+    });
+    let Some((&choice, value)) = data.split_first() else { return };
+    assert!(OPTIONS.len() <= 256, "one byte no longer reaches every option");
+    let command = Command::new("strandpack").arg(&OPTIONS[usize::from(choice) % OPTIONS.len()]);
+    let argument = format!("--option={}", String::from_utf8_lossy(value));
+    if let Err(error) = command.try_get_matches_from(["strandpack", &argument]) {
+        assert!(error.to_string().contains("--option"), "{error}");
+    }
+}
+
+fn on_disk(data: &[u8]) -> NamedTempFile {
+    let mut file = NamedTempFile::with_prefix(NAME).expect("a scratch file");
+    file.write_all(data).expect("room for it");
+    file
+}
+
+fn drain(mut file: ReadFile) -> Result<()> {
+    let mut batch = Batch::default();
+    while file.fill(&mut batch, 50).map(|()| !batch.is_empty())? {
+        assert_well_formed(&batch);
+        batch.clear();
+    }
+    Ok(())
+}
+
+fn assert_well_formed(batch: &Batch) {
+    for read in batch.iter() {
+        assert!(read.bases.iter().all(|base| b"ACGTN".contains(base)));
+        assert!([0, read.bases.len()].contains(&read.qualities.len()));
+    }
+}
+
+fn assert_names_input(outcome: Result<()>) {
+    if let Err(error) = outcome {
+        assert!(error.to_string().contains(NAME), "{error}");
+    }
+}
