@@ -1,8 +1,8 @@
 //! The text that follows each command's options, in its help and in the manual page.
 
 pub(super) const OVERVIEW: &str = "\
-A strand holds some 30 bytes; with its primers it is an oligo, and all oligos of an order are a pool.
-Depth is how often each strand is read, on average.
+A strand holds some 30 bytes; with its primers it is an oligo, and all oligos of an order are
+a pool. Depth is how often each strand is read, on average.
 
 Examples:
   strandpack plan photos/ --price 0.01

@@ -169,10 +169,12 @@ mod tests {
     }
 
     #[test]
-    fn every_example_in_the_help_parses() {
+    fn the_help_fits_its_width_and_every_example_parses() {
         let command = Cli::command();
         for command in command.get_subcommands().chain([&command]) {
             let help = command.get_after_help().unwrap().to_string();
+            // A longer line is wrapped again, which leaves a word alone on the next.
+            assert_eq!(help.lines().find(|line| line.chars().count() > 100), None);
             let examples: Vec<&str> = help
                 .lines()
                 .flat_map(|line| line.split(['|', '>']))
