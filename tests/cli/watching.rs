@@ -119,6 +119,12 @@ fn the_verdict_comes_with_the_final_summary_or_after_the_quiet_time() {
     lab.run("unpack run --watch --quiet-time soon").exits(2).says("20m");
 }
 
+#[test]
+fn the_default_quiet_time_outlasts_the_hour_between_two_files_of_minknow() {
+    let lab = Lab::with_strands();
+    lab.run("unpack strands.txt --watch -o out").succeeds().says("nothing has changed for 3 hours");
+}
+
 #[cfg(unix)]
 #[test]
 fn an_interrupted_watch_leaves_nothing() {

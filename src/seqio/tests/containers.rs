@@ -103,6 +103,48 @@ fn pax_headers_give_name_and_size() {
     assert_eq!(drain(file).unwrap(), read(text.as_bytes()).unwrap());
 }
 
+/// A header as GNU tar writes it for `kind`: the size is blank unless `fill` sets it.
+fn gnu_header(kind: u8, name: &str, fill: impl Fn(&mut ::tar::Header)) -> Vec<u8> {
+    let mut header = ::tar::Header::new_gnu();
+    header.set_path(name).unwrap();
+    header.set_entry_type(::tar::EntryType::new(kind));
+    fill(&mut header);
+    header.set_cksum();
+    header.as_bytes().to_vec()
+}
+
+#[test]
+fn a_volume_label_is_no_damage() {
+    let strands = strands(3);
+    let label = gnu_header(b'V', "run of May", |header| header.as_mut_bytes()[257..265].fill(0));
+    for outcome in read_every_way(&[label, tar(&[("a.fq", fastq(&strands).as_bytes())])].concat()) {
+        assert_eq!(outcome.warnings, [""; 0]);
+        assert_eq!(outcome.bases(), strands);
+    }
+}
+
+#[test]
+fn an_old_sparse_member_is_named_and_the_blocks_of_its_map_are_no_damage() {
+    let strands = strands(3);
+    let mut archive = gnu_header(b'S', "disk.img", |header| {
+        header.set_size(512);
+        header.as_gnu_mut().unwrap().set_is_extended(true);
+    });
+    for goes_on in [true, false] {
+        let mut map = ::tar::GnuExtSparseHeader::new();
+        map.sparse_mut()[0].set_offset(4096);
+        map.set_is_extended(goes_on);
+        archive.extend(map.as_bytes());
+    }
+    archive.extend([b'x'; 512]);
+    archive.extend(tar(&[("reads.fq", fastq(&strands).as_bytes())]));
+    for outcome in read_every_way(&archive) {
+        outcome
+            .assert_warns("disk.img: passed over: this member of a tar archive is stored as a sparse file");
+        assert_eq!((outcome.warnings.len(), outcome.bases()), (1, strands.clone()));
+    }
+}
+
 /// Archives of three members with 100 reads each.
 fn archives_of_three(strands: &[String]) -> Vec<Vec<u8>> {
     let texts: Vec<String> = strands.chunks(100).map(fastq).collect();
