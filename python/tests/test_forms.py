@@ -137,8 +137,16 @@ def test_every_plan_prints_in_words(data, strands):
         assert "strands" in str(plan) and "{" not in str(plan)
 
 
+@pytest.fixture
+def ctrl_c():
+    """Tests that run in the background inherit an ignored SIGINT."""
+    inherited = signal.signal(signal.SIGINT, signal.default_int_handler)
+    yield lambda: signal.raise_signal(signal.SIGINT)
+    signal.signal(signal.SIGINT, inherited)
+
+
 @pytest.mark.skipif(not hasattr(os, "mkfifo"), reason="it needs a named pipe")
-def test_ctrl_c_stops_an_extraction():
+def test_ctrl_c_stops_an_extraction(ctrl_c):
     data = random.Random(1).randbytes(30_000_000)
     recovery = strandpack.Recovery(
         strandpack.pack(data, no_compress=True, parity=0, profile="dense", length=600)
@@ -149,8 +157,9 @@ def test_ctrl_c_stops_an_extraction():
     def receive():
         with open("pipe", "rb") as pipe:
             start = pipe.read(1000)
-            signal.raise_signal(signal.SIGINT)
-            is_interrupted.wait()
+            ctrl_c()
+            # An extraction that goes on must fail the test, and not hang it.
+            is_interrupted.wait(timeout=120)
             received.append(len(start + pipe.read()))
 
     (receiver := threading.Thread(target=receive)).start()
