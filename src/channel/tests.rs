@@ -17,6 +17,16 @@ fn a_file_of_version_1_opens_and_is_written_as_it_was() {
 }
 
 #[test]
+fn shares_are_read_back_to_the_last_bit() {
+    let mut tables = Tables::clone(&Channel::from_json(GOLDEN).unwrap().tables);
+    let mut rng = fastrand::Rng::with_seed(1);
+    for _ in 0..50 {
+        [tables.reversed, tables.distinct, tables.coverage[0].gc] = [(); 3].map(|()| rng.f64());
+        assert_eq!(*Channel::from_json(&Channel::new(tables.clone()).to_json()).unwrap().tables, tables);
+    }
+}
+
+#[test]
 fn other_files_are_refused_with_their_reason() {
     assert!(refusal(&GOLDEN.replace("\"version\": 1", "\"version\": 2")).contains("version 2, newer"));
     assert!(refusal(&GOLDEN[..GOLDEN.len() / 2]).contains("damaged"));
