@@ -150,7 +150,7 @@ class Unpacker:
         self._own.push(read, mate)
 
     def standing(self) -> Standing:
-        """How far the data is back. It tries again each time the reads have grown by a quarter."""
+        """How far the data is back. It tries again after a quarter more reads, or after `reads_to_go`."""
         return Standing(*self._own.standing())
 
     def finish(self) -> Recovery:

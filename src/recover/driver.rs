@@ -17,6 +17,9 @@ use crate::scratch::Budget;
 const FIRST_READS: u64 = 2048;
 /// By so many records, an archive that most of them are of has shown its header strands.
 const STRAY_READS: u64 = 8192;
+/// The least share by which the records grow between two tries. Forecasts that keep falling short then leave the
+/// work linear in the reads.
+const LEAST_GROWTH: f64 = 0.05;
 
 pub struct Driver {
     reader: Reader,
@@ -59,7 +62,7 @@ impl Driver {
         self.reader.state.records
     }
 
-    /// Whether this many records are a quarter more than at the last [`Self::try_now`].
+    /// Whether this many records are a quarter more than at the last [`Self::try_now`], or as many as were expected.
     pub fn is_worth_a_try(&self, records: u64) -> bool {
         records >= self.due[1]
     }
@@ -68,6 +71,13 @@ impl Driver {
     pub fn try_now(&mut self) -> Result<()> {
         self.due[1] = self.records() * 5 / 4 + 1;
         if self.is_done() { Ok(()) } else { self.attempt(Occasion::Waiting) }
+    }
+
+    /// Makes a try due once a forecast's further records have come. Returns how many that takes.
+    pub fn expect_more(&mut self, forecast: u64) -> u64 {
+        let more = forecast.max((self.records() as f64 * LEAST_GROWTH) as u64);
+        self.due[1] = self.due[1].min(self.records() + more);
+        more
     }
 
     /// Whether somebody who waits for more reads may stop. Among a run's first reads, a tiny archive that was only

@@ -175,8 +175,8 @@ impl Unpacker {
         self.reader.add_inputs(&[name])
     }
 
-    /// Says how far the data is back. It tries again each time the reads have grown by a quarter, so it may be
-    /// called after every read.
+    /// Says how far the data is back. It tries again each time the reads have grown by a quarter, or by the
+    /// reads that it said were to go, so it may be called after every read.
     pub fn standing(&mut self) -> Result<Standing> {
         let reads = self.reader.sink.records() + self.feeder.waiting();
         if self.reader.sink.is_worth_a_try(reads) {
@@ -199,7 +199,7 @@ impl Unpacker {
                 archives: findings.archives.len() as u64,
                 strands_found: decoded().map(found).sum(),
                 strands_needed: decoded().map(|decoded| needed(decoded) * decoded.blocks.len() as u64).sum(),
-                reads_to_go: to_go.max().flatten(),
+                reads_to_go: to_go.max().flatten().map(|forecast| self.reader.sink.expect_more(forecast)),
             };
         }
         let since = reads - self.standing.reads;

@@ -32,6 +32,23 @@ fn the_standing_rises_until_the_data_is_back_and_foretells_when() {
 }
 
 #[test]
+fn the_data_is_back_once_the_reads_to_go_have_come() {
+    for seed in 1..=4 {
+        let lab = Lab::with_primers(seed, 10_000, PRIMERS);
+        let (mut unpacker, mut due) = (Unpacker::new(&UnpackOptions::default()).unwrap(), u64::MAX);
+        let last = lab.pore_reads(12.0).iter().find_map(|read| {
+            unpacker.push(RawRead::new(read.as_bytes())).unwrap();
+            let standing = unpacker.standing().unwrap();
+            if standing.reads < due {
+                due = standing.reads_to_go.map_or(u64::MAX, |to_go| standing.reads + to_go);
+            }
+            (standing.is_complete || standing.reads >= due).then_some(standing)
+        });
+        assert!(last.unwrap().is_complete, "seed {seed}: {last:?}");
+    }
+}
+
+#[test]
 fn pairs_and_single_reads_may_come_in_any_order() {
     let lab = Lab::with_primers(2, 5000, PRIMERS);
     let mut unpacker = Unpacker::new(&UnpackOptions::default()).unwrap();
