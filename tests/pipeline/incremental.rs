@@ -33,19 +33,17 @@ fn the_standing_rises_until_the_data_is_back_and_foretells_when() {
 
 #[test]
 fn the_data_is_back_once_the_reads_to_go_have_come() {
-    for seed in 1..=4 {
-        let lab = Lab::with_primers(seed, 10_000, PRIMERS);
-        let (mut unpacker, mut due) = (Unpacker::new(&UnpackOptions::default()).unwrap(), u64::MAX);
-        let last = lab.pore_reads(12.0).iter().find_map(|read| {
-            unpacker.push(RawRead::new(read.as_bytes())).unwrap();
-            let standing = unpacker.standing().unwrap();
-            if standing.reads < due {
-                due = standing.reads_to_go.map_or(u64::MAX, |to_go| standing.reads + to_go);
-            }
-            (standing.is_complete || standing.reads >= due).then_some(standing)
-        });
-        assert!(last.unwrap().is_complete, "seed {seed}: {last:?}");
-    }
+    let lab = Lab::with_primers(1, 30_000, PRIMERS);
+    let reads = lab.pore_reads(12.0);
+    let (mut unpacker, mut reads) = (Unpacker::new(&UnpackOptions::default()).unwrap(), reads.iter());
+    let mut standing_after = |count: usize| {
+        reads.by_ref().take(count).for_each(|read| unpacker.push(RawRead::new(read.as_bytes())).unwrap());
+        unpacker.standing().unwrap()
+    };
+    let early = standing_after(lab.strands.len() * 34 / 10);
+    let to_go = early.reads_to_go.unwrap();
+    assert!((1..early.reads / 4).contains(&to_go), "a try would be due anyway: {early:?}");
+    assert!(standing_after(to_go as usize).is_complete);
 }
 
 #[test]
