@@ -6,7 +6,10 @@ as_root() {
 
 # Installs Debian packages, unless they are there.
 debian_packages() {
-    dpkg-query --show --showformat='${Status}\n' "$@" 2>&1 | grep -qvx 'install ok installed' || return 0
+    local installed
+    # dpkg-query fails for a package that it has never seen, so only its count of installed ones is trusted.
+    installed=$(dpkg-query --show --showformat='${Status}\n' "$@" 2>/dev/null | grep -cx 'install ok installed') || true
+    [ "$installed" -lt $# ] || return 0
     as_root apt-get update -qq
     as_root env DEBIAN_FRONTEND=noninteractive apt-get install -qq -y --no-install-recommends "$@" >/dev/null
 }
