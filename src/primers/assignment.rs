@@ -11,7 +11,7 @@ use super::limits::Limits;
 use super::list::{ListedPair, read_list};
 use super::naming::by_names;
 use super::pair::{Primers, text};
-use super::rows::refusal;
+use super::table::refusal;
 use super::words::{TAIL, Words};
 use crate::{Error, Result};
 

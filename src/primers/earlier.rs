@@ -4,10 +4,10 @@ use std::collections::HashSet;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use super::rows::{read_rows, refusal};
-use super::table::MOST_PRIMERS;
+use super::table::{MOST_PRIMERS, primers_in, refusal};
 use super::words::{TAIL, Words};
 use crate::Result;
+use crate::seqio::table::{Cell, OligoColumn, read_rows};
 use crate::strand::MIN_LENGTH;
 use crate::strand::bases::{LETTERS, from_letter, reverse_complement_letters};
 
@@ -61,30 +61,44 @@ impl EarlierPools {
     fn add(&mut self, sheet: &Path) -> Result<()> {
         let words = self.words.get_or_insert_default();
         let (mut fronts, mut backs, mut primers) = (Vec::new(), Vec::new(), Vec::new());
-        read_rows(sheet, |row| {
-            if row.sequences.len() < 2 {
-                row.check(sheet)?;
-            }
-            let names = row.words(char::is_ascii_alphanumeric).filter(|word| word.len() == 8);
-            self.ids.extend(names.filter_map(|word| u32::from_str_radix(word, 16).ok()));
-            for sequence in &row.sequences {
+        let mut column = OligoColumn::default();
+        read_rows(sheet, |row, refusal| {
+            let names = row
+                .cells
+                .iter()
+                .flat_map(|cell| cell.text.split(|letter: char| !letter.is_ascii_alphanumeric()));
+            self.ids.extend(
+                names.filter(|word| word.len() == 8).filter_map(|word| u32::from_str_radix(word, 16).ok()),
+            );
+            let mut note = |sequence: &[u8]| {
                 words.add_all(sequence);
                 self.fingerprint = self.fingerprint.wrapping_add(crc32fast::hash(sequence).into());
-            }
-            match &row.sequences[..] {
-                [oligo] if oligo.len() >= MIN_LENGTH => {
-                    fronts.push(start_of(oligo));
-                    backs.push(start_of(&reverse_complement_letters(&oligo[oligo.len() - END_BASES..])));
+            };
+            let is_long = |cell: &Cell| cell.sequence().is_some_and(|letters| letters.len() >= MIN_LENGTH);
+            if !row.cells.iter().any(|cell| is_long(cell) && row.titles.of(cell.column).direction().is_none())
+            {
+                let listed = primers_in(&row).map_err(refusal)?;
+                primers.extend(listed.into_iter().map(|(_, primer)| primer).inspect(|primer| note(primer)));
+            } else if let Some(oligo) = column.pick(&row).map_err(|fault| refusal(fault.into_reason()))? {
+                if oligo.letters.len() < END_BASES
+                    || !oligo.letters.iter().all(|letter| LETTERS.contains(letter))
+                {
+                    let reason =
+                        "its oligo is short or has degenerate bases; give the pool's primers instead";
+                    return Err(refusal(format!("{}: {reason}", row.place)));
                 }
-                _ if primers.len() >= MOST_PRIMERS => {
-                    return Err(refusal(
-                        sheet,
-                        format!("it lists over {MOST_PRIMERS} primers; give an order or its primer sheet"),
-                    ));
-                }
-                _ => primers.extend(row.sequences),
+                note(oligo.letters);
+                fronts.push(start_of(oligo.letters));
+                backs.push(start_of(&reverse_complement_letters(
+                    &oligo.letters[oligo.letters.len() - END_BASES..],
+                )));
             }
-            Ok(())
+            match primers.len() > MOST_PRIMERS {
+                true => Err(refusal(format!(
+                    "it lists over {MOST_PRIMERS} primers; give an order or its primer sheet"
+                ))),
+                false => Ok(()),
+            }
         })?;
         if fronts.is_empty() && primers.is_empty() {
             return Err(refusal(

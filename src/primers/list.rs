@@ -4,9 +4,8 @@ use std::collections::HashMap;
 use std::path::Path;
 
 use super::pair::{MAX_PRIMER, Primers};
-use super::rows::refusal;
-use super::table::{Label, Line, no_list, read_table};
-use super::wording::{Direction, Form, Wording};
+use super::table::{Label, Line, no_list, read_table, refusal};
+use crate::seqio::table::{Direction, Form, Wording};
 use crate::strand::bases::reverse_complement_letters;
 use crate::{Error, Result};
 
@@ -67,8 +66,8 @@ struct List<'a> {
 
 /// Both directions, in the order in which the titles name them.
 fn titled_directions(line: &Line) -> Option<[Direction; 2]> {
-    let in_columns: Vec<Direction> = line.titles.all().filter_map(|title| title.direction()).collect();
-    // With spaces between the columns, their titles are one cell.
+    let in_columns: Vec<Direction> = line.titles.all().filter_map(Wording::direction).collect();
+    // Titles may have only spaces between them, though the rows have tabs.
     let last_note = Wording::of(line.titles.notes.lines().last().unwrap_or_default());
     let in_note = last_note.directions().map(|(_, direction)| direction).filter(|_| !last_note.is_prose());
     let named = if line.titles.all().next().is_none() { in_note.collect() } else { in_columns };
@@ -77,7 +76,7 @@ fn titled_directions(line: &Line) -> Option<[Direction; 2]> {
 
 impl List<'_> {
     fn fault(&self, line: &Line, reason: &str) -> Error {
-        refusal(self.path, format!("line {}: {reason}", line.number))
+        refusal(self.path, format!("{}: {reason}", line.place))
     }
 
     /// A line's one primer or its two, as they are ordered, the forward one first.
@@ -105,7 +104,7 @@ impl List<'_> {
             });
         }
         if found.iter().any(|(_, letters)| letters.len() > MAX_PRIMER) {
-            return Err(no_list(self.path, line.number));
+            return Err(no_list(self.path, &line.place));
         } else if !(1..=2).contains(&found.len()) {
             return Err(self.fault(line, &format!("found more than two sequences; {NEXT_STEP}")));
         }
@@ -148,10 +147,9 @@ impl List<'_> {
         let differ = |[first, second]: [Option<Direction>; 2]| {
             first.filter(|&first| second.is_some_and(|second| second != first))
         };
-        let same_cell = columns[0] == columns[1];
         match (differ(by_title), titled_directions(line), by_title) {
             (Some(first), ..) if differ(by_name).is_none_or(|named| named == first) => Ok(first),
-            (_, _, [Some(_), Some(_)]) if !same_cell => Err(self.fault(
+            (_, _, [Some(_), Some(_)]) => Err(self.fault(
                 line,
                 &format!("the titles and names do not give one forward and one reverse primer; {NEXT_STEP}"),
             )),
@@ -295,8 +293,8 @@ impl List<'_> {
             ));
         }
         let place = |line: &&Line| match line.labels.first() {
-            Some(label) => format!("{} (line {})", label.text, line.number),
-            None => format!("line {}", line.number),
+            Some(label) => format!("{} ({})", label.text, line.place),
+            None => line.place.to_string(),
         };
         let stems = labels().filter(|_| lines.len() == 2).filter_map(|(label, _)| {
             let (stem, direction) = label.text.rsplit_once(['_', '-', '.', ' '])?;

@@ -9,12 +9,10 @@ mod list;
 mod melting;
 mod naming;
 mod pair;
-mod rows;
 mod structure;
 mod table;
 #[cfg(test)]
 mod tests;
-mod wording;
 mod words;
 
 pub(crate) use assignment::Assignment;

@@ -16,6 +16,11 @@ use crate::{Error, Result};
 /// Lists the files under `paths`: in the order given, folders in sorted order, each file once.
 /// An archive with an index is listed like a folder. No pipe is opened, so each keeps its content.
 pub(crate) fn find_read_files(paths: &[PathBuf]) -> Result<Vec<ReadPath>> {
+    Ok(find_files(paths)?.into_iter().flat_map(|file| members(&file).unwrap_or_else(|| vec![file])).collect())
+}
+
+/// As [`find_read_files`], but an archive stays one file.
+pub(super) fn find_files(paths: &[PathBuf]) -> Result<Vec<ReadPath>> {
     let mut search = FolderWalk::default();
     for path in paths {
         if path.as_os_str() != "-" {
@@ -25,7 +30,7 @@ pub(crate) fn find_read_files(paths: &[PathBuf]) -> Result<Vec<ReadPath>> {
         }
     }
     group_pipes(&mut search.files);
-    Ok(search.files.into_iter().flat_map(|file| members(&file).unwrap_or_else(|| vec![file])).collect())
+    Ok(search.files)
 }
 
 /// The entries of a folder, in sorted order.

@@ -12,13 +12,13 @@ use super::fastq::QualityOffset;
 use super::limits::COMPRESSION_LAYERS;
 use super::lines::Lines;
 use super::origin::Origin;
-use super::sniff::{Content, NO_READS, sniff};
+use super::sniff::{Content, NO_READS, NO_ROWS, sniff};
 use super::text::{Syntax, TextParser};
 use super::unreadable::Unreadable;
-use super::utf16::{self, Utf16};
+use super::utf16::Utf16;
 use super::window::Window;
-use super::workbook;
-use crate::Result;
+use super::{list, workbook};
+use crate::{Error, Result};
 
 /// Why a file is being opened, which decides what happens if it holds no reads.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -89,9 +89,15 @@ pub(super) enum Identity<'a> {
 pub(super) fn identify<'a>(stored: Window<'a>, origin: &Arc<Origin>, claim: Claim) -> Result<Identity<'a>> {
     let trusted = claim != Claim::None;
     let mut window = decode(stored, origin)?;
-    // In a folder, a workbook is a sample sheet or an order, and holds no reads.
-    if claim == Claim::Named {
-        window = workbook::as_text(window, origin)?;
+    if workbook::starts(&mut window)? {
+        window = match list::of_workbook(window, origin) {
+            // A folder may hold any office document.
+            Err(Error::Input { .. }) if claim != Claim::Named => return Ok(Identity::Other(NO_READS)),
+            oligos => oligos?,
+        };
+        if window.require(1)?.is_empty() {
+            return Ok(Identity::Other(NO_ROWS));
+        }
     }
     let mut content = sniff(&mut window, trusted)?;
     let extension = extension(origin.path()).unwrap_or_default();
@@ -137,7 +143,7 @@ pub(super) fn identify<'a>(stored: Window<'a>, origin: &Arc<Origin>, claim: Clai
 
 /// Whether a file that starts with `head` is parsed as it is stored.
 pub(super) fn needs_no_decoding(head: &[u8]) -> bool {
-    Compression::of(head).is_none() && utf16::encoding_of(head).is_none()
+    Compression::of(head).is_none() && Utf16::encoding_of(head).is_none()
 }
 
 /// Takes off compression and UTF-16.
@@ -154,7 +160,7 @@ pub(super) fn decode<'a>(mut window: Window<'a>, origin: &Arc<Origin>) -> Result
         }
         window = Window::over_source(Decompressor::new(window, origin));
     }
-    Ok(match utf16::encoding_of(window.require(utf16::HEAD_LENGTH)?) {
+    Ok(match Utf16::encoding_of(window.require(2)?) {
         Some(encoding) => Window::over_source(Utf16::new(window, encoding)),
         None => window,
     })

@@ -28,6 +28,9 @@ pub(super) const DECOMPRESSOR_WINDOW: Limit =
 /// Bytes in a workbook, unpacked. A full sheet of 300 nt oligos has about 450 MB.
 pub(super) const WORKBOOK: Limit = Limit { max: 1 << 30, advice: "save the sheet as CSV" };
 
+/// How many times its stored size a workbook may expand to, in its parts and the text of its cells. An order takes about 15.
+pub(super) const WORKBOOK_EXPANSION: usize = 200;
+
 /// Archives inside one another, beside one with an index around them all.
 pub(super) const NESTED_ARCHIVES: Limit = Limit { max: 3, advice: "extract the outer archive first" };
 

@@ -113,6 +113,11 @@ impl<'a> Lines<'a> {
         self.current.as_ref().map_or(&[], |current| &self.window.data()[current.text.clone()])
     }
 
+    /// The current line with its white space, which in a table may be empty cells.
+    pub fn untrimmed(&self) -> &[u8] {
+        self.current.as_ref().map_or(&[], |current| &self.window.data()[..current.length])
+    }
+
     /// Whether the current line is the last and has no line break.
     pub fn is_unterminated(&self) -> bool {
         self.current.as_ref().is_some_and(|current| self.window.data()[current.length - 1] != self.line_break)

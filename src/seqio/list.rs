@@ -1,90 +1,164 @@
-//! Plain lists and order sheets: one read a line.
-//!
-//! A sequence never holds a delimiter or a quote, so it can be found by its letters. That needs no guess at
-//! the dialect, the code page or the column, any of which a spreadsheet may have changed.
-
-use std::ops::Range;
+//! Plain lists and order sheets, as reads: one a row. A row that is no sequence costs only itself.
 
 use memchr::memchr;
 
-use super::bases::{is_all_acgt, is_base, looks_like_dna};
+use super::bases::{append_letters, is_all_acgt, is_base, looks_like_dna};
 use super::batch::Batch;
 use super::lines::{Lines, is_comment, split_line};
 use super::name::NO_NAME;
+use super::origin::{Layer, Origin};
+use super::table::{OligoColumn, Row, RowFault, TextTable};
+use super::window::Window;
+use super::workbook;
 use crate::Result;
 
 /// Shorter text could be a word, unless it is all bases and alone on its line.
-const MIN_CELL: usize = 20;
+const SHORTEST_AMID_TEXT: usize = 20;
 
-/// Takes a line from the start of `data` if it is upper-case bases, or a row as [`super::Format`]
-/// writes it, and returns the rest.
+#[derive(Default)]
+pub(super) struct List {
+    table: TextTable,
+    column: OligoColumn,
+    pub layout: Layout,
+    has_reads: bool,
+}
+
+/// What the last line has shown of the list, for the fast path.
+#[derive(Clone, Copy, Default)]
+pub(super) enum Layout {
+    #[default]
+    Other,
+    Bases,
+    /// `NAME,BASES`, as [`super::Format`] writes it.
+    NameAndBases,
+}
+
+impl Layout {
+    /// Takes a line of upper-case bases in this layout from the start of `data`, and returns the rest.
+    #[inline(always)]
+    pub fn take_plain<'d>(self, data: &'d [u8], batch: &mut Batch) -> Option<&'d [u8]> {
+        let (line, rest) = split_line(data)?;
+        let bases = match self {
+            Self::Other => return None,
+            Self::Bases => line,
+            Self::NameAndBases => second_cell(line)?,
+        };
+        (!bases.is_empty() && is_all_acgt(bases)).then(|| batch.push(bases, &[]))?;
+        Some(rest)
+    }
+}
+
+impl List {
+    /// Moves past the current line.
+    pub fn take(&mut self, lines: &mut Lines<'_>, batch: &mut Batch) -> Result<()> {
+        let reads_before = batch.len();
+        if !self.table.is_in_quotes() && is_lone_read(lines.text()) && !lines.text().contains(&b'*') {
+            take_line(lines, batch)?;
+            self.layout = Layout::Bases;
+        } else {
+            let mut column = None;
+            self.table.push_line(lines.number(), lines.untrimmed(), &mut |row| {
+                column = take_row(&mut self.column, &row, lines.origin(), batch)?;
+                Ok(())
+            })?;
+            let is_plain = column == Some(1) && self.table.delimiter() == Some(b',');
+            self.layout = if is_plain { Layout::NameAndBases } else { Layout::Other };
+            if self.has_reads && !self.table.has_taken(lines.number()) && !is_furniture(lines.text()) {
+                lines.warn("skipped a line that holds no sequence");
+            }
+            lines.advance();
+        }
+        self.has_reads |= batch.len() > reads_before;
+        Ok(())
+    }
+
+    pub fn finish(&mut self, origin: &Origin, batch: &mut Batch) -> Result<()> {
+        self.table.finish(&mut |row| take_row(&mut self.column, &row, origin, batch).map(drop))
+    }
+}
+
+/// Returns the column of the row's oligo, if it has one.
+fn take_row(
+    column: &mut OligoColumn,
+    row: &Row,
+    origin: &Origin,
+    batch: &mut Batch,
+) -> Result<Option<usize>> {
+    match column.pick(row) {
+        Ok(oligo) => Ok(oligo.map(|oligo| {
+            append_letters(oligo.letters, &mut batch.bases);
+            batch.commit(NO_NAME);
+            oligo.column
+        })),
+        Err(RowFault::Flawed(reason)) => {
+            origin.warn(Layer::Records, reason);
+            Ok(None)
+        }
+        Err(RowFault::Ambiguous(reason)) => Err(origin.refusal(reason)),
+    }
+}
+
+/// The oligos of a workbook, one a line.
+pub(super) fn of_workbook<'a>(window: Window, origin: &Origin) -> Result<Window<'a>> {
+    let (mut column, mut row_batch, mut text) = (OligoColumn::default(), Batch::default(), Vec::new());
+    workbook::read_rows(window, origin, &mut |row| {
+        row_batch.clear();
+        take_row(&mut column, &row, origin, &mut row_batch)?;
+        row_batch.iter().for_each(|read| text.extend([read.bases, b"\n"].into_iter().flatten()));
+        Ok(())
+    })?;
+    Ok(Window::over_bytes(text))
+}
+
 #[inline(always)]
-pub(super) fn take_plain<'d>(data: &'d [u8], batch: &mut Batch) -> Option<&'d [u8]> {
-    let (line, rest) = split_line(data)?;
-    let bases = if !line.is_empty() && is_all_acgt(line) { line } else { second_cell(line)? };
-    batch.push(bases, &[]);
-    Some(rest)
-}
-
 fn second_cell(line: &[u8]) -> Option<&[u8]> {
-    let cell = &line[memchr(b',', line)? + 1..];
+    let (name, cell) = line.split_at(memchr(b',', line)? + 1);
     let cell = cell.strip_suffix(b",1").unwrap_or(cell);
-    (cell.len() >= MIN_CELL && 2 * cell.len() > line.len() && line[0] != b'#' && is_all_acgt(cell))
-        .then_some(cell)
+    (cell.len() > name.len().max(SHORTEST_AMID_TEXT) && name[0] != b'"').then_some(cell)
 }
 
-/// Moves past the current line, and returns whether it held a read.
-pub(super) fn take(lines: &mut Lines<'_>, batch: &mut Batch) -> Result<bool> {
-    let sequence = find_sequence(lines.text());
-    if let Some(sequence) = sequence.clone() {
-        lines.append_bases(sequence, batch)?;
-        batch.commit(NO_NAME);
+/// Whether a line is one read and nothing else. Letters that are no bases are then read as N.
+fn is_lone_read(line: &[u8]) -> bool {
+    line.iter().copied().all(is_base)
+        || line.len() >= SHORTEST_AMID_TEXT
+            && line.iter().all(|byte| byte.is_ascii_alphanumeric() || b".*?".contains(byte))
+            && looks_like_dna(line)
+}
+
+/// Moves past a line that is no row or record. It is a read if it is all bases, or a broken SAM record that has them.
+pub(super) fn take_line(lines: &mut Lines<'_>, batch: &mut Batch) -> Result<()> {
+    let (line, mut start) = (lines.text(), 0);
+    for field in line.split(|&byte| byte == b'\t') {
+        if is_lone_read(field) && field.len() >= SHORTEST_AMID_TEXT.min(line.len()) {
+            lines.append_bases(start..start + field.len(), batch)?;
+            batch.commit(NO_NAME);
+            break;
+        }
+        start += field.len() + 1;
     }
     lines.advance();
-    Ok(sequence.is_some())
+    Ok(())
 }
 
-/// The longest run of words in one cell that look like DNA. Some people write bases in groups.
-pub(super) fn find_sequence(line: &[u8]) -> Option<Range<usize>> {
-    if line.starts_with(b"#") || line.starts_with(b"; ") {
-        return None;
-    }
-    let (mut best, mut run, mut start) = (0..0, None, 0);
-    for word in line.split(|&byte| is_delimiter(byte)) {
-        let end = start + word.len();
-        if is_sequence_word(word) {
-            let run_start = *run.get_or_insert(start);
-            if end - run_start > best.len() {
-                best = run_start..end;
-            }
-        } else if !word.is_empty() {
-            run = None;
-        }
-        if line.get(end) != Some(&b' ') {
-            run = None;
-        }
-        start = end + 1;
-    }
-    let is_alone = || !best.is_empty() && line.iter().all(|&byte| is_base(byte) || is_delimiter(byte));
-    (best.len() >= MIN_CELL || is_alone()).then_some(best)
-}
-
-fn is_sequence_word(word: &[u8]) -> bool {
-    if word.len() < MIN_CELL {
-        !word.is_empty() && word.iter().copied().all(is_base)
-    } else {
-        looks_like_dna(word)
-    }
-}
-
-/// Bytes beyond ASCII count too: they are typographic quotes and spaces, in one code page or another.
-fn is_delimiter(byte: u8) -> bool {
-    matches!(byte, b',' | b';' | b'\t' | b'|' | b'"' | b'\'' | b' ' | b'\r' | 0x80..)
+/// Whether a line looks as if it had a sequence of `shortest` bases or more. That only tells a list from other files.
+pub(super) fn may_hold_sequence(line: &[u8], shortest: usize) -> bool {
+    let is_in_sequence = |byte: &u8| byte.is_ascii_alphabetic() || b" *-.".contains(byte) || !byte.is_ascii();
+    let is_sequence = |stretch: &[u8]| {
+        let letters: Vec<u8> = stretch.iter().copied().filter(u8::is_ascii_alphabetic).collect();
+        let is_dna =
+            |letters: &[u8]| letters.len() >= shortest.max(SHORTEST_AMID_TEXT) && looks_like_dna(letters);
+        is_dna(&letters) || stretch.split(|&byte| byte == b' ').any(is_dna)
+    };
+    line.len() >= shortest && line.iter().copied().all(is_base)
+        || line
+            .split(|byte| !is_in_sequence(byte))
+            .filter(|stretch| stretch.len() >= SHORTEST_AMID_TEXT)
+            .any(is_sequence)
 }
 
 /// Whether a line without a sequence is a usual part of a table: a comment, an empty row or column titles.
 pub(super) fn is_furniture(line: &[u8]) -> bool {
     is_comment(line)
-        || line.iter().copied().all(is_delimiter)
+        || !line.iter().any(u8::is_ascii_alphanumeric)
         || line.windows(8).any(|word| word.eq_ignore_ascii_case(b"sequence"))
 }

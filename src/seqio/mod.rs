@@ -29,6 +29,7 @@ mod read_path;
 mod sam;
 mod sheet;
 mod sniff;
+pub(crate) mod table;
 #[cfg(test)]
 mod tests;
 mod text;
@@ -48,5 +49,6 @@ pub(crate) use read_file::ReadFile;
 pub(crate) use read_path::ReadPath;
 pub use sheet::Format;
 pub(crate) use sheet::{RowName, name_of_archive};
+pub(crate) use table::read_oligos;
 pub(crate) use twins::Twins;
 pub(crate) use workbook::{MOST_WORKBOOK_ROWS, WorkbookWriter};

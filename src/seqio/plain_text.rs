@@ -6,7 +6,6 @@ use std::path::Path;
 use super::identify::decode;
 use super::origin::{Origin, Supply};
 use super::window::Window;
-use super::workbook;
 use crate::printable::shown;
 use crate::{Error, Result};
 
@@ -17,7 +16,7 @@ pub(crate) fn read_lines(path: &Path, mut take: impl FnMut(u64, &[u8]) -> Result
     let refusal = |reason: &str| Error::Input { path: shown(path), reason: reason.to_owned() };
     let origin = Origin::new(shown(path), Supply::Pipe);
     let file = File::open(path).map_err(Error::io("read", shown(path)))?;
-    let mut window = workbook::as_text(decode(Window::over_reader(file, &origin), &origin)?, &origin)?;
+    let mut window = decode(Window::over_reader(file, &origin), &origin)?;
     match window.require(4)? {
         [0xEF, 0xBB, 0xBF, ..] => window.consume(3),
         [b'P', b'K', 3, 4, ..] | [0xD0, 0xCF, 0x11, 0xE0, ..] => {

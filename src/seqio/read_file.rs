@@ -174,7 +174,9 @@ impl<'a> ReadFile<'a> {
         while batch.len() == reads_before && (self.parser.is_some() || self.next_member()?) {
             let Some(parser) = &mut self.parser else { continue };
             let goes_on = match parser.fill(batch, quota) {
-                Err(error @ Error::Limit { .. }) if !self.is_named || !self.containers.is_empty() => {
+                Err(error @ (Error::Limit { .. } | Error::Input { .. }))
+                    if !self.is_named || !self.containers.is_empty() =>
+                {
                     self.current.pass_over(&error);
                     false
                 }
@@ -230,17 +232,24 @@ fn spare<'a>(identity: Result<Identity<'a>>, origin: &Origin, is_named: bool) ->
 }
 
 fn identify_path(path: &ReadPath, origin: &Arc<Origin>, claim: Claim) -> Result<Identity<'static>> {
-    let stored = match &path.access {
+    if let Access::Member(indexed) = &path.access
+        && let Some(kind) = indexed.member.unreadable()
+    {
+        return Ok(Identity::Unreadable(kind));
+    }
+    identify(stored_bytes(path, origin)?, origin, claim)
+}
+
+pub(super) fn stored_bytes(path: &ReadPath, origin: &Arc<Origin>) -> Result<Window<'static>> {
+    Ok(match &path.access {
         Access::Direct if path.is_stdin() => Window::over_reader(io::stdin(), origin),
         Access::Direct => map_or_stream(&path.path, 0..u64::MAX, origin)?,
         Access::Pipe(pipe) => pipe.open(origin),
-        Access::Member(IndexedMember { member, range }) => match member.unreadable() {
-            Some(kind) => return Ok(Identity::Unreadable(kind)),
-            None if member.is_verbatim() => map_or_stream(&path.path, range.clone(), origin)?,
-            None => container::unpack(member, stream(open(&path.path)?, range.clone(), origin)?, origin),
+        Access::Member(IndexedMember { member, range }) => match member.is_verbatim() {
+            true => map_or_stream(&path.path, range.clone(), origin)?,
+            false => container::unpack(member, stream(open(&path.path)?, range.clone(), origin)?, origin),
         },
-    };
-    identify(stored, origin, claim)
+    })
 }
 
 fn open(path: &Path) -> Result<File> {

@@ -3,10 +3,10 @@
 use memchr::memchr_iter;
 
 use super::bases::looks_like_dna;
-use super::container::{self, ContainerFormat, is_workbook};
+use super::container::{self, ContainerFormat};
 use super::fastq::QualityOffset;
 use super::lines::{is_comment, trim};
-use super::list::{find_sequence, is_furniture};
+use super::list::{is_furniture, may_hold_sequence};
 use super::text::Syntax;
 use super::unreadable::Unreadable;
 use super::window::Window;
@@ -97,15 +97,14 @@ pub(super) fn sniff(window: &mut Window<'_>, trusted: bool) -> Result<Content> {
 pub(super) const NO_READS: &str = "this is not FASTA, FASTQ, SAM, BAM, a list of sequences or an order sheet; \
                         give the sequencer's reads, or the folder that holds them";
 
-const NO_ROWS: &str = "this sheet has column titles but no sequences; save or export it again";
+pub(super) const NO_ROWS: &str = "this sheet has titles but no sequences; save or export it again";
 
 const WORKBOOK: &str =
-    "this is a workbook or another office document; give it by its own name, as .xlsx or CSV";
+    "this is an old or encrypted workbook, or another office document; save the sheet as .xlsx or CSV";
 
 /// Formats that their first bytes give away.
 fn known_format(head: &[u8]) -> Option<Content> {
     match ContainerFormat::of(head) {
-        Some(ContainerFormat::Zip) if is_workbook(head) => Some(Content::Other(WORKBOOK)),
         Some(format) => Some(Content::Container(format)),
         None if head.starts_with(b"\xD0\xCF\x11\xE0") => Some(Content::Other(WORKBOOK)),
         None => Unreadable::by_content(head).map(Content::Unreadable),
@@ -113,7 +112,7 @@ fn known_format(head: &[u8]) -> Option<Content> {
 }
 
 /// LF, unless most lines end in CR alone.
-fn line_break_of(head: &[u8]) -> u8 {
+pub(super) fn line_break_of(head: &[u8]) -> u8 {
     let is_bare = |&place: &usize| !matches!(head.get(place + 1), None | Some(b'\r' | b'\n'));
     let bare_returns = memchr_iter(b'\r', head).filter(is_bare).count();
     if bare_returns > memchr_iter(b'\n', head).count() { b'\r' } else { b'\n' }
@@ -156,7 +155,7 @@ fn is_list(lines: &[&[u8]], is_last: bool, trusted: bool) -> bool {
     let shortest = if trusted { 1 } else { MIN_UNNAMED_READ };
     let rows: Vec<bool> = lines
         .iter()
-        .map(|line| (line, find_sequence(line).is_some_and(|sequence| sequence.len() >= shortest)))
+        .map(|line| (line, may_hold_sequence(line, shortest)))
         .filter(|&(line, has_read)| has_read || !is_furniture(line))
         .map(|(_, has_read)| has_read)
         .collect();

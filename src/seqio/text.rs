@@ -5,6 +5,7 @@ use super::batch::{Batch, Quota};
 use super::fastq::{self, QualityOffset};
 use super::flags::ReferenceBases;
 use super::lines::{Lines, is_comment};
+use super::list::List;
 use super::origin::Supply;
 use super::window::{Window, is_starved};
 use super::{fasta, list, sam};
@@ -27,6 +28,7 @@ pub(super) struct TextParser<'a> {
     lost: bool,
     /// Title rows may precede the first read of a list.
     has_reads: bool,
+    list: List,
     noted_comments: bool,
     reference_bases: ReferenceBases,
 }
@@ -39,6 +41,7 @@ impl<'a> TextParser<'a> {
             quality_offset,
             lost: false,
             has_reads: false,
+            list: List::default(),
             noted_comments: false,
             reference_bases: ReferenceBases::default(),
         }
@@ -57,7 +60,10 @@ impl<'a> TextParser<'a> {
                 Syntax::Fastq => {
                     self.take_plain(batch, quota, 4, |data, batch| fastq::take_plain(data, offset, batch))
                 }
-                Syntax::List => self.take_plain(batch, quota, 1, list::take_plain),
+                Syntax::List => {
+                    let layout = self.list.layout;
+                    self.take_plain(batch, quota, 1, |data, batch| layout.take_plain(data, batch))
+                }
                 Syntax::Sam => {}
             }
             if !quota.has_room(batch) {
@@ -87,7 +93,7 @@ impl<'a> TextParser<'a> {
     /// Returns false at the end of the input.
     fn take_next(&mut self, batch: &mut Batch) -> Result<bool> {
         if self.lines.peek()?.is_none() {
-            return Ok(false);
+            return self.list.finish(self.lines.origin(), batch).map(|()| false);
         }
         let line = self.lines.text();
         let may_be_sam = match self.syntax {
@@ -141,7 +147,9 @@ impl<'a> TextParser<'a> {
                 fasta::take(&mut self.lines, batch, true)?;
                 self.lost = false;
             }
-            (b'@' | b'>' | b'+', Syntax::List) if !self.has_reads => self.take_row(batch)?,
+            (b'@' | b'>' | b'+', Syntax::List) if !self.has_reads => {
+                self.list.take(&mut self.lines, batch)?
+            }
             (b'@', _) => {
                 self.report_stray();
                 fastq::take(&mut self.lines, &mut self.quality_offset, batch)?;
@@ -158,7 +166,7 @@ impl<'a> TextParser<'a> {
                     self.lines.advance();
                 }
             }
-            (_, Syntax::List) => self.take_row(batch)?,
+            (_, Syntax::List) => self.list.take(&mut self.lines, batch)?,
             _ if is_comment(self.lines.text()) => {
                 if self.syntax == Syntax::Fasta && !std::mem::replace(&mut self.noted_comments, true) {
                     self.lines.warn("comment lines are not standard FASTA and were skipped");
@@ -167,21 +175,10 @@ impl<'a> TextParser<'a> {
             }
             _ => {
                 self.report_stray();
-                list::take(&mut self.lines, batch)?;
+                list::take_line(&mut self.lines, batch)?;
             }
         }
         self.has_reads |= batch.len() > reads_before;
-        Ok(())
-    }
-
-    fn take_row(&mut self, batch: &mut Batch) -> Result<()> {
-        let number = self.lines.number();
-        let needs_bases = self.has_reads && !list::is_furniture(self.lines.text());
-        if list::take(&mut self.lines, batch)? {
-            self.lost = false;
-        } else if needs_bases && !std::mem::replace(&mut self.lost, true) {
-            self.lines.warn_at(number, "skipped a line that holds no sequence");
-        }
         Ok(())
     }
 

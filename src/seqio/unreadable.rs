@@ -74,12 +74,16 @@ impl Unreadable {
         "this member of a zip file is packed by a method that is not read, such as Deflate64; \
          extract it, and give the folder",
     );
+    const UNMARKED_UTF16: Self = Self("this looks like UTF-16 with no byte-order mark; save it as UTF-8");
     pub const SPARSE_MEMBER: Self =
         Self("this member of a tar archive is stored as a sparse file; extract it, and give the folder");
 
     pub fn by_content(head: &[u8]) -> Option<Self> {
         let is_match = |kind: &&Kind| kind.magics.iter().any(|magic| head.starts_with(magic));
-        KINDS.iter().find(is_match).map(|kind| Self(kind.reason))
+        let is_letter = |pair: &[u8; 2]| matches!(pair, [0, b'\t'..=b'~'] | [b'\t'..=b'~', 0]);
+        let is_utf16 =
+            head.first_chunk::<24>().is_some_and(|start| start.as_chunks().0.iter().all(is_letter));
+        KINDS.iter().find(is_match).map(|kind| Self(kind.reason)).or(is_utf16.then_some(Self::UNMARKED_UTF16))
     }
 
     /// For a file whose content told nothing. `extension` is in lower case.

@@ -1,21 +1,9 @@
 //! UTF-16 text, as PowerShell and spreadsheets write it.
 
-use encoding_rs::{Decoder, Encoding, UTF_16BE, UTF_16LE};
+use encoding_rs::{Decoder, Encoding, UTF_8};
 
 use super::window::{Source, Window};
 use crate::Result;
-
-/// Bytes that [`encoding_of`] looks at.
-pub(super) const HEAD_LENGTH: usize = 6;
-
-/// Knows UTF-16 by its byte-order mark, or by the zero halves of ASCII characters.
-pub(super) fn encoding_of(head: &[u8]) -> Option<&'static Encoding> {
-    match head {
-        [0xFF, 0xFE, ..] | [1..=127, 0, 1..=127, 0, 1..=127, 0, ..] => Some(UTF_16LE),
-        [0xFE, 0xFF, ..] | [0, 1..=127, 0, 1..=127, 0, 1..=127, ..] => Some(UTF_16BE),
-        _ => None,
-    }
-}
 
 /// Turns UTF-16 into UTF-8.
 pub(super) struct Utf16<'a> {
@@ -24,6 +12,11 @@ pub(super) struct Utf16<'a> {
 }
 
 impl<'a> Utf16<'a> {
+    /// By the byte-order mark alone. UTF-8 needs no decoding.
+    pub fn encoding_of(head: &[u8]) -> Option<&'static Encoding> {
+        Encoding::for_bom(head).map(|(encoding, _)| encoding).filter(|&encoding| encoding != UTF_8)
+    }
+
     pub fn new(input: Window<'a>, encoding: &'static Encoding) -> Self {
         Self { input, decoder: encoding.new_decoder_with_bom_removal() }
     }

@@ -60,6 +60,12 @@ impl<R: Read + Send> Source for Stored<R> {
     }
 }
 
+impl Source for io::Cursor<Vec<u8>> {
+    fn read(&mut self, out: &mut [u8]) -> Result<usize> {
+        Ok(Read::read(self, out).unwrap_or(0))
+    }
+}
+
 enum Backing<'a> {
     Map { map: Mmap, released: usize },
     Stream { source: Box<dyn Source + 'a>, buffer: Vec<u8>, ended: bool },
@@ -91,6 +97,10 @@ impl<'a> Window<'a> {
 
     pub fn over_reader(reader: impl Read + Send + 'a, origin: &Arc<Origin>) -> Self {
         Self::over_source(Stored { reader, origin: Arc::clone(origin) })
+    }
+
+    pub fn over_bytes(bytes: Vec<u8>) -> Self {
+        Self::over_source(io::Cursor::new(bytes))
     }
 
     pub fn over_source(source: impl Source + 'a) -> Self {

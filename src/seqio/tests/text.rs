@@ -46,13 +46,10 @@ fn text_as_people_save_it_gives_the_same_reads() {
         ] {
             assert_gives(variant.as_bytes(), &strands);
         }
-        for mark in ["", "\u{FEFF}"] {
-            for to_bytes in [u16::to_le_bytes, u16::to_be_bytes] {
-                assert_gives(
-                    &format!("{mark}{text}").encode_utf16().flat_map(to_bytes).collect::<Vec<u8>>(),
-                    &strands,
-                );
-            }
+        for to_bytes in [u16::to_le_bytes, u16::to_be_bytes] {
+            let utf16 = |text: &str| text.encode_utf16().flat_map(to_bytes).collect::<Vec<u8>>();
+            assert_gives(&utf16(&format!("\u{FEFF}{text}")), &strands);
+            assert!(read(&utf16(&text)[..]).unwrap_err().to_string().contains("no byte-order mark"));
         }
         let twice = [strands.clone(), strands.clone()].concat();
         assert_gives(format!("\u{FEFF}{text}\u{FEFF}{text}").as_bytes(), &twice);

@@ -1,93 +1,90 @@
-//! The visible sheets of a workbook as tab-separated text, which is then read like any other table.
+//! The visible rows of a workbook's visible sheets.
 
-use std::error::Error as AnyError;
-use std::io::{self, Cursor, Read};
+use std::io::Cursor;
 
-use calamine::{Data, Reader, SheetType, SheetVisible, Xlsx};
-use rawzip::{CompressionMethod, ZipArchive};
+use calamine::{Data, DataRef, Reader, SheetType, SheetVisible, Xlsx};
 
+use super::parts::{Failure, Parts};
 use crate::Result;
 use crate::seqio::container::{ContainerFormat, HEAD_LENGTH, is_workbook};
-use crate::seqio::limits::WORKBOOK;
+use crate::seqio::limits::{Limit, WORKBOOK, WORKBOOK_EXPANSION};
 use crate::seqio::origin::Origin;
-use crate::seqio::window::{Source, Window};
+use crate::seqio::table::{Cell, Content, Table, TakeRow};
+use crate::seqio::window::Window;
 
-/// Any other input is returned as it is.
-pub(in crate::seqio) fn as_text<'a>(mut window: Window<'a>, origin: &Origin) -> Result<Window<'a>> {
-    if ContainerFormat::of(window.require(4)?) != Some(ContainerFormat::Zip)
-        || !is_workbook(window.require(HEAD_LENGTH)?)
-    {
-        return Ok(window);
-    }
+/// What any workbook may expand to, however small it is stored. It is read in a fraction of a second.
+const ALWAYS_ALLOWED: usize = 16 << 20;
+
+pub(in crate::seqio) fn starts(window: &mut Window) -> Result<bool> {
+    Ok(ContainerFormat::of(window.require(4)?) == Some(ContainerFormat::Zip)
+        && is_workbook(window.require(HEAD_LENGTH)?))
+}
+
+/// Each sheet is a table of its own.
+pub(in crate::seqio) fn read_rows(mut window: Window, origin: &Origin, take: TakeRow) -> Result<()> {
     let mut bytes = Vec::new();
-    while bytes.len() <= WORKBOOK.max && !window.require(1)?.is_empty() {
+    while !window.require(1)?.is_empty() {
         bytes.extend_from_slice(window.data());
         window.consume(window.data().len());
+        if bytes.len() > WORKBOOK.max {
+            return Err(origin.over_limit(WORKBOOK, "the workbook's size so far", bytes.len() as u64));
+        }
     }
-    let unreadable = |why: Box<dyn AnyError>| {
+    let limit = Limit {
+        max: bytes.len().saturating_mul(WORKBOOK_EXPANSION).clamp(ALWAYS_ALLOWED, WORKBOOK.max),
+        ..WORKBOOK
+    };
+    let damaged = |why: Failure| {
         origin.refusal(format!(
             "this is a damaged workbook, or another kind of office document ({why}); save the sheet as .xlsx or CSV"
         ))
     };
-    let size = if bytes.len() > WORKBOOK.max { Ok(bytes.len() as u64) } else { checked_size(&bytes) };
-    match size.map_err(unreadable)? {
-        size if size > WORKBOOK.max as u64 => {
-            Err(origin.over_limit(WORKBOOK, "the workbook's unpacked size", size))
+    let mut expanded = 0;
+    let mut expand = |bytes: usize| {
+        expanded += bytes;
+        match expanded > limit.max {
+            true => Err(origin.over_limit(
+                limit,
+                "the size in bytes that the workbook's cells expand to",
+                expanded as u64,
+            )),
+            false => Ok(()),
         }
-        _ => Ok(Window::over_source(Cursor::new(cells(bytes).map_err(unreadable)?))),
-    }
-}
-
-impl Source for Cursor<Vec<u8>> {
-    fn read(&mut self, out: &mut [u8]) -> Result<usize> {
-        Ok(Read::read(self, out).unwrap_or(0))
-    }
-}
-
-/// The bytes of all parts, as far as the limit. A sheet's parser stops before its checksum, and would take a changed base.
-fn checked_size(bytes: &[u8]) -> Result<u64, Box<dyn AnyError>> {
-    let (archive, mut size) = (ZipArchive::from_slice(bytes)?, 0);
-    let mut entries = archive.entries();
-    while let Some(entry) = entries.next_entry()?.filter(|_| size <= WORKBOOK.max as u64) {
-        let part = archive.get_entry(entry.wayfinder())?;
-        let content: Box<dyn Read> = match entry.compression_method() == CompressionMethod::DEFLATE {
-            true => Box::new(flate2::bufread::DeflateDecoder::new(part.data())),
-            false => Box::new(part.data()),
-        };
-        size += io::copy(&mut part.verifying_reader(content).take(WORKBOOK.max as u64 + 1), &mut io::sink())?;
-    }
-    Ok(size)
-}
-
-/// A row of the first sheet is the line of that number, so that messages can name it.
-fn cells(bytes: Vec<u8>) -> Result<Vec<u8>, Box<dyn AnyError>> {
-    let (mut workbook, mut text) = (Xlsx::new(Cursor::new(bytes))?, Vec::new());
-    let sheets = workbook.sheets_metadata().to_vec();
-    for sheet in sheets
-        .iter()
-        .filter(|sheet| sheet.typ == SheetType::WorkSheet && sheet.visible == SheetVisible::Visible)
-    {
-        let (mut cells, mut last) = (workbook.worksheet_cells_reader(&sheet.name)?, (0u32, 0u32));
-        while let Some(cell) = cells.next_cell()? {
-            let ((row, column), value) =
-                (cell.get_position(), Data::from(cell.get_value().clone()).to_string());
-            if value.is_empty() {
+    };
+    let parts = Parts::survey(&bytes, limit.max).map_err(damaged)?;
+    expand(parts.unpacked_bytes())?;
+    let mut workbook = Xlsx::new(Cursor::new(bytes)).map_err(|why| damaged(why.into()))?;
+    let mut sheets = workbook.sheets_metadata().to_vec();
+    sheets.retain(|sheet| sheet.typ == SheetType::WorkSheet && sheet.visible == SheetVisible::Visible);
+    for (sheet, part) in sheets.iter().zip(parts.of_sheets(&sheets).map_err(damaged)?) {
+        let mut reader = workbook.worksheet_cells_reader(&sheet.name).map_err(|why| damaged(why.into()))?;
+        let (mut table, mut cells, mut number) = (Table::of_sheet(&sheet.name), Vec::new(), 0);
+        while let Some(cell) = reader.next_cell_with_formula_metadata().map_err(|why| damaged(why.into()))? {
+            let (row, column) = (u64::from(cell.pos.0) + 1, cell.pos.1 as usize);
+            if part.hidden_rows.contains(&row) {
                 continue;
+            } else if row != number && !cells.is_empty() {
+                table.push(number, std::mem::take(&mut cells), take)?;
             }
-            let [breaks, tabs] =
-                [row.saturating_sub(last.0), column.saturating_sub(if row == last.0 { last.1 } else { 0 })];
-            if text.len() + breaks as usize + tabs as usize > WORKBOOK.max {
-                return Err("it has too many cells".into());
+            number = row;
+            if cell.formula.is_some() && cell.value == DataRef::Empty {
+                return Err(origin.refusal(format!(
+                    "{}: the formula in column {} has no stored value; open the workbook in a spreadsheet program and save it",
+                    table.place(row),
+                    column + 1
+                )));
             }
-            text.extend(
-                std::iter::repeat_n(b'\n', breaks as usize).chain(std::iter::repeat_n(b'\t', tabs as usize)),
+            let is_placeholder = cell.formula.is_some() && cell.value == DataRef::Float(0.0);
+            let text = Data::from(cell.value).to_string();
+            expand(text.len())?;
+            let cell = Cell::new(column, &text);
+            cells.extend(
+                cell.map(
+                    |cell| if is_placeholder { Cell { content: Content::NoValue, ..cell } } else { cell },
+                ),
             );
-            text.extend(
-                value.bytes().map(|byte| if byte.is_ascii_control() || byte == b'"' { b' ' } else { byte }),
-            );
-            last = (row, column);
         }
-        text.push(b'\n');
+        table.push(number, cells, take)?;
     }
-    Ok(text)
+    Ok(())
 }
