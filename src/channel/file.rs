@@ -2,6 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
+use super::MOST_UNCOUNTED;
 use super::tables::{Counts, Group, Sharing, Span, Tables, mean};
 
 const FORMAT: &str = "strandpack-channel";
@@ -81,6 +82,8 @@ fn impossible_field(tables: &Tables) -> Option<&'static str> {
         ),
         ("reversed", (0.0..=1.0).contains(reversed)),
         ("distinct", (0.0..=1.0).contains(distinct)),
+        ("too_noisy", (0.0..=MOST_UNCOUNTED).contains(&tables.too_noisy)),
+        ("ambiguous", (0.0..=MOST_UNCOUNTED).contains(&tables.ambiguous)),
         (
             "coverage",
             depth > 0.0

@@ -19,6 +19,9 @@ use crate::{Error, Result};
 /// The share of G and C that our strands have at the default limits.
 const USUAL_GC: [f64; 2] = [0.4, 0.6];
 
+/// The greatest share of reads that a channel states to be too noisy, or ambiguous. Its depth is divided by the rest.
+pub(crate) const MOST_UNCOUNTED: f64 = 0.999;
+
 /// What a route of synthesis, storage and sequencing does to strands. It holds none of the run's designs.
 ///
 /// [`measure`](crate::measure) makes one, and [`SimulateOptions::measured`](crate::SimulateOptions::measured) replays it.
@@ -74,9 +77,15 @@ impl Channel {
         self.tables.length
     }
 
-    /// Their mean number of reads, or of pairs.
+    /// Their mean number of reads, or of pairs, with those that could not be told to be of one design.
     pub fn depth(&self) -> f64 {
-        mean(self.tables.coverage.iter().flat_map(|class| &class.reads))
+        let Tables { coverage, too_noisy, ambiguous, .. } = &*self.tables;
+        mean(coverage.iter().flat_map(|class| &class.reads)) / ((1.0 - too_noisy) * (1.0 - ambiguous))
+    }
+
+    /// The estimated share of the pool's reads that were too noisy to assign. Their errors are not measured.
+    pub fn too_noisy(&self) -> f64 {
+        self.tables.too_noisy
     }
 
     pub(crate) fn unread_share(&self) -> f64 {

@@ -19,6 +19,12 @@ pub(crate) struct Tables {
     pub(crate) reversed: f64,
     /// The share of a design's partial reads that are not copies of another.
     pub(crate) distinct: f64,
+    /// The share of the pool's reads that were too noisy to assign, and that no other table has.
+    #[serde(default, skip_serializing_if = "is_zero")]
+    pub(crate) too_noisy: f64,
+    /// The share of the assigned reads that several designs fit equally, and that `coverage` therefore lacks.
+    #[serde(default, skip_serializing_if = "is_zero")]
+    pub(crate) ambiguous: f64,
     /// By rising GC content.
     pub(crate) coverage: Vec<Coverage>,
     pub(crate) spans: Counts<Span>,
@@ -57,6 +63,10 @@ pub(crate) struct Sharing(pub(crate) u8, pub(crate) u8, pub(crate) Vec<Group>, p
 /// So many reads that share so many bursts, and the number of such groups.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
 pub(crate) struct Group(pub(crate) u8, pub(crate) u16, pub(crate) u16);
+
+fn is_zero(share: &f64) -> bool {
+    *share == 0.0
+}
 
 impl Tables {
     /// The place in `coverage` of strands with this share of G and C.

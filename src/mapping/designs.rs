@@ -35,6 +35,17 @@ impl Designs {
         self.symbols.len()
     }
 
+    /// The symbols of all designs, one after another.
+    pub(super) fn end_to_end(&self) -> &[u8] {
+        &self.symbols
+    }
+
+    /// The design that has this place of [`Self::end_to_end`], and the place within it.
+    pub(super) fn locate(&self, place: usize) -> (u32, usize) {
+        let design = self.ends.partition_point(|&end| end <= place as u64);
+        (design as u32, place - design.checked_sub(1).map_or(0, |before| self.ends[before] as usize))
+    }
+
     #[inline]
     pub(crate) fn get(&self, design: u32) -> &[u8] {
         let start = design.checked_sub(1).map_or(0, |before| self.ends[before as usize]);

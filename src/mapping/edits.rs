@@ -39,7 +39,7 @@ pub(super) struct Piece {
     pub(super) span: Range<usize>,
     /// In the read, turned the design's way.
     pub(super) own: Range<usize>,
-    edits: Vec<Edit>,
+    pub(super) edits: Vec<Edit>,
 }
 
 /// The bases of the design, and of the read, that the edits pass.
@@ -69,6 +69,11 @@ fn bridge(design: &[u8], read: &[u8]) -> Vec<Edit> {
 }
 
 impl Piece {
+    /// Of no bases, where the design is at `at` and the read at `own`.
+    pub(super) fn empty((design, is_reversed): (u32, bool), [at, own]: [usize; 2]) -> Self {
+        Self { design, is_reversed, span: at..at, own: own..own, edits: Vec::new() }
+    }
+
     /// Extends in both directions from where `design` has at `at` what `read` has at `own`.
     pub(super) fn around(
         (number, is_reversed): (u32, bool),

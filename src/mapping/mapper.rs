@@ -35,6 +35,13 @@ pub(super) struct Placed {
     pub(super) pieces: Vec<Piece>,
 }
 
+impl Placed {
+    /// The read, turned the way of a piece's design.
+    pub(super) fn side_of(&self, piece: &Piece) -> &[u8] {
+        &self.sides[usize::from(piece.is_reversed)]
+    }
+}
+
 impl Mapper<'_> {
     pub(super) fn place(&self, read: Vec<u8>) -> Placed {
         let turned = reverse_complement(&read);
@@ -44,22 +51,15 @@ impl Mapper<'_> {
         found.sort_by_key(|piece| (piece.design, piece.is_reversed, piece.own.start));
         found.dedup_by(|next, piece| piece.join(next, self.designs.get(piece.design), side(piece)));
 
-        let least = (self.designs.bases().max(1).ilog2() / 2) as i32 + BEYOND_CHANCE;
+        let least = self.least_score();
         let mut scored: Vec<(i32, Piece)> =
             found.into_iter().map(|piece| (self.score(&piece), piece)).collect();
         scored.sort_by_key(|&(score, _)| -score);
         for (score, piece) in scored.iter_mut().take(REALIGNED_PIECES) {
-            let (design, core) = (self.designs.get(piece.design), self.core(piece));
-            let is_stuck = piece.span.len() * 10 < core.len().min(sides[0].len()) * 9
+            let is_stuck = piece.span.len() * 10 < self.core(piece).len().min(sides[0].len()) * 9
                 && (*score < least || piece.error_rate() > NOISY_RATE);
-            if let Some((whole, merit)) = is_stuck.then(|| piece.realigned(design, side(piece))).flatten() {
-                let in_primers =
-                    core.start.saturating_sub(whole.span.start) + whole.span.end.saturating_sub(core.end);
-                if merit - 0.4 * in_primers as f64 >= 0.5 * f64::from(least)
-                    && whole.span.len() > piece.span.len()
-                {
-                    (*score, *piece) = (self.score(&whole).max(least), whole);
-                }
+            if let Some(whole) = is_stuck.then(|| self.realigned(piece, side(piece))).flatten() {
+                (*score, *piece) = (self.score(&whole).max(least), whole);
             }
             if *score >= least {
                 break;
@@ -83,6 +83,22 @@ impl Mapper<'_> {
             }
         }
         Placed { sides, pieces }
+    }
+
+    /// The score that chance does not give a read.
+    fn least_score(&self) -> i32 {
+        (self.designs.bases().max(1).ilog2() / 2) as i32 + BEYOND_CHANCE
+    }
+
+    /// The full alignment of a noisy read with a piece's design, if that is longer and chance does not give it.
+    pub(super) fn realigned(&self, piece: &Piece, read: &[u8]) -> Option<Piece> {
+        let ((whole, merit), core) =
+            (piece.realigned(self.designs.get(piece.design), read)?, self.core(piece));
+        let in_primers =
+            core.start.saturating_sub(whole.span.start) + whole.span.end.saturating_sub(core.end);
+        (merit - 0.4 * in_primers as f64 >= 0.5 * f64::from(self.least_score())
+            && whole.span.len() > piece.span.len())
+        .then_some(whole)
     }
 
     pub(super) fn core(&self, piece: &Piece) -> Range<usize> {

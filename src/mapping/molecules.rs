@@ -6,7 +6,9 @@ use foldhash::HashMap;
 
 use super::edits::{Event, Piece};
 use super::ends::{drop_by_products, settle_ends};
+use super::likely::draw_likely_edits;
 use super::mapper::{Mapper, Placed};
+use super::rescue::{Rescue, Rescued};
 use crate::channel::Span;
 use crate::recover::{Chunk, append_symbols};
 
@@ -38,7 +40,7 @@ impl Molecule {
     }
 }
 
-pub(super) fn molecules(chunk: &Chunk, mapper: Mapper) -> Vec<Molecule> {
+pub(super) fn molecules(chunk: &Chunk, mapper: Mapper, rescue: &Rescue) -> (Vec<Molecule>, Rescued) {
     let records = || chunk.batches.iter().flat_map(|batch| batch.iter());
     let place = |record, is_backwards: bool| {
         let mut read = Vec::new();
@@ -55,8 +57,10 @@ pub(super) fn molecules(chunk: &Chunk, mapper: Mapper) -> Vec<Molecule> {
     {
         reads = records().map(|record| place(record, true)).collect();
     }
+    let rescued = rescue.place_the_rest(&mut reads, mapper);
     settle_ends(&mut reads, mapper.designs);
     drop_by_products(&mut reads, mapper.designs);
+    draw_likely_edits(&mut reads, mapper.designs);
 
     let (mates, cycles) =
         (mates(chunk, &reads), reads.iter().map(|read| read.sides[0].len()).max().unwrap_or(0));
@@ -70,7 +74,7 @@ pub(super) fn molecules(chunk: &Chunk, mapper: Mapper) -> Vec<Molecule> {
             }
         }
     }
-    molecules
+    (molecules, rescued)
 }
 
 /// For each read, its mate if both are of one design. Position proposes mates, and failing that their names do.

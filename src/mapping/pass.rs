@@ -9,6 +9,7 @@ use super::designs::Designs;
 use super::index::Index;
 use super::mapper::Mapper;
 use super::molecules::{Molecule, molecules};
+use super::rescue::{Rescue, Rescued};
 use super::sample::Sample;
 use super::tally::{Tally, rounded};
 use crate::Result;
@@ -21,6 +22,7 @@ const TWIN_SAMPLE: u32 = 2000;
 pub(crate) struct Pass<'a> {
     designs: &'a Designs,
     index: Index,
+    rescue: Rescue,
     /// The designs of each tally.
     groups: Vec<Range<u32>>,
     wave: Vec<Vec<Molecule>>,
@@ -37,6 +39,7 @@ pub(crate) struct Mapped {
     /// For each group of designs.
     pub(crate) tallies: Vec<Tally>,
     pub(crate) sample: Option<Sample>,
+    pub(crate) rescued: Rescued,
 }
 
 impl<'a> Pass<'a> {
@@ -53,8 +56,16 @@ impl<'a> Pass<'a> {
             counts: ScratchVec::zeroed(designs.len() as usize, budget)?,
             tallies: vec![Tally::default(); groups.len()],
             sample: samples.then(|| Sample::new(designs)),
+            rescued: Rescued::default(),
         };
-        Ok(Self { designs, index: Index::new(designs, budget)?, groups, wave: Vec::new(), mapped })
+        Ok(Self {
+            designs,
+            index: Index::new(designs, budget)?,
+            rescue: Rescue::new(budget),
+            groups,
+            wave: Vec::new(),
+            mapped,
+        })
     }
 
     /// The share of the designs that are so like another that a noisy read could be of either.
@@ -77,7 +88,10 @@ impl Sink for Pass<'_> {
 
     fn decode(&mut self, chunks: &[Chunk]) {
         let mapper = Mapper { designs: self.designs, index: &self.index };
-        self.wave = chunks.par_iter().with_max_len(1).map(|chunk| molecules(chunk, mapper)).collect();
+        let rescued: Vec<Rescued>;
+        (self.wave, rescued) =
+            chunks.par_iter().with_max_len(1).map(|chunk| molecules(chunk, mapper, &self.rescue)).unzip();
+        rescued.into_iter().for_each(|of_chunk| self.mapped.rescued.add(of_chunk));
         for (chunk, molecules) in chunks.iter().zip(&self.wave) {
             let is_paired =
                 molecules.iter().filter(|molecule| molecule.records > 1).count() * 4 > molecules.len();
@@ -97,6 +111,7 @@ impl Sink for Pass<'_> {
     }
 
     fn absorb(&mut self, _: bool) -> Result<()> {
+        self.rescue.check()?;
         let Mapped { counts, tallies, sample, .. } = &mut self.mapped;
         for molecule in self.wave.drain(..).flatten() {
             let [molecules, records] = &mut counts[molecule.design as usize];

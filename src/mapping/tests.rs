@@ -38,12 +38,11 @@ fn error_rate(mapped: &Mapped) -> f64 {
 }
 
 #[test]
-fn reads_find_their_designs_and_their_errors_up_to_a_fifth_of_the_bases() {
+fn reads_find_their_designs_and_their_errors_up_to_a_quarter_of_the_bases() {
     let mut rng = fastrand::Rng::with_seed(1);
     let designs = pool(&mut rng);
-    // The fewest edits that explain a read are fewer than the errors that made it.
     for (rate, least_found, least_share) in
-        [(0.0, 500, 1.0), (0.01, 500, 0.93), (0.08, 500, 0.9), (0.2, 450, 0.8)]
+        [(0.0, 500, 1.0), (0.01, 500, 0.93), (0.08, 500, 0.93), (0.25, 490, 0.93)]
     {
         let mut read = |number: usize| {
             let read = [

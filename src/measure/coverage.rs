@@ -65,19 +65,20 @@ fn designs_in(counts: &Counts<u32>) -> u64 {
     counts.iter().map(|&(_, designs)| designs).sum()
 }
 
-pub(super) fn report(classes: &[Class]) -> CoverageReport {
+/// The mean `depth` includes molecules that no design's count has.
+pub(super) fn report(classes: &[Class], depth: f64) -> CoverageReport {
     let histogram = merged(classes.iter().flat_map(|class| &class.reads));
-    let depth = mean(histogram.iter());
+    let counted = mean(histogram.iter());
     let unread_at = |lower: f64| (lower, mean_of(&histogram, |reads| (1.0 - lower / depth).powf(reads)));
     let by_gc = |Class { gc, reads }: &Class| GcCoverage {
         gc: *gc,
         designs: designs_in(reads),
-        mean: mean(reads.iter()),
+        mean: mean(reads.iter()) * depth / counted,
         unread: mean_of(reads, |reads| f64::from(reads == 0.0)),
     };
     CoverageReport {
         mean: depth,
-        spread: mean_of(&histogram, |reads| (reads - depth).powi(2)).sqrt() / depth,
+        spread: mean_of(&histogram, |reads| (reads - counted).powi(2)).sqrt() / counted,
         unread_at_depth: DEPTHS.into_iter().filter(|&lower| lower < 0.95 * depth).map(unread_at).collect(),
         by_gc: classes.iter().map(by_gc).collect(),
         histogram,

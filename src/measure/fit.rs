@@ -6,10 +6,10 @@ use super::coverage;
 use super::measurement::{Measurement, MoleculeReport};
 use super::places::Places;
 use super::sharing::{Carriers, Overlap, Patterns};
-use crate::channel::{Channel, Counts, Group, Sharing, Span, Tables};
+use crate::channel::{Channel, Counts, Group, MOST_UNCOUNTED, Sharing, Span, Tables};
 use crate::mapping::{Designs, Mapped, Trace};
 use crate::report::InputReport;
-use crate::report::figures::{counted, share};
+use crate::report::figures::{counted, percent, share};
 
 /// The entries that a channel keeps of its long tables, at some 10 bytes each.
 const MOST_GROUPS: usize = 4000;
@@ -20,6 +20,8 @@ const UNIFORM_SHARE: f64 = 0.8;
 /// Below these, the designs say little about a thin tail, and the depth little about what reads share.
 const TELLING_DESIGNS: u64 = 300;
 const TELLING_DEPTH: f64 = 3.0;
+/// Reads that no design's count has are warned of from this share on. Fewer change no figure much.
+const NOTABLE_SHARE: f64 = 0.01;
 
 /// A run that has been mapped, with one tally and a sample.
 pub(super) struct Run {
@@ -73,16 +75,18 @@ impl Run {
             coverage: coverage::tables(&classes),
             ..self.tables(length, &places, &overlap, &molecules)
         };
+        let channel = Channel::new(tables);
         let mut measurement = Measurement {
-            channel: Channel::new(tables),
             designs,
             design_lengths: [self.lengths().min(), self.lengths().max()].map(Option::unwrap_or_default),
             designs_unread: self.ordered.iter().filter(|&&design| self.molecules_of(design) == 0).count()
                 as u64,
             reads_total: self.records(),
             reads_assigned: tally.records,
+            reads_too_noisy: self.mapped.rescued.too_noisy(),
             inputs: self.mapped.inputs.iter().map(InputReport::of).collect(),
-            coverage: coverage::report(&classes),
+            coverage: coverage::report(&classes, channel.depth()),
+            channel,
             errors: tally.error_rates().unwrap_or_default(),
             unknown: tally.unknown as f64 / tally.bases() as f64,
             substitutions: places.spectrum(),
@@ -106,12 +110,12 @@ impl Run {
         molecules: &MoleculeReport,
     ) -> Tables {
         // A simulation has coincidences of its own, so as many are taken out of what the reads share.
-        let by_chance = places.coincidences(length) * overlap.read_pairs / overlap.twice_seen.max(1.0);
+        let by_chance = overlap.by_chance(places.coincidences(length));
         let (mut patterns, mut spans, [mut partial, mut distinct]) =
             (Patterns::default(), BTreeMap::new(), [0; 2]);
         for (design, traces) in self.sampled() {
             let mut carriers = Carriers::new(traces);
-            carriers.dissolve_pairs(design, by_chance);
+            carriers.dissolve(design, by_chance);
             patterns.add(self.designs.get(design).len(), traces, &carriers);
             let mut own: Vec<Span> = traces.iter().map(|trace| trace.span).collect();
             own.iter().for_each(|&span| *spans.entry(span).or_default() += 1);
@@ -133,7 +137,7 @@ impl Run {
         let [own_bursts, shared_bursts] =
             patterns.bursts.map(|bursts| thinned(bursts, |burst| burst.0.len(), |_| 1, MOST_BURSTS));
         let ([positions, contexts], paired) = (places.tables(), molecules.paired > 0.5);
-        let cycles = self.cycles(paired);
+        let (cycles, too_noisy) = (self.cycles(paired), self.mapped.rescued.too_noisy() as f64);
         let rounded = |share: f64| (1000.0 * share).round() / 1000.0;
         Tables {
             length,
@@ -143,6 +147,9 @@ impl Run {
             paired,
             reversed: rounded(molecules.reversed),
             distinct: rounded((distinct + 1) as f64 / (partial + 1) as f64),
+            too_noisy: rounded(too_noisy / (too_noisy + self.mapped.tallies[0].records as f64))
+                .min(MOST_UNCOUNTED),
+            ambiguous: 0.0,
             coverage: Vec::new(),
             spans: thinned(
                 spans,
@@ -217,11 +224,22 @@ fn thinned<T: Ord + Clone, R: Ord>(
 
 /// What the run cannot show.
 fn limits(run: &Measurement) -> Vec<String> {
-    let (assigned, designs, depth) =
-        (share(run.reads_assigned, run.reads_total), counted(run.designs, "design"), run.coverage.mean);
+    let (assigned, designs, depth) = (
+        share(run.reads_assigned + run.reads_too_noisy, run.reads_total),
+        counted(run.designs, "design"),
+        run.coverage.mean,
+    );
     let limits = [
         (
-            run.reads_assigned * 2 < run.reads_total,
+            run.channel.too_noisy() >= NOTABLE_SHARE,
+            format!(
+                "about {} of the pool's reads are too noisy to assign; the mean depth counts them, but there are more errors than \
+                 measured, and a design that seems unread may have such reads",
+                percent(run.channel.too_noisy())
+            ),
+        ),
+        (
+            (run.reads_assigned + run.reads_too_noisy) * 2 < run.reads_total,
             format!(
                 "only {assigned} of the reads match a design; depths count those alone, so allow for the others when you sequence"
             ),

@@ -22,6 +22,8 @@ pub struct Measurement {
     pub reads_total: u64,
     /// Records that hold a design, or part of one.
     pub reads_assigned: u64,
+    /// An estimate of the further records that are of the pool, but too noisy to tell of which design.
+    pub reads_too_noisy: u64,
     /// The read files that were opened.
     pub inputs: Vec<InputReport>,
     /// Molecules a design.
@@ -50,7 +52,7 @@ pub struct Measurement {
 #[derive(Clone, Debug, PartialEq, Serialize)]
 #[non_exhaustive]
 pub struct CoverageReport {
-    /// Over all designs, unread ones too.
+    /// Over all designs, unread ones too. It includes the molecules that are too noisy to assign.
     pub mean: f64,
     /// The standard deviation over the mean.
     pub spread: f64,

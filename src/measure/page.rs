@@ -10,7 +10,8 @@ impl Measurement {
         let (coverage, molecules, unit) = (&self.coverage, &self.molecules, self.unit());
         let outcomes = [
             ("assigned", self.reads_assigned, "blue"),
-            ("of no design", self.reads_total - self.reads_assigned, "grey"),
+            ("too noisy to assign", self.reads_too_noisy, "amber"),
+            ("of no design", self.reads_total - self.reads_assigned - self.reads_too_noisy, "grey"),
         ]
         .map(|(label, count, colour)| Outcome { label, count, colour });
         let in_percent = |(label, share): (String, f64)| (label, 100.0 * share);

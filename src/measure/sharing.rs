@@ -25,8 +25,10 @@ pub(super) struct Overlap {
     /// Designs with three reads or more, and those in which most reads have one error.
     designs: [u64; 2],
     /// Pairs of reads of one design, and the errors that just two reads have.
-    pub(super) read_pairs: f64,
-    pub(super) twice_seen: f64,
+    read_pairs: f64,
+    twice_seen: f64,
+    /// The errors that the two reads of a pair have in common, summed over those pairs.
+    in_common: f64,
 }
 
 /// The tables of a channel that say who has which errors.
@@ -58,12 +60,16 @@ impl Carriers {
         Self(keys.iter().map(|keys| keys.iter().map(|key| carriers[key]).collect()).collect())
     }
 
-    /// Makes this `share` of the errors that just two reads have their own, as chance gave them.
-    pub(super) fn dissolve_pairs(&mut self, design: u32, share: f64) {
+    /// Makes the errors that several reads have [by chance](Overlap::by_chance) each read's own.
+    pub(super) fn dissolve(&mut self, design: u32, [of_pairs, of_all]: [f64; 2]) {
         for (read, masks) in self.0.iter_mut().enumerate() {
             let is_chance = |mask: u64| {
-                mask.count_ones() == 2
-                    && (bits::scale(bits::random(mask, design as usize), 1000) as f64) < 1000.0 * share
+                let share = match mask.count_ones() {
+                    1 => return false,
+                    2 => of_pairs,
+                    reads => of_all.powi(reads as i32 - 1),
+                };
+                (bits::scale(bits::random(mask, design as usize), 1000) as f64) < 1000.0 * share
             };
             masks.iter_mut().filter(|mask| is_chance(**mask)).for_each(|mask| *mask = 1 << read);
         }
@@ -77,6 +83,7 @@ impl Overlap {
         let mut most = 0;
         for (event, mask) in events.filter(|_| reads > 1.0) {
             self.twice_seen += f64::from(mask.count_ones() == 2) / 2.0;
+            self.in_common += f64::from(mask.count_ones() - 1) / 2.0;
             if event.kind != Kind::Unknown {
                 (self.errors, most) = (self.errors + 1.0, most.max(mask.count_ones()));
                 self.echoes += f64::from(mask.count_ones() - 1) / (reads - 1.0);
@@ -86,6 +93,12 @@ impl Overlap {
         if reads >= 3.0 {
             self.designs = [self.designs[0] + 1, self.designs[1] + u64::from(f64::from(2 * most) > reads)];
         }
+    }
+
+    /// If two reads have so many `coincidences`: the share that chance explains of the errors that just two reads have,
+    /// and of all that two reads have in common. In a noisy run, three or four reads have one error by chance too.
+    pub(super) fn by_chance(&self, coincidences: f64) -> [f64; 2] {
+        [self.twice_seen, self.in_common].map(|seen| coincidences * self.read_pairs / seen.max(1.0))
     }
 
     pub(super) fn report(&self) -> SharedErrors {

@@ -42,6 +42,9 @@ impl Measurement {
             .row("designs unread", of(self.designs_unread, self.designs))
             .row("reads", count(self.reads_total))
             .row("reads assigned", of(self.reads_assigned, self.reads_total))
+            .rows((self.reads_too_noisy > 0).then(|| {
+                ("too noisy to assign", format!("about {}", of(self.reads_too_noisy, self.reads_total)))
+            }))
     }
 
     pub(super) fn coverage_section(&self) -> Section {

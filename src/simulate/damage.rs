@@ -18,6 +18,8 @@ pub(super) struct Damage<'a> {
     likeliest: [f64; 5],
     /// The errors of the read so far: each one's place, kind and letter.
     errors: Vec<(usize, Kind, u8)>,
+    /// For each gap between two bases of the strand, whether one of those errors touches it.
+    taken: Vec<bool>,
 }
 
 impl<'a> Damage<'a> {
@@ -39,6 +41,7 @@ impl<'a> Damage<'a> {
                 .each_ref()
                 .map(|rates| rates.iter().copied().max().unwrap_or(0).into()),
             errors: Vec::new(),
+            taken: Vec::new(),
         }
     }
 
@@ -57,10 +60,9 @@ impl<'a> Damage<'a> {
             }
             let Burst(kinds) = self.bursts[usize::from(is_shared)].draw(random);
             let bases = kinds.iter().filter(|kind| !kind.is_inserted()).count();
-            let mut at = self
-                .place(kinds[0], strand, &span, random)
-                .min(span.end.saturating_sub(bases))
-                .max(span.start);
+            let mut at = self.place((kinds[0], bases), is_shared, strand, &span, random);
+            self.taken.resize(strand.len() + 1, false);
+            self.taken.iter_mut().skip(at).take(bases + 1).for_each(|taken| *taken = true);
             for &kind in kinds {
                 let base = strand[at.min(strand.len() - 1)];
                 let letter = match kind {
@@ -80,7 +82,20 @@ impl<'a> Damage<'a> {
         }
     }
 
-    fn place(&self, kind: Kind, strand: &[u8], span: &Range<usize>, random: &mut Random) -> usize {
+    /// For a burst that starts with this kind and takes so many bases. It keeps clear of the bursts so far, as
+    /// overlapping ones would undo each other: at 24 % errors, a tenth of them. A shared burst cannot, for it must
+    /// have one place in reads that differ.
+    fn place(
+        &self,
+        (kind, bases): (Kind, usize),
+        is_shared: bool,
+        strand: &[u8],
+        span: &Range<usize>,
+        random: &mut Random,
+    ) -> usize {
+        let within = |at: usize| at.min(span.end.saturating_sub(bases)).max(span.start);
+        let is_clear =
+            |at: usize| is_shared || !self.taken.iter().skip(at).take(bases + 1).any(|&taken| taken);
         let (sums, contexts, mut at) =
             (&self.positions[kind as usize], &self.tables.contexts[kind as usize], 0);
         for _ in 0..MOST_TRIES {
@@ -88,16 +103,20 @@ impl<'a> Damage<'a> {
             let stretch = sums.partition_point(|&sum| sum <= lot) as f64 + random.unit();
             at = ((stretch * strand.len() as f64 / sums.len() as f64) as usize).min(strand.len() - 1);
             let rate = contexts[context_of(at, strand.len(), |at| code(strand[at]) as u8)];
-            if span.contains(&at) && random.unit() * self.likeliest[kind as usize] <= rate.into() {
+            if span.contains(&at)
+                && random.unit() * self.likeliest[kind as usize] <= rate.into()
+                && is_clear(within(at))
+            {
                 break;
             }
         }
-        at
+        within(at)
     }
 
     /// Makes `read` the `span` of the strand with the errors so far, and forgets those.
     pub(super) fn apply(&mut self, strand: &[u8], span: Range<usize>, read: &mut Vec<u8>) {
         self.errors.sort_by_key(|&(at, kind, _)| (at, !kind.is_inserted()));
+        self.taken.clear();
         read.clear();
         let mut next = span.start;
         for (at, kind, letter) in self.errors.drain(..).filter(|(at, ..)| span.contains(at)) {

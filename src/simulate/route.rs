@@ -17,6 +17,10 @@ const MOST_PLACES: u32 = 1024;
 /// Each further length of a long strand shares errors as another design does, whose rank by reads is within this share.
 const LIKE_DEPTH: f64 = 0.1;
 
+/// Reads that were too noisy to assign are replayed with so many times the errors of the others. Where all reads have
+/// one error rate they have about 1.15 times as many, and more where reads differ in quality.
+const TOO_NOISY_FACTOR: f64 = 1.5;
+
 /// One read of a strand.
 #[derive(Clone, Copy)]
 pub(super) struct Draw {
@@ -95,7 +99,9 @@ impl<'a> Route<'a> {
         // A strand that is longer than the designs has their errors in several laps, the last one in part.
         let [shared_laps, own_laps] = [(length, self.tables.length), (span.len(), self.tables.covered)]
             .map(|(own, usual)| self.severity * own as f64 / usual as f64);
-        let mut rank = f64::from(rank);
+        let is_too_noisy = self.tables.too_noisy > 0.0 && random.chance(self.tables.too_noisy);
+        let (mut rank, own_laps) =
+            (f64::from(rank), own_laps * if is_too_noisy { TOO_NOISY_FACTOR } else { 1.0 });
         for lap in 0..shared_laps.max(own_laps).ceil() as u32 {
             let Sharing(reads, sharers, apart, across) = self.sharing.at(rank).0;
             let (sharers, mut next, mut shared) = (usize::from(*sharers), 0, 0);

@@ -2,6 +2,7 @@
 
 use std::ops::Range;
 
+use super::myers::Pattern;
 use crate::recover::input::is_unknown;
 use crate::simd::by_lane;
 
@@ -126,6 +127,14 @@ impl Scores {
 }
 
 impl Alignment {
+    /// The most bases that [`Self::fewest_errors`] looks for.
+    pub const LONGEST_SOUGHT: usize = Pattern::LONGEST;
+
+    /// The errors of the best alignment of all of `sought` with a stretch of `read`, at a tenth of the cost of its edits.
+    pub fn fewest_errors(sought: &[u8], read: &[u8]) -> usize {
+        Pattern::new(sought).distance_within(read)
+    }
+
     pub fn new(reference: &[u8], read: &[u8], free: Free) -> Self {
         let scores = Scores::new(reference, read, free);
         let score = |(row, column): (usize, usize)| scores.cells[scores.index(row + column, row)];
