@@ -16,14 +16,18 @@ def data():
 def test_repair_gives_the_lost_strands_as_a_list_or_a_sheet(data, tmp_path):
     strands = strandpack.pack(data, primers="truseq", oligos=500, longest_oligo=191)
     reads = strandpack.simulate(strands[50:], preset="illumina")
-    health = strandpack.repair(reads)
+    with pytest.raises(ValueError, match="give primers"):
+        strandpack.repair(reads)
+    health = strandpack.repair(reads, primers="truseq")
     assert set(strands[:50]) <= set(health.strands) <= set(strands)
-    assert health["margin"] == health.report["blocks"][0]["margin"] > 50 and "identical" in str(health)
+    assert health["margin"] == health.report["margin"] == health.report["header"]["margin"]
+    assert health["archives"][0]["block_margin"] > 50 and "identical" in str(health)
 
-    assert strandpack.repair(reads, tmp_path / "all.csv", all_strands=True)["written"] == len(strands)
+    whole = strandpack.repair(reads, tmp_path / "all.csv", primers="truseq", all_strands=True)
+    assert whole["written"] == len(strands)
     assert strandpack.unpack(tmp_path / "all.csv") == data
     with pytest.raises(strandpack.NotRestored):
-        strandpack.repair(strands[:100], tmp_path / "none.csv")
+        strandpack.repair(strandpack.simulate(strands[:100]), tmp_path / "none.csv", primers="truseq")
     assert not (tmp_path / "none.csv").exists()
 
 

@@ -49,13 +49,13 @@ Examples:
   strandpack inspect reads.fastq.gz --json > report.json";
 
 pub(super) const REPAIR: &str = "\
-The reads do not state the limits on GC, runs and motifs. With those of the first order, the strands
-are the original ones. If the data is not back, nothing is written.
+The strands record neither their primers nor the limits on GC, runs and motifs. With those of the
+first order, the strands are the original ones. If an archive is not back, nothing is written.
 
 Examples:
-  strandpack repair checkup.fastq.gz -o again.csv
+  strandpack repair checkup.fastq.gz -o again.csv --primers truseq
   strandpack repair checkup/ -o again.xlsx --format idt --primers order.primers.csv
-  strandpack repair checkup/ -o whole_pool.csv --all-strands --avoid GAATTC";
+  strandpack repair checkup/ -o whole_pool.csv --primers none --all-strands --avoid GAATTC";
 
 pub(super) const MEASURE: &str = "\
 The channel file holds the run's coverage, errors and fragments, and none of its designs.

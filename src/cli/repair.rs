@@ -43,17 +43,17 @@ pub(super) struct RepairingArgs {
     /// Also write the strands with fewer than N reads [default: a fifth of the median]
     #[arg(long, value_name = "N")]
     thin: Option<u32>,
-    /// One archive to repair: its id, or a name in it [default: all that the pool holds]
+    /// One archive to repair: its id, or a name in it [default: all that the reads hold or the primer sheet lists]
     #[arg(long, value_name = "ID|NAME")]
     archive: Option<String>,
-    /// Also repair the archives of which a PCR has left only traces
+    /// Also repair the archives that the primer sheet does not list, and of which the reads hold only traces
     #[arg(long, conflicts_with = "archive")]
     all: bool,
     /// How long to search where the data does not come back easily
     #[arg(long, default_value_t, ignore_case = true)]
     #[arg(value_parser = one_of::<Effort>(&["normal", "high", "max"]))]
     effort: Effort,
-    /// The pool's primers, REV as it is ordered; or its primer sheet [default: those that the reads show]
+    /// The pool's primers, REV as it is ordered; or its primer sheet. They must be given, and are checked against the reads
     #[arg(long, value_name = "truseq|FWD,REV|FILE|none", help_heading = "As the pool was packed")]
     #[arg(value_parser = OsStringValueParser::new().try_map(primers))]
     primers: Option<RepairPrimers>,
@@ -131,7 +131,7 @@ impl RepairArgs {
         let console = self.console.beside_data(is_stdout(&self.output));
         let mut prepared = self.repairing.prepare(&self.output, &self.reads)?;
         let bars = Bars::attach(&mut prepared.options.resources, console);
-        let recovery = Recovery::from_files(&self.reads, &prepared.options.reading()?)?;
+        let recovery = prepared.options.recover(|reading| Recovery::from_files(&self.reads, reading))?;
         if let Err(error) = recovery.verify() {
             drop(bars);
             console.warn(&recovery.report().warnings);

@@ -30,7 +30,7 @@ fn repair(
     if prepared.is_none() && options.format != Format::Txt {
         return Err(Error::parameter("--format", "a list of strands has none; name an output"));
     }
-    let (recovery, mut strands) = (recover(&options.reading()?)?, Vec::new());
+    let (recovery, mut strands) = (options.recover(recover)?, Vec::new());
     let repair = match prepared {
         _ if recovery.verify().is_err() => None,
         Some(prepared) => Some(prepared.write(&recovery)?.0),

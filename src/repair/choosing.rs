@@ -2,10 +2,11 @@
 
 use super::health::ArchiveHealth;
 use super::options::RepairOptions;
+use super::priming::Checked;
+use crate::Result;
 use crate::pack::{Remaker, Reorder};
 use crate::report::figures::{count, counted};
 use crate::unpack::{Sighting, Surveyed};
-use crate::{Primers, Result};
 
 /// A strand with under this share of the median reads is thin. Chance alone gives that to about one strand in a
 /// thousand at depth 10, so such a strand has few copies left, and the next sample may have none.
@@ -14,7 +15,7 @@ const THIN_SHARE: f64 = 0.2;
 /// Adds the archive's strands that need it to the `order`.
 pub(super) fn choose(
     archive: &Surveyed,
-    primers: Option<Primers>,
+    Checked { primers, confirmed, difference }: Checked,
     remaker: &mut Remaker,
     order: &mut Reorder,
     options: &RepairOptions,
@@ -22,15 +23,21 @@ pub(super) fn choose(
 ) -> Result<ArchiveHealth> {
     let (geometry, id) = (archive.header.geometry, archive.header.name());
     let found = archive.blocks.iter().map(|block| block.found()).min().unwrap_or(0).max(geometry.data);
+    let (block_margin, header) = (u64::from(found - geometry.data), archive.header_report());
     let mut health = ArchiveHealth {
         id: id.clone(),
         names: archive.names.clone(),
         primers,
+        primer_bases_read: confirmed as u64,
+        has_new_primers: difference.is_some(),
         thin_below: options
             .thin
             .unwrap_or_else(|| (THIN_SHARE * f64::from(median_reads(archive))).ceil() as u32),
-        margin: (found - geometry.data).into(),
-        margin_share: f64::from(found - geometry.data) / f64::from(found),
+        margin: block_margin.min(header.margin),
+        margin_share: (block_margin as f64 / f64::from(found))
+            .min(header.margin as f64 / header.found as f64),
+        block_margin,
+        header_margin: header.margin,
         ..ArchiveHealth::default()
     };
     let mut header_strands = Vec::new();
@@ -56,8 +63,13 @@ pub(super) fn choose(
         }
         options.resources.check_interruption().map(|()| (chosen, payloads))
     })?;
-    health.is_original = otherwise + beyond_limits == 0;
-    warnings.extend((otherwise > 0).then(|| {
+    health.is_original = otherwise + beyond_limits == 0 && difference.is_none();
+    warnings.extend(difference.map(|fault| {
+        format!(
+            "archive {id}: {fault}, so this order is a new pool, which the first one's primers do not amplify"
+        )
+    }));
+    warnings.extend((otherwise > 0 && !health.has_new_primers).then(|| {
         format!(
             "archive {id}: these limits would make {} of the {} that were read with another salt. The strands that are \
              written are sound, but some differ from the original ones in their salt; for those, give the --gc, \

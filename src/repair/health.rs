@@ -39,7 +39,11 @@ pub struct ArchiveHealth {
     pub names: Vec<String>,
     /// The pair around the strands that were written.
     pub primers: Option<Primers>,
-    /// All that it was ordered with.
+    /// The bases of that pair that the reads show. The others are as they were given.
+    pub primer_bases_read: u64,
+    /// Whether the pair is not the one in the reads, as [`all_strands`](super::RepairOptions::all_strands) allows.
+    pub has_new_primers: bool,
+    /// All that it was ordered with: data, parity and header strands.
     pub strands: u64,
     /// Those with no read.
     pub missing: u64,
@@ -51,12 +55,16 @@ pub struct ArchiveHealth {
     pub thin_below: u32,
     /// Those that were written.
     pub written: u64,
-    /// How many more strands its tightest block could have lost.
+    /// How many more strands it could have lost, whichever they are: the lesser of `block_margin` and `header_margin`.
     pub margin: u64,
-    /// The same, as a share of that block's strands that came back.
+    /// The lesser of those two margins, each as a share of its strands that came back. Random loss goes by this.
     pub margin_share: f64,
-    /// Whether the limits give every strand that was read. If so, those that were written are the original ones, and
-    /// otherwise some differ from them in their salt.
+    /// How many more data and parity strands its tightest block could have lost.
+    pub block_margin: u64,
+    /// How many more header strands it could have lost.
+    pub header_margin: u64,
+    /// Whether the limits and the primers give every strand that was read. If so, those that were written are the
+    /// original ones, and otherwise some differ from them in their salt, or all in their primers.
     pub is_original: bool,
 }
 
@@ -92,7 +100,16 @@ impl fmt::Display for Repair {
         let pools = if self.pools > 1 { format!(", in {pools}") } else { String::new() };
         match archives.iter().all(|archive| archive.is_original) {
             _ if self.written == 0 => write!(f, "No strand needs to be ordered again."),
-            true => write!(f, "To order again{pools}: {written}, identical to the original ones."),
+            _ if archives.iter().any(|archive| archive.has_new_primers) => {
+                write!(
+                    f,
+                    "To order as a new pool{pools}: {written}, with other primers than the original ones."
+                )
+            }
+            true => write!(
+                f,
+                "To order again{pools}: {written}, identical to the original ones if the primers are as given."
+            ),
             false => write!(
                 f,
                 "To order again{pools}: {written}; some differ from the original ones in their salt."
@@ -105,18 +122,25 @@ impl fmt::Display for ArchiveHealth {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let [missing, undecoded, thin] = [self.missing, self.undecoded, self.thin].map(count);
         let name = self.names.first().map(|name| format!(" ({name})")).unwrap_or_default();
-        let primers = self
-            .primers
-            .as_ref()
-            .map_or("none".to_owned(), |pair| format!("{},{}", pair.forward(), pair.reverse()));
-        write!(
+        let primers = self.primers.as_ref().map_or("none".to_owned(), |pair| {
+            let (forward, reverse) = (pair.forward(), pair.reverse());
+            let (read, bases) = (self.primer_bases_read, forward.len() + reverse.len());
+            format!("{forward},{reverse}; the reads show {read} of their {bases} bases")
+        });
+        writeln!(
             f,
-            "Archive {}{name}: of {}, {missing} missing, {undecoded} undecoded, {thin} thin. The margin left is {} ({}). \
-             Primers: {primers}.",
+            "Archive {}{name}: of {}, header strands included, {missing} missing, {undecoded} undecoded, {thin} thin.",
             self.id,
             counted(self.strands, "strand"),
+        )?;
+        writeln!(
+            f,
+            "  The margin left is {}: {} in the header and {} in the tightest block. The smaller share is {}.",
             counted(self.margin, "strand"),
-            percent(self.margin_share)
-        )
+            count(self.header_margin),
+            count(self.block_margin),
+            percent(self.margin_share),
+        )?;
+        write!(f, "  Primers: {primers}.")
     }
 }

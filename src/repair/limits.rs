@@ -4,11 +4,11 @@
 //! had a further reason: such as a primer, whose last bases would have made the strand's first run too long.
 
 use super::options::RepairOptions;
-use super::priming::{Priming, ask};
+use super::priming::{Checked, Priming};
 use crate::pack::Remaker;
 use crate::strand::MAX_CAP;
 use crate::unpack::Surveyed;
-use crate::{PackOptions, Primers, Result};
+use crate::{PackOptions, Result};
 
 /// Strands that are looked at. They hold a hundred or so that start with a longest run.
 const SAMPLE: usize = 20_000;
@@ -17,8 +17,9 @@ const BEYOND_CHANCE: f64 = 1e-3;
 
 /// A strand that was read, as some limits would make it.
 struct Trial {
-    /// Whether the packer went on to a later salt, or stopped at an earlier one.
+    /// Whether the packer went on to a later salt than these limits call for.
     is_passed_over: bool,
+    /// Whether it took any other salt.
     is_other: bool,
     /// The base and the length of the run at each end.
     runs: [(u8, usize); 2],
@@ -30,36 +31,23 @@ pub(super) fn remaker(
     number: usize,
     priming: &Priming,
     options: &RepairOptions,
-    warnings: &mut Vec<String>,
-) -> Result<(Remaker, Option<Primers>)> {
-    let (primers, limit) = (
-        priming.primers_of(archive, number)?,
-        options.max_homopolymer.unwrap_or_else(|| longest_run(archive)),
-    );
-    let packing = PackOptions { primers: primers.clone(), ..options.packing() };
+) -> Result<(Remaker, Checked)> {
+    let (checked, limit) =
+        (priming.check(archive, number)?, options.max_homopolymer.unwrap_or_else(|| longest_run(archive)));
+    let packing = PackOptions { primers: checked.primers.clone(), ..options.packing() };
     let mut tried = Vec::new();
-    for tails in priming.likely_tails(primers.as_ref()) {
+    for tails in priming.likely_tails(checked.primers.as_ref()) {
         let mut remaker = Remaker::new(archive.header, &packing, limit, &tails)?;
         tried.push((trials(archive, &mut remaker)?, remaker));
     }
     let misfits = |(trials, _): &(Vec<Trial>, _)| trials.iter().filter(|trial| trial.is_other).count();
     let (trials, remaker) = tried.into_iter().min_by_key(misfits).expect("there is a choice of tails");
-    if primers.is_none() && priming.is_by_reads() {
-        if show_primers(&trials, limit) {
-            return Err(ask(
-                archive,
-                "its strands were made to fit between primers, and the reads do not show them",
-            ));
-        }
-        warnings.extend((!show_none(&trials, limit)).then(|| {
-            format!(
-                "archive {}: the reads show no primers, so its strands are written with none; if it has any, as where a \
-                 sequencer starts after them, give --primers",
-                archive.header.name()
-            )
-        }));
+    if checked.confirmed == 0 && checked.difference.is_none() && show_other_primers(&trials, limit) {
+        let which = if checked.primers.is_some() { "other primers" } else { "primers" };
+        let fault = format!("its strands were made to lie between {which}");
+        return Ok((remaker, priming.despite(&fault, checked.primers, archive, number)?));
     }
-    Ok((remaker, primers))
+    Ok((remaker, checked))
 }
 
 /// The header states the limit where k is 1. Otherwise the strands show it, and the packer's default is 3.
@@ -98,26 +86,21 @@ fn trials(archive: &Surveyed, remaker: &mut Remaker) -> Result<Vec<Trial>> {
     Ok(trials)
 }
 
-/// Whether the strands that were passed over are those with some run at an end.
-fn show_primers(trials: &[Trial], limit: usize) -> bool {
+/// Whether the strands that were passed over are those with some run at an end, and too many of them for chance.
+fn show_other_primers(trials: &[Trial], limit: usize) -> bool {
+    let share = |count: usize| count as f64 / trials.len().max(1) as f64;
     let passed_over: Vec<&Trial> = trials.iter().filter(|trial| trial.is_passed_over).collect();
     let has_longest_run = |trial: &&Trial| trial.runs.iter().any(|&(_, length)| length == limit);
-    let rate = passed_over.len() as f64 / trials.len().max(1) as f64;
+    let all_have_longest_runs = passed_over.iter().all(has_longest_run)
+        && share(trials.iter().filter(has_longest_run).count()).powi(passed_over.len() as i32)
+            < BEYOND_CHANCE;
     let explains = |end: usize, base: u8, least: usize| {
         let own: Vec<&Trial> =
             trials.iter().filter(|trial| trial.runs[end].0 == base && trial.runs[end].1 >= least).collect();
-        own.iter().all(|trial| trial.is_passed_over) && rate.powi(own.len() as i32) < BEYOND_CHANCE
+        own.iter().all(|trial| trial.is_passed_over)
+            && share(passed_over.len()).powi(own.len() as i32) < BEYOND_CHANCE
     };
-    !passed_over.is_empty()
-        && (passed_over.iter().all(has_longest_run)
-            || (0..2).any(|end| {
-                (0..4).any(|base| (1..=limit.min(MAX_CAP)).any(|least| explains(end, base, least)))
-            }))
-}
-
-/// Whether, at one end, strands were kept with a longest run of each base. No primer would allow all four.
-fn show_none(trials: &[Trial], limit: usize) -> bool {
-    (0..2).any(|end| {
-        (0..4).all(|base| trials.iter().any(|trial| !trial.is_other && trial.runs[end] == (base, limit)))
-    })
+    all_have_longest_runs
+        || (0..2)
+            .any(|end| (0..4).any(|base| (1..=limit.min(MAX_CAP)).any(|least| explains(end, base, least))))
 }

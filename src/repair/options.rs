@@ -12,7 +12,7 @@ pub struct RepairOptions {
     pub all_strands: bool,
     /// A strand with fewer reads than this is thin. `None` is a fifth of the median.
     pub thin: Option<u32>,
-    /// Where the strands' primers come from.
+    /// The primers that the pool was packed with, which its strands do not record. They are checked against the reads.
     pub primers: RepairPrimers,
     /// Orders or primer sheets whose primers the pool was packed to keep clear of.
     pub beside: Vec<PathBuf>,
@@ -28,9 +28,9 @@ pub struct RepairOptions {
     pub workbook: bool,
     /// See [`PackOptions::pool_size`].
     pub pool_size: Option<u64>,
-    /// One archive to repair: its id, or a name in it. `None` is all but those that a PCR has merely carried over.
+    /// One archive to repair: its id, or a name in it. `None` is all that the reads hold or the primer sheet lists.
     pub archive: Option<String>,
-    /// Whether to repair those too.
+    /// Whether to repair also those that the primer sheet does not list, and of which the reads hold only traces.
     pub all: bool,
     /// How long to search where the data does not come back easily.
     pub effort: Effort,
@@ -42,9 +42,9 @@ pub struct RepairOptions {
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum RepairPrimers {
-    /// The reads must show them whole, or show that there are none.
+    /// They are not given. A repair then fails, with what the reads have beside the strands as a hint.
     #[default]
-    FromReads,
+    Unknown,
     /// The strands have none.
     None,
     /// All archives have this pair.

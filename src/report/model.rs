@@ -46,6 +46,10 @@ pub struct Report {
     pub duplications: DuplicationCounts,
     /// Each block's margin.
     pub blocks: Vec<BlockReport>,
+    /// The header's margin; of several archives, the least.
+    pub header: Option<HeaderReport>,
+    /// How many more strands could have been lost, whichever they are: the least margin of the header and the blocks.
+    pub margin: Option<i64>,
     /// What a failed run lacks.
     pub shortfall: Option<Shortfall>,
     /// Damaged input and the like.
@@ -122,10 +126,10 @@ pub struct PoolArchive {
     pub strands: u64,
     /// Reads that are known to be its own; `None` if another archive was asked for.
     pub reads: Option<u64>,
-    /// Up to 24 bases before its strands: the forward primer, after the end of any adapter.
-    pub forward_primer: String,
-    /// The same for the reverse primer, as it is ordered.
-    pub reverse_primer: String,
+    /// Up to 24 bases that reads have just before its strands. They may lack some of a primer, or hold some of an adapter.
+    pub before: String,
+    /// The same, just after them.
+    pub after: String,
 }
 
 /// One archive's part of a report on all of them. Each field is as in [`Report`].
@@ -139,6 +143,7 @@ pub struct ArchiveFigures {
     pub depth: Depth,
     pub errors: Option<ErrorRates>,
     pub blocks: Vec<BlockReport>,
+    pub header: HeaderReport,
 }
 
 /// The fragments of the archive's strands: all in a thorough run, and otherwise a sample.
@@ -253,7 +258,7 @@ pub struct StrandCounts {
     pub missing: u64,
     /// Those of the `missing` ones that have reads. Only a thorough run knows it, once the archive is back.
     pub undecoded: Option<u64>,
-    /// In the archive.
+    /// In the archive. Its order has the header strands besides.
     pub total: u64,
     /// The fewest that restore it.
     pub needed: u64,
@@ -316,6 +321,18 @@ pub struct BlockReport {
     pub wrong: u64,
     /// Whether the block is back.
     pub solved: bool,
+}
+
+/// How close the header was. Its strands are in no block, and parity does not stand in for them.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize)]
+#[non_exhaustive]
+pub struct HeaderReport {
+    /// Header strands with reads enough to give them whole, and at least those that are needed.
+    pub found: u64,
+    /// The fewest that give the header.
+    pub needed: u64,
+    /// `found - needed`: how many more could have been lost.
+    pub margin: u64,
 }
 
 /// What is missing.

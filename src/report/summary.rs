@@ -3,7 +3,8 @@
 use super::figures::{count, counted, percent, quantile, signed, size};
 use super::section::Section;
 use super::{
-    ArchiveFigures, BlockReport, Cause, ErrorRates, FileReport, InputReport, PoolArchive, Report, Status,
+    ArchiveFigures, BlockReport, Cause, ErrorRates, FileReport, HeaderReport, InputReport, PoolArchive,
+    Report, Status,
 };
 
 /// One kind of read or strand.
@@ -19,12 +20,20 @@ fn outcomes<const N: usize>(parts: [(&'static str, u64, &'static str); N]) -> [O
 }
 
 impl Report {
+    /// Whether all that was worked on is back. Several archives are no fault of the tube.
+    pub(super) fn is_sound(&self) -> bool {
+        self.status == Status::Restored
+            || self.status == Status::SeveralArchives
+                && self.pool.iter().all(|archive| archive.cause.is_none())
+    }
+
     pub(super) fn verdict(&self) -> &'static str {
         match self.status {
             Status::Restored => "Restored and verified",
             Status::NoArchive => "Not restored: no archive",
             Status::NewerFormat => "Not restored: a newer format",
-            Status::SeveralArchives => "Not restored: several archives",
+            Status::SeveralArchives if self.is_sound() => "Several archives, all restorable",
+            Status::SeveralArchives => "Several archives, not all restorable",
             Status::TooFewStrands => "Not restored: too few strands",
             Status::Damaged => "Not restored: the archive is damaged",
         }
@@ -32,13 +41,19 @@ impl Report {
 
     /// How close it was, or why it failed. The search ends once it has enough, so a margin is a lower bound.
     pub(crate) fn explanation(&self) -> String {
-        match (&self.error, self.blocks.iter().map(|block| block.margin).min()) {
+        match (&self.error, self.blocks.iter().map(|block| block.margin).min().zip(self.header)) {
             // The archives that an error lists have a section of their own.
             (Some(error), _) => error.lines().next().unwrap_or_default().trim_end_matches(':').to_owned(),
-            (None, Some(margin)) => format!(
-                "{} at least {} to spare",
-                if self.blocks.len() == 1 { "the archive had" } else { "the tightest block had" },
-                counted(margin.max(0).unsigned_abs(), "strand"),
+            (None, Some((margin, header))) => format!(
+                "{} had at least {} and {} to spare{}",
+                if self.per_archive.len() > 1 { "each archive" } else { "the archive" },
+                counted(header.margin, "header strand"),
+                counted(margin.max(0).unsigned_abs(), "data or parity strand"),
+                if self.blocks.len() > self.per_archive.len().max(1) {
+                    ", the latter in each block"
+                } else {
+                    ""
+                },
             ),
             (None, None) => String::new(),
         }
@@ -57,7 +72,7 @@ impl Report {
         let (data, parity) = (count(archive.data_strands), count(archive.parity_strands));
         let section = Section::new("Archive")
             .row("id", format!("{}, format version {}", archive.id, archive.version))
-            .row("strands", format!("{data} data, {parity} parity"))
+            .row("strands", format!("{data} data and {parity} parity, besides the header strands"))
             .row("length", format!("{} nt, {} bytes of payload", archive.length, archive.payload_bytes))
             .row("protection", protection(archive.k, archive.t, archive.guards))
             .rows(
@@ -76,21 +91,28 @@ impl Report {
 
     /// Where the report sums several archives.
     pub(super) fn per_archive_section(&self) -> Option<Section> {
-        let row = |ArchiveFigures { archive, strands, depth, errors, blocks, .. }: &ArchiveFigures| {
-            let margin = signed(blocks.iter().map(|block| block.margin).min().unwrap_or(0));
-            let rate = errors
-                .as_ref()
-                .map(|errors| percent(errors.substitution + errors.insertion + errors.deletion));
-            let errors = rate.map(|rate| format!(", {rate} errors")).unwrap_or_default();
-            let (all, missing) = (counted(strands.total, "strand"), count(strands.missing));
-            (
-                archive.id.clone(),
-                format!(
-                    "{all} of {} nt, {missing} not decoded; depth {:.1}{errors}; margin {margin}",
-                    archive.length, depth.mean
-                ),
-            )
-        };
+        let row =
+            |figures @ ArchiveFigures { archive, strands, depth, errors, header, .. }: &ArchiveFigures| {
+                let margin = format!(
+                    "{} (header +{}, tightest block {})",
+                    signed(figures.margin()),
+                    count(header.margin),
+                    signed(figures.block_margin())
+                );
+                let errors = errors
+                    .as_ref()
+                    .map(|errors| format!(", {} errors", percent(errors.all())))
+                    .unwrap_or_default();
+                let (all, missing) =
+                    (counted(strands.total, "data and parity strand"), count(strands.missing));
+                (
+                    archive.id.clone(),
+                    format!(
+                        "{all} of {} nt, {missing} not decoded; depth {:.1}{errors}; margin {margin}",
+                        archive.length, depth.mean
+                    ),
+                )
+            };
         (self.per_archive.len() > 1).then(|| {
             Section::new("Each archive; the other figures are their sums")
                 .rows(self.per_archive.iter().map(row))
@@ -128,7 +150,11 @@ impl Report {
     }
 
     pub(super) fn strands_title(&self) -> String {
-        format!("Strands: {}, of which {} are needed", count(self.strands.total), count(self.strands.needed))
+        format!(
+            "Strands: {} besides the header's; {} are needed",
+            count(self.strands.total),
+            count(self.strands.needed)
+        )
     }
 
     pub(super) fn strand_outcomes(&self) -> Vec<Outcome> {
@@ -179,7 +205,7 @@ impl Report {
             .row("removed", count(self.duplications.removed))
     }
 
-    /// The `most` tightest blocks, numbered from 1.
+    /// The header, and the `most` tightest blocks, numbered from 1.
     pub(super) fn blocks_section(&self, most: usize) -> Section {
         let mut blocks: Vec<(usize, &BlockReport)> = (1..).zip(&self.blocks).collect();
         blocks.sort_by_key(|(_, block)| (block.solved, block.margin));
@@ -188,7 +214,10 @@ impl Report {
         let title =
             format!("Blocks: {} of {} solved{shown}", count(solved as u64), count(blocks.len() as u64));
         let row = |&(number, block): &(usize, &BlockReport)| (format!("block {number}"), block.description());
-        Section::new(title).rows(blocks.iter().take(most).map(row))
+        let header = self.header.map(|HeaderReport { found, needed, margin }| {
+            ("header", format!("margin +{}: {} found, {} needed", count(margin), count(found), count(needed)))
+        });
+        Section::new(title).rows(header).rows(blocks.iter().take(most).map(row))
     }
 
     pub(super) fn shortfall_section(&self) -> Option<Section> {
@@ -200,7 +229,23 @@ impl Report {
     }
 }
 
+impl ArchiveFigures {
+    /// The least of the header's margin and the blocks'.
+    pub(crate) fn margin(&self) -> i64 {
+        self.block_margin().min(self.header.margin as i64)
+    }
+
+    fn block_margin(&self) -> i64 {
+        self.blocks.iter().map(|block| block.margin).min().unwrap_or(0)
+    }
+}
+
 impl ErrorRates {
+    /// Errors of any kind, per base.
+    pub(crate) fn all(&self) -> f64 {
+        self.substitution + self.insertion + self.deletion
+    }
+
     pub(crate) fn section(&self) -> Section {
         let with_runs =
             |all, runs, verb| format!("{} ({} {verb} a homopolymer)", percent(all), percent(runs));
@@ -252,8 +297,8 @@ impl PoolArchive {
             self.bytes.map_or(format!("{} stored", size(self.stored_bytes)), size),
             state,
         ];
-        if !(self.forward_primer.is_empty() && self.reverse_primer.is_empty()) {
-            parts.push(format!("primers {},{}", self.forward_primer, self.reverse_primer));
+        if !(self.before.is_empty() && self.after.is_empty()) {
+            parts.push(format!("flanks {}...{}", self.before, self.after));
         }
         parts.retain(|part| !part.is_empty());
         parts.join("; ")

@@ -10,6 +10,7 @@ use crate::report::figures::counted;
 
 /// A warning names so many archives.
 const NAMED: usize = 5;
+const ONE_ARCHIVE_ALONE: &str = "If the sample is of one archive, as after a PCR for it, or to repair one that is back, name it with --archive";
 
 #[derive(Default)]
 pub(super) struct Choice {
@@ -17,6 +18,12 @@ pub(super) struct Choice {
     pub(super) archive: Option<usize>,
     pub(super) failure: Option<Failure>,
     pub(super) warnings: Vec<String>,
+}
+
+/// An archive that was ordered, as its primer sheet has it.
+pub(crate) struct ListedArchive {
+    pub(crate) id: String,
+    pub(crate) name: String,
 }
 
 struct Pool<'a> {
@@ -27,12 +34,7 @@ struct Pool<'a> {
 /// There is an outcome for each archive of the findings.
 pub(super) fn choose(selection: &Selection, findings: &Findings, outcomes: &[Outcome]) -> Choice {
     let pool = Pool { findings, outcomes };
-    // The one with most reads comes first.
-    let mut worked: Vec<usize> =
-        (0..outcomes.len()).filter(|&number| findings.archives[number].decoded.is_some()).collect();
-    worked.sort_by_key(|&number| {
-        findings.archives[number].decoded.as_ref().map(|decoded| std::cmp::Reverse(decoded.share.reads))
-    });
+    let worked = pool.worked();
     let Some(&main) = worked.first() else {
         let unreadable = outcomes.iter().find_map(|outcome| outcome.failure.clone());
         let not_found = match selection {
@@ -51,12 +53,55 @@ pub(super) fn choose(selection: &Selection, findings: &Findings, outcomes: &[Out
         }
         Selection::Main => pool.main(&worked),
         Selection::Name(name) => pool.by_name(name, &worked),
-        Selection::All => pool.all(main, &[]),
-        Selection::Pool => match carried_over(findings) {
-            aside if aside.len() + 1 == worked.len() => pool.main(&worked),
-            aside => pool.all(main, &aside),
-        },
+        Selection::All | Selection::Pool => pool.all(main, &[], pool.undescribed().into_iter().collect()),
     }
+}
+
+/// The verdict on a stored pool, and the archives that are left aside. `None` if no archive was worked on.
+///
+/// Reads cannot tell an archive that has decayed from one that was carried over. So every archive must be back, and
+/// every `listed` one be there. Only a primer sheet can show that a trace is foreign, and `takes_all` overrules that.
+pub(super) fn judge_pool(
+    listed: &[ListedArchive],
+    takes_all: bool,
+    findings: &Findings,
+    outcomes: &[Outcome],
+) -> Option<(Choice, Vec<usize>)> {
+    let pool = Pool { findings, outcomes };
+    let (&main, ids) = (pool.worked().first()?, pool.ids(0..outcomes.len()));
+    let is_listed = |number: usize| {
+        let id = findings.archives[number].header().map(|header| header.name());
+        listed.iter().any(|archive| Some(&archive.id) == id.as_ref())
+    };
+    let has_foreign_traces = !listed.is_empty() && !takes_all;
+    let mut aside = carried_over(findings);
+    aside.retain(|&number| has_foreign_traces && !is_listed(number));
+
+    let absent = |ListedArchive { id, name }: &ListedArchive| {
+        let line =
+            format!("archive {id} ({name}) is in the primer sheet, and the reads lack it or its header");
+        (line, pool.not_found(id))
+    };
+    let mut further: Vec<_> =
+        listed.iter().filter(|archive| !ids.contains(&archive.id)).map(absent).collect();
+    further.extend(pool.undescribed().filter(|_| !has_foreign_traces));
+    if further.is_empty() && aside.len() + 1 == outcomes.len() {
+        return Some((
+            Choice { warnings: pool.traces_of(&aside).into_iter().collect(), ..pool.only(main) },
+            aside,
+        ));
+    }
+    let mut choice = pool.all(main, &aside, further);
+    if let Some(Failure::NotAll { listing, .. }) = &mut choice.failure {
+        for ListedArchive { id, name } in listed {
+            let start = format!("archive {id} (");
+            for line in listing.iter_mut().filter(|line| line.starts_with(&start) && ids.contains(id)) {
+                line.insert_str(start.len(), &format!("{name}; "));
+            }
+        }
+        listing.push(ONE_ARCHIVE_ALONE.to_owned());
+    }
+    Some((choice, aside))
 }
 
 /// The numbers of the archives of which a PCR has left only traces.
@@ -72,6 +117,15 @@ pub(super) fn carried_over(findings: &Findings) -> Vec<usize> {
 }
 
 impl Pool<'_> {
+    /// The archives that were worked on; the one with most reads comes first.
+    fn worked(&self) -> Vec<usize> {
+        let decoded = |number: &usize| self.findings.archives[*number].decoded.as_ref();
+        let mut worked: Vec<usize> =
+            (0..self.outcomes.len()).filter(|number| decoded(number).is_some()).collect();
+        worked.sort_by_key(|number| decoded(number).map(|decoded| std::cmp::Reverse(decoded.share.reads)));
+        worked
+    }
+
     fn only(&self, archive: usize) -> Choice {
         Choice {
             archive: Some(archive),
@@ -150,8 +204,19 @@ impl Pool<'_> {
         }
     }
 
-    /// Every archive but those `aside`.
-    fn all(&self, main: usize, aside: &[usize]) -> Choice {
+    /// The header strands of archives whose headers are not solved, if there are any, as a line and a failure.
+    fn undescribed(&self) -> Option<(String, Failure)> {
+        let (reads, found) = (self.findings.records, self.findings.unsolved.strands as u64);
+        let diagnosis = Diagnosis { cause: Cause::TooFewReads, advice: "sequence the pool deeper".into() };
+        let line = format!(
+            "{} of one or more further archives, too few to describe them",
+            counted(found, "header strand")
+        );
+        (found > 0).then_some((line, Failure::TooFewHeaders { reads, found, diagnosis }))
+    }
+
+    /// Every archive but those `aside`. The `further` failures are of archives that the findings do not have.
+    fn all(&self, main: usize, aside: &[usize], further: Vec<(String, Failure)>) -> Choice {
         let describe = |(number, outcome): (usize, &Outcome)| {
             let failure = outcome.failure.clone().filter(|_| !aside.contains(&number))?;
             let id = self.findings.archives[number]
@@ -162,16 +227,7 @@ impl Pool<'_> {
         let mut failed: Vec<(String, Failure)> =
             self.outcomes.iter().enumerate().filter_map(describe).collect();
         let restored = (self.outcomes.len() - aside.len() - failed.len()) as u64;
-        let (reads, found) = (self.findings.records, self.findings.unsolved.strands as u64);
-        if found > 0 && aside.is_empty() {
-            let diagnosis =
-                Diagnosis { cause: Cause::TooFewReads, advice: "sequence the pool deeper".into() };
-            let line = format!(
-                "{} of one or more further archives, too few to describe them",
-                counted(found, "header strand")
-            );
-            failed.push((line, Failure::TooFewHeaders { reads, found, diagnosis }));
-        }
+        failed.extend(further);
         let first = failed.first().map(|(_, failure)| Box::new(failure.clone()));
         let listing = failed.into_iter().map(|(line, _)| line).collect();
         let failure = first.map(|first| Failure::NotAll { restored, listing, first });

@@ -5,6 +5,7 @@ mod choice;
 mod diagnosis;
 mod failure;
 mod forecast;
+mod header_margin;
 mod options;
 mod outcome;
 mod own_run;
@@ -22,6 +23,7 @@ mod watch;
 
 use std::io::{Read, Write};
 
+pub(crate) use choice::ListedArchive;
 pub use options::UnpackOptions;
 pub(crate) use own_run::own_run;
 pub use recovery::Recovery;

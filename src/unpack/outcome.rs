@@ -8,7 +8,6 @@ use crate::archive::Contents;
 use crate::archive::header::Reading;
 use crate::recover::{Findings, KnownArchive};
 use crate::report::PoolArchive;
-use crate::strand::bases::reverse_complement_letters;
 use crate::{Error, Result};
 
 /// A pool's listing gives so many names of each archive.
@@ -69,7 +68,7 @@ impl Outcome {
 
     /// `None` if the archive's header cannot be read.
     pub(super) fn listing(&self, known: &KnownArchive) -> Option<PoolArchive> {
-        let (header, [before, after]) = (known.header()?, &known.flanks);
+        let (header, [before, after]) = (known.header()?, known.flanks.clone());
         let entries = self.contents.as_ref().map(Contents::entries).filter(|entries| !entries.is_empty());
         Some(PoolArchive {
             id: header.name(),
@@ -82,9 +81,8 @@ impl Outcome {
             stored_bytes: header.geometry.capacity(),
             strands: header.layout.slots,
             reads: known.decoded.as_ref().map(|decoded| decoded.share.reads),
-            forward_primer: before.clone(),
-            reverse_primer: String::from_utf8_lossy(&reverse_complement_letters(after.as_bytes()))
-                .into_owned(),
+            before,
+            after,
         })
     }
 }

@@ -4,7 +4,7 @@ use std::fs;
 use std::io::{BufWriter, Read, Write};
 use std::path::{Path, PathBuf};
 
-use super::choice::{carried_over, choose};
+use super::choice::{ListedArchive, choose, judge_pool};
 use super::failure::Failure;
 use super::options::{Selection, UnpackOptions};
 use super::outcome::Outcome;
@@ -84,8 +84,7 @@ impl Recovery {
         let (recount, strands) = reader.tape.as_ref().map(count).transpose()?.unzip();
         let kept = reader.tape.zip(strands).filter(|_| options.is_survey).map(|(reads, strands)| {
             let aside = match selection {
-                Selection::All => Vec::new(),
-                Selection::Pool => carried_over(&findings),
+                Selection::All | Selection::Pool => Vec::new(),
                 _ => (0..outcomes.len()).filter(|&number| Some(number) != choice.archive).collect(),
             };
             Kept { reads, strands, aside }
@@ -98,8 +97,7 @@ impl Recovery {
             &outcomes,
             recount.as_ref(),
             choice.archive,
-            selection == Selection::All
-                || kept.as_ref().is_some_and(|kept| kept.aside.len() + 1 < outcomes.len()),
+            selection == Selection::All || selection == Selection::Pool && outcomes.len() > 1,
         );
         (report.read_to_end, report.warnings) = (notes.has_ended, [notes.warnings, choice.warnings].concat());
         let is_written = |number: &usize| selection == Selection::All || Some(*number) == choice.archive;
@@ -107,12 +105,7 @@ impl Recovery {
             (0..outcomes.len()).filter(is_written).filter_map(|number| outcomes[number].contents.as_ref());
         report.warnings.extend(written.flat_map(files::renamings));
         let failure = choice.failure;
-        report.status = Failure::status(failure.as_ref());
-        report.cause = failure.as_ref().map(Failure::cause);
-        report.error = failure.as_ref().map(|failure| failure.to_error().to_string());
-        if let Some(Failure::TooFewStrands { shortfall, .. }) = failure {
-            report.shortfall = Some(shortfall);
-        }
+        summary::add_verdict(&mut report, failure.as_ref());
         let resources = options.resources.clone();
         Ok(Self {
             report,
@@ -125,6 +118,16 @@ impl Recovery {
             recount: recount.filter(|_| options.list_strands || options.is_survey),
             kept,
         })
+    }
+
+    /// Makes the verdict of a survey that on a stored pool, of which a primer sheet has `listed` the archives or none.
+    pub(crate) fn hold_against(&mut self, listed: &[ListedArchive], takes_all: bool) {
+        let judged = judge_pool(listed, takes_all, &self.findings, &self.outcomes);
+        if let Some(((choice, aside), kept)) = judged.zip(self.kept.as_mut()) {
+            summary::add_verdict(&mut self.report, choice.failure.as_ref());
+            self.report.warnings.extend(choice.warnings);
+            (self.failure, kept.aside) = (choice.failure, aside);
+        }
     }
 
     /// What was found, whether or not the data is back.

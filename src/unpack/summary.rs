@@ -1,5 +1,7 @@
 //! The reader's findings as a report.
 
+use super::failure::Failure;
+use super::header_margin::header_report;
 use super::outcome::Outcome;
 use super::recount::Recount;
 use crate::archive::{Contents, Entry};
@@ -66,6 +68,12 @@ pub(super) fn report(
             depth: subject.depth(),
             errors,
             blocks: subject.blocks(),
+            header: header_report(
+                &findings.archives[own.0],
+                own.0,
+                own.1.header.layout.shape.length,
+                recount,
+            ),
         }
     };
     let each: Vec<ArchiveFigures> = all.archives.iter().map(figures).collect();
@@ -92,8 +100,18 @@ pub(super) fn report(
         .then(|| breakage(&fragments, strands_assembled))
         .flatten();
     (report.strands, report.blocks, report.depth) = (all.strands(), all.blocks(), all.depth());
+    report.header = each.iter().map(|figures| figures.header).min_by_key(|header| header.margin);
+    report.margin = each.iter().map(ArchiveFigures::margin).min();
     report.per_archive = if is_of_all { each } else { Vec::new() };
     report
+}
+
+pub(super) fn add_verdict(report: &mut Report, failure: Option<&Failure>) {
+    report.status = Failure::status(failure);
+    report.cause = failure.map(Failure::cause);
+    report.error = failure.map(|failure| failure.to_error().to_string());
+    report.shortfall =
+        if let Some(Failure::TooFewStrands { shortfall, .. }) = failure { Some(*shortfall) } else { None };
 }
 
 fn file(entry: &Entry) -> FileReport {

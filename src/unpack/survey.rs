@@ -1,5 +1,6 @@
 //! What became of every strand of a pool that is restored, for those who order strands again.
 
+use super::header_margin::header_report;
 use super::outcome::Outcome;
 use super::recount::Recount;
 use super::remake::Remade;
@@ -7,6 +8,7 @@ use crate::Result;
 use crate::archive::header::Header;
 use crate::mapping::{Designs, Tape};
 use crate::recover::{BlockSummary, Findings, KnownArchive, Store};
+use crate::report::HeaderReport;
 
 /// What a run keeps for a survey.
 pub(super) struct Kept {
@@ -90,6 +92,10 @@ impl Surveyed<'_> {
     pub(crate) fn strands_found(&self) -> impl Iterator<Item = &[u8]> {
         let found = self.remade.slots.iter().filter(|slot| slot.notes.way().is_some());
         found.filter_map(|slot| Some(self.strands.get(slot.design(&self.recount.mapped.counts)?)))
+    }
+
+    pub(crate) fn header_report(&self) -> HeaderReport {
+        header_report(self.known, self.remade.number, self.header.layout.shape.length, Some(self.recount))
     }
 
     /// The reads of the header strand with this seed.

@@ -66,15 +66,30 @@ fn an_archive_is_found_after_others_are_back_also_with_the_primers_of_one() {
 }
 
 #[test]
-fn the_listing_has_each_archives_primers() {
+fn a_tube_of_several_archives_is_called_sound_if_it_is_and_its_flanks_no_primers() {
     let lab = Lab::new();
-    pool(&lab, 3, "--primers auto --primer-sheet primers.csv");
-    let text = lab.run("inspect order.csv --report page.html").exits(2).text().to_owned();
+    let ids = pool(&lab, 3, "--primers auto --primer-sheet primers.csv");
+    lab.run("simulate order.csv -o reads --depth 8").succeeds();
+    let text = lab.run("inspect reads --report page.html").exits(2).text().to_owned();
     for row in &lab.lines("primers.csv")[1..] {
         let cells: Vec<&str> = row.split(',').collect();
-        let primers = format!("{},{}", cells[2], cells[3]);
-        [&text, &lab.text("page.html")].iter().for_each(|text| assert_contains(text, &[cells[1], &primers]));
+        for text in [&text, &lab.text("page.html")] {
+            assert_contains(
+                text,
+                &["archives, all restorable", cells[1], &format!("flanks {}...", cells[2])],
+            );
+            assert!(
+                !text.contains("Not restored") && !text.contains("primers") && !text.contains("\"failed\"")
+            );
+        }
     }
+    let mut rows = 0..;
+    let kept =
+        lab.lines("order.csv").into_iter().filter(|row| !row.contains(&ids[2]) || rows.next() < Some(60));
+    lab.write("kept", kept.collect::<Vec<_>>().join("\n"));
+    lab.run("simulate kept -o reads --depth 8 -f").succeeds();
+    lab.run("inspect reads --report page.html -f").exits(2);
+    assert_contains(&lab.text("page.html"), &["not all restorable", "\"failed\""]);
 }
 
 #[test]

@@ -56,6 +56,20 @@ fn unpack_writes_the_report_that_inspect_prints() {
 }
 
 #[test]
+fn the_totals_add_up_to_the_order_with_the_header_strands() {
+    let lab = Lab::with_strands();
+    lab.run("simulate strands.txt -o reads --depth 20").succeeds();
+    let report = lab.run("inspect reads --json --report report.txt").succeeds().json();
+    let (total, header) = (number(&report["strands"]["total"]), number(&report["header"]["found"]));
+    assert_eq!(
+        (total + header, number(&report["margin"])),
+        (lab.lines("strands.txt").len() as f64, header - 2.0)
+    );
+    let parts = [format!("Strands: {total} besides the header's"), format!("{header} found, 2 needed")];
+    assert_contains(&lab.text("report.txt"), &[&parts[0], &parts[1]]);
+}
+
+#[test]
 fn the_page_is_self_contained() {
     let lab = Lab::with_strands();
     lab.run("inspect strands.txt --report report.HTML").succeeds();

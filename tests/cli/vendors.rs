@@ -80,9 +80,18 @@ fn repair_writes_the_lost_rows_under_their_names_or_nothing() {
     let lab = Lab::with_strands();
     lab.run("pack data -o order.csv --primers truseq").succeeds();
     let rows = lab.lines("order.csv");
-    lab.write("kept", rows[41..].join("\n"));
+    let sequence = |name: &str, rows: &[String]| {
+        lab.write("pool.csv", rows.join("\n"));
+        lab.run(&format!("simulate pool.csv -o {name} --depth 20")).succeeds();
+    };
+    sequence("kept", &rows[41..]);
+    lab.run("repair kept -o again.csv")
+        .exits(2)
+        .says("give --primers")
+        .says("ACACGACGCTCTTCCGATCT at the forward");
+    assert!(!lab.path("again.csv").exists());
     let run = lab
-        .run("repair kept -o again.csv --json")
+        .run("repair kept -o again.csv --primers truseq --thin 0 --json")
         .succeeds()
         .says("40 strands, identical to the original ones");
     assert_eq!(
@@ -91,16 +100,17 @@ fn repair_writes_the_lost_rows_under_their_names_or_nothing() {
     );
     lab.run("repair kept -o again.csv").exits(2).says("already exists");
     lab.run("repair kept -o kept -f").exits(2).says("overwrite an input");
-    lab.run("repair order.csv -o none.csv").succeeds().says("No strand needs");
+    sequence("whole", &rows);
+    lab.run("repair whole -o none.csv --primers truseq --thin 0").succeeds().says("No strand needs");
     assert_eq!(lab.lines("none.csv"), rows[..1]);
-    lab.run("repair kept -o all.xlsx --all-strands --format idt --pool-size 100")
+    lab.run("repair kept -o all.xlsx --primers truseq --all-strands --format idt --pool-size 100")
         .succeeds()
         .says("in 5 pools");
     assert_eq!(lab.run("unpack all.xlsx -o -").succeeds().stdout, lab.read("data"));
 
-    lab.write("few", rows[..200].join("\n"));
+    sequence("few", &rows[..200]);
     assert_eq!(
-        lab.run("repair few -o lost.csv --json").exits(1).says("too few strands").json()["status"],
+        lab.run("repair few -o lost.csv --primers truseq --json").exits(1).says("too few strands").json()["status"],
         "too_few_strands"
     );
     assert!(!lab.path("lost.csv").exists());

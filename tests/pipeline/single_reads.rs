@@ -33,15 +33,15 @@ fn a_pool_without_the_trailing_header_strands_gains_from_the_search() {
 }
 
 #[test]
-fn searched_strands_correct_primers_that_a_few_header_reads_got_wrong() {
+fn searched_strands_correct_flanks_that_a_few_header_reads_got_wrong() {
     let data = random(4, 1000);
     let strands = pack(&data, |o| (o.guards, o.parity, o.primers) = (Some(100), 1.0, "truseq".parse().ok()));
     let noisy = reads(&strands, |o| {
         (o.seed, o.depth, o.substitution, o.insertion, o.deletion) = (2, 1.0, 0.05, 0.05, 0.05)
     });
     let archive = &assert_restores(&noisy, &data).pool[0];
-    assert_eq!(archive.forward_primer, "ACACGACGCTCTTCCGATCT");
-    assert_eq!(archive.reverse_primer, "AGACGTGTGCTCTTCCGATCT");
+    assert_eq!(archive.before, "ACACGACGCTCTTCCGATCT");
+    assert_eq!(archive.after, "AGATCGGAAGAGCACACGTCT");
 }
 
 #[test]

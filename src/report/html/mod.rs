@@ -6,7 +6,7 @@ pub(crate) mod plots;
 use super::figures::{count, counted, share};
 use super::section::Section;
 use super::summary::Outcome;
-use super::{FileReport, InputReport, Report, Status};
+use super::{FileReport, InputReport, Report};
 use crate::printable::printable;
 
 const STYLE: &str = include_str!("style.css");
@@ -49,7 +49,7 @@ impl Report {
             (Some(archive), _) => format!("strandpack report: archive {}", archive.id),
             (None, _) => "strandpack report".to_owned(),
         };
-        let is_good = self.status == Status::Restored;
+        let is_good = self.is_sound();
         Page { title: &title, is_good, verdict: self.verdict(), explanation: &self.explanation() }
             .with(self.cards())
     }
