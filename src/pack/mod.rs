@@ -42,6 +42,7 @@ pub(crate) use redundancy::REFERENCE_DATA;
 pub(crate) use reorder::{Remaker, Reorder};
 pub(crate) use sample::pack_sample;
 pub(crate) use sieve::Tails;
+pub(crate) use spreadsheet::cell;
 pub use vendor_pools::VendorPools;
 #[cfg(feature = "cli")]
 pub(crate) use {held::OUTPUT_NAME, outlet::PoolFiles};

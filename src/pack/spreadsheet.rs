@@ -9,7 +9,7 @@ const TRUTH_VALUES: [&str; 6] = ["true", "false", "wahr", "falsch", "vrai", "fau
 const MARKS: [&str; 7] = ["e", "a", "p", "am", "pm", "t", "z"];
 
 /// `text` as one cell. What a spreadsheet would turn into something else gets an apostrophe in front.
-pub(super) fn cell(text: &str) -> String {
+pub(crate) fn cell(text: &str) -> String {
     let text = if stays_text(text) { text.to_owned() } else { format!("'{text}") };
     // Where the decimal mark is a comma, cells are split at semicolons.
     if text.contains([',', ';', '"']) { format!("\"{}\"", text.replace('"', "\"\"")) } else { text }
