@@ -7,12 +7,12 @@ use std::fmt::Display;
 use std::sync::Arc;
 
 use bytes::Buf;
-use memchr::memchr;
+use memchr::{memchr, memchr_iter};
 
 use super::batch::{Batch, MAX_QUALITY, Quota};
 use super::flags::{Flags, ReferenceBases};
 use super::limits::{BAM_HEADER, BAM_RECORD, READ};
-use super::name::hash_name;
+use super::name::{Kin, hash_name};
 use super::origin::{Layer, Origin, Supply};
 use super::window::Window;
 use crate::Result;
@@ -93,6 +93,16 @@ pub(super) fn holds_records(data: &[u8]) -> bool {
         is_read.then_some(start + layout.length as usize)
     };
     (0..data.len()).any(|start| read_at(start).and_then(read_at).is_some())
+}
+
+/// Dorado writes its short tags before the long tables of moves and modified bases.
+const TAG_BYTES_SEARCHED: usize = 4096;
+
+/// Whether the tags have `dx` with the value -1, in any width. A false find only makes the read wait.
+fn is_duplex_parent(tags: &[u8]) -> bool {
+    let tags = &tags[..tags.len().min(TAG_BYTES_SEARCHED)];
+    memchr_iter(b'x', tags)
+        .any(|at| matches!(tags[at.saturating_sub(1)..], [b'd', b'x', b'c' | b's' | b'i', 0xFF, ..]))
 }
 
 pub(super) struct BamParser<'a> {
@@ -242,7 +252,7 @@ impl<'a> BamParser<'a> {
     fn take_read(&mut self, layout: &Layout, batch: &mut Batch) -> Result<()> {
         let qualities_start = layout.bases_start + layout.bases.div_ceil(2);
         let end = qualities_start + layout.bases;
-        self.window.require(end)?;
+        self.window.require(end.max((layout.length as usize).min(end + TAG_BYTES_SEARCHED)))?;
         let data = self.window.data();
         let packed = data.get(layout.bases_start..qualities_start.min(data.len())).unwrap_or_default();
         if packed.is_empty() && layout.bases > 0 {
@@ -263,7 +273,10 @@ impl<'a> BamParser<'a> {
                 batch.qualities.extend(qualities.iter().map(|&quality| quality.min(MAX_QUALITY)))
             }
         }
-        layout.flags.commit(batch, hash_name(&data[FIXED_LENGTH..][..layout.name_length]));
+        let name = &data[FIXED_LENGTH..][..layout.name_length];
+        layout.flags.commit(batch, hash_name(name));
+        let tags = data.get(end..data.len().min(layout.length as usize)).unwrap_or_default();
+        batch.set_kin(Kin::of(name).or_else(|| is_duplex_parent(tags).then_some(Kin::Parent)));
         Ok(())
     }
 

@@ -1,7 +1,9 @@
 //! Reads in flat, reusable buffers.
 
 use super::bases::append_letters;
-use super::name::NO_NAME;
+use super::name::{Kin, NO_NAME};
+use crate::Result;
+use crate::scratch::Spool;
 
 /// The highest quality that FASTQ can hold.
 pub(super) const MAX_QUALITY: u8 = 93;
@@ -35,10 +37,20 @@ pub(crate) struct Batch {
     pub(super) bases: Vec<u8>,
     pub(super) qualities: Vec<u8>,
     entries: Vec<Entry>,
+    /// The few reads that have any, by their places.
+    kin: Vec<(usize, Kin)>,
+}
+
+/// A batch that lies in a spool.
+pub(super) struct Spooled {
+    /// The offset and length of its bases, qualities and entries.
+    parts: [(u64, usize); 3],
+    kin: Vec<(usize, Kin)>,
 }
 
 /// Where a read ends in the buffers of its batch, and its name.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, bytemuck::Pod, bytemuck::Zeroable)]
+#[repr(C)]
 struct Entry {
     bases_end: usize,
     qualities_end: usize,
@@ -53,6 +65,7 @@ impl Batch {
             buffer.shrink_to(2 * FULL_BASES);
         }
         self.entries.clear();
+        self.kin.clear();
     }
 
     pub(crate) fn len(&self) -> usize {
@@ -99,6 +112,53 @@ impl Batch {
     #[inline]
     pub(crate) fn name(&self, index: usize) -> u64 {
         self.entries[index].name
+    }
+
+    pub(crate) fn has_kin(&self) -> bool {
+        !self.kin.is_empty()
+    }
+
+    pub(super) fn kin(&self, index: usize) -> Option<Kin> {
+        self.kin.binary_search_by_key(&index, |&(own, _)| own).ok().map(|at| self.kin[at].1)
+    }
+
+    /// Says what the last read is kin to.
+    #[inline(always)]
+    pub(super) fn set_kin(&mut self, kin: Option<Kin>) {
+        if let Some(kin) = kin {
+            self.kin.push((self.len() - 1, kin));
+        }
+    }
+
+    /// Appends a read of another batch.
+    pub(crate) fn push_from(&mut self, other: &Self, index: usize) {
+        let read = other.get(index);
+        self.push_named(read.bases, read.qualities, other.name(index));
+        self.set_kin(other.kin(index));
+    }
+
+    /// Keeps the reads whose places pass `keeps`, and returns whether any went.
+    pub(super) fn retain(&mut self, mut keeps: impl FnMut(&Self, usize) -> bool) -> bool {
+        let all = std::mem::take(self);
+        (0..all.len()).filter(|&index| keeps(&all, index)).for_each(|index| self.push_from(&all, index));
+        self.len() < all.len()
+    }
+
+    pub(super) fn write_to(&self, spool: &Spool) -> Result<Spooled> {
+        let write = |bytes: &[u8]| spool.append(bytes).map(|offset| (offset, bytes.len()));
+        let parts =
+            [write(&self.bases)?, write(&self.qualities)?, write(bytemuck::cast_slice(&self.entries))?];
+        Ok(Spooled { parts, kin: self.kin.clone() })
+    }
+
+    /// Replaces its reads.
+    pub(super) fn read_from(&mut self, spool: &Spool, Spooled { parts, kin }: Spooled) -> Result<()> {
+        self.bases.resize(parts[0].1, 0);
+        self.qualities.resize(parts[1].1, 0);
+        self.entries.resize(parts[2].1 / size_of::<Entry>(), Entry::default());
+        self.kin = kin;
+        let buffers = [&mut self.bases[..], &mut self.qualities, bytemuck::cast_slice_mut(&mut self.entries)];
+        parts.iter().zip(buffers).try_for_each(|(&(offset, _), buffer)| spool.read_at(offset, buffer))
     }
 
     /// The bases of all reads.

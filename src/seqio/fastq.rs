@@ -5,7 +5,7 @@ use std::fmt;
 use super::bases::{all_bytes, append_clean, looks_like_dna};
 use super::batch::{Batch, GIANT_BASES};
 use super::lines::{Lines, split_line};
-use super::name::{hash_name, split_name_line};
+use super::name::{Kin, hash_name, split_name_line};
 use crate::Result;
 
 /// How far to look past a line that could be either qualities or a name.
@@ -67,6 +67,7 @@ pub(super) fn take_plain<'d>(data: &'d [u8], offset: QualityOffset, batch: &mut 
     (offset.covers(qualities) && append_clean(bases, &mut batch.bases)).then(|| {
         offset.append(qualities, &mut batch.qualities);
         batch.commit(name.hash);
+        batch.set_kin(Kin::of(name.text));
         rest
     })
 }
@@ -107,7 +108,7 @@ impl fmt::Display for Fault {
 /// was whole.
 pub(super) fn take(lines: &mut Lines<'_>, offset: &mut QualityOffset, batch: &mut Batch) -> Result<bool> {
     let number = lines.number();
-    let name = hash_name(&lines.text()[1..]);
+    let (name, kin) = (hash_name(&lines.text()[1..]), Kin::of(&lines.text()[1..]));
     // A hash, as the line can be long and leaves the window.
     let name_line = crc32fast::hash(&lines.text()[1..]);
     lines.advance();
@@ -124,7 +125,10 @@ pub(super) fn take(lines: &mut Lines<'_>, offset: &mut QualityOffset, batch: &mu
         Some(_) => Some(Fault::NoPlusLine),
     };
     match &fault {
-        None => batch.commit(name),
+        None => {
+            batch.commit(name);
+            batch.set_kin(kin);
+        }
         Some(fault) if batch.pending_bases() == 0 => lines.warn_at(number, fault),
         Some(fault) => {
             lines.warn_at(number, format_args!("{fault}; its bases are used"));

@@ -11,6 +11,7 @@ use super::decompressor::Decompressor;
 use super::fastq::QualityOffset;
 use super::limits::COMPRESSION_LAYERS;
 use super::lines::Lines;
+use super::name::Style;
 use super::origin::Origin;
 use super::sniff::{Content, NO_READS, NO_ROWS, sniff};
 use super::text::{Syntax, TextParser};
@@ -78,7 +79,7 @@ impl<'a> Parser<'a> {
 }
 
 pub(super) enum Identity<'a> {
-    Reads(Parser<'a>),
+    Reads(Parser<'a>, Style),
     Container(Container<'a>),
     Empty,
     Unreadable(Unreadable),
@@ -89,7 +90,8 @@ pub(super) enum Identity<'a> {
 pub(super) fn identify<'a>(stored: Window<'a>, origin: &Arc<Origin>, claim: Claim) -> Result<Identity<'a>> {
     let trusted = claim != Claim::None;
     let mut window = decode(stored, origin)?;
-    if workbook::starts(&mut window)? {
+    let is_workbook = workbook::starts(&mut window)?;
+    if is_workbook {
         window = match list::of_workbook(window, origin) {
             // A folder may hold any office document.
             Err(Error::Input { .. }) if claim != Claim::Named => return Ok(Identity::Other(NO_READS)),
@@ -107,16 +109,14 @@ pub(super) fn identify<'a>(stored: Window<'a>, origin: &Arc<Origin>, claim: Clai
         content = sniff(&mut window, trusted)?;
     }
     let text = |window, line_break, syntax, quality_offset| {
-        Identity::Reads(Parser::Text(TextParser::new(
-            Lines::new(window, origin, line_break),
-            syntax,
-            quality_offset,
-        )))
+        Parser::Text(TextParser::new(Lines::new(window, origin, line_break), syntax, quality_offset))
     };
+    let bam = |window| Ok(Identity::Reads(Parser::Bam(BamParser::new(window, origin)?), Style::Alignments));
     let reason = match content {
-        Content::Bam => return Ok(Identity::Reads(Parser::Bam(BamParser::new(window, origin)?))),
-        Content::Text { syntax, line_break, quality_offset } => {
-            return Ok(text(window, line_break, syntax, quality_offset));
+        Content::Bam => return bam(window),
+        Content::Text { syntax, line_break, quality_offset, style } => {
+            let style = if is_workbook { Style::Order } else { style };
+            return Ok(Identity::Reads(text(window, line_break, syntax, quality_offset), style));
         }
         Content::Container(format) => return Ok(Identity::Container(Container::new(format, window, origin))),
         Content::Empty => return Ok(Identity::Empty),
@@ -135,9 +135,9 @@ pub(super) fn identify<'a>(stored: Window<'a>, origin: &Arc<Origin>, claim: Clai
         Identity::Other(reason)
     } else if is_binary {
         // Damaged compression has garbled the start, and sound records may follow.
-        Identity::Reads(Parser::Bam(BamParser::new(window, origin)?))
+        bam(window)?
     } else {
-        text(window, b'\n', Syntax::Fastq, QualityOffset::Phred33)
+        Identity::Reads(text(window, b'\n', Syntax::Fastq, QualityOffset::Phred33), Style::Other)
     })
 }
 

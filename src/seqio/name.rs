@@ -1,6 +1,6 @@
-//! Read names, reduced to what two mates share.
+//! What a read's name says: which reads are mates or kin, and what kind of program wrote the file.
 
-use memchr::{memchr, memchr3};
+use memchr::{memchr, memchr3, memmem};
 use xxhash_rust::xxh3::xxh3_64;
 
 /// The name of a read that has none.
@@ -11,6 +11,74 @@ pub(super) const NO_NAME: u64 = 0;
 /// Reads that are merely numbered 1 and 2 get one hash too. That is harmless, as the bases confirm each pair.
 pub(crate) fn hash_name(name: &[u8]) -> u64 {
     hash_word(&name[..memchr3(b' ', b'\t', b'\n', name).unwrap_or(name.len())])
+}
+
+/// What wrote a file, as far as its form and its first names tell.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Style {
+    /// Rows that are named as `pack` names them, or a workbook.
+    Order,
+    Illumina,
+    Nanopore,
+    /// SAM or BAM.
+    Alignments,
+    Other,
+}
+
+impl Style {
+    /// By the first `lines` of a text file.
+    pub(super) fn of(lines: &[&[u8]]) -> Self {
+        let first_record = lines.iter().find_map(|line| line.strip_prefix(b"@").or(line.strip_prefix(b">")));
+        let word = first_record.and_then(|name| name.split(u8::is_ascii_whitespace).next());
+        let is_row_of_order =
+            |line: &&[u8]| memmem::find(line, b"sp_").is_some_and(|at| is_name_in_order(&line[at..]));
+        match word {
+            _ if lines.iter().take_while(|line| !matches!(line[0], b'@' | b'>')).any(is_row_of_order) => {
+                Self::Order
+            }
+            Some(word) if is_name_in_order(word) => Self::Order,
+            Some(word) if word.len() >= 36 && [8, 13, 18, 23].iter().all(|&at| word[at] == b'-') => {
+                Self::Nanopore
+            }
+            Some(word) if word.iter().filter(|&&byte| byte == b':').count() >= 4 => Self::Illumina,
+            _ => Self::Other,
+        }
+    }
+}
+
+/// Whether `text` starts with `sp_` and an archive's id.
+pub(super) fn is_name_in_order(text: &[u8]) -> bool {
+    text.strip_prefix(b"sp_")
+        .and_then(|rest| rest.get(..8))
+        .is_some_and(|id| id.iter().all(u8::is_ascii_hexdigit))
+}
+
+/// A nanopore read's part in a duplex.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Kin {
+    /// It was called from the reads of these names together.
+    Duplex([u64; 2]),
+    /// A duplex read was called from it.
+    Parent,
+}
+
+impl Kin {
+    /// From a name and the tags after it.
+    #[inline(always)]
+    pub(super) fn of(line: &[u8]) -> Option<Self> {
+        // One quick search rules out nearly every other name.
+        memchr::memchr2(b';', b'x', line).and_then(|_| Self::of_likely(line))
+    }
+
+    fn of_likely(line: &[u8]) -> Option<Self> {
+        let (word, tags) = line.split_at(memchr::memchr2(b' ', b'\t', line).unwrap_or(line.len()));
+        match word.split(|&byte| byte == b';').collect::<Vec<_>>()[..] {
+            [first, second] if !second.is_empty() && !word.contains(&b'=') => {
+                Some(Self::Duplex([first, second].map(hash_word)))
+            }
+            _ => memmem::find(tags, b"dx:i:-1").map(|_| Self::Parent),
+        }
+    }
 }
 
 /// A name line after its `>` or `@`.

@@ -10,6 +10,7 @@ use super::batch::{Batch, Quota};
 use super::container::{self, Container, ContainerFormat, IndexedMember, OpenMember};
 use super::identify::{Claim, Identity, Parser, identify, needs_no_decoding};
 use super::limits::NESTED_ARCHIVES;
+use super::name::Style;
 use super::origin::{Origin, Supply};
 use super::read_path::{Access, ReadPath};
 use super::unreadable::{Unreadable, UnreadableFiles};
@@ -26,6 +27,7 @@ pub(crate) struct ReadFile<'a> {
     origin: Arc<Origin>,
     /// The file or member that the parser reads, or last read.
     current: Arc<Origin>,
+    style: Style,
     unreadable: Arc<UnreadableFiles>,
     /// How far a mapped file has been parsed. Streams count their bytes in `origin`.
     mapped_bytes: u64,
@@ -95,6 +97,7 @@ impl<'a> ReadFile<'a> {
             containers: Vec::new(),
             origin: Arc::clone(&origin),
             current: Arc::clone(&origin),
+            style: Style::Other,
             unreadable: Arc::clone(unreadable),
             mapped_bytes: 0,
             is_named: claim == Claim::Named,
@@ -114,8 +117,8 @@ impl<'a> ReadFile<'a> {
     /// Takes up a file or member, and returns whether it is a file of reads, if only an empty one.
     fn enter(&mut self, identity: Identity<'a>, origin: &Arc<Origin>, claim: Claim) -> Result<bool> {
         match identity {
-            Identity::Reads(parser) => {
-                (self.parser, self.current) = (Some(parser), Arc::clone(origin));
+            Identity::Reads(parser, style) => {
+                (self.parser, self.current, self.style) = (Some(parser), Arc::clone(origin), style);
                 return Ok(true);
             }
             Identity::Empty => return Ok(claim != Claim::None),
@@ -136,7 +139,8 @@ impl<'a> ReadFile<'a> {
     }
 
     /// Moves to the next member that is a file of reads; false if there is none.
-    fn next_member(&mut self) -> Result<bool> {
+    pub(crate) fn next_member(&mut self) -> Result<bool> {
+        self.end_member();
         while let Some(container) = self.containers.last_mut() {
             let Some(OpenMember { member, origin, content }) = container.next_member()? else {
                 container.origin().close();
@@ -158,8 +162,17 @@ impl<'a> ReadFile<'a> {
     /// Appends `max_reads` reads, or fewer if the input or its current member ends or the batch passes about
     /// 4 MB of bases. It appends none only at the end. An error also ends the input.
     pub(crate) fn fill(&mut self, batch: &mut Batch, max_reads: usize) -> Result<()> {
-        let outcome = self.fill_from_one_member(batch, max_reads);
-        let Err(error) = outcome else { return Ok(()) };
+        let reads_before = batch.len();
+        self.fill_from_member(batch, max_reads)?;
+        while batch.len() == reads_before && self.parser.is_none() && self.next_member()? {
+            self.fill_from_member(batch, max_reads)?;
+        }
+        Ok(())
+    }
+
+    /// As `fill`, but it appends none at the end of the current member.
+    pub(crate) fn fill_from_member(&mut self, batch: &mut Batch, max_reads: usize) -> Result<()> {
+        let Err(error) = self.parse(batch, max_reads) else { return Ok(()) };
         batch.discard();
         if self.origin.supply() == Supply::Growing && is_starved(&error) {
             return Ok(());
@@ -169,10 +182,11 @@ impl<'a> ReadFile<'a> {
         Err(error)
     }
 
-    fn fill_from_one_member(&mut self, batch: &mut Batch, max_reads: usize) -> Result<()> {
+    fn parse(&mut self, batch: &mut Batch, max_reads: usize) -> Result<()> {
         let (reads_before, quota) = (batch.len(), Quota::new(batch, max_reads));
-        while batch.len() == reads_before && (self.parser.is_some() || self.next_member()?) {
-            let Some(parser) = &mut self.parser else { continue };
+        while batch.len() == reads_before
+            && let Some(parser) = &mut self.parser
+        {
             let goes_on = match parser.fill(batch, quota) {
                 Err(error @ (Error::Limit { .. } | Error::Input { .. }))
                     if !self.is_named || !self.containers.is_empty() =>
@@ -199,8 +213,18 @@ impl<'a> ReadFile<'a> {
         }
     }
 
+    /// Whether it is an archive that is read in one pass, so that further members may follow the current one.
+    pub(crate) fn is_in_archive(&self) -> bool {
+        !self.containers.is_empty()
+    }
+
+    /// That of the current member.
+    pub(crate) fn style(&self) -> Style {
+        self.style
+    }
+
     /// Whether no more reads can come.
-    pub(super) fn has_ended(&self) -> bool {
+    pub(crate) fn has_ended(&self) -> bool {
         self.parser.is_none() && self.containers.is_empty()
     }
 

@@ -18,7 +18,7 @@ pub(crate) struct ReadPath {
     pub size: Option<u64>,
     pub(super) access: Access,
     /// Shared by all inputs of a run.
-    pub(super) unreadable: Arc<UnreadableFiles>,
+    pub unreadable: Arc<UnreadableFiles>,
 }
 
 #[derive(Clone, Debug)]

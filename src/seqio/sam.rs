@@ -7,7 +7,7 @@ use super::batch::Batch;
 use super::fastq::QualityOffset;
 use super::flags::{Flags, ReferenceBases};
 use super::lines::Lines;
-use super::name::hash_name;
+use super::name::{Kin, hash_name};
 
 /// Stands for a field that has no value.
 const ABSENT: &[u8] = b"*";
@@ -92,4 +92,5 @@ fn take_read(fields: &Fields<'_>, lines: &Lines<'_>, batch: &mut Batch) {
         }
     }
     fields.flags.commit(batch, hash_name(fields.name));
+    batch.set_kin(Kin::of(lines.text()));
 }

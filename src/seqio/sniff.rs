@@ -7,6 +7,7 @@ use super::container::{self, ContainerFormat};
 use super::fastq::QualityOffset;
 use super::lines::{is_comment, trim};
 use super::list::{is_furniture, may_hold_sequence};
+use super::name::Style;
 use super::text::Syntax;
 use super::unreadable::Unreadable;
 use super::window::Window;
@@ -31,6 +32,7 @@ pub(super) enum Content {
         syntax: Syntax,
         line_break: u8,
         quality_offset: QualityOffset,
+        style: Style,
     },
     Container(ContainerFormat),
     /// BGZF whose start is lost.
@@ -77,7 +79,13 @@ pub(super) fn sniff(window: &mut Window<'_>, trusted: bool) -> Result<Content> {
             .or_else(|| record_syntax(&content, is_last, trusted))
             .or_else(|| (has_line && is_list(&lines, is_last, trusted)).then_some(Syntax::List));
         if let Some(syntax) = syntax {
-            return Ok(Content::Text { syntax, line_break, quality_offset: QualityOffset::detect(&lines) });
+            let style = if syntax == Syntax::Sam { Style::Alignments } else { Style::of(&lines) };
+            return Ok(Content::Text {
+                syntax,
+                line_break,
+                quality_offset: QualityOffset::detect(&lines),
+                style,
+            });
         }
         if is_last {
             return Ok(match content[..] {

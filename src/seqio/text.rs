@@ -144,7 +144,7 @@ impl<'a> TextParser<'a> {
                 self.lost = !fastq::take(&mut self.lines, &mut self.quality_offset, batch)?;
             }
             (b'>', Syntax::Fasta) => {
-                fasta::take(&mut self.lines, batch, true)?;
+                fasta::take(&mut self.lines, batch, true, false)?;
                 self.lost = false;
             }
             (b'@' | b'>' | b'+', Syntax::List) if !self.has_reads => {
@@ -156,7 +156,7 @@ impl<'a> TextParser<'a> {
             }
             (b'>', _) => {
                 self.report_stray();
-                fasta::take(&mut self.lines, batch, false)?;
+                fasta::take(&mut self.lines, batch, false, self.syntax != Syntax::List)?;
             }
             (b'+', Syntax::Fastq | Syntax::Sam) => {
                 self.report_stray();

@@ -94,10 +94,15 @@ impl Unreadable {
 
 /// Counts the unreadable files among all inputs, so that only the first few of a kind get a warning.
 #[derive(Debug, Default)]
-pub(super) struct UnreadableFiles(Mutex<HashMap<Unreadable, u64>>);
+pub(crate) struct UnreadableFiles(Mutex<HashMap<Unreadable, u64>>);
 
 impl UnreadableFiles {
-    pub fn report(&self, origin: &Origin, kind: Unreadable) {
+    /// What the commonest kind is, and the next step.
+    pub fn commonest(&self) -> Option<&'static str> {
+        lock(&self.0).iter().map(|(kind, &count)| (count, kind.0)).max().map(|(_, reason)| reason)
+    }
+
+    pub(super) fn report(&self, origin: &Origin, kind: Unreadable) {
         let mut counts = lock(&self.0);
         let count = counts.entry(kind).or_default();
         *count += 1;

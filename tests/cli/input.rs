@@ -1,5 +1,7 @@
 //! Reads as people have them. Each form gives the same bytes as the clean file.
 
+mod molecules;
+
 use std::io::Write;
 
 use crate::lab::{Lab, assert_contains};
@@ -23,9 +25,15 @@ fn xz(bytes: &[u8]) -> Vec<u8> {
 }
 
 fn tar(name: &str, content: &[u8]) -> Vec<u8> {
+    tar_of(&[(name, content.to_vec())])
+}
+
+fn tar_of(members: &[(&str, Vec<u8>)]) -> Vec<u8> {
     let (mut builder, mut header) = (tar::Builder::new(Vec::new()), tar::Header::new_ustar());
-    header.set_size(content.len() as u64);
-    builder.append_data(&mut header, name, content).unwrap();
+    for (name, content) in members {
+        header.set_size(content.len() as u64);
+        builder.append_data(&mut header, name, &content[..]).unwrap();
+    }
     builder.into_inner().unwrap()
 }
 
@@ -57,7 +65,7 @@ fn each(strands: &[String], record: impl Fn(&str) -> String) -> Vec<u8> {
     strands.iter().flat_map(|strand| record(strand).into_bytes()).collect()
 }
 
-fn fastq(strands: &[String]) -> Vec<u8> {
+pub fn fastq(strands: &[String]) -> Vec<u8> {
     each(strands, |strand| format!("@read\n{strand}\n+\n{}\n", "I".repeat(strand.len())))
 }
 

@@ -5,6 +5,7 @@ use std::io::{BufRead, BufReader, Lines, Write};
 use std::process::{Child, ChildStderr, Stdio};
 use std::time::{Duration, SystemTime};
 
+use crate::input::fastq;
 use crate::lab::Lab;
 
 /// A watch that has said its first line.
@@ -62,13 +63,13 @@ fn a_growing_run_is_left_as_soon_as_the_data_is_back() {
 fn an_earlier_run_ends_no_watch_and_the_summary_beside_the_watched_folder_does() {
     let lab = Lab::with_strands();
     let strands = lab.lines("strands.txt");
-    lab.write("run/fastq_pass/F1_pass_aaaaaaa1_bbbbbbb1_0.fastq", strands[..100].join("\n") + "\n");
+    lab.write("run/fastq_pass/F1_pass_aaaaaaa1_bbbbbbb1_0.fastq", fastq(&strands[..100]));
     lab.write("run/final_summary_F1_aaaaaaa1_bbbbbbb1.txt", "protocol=sequencing\n");
     let summary = File::options().write(true).open(lab.path("run/final_summary_F1_aaaaaaa1_bbbbbbb1.txt"));
     summary.unwrap().set_modified(SystemTime::now() - Duration::from_secs(86_400)).unwrap();
     let mut watch = Watch::start(&lab, "run/fastq_pass -o out");
     assert!(watch.line().starts_with("100 reads so far") && watch.line().contains("ended earlier"));
-    deliver(&lab, "run/fastq_pass/F1_pass_aaaaaaa2_bbbbbbb2_0.fastq", strands[100..200].join("\n") + "\n");
+    deliver(&lab, "run/fastq_pass/F1_pass_aaaaaaa2_bbbbbbb2_0.fastq", fastq(&strands[100..200]));
     assert!(watch.line().starts_with("200 reads so far"));
     deliver(&lab, "run/final_summary_F1_aaaaaaa2_bbbbbbb2.txt", "protocol=sequencing\n");
     let (status, said) = watch.end();
@@ -84,7 +85,7 @@ fn a_warning_comes_at_once_and_only_once() {
     lab.write("run/signal.pod5", b"\x8BPOD\r\n\x1A\n".repeat(20_000));
     let mut watch = Watch::start(&lab, "run -o out");
     assert!(watch.line().contains("signal.pod5"));
-    deliver(&lab, "run/reads.txt", lab.read("strands.txt"));
+    deliver(&lab, "run/reads.fastq", fastq(&lab.lines("strands.txt")));
     let (status, said) = watch.end();
     assert!(status == Some(0) && !said.contains("pod5"), "{said}");
 }
@@ -93,13 +94,16 @@ fn a_warning_comes_at_once_and_only_once() {
 fn reads_that_a_run_writes_in_two_formats_count_once() {
     let lab = Lab::with_strands();
     let strands = &lab.lines("strands.txt")[..200];
-    let fasta = strands.iter().zip(0..).map(|(bases, name)| format!(">read{name}\n{bases}\n"));
+    let records = strands
+        .iter()
+        .zip(0..)
+        .map(|(bases, name)| format!("@read{name}\n{bases}\n+\n{}\n", "F".repeat(150)));
     let sam = strands
         .iter()
         .enumerate()
         .rev()
         .map(|(name, bases)| format!("read{name}\t4\t*\t0\t0\t*\t*\t0\t0\t{bases}\t*\n"));
-    lab.write("run/fastq_pass/a.fasta", fasta.skip(20).collect::<String>());
+    lab.write("run/fastq_pass/a.fastq", records.skip(20).collect::<String>());
     lab.write("run/bam_pass/a.sam", sam.skip(30).collect::<String>());
     lab.write("run/final_summary.txt", "");
     for arguments in ["unpack run --watch -o out --json", "inspect run --json"] {
@@ -122,14 +126,15 @@ fn the_verdict_comes_with_the_final_summary_or_after_the_quiet_time() {
 #[test]
 fn the_default_quiet_time_outlasts_the_hour_between_two_files_of_minknow() {
     let lab = Lab::with_strands();
-    lab.run("unpack strands.txt --watch -o out").succeeds().says("nothing has changed for 3 hours");
+    lab.write("reads.fastq", fastq(&lab.lines("strands.txt")));
+    lab.run("unpack reads.fastq --watch -o out").succeeds().says("nothing has changed for 3 hours");
 }
 
 #[cfg(unix)]
 #[test]
 fn an_interrupted_watch_leaves_nothing() {
     let lab = Lab::with_strands();
-    lab.write("run/a.txt", lab.lines("strands.txt")[..100].join("\n") + "\n");
+    lab.write("run/a.fastq", fastq(&lab.lines("strands.txt")[..100]));
     let before = lab.list(".");
     let mut watch = Watch::start(&lab, "run -o out --report r.html");
     watch.line();

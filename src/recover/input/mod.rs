@@ -3,7 +3,9 @@
 mod backlog;
 mod feeder;
 mod late_mates;
+mod lineup;
 mod mates;
+mod opened;
 pub mod packed;
 mod pairing;
 mod reads;

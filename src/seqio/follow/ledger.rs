@@ -95,7 +95,7 @@ impl Ledger {
                 }
             }
             account.settled = seen.reads;
-            out.push_named(read.bases, read.qualities, reads.name(index));
+            out.push_from(reads, index);
         }
         if out.len() == reads_before {
             return Admission::None;

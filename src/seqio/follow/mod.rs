@@ -24,6 +24,7 @@ pub(super) use self::watchlist::FILES_A_SCAN;
 use self::watchlist::{Change, Watchlist};
 use super::batch::Batch;
 use super::identify::Claim;
+use super::name::Style;
 use super::origin::Supply;
 use super::read_file::ReadFile;
 use super::read_path::ReadPath;
@@ -43,7 +44,7 @@ pub(crate) struct Follower {
     is_finished: Arc<AtomicBool>,
     start: SystemTime,
     last_change: Instant,
-    unreadable: Arc<UnreadableFiles>,
+    pub(crate) unreadable: Arc<UnreadableFiles>,
     warnings: Vec<String>,
 }
 
@@ -84,8 +85,8 @@ impl Follower {
         Ok(follower)
     }
 
-    /// Appends up to `max_reads` reads of one file, and names it. `None` if there is nothing new.
-    pub(crate) fn poll(&mut self, batch: &mut Batch, max_reads: usize) -> Result<Option<PathBuf>> {
+    /// Appends up to `max_reads` reads of one file, and gives its name and style. `None` if there is nothing new.
+    pub(crate) fn poll(&mut self, batch: &mut Batch, max_reads: usize) -> Result<Option<(PathBuf, Style)>> {
         let mut has_scanned = false;
         loop {
             let Some(path) = self.queue.front().cloned() else {
@@ -112,10 +113,11 @@ impl Follower {
     }
 
     /// How the sequencer's runs stand, by what the last poll saw.
-    pub(crate) fn runs(&self) -> Runs {
+    pub(crate) fn runs(&self, is_order: impl Fn(&Path) -> bool) -> Runs {
         let beside: Vec<_> = self.watchlist.named.iter().flat_map(|named| runs::beside(named)).collect();
         let all = self.watchlist.entries().chain(beside.iter().map(|(path, modified)| (&**path, *modified)));
-        let has_reads = |path: &Path| self.files.get(path).is_some_and(|file| file.has_reads);
+        let has_reads =
+            |path: &Path| self.files.get(path).is_some_and(|file| file.has_reads) && !is_order(path);
         let signs: Vec<Sign> =
             all.map(|(path, modified)| Sign { path, modified, has_reads: has_reads(path) }).collect();
         Runs::of(&signs, self.start)
@@ -178,7 +180,12 @@ impl Follower {
     }
 
     /// Takes one step with the first file in the queue, and names the source of the reads if it gave any.
-    fn advance(&mut self, path: &Path, batch: &mut Batch, max_reads: usize) -> Result<Option<PathBuf>> {
+    fn advance(
+        &mut self,
+        path: &Path,
+        batch: &mut Batch,
+        max_reads: usize,
+    ) -> Result<Option<(PathBuf, Style)>> {
         if self.files.get(path).is_some_and(|file| matches!(file.reader, Reader::Unopened)) {
             let reader = self.open(path)?;
             self.files.entry(path.to_owned()).or_default().reader = reader;
@@ -194,7 +201,7 @@ impl Follower {
         *has_reads |= !self.parsed.is_empty();
         let admission = self.ledger.admit(account, &self.parsed, batch);
         let (source, warnings, has_ended) =
-            (reader.path().to_owned(), reader.take_warnings(), reader.has_ended());
+            ((reader.path().to_owned(), reader.style()), reader.take_warnings(), reader.has_ended());
         // Damage among reads that were given before was reported with them.
         if admission == Admission::Some
             || admission == Admission::None && (has_ended || self.parsed.is_empty())

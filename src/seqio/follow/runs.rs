@@ -1,7 +1,8 @@
 //! Whether MinKNOW has finished the runs in view, by the names that it gives its files.
 //!
-//! A run writes `fastq_pass/FLOWCELL_pass_PROTOCOL_RUN_0.fastq.gz` and the like, a sample sheet when it starts, and
-//! `final_summary_FLOWCELL_PROTOCOL_RUN.txt` beside `fastq_pass/` when all else is written. Several runs may share a folder.
+//! A run has the folder `DATE_TIME_DEVICE_FLOWCELL_PROTOCOL/`. It writes `fastq_pass/FLOWCELL_pass_ALIAS_PROTOCOL_RUN_0.fastq.gz`
+//! and the like, and `final_summary_FLOWCELL_PROTOCOL_RUN.txt` beside `fastq_pass/` when all its reads are written. Only those
+//! places in a name hold ids: a sample, an alias or an experiment is the user's to name. Several runs may share a folder.
 
 use std::fs;
 use std::path::{Path, PathBuf};
@@ -31,16 +32,34 @@ pub(super) struct Sign<'a> {
     pub has_reads: bool,
 }
 
-/// The ids in a name. A date looks like one too.
+/// The short ids of the protocol and the run, if the name is one that MinKNOW gives.
 fn ids(path: &Path) -> Vec<&str> {
     let name = path.file_name().and_then(|name| name.to_str()).unwrap_or_default();
-    let is_hex = |word: &&str| word.bytes().all(|byte| matches!(byte, b'0'..=b'9' | b'a'..=b'f'));
-    let is_date = |word: &str| word.starts_with("20") && word.bytes().all(|byte| byte.is_ascii_digit());
-    name.split(['_', '.'])
-        .filter(is_hex)
-        .filter(|word| !is_date(word))
-        .filter_map(|word| word.get(..ID_DIGITS))
-        .collect()
+    let words: Vec<&str> = name.split(['_', '.']).collect();
+    let is_number = |word: &str| !word.is_empty() && word.bytes().all(|byte| byte.is_ascii_digit());
+    let is_id = |word: &&&str| {
+        word.len() >= ID_DIGITS && word.bytes().all(|byte| matches!(byte, b'0'..=b'9' | b'a'..=b'f'))
+    };
+    let batch = words.iter().rposition(|word| is_number(word) && word.len() < ID_DIGITS);
+    let (up_to_ids, most) = match (&words[..], batch) {
+        (["final", "summary", _flow_cell, rest @ .., "txt"], _) => (rest, 2),
+        ([date, time, _, .., _], _)
+            if !name.contains('.')
+                && [(date, 8), (time, 4)]
+                    .iter()
+                    .all(|(word, digits)| is_number(word) && word.len() == *digits) =>
+        {
+            (&words[..], 1)
+        }
+        (_, Some(batch)) if name.contains('.') => (&words[..batch], 2),
+        _ => return Vec::new(),
+    };
+    let ids: Vec<&str> =
+        up_to_ids.iter().rev().take(most).take_while(is_id).map(|word| &word[..ID_DIGITS]).collect();
+    // Older releases put only the run's id in the name of a read file.
+    let is_of_minknow =
+        most == ids.len() || is_summary(path) || words.iter().any(|word| ["pass", "fail"].contains(word));
+    if is_of_minknow { ids } else { Vec::new() }
 }
 
 fn starts_with(path: &Path, starts: &[&str]) -> bool {
@@ -83,7 +102,7 @@ impl Runs {
         };
         let shows_run = |sign: &&Sign| match sign.modified {
             None => is_read_folder(sign.path) || !ids(sign.path).is_empty(),
-            Some(_) => sign.has_reads || starts_with(sign.path, &["sample_sheet"]),
+            Some(_) => sign.has_reads,
         };
         let has_ended = |sign: &Sign| summaries.iter().any(|summary| ends(summary, sign));
         if !signs.iter().any(|sign| sign.has_reads) || !signs.iter().filter(shows_run).all(has_ended) {
@@ -120,10 +139,18 @@ mod tests {
         let second = ("s/fastq_pass/F1_pass_aaaaaaa2_bbbbbbb2_0.fastq", 9);
         assert_eq!([with(&[]), judged(&first[1..]), with(&[second])], [Runs::Over, Runs::Going, Runs::Going]);
         assert_eq!(with(&[second, ("s/final_summary_F1_aaaaaaa2_bbbbbbb2.txt", 0)]), Runs::Over);
-        for sign in
-            ["s/sample_sheet_F1_20260101_0900_aaaaaaa2.csv", "20260101_0900_X1_F1_aaaaaaa2/", "t/fastq_pass/"]
-        {
-            assert_eq!(with(&[(sign, 1)]), Runs::Going, "{sign}");
+        for sign in ["20260101_0900_X1_F1_aaaaaaa2/", "t/fastq_pass/", "s/F1_pass_bbbbbbb2_0.fastq"] {
+            assert_eq!(with(&[(sign, 9)]), Runs::Going, "{sign}");
+        }
+        for no_sign in [
+            "sp_6380a695/",
+            "s/fastq_pass/lims_10482231/",
+            "s/fastq_pass/F1_pass_lims_10482231_aaaaaaa1_bbbbbbb1_12.fastq",
+            "s/extra_10482231_1.fastq",
+            "sample_sheet_of_the_user.csv",
+            "s/sample_sheet_F1_20260101_0900_aaaaaaa2.csv",
+        ] {
+            assert_eq!(with(&[(no_sign, 9)]), Runs::Over, "{no_sign}");
         }
     }
 

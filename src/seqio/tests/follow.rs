@@ -144,7 +144,7 @@ fn a_file_that_moves_while_it_is_being_read_loses_nothing() {
     run.write("a", fastq(&strands[..2000]));
     run.write("b", fastq(&strands[2000..]));
     run.follower.finish();
-    assert_eq!(run.follower.poll(&mut run.given.reads, 5).unwrap(), Some(run.path("a")));
+    assert_eq!(run.follower.poll(&mut run.given.reads, 5).unwrap().unwrap().0, run.path("a"));
     run.rename("a", "c");
     run.rename("b", "d");
     run.catch_up();
@@ -178,12 +178,12 @@ fn a_runs_other_files_are_passed_over_and_its_summary_is_noticed() {
     }
     let last_change = run.follower.last_change();
     assert_eq!((run.catch_up(), run.follower.last_change()), (0, last_change));
-    assert_eq!(run.follower.runs(), Runs::Going);
+    assert_eq!(run.follower.runs(|_| false), Runs::Going);
     fs::remove_file(run.path("gone.fastq")).unwrap();
     run.append("later.fastq", fastq(&strands));
     run.write("final_summary_FAX1_ab.txt", "instrument=MN1\n");
     assert_eq!(run.catch_up(), 2);
-    assert!(run.follower.runs() == Runs::Over && run.follower.last_change() > last_change);
+    assert!(run.follower.runs(|_| false) == Runs::Over && run.follower.last_change() > last_change);
     assert_eq!(run.finish().warnings.len() as u64, NAMED_FILES);
 }
 
