@@ -45,6 +45,7 @@ fn every_usual_form_gives_the_same_pairs() {
         "x,{1}\ny,{3}\ny,{4}\nx,{2}\n",
         "806R,{2}\n515F,{1}\n27F,{3}\n1492R,{4}\n",
         "Name,Forward,Reverse complement\na,{1},{-2}\nb,{3},{-4}\n",
+        "Name,Forward,Reverse complement\na,{1},{-2}\nspare_F,to do\nb,{3},{-4}\n",
         "Name,REV (rev. comp.),FWD\na,{-2},{1}\nb,{-4},{3}\n",
         "Forward RC\tReverse\n{-1}\t{2}\n{-3}\t{4}\n",
         "Name,Forward,RevComp,Reverse,Probe\na,{1},{-2},{2},{3}\nb,{3},{-4},{4},{1}\n",

@@ -70,7 +70,9 @@ impl Table {
     }
 
     pub fn push(&mut self, number: u64, cells: Vec<Cell>, take: TakeRow) -> Result<()> {
-        let starts_table = self.sequence_columns.is_empty() || self.above.names_sequences();
+        let is_newly_titled =
+            |cell: &Cell| cell.content != Content::Words && self.above.of(cell.column).names_sequences();
+        let starts_table = self.sequence_columns.is_empty() || cells.iter().any(is_newly_titled);
         let titles = if starts_table { &self.above } else { &self.titles };
         let is_expected = |cell: &Cell| {
             let title = titles.of(cell.column);

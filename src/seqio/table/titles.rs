@@ -15,8 +15,6 @@ pub(crate) struct Titles {
     columns: BTreeMap<usize, Title>,
     /// The last lines of a single cell or of prose.
     pub notes: String,
-    /// Whether a column is titled as holding sequences.
-    names_sequences: bool,
 }
 
 #[derive(Default)]
@@ -35,10 +33,6 @@ impl Titles {
 
     pub fn all(&self) -> impl Iterator<Item = &Wording> {
         self.columns.values().map(|title| &title.wording)
-    }
-
-    pub(super) fn names_sequences(&self) -> bool {
-        self.names_sequences
     }
 
     pub(super) fn oligo_title(&self, column: usize) -> OligoTitle {
@@ -67,7 +61,6 @@ impl Titles {
             append(&mut title.text, ' ', &cell.text);
             title.wording = Wording::of(&title.text);
             title.oligos = Some(own.oligo_title()).filter(|&own| own != OligoTitle::Silent).or(title.oligos);
-            self.names_sequences |= own.names_sequences();
         }
     }
 }
