@@ -52,9 +52,7 @@ def pack(
 def pack_files(inputs: Path | Sequence[Path], output: Path, **options: Unpack[OrderOptions]) -> Plan:
     """Packs files and folders into the file of strands `output`, as `strandpack pack` does."""
     arguments = [*as_arguments(options, OrderOptions), "--quiet", f"--output={os.fspath(output)}"]
-    packed = Plan(
-        *_native.pack_files(os.fsencode(output).decode(errors="replace"), [*arguments, "--", *_some(inputs)])
-    )
+    packed = Plan(*_native.pack_files([*arguments, "--", *_some(inputs)]))
     warn(packed["warnings"])
     return packed
 

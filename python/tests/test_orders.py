@@ -1,4 +1,5 @@
 import random
+import zipfile
 
 import openpyxl
 import pytest
@@ -39,6 +40,19 @@ def test_openpyxl_reads_our_workbooks_and_text_stays_text(data, tmp_path):
     assert rows[0] == ("SequenceName", "Sequence", "Replication") and rows[1][2] == 1
     assert [row[1] for row in rows[1:]] == strandpack.pack(tmp_path / "007", primers="auto")
     assert list(openpyxl.load_workbook(tmp_path / "primers.xlsx").active.values)[1][0] == "007"
+
+
+def test_an_order_in_zip_files_replaces_the_whole_earlier_one(data, tmp_path):
+    (tmp_path / "data").write_bytes(data)
+    strandpack.pack_files(tmp_path / "data", tmp_path / "order.zip", pool_size=150, primers="auto")
+    with pytest.warns(UserWarning, match="order_3.zip"):
+        plan = strandpack.pack_files(tmp_path / "data", tmp_path / "order.zip", pool_size=300, force=True)
+    pools = sorted(tmp_path.glob("order*"))
+    assert [pool.name for pool in pools] == ["order_1.zip", "order_2.zip"] and "order_2.zip" in str(plan)
+    with zipfile.ZipFile(pools[0]) as pool:
+        [name] = pool.namelist()
+        assert name.endswith(".csv") and pool.read(name).startswith(b"SequenceName,Sequence,Replication")
+    assert strandpack.unpack(pools) == data
 
 
 def test_a_workbook_of_primers_pairs_them_by_name_and_file(tmp_path):

@@ -11,6 +11,7 @@ use clap::{Args, Command, FromArgMatches};
 
 use super::console::Console;
 use super::measure::MeasuringArgs;
+use super::order_file::Form;
 use super::output::Output;
 use super::pack::PackArgs;
 use super::plan::PlanArgs;
@@ -100,7 +101,7 @@ impl Arguments {
 
     /// For a list of strands.
     pub(crate) fn repair_options(&self) -> Result<RepairOptions> {
-        Ok(self.repairing()?.options((Format::Txt, false)))
+        Ok(self.repairing()?.options(Form::LINES))
     }
 
     pub(crate) fn prepare_repair(&self, output: &Path, reads: &[PathBuf]) -> Result<Prepared> {
@@ -113,11 +114,11 @@ impl Arguments {
         Ok(arguments)
     }
 
-    /// Does what `strandpack pack` does.
-    pub(crate) fn pack(&self) -> Result<PoolPlan> {
+    /// Does what `strandpack pack` does. Also returns the name of what was written.
+    pub(crate) fn pack(&self) -> Result<(PoolPlan, String)> {
         let mut arguments: PackArgs = self.parse()?;
         arguments.run.is_interrupted = Arc::clone(&self.is_interrupted);
-        Ok(arguments.pack()?.0)
+        arguments.pack().map(|(packed, name, _)| (packed, name))
     }
 
     pub(crate) fn plan(&self) -> Result<Advice> {

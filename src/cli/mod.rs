@@ -2,6 +2,7 @@
 
 mod bounds;
 mod console;
+mod earlier_order;
 #[cfg(feature = "python")]
 pub(crate) mod embedded;
 mod goal_args;
@@ -10,6 +11,7 @@ mod inspect;
 mod manual;
 mod measure;
 mod order_file;
+mod order_names;
 mod output;
 mod pack;
 mod plan;

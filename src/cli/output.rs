@@ -1,17 +1,21 @@
 //! Where a command's data goes: standard output, or a file that appears only when it is complete.
 
-use std::fs::File;
+use std::fs::{self, File};
 use std::io::{self, BufWriter, IsTerminal, Write};
 use std::path::{Path, PathBuf};
 
 use flate2::Compression;
 use flate2::write::GzEncoder;
 
-use crate::files::StagedFile;
+use crate::files::{FileSet, StagedFile, folded_locally};
+use crate::printable::shown;
 use crate::seqio::WorkbookWriter;
 use crate::{Error, Result};
 
 const STDOUT_NAME: &str = "standard output";
+/// Extensions that promise a container or a workbook. Plain text under such a name would be refused by whoever gets it.
+const CONTAINERS: [&str; 14] =
+    ["gz", "zip", "bz2", "xz", "zst", "7z", "rar", "tar", "tgz", "xlsx", "xls", "xlsm", "xlsb", "ods"];
 
 pub(super) struct Output {
     name: PathBuf,
@@ -28,9 +32,10 @@ enum Sink {
 impl Output {
     /// Fails now if `path` may not be written. A name that ends in `.gz` gets gzip.
     pub(super) fn create(path: &Path, force: bool, inputs: &[PathBuf]) -> Result<Self> {
+        check_is_written(path, &["gz"], path)?;
         let mut output = Self::create_plain(path, force, inputs)?;
         output.sink = match output.sink {
-            Sink::File(file) if is_gzip(path) => {
+            Sink::File(file) if has_extension(path, &["gz"]) => {
                 Sink::Gzip(Box::new(GzEncoder::new(file, Compression::new(3))))
             }
             sink => sink,
@@ -40,12 +45,13 @@ impl Output {
 
     /// As [`Self::create`], for CSV text. A name that ends in `.xlsx` gets a workbook.
     pub(super) fn create_table(path: &Path, force: bool, inputs: &[PathBuf]) -> Result<Self> {
-        let mut output = Self::create(path, force, inputs)?;
+        if !has_extension(path, &["xlsx"]) {
+            return Self::create(path, force, inputs);
+        }
+        let mut output = Self::create_plain(path, force, inputs)?;
         output.sink = match output.sink {
-            Sink::File(file) if is_workbook(path) => {
-                let workbook = WorkbookWriter::new()
-                    .map_err(Error::io("make a scratch file in", std::env::temp_dir()))?;
-                Sink::Workbook(file, Box::new(workbook))
+            Sink::File(file) => {
+                Sink::Workbook(file, Box::new(WorkbookWriter::new().map_err(Error::io("write", path))?))
             }
             sink => sink,
         };
@@ -71,6 +77,11 @@ impl Output {
         let is_console = cfg!(windows) && file.is_terminal();
         let writer: Box<dyn Write + Send> = if is_console { Box::new(io::stdout()) } else { Box::new(file) };
         Ok(Self { name: STDOUT_NAME.into(), sink: Sink::Stdout(BufWriter::with_capacity(1 << 16, writer)) })
+    }
+
+    /// What the output at `path` is called in messages.
+    pub(super) fn name_of(path: &Path) -> PathBuf {
+        if is_stdout(path) { STDOUT_NAME.into() } else { shown(path) }
     }
 
     pub(super) fn name(&self) -> &Path {
@@ -103,16 +114,24 @@ impl Output {
     }
 
     pub(super) fn commit(self) -> Result<()> {
-        let unwritable = Error::io("write", &self.name);
+        self.finish()?.map_or(Ok(()), StagedFile::commit)
+    }
+
+    /// Completes the output. A file appears only with the others of `set`.
+    pub(super) fn add_to(self, set: &mut FileSet) -> Result<()> {
+        self.finish()?.map_or(Ok(()), |file| set.add(file))
+    }
+
+    fn finish(self) -> Result<Option<StagedFile>> {
         match self.sink {
-            Sink::Stdout(mut writer) => writer.flush().map_err(unwritable),
-            Sink::File(file) => file.commit(),
-            Sink::Gzip(encoder) => encoder.finish().map_err(unwritable)?.commit(),
+            Sink::Stdout(mut writer) => writer.flush().map(|()| None),
+            Sink::File(file) => Ok(Some(file)),
+            Sink::Gzip(encoder) => encoder.finish().map(Some),
             Sink::Workbook(mut file, workbook) => {
-                workbook.finish().and_then(|bytes| file.write_all(&bytes)).map_err(unwritable)?;
-                file.commit()
+                workbook.finish().and_then(|bytes| file.write_all(&bytes)).map(|()| Some(file))
             }
         }
+        .map_err(Error::io("write", &self.name))
     }
 
     pub(super) fn fill_with(self, bytes: &[u8]) -> Result<()> {
@@ -129,12 +148,30 @@ pub(super) fn is_stdout(path: &Path) -> bool {
     ["-", "/dev/stdout", "/dev/fd/1"].iter().any(|name| path.as_os_str() == *name)
 }
 
-pub(super) fn is_gzip(path: &Path) -> bool {
-    path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("gz"))
+/// The `extensions` are in lower case, and the name may be in any.
+pub(super) fn has_extension(path: &Path, extensions: &[&str]) -> bool {
+    path.extension().is_some_and(|own| extensions.iter().any(|extension| own.eq_ignore_ascii_case(extension)))
 }
 
-pub(super) fn is_workbook(path: &Path) -> bool {
-    path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("xlsx"))
+/// Refuses the `output` if `name`, which is its own or that of its content, promises a container that is not `written`.
+pub(super) fn check_is_written(name: &Path, written: &[&str], output: &Path) -> Result<()> {
+    if !has_extension(name, &CONTAINERS) || has_extension(name, written) {
+        return Ok(());
+    }
+    let reason = "this kind of file is not written; give a plain name or one that ends in .gz, for a table .xlsx, or for an order .zip";
+    Err(Error::Input { path: shown(output), reason: reason.to_owned() })
+}
+
+/// Whether two names are spellings of one output, which need not exist yet.
+pub(super) fn is_same_output(one: &Path, other: &Path) -> bool {
+    let in_real_folder = |path: &Path| {
+        let path = std::path::absolute(path).ok()?;
+        Some(fs::canonicalize(path.parent()?).ok()?.join(folded_locally(path.file_name()?)))
+    };
+    let place = |path: &Path| {
+        if is_stdout(path) { "-".into() } else { in_real_folder(path).unwrap_or(path.to_owned()) }
+    };
+    place(one) == place(other)
 }
 
 /// The library knows readers and writers only by a `placeholder`.

@@ -1,17 +1,17 @@
 //! `strandpack pack`.
 
-use std::fs;
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
 use clap::Args;
 
 use super::console::Console;
-use super::order_file::{OrderFile, is_file, without_gzip};
-use super::output::{Output, is_stdout};
+use super::order_file::{AGILENT_NOTE, OrderFile};
+use super::order_names::OrderNames;
+use super::output::{Output, is_same_output, is_stdout};
 use super::progress::Bars;
 use super::run_args::RunArgs;
 use super::strand_args::StrandArgs;
-use crate::pack::{Outlet, pack_paths};
+use crate::pack::pack_paths;
 use crate::{Error, Format, PoolPlan, Result, Verification, advice};
 
 #[derive(Args)]
@@ -19,10 +19,10 @@ pub(super) struct PackArgs {
     /// Files, folders, or - for standard input
     #[arg(required = true, value_name = "INPUT")]
     inputs: Vec<PathBuf>,
-    /// The file of strands, or - for standard output; a name that ends in .gz gets gzip, and .xlsx a workbook
+    /// The file of strands, or - for standard output; a name that ends in .gz gets gzip, .xlsx a workbook, and .zip Agilent's sheet in a zip file
     #[arg(short, long, value_name = "STRANDS")]
     output: PathBuf,
-    /// Replace an existing output, unless it is an input
+    /// Replace an existing order, with its pools and its primer sheet, unless it is an input
     #[arg(short, long)]
     force: bool,
     /// Read the strands back before they are written [default: for order sheets, and up to 16 MiB of input]
@@ -45,26 +45,31 @@ pub(super) struct PackArgs {
 
 impl PackArgs {
     pub(super) fn run(self) -> Result<()> {
-        let (packed, console) = self.pack()?;
+        let (packed, _, console) = self.pack()?;
         console.warn(&packed.total.warnings);
         console.object(&packed)
     }
 
-    /// Also returns the console, which now knows whether standard output has data.
-    pub(super) fn pack(self) -> Result<(PoolPlan, Console)> {
+    /// Also returns the name of what was written, and the console, which now knows whether standard output has data.
+    pub(super) fn pack(self) -> Result<(PoolPlan, String, Console)> {
         let sheet_path = self.sheet_path()?;
         let has_data = is_stdout(&self.output) || sheet_path.as_deref().is_some_and(is_stdout);
         let console = self.console.beside_data(has_data);
         let protected = [self.inputs.clone(), self.strands.pool.files()].concat();
-        let output = OrderFile::create(&self.output, self.force, &protected)?;
+        let output = OrderFile::create(
+            &self.output,
+            sheet_path.as_deref(),
+            (self.force, &protected),
+            self.run.resources(),
+        )?;
         let sheet = sheet_path.map(|path| Output::create_table(&path, self.force, &protected)).transpose()?;
         let sheet_name = sheet.as_ref().map(|sheet| sheet.name().display().to_string());
 
         let lacks_sheet = sheet.is_none() && self.strands.pool.gives_own_primers();
         let pool = self.strands.pool.options(&self.inputs, console)?;
-        let (format, workbook) = output.form();
-        let mut options = self.strands.options(format, self.run.resources());
-        options.workbook = workbook;
+        let form = output.form();
+        let mut options = self.strands.options(form.format, self.run.resources());
+        (options.workbook, options.zip) = (form.workbook, form.zip);
         options.verify = match (self.verify, self.no_verify) {
             (true, _) => Verification::Always,
             (_, true) => Verification::Never,
@@ -72,50 +77,38 @@ impl PackArgs {
         };
 
         let bars = Bars::attach(&mut options.resources, console);
-        let write = |outlet: Outlet| {
-            let packed = pack_paths(&self.inputs, outlet, &options, &pool)?;
-            // The order gets its name last, so that there is never one without its sheet.
-            if let Some(sheet) = sheet {
-                sheet.fill("", |writer| packed.write_primer_sheet(writer).map_err(Error::io("write", "")))?;
-            }
-            Ok(packed)
-        };
-        let (mut packed, name) = output.fill(write, |packed| &mut packed.total.warnings)?;
+        let (mut packed, mut order) =
+            output.fill(|outlet| pack_paths(&self.inputs, outlet, &options, &pool))?;
+        if let Some(mut sheet) = sheet {
+            sheet.write("", |writer| packed.write_primer_sheet(writer).map_err(Error::io("write", "")))?;
+            order.add(sheet)?;
+        }
+        let name = order.commit(&mut packed.total.warnings)?;
         drop(bars);
 
         advice::short_form(&packed, &name).iter().for_each(|line| console.note(line));
         if let Some(sheet_name) = sheet_name {
             console.note(&format!("The primers to order are in {sheet_name}."));
         }
-        if options.format == Format::Agilent {
-            console.note("Agilent takes the sheet only inside a .zip file: zip it before you upload it.");
+        if options.format == Format::Agilent && !options.zip {
+            console.note(AGILENT_NOTE);
         }
         if lacks_sheet {
             let warning =
                 "the order is no file, so no primer sheet lies beside it; name one with --primer-sheet";
             packed.total.warnings.push(warning.to_owned());
         }
-        Ok((packed, console))
+        Ok((packed, name, console))
     }
 
     fn sheet_path(&self) -> Result<Option<PathBuf>> {
+        let names = OrderNames::new(&self.output);
         match &self.primer_sheet {
-            Some(path) if place_of(path) == place_of(&self.output) => {
+            Some(path) if is_same_output(path, &self.output) => {
                 Err(Error::parameter("--primer-sheet", "it names the order itself; give it another name"))
             }
-            None if is_file(&self.output) && self.strands.pool.needs_sheet() => {
-                Ok(Some(without_gzip(&self.output).with_extension("primers.csv")))
-            }
+            None if names.is_file() && self.strands.pool.needs_sheet() => Ok(Some(names.primer_sheet())),
             named => Ok(named.clone()),
         }
     }
-}
-
-/// Equal for the spellings of one output, which need not exist yet.
-fn place_of(path: &Path) -> PathBuf {
-    let in_real_folder = || {
-        let path = std::path::absolute(path).ok()?;
-        Some(fs::canonicalize(path.parent()?).ok()?.join(path.file_name()?))
-    };
-    if is_stdout(path) { "-".into() } else { in_real_folder().unwrap_or_else(|| path.to_owned()) }
 }

@@ -1,12 +1,11 @@
 //! What `unpack` and `inspect` share: from the reads to a recovery and its report file.
 
-use std::fs;
 use std::path::{Path, PathBuf};
 
 use clap::{ArgAction, Args};
 
 use super::console::Console;
-use super::output::Output;
+use super::output::{Output, is_same_output};
 use super::progress::Bars;
 use super::run_args::RunArgs;
 use super::trace;
@@ -109,18 +108,10 @@ impl ReadingArgs {
 }
 
 pub(super) fn check_apart(report: Option<&Path>, flag: &'static str, output: &Path) -> Result<()> {
-    match report.and_then(place) {
-        Some(report) if place(output).is_some_and(|output| output == report) => {
-            Err(Error::parameter(flag, "it names the same file as another output; give it another name"))
-        }
-        _ => Ok(()),
+    if report.is_some_and(|report| is_same_output(report, output)) {
+        return Err(Error::parameter(flag, "it names the same file as another output; give it another name"));
     }
-}
-
-/// Equal for all spellings of a name, whether or not the file exists.
-fn place(path: &Path) -> Option<PathBuf> {
-    let path = std::path::absolute(path).ok()?;
-    Some(fs::canonicalize(path.parent()?).ok()?.join(path.file_name()?))
+    Ok(())
 }
 
 /// What `--report` writes, by the end of its name.

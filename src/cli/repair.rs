@@ -7,14 +7,13 @@ use clap::Args;
 use clap::builder::{OsStringValueParser, TypedValueParser};
 
 use super::console::Console;
-use super::order_file::OrderFile;
+use super::order_file::{AGILENT_NOTE, Form, OrderFile};
 use super::output::is_stdout;
 use super::pool_args::PrimerArg;
 use super::progress::Bars;
 use super::run_args::RunArgs;
 use super::strand_args::{LimitArgs, SheetArgs};
 use super::values::one_of;
-use crate::pack::Outlet;
 use crate::repair::reorder;
 use crate::{Effort, Format, Recovery, Repair, RepairOptions, RepairPrimers, Result};
 
@@ -83,8 +82,8 @@ fn primers(value: OsString) -> Result<RepairPrimers, String> {
 }
 
 impl RepairingArgs {
-    /// `form` is the format unless one was given, and whether it goes in a workbook.
-    pub(super) fn options(self, (format, workbook): (Format, bool)) -> RepairOptions {
+    /// The `form` gives the format unless one was given.
+    pub(super) fn options(self, Form { format, workbook, zip }: Form) -> RepairOptions {
         RepairOptions {
             resources: self.run.resources(),
             all_strands: self.all_strands,
@@ -96,6 +95,7 @@ impl RepairingArgs {
             avoid: self.limits.avoid,
             format: self.sheet.format.unwrap_or(format),
             workbook,
+            zip,
             pool_size: self.sheet.pool_size,
             archive: self.archive,
             all: self.all,
@@ -107,7 +107,12 @@ impl RepairingArgs {
     pub(super) fn prepare(self, output: &Path, reads: &[PathBuf]) -> Result<Prepared> {
         let list = if let Some(RepairPrimers::File(path)) = &self.primers { Some(path) } else { None };
         let protected: Vec<PathBuf> = reads.iter().chain(&self.beside).chain(list).cloned().collect();
-        let file = OrderFile::create(output, self.force, &protected)?;
+        let file = OrderFile::create(
+            output,
+            list.map(PathBuf::as_path),
+            (self.force, &protected),
+            self.run.resources(),
+        )?;
         Ok(Prepared { options: self.options(file.form()), file })
     }
 }
@@ -121,8 +126,9 @@ pub(crate) struct Prepared {
 impl Prepared {
     /// Also returns the name of what was written.
     pub(crate) fn write(self, recovery: &Recovery) -> Result<(Repair, String)> {
-        self.file
-            .fill(|outlet: Outlet| reorder(recovery, outlet, &self.options), |repair| &mut repair.warnings)
+        let (mut repair, order) = self.file.fill(|outlet| reorder(recovery, outlet, &self.options))?;
+        let name = order.commit(&mut repair.warnings)?;
+        Ok((repair, name))
     }
 }
 
@@ -137,10 +143,14 @@ impl RepairArgs {
             console.warn(&recovery.report().warnings);
             return console.object(recovery.report()).and(Err(error));
         }
+        let needs_zip = prepared.options.format == Format::Agilent && !prepared.options.zip;
         let (repair, name) = prepared.write(&recovery)?;
         drop(bars);
         repair.to_string().lines().for_each(|line| console.note(line));
         console.note(&format!("The order is in {name}."));
+        if needs_zip {
+            console.note(AGILENT_NOTE);
+        }
         console.warn(&repair.warnings);
         console.object(&repair)
     }

@@ -76,7 +76,7 @@ pub(super) struct SheetArgs {
     #[arg(long, ignore_case = true)]
     #[arg(value_parser = one_of::<Format>(&["fasta", "txt", "csv", "idt", "agilent"]))]
     pub(super) format: Option<Format>,
-    /// Cut the order into equal pools of at most N oligos: named in an idt sheet, or else in numbered files
+    /// Cut the order into equal pools of at most N oligos: named in an idt sheet, or else in numbered files [default: 20000 for idt]
     #[arg(long, value_name = "N")]
     pub(super) pool_size: Option<u64>,
 }

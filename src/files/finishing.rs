@@ -47,18 +47,21 @@ pub(super) fn rename(from: TempPath, to: &Path, replace: bool) -> io::Result<()>
 }
 
 fn rename_over(mut from: TempPath, to: &Path) -> io::Result<()> {
-    let mut tries = 1;
-    while let Err(PathPersistError { error, path }) = from.persist(to) {
-        if tries == TRIES {
-            return Err(error);
-        }
-        std::thread::sleep(FIRST_PAUSE * 2u32.pow(tries));
-        (from, tries) = (path, tries + 1);
-    }
-    Ok(())
+    move_over(&from, to).map(|()| from.disable_cleanup(true))
 }
 
-/// Where a rename cannot be exclusive, creating the name can.
+/// `tempfile` renames only paths of under 260 characters on Windows, and the standard library any.
+pub(super) fn move_over(from: &Path, to: &Path) -> io::Result<()> {
+    for tries in (1..).take_while(|&tries| tries < TRIES) {
+        if fs::rename(from, to).is_ok() {
+            return Ok(());
+        }
+        std::thread::sleep(FIRST_PAUSE * 2u32.pow(tries));
+    }
+    fs::rename(from, to)
+}
+
+/// Where a rename cannot be exclusive, as on a share or with a long path on Windows, creating the name can.
 fn claim_and_rename(PathPersistError { error, path }: PathPersistError, to: &Path) -> io::Result<()> {
     if error.kind() == ErrorKind::AlreadyExists {
         return Err(error);
@@ -83,20 +86,19 @@ mod tests {
     }
 
     #[test]
-    fn without_an_exclusive_rename_nothing_is_overwritten_or_left() {
+    fn without_an_exclusive_rename_and_on_a_long_path_nothing_is_overwritten_or_left() {
         let folder = tempfile::tempdir().unwrap();
-        let to = folder.path().join("out");
+        let deep = folder.path().join("d".repeat(150)).join("e".repeat(150));
+        fs::create_dir_all(&deep).unwrap();
+        let to = deep.join("out");
         let rename = |content: Option<&str>| {
-            let path = tempfile::NamedTempFile::new_in(folder.path()).unwrap().into_temp_path();
+            let path = tempfile::NamedTempFile::new_in(&deep).unwrap().into_temp_path();
             content.map_or_else(|| fs::remove_file(&path), |content| fs::write(&path, content)).unwrap();
-            claim_and_rename(PathPersistError { error: ErrorKind::Unsupported.into(), path }, &to)
+            claim_and_rename(PathPersistError { error: ErrorKind::NotFound.into(), path }, &to)
                 .map_err(|error| error.kind())
         };
         assert!(rename(None).is_err() && !to.exists());
         assert_eq!([rename(Some("first")), rename(Some("second"))], [Ok(()), Err(ErrorKind::AlreadyExists)]);
-        assert_eq!(
-            (fs::read_to_string(&to).unwrap(), folder.path().read_dir().unwrap().count()),
-            ("first".into(), 1)
-        );
+        assert_eq!((fs::read_to_string(&to).unwrap(), deep.read_dir().unwrap().count()), ("first".into(), 1));
     }
 }

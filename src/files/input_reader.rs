@@ -1,9 +1,10 @@
 //! The bytes of all input files, one after another, in chunks.
 
-use std::fs::File;
+use std::fs::{self, File};
 use std::io::{ErrorKind, Read};
 use std::iter::Enumerate;
 use std::path::PathBuf;
+use std::time::SystemTime;
 use std::vec;
 
 use super::errors::{refusal, unreadable};
@@ -26,6 +27,7 @@ struct OpenFile<'a> {
     path: PathBuf,
     reader: Box<dyn Read + Send + 'a>,
     listed_size: Option<u64>,
+    listed_time: Option<SystemTime>,
     read: u64,
 }
 
@@ -33,7 +35,7 @@ impl<'a> InputReader<'a> {
     /// Lists the inputs. Each file is opened when its turn comes.
     pub(crate) fn new(inputs: Inputs<'a>) -> Result<Self> {
         let Listing { manifest, origins, warnings } = Listing::new(inputs)?;
-        let is_sized = origins.iter().all(|origin| matches!(origin, Origin::File(_) | Origin::Folder));
+        let is_sized = origins.iter().all(|origin| matches!(origin, Origin::File(..) | Origin::Folder));
         let total = is_sized.then(|| manifest.content_bytes());
         Ok(Self {
             manifest,
@@ -47,15 +49,16 @@ impl<'a> InputReader<'a> {
 
     fn open_next(&mut self) -> Result<Option<OpenFile<'a>>> {
         for (index, origin) in self.origins.by_ref() {
-            let listed_size = matches!(origin, Origin::File(_)).then(|| self.manifest.entries[index].size);
+            let listed_size = matches!(origin, Origin::File(..)).then(|| self.manifest.entries[index].size);
+            let listed_time = if let Origin::File(_, time) = origin { time } else { None };
             let (reader, path): (Box<dyn Read + Send>, _) = match origin {
                 Origin::Folder => continue,
                 Origin::Reader(reader) => (reader, "the input".into()),
-                Origin::File(path) | Origin::Pipe(path) => {
+                Origin::File(path, _) | Origin::Pipe(path) => {
                     (Box::new(File::open(&path).map_err(unreadable(&path))?), path)
                 }
             };
-            return Ok(Some(OpenFile { index, path, reader, listed_size, read: 0 }));
+            return Ok(Some(OpenFile { index, path, reader, listed_size, listed_time, read: 0 }));
         }
         Ok(None)
     }
@@ -115,9 +118,13 @@ impl OpenFile<'_> {
             }
         };
         self.read += count as u64;
-        if self.listed_size.is_some_and(|size| self.read > size || (count == 0 && self.read < size)) {
-            let reason =
-                "its size changed while it was read; pack it when nothing writes to it, or pack a copy";
+        let has_other_size =
+            self.listed_size.is_some_and(|size| self.read > size || (count == 0 && self.read < size));
+        // A file that is rewritten in place, as a database is, keeps its size.
+        let has_other_time =
+            |listed| fs::metadata(&self.path).and_then(|now| now.modified()).ok() != Some(listed);
+        if has_other_size || count == 0 && self.listed_time.is_some_and(has_other_time) {
+            let reason = "it changed while it was read; pack it when nothing writes to it, or pack a copy";
             return Err(refusal(&self.path, reason));
         }
         Ok(count)

@@ -3,6 +3,7 @@
 use std::fs::{self, Metadata};
 use std::io::{self, Read};
 use std::path::{Path, PathBuf};
+use std::time::SystemTime;
 
 use super::errors::{refusal, unreadable};
 use super::name::{self, is_stdin};
@@ -36,8 +37,8 @@ impl<'a> Inputs<'a> {
 /// Where the bytes of an entry come from.
 pub(super) enum Origin<'a> {
     Folder,
-    /// A regular file, which must keep its listed size.
-    File(PathBuf),
+    /// A regular file, which must keep its listed size and this time of its last change.
+    File(PathBuf, Option<SystemTime>),
     /// A pipe or device named as an input, read to its end.
     Pipe(PathBuf),
     Reader(Box<dyn Read + Send + 'a>),
@@ -124,7 +125,7 @@ impl<'a> Listing<'a> {
             (Kind::Folder, 0, Origin::Folder)
         } else if metadata.is_file() {
             let kind = if is_executable(metadata) { Kind::Executable } else { Kind::File };
-            (kind, metadata.len(), Origin::File(path.to_owned()))
+            (kind, metadata.len(), Origin::File(path.to_owned(), metadata.modified().ok()))
         } else {
             (Kind::File, 0, Origin::Pipe(path.to_owned()))
         };

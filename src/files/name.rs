@@ -4,14 +4,16 @@ use std::collections::{HashMap, HashSet};
 use std::ffi::OsStr;
 use std::path::{Path, PathBuf};
 
+use unicode_normalization::UnicodeNormalization;
+
 /// Which names a system's usual file systems hold.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum Naming {
     /// Any bytes.
     Unix,
-    /// UTF-8, and names that differ only in case are one.
+    /// UTF-8. Names are one that differ only in case, or in whether an accent is a character of its own.
     Mac,
-    /// The same, and some names are drives, streams or devices.
+    /// Unicode. Names are one that differ only in case, and some are drives, streams or devices.
     Windows,
 }
 
@@ -43,7 +45,30 @@ pub(crate) fn local_name(name: &str) -> String {
     LOCAL.allowed(name.as_bytes())
 }
 
+/// Equal for names that this system takes for one.
+#[cfg(feature = "cli")]
+pub(crate) fn folded_locally(name: &OsStr) -> String {
+    LOCAL.folded(&name.to_string_lossy())
+}
+
+/// Equal for names that any system takes for one.
+pub(crate) fn folded_anywhere(name: &str) -> String {
+    Naming::Mac.folded(name)
+}
+
 impl Naming {
+    /// Equal for names that are one.
+    fn folded(self, name: &str) -> String {
+        // By way of capitals, the two small sigmas meet too.
+        let caseless =
+            |letter: char| letter.to_lowercase().flat_map(char::to_uppercase).flat_map(char::to_lowercase);
+        match self {
+            Self::Unix => name.to_owned(),
+            Self::Mac => name.nfd().flat_map(caseless).nfd().collect(),
+            Self::Windows => name.chars().flat_map(caseless).collect(),
+        }
+    }
+
     /// For each of an archive's paths, in which a folder comes before what it holds, the one to write it as. A name that
     /// this system forbids gets `_` for what is wrong with it, and one that is taken gets `~2`, `~3` and so on.
     pub(super) fn paths(self, stored: &[&[u8]]) -> Vec<Vec<u8>> {
@@ -62,15 +87,15 @@ impl Naming {
             let (stem, extension) =
                 name.split_at(name.rfind('.').filter(|&dot| dot > 0).unwrap_or(name.len()));
             let mut local = format!("{folder}{name}");
-            let first_choice = local.to_lowercase();
-            while taken.contains_key(&local.to_lowercase())
+            let first_choice = self.folded(&local);
+            while taken.contains_key(&self.folded(&local))
                 || local.as_bytes() != path && own.contains(local.as_bytes())
             {
                 let number = taken.entry(format!("{first_choice}/")).or_insert(1);
                 *number += 1;
                 local = format!("{folder}{stem}~{number}{extension}");
             }
-            taken.insert(local.to_lowercase(), 0);
+            taken.insert(self.folded(&local), 0);
             given.insert(path, local.clone());
             local.into_bytes()
         };
@@ -127,5 +152,16 @@ mod tests {
         let distinct = ["D", "D/x", "a_b~2.txt", "a_b~3.txt", "a_b.txt", "d~2", "d~2/X", "d~2/x~2"];
         assert_eq!(local(Naming::Windows, &paths), distinct);
         assert_eq!(local(Naming::Mac, &paths)[2..6], ["a:b.txt", "a?b.txt", "a_b.txt", "d~2"]);
+    }
+
+    #[test]
+    fn macos_takes_both_encodings_of_an_accent_for_one_name() {
+        let names = ["caf\u{e9}.txt", "CAFE\u{301}.txt", "\u{d55c}", "\u{1112}\u{1161}\u{11ab}", "ΟΣ", "οσ"];
+        let changed = |naming: Naming| {
+            let local = naming.paths(&names.map(str::as_bytes));
+            local.iter().map(|name| name.contains(&b'~')).collect::<Vec<_>>()
+        };
+        assert_eq!(changed(Naming::Mac), [false, true, false, true, false, true]);
+        assert_eq!(changed(Naming::Windows), [false, false, false, false, false, true]);
     }
 }

@@ -1,5 +1,6 @@
 //! Output files that get their name only when they are complete.
 
+use std::collections::BTreeSet;
 use std::fs::{self, File, Metadata, OpenOptions};
 use std::io::{self, BufWriter, ErrorKind, IntoInnerError, Write};
 use std::path::{Path, PathBuf};
@@ -15,16 +16,24 @@ use crate::printable::shown;
 use crate::{Error, Result};
 
 /// The temporary names now on disk; `None` once the process is being stopped.
-static TEMPORARY_NAMES: Mutex<Option<Vec<PathBuf>>> = Mutex::new(Some(Vec::new()));
+static TEMPORARY_NAMES: Mutex<Option<BTreeSet<PathBuf>>> = Mutex::new(Some(BTreeSet::new()));
+
+/// While the guard lives, [`remove_staged_files`] waits, and with it the end of the process. `None` if it has run.
+#[cfg(any(test, feature = "cli"))]
+pub(super) fn hold_off_signals() -> Option<MutexGuard<'static, ()>> {
+    static NAMING: Mutex<()> = Mutex::new(());
+    Some(NAMING.lock().unwrap_or_else(PoisonError::into_inner)).filter(|_| temporary_names().is_some())
+}
 
 /// For a signal handler's thread, just before it exits: removes unfinished files and allows no new ones.
 #[cfg(any(test, feature = "cli"))]
 pub(crate) fn remove_staged_files() {
+    let _naming = hold_off_signals();
     remove_all(temporary_names().take().unwrap_or_default());
 }
 
 #[cfg(any(test, feature = "cli"))]
-fn remove_all(paths: Vec<PathBuf>) {
+fn remove_all(paths: impl IntoIterator<Item = PathBuf>) {
     for path in paths {
         // Nothing can be done about a failure here.
         let _ = fs::remove_file(path);
@@ -36,7 +45,7 @@ pub(super) fn is_staged(path: &Path) -> bool {
     temporary_names().iter().flatten().any(|staged| staged.file_name() == path.file_name())
 }
 
-fn temporary_names() -> MutexGuard<'static, Option<Vec<PathBuf>>> {
+fn temporary_names() -> MutexGuard<'static, Option<BTreeSet<PathBuf>>> {
     TEMPORARY_NAMES.lock().unwrap_or_else(PoisonError::into_inner)
 }
 
@@ -47,6 +56,14 @@ pub(crate) struct StagedFile {
     place: Place,
     path: PathBuf,
     replace: bool,
+}
+
+/// A file that is complete, and waits under a hidden name.
+#[cfg(any(test, feature = "cli"))]
+pub(super) struct FinishedFile {
+    hidden: TemporaryName,
+    pub(super) path: PathBuf,
+    pub(super) replaces: bool,
 }
 
 enum Place {
@@ -65,7 +82,8 @@ impl StagedFile {
         Self::create_as(path, force, inputs, false)
     }
 
-    pub(super) fn create_as(path: &Path, force: bool, inputs: &[PathBuf], executable: bool) -> Result<Self> {
+    /// Fails if `path` may not be written. Nothing is opened.
+    pub(crate) fn check(path: &Path, force: bool, inputs: &[PathBuf]) -> Result<()> {
         let target = fs::metadata(path).ok();
         let ends_in_name = path
             .file_name()
@@ -73,17 +91,19 @@ impl StagedFile {
         if !ends_in_name || target.as_ref().is_some_and(Metadata::is_dir) {
             return Err(refusal(path, "names a folder, but the output is one file; give the file's name"));
         }
-        let exists = existing(path)?.is_some();
-        let is_stream = target.as_ref().is_some_and(is_stream);
-        let is_descriptor = target.is_some() && is_descriptor(path);
-        if exists && !is_stream {
+        if existing(path)?.is_some() && !target.as_ref().is_some_and(is_stream) {
             Protected::new(inputs).check(path)?;
-            if !force && !is_descriptor {
+            if !(force || target.is_some() && is_descriptor(path)) {
                 return Err(Error::OutputExists { path: shown(path) });
             }
         }
-        match target {
-            Some(target) if is_descriptor || !target.is_file() => {
+        Ok(())
+    }
+
+    pub(super) fn create_as(path: &Path, force: bool, inputs: &[PathBuf], executable: bool) -> Result<Self> {
+        Self::check(path, force, inputs)?;
+        match fs::metadata(path).ok() {
+            Some(target) if is_descriptor(path) || !target.is_file() => {
                 // Appending keeps what a shell's `>>` meant to keep.
                 let file = OpenOptions::new().write(true).append(target.is_file()).open(path);
                 Ok(Self::new(file.map_err(unwritable(path))?, Place::Final, path, false))
@@ -124,29 +144,61 @@ impl StagedFile {
 
     /// Gives the file its name, in one step.
     pub(crate) fn commit(self) -> Result<()> {
-        let Self { file, place, path, replace, .. } = self;
-        let path = path.as_path();
-        let named = file.into_inner().map_err(IntoInnerError::into_error).and_then(|file| {
-            let temporary = match place {
-                Place::Final => return Ok(()),
-                #[cfg(target_os = "linux")]
-                Place::Unnamed => match unnamed::link(&file, path) {
-                    Err(error) if replace && error.kind() == ErrorKind::AlreadyExists => {
-                        TemporaryName::make(path, |name| unnamed::link(&file, name))?.1
-                    }
-                    result => return result,
-                },
-                Place::Temporary(name) => name,
-            };
-            finishing::sync(&file)?;
-            // Some shares do not rename a file that is open.
-            drop(file);
-            finishing::rename(temporary.path, path, replace)
+        let (path, replace) = (self.path.clone(), self.replace);
+        let named = self.close(true).and_then(|hidden| {
+            hidden.map_or(Ok(()), |hidden| finishing::rename(hidden.path, &path, replace))
         });
-        named.map_err(|error| match error.kind() {
-            ErrorKind::AlreadyExists => Error::OutputExists { path: shown(path) },
-            _ => unwritable(path)(error),
-        })
+        named.map_err(not_named(&path))
+    }
+
+    /// For a file that is to be named with others. `None` for one that was written in place.
+    #[cfg(any(test, feature = "cli"))]
+    pub(super) fn finish(self) -> Result<Option<FinishedFile>> {
+        let (path, replaces) = (self.path.clone(), self.replace);
+        let hidden = self.close(false).map_err(unwritable(&path))?;
+        Ok(hidden.map(|hidden| FinishedFile { hidden, path, replaces }))
+    }
+
+    /// Stores the file and returns its hidden name, unless it has its own by then. One with no name is given its own
+    /// at once if it `may_appear` and that name is free.
+    #[cfg_attr(not(target_os = "linux"), expect(unused_variables))]
+    fn close(self, may_appear: bool) -> io::Result<Option<TemporaryName>> {
+        let file = self.file.into_inner().map_err(IntoInnerError::into_error)?;
+        let hidden = match self.place {
+            Place::Final => return Ok(None),
+            #[cfg(target_os = "linux")]
+            Place::Unnamed => {
+                match may_appear.then(|| unnamed::link(&file, &self.path)) {
+                    Some(Err(error)) if self.replace && error.kind() == ErrorKind::AlreadyExists => {}
+                    Some(result) => return result.map(|()| None),
+                    None => {}
+                }
+                // Only a file that replaces another must be on disk first.
+                if self.replace {
+                    finishing::sync(&file)?;
+                }
+                return Ok(Some(TemporaryName::make(&self.path, |name| unnamed::link(&file, name))?.1));
+            }
+            Place::Temporary(name) => name,
+        };
+        // The file is closed on return: some shares do not rename one that is open.
+        finishing::sync(&file).map(|()| Some(hidden))
+    }
+}
+
+#[cfg(any(test, feature = "cli"))]
+impl FinishedFile {
+    /// Gives the file its name, which must be free, and returns that.
+    pub(super) fn name(self) -> Result<PathBuf> {
+        finishing::rename(self.hidden.path, &self.path, false).map_err(not_named(&self.path))?;
+        Ok(self.path)
+    }
+}
+
+fn not_named(path: &Path) -> impl FnOnce(io::Error) -> Error {
+    move |error| match error.kind() {
+        ErrorKind::AlreadyExists => Error::OutputExists { path: shown(path) },
+        _ => unwritable(path)(error),
     }
 }
 
@@ -161,27 +213,30 @@ impl Write for StagedFile {
 }
 
 /// A hidden name beside the final one, removed on drop or by [`remove_staged_files`].
-struct TemporaryName {
-    path: TempPath,
+pub(super) struct TemporaryName {
+    pub(super) path: TempPath,
     _listed: Listed,
 }
 
 struct Listed(PathBuf);
 
 impl TemporaryName {
-    fn make<T>(beside: &Path, create: impl FnMut(&Path) -> io::Result<T>) -> io::Result<(T, Self)> {
+    pub(super) fn make<T>(
+        beside: &Path,
+        create: impl FnMut(&Path) -> io::Result<T>,
+    ) -> io::Result<(T, Self)> {
         let mut names = temporary_names();
         let names = names.as_mut().ok_or(ErrorKind::Interrupted)?;
         let made = tempfile::Builder::new().prefix(".strandpack-").make_in(folder_of(beside), create);
         let (made, path) = made.map(NamedTempFile::into_parts)?;
-        names.push(path.to_path_buf());
+        names.insert(path.to_path_buf());
         Ok((made, Self { _listed: Listed(path.to_path_buf()), path }))
     }
 }
 
 impl Drop for Listed {
     fn drop(&mut self) {
-        temporary_names().iter_mut().for_each(|names| names.retain(|name| *name != self.0));
+        temporary_names().iter_mut().for_each(|names| _ = names.remove(&self.0));
     }
 }
 

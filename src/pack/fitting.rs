@@ -15,6 +15,8 @@ const TRIED_LENGTHS: usize = 20;
 const HALVINGS: usize = 18;
 /// A length that reaches a density is sought so far from the one that was given. Vendors make none much longer.
 const FARTHEST_LENGTH: usize = 150;
+/// A chip counts as filled from this share on.
+const FILLED: f64 = 0.99;
 
 type Fit = (PackOptions, PoolPlan);
 
@@ -28,8 +30,9 @@ impl Measured {
                 self.at_length(asked, asked.length).map_err(|error| self.with_denser_length(error, asked))?
             }
         };
-        let options = PackOptions { pool_size: asked.pool_size, ..options };
-        let plan = if asked.pool_size.is_some() { self.plan(&options)? } else { plan };
+        let options = PackOptions { pool_size: asked.pool_size_for(plan.total.strands), ..options };
+        let mut plan = if options.pool_size.is_some() { self.plan(&options)? } else { plan };
+        plan.total.warnings.extend(unfilled_chip(asked, plan.total.strands));
         Ok((options, plan))
     }
 
@@ -110,6 +113,17 @@ impl Measured {
         }
         error
     }
+}
+
+/// A warning if the order leaves more of a chip empty than rounding does.
+pub(super) fn unfilled_chip(asked: &PackOptions, strands: u64) -> Option<String> {
+    let oligos = asked.oligos.filter(|&oligos| (strands as f64) < FILLED * oligos as f64)?;
+    Some(format!(
+        "the order fills only {} of the {} oligos, as its parity is one ratio for all blocks, of at most \
+         {MAX_PARITY_RATIO} to 1; order a smaller chip, or pack more on this one",
+        count(strands),
+        count(oligos)
+    ))
 }
 
 fn too_few_oligos(needed: u64, length: usize) -> Error {

@@ -60,6 +60,8 @@ pub struct PackOptions {
     pub format: Format,
     /// Whether the format's table is written as an Excel workbook. FASTA is no table.
     pub workbook: bool,
+    /// Whether the text is written as the one member of a zip file, as Agilent asks.
+    pub zip: bool,
     /// When to read the strands back before they are written; never by default.
     pub verify: Verification,
     /// Threads, memory and progress.
@@ -125,6 +127,7 @@ impl Default for PackOptions {
             level: None,
             format: Format::default(),
             workbook: false,
+            zip: false,
             verify: Verification::default(),
             resources: Resources::default(),
         }
@@ -169,6 +172,11 @@ impl PackOptions {
             "--format",
             "FASTA is no table, so a workbook cannot hold it; give csv, idt or agilent".into(),
         )?;
+        require(
+            !(self.workbook && self.zip),
+            "zip",
+            "a workbook is not put in a zip file; set one of the two".into(),
+        )?;
         require(self.max_homopolymer != Some(0), "--max-homopolymer", "give 1 or more".into())?;
         require(
             0.0 <= low && low <= high && high <= 100.0,
@@ -187,6 +195,11 @@ impl PackOptions {
     /// Whether the parity or the length is still to be found.
     pub(super) fn is_to_be_fitted(&self) -> bool {
         self.oligos.is_some() || self.longest_oligo.is_some()
+    }
+
+    /// The most oligos in a pool of an order of so many `strands`: what was asked for, within the vendor's limit.
+    pub(super) fn pool_size_for(&self, strands: u64) -> Option<u64> {
+        self.pool_size.into_iter().chain(self.format.largest_pool().filter(|&most| strands > most)).min()
     }
 
     /// Without what is asked of the order as a whole.

@@ -57,14 +57,17 @@ impl<'a> Order<'a> {
 
     /// Writes all the spans of an order.
     pub(crate) fn write_all(
-        outlet: Outlet<'a>,
-        options: &'a PackOptions,
+        mut outlet: Outlet<'a>,
+        options: &PackOptions,
         spans: &[Stock],
         budget: &Budget,
     ) -> Result<u64> {
-        let of_each = spans.iter().map(|stock| Spread::new(&stock.lots).pools(options.pool_size));
-        let pools = if options.pool_size.is_some() { of_each.sum() } else { 1 };
-        let mut order = Self::new(outlet, options, pools, budget)?;
+        let spreads = || spans.iter().map(|stock| Spread::new(&stock.lots));
+        let pool_size = options.pool_size_for(spreads().map(|spread| spread.rows).sum());
+        let pools =
+            if pool_size.is_some() { spreads().map(|spread| spread.pools(pool_size)).sum() } else { 1 };
+        let options = &PackOptions { pool_size, ..options.clone() };
+        let mut order = Order::new(outlet.reborrow(), options, pools, budget)?;
         spans.iter().try_for_each(|stock| order.write(stock, true)).map(|()| pools)
     }
 
@@ -83,7 +86,7 @@ impl<'a> Order<'a> {
 
         let longest = stock.shelves.iter().map(|(label, _)| label.oligo_length()).max().unwrap_or(0);
         let bytes_per_worker = (spread.rows / spread.bands + 1) * (longest * 3 / 2 + ROW_BYTES) as u64;
-        self.printer.start_span(is_checked && spread.rows > 0)?;
+        self.printer.start_span(&name, is_checked && spread.rows > 0)?;
         let turns = Turns::new(spread.bands, &mut self.printer);
         run_workers(spread.bands.min(resources.memory / 2 / bytes_per_worker) as usize, || {
             let (early_exit, mut band) = (turns.abandon_on_early_exit(), Band::default());
@@ -102,8 +105,13 @@ impl<'a> Order<'a> {
     fn check_room(&self, spread: &Spread, pools: u64) -> Result<()> {
         let is_one_file = self.pools == 1 || self.options.format == Format::Idt;
         let rows = spread.rows.div_ceil(if is_one_file { 1 } else { pools });
-        if self.options.workbook && (rows > MOST_WORKBOOK_ROWS || is_one_file && self.pools_written > 0) {
-            let reason = "the order is too large for a workbook; name a .csv file, or cut it into files with --pool-size";
+        let (workbook, zip, is_continued) =
+            (self.options.workbook, self.options.zip, is_one_file && self.pools_written > 0);
+        if workbook && rows > MOST_WORKBOOK_ROWS || (workbook || zip) && is_continued {
+            let kind = if workbook { "a workbook" } else { "one zip file" };
+            let reason = format!(
+                "the order is too large for {kind}; name a .csv file, or cut it into files with --pool-size"
+            );
             return Err(Error::parameter("-o", reason));
         }
         Ok(())

@@ -8,6 +8,7 @@ use flate2::write::GzEncoder;
 use super::PackOptions;
 use super::digest::Digest;
 use super::held::{Held, unwritable};
+use crate::files::{ZipMember, ZipWriter};
 use crate::scratch::Budget;
 use crate::seqio::WorkbookWriter;
 use crate::{Error, Result};
@@ -25,7 +26,7 @@ pub(crate) struct Outlet<'a> {
     pub(crate) gzip: bool,
 }
 
-/// Takes an order of several files.
+/// Takes an order of several files, and is told of one of a single file too.
 pub(crate) trait PoolFiles: Send {
     /// Fails now if so many cannot be written.
     fn expect(&mut self, files: u64) -> Result<()>;
@@ -48,11 +49,17 @@ enum Wrapping {
     None,
     Gzip(Box<GzEncoder<Vec<u8>>>),
     Workbook(Box<WorkbookWriter>),
+    Zip(Box<ZipMember<Held>>),
 }
 
 pub(super) struct Printer<'a> {
     outlet: Outlet<'a>,
     is_workbook: bool,
+    /// For zip files: the extension of their members, and the order's name, which those have.
+    zipped_as: Option<&'static str>,
+    name: String,
+    /// The files that are complete.
+    files_done: u64,
     /// Empty once an order of one file has had them.
     titles: &'static [u8],
     budget: Budget,
@@ -72,8 +79,8 @@ impl<'a> Printer<'a> {
         budget: &Budget,
     ) -> Result<Self> {
         match &mut outlet.pool_files {
-            _ if files == 1 => outlet.pool_files = None,
             Some(pool_files) => pool_files.expect(files)?,
+            None if files == 1 => {}
             None => {
                 let reason = format!(
                     "{files} pools need a file each; write to a file, or give --format idt, which names them"
@@ -81,8 +88,12 @@ impl<'a> Printer<'a> {
                 return Err(Error::parameter("--pool-size", reason));
             }
         }
+        outlet.pool_files.take_if(|_| files == 1);
         Ok(Self {
             outlet,
+            zipped_as: options.zip.then(|| options.format.extension()),
+            name: String::new(),
+            files_done: 0,
             is_workbook: options.workbook,
             titles: options.format.titles(),
             budget: budget.clone(),
@@ -94,7 +105,8 @@ impl<'a> Printer<'a> {
         })
     }
 
-    pub(super) fn start_span(&mut self, is_checked: bool) -> Result<()> {
+    pub(super) fn start_span(&mut self, name: &str, is_checked: bool) -> Result<()> {
+        name.clone_into(&mut self.name);
         self.held = (is_checked || self.outlet.pool_files.is_some()).then(|| Held::new(&self.budget));
         self.is_checked = is_checked;
         self.file_starts.clear();
@@ -114,6 +126,7 @@ impl<'a> Printer<'a> {
                 bytes.and_then(|bytes| self.emit(&bytes))
             }
             Wrapping::Workbook(workbook) => workbook.write_all(text),
+            Wrapping::Zip(member) => member.write_all(text),
         }
         .map_err(unwritable)
     }
@@ -140,9 +153,9 @@ impl<'a> Printer<'a> {
     fn start_file(&mut self) -> Result<()> {
         self.file_starts.push(self.held.as_ref().map_or(0, |held| held.len()));
         self.wrapping = if self.is_workbook {
-            Wrapping::Workbook(Box::new(
-                WorkbookWriter::new().map_err(Error::io("make a scratch file in", std::env::temp_dir()))?,
-            ))
+            Wrapping::Workbook(Box::new(WorkbookWriter::new().map_err(unwritable)?))
+        } else if self.zipped_as.is_some() {
+            Wrapping::Zip(Box::new(ZipMember::new(Held::new(&self.budget))))
         } else if self.outlet.gzip {
             Wrapping::Gzip(Box::new(GzEncoder::new(Vec::new(), Compression::new(GZIP_LEVEL))))
         } else {
@@ -154,13 +167,31 @@ impl<'a> Printer<'a> {
     }
 
     fn end_file(&mut self) -> Result<()> {
-        let last_bytes = match std::mem::replace(&mut self.wrapping, Wrapping::None) {
-            Wrapping::None => Ok(Vec::new()),
-            Wrapping::Gzip(encoder) => encoder.finish(),
-            Wrapping::Workbook(workbook) => workbook.finish(),
-        };
-        last_bytes.and_then(|bytes| self.emit(&bytes)).map_err(unwritable)?;
+        self.files_done += 1;
+        match std::mem::replace(&mut self.wrapping, Wrapping::None) {
+            Wrapping::None => Ok(()),
+            Wrapping::Gzip(encoder) => encoder.finish().and_then(|bytes| self.emit(&bytes)),
+            Wrapping::Workbook(workbook) => workbook.finish().and_then(|bytes| self.emit(&bytes)),
+            Wrapping::Zip(member) => self.emit_zip(*member),
+        }
+        .map_err(unwritable)?;
         self.outlet.writer.write_all(&std::mem::take(&mut self.unfinished_piece)).map_err(unwritable)
+    }
+
+    fn emit_zip(&mut self, member: ZipMember<Held>) -> io::Result<()> {
+        let pool = if self.outlet.pool_files.is_some() {
+            format!("_pool{}", self.files_done)
+        } else {
+            String::new()
+        };
+        let name = format!("{}{pool}.{}", self.name, self.zipped_as.unwrap_or_default());
+        let output: &mut dyn Write = match &mut self.held {
+            Some(held) => held,
+            None => self.outlet.writer,
+        };
+        let (mut zip, (stored, description)) = (ZipWriter::new(output), member.finish()?);
+        zip.add(&name, io::BufReader::with_capacity(PIECE_BYTES, stored.reader()), description)?;
+        zip.finish().map(drop)
     }
 
     fn emit(&mut self, bytes: &[u8]) -> io::Result<()> {
@@ -186,23 +217,25 @@ mod tests {
     #[test]
     fn a_check_sees_the_stored_bytes_and_can_hold_them_back() {
         let oligos = [b"ACGTTGCA".repeat(12), b"GATTACA".repeat(12)];
-        let printed = |gzip, workbook, expected: Option<&[Vec<u8>]>| {
-            let (mut bytes, options) = (Vec::new(), PackOptions { workbook, ..PackOptions::default() });
+        let printed = |[gzip, workbook, zip]: [bool; 3], expected: Option<&[Vec<u8>]>| {
+            let (mut bytes, options) = (
+                Vec::new(),
+                PackOptions { workbook, zip, format: crate::Format::Txt, ..PackOptions::default() },
+            );
             let outlet = Outlet { gzip, ..Outlet::plain(&mut bytes) };
             let mut printer = Printer::new(outlet, &options, 1, &Budget::new(0)).unwrap();
-            printer.start_span(expected.is_some()).unwrap();
+            printer.start_span("order", expected.is_some()).unwrap();
             oligos.iter().for_each(|oligo| printer.print(0, &[oligo, &b"\n"[..]].concat()).unwrap());
             let mut digest = Digest::default();
             expected.unwrap_or_default().iter().rev().for_each(|oligo| digest.add(oligo));
             (printer.end_span(|| Ok(digest)).is_ok(), bytes)
         };
-        for (gzip, workbook, start) in
-            [(false, false, &b"AC"[..]), (true, false, b"\x1f\x8b"), (false, true, b"PK")]
-        {
-            let direct = printed(gzip, workbook, None);
-            assert!(direct.1.starts_with(start) && printed(gzip, workbook, Some(&oligos)) == direct);
+        for (kind, start) in [&b"\x1f\x8b"[..], b"PK", b"PK", b"AC"].into_iter().enumerate() {
+            let wrapping = [0, 1, 2].map(|own| own == kind);
+            let direct = printed(wrapping, None);
+            assert!(direct.1.starts_with(start) && printed(wrapping, Some(&oligos)) == direct);
             for other in [&oligos[..1], &[oligos[0].clone(), oligos[0].clone()]] {
-                assert_eq!(printed(gzip, workbook, Some(other)), (false, Vec::new()));
+                assert_eq!(printed(wrapping, Some(other)), (false, Vec::new()));
             }
         }
     }

@@ -5,6 +5,7 @@ use std::sync::atomic::{AtomicBool, AtomicU64, Ordering};
 
 use super::PackOptions;
 use super::encoder::Encoder;
+use super::fitting::unfilled_chip;
 use super::held::Held;
 use super::ids::Ids;
 use super::measured::{Measured, compress};
@@ -50,6 +51,7 @@ pub(super) fn pack_archives(
         let (pool, mut outlet) = (&measured.pool, outlet);
         let mut packer = Packer {
             pool,
+            measures: &measured.measures,
             order: Order::new(
                 outlet.reborrow(),
                 &options,
@@ -65,10 +67,8 @@ pub(super) fn pack_archives(
         };
         waiting.into_iter().try_for_each(|inputs| packer.add(inputs, &options, budget))?;
         packer.write_stocks()?;
-        let packed = PoolPlan { pools, ..pool.sum_up(packer.packed, &options) };
-        if asked.oligos.is_some_and(|oligos| packed.total.strands > oligos) {
-            return Err(Error::parameter("--oligos", "an input grew while it was packed; pack again"));
-        }
+        let mut packed = PoolPlan { pools, ..pool.sum_up(packer.packed, &options) };
+        packed.total.warnings.extend(unfilled_chip(asked, packed.total.strands));
         Ok(packed)
     })
 }
@@ -82,8 +82,9 @@ fn look_ahead<'a>(
     budget: &Budget,
 ) -> Result<Vec<Waiting<'a>>> {
     let is_alone = inputs.len() == 1;
-    let needs_sizes =
-        options.is_to_be_fitted() || options.pool_size.is_some() || is_alone && options.density.is_some();
+    let needs_sizes = options.is_to_be_fitted()
+        || options.pool_size_for(u64::MAX).is_some()
+        || is_alone && options.density.is_some();
     let look = |(name, inputs): (String, Inputs<'a>)| {
         if !needs_sizes {
             return Ok(Waiting::Unread(name, inputs));
@@ -99,6 +100,8 @@ fn look_ahead<'a>(
 
 struct Packer<'a> {
     pool: &'a Pool,
+    /// Of each archive, if the order was planned by them.
+    measures: &'a [Measure],
     order: Order<'a>,
     ids: Ids,
     screenings: Screenings,
@@ -116,6 +119,10 @@ impl Packer<'_> {
             Waiting::Unread(name, inputs) => compress(name, inputs, options, budget)?,
             Waiting::Compressed(compressed) => *compressed,
         };
+        if self.measures.get(number).is_some_and(|planned| planned.sizes != measure.sizes) {
+            let reason = "it changed while it was packed; pack it when nothing writes to it, or pack a copy";
+            return Err(Error::Input { path: measure.name.into(), reason: reason.into() });
+        }
         let (design, mut archive) = self.pool.design(number, &measure, options, &mut self.screenings)?;
         let (geometry, verifies) = (design.header.geometry, options.verifies(archive.plan.input_bytes));
         let stream = draft.finish(geometry.blocks > 1)?;

@@ -19,7 +19,7 @@ pub(crate) const REFERENCE_DATA: u64 = 512;
 const MOST_FOR_NOISE: f64 = 256.0;
 
 /// The bytes to be stored.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) struct Sizes {
     pub(super) files: u64,
     pub(super) content: u64,

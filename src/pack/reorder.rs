@@ -146,7 +146,7 @@ impl Reorder {
     }
 
     /// Returns the number of pools.
-    pub(crate) fn write(self, mut outlet: Outlet, options: &PackOptions) -> Result<u64> {
-        Order::write_all(outlet.reborrow(), options, &self.stocks, &self.budget)
+    pub(crate) fn write(self, outlet: Outlet, options: &PackOptions) -> Result<u64> {
+        Order::write_all(outlet, options, &self.stocks, &self.budget)
     }
 }

@@ -54,8 +54,8 @@ pub(super) fn pack_paths(py: Python<'_>, paths: Vec<PathBuf>, words: Vec<OsStrin
 }
 
 #[pyfunction]
-pub(super) fn pack_files(py: Python<'_>, output: String, words: Vec<OsString>) -> PyResult<Planned> {
-    run_on(py, words, move |arguments| Ok(described(&arguments.pack()?, &output)))
+pub(super) fn pack_files(py: Python<'_>, words: Vec<OsString>) -> PyResult<Planned> {
+    run_on(py, words, move |arguments| arguments.pack().map(|(packed, name)| described(&packed, &name)))
 }
 
 #[pyfunction]

@@ -26,6 +26,8 @@ pub struct RepairOptions {
     pub format: Format,
     /// See [`PackOptions::workbook`].
     pub workbook: bool,
+    /// See [`PackOptions::zip`].
+    pub zip: bool,
     /// See [`PackOptions::pool_size`].
     pub pool_size: Option<u64>,
     /// One archive to repair: its id, or a name in it. `None` is all that the reads hold or the primer sheet lists.
@@ -55,7 +57,7 @@ pub enum RepairPrimers {
 
 impl Default for RepairOptions {
     fn default() -> Self {
-        let PackOptions { max_homopolymer, gc, avoid, format, workbook, pool_size, resources, .. } =
+        let PackOptions { max_homopolymer, gc, avoid, format, workbook, zip, pool_size, resources, .. } =
             PackOptions::default();
         let (all_strands, thin, primers, beside, archive, all, effort) = Default::default();
         Self {
@@ -68,6 +70,7 @@ impl Default for RepairOptions {
             avoid,
             format,
             workbook,
+            zip,
             pool_size,
             archive,
             all,
@@ -79,13 +82,15 @@ impl Default for RepairOptions {
 
 impl RepairOptions {
     pub(super) fn packing(&self) -> PackOptions {
-        let Self { max_homopolymer, gc, avoid, format, workbook, pool_size, resources, .. } = self.clone();
+        let Self { max_homopolymer, gc, avoid, format, workbook, zip, pool_size, resources, .. } =
+            self.clone();
         PackOptions {
             max_homopolymer,
             gc,
             avoid,
             format,
             workbook,
+            zip,
             pool_size,
             resources,
             ..PackOptions::default()

@@ -21,7 +21,7 @@ pub enum Format {
     Txt,
     /// A table with the columns `Name,Sequence`.
     Csv,
-    /// An IDT oPools order: `Pool name,Sequence`.
+    /// An IDT oPools order: `Pool name,Sequence`. It is cut into pools of at most 20,000 oligos.
     Idt,
     /// An Agilent order: `SequenceName,Sequence,Replication`.
     Agilent,
@@ -41,6 +41,16 @@ impl Format {
 
     pub(crate) fn is_order_sheet(self) -> bool {
         matches!(self, Self::Csv | Self::Idt | Self::Agilent)
+    }
+
+    /// The most oligos that the vendor makes as one pool, where that is known.
+    pub(crate) fn largest_pool(self) -> Option<u64> {
+        (self == Self::Idt).then_some(20_000)
+    }
+
+    /// Agilent takes a sheet only under a few extensions, of which these are two.
+    pub(crate) fn extension(self) -> &'static str {
+        if self.is_order_sheet() { Self::Csv } else { self }.name()
     }
 
     /// A warning if the vendor does not make oligos of this length, primers included.

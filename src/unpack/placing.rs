@@ -4,13 +4,13 @@ use std::collections::HashMap;
 use std::path::{Path, PathBuf};
 
 use super::outcome::Outcome;
-use crate::files::{default_name, local_name};
+use crate::files::{default_name, folded_anywhere, local_name};
 
 /// An archive goes straight into `folder`, unless another has one of its names: then it gets a folder named by
 /// its id. A packed stream is a file of that name. Returns, for each, the output to extract it as.
 pub(super) fn outputs(folder: &Path, archives: &[(&str, &Outcome)]) -> Vec<PathBuf> {
-    // Some file systems take names that differ in case for one.
-    let folded = |name: &str| local_name(name).to_lowercase();
+    // Some file systems take names for one that differ in case, or in how an accent is encoded.
+    let folded = |name: &str| folded_anywhere(&local_name(name));
     let mut owners: HashMap<String, usize> = HashMap::new();
     for (id, outcome) in archives {
         let mut names: Vec<String> = outcome.names().chain([*id]).map(folded).collect();

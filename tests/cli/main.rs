@@ -20,6 +20,7 @@ mod ordering;
 mod overwriting;
 mod pinned;
 mod pools;
+mod replacing;
 mod report;
 mod simulate;
 mod streams;

@@ -1,5 +1,7 @@
 //! Chips, pools and workbooks, and ordering strands again.
 
+use std::io::Read;
+
 use crate::lab::{Lab, assert_contains, number, random_bytes};
 
 #[test]
@@ -21,13 +23,66 @@ fn pools_go_into_numbered_files_that_replace_nothing() {
     lab.write("other_2.fasta", "kept");
     lab.run("pack data -o other.fasta --pool-size 300").exits(2).says("other_2.fasta already exists");
     assert!(!lab.path("other_1.fasta").exists() && lab.text("other_2.fasta") == "kept");
-    lab.run("pack data -o other.fasta --pool-size 200 -f").succeeds();
-    lab.run("pack data -o other.fasta --pool-size 300 -f")
-        .succeeds()
-        .says("other_3.fasta is no part of this order");
     lab.run("pack data -o - --pool-size 300").exits(2).says("--format idt");
     lab.run("pack data -o whole.txt --pool-size 1000").succeeds();
     assert_eq!(lab.read("whole.txt"), lab.read("strands.txt"));
+}
+
+#[test]
+fn a_zip_file_holds_agilents_sheet_and_unpacks() {
+    let lab = Lab::with_strands();
+    lab.run("pack data -o sheet.csv --format agilent").succeeds().says("ends in .zip");
+    for (name, plain, extension) in
+        [("order.ZIP", "sheet.csv", ".csv"), ("order.txt.zip", "strands.txt", ".txt")]
+    {
+        assert!(
+            !lab.run(&format!("pack data -o {name}")).succeeds().says("Verified").stderr.contains("Agilent")
+        );
+        let zip = rawzip::ZipArchive::from_slice(lab.read(name)).unwrap();
+        let (member, mut text) = (zip.entries().next_entry().unwrap().unwrap(), Vec::new());
+        let entry = zip.get_entry(member.wayfinder()).unwrap();
+        entry
+            .verifying_reader(flate2::read::DeflateDecoder::new(entry.data()))
+            .read_to_end(&mut text)
+            .unwrap();
+        assert!(zip.entries_hint() == 1 && member.file_path().as_bytes().ends_with(extension.as_bytes()));
+        assert!(text == lab.read(plain));
+        assert_eq!(lab.run_on(name, "unpack - -o -").succeeds().stdout, lab.read("data"));
+    }
+    for output in
+        ["o.tar.gz", "o.csv.xz", "o.xlsx.zip", "o.zip.gz", "o.csv --primers auto --primer-sheet p.zip"]
+    {
+        lab.run(&format!("pack data -o {output}")).exits(2).says("this kind of file is not written");
+    }
+}
+
+#[test]
+fn an_idt_order_is_cut_where_it_passes_idts_limit() {
+    let lab = Lab::new();
+    lab.write("data", random_bytes(480_000, 1));
+    let pools = |arguments: &str| {
+        lab.run(&format!("{arguments} --format idt --json")).succeeds().json()["pools"].clone()
+    };
+    let packed = pools("pack data -o order.csv --no-verify");
+    assert!(packed["count"] == 2 && packed == pools("plan data --no-depth --pool-size 30000"));
+    assert!(pools("plan --size 400kB --no-depth").is_null());
+    lab.run("simulate order.csv -o reads --depth 3").succeeds();
+    lab.run("repair reads -o again.csv --format idt --all-strands --primers none")
+        .succeeds()
+        .says("in 2 pools");
+    let rows = lab.lines("order.csv");
+    let first = rows.iter().filter(|row| row.contains("_pool1,")).count();
+    assert!(first <= 20_000 && rows.len() - first <= 20_000 && lab.lines("again.csv") == rows);
+}
+
+#[test]
+fn a_chip_that_cannot_be_filled_is_said_to_be_so() {
+    let lab = Lab::new();
+    lab.write("note", "a few bytes");
+    for command in ["pack note -o order.csv -q", "plan note --no-depth"] {
+        lab.run(&format!("{command} --oligos 12472")).succeeds().says("of the 12,472 oligos");
+    }
+    assert_eq!(lab.run("plan --size 200kB --oligos 12472 --no-depth").succeeds().stderr, "");
 }
 
 #[test]
@@ -67,7 +122,7 @@ fn workbooks_serve_as_orders_designs_earlier_pools_and_primer_lists() {
     assert_eq!(run["reads_assigned"], run["reads_total"]);
     lab.run("pack data -o same.csv --primers primers.xlsx")
         .succeeds()
-        .says("Primers of data: data (line 2): forward");
+        .says("Primers of data: data (sheet \"Sheet1\", row 2): forward");
     lab.run("pack data -o next.csv --primers primers.xlsx --beside order.xlsx")
         .exits(2)
         .says("earlier pools");

@@ -106,10 +106,12 @@ fn progress_runs_from_nothing_to_the_total() {
 }
 
 #[test]
-fn a_file_that_changes_size_is_refused() {
+fn a_file_that_changes_is_refused_also_if_it_keeps_its_size() {
     let folder = tempfile::tempdir().unwrap();
-    for new_size in [99, 101] {
+    for new_size in [99, 100, 101] {
         let paths = [write_file(&folder.path().join("log"), &[0; 100])];
+        let an_hour_ago = std::time::SystemTime::now() - std::time::Duration::from_secs(3600);
+        fs::File::options().write(true).open(&paths[0]).unwrap().set_modified(an_hour_ago).unwrap();
         let change = |_, _| {
             write_file(&paths[0], &vec![0; new_size]);
             Ok(())
@@ -122,7 +124,7 @@ fn a_file_that_changes_size_is_refused() {
         )
         .err()
         .unwrap();
-        assert!(error.to_string().contains("log: its size changed"), "{error}");
+        assert!(error.to_string().contains("log: it changed"), "{error}");
     }
 }
 
