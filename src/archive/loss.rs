@@ -1,7 +1,13 @@
 //! The chances of an archive whose strands are lost independently of each other.
 
-/// The rate of independent strand loss at which a block fails with chance `risk`.
+/// The rate of independent strand loss that a block survives but for a chance of `risk`. It is never above the share of
+/// parity: a block with none survives a low rate only by losing nothing.
 pub(crate) fn survivable_loss(data: u64, parity: u64, risk: f64) -> f64 {
+    loss_at_risk(data, parity, risk).min(parity as f64 / (data + parity) as f64)
+}
+
+/// The rate of independent strand loss at which a block fails with chance `risk`.
+pub(super) fn loss_at_risk(data: u64, parity: u64, risk: f64) -> f64 {
     let (mut safe, mut unsafe_) = (0.0, 1.0);
     for _ in 0..20 {
         let loss = (safe + unsafe_) / 2.0;
@@ -39,5 +45,15 @@ mod tests {
     fn binomial_tails_are_exact() {
         assert!((chance_of_fewer(3, 2, 0.1) - 0.028).abs() < 1e-12);
         assert_eq!(chance_of_fewer(5, 5, 0.0), 0.0);
+    }
+
+    #[test]
+    fn the_survivable_loss_is_never_more_than_can_be_lost() {
+        for (data, parity) in
+            [1, 2, 7, 600].into_iter().flat_map(|data| (0..4).map(move |parity| (data, parity)))
+        {
+            let safe = survivable_loss(data, parity, 1e-3);
+            assert!(safe <= parity as f64 / (data + parity) as f64 && (safe > 0.0) == (parity > 0));
+        }
     }
 }

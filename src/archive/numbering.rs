@@ -5,7 +5,7 @@
 
 use super::Geometry;
 use super::header::Header;
-use super::loss::{chance_of_fewer, survivable_loss};
+use super::loss::{chance_of_fewer, loss_at_risk};
 use crate::strand::header::{SEEDS, strands_needed};
 
 const MAX_HEADERS: u64 = 1024;
@@ -48,7 +48,7 @@ impl OrderNumbers {
     pub(crate) fn new(length: usize, geometry: &Geometry) -> Self {
         let (data, parity) = (u64::from(geometry.data), u64::from(geometry.parity));
         let needed = strands_needed(length) as u64;
-        let cases = [1e-3, 1e-2, 0.1, 0.5].map(|risk| (survivable_loss(data, parity, risk), risk / 10.0));
+        let cases = [1e-3, 1e-2, 0.1, 0.5].map(|risk| (loss_at_risk(data, parity, risk), risk / 10.0));
         let is_safe =
             |&count: &u64| cases.iter().all(|&(loss, risk)| chance_of_fewer(count, needed, loss) <= risk);
         let safe_header_strands = (needed + 3..).find(is_safe).unwrap_or(MAX_HEADERS);
