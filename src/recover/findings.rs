@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use super::archive::{Archive, Counts};
 use super::breakage::Breakage;
-use super::header::{HeaderReads, Unsolved, header_look_alikes, stray_strands};
+use super::header::{HeaderReads, Unsolved, header_cover, header_look_alikes, stray_strands};
 use super::input::{Fate, Input};
 use super::reader::Reader;
 use super::settings::Effort;
@@ -62,6 +62,8 @@ pub struct Decoded {
     pub leftovers: Leftovers,
     /// For a sample of the reads of header strands, the bases of its strand that each has.
     pub header_spans: Vec<usize>,
+    /// For such a sample, the reads that cover each base of the strand. Empty if the archive is complete.
+    pub header_cover: Vec<u32>,
     /// `None` while the run goes on.
     pub store: Option<Store>,
 }
@@ -103,6 +105,9 @@ impl Findings {
                 .unfinished()
                 .for_each(|archive| leftovers[archive.number].short_contigs = contigs.groups.short);
         }
+        let incomplete = state.opened().filter(|archive| !archive.store.is_complete());
+        let incomplete: Vec<_> = incomplete.map(|archive| &state.discovery.found[archive.number]).collect();
+        let mut covers = header_cover(&incomplete, &state.backlog)?.into_iter();
         let mut archives = Vec::new();
         for (number, found) in state.discovery.found.iter().enumerate() {
             let decoded =
@@ -115,6 +120,10 @@ impl Findings {
                         breakage: archive.breakage.clone(),
                         leftovers: std::mem::take(&mut leftovers[number]),
                         header_spans: found.spans.clone(),
+                        header_cover: (!archive.store.is_complete())
+                            .then(|| covers.next())
+                            .flatten()
+                            .unwrap_or_default(),
                         store: None,
                     })
                 });

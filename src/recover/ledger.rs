@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use super::settings::Occasion;
+use super::settings::{Occasion, Probe};
 use super::state::State;
 
 /// The least factor by which the reads grow between two attempts, and between two runs of a dear step. All runs
@@ -117,15 +117,20 @@ impl Ledger {
     /// The beam's work that is still allowed.
     pub fn work_left(&self, state: &State) -> u64 {
         let length = state.strand_length().unwrap_or(0) as u64;
-        let bases = (state.unresolved.len() as u64 * length + state.backlog.waiting.loose_bases)
-            .min(PAID_DEPTH * state.needed() * length);
-        let usual =
-            (BASE_WORK + WORK_PER_BASE * bases).saturating_mul(WORK_FACTORS[state.settings.effort as usize]);
-        state
+        let paid_strands = state
             .settings
-            .probe_work
-            .unwrap_or(usual)
-            .saturating_sub(self.lines.values().map(|line| line.work).sum())
+            .probe
+            .map_or(state.needed(), |probe| (state.slots() as f64 * probe.data_share) as u64);
+        let bases = (state.unresolved.len() as u64 * length + state.backlog.waiting.loose_bases)
+            .min(PAID_DEPTH * paid_strands * length);
+        let allowed = match state.settings.probe {
+            None => (BASE_WORK + WORK_PER_BASE * bases)
+                .saturating_mul(WORK_FACTORS[state.settings.effort as usize]),
+            Some(Probe { work, scale, .. }) => {
+                work.min((BASE_WORK as f64 / scale) as u64 + WORK_PER_BASE * bases)
+            }
+        };
+        allowed.saturating_sub(self.lines.values().map(|line| line.work).sum())
     }
 
     pub fn trace(&self) {

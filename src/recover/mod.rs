@@ -31,13 +31,13 @@ mod switch;
 #[cfg(test)]
 pub(crate) mod testing;
 
-pub(crate) use align::{Alignment, Edit, Free, consensus, extend, score};
+pub(crate) use align::{Alignment, Edit, Free, extend, score};
 pub(crate) use breakage::Breakage;
 pub(crate) use driver::Driver;
 pub(crate) use findings::{Decoded, Findings, KnownArchive, ReadTraits};
 pub(crate) use header::STRAY_SAMPLE;
 pub(crate) use input::{Chunk, Feeder, Input, Sink, Source, append_symbols, is_unknown};
 pub use settings::Effort;
-pub(crate) use settings::{Settings, Wanted};
+pub(crate) use settings::{Probe, Settings, Wanted};
 pub(crate) use solve::ClusterDecoder;
 pub(crate) use store::{BlockSummary, Store, StrandNotes, Way, carry_over};

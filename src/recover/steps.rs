@@ -228,7 +228,8 @@ impl Reader {
         let state = &self.state;
         let cover = state.backlog.waiting.loose_bases
             / (state.lacking() * state.strand_length().unwrap_or(0) as u64).max(1);
-        let could_pay = state.backlog.waiting.whole < MOST_ASSEMBLED_WHOLE || cover > 0;
+        let could_pay =
+            state.settings.at_full_scale(state.backlog.waiting.whole) < MOST_ASSEMBLED_WHOLE || cover > 0;
         let is_due = match state.occasion {
             Occasion::Passing => {
                 cover >= ASSEMBLY_COVER && self.is_mostly_loose() && !self.ledger.is_gaining(state)
@@ -256,7 +257,7 @@ impl Reader {
     }
 
     fn is_cheap(&self, rung: Option<Rung>) -> bool {
-        let cheap = if self.state.settings.probe_work.is_some() { PROBED_RUNGS } else { CHEAP_RUNGS };
+        let cheap = if self.state.settings.probe.is_some() { PROBED_RUNGS } else { CHEAP_RUNGS };
         rung.is_some_and(|rung| rung.number < cheap) && self.digs()
     }
 
@@ -286,7 +287,7 @@ impl Reader {
     fn may_spend_all(&self) -> bool {
         self.is_last()
             && self.lacks()
-            && self.state.settings.probe_work.is_none()
+            && self.state.settings.probe.is_none()
             && self.ledger.work_left(&self.state) > 0
     }
 

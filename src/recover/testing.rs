@@ -74,5 +74,5 @@ pub(super) fn backlog(reads: &[Vec<u8>]) -> Backlog {
 
 pub(super) fn settings() -> Settings {
     let (wanted, effort, resources) = (Wanted::Main, Effort::Normal, Resources::default());
-    Settings { wanted, is_thorough: false, effort, probe_work: None, resources }
+    Settings { wanted, is_thorough: false, effort, probe: None, resources }
 }

@@ -46,8 +46,12 @@ impl Census {
         let reads =
             |groups: &&Vec<u64>| groups.iter().zip(0..).map(|(groups, reads)| groups * reads).sum::<u64>();
         let groups = std::cmp::max_by_key(&decoded.leftovers.contigs, &decoded.leftovers.clusters, reads);
-        let errors_a_read =
-            findings.reads.error_rate.unwrap_or(0.05) * decoded.header.layout.shape.length as f64;
+        // The few reads of header strands may all happen to be exact, so the reads that gave strands have a say too.
+        let own = decoded.counts.exact + decoded.counts.repaired + decoded.counts.clustered;
+        let errors_a_read = f64::max(
+            findings.reads.error_rate.unwrap_or(0.05) * decoded.header.layout.shape.length as f64,
+            ((own + 1) as f64 / (decoded.counts.exact + 1) as f64).ln(),
+        );
         let mut undecoded = [0.0; DEEPEST + 1];
         for (reads, &groups) in groups.iter().enumerate().skip(1).rev() {
             // A lone read of the archive decodes if it has no error, so lone reads beyond these are foreign.
@@ -61,7 +65,6 @@ impl Census {
         let all = findings.archives.iter().filter_map(|known| known.decoded.as_ref());
         let of_others: u64 =
             all.filter(|other| !std::ptr::eq(*other, decoded)).map(|other| other.share.reads).sum();
-        let own = decoded.counts.exact + decoded.counts.repaired + decoded.counts.clustered;
         let left = findings.records.saturating_sub(of_others + own + findings.header_reads) as f64
             / records_a_molecule as f64;
         let assembled: f64 =

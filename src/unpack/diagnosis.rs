@@ -1,5 +1,7 @@
 //! Why reads do not restore an archive: what was seen, and the step that would help.
 
+use std::ops::Range;
+
 use super::census::Census;
 use super::failure::{Diagnosis, Failure};
 use super::forecast::Forecast;
@@ -24,6 +26,13 @@ const SATURATED_SINGLES: f64 = 0.05;
 const TELLING_BREAKS: u64 = 100;
 /// So many header strands that are read to their end always give the header.
 const SUFFICING_HEADERS: usize = 5;
+
+/// So many bases that no read covers are more than noise hides, where others are covered by `TELLING_COVER` reads.
+const WIDE_GAP: usize = 8;
+/// Reads of header strands over one base.
+const TELLING_COVER: u32 = 10;
+/// Cycles beyond those that just close a gap. Mates then overlap by 12 bases, as `plan` advises.
+const SPARE_CYCLES: usize = 6;
 
 const TOGETHER: &str = "unpack both runs together";
 const NEW_LIBRARY: &str =
@@ -85,19 +94,21 @@ impl Evidence<'_> {
         let has_gaps = leftovers.short_contigs as f64 * 2.0 > census.needed - census.found_strands()
             && leftovers.short_contigs as f64 > census.undecodable();
         let is_cropped = spans.len() >= 3 && (length - 12..length - 2).contains(&high) && high - low <= 2;
-        let ReadTraits { typical_length, cropped, error_rate, .. } = self.findings.reads;
+        let unread = unread_stretches(&self.decoded.header_cover);
+        let ReadTraits { cropped, error_rate, .. } = self.findings.reads;
         let stop_short = !is_ragged
             && (has_gaps && high + 2 < length || is_cropped)
             && census.found_strands() < 0.5 * census.needed;
         // Where deep, accurate reads fail, the bases that their flanks show them all to lack are the cause.
         let lack_ends = cropped > 2 && error_rate < Some(NOTABLE_RATE) && self.are_well_read();
-        if stop_short || lack_ends {
-            let seen = if spans.is_empty() { typical_length } else { usual };
-            let covered = if stop_short { seen } else { length.saturating_sub(cropped) };
-            let advice = format!(
-                "the reads cover only about {covered} of a strand's {length} bases, and no others cover the rest; \
-                 give reads that were not trimmed, or sequence with more cycles or from both ends, and {TOGETHER}"
-            );
+        let (lacking, cover) =
+            (unread.iter().map(Range::len).sum::<usize>(), self.decoded.header_cover.iter().max());
+        // A strand with many guards decodes across such a gap, and then only its depth may be too low.
+        let has_wide_gap = lacking >= WIDE_GAP
+            && cover >= Some(&TELLING_COVER)
+            && (self.are_well_read() || census.found_strands() < 0.1 * census.needed);
+        if stop_short || lack_ends || has_wide_gap {
+            let advice = short_reads_advice(&unread, length, are_pairs(self.findings));
             return Some(Diagnosis { cause: Cause::ShortReads, advice });
         }
         let advice = format!(
@@ -236,6 +247,53 @@ impl Evidence<'_> {
     }
 }
 
+/// The stretches of a strand that next to no read covers. A read that runs on into an adapter matches a base or two by chance.
+fn unread_stretches(cover: &[u32]) -> Vec<Range<usize>> {
+    let most = cover.iter().copied().max().unwrap_or(0);
+    let unread: Vec<usize> = (0..cover.len()).filter(|&base| cover[base] * 10 < most).collect();
+    unread.chunk_by(|a, b| a + 1 == *b).map(|run| run[0]..run[0] + run.len()).collect()
+}
+
+/// Says which bases of a strand are `unread`, and offers only the steps that could reach them.
+fn short_reads_advice(unread: &[Range<usize>], length: usize, are_pairs: bool) -> String {
+    const UNTRIMMED: &str = "give reads that were not trimmed";
+    let lacking: usize = unread.iter().map(Range::len).sum();
+    let name = |gap: &Range<usize>| match (gap.start, gap.end) {
+        (0, _) => format!("its first {}", gap.len()),
+        (_, end) if end == length => format!("its last {}", gap.len()),
+        (start, end) => format!("bases {} to {end}", start + 1),
+    };
+    let seen = match unread {
+        [] => format!("the reads cover only part of a strand's {length} bases"),
+        _ => format!(
+            "the reads cover only about {} of a strand's {length} bases, and lack {}",
+            length - lacking,
+            unread.iter().map(name).collect::<Vec<_>>().join(" and ")
+        ),
+    };
+    let lacking_ends = unread.iter().filter(|gap| gap.start == 0 || gap.end == length).count();
+    let cycles = match (unread.len(), lacking_ends) {
+        (0, _) => Some("more cycles".to_owned()),
+        (_, 0) => Some(format!("at least {} more cycles from each end", lacking.div_ceil(2) + SPARE_CYCLES)),
+        (1, 1) if !are_pairs => {
+            let other_end = if 2 * lacking < length { " or from both ends" } else { "" };
+            Some(format!("at least {} more cycles{other_end}", lacking + SPARE_CYCLES))
+        }
+        // Reads start at the ends that these lack, so no further cycle would reach those.
+        _ => None,
+    };
+    match cycles {
+        Some(cycles) => format!("{seen}; {UNTRIMMED}, or sequence with {cycles}, and {TOGETHER}"),
+        None => format!("{seen}; {UNTRIMMED}"),
+    }
+}
+
+/// Whether most reads are known to be mates.
+fn are_pairs(findings: &Findings) -> bool {
+    let paired = findings.inputs.iter().filter(|input| input.is_paired);
+    paired.map(|input| input.records).sum::<u64>() * 2 > findings.records
+}
+
 /// For reads in which no archive's header could be solved.
 pub(super) fn no_header(findings: &Findings) -> Failure {
     let (reads, length, unsolved) = (findings.records, findings.reads.typical_length, findings.unsolved);
@@ -244,7 +302,7 @@ pub(super) fn no_header(findings: &Findings) -> Failure {
     let found = findings.stray_strands.max(unsolved.strands.max(signs) as u64);
     let diagnosis = |cause, advice: &str| Diagnosis { cause, advice: advice.to_owned() };
     let short = format!(
-        "they have only about {} bases, too few to recognise a strand by; sequence with more cycles or from both ends",
+        "they have only about {} bases, too few to recognise a strand by; sequence with more cycles",
         count(length as u64)
     );
     let is_short = reads > 0 && length < MIN_LENGTH
@@ -256,7 +314,8 @@ pub(super) fn no_header(findings: &Findings) -> Failure {
     let diagnosis = if is_short && found > 0 && !findings.reads.are_uniform {
         diagnosis(Cause::BrokenStrands, &format!("the strands are broken; {NEW_LIBRARY}"))
     } else if findings.are_beheaded && unsolved.exact_strands == 0 {
-        let advice = "some look like header strands, but all of those lack their first bases; give reads that were not trimmed";
+        let advice = "some look like header strands, but none of those has enough of its first bases; give reads that were \
+                      not trimmed, and both mates of a pair, or sequence with more cycles";
         diagnosis(Cause::ShortReads, advice)
     } else if is_short {
         diagnosis(Cause::ShortReads, &short)

@@ -88,7 +88,7 @@ impl UnpackOptions {
             wanted,
             is_thorough: self.is_thorough(),
             effort: self.effort,
-            probe_work: None,
+            probe: None,
             resources: self.resources.clone(),
         })
     }

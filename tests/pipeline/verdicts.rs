@@ -1,7 +1,7 @@
 //! The cause that a failure is given, and its advice.
 
 use strandpack::report::{Cause, Report};
-use strandpack::{Effort, SimulateOptions};
+use strandpack::{Effort, Profile, SimulateOptions};
 
 use crate::support::*;
 use crate::wet_lab::*;
@@ -145,6 +145,45 @@ fn short_reads_ask_for_more_cycles() {
     }
     lab.write_pairs(&lab.pairs(10.0, 85));
     assert_eq!(lab.recover(|_| ()).report().cause, Some(Cause::ShortReads));
+}
+
+#[test]
+fn mates_that_do_not_meet_are_told_their_gap_and_the_cycles_that_close_it() {
+    let lab = Lab::with_primers(13, 3000, PRIMERS);
+    lab.write_pairs(&lab.pairs(10.0, 80));
+    let said = lab.recover(|_| ()).report().error.clone().unwrap();
+    assert!(said.contains("about 120 of a strand's 150 bases, and lack bases 61 to 90"), "{said}");
+    assert!(said.contains("21 more cycles from each end") && !said.contains("both ends"), "{said}");
+    lab.clear();
+    lab.write_pairs(&lab.pairs(10.0, 80 + 21));
+    lab.assert_restores();
+}
+
+#[test]
+fn single_reads_are_told_the_bases_that_all_of_them_lack() {
+    let lab = Lab::with_primers(14, 3000, PRIMERS);
+    let molecules = lab.molecules(10.0);
+    let from_either_end: Vec<_> =
+        molecules.iter().map(|molecule| lab.either_way(molecule)[..80].to_owned()).collect();
+    assert_cause(&from_either_end.join("\n"), Cause::ShortReads, "lack bases 61 to 90");
+    for (cycles, advice) in [(110, "66 more cycles or from both ends"), (152, "lack its last 18")] {
+        let reads: Vec<_> = molecules.iter().map(|molecule| &molecule[..cycles]).collect();
+        assert_cause(&reads.join("\n"), Cause::ShortReads, advice);
+    }
+}
+
+#[test]
+fn lone_reads_that_fail_are_not_taken_for_foreign_where_the_header_strands_reads_are_exact() {
+    let lab = Lab::new(15, 10_000, |o| o.profile = Profile::Dense);
+    let (mut run, data_strands): (Vec<_>, Vec<_>) =
+        lab.strands.iter().cloned().partition(|strand| longest_homopolymer(strand) == 1);
+    let first = run.len() + 2 * data_strands.len();
+    let molecules = reads(&data_strands, |o| (o.depth, o.unevenness) = (25.0, 1.0));
+    run.extend(molecules.iter().map(|molecule| lab.noisy(molecule, 0.012)));
+    let report = assert_cause(&run[..first].join("\n"), Cause::TooFewReads, "more reads");
+    let more = report.shortfall.unwrap().reads.unwrap() as usize;
+    assert!(more < 5 * first, "{more} more after {first}");
+    assert_restores(&run[..first + more], &lab.data);
 }
 
 #[test]

@@ -103,6 +103,13 @@ impl Discovered {
         }
     }
 
+    /// The bases of the header strand with this seed.
+    pub(super) fn header_strand(&self, seed: u32) -> Option<Vec<u8>> {
+        let header = self.header()?;
+        let shape = header.layout.shape;
+        Some(header::encode(tree(shape.k), &self.record, header.tag(), seed, shape.length))
+    }
+
     fn claim(&mut self, hit: Hit) {
         let seed = hit.prefix.seed();
         let reads = self.header_reads.entry(seed).or_default();
@@ -302,12 +309,11 @@ impl Discovery {
             found.fresh.truncate((ANCHOR_BASES / header.layout.shape.length).max(12));
             let unplaced = found.fresh.partition_point(|fresh| !fresh.read.provenance.is_placed);
             found.fresh.truncate(if learner.is_settled(archive) { unplaced + placed } else { usize::MAX });
-            tasks.extend(found.fresh.drain(..).map(|fresh| (archive, header, found.record, fresh)));
+            tasks.extend(found.fresh.drain(..).map(|fresh| (archive, header.layout.shape.k, fresh)));
         }
-        let align = |(_, header, record, fresh): &(usize, Header, Record, Fresh)| {
-            let shape = header.layout.shape;
-            let strand = header::encode(tree(shape.k), record, header.tag(), fresh.seed, shape.length);
-            Anchor::align(&strand, shape.k, &fresh.read.symbols, fresh.is_reversed)
+        let align = |(archive, k, fresh): &(usize, usize, Fresh)| {
+            let strand = self.found[*archive].header_strand(fresh.seed)?;
+            Anchor::align(&strand, *k, &fresh.read.symbols, fresh.is_reversed)
         };
         let anchors: Vec<_> = tasks.par_iter().map(align).collect();
         for ((archive, .., fresh), aligned) in tasks.iter().zip(anchors) {

@@ -122,7 +122,7 @@ impl Finder<'_> {
     /// need be read far, as the record is solved from the surest digits of all. The first batch is a sample.
     pub fn search_widely(&mut self) {
         self.search_deeply(true);
-        let is_brief = self.occasion < Occasion::Last || self.settings.probe_work.is_some();
+        let is_brief = self.occasion < Occasion::Last || self.settings.probe.is_some();
         for (level, (rung, counts, signs)) in
             WIDE_SEARCHES.into_iter().enumerate().take(if is_brief { 1 } else { 3 })
         {

@@ -1,6 +1,7 @@
 //! Header discovery: finding header strands with nothing known, and solving them for their archives' records.
 
 mod candidates;
+mod cover;
 mod discovery;
 mod finder;
 mod hit;
@@ -11,6 +12,7 @@ mod strays;
 #[cfg(test)]
 mod tests;
 
+pub use cover::header_cover;
 pub use discovery::{Discovery, HeaderReads, Scan, Unsolved};
 pub use finder::Finder;
 pub use hit::{Provenance, may_be_of_header};

@@ -71,10 +71,8 @@ impl Assembly {
     /// Grows a contig from each fragment that no earlier contig has taken, and decodes the drafts. While no archive is
     /// known, it seeks header strands in them, and ends with the first archive.
     pub fn new(state: &mut State) -> Result<Self> {
-        let (fragments, drafts) = (
-            Fragments::new(&state.backlog, &state.budget, &state.settings.resources)?,
-            ScratchVec::new(&state.budget),
-        );
+        let (fragments, drafts) =
+            (Fragments::new(&state.backlog, &state.budget, &state.settings)?, ScratchVec::new(&state.budget));
         let (clips, open, sites, stubs, short) = Default::default();
         let mut assembly = Self { fragments, clips, open, drafts, sites, stubs, short, strands: 0 };
         let mut taken = Taken::new(&assembly.fragments, &state.budget)?;

@@ -63,6 +63,7 @@ impl Clustering {
         self.passes = if count > self.linked { 0 } else { self.passes };
         self.linked = count;
         state.refresh_models();
+        let count = full_count(state);
         let [lowest_rate, highest_rate] = state.libraries.error_rates();
         self.likeness = inserts(state).likeness(highest_rate)?;
         let allowed = (BASE_COMPARISONS + COMPARISONS_PER_INSERT * count as f64)
@@ -100,13 +101,13 @@ impl Clustering {
     fn link_up_to(&mut self, state: &State, passes: usize) -> Result<()> {
         let done = self.passes;
         self.passes = done.max(passes);
-        self.link(state, selective_seed(state.unresolved.len()), done..passes, None)
+        self.link(state, selective_seed(full_count(state)), done..passes, None)
     }
 
     fn link(&mut self, state: &State, seed: usize, numbers: Range<usize>, ample: Option<u16>) -> Result<()> {
         self.catch_up(state)?;
         let by_far_ends = self.likeness.has_telling_ends
-            && self.clusters.len() >= MANY_INSERTS
+            && full_count(state) >= MANY_INSERTS
             && state.libraries.error_rates()[1] < FAR_END_ERROR_RATE
             && ample.is_none()
             && is_on("far-ends");
@@ -187,6 +188,11 @@ impl Groups for Clustering {
 
 fn inserts(state: &State) -> Inserts<'_> {
     Inserts { unresolved: &state.unresolved, backlog: &state.backlog, budget: &state.budget }
+}
+
+/// The number of inserts that seeds are chosen for.
+fn full_count(state: &State) -> usize {
+    state.settings.at_full_scale(state.unresolved.len() as u64) as usize
 }
 
 /// A cluster this large is most of its strand's inserts.

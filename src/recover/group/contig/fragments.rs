@@ -5,10 +5,11 @@ use std::ops::Range;
 use rayon::prelude::*;
 
 use crate::recover::input::{Backlog, Fate, Status, check_count, is_unknown};
+use crate::recover::settings::Settings;
 use crate::recover::switch::is_on;
 use crate::scratch::{Budget, ScratchVec};
 use crate::workers::chunks;
-use crate::{Resources, Result, Stage, bits};
+use crate::{Result, Stage, bits};
 
 /// A longer stretch is cut into fragments that overlap by two seeds, so that indels cannot shift one far.
 const LONGEST_FRAGMENT: usize = 400;
@@ -102,7 +103,8 @@ impl Fragments {
     }
 
     /// Of the reads that are not explained.
-    pub fn new(backlog: &Backlog, budget: &Budget, resources: &Resources) -> Result<Self> {
+    pub fn new(backlog: &Backlog, budget: &Budget, settings: &Settings) -> Result<Self> {
+        let resources = &settings.resources;
         let (mut symbols, mut list, mut passes) =
             (ScratchVec::new(budget), ScratchVec::new(budget), Vec::new());
         let (mut last_seen, mut offset) = (vec![(0, 0); 1024], 1);
@@ -128,9 +130,10 @@ impl Fragments {
             Ok(())
         })?;
         check_count(list.len())?;
-        let numbering_bases = ((symbols.len() / 10).max(1) as f64).log(4.0).ceil() as usize;
+        let all_bases = settings.at_full_scale(symbols.len() as u64) as usize;
+        let numbering_bases = ((all_bases / 10).max(1) as f64).log(4.0).ceil() as usize;
         let k = (numbering_bases + SEED_MARGIN).clamp(SEED_LENGTHS[0], SEED_LENGTHS[1]);
-        let sampling = 1 << SAMPLED_FROM.iter().filter(|&&bases| symbols.len() > bases).count();
+        let sampling = 1 << SAMPLED_FROM.iter().filter(|&&bases| all_bases > bases).count();
         let (occurrences, directory) = (ScratchVec::new(budget), ScratchVec::new(budget));
         let mut fragments = Self { symbols, list, occurrences, directory, directory_bits: 1, k, sampling };
         let all = u64::from(backlog.len());

@@ -1,11 +1,11 @@
 use super::*;
 use crate::recover::input::UNKNOWN;
-use crate::recover::testing::{backlog, budget, either_way, noisy, random_bases};
+use crate::recover::testing::{backlog, budget, either_way, noisy, random_bases, settings};
 use crate::strand::bases::reverse_complement;
 
 /// The drafts of all contigs of several reads.
 fn drafts(reads: &[Vec<u8>]) -> Vec<Vec<u8>> {
-    let fragments = Fragments::new(&backlog(reads), &budget(), &Default::default()).unwrap();
+    let fragments = Fragments::new(&backlog(reads), &budget(), &settings()).unwrap();
     let (mut taken, mut drafts) = (Taken::new(&fragments, &budget()).unwrap(), Vec::new());
     let grower = Grower { fragments: &fragments, clips: &Clips::default(), longest: 600 };
     for fragment in 0..fragments.list.len() as u32 {
@@ -98,8 +98,7 @@ fn a_contig_ends_where_its_reads_go_on_into_other_strands() {
 fn one_read_that_goes_round_a_circle_is_many_fragments_that_lead_across_every_place() {
     let mut rng = fastrand::Rng::with_seed(3);
     let circle = random_bases(&mut rng, 150).repeat(6);
-    let fragments =
-        Fragments::new(&backlog(std::slice::from_ref(&circle)), &budget(), &Default::default()).unwrap();
+    let fragments = Fragments::new(&backlog(std::slice::from_ref(&circle)), &budget(), &settings()).unwrap();
     assert!((0..6).all(|fragment| fragments.symbols(fragment).len() == 150));
     let is_held = |stretch: &[u8]| {
         let holds = |part: &[u8]| part.iter().zip(stretch).all(|(symbol, base)| symbol & 3 == *base);
