@@ -23,7 +23,7 @@ pub(crate) fn short_form(pool: &PoolPlan, output: &str) -> Vec<String> {
     let mut lines = vec![
         format!("Packed {}, into {output} as {archives}.", input(plan)),
         format!(
-            "{} of {}: {} bases, {:.2} bits per base.",
+            "{} of {}, header strands included: {} bases, {:.2} bits per base.",
             counted(plan.strands, "strand"),
             length(plan),
             count(plan.bases),
@@ -174,7 +174,7 @@ fn bits_section(plan: &Plan) -> Section {
 fn loss_section(pool: &PoolPlan) -> Section {
     let plan = &pool.total;
     let blocks = if plan.blocks == pool.archives.len() as u64 {
-        "the strands".to_owned()
+        "the data and parity strands".to_owned()
     } else {
         format!("each of {} blocks", count(plan.blocks))
     };
@@ -195,7 +195,7 @@ fn depth_section(depths: &Depths) -> Section {
     let value = |depth: &Option<Depth>| match depth {
         Some(Depth { depth, reads, recovered }) => {
             format!(
-                "depth {depth}, {} in all; {} of strands came back",
+                "depth {depth}, {} in all, header strands included; {} of strands came back",
                 counted(*reads, "read"),
                 percent(*recovered)
             )

@@ -8,6 +8,8 @@ const USUAL_MARGIN: f64 = 0.1;
 /// simulation leaves as many strands unread as the tube of ten copies a strand does, at every depth up to its 30.
 const ABSENT_SHARE: f64 = 0.04;
 const REAL_UNEVENNESS: f64 = 0.7;
+/// The errors of reads that were too noisy to assign are a guess. The usual margin covers this share of such reads.
+const MOST_UNMEASURED: f64 = 0.05;
 /// The pools that this allowance is not enough for.
 pub(crate) const NOT_COVERED: &str = "pools from low-fidelity synthesis, with under ten copies a strand, or after many cycles of PCR; measure a run of such a pool";
 
@@ -37,7 +39,7 @@ pub struct Recommendation {
     /// The margin that it has; see [`PlanGoal::margin`].
     pub margin: f64,
     /// The share of strands that the last simulation lost, at error rates that include the margin. A wrong strand
-    /// counts one and a half times.
+    /// counts one and a half times, or twice where the payload is two bytes.
     pub simulated_loss: f64,
     /// The strands in that simulation.
     pub simulated_strands: u64,
@@ -61,6 +63,14 @@ impl PlanGoal {
         }
         if !(0.0..f64::INFINITY).contains(&self.strand_cost) {
             return Err(Error::parameter("strand_cost", "give a number of bases, from 0"));
+        }
+        if let Some(run) = self.channel.channel.as_ref().filter(|run| run.too_noisy() > MOST_UNMEASURED) {
+            let reason = format!(
+                "about {} of the measured run's reads were too noisy to assign to a design, so their errors are not known; \
+                 basecall or sequence more accurately, and measure again",
+                percent(run.too_noisy())
+            );
+            return Err(Error::parameter("--for", reason));
         }
         self.channel.validate()
     }

@@ -2,6 +2,7 @@
 
 mod goal;
 mod probe;
+mod refusal;
 mod search;
 
 use std::path::Path;
@@ -35,7 +36,8 @@ use crate::{PackOptions, PoolOptions, Result};
 ///
 /// # Errors
 ///
-/// If an option is out of range, or no archive that was tried survives the channel.
+/// If an option is out of range, or no archive that was tried survives the channel. The error then gives the cause
+/// that further simulations showed, and the step that would help.
 pub fn plan_for(bytes: u64, options: &PackOptions, goal: &PlanGoal) -> Result<Recommendation> {
     recommend(&Measured::of_size(bytes, options, &PoolOptions::default())?, options, goal)
 }

@@ -1,23 +1,34 @@
 //! The share of its strands that an archive would lose in a channel, from a sample that goes through the reader.
 
 use crate::pack::pack_sample;
-use crate::recover::{Driver, Effort, Settings, Source, Wanted};
+use crate::recover::{Driver, Effort, Probe, Settings, Source, Wanted};
 use crate::seqio::ReadFile;
 use crate::{PackOptions, Plan, Resources, Result, SimulateOptions, simulate};
+
+/// More reads of a strand than this would take long to simulate, and change little.
+pub(super) const DEEPEST: f64 = 100.0;
 
 /// A small pool of strands like an archive's.
 pub(crate) struct Sample {
     text: Vec<u8>,
     /// Data and parity.
     strands: u64,
+    /// The archive's strands for each of the sample's, from 1.
+    scale: f64,
+    /// The share of the archive's strands that are data.
+    data_share: f64,
+    /// The parity strands that it takes to find and mend a wrong strand.
+    cost_of_wrong: f64,
     resources: Resources,
 }
 
 /// What became of a sample's strands.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Loss {
-    missing: u64,
-    wrong: u64,
+    /// Missing or wrong.
+    failed: u64,
+    /// The parity strands that make up for those.
+    cost: f64,
     pub(super) strands: u64,
 }
 
@@ -25,9 +36,22 @@ impl Sample {
     /// Of about so many strands. `options` give the archive `plan`.
     pub(crate) fn new(plan: &Plan, options: &PackOptions, strands: usize) -> Result<Self> {
         let resources = Resources { progress: None, ..options.resources.clone() };
-        let (text, plan) =
+        let (text, own) =
             pack_sample(plan, &PackOptions { resources: resources.clone(), ..options.clone() }, strands)?;
-        Ok(Self { text, strands: plan.data_strands + plan.parity_strands, resources })
+        Ok(Self {
+            text,
+            strands: own.data_strands + own.parity_strands,
+            scale: (plan.strands as f64 / own.strands as f64).max(1.0),
+            data_share: plan.data_strands as f64 / plan.strands as f64,
+            // Each two bytes of payload help to locate it, so it costs most where those are all.
+            cost_of_wrong: (1.0 + 2.0 / plan.payload_bytes as f64).max(1.5),
+            resources,
+        })
+    }
+
+    /// For a run with this many times the reads that the archive gets from the channel.
+    pub(super) fn scaled(self, factor: f64) -> Self {
+        Self { scale: (self.scale * factor).max(1.0), ..self }
     }
 
     #[cfg(feature = "cli")]
@@ -36,21 +60,19 @@ impl Sample {
     }
 
     /// The strands that get no read at all, which is quick to tell.
-    #[cfg(any(test, feature = "cli"))]
     pub(crate) fn unread(&self, channel: &SimulateOptions) -> Result<Loss> {
+        let channel = &SimulateOptions { depth: channel.depth.min(DEEPEST), ..channel.clone() };
         let summary = simulate(&self.text[..], std::io::sink(), channel)?;
-        Ok(Loss {
-            missing: summary.strands_unread * self.strands / summary.strands,
-            wrong: 0,
-            strands: self.strands,
-        })
+        Ok(Loss::of_missing(summary.strands_unread * self.strands / summary.strands, self.strands))
     }
 
-    /// The searches get this much `work`, in the beam's units of some 15 ns. `unpack` would spend far more, so the
-    /// loss errs high.
+    /// The searches get this much `work`, in the beam's units of some 15 ns, and never more for a strand than
+    /// `unpack` would spend on the archive. The reads are grouped as the archive's would be.
     pub(crate) fn loss(&self, channel: &SimulateOptions, work: u64) -> Result<Loss> {
         let (mut reads, strands) = (Vec::new(), self.strands);
-        let all = Loss { missing: strands, wrong: 0, strands };
+        let all = Loss::of_missing(strands, strands);
+        let scale = self.scale * (channel.depth / DEEPEST).max(1.0);
+        let channel = &SimulateOptions { depth: channel.depth.min(DEEPEST), ..channel.clone() };
         if simulate(&self.text[..], &mut reads, channel)?.reads == 0 {
             return Ok(all);
         }
@@ -58,7 +80,7 @@ impl Sample {
             wanted: Wanted::Main,
             is_thorough: true,
             effort: Effort::Normal,
-            probe_work: Some(work),
+            probe: Some(Probe { work, scale, data_share: self.data_share }),
             resources: self.resources.clone(),
         };
         let findings = self.resources.run(|budget| {
@@ -71,20 +93,28 @@ impl Sample {
         Ok(decoded.filter(|decoded| decoded.is_complete()).map_or(all, |decoded| {
             let found: u64 = decoded.blocks.iter().map(|block| u64::from(block.found())).sum();
             let wrong: u64 = decoded.blocks.iter().map(|block| u64::from(block.wrong)).sum();
-            Loss { missing: strands - found - wrong, wrong, strands }
+            Loss {
+                failed: strands - found,
+                cost: (strands - found - wrong) as f64 + self.cost_of_wrong * wrong as f64,
+                strands,
+            }
         }))
     }
 }
 
 impl Loss {
-    /// A wrong strand costs up to half as much parity again as a missing one.
+    fn of_missing(missing: u64, strands: u64) -> Self {
+        Self { failed: missing, cost: missing as f64, strands }
+    }
+
+    /// A wrong strand counts for more than a missing one.
     pub(super) fn share(self) -> f64 {
-        ((self.missing as f64 + 1.5 * self.wrong as f64) / self.strands as f64).min(1.0)
+        (self.cost / self.strands as f64).min(1.0)
     }
 
     #[cfg(feature = "cli")]
     pub(crate) fn recovered(self) -> f64 {
-        1.0 - (self.missing + self.wrong) as f64 / self.strands as f64
+        1.0 - self.failed as f64 / self.strands as f64
     }
 
     /// The share that the sample does not rule out: Wilson's upper bound, at so many standard deviations.
@@ -111,9 +141,22 @@ mod tests {
 
     #[test]
     fn the_bound_lies_above_the_measured_loss() {
-        let bound = |missing| Loss { missing, wrong: 0, strands: 400 }.bound(1.2816);
+        let bound = |missing| Loss::of_missing(missing, 400).bound(1.2816);
         assert!((bound(0) - 0.00409).abs() < 1e-5 && (bound(80) - 0.22684).abs() < 1e-5);
         assert!((bound(400) - 1.0).abs() < 1e-12);
+    }
+
+    #[test]
+    fn the_noisy_sample_of_a_large_archive_loses_more_than_that_of_a_small_one() {
+        let options = PackOptions { guards: Some(30), ..PackOptions::default() };
+        let [substitution, insertion, deletion] = [0.06; 3];
+        let channel =
+            SimulateOptions { substitution, insertion, deletion, depth: 8.0, ..SimulateOptions::default() };
+        let [small, large] = [10_000, 30_000_000].map(|bytes| {
+            let sample = Sample::new(&crate::plan(bytes, &options).unwrap(), &options, 150).unwrap();
+            sample.loss(&channel, 4_000_000).unwrap().share()
+        });
+        assert!(small < 0.3 && large > small + 0.2, "{small} and {large}");
     }
 
     #[test]

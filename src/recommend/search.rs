@@ -1,11 +1,13 @@
 //! The search among lengths, profiles and guards. Each candidate gets the parity that its simulated loss calls for.
 
 use super::goal::{PlanGoal, Recommendation};
-use super::probe::{Loss, Sample};
+use super::probe::{DEEPEST, Loss, Sample};
+use super::refusal::{BEARABLE_LOSS, Refusal};
 use crate::archive::loss::{chance_of_fewer, survivable_loss};
 use crate::pack::{Measured, REFERENCE_DATA};
+use crate::report::figures::count;
 use crate::strand::MIN_LENGTH;
-use crate::{Error, PackOptions, PoolPlan, Profile, Result, SimulateOptions, Stage};
+use crate::{Error, PackOptions, Plan, PoolPlan, Profile, Result, SimulateOptions, Stage};
 
 /// Longer strands would save under 3 % more, and take long to simulate.
 const LONGEST_STRAND: usize = 500;
@@ -32,8 +34,8 @@ const DEVIATIONS: f64 = 2.0;
 
 /// On a chip, a strand costs so many bases that its own only break ties.
 const CHIP_STRAND_COST: f64 = 1e6;
-/// More reads of a strand than this would take long, and change little.
-const DEEPEST: f64 = 100.0;
+/// An archive is probed as if it had this many times its strands, since the parity that the probe calls for adds some.
+const SPARE_SCALE: f64 = 1.3;
 
 /// How much is spent on one sample.
 #[derive(Clone, Copy)]
@@ -74,6 +76,8 @@ struct OptionSearch<'a> {
     given: &'a PackOptions,
     goal: &'a PlanGoal,
     longest: usize,
+    /// The oligos that parity will fill, or 0.
+    chip_oligos: u64,
     tried: Vec<Tried>,
     probes: usize,
 }
@@ -84,11 +88,12 @@ pub(crate) fn recommend(inputs: &Measured, asked: &PackOptions, goal: &PlanGoal)
     let strand_cost = if asked.oligos.is_some() { CHIP_STRAND_COST } else { goal.strand_cost };
     let goal =
         PlanGoal { longest_oligo: goal.longest_oligo.or(asked.longest_oligo), strand_cost, ..goal.clone() };
-    let best = cheapest(inputs, &asked.unbounded(), &goal)?;
+    let best = cheapest(inputs, &asked.unbounded(), &goal, asked.oligos.unwrap_or(0))?;
     let needed = best.plan.total.strands;
     if asked.oligos.is_some_and(|oligos| needed > oligos) {
         let reason = format!(
-            "the smallest archive that was found to survive this channel has {needed}; order more, or longer ones"
+            "the smallest archive that was found to survive this channel has {}, header strands included; order more, or longer ones",
+            count(needed)
         );
         return Err(Error::parameter("--oligos", reason));
     }
@@ -100,12 +105,17 @@ pub(crate) fn recommend(inputs: &Measured, asked: &PackOptions, goal: &PlanGoal)
     Ok(Recommendation { plan: inputs.fit(&options)?.1, options, ..best })
 }
 
-fn cheapest(inputs: &Measured, given: &PackOptions, goal: &PlanGoal) -> Result<Recommendation> {
+fn cheapest(
+    inputs: &Measured,
+    given: &PackOptions,
+    goal: &PlanGoal,
+    chip_oligos: u64,
+) -> Result<Recommendation> {
     let as_given = inputs.plan(given)?;
     let flanks = as_given.total.oligo_length - given.length;
     let longest =
         goal.longest_oligo.map_or(Ok(given.length), |oligo| inputs.room_in(oligo))?.min(LONGEST_STRAND);
-    let mut search = OptionSearch { inputs, given, goal, longest, tried: Vec::new(), probes: 0 };
+    let mut search = OptionSearch { inputs, given, goal, longest, chip_oligos, tried: Vec::new(), probes: 0 };
     search.sweep(flanks)?;
     search.climb()?;
     let mut best = search.decide()?;
@@ -113,17 +123,10 @@ fn cheapest(inputs: &Measured, given: &PackOptions, goal: &PlanGoal) -> Result<R
     if goal.margin.is_none() && given.length <= longest && is_cheaper {
         best = search.try_as_given(as_given)?.or(best);
     }
-    best.ok_or_else(|| {
-        let reason = match goal.channel.read_length.filter(|&bases| bases < MIN_LENGTH + flanks && goal.channel.reversed == 0.0) {
-            Some(bases) => format!(
-                "reads of {bases} bases from one side do not reach the end of the shortest oligo, of {} nt; sequence with more \
-                 cycles or in pairs, or add --reversed 0.5 if molecules are read from either side",
-                MIN_LENGTH + flanks
-            ),
-            None => "no archive that was tried survives this channel; sequence deeper, more accurately or with longer reads".into(),
-        };
-        Error::parameter("--for", reason)
-    })
+    match best {
+        Some(best) => Ok(best),
+        None => Err(Error::parameter("--for", search.reason_to_refuse(flanks)?)),
+    }
 }
 
 impl OptionSearch<'_> {
@@ -201,27 +204,48 @@ impl OptionSearch<'_> {
         finalists.sort_by(|a, b| a.cost.total_cmp(&b.cost));
         let mut best: Option<Recommendation> = None;
         self.probes = QUICK_PROBES;
+        // What the last finalist lost beyond its quick probe. The next is likely to need as much more parity.
+        let mut surprise = 0.0;
         for finalist in finalists.iter().take(FINALISTS) {
             if best.is_some() && finalist.cost > FINALIST_COST * finalists[0].cost {
                 break;
             }
-            let Some((options, plan)) = self.surviving(finalist.candidate, finalist.loss) else { continue };
-            let loss = self.probe(Probe::CAREFUL, &plan, &options, self.goal.harder_channel())?;
-            // More parity widens the index, which must not cost guards.
-            let probed = Candidate { guards: plan.total.guards, ..finalist.candidate };
-            let fits =
-                |candidate| self.surviving(candidate, self.allowed_loss(loss, plan.total.oligo_length));
-            let same_payload =
-                |(_, other): &(_, PoolPlan)| other.total.payload_bytes == plan.total.payload_bytes;
-            let nearly = Candidate { guards: probed.guards.saturating_sub(1), ..probed };
-            let Some((options, plan)) = fits(nearly).filter(same_payload).or_else(|| fits(probed)) else {
+            let Some((options, plan, loss)) = self.confirm(finalist.candidate, finalist.loss + surprise)?
+            else {
                 continue;
             };
+            surprise = (loss.share() - finalist.loss).max(0.0);
             if best.as_ref().is_none_or(|best| self.cost(&plan) < self.cost(&best.plan)) {
                 best = Some(self.recommendation(options, plan, self.goal.margin(), loss));
             }
         }
         Ok(best)
+    }
+
+    /// The candidate with the parity that a careful probe calls for. Where that makes the archive larger than it was
+    /// probed as, its reads may be harder to group, and it is probed again.
+    fn confirm(
+        &mut self,
+        candidate: Candidate,
+        expected_loss: f64,
+    ) -> Result<Option<(PackOptions, PoolPlan, Loss)>> {
+        let mut next = self.surviving(candidate, expected_loss);
+        while let Some((options, plan)) = next {
+            let loss = self.probe(Probe::CAREFUL, &plan, &options, self.goal.harder_channel())?;
+            // More parity widens the index, which must not cost guards.
+            let probed = Candidate { guards: plan.total.guards, ..candidate };
+            let fits =
+                |candidate| self.surviving(candidate, self.allowed_loss(loss, plan.total.oligo_length));
+            let same_payload =
+                |(_, other): &(_, PoolPlan)| other.total.payload_bytes == plan.total.payload_bytes;
+            let nearly = Candidate { guards: probed.guards.saturating_sub(1), ..probed };
+            next = fits(nearly).filter(same_payload).or_else(|| fits(probed));
+            let most = SPARE_SCALE * plan.total.strands as f64;
+            if let Some((options, plan)) = next.take_if(|(_, plan)| plan.total.strands as f64 <= most) {
+                return Ok(Some((options, plan, loss)));
+            }
+        }
+        Ok(None)
     }
 
     fn try_as_given(&mut self, plan: PoolPlan) -> Result<Option<Recommendation>> {
@@ -232,12 +256,38 @@ impl OptionSearch<'_> {
         } else {
             loss.share()
         };
-        let risk = |plan: &crate::Plan| {
+        let risk = |plan: &Plan| {
             let (data, parity) = (plan.data_strands / plan.blocks, plan.parity_strands / plan.blocks);
             plan.blocks as f64 * chance_of_fewer(data + parity, data, share.min(MOST_LOSS))
         };
         let survives = plan.archives.iter().map(|archive| risk(&archive.plan)).sum::<f64>() <= BARE_RISK;
         Ok(survives.then(|| self.recommendation(self.given.clone(), plan, 0.0, loss)))
+    }
+
+    /// Why no candidate survives, from further probes of the one that came nearest.
+    fn reason_to_refuse(&self, flanks: usize) -> Result<String> {
+        // Where all lose everything, a strand with a third of guards stands for them.
+        let sturdy = |length: usize| Candidate { length, profile: Profile::Balanced, guards: length / 3 };
+        let nearest =
+            self.tried.iter().filter(|tried| tried.loss < MOST_LOSS).min_by(|a, b| a.loss.total_cmp(&b.loss));
+        let candidates = nearest.map(|tried| tried.candidate).into_iter().chain([sturdy(self.longest)]);
+        let mut packable = candidates.chain(self.tried.iter().map(|tried| tried.candidate));
+        let Some((options, plan)) = packable.find_map(|candidate| self.surviving(candidate, BEARABLE_LOSS))
+        else {
+            return Ok(
+                "no archive that was tried can be packed with these options; plan without --for to see why"
+                    .into(),
+            );
+        };
+        let sample = || self.sample(Probe::QUICK, &plan, &options, self.goal.channel.depth);
+        Refusal {
+            goal: self.goal,
+            plan: &plan.total,
+            shortest_oligo: MIN_LENGTH + flanks,
+            sample: &sample,
+            work: Probe::QUICK.work,
+        }
+        .reason()
     }
 
     /// The loss that parity must cover, after a simulation of oligos of this length.
@@ -307,17 +357,21 @@ impl OptionSearch<'_> {
         let resources = &self.given.resources;
         resources.report(
             Stage::Simulating,
-            self.probes as u64,
+            self.probes.min(QUICK_PROBES + FINALISTS) as u64,
             Some((QUICK_PROBES + FINALISTS + 1) as u64),
         )?;
         self.probes += 1;
         channel.seed = channel.seed.wrapping_add(self.probes as u64);
+        self.sample(probe, plan, options, channel.depth)?.loss(&channel, probe.work)
+    }
+
+    fn sample(&self, probe: Probe, plan: &PoolPlan, options: &PackOptions, depth: f64) -> Result<Sample> {
         let primers = plan.archives.first().and_then(|archive| archive.primers.clone());
-        channel.depth = channel.depth.min(DEEPEST);
-        let affordable = probe.read_bases / (channel.depth * plan.total.oligo_length as f64);
+        let affordable = probe.read_bases / (depth.min(DEEPEST) * plan.total.oligo_length as f64);
         let strands = (affordable as usize).clamp(probe.strands[0], probe.strands[1]);
-        Sample::new(&plan.total, &PackOptions { primers, ..options.clone() }, strands)?
-            .loss(&channel, probe.work)
+        let filling = (self.chip_oligos as f64 / plan.total.strands as f64).max(1.0);
+        Ok(Sample::new(&plan.total, &PackOptions { primers, ..options.clone() }, strands)?
+            .scaled(SPARE_SCALE * filling))
     }
 
     /// The candidate with the least parity that survives this loss and the margin on it, 999 times in 1000.
