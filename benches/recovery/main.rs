@@ -1,6 +1,7 @@
 //! Finds the hardest channel that each row survives in 19 of 20 seeds. `docs/recovery.md` has the method.
 
 mod advice;
+mod noisy;
 mod orders;
 mod plot;
 mod rehearsal;
@@ -17,7 +18,7 @@ use trial::Outcome;
 
 #[derive(Parser)]
 struct Arguments {
-    /// Rows by letter, advice or orders; A=0.2 starts row A's search at that level [default: all that can run but orders]
+    /// Rows by letter, advice or orders; A=0.2 starts row A's search at that level [default: all that can run but Y1 to Z4 and orders]
     rows: Vec<String>,
     /// Test only the level that each row is documented to reach, or the one given, and fail if one falls short
     #[arg(long)]
@@ -102,6 +103,7 @@ fn main() -> Outcome<()> {
         let followed = match name {
             "advice" => Some(advice::run(seeds)?),
             "orders" => Some(orders::run(arguments.first_seed)?),
+            _ if name.starts_with(['Y', 'Z']) => noisy::run(name, seeds)?,
             _ => rehearsal::run(name, seeds, &arguments.tools.clone().unwrap_or_default())?,
         };
         if let Some(holds) = followed {
@@ -111,7 +113,7 @@ fn main() -> Outcome<()> {
         let row = ROWS
             .iter()
             .find(|row| row.name == name)
-            .ok_or("rows are A to V, O2, W1 to W4, X1, X2, advice and orders")?;
+            .ok_or("rows are A to V, O2, W1 to W4, X1, X2, Y1 to Y4, Z1 to Z4, advice and orders")?;
         let (level, score) = arguments.threshold(row, start.map_or(Ok(row.reached), str::parse)?)?;
         let tried = score.restored + score.failed;
         println!("| {name} | {level} | {} of {tried} | {:.1} s |", score.restored, score.slowest);

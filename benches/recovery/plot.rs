@@ -9,10 +9,14 @@ const BAR_LENGTH: f64 = 400.0;
 
 fn heading(row: &Row) -> &'static str {
     match row.channel {
-        Channel::Errors { .. } => "Highest error rate, % (more is better)",
-        Channel::SingleReads => "Highest error rate at one read a strand, % (more is better)",
+        Channel::Errors { depth: 1.0 } | Channel::SingleReads => {
+            "Highest error rate at one read a strand, % (more is better)"
+        }
+        Channel::Errors { .. } => "Highest error rate at 30 reads a strand, % (more is better)",
         Channel::Duplications => "Most duplications of 1 to 32 bases in a single read (more is better)",
-        Channel::Loss => "Most strands lost, % (more is better)",
+        Channel::Loss => {
+            "Most strands lost, at 0.5 % errors, % (more is better); the peer's D and E are ceilings"
+        }
         Channel::Copies { .. } => "Fewest stored copies a strand (less is better)",
         Channel::WorstDepth | Channel::Traces { .. } => "Fewest reads a strand (less is better)",
         Channel::Breakage => "Most breaks per 100 bases (more is better)",
@@ -41,10 +45,11 @@ pub fn svg(results: &[(String, f64)]) -> Result<String, std::fmt::Error> {
                 row.step > 0.0 && !matches!(row.channel, Channel::Challenge { .. } | Channel::Duplications);
             writeln!(
                 body,
-                r#"<text x="10" y="{}">{}: {}, {density}</text>"#,
+                r#"<text x="10" y="{}">{}: {}, {density}, {} kB</text>"#,
                 y + 11.0,
                 row.name,
-                row.profile
+                row.profile,
+                (row.bytes + 500) / 1000
             )?;
             for (value, colour) in [(Some(*level), "#1f6feb"), (row.peer, "#9aa4af")] {
                 let Some(value) = value else { continue };
@@ -66,6 +71,10 @@ pub fn svg(results: &[(String, f64)]) -> Result<String, std::fmt::Error> {
             y += 7.0;
         }
     }
+    let note =
+        "Each row is an archive of its own, packed for that test. docs/recovery.md has all conditions.";
+    writeln!(body, r#"<text x="10" y="{}">{note}</text>"#, y + 16.0)?;
+    y += 26.0;
     Ok(format!(
         r##"<svg xmlns="http://www.w3.org/2000/svg" width="670" height="{y}" font-family="sans-serif" font-size="12">
 <rect width="670" height="{y}" fill="white"/>

@@ -98,7 +98,7 @@ pub const ROWS: [Row; 23] = [
     row("A", Profile::Balanced, 1.5, DEEP, [0.26, 0.01], Some(0.102)),
     row("B", Profile::Balanced, 1.0, DEEP, [0.28, 0.01], Some(0.125)),
     row("C", Profile::Robust, 0.5, DEEP, [0.28, 0.01], Some(0.136)),
-    row("D", Profile::Dense, 1.5, Channel::Loss, [0.155, 0.005], Some(0.14)),
+    row("D", Profile::Dense, 1.5, Channel::Loss, [0.155, 0.005], Some(0.144)),
     row("E", Profile::Dense, 1.0, Channel::Loss, [0.435, 0.005], Some(0.43)),
     row("F", Profile::Dense, 0.5, Channel::Loss, [0.715, 0.005], Some(0.65)),
     row("G", Profile::Robust, 1.0, Channel::Errors { depth: 1.0 }, [0.034, 0.002], None),
