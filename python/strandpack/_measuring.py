@@ -3,11 +3,13 @@
 from __future__ import annotations
 
 import contextlib
+import csv
+import io
 import os
 import pathlib
 import tempfile
 from collections.abc import Iterable, Iterator, Mapping
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from . import _native
 from ._errors import warn
@@ -27,9 +29,21 @@ class Measurement(Report):
     `plan` take, as is the file that `save` writes.
     """
 
-    def __init__(self, json_text: str, text: str, page: str, channel: str) -> None:
+    def __init__(self, json_text: str, text: str, page: str, channel: str, strands: str) -> None:
         super().__init__(json_text, text, page)
-        self._channel = channel
+        self._channel, self._strands = channel, strands
+
+    def strand_table(self) -> dict[str, list[Any]]:
+        """The columns `Name` and `Reads` for every row of the order, as `pandas.DataFrame` takes them.
+
+        A pair counts once. A count is None where the reads do not tell a design from another.
+        """
+        _, *rows = csv.reader(io.StringIO(self._strands))
+        # The CSV text has an apostrophe before each name that a spreadsheet would change.
+        return {
+            "Name": [name.removeprefix("'") for name, _ in rows],
+            "Reads": [int(reads) if reads else None for _, reads in rows],
+        }
 
     def save(self, path: Path, *, force: bool = False) -> None:
         """Writes the channel file. An existing file is replaced only with `force`."""

@@ -23,6 +23,15 @@ def test_a_run_is_measured_from_lists_and_from_files(designs, tmp_path):
     assert strandpack.measure(tmp_path / "reads.txt", tmp_path / "order.txt")["errors"] == run["errors"]
 
 
+def test_the_table_of_strands_has_each_row_under_its_own_name(designs, tmp_path):
+    names = ["=1+1", "a, b", *(f"o{number}" for number in range(2, 400))]
+    rows = (f'"{name}",{design}\n' for name, design in zip(names, designs, strict=True))
+    (tmp_path / "order.csv").write_text("Name,Sequence\n" + "".join(rows))
+    reads = strandpack.simulate(designs[1:], depth=4)
+    table = strandpack.measure(reads, tmp_path / "order.csv").strand_table()
+    assert table == {"Name": names, "Reads": [0] + 399 * [4]}
+
+
 def test_a_measurement_and_its_file_give_the_same_reads_and_advice_that_holds(designs, tmp_path):
     run = strandpack.measure(strandpack.simulate(designs, depth=6, loss=0.2, deletion=0.002), designs)
     run.save(tmp_path / "lab.json")

@@ -22,7 +22,7 @@ pub(crate) struct Tables {
     /// The share of the pool's reads that were too noisy to assign, and that no other table has.
     #[serde(default, skip_serializing_if = "is_zero")]
     pub(crate) too_noisy: f64,
-    /// The share of the assigned reads that several designs fit equally, and that `coverage` therefore lacks.
+    /// The share of the assigned reads that `coverage` lacks, because several designs fit them equally.
     #[serde(default, skip_serializing_if = "is_zero")]
     pub(crate) ambiguous: f64,
     /// By rising GC content.

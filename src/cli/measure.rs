@@ -10,6 +10,7 @@ use super::progress::Bars;
 use super::reading::{ReportForm, check_apart};
 use super::run_args::RunArgs;
 use super::values::one_of;
+use crate::pack::OUTPUT_NAME;
 use crate::report::figures::counted;
 use crate::{Effort, MeasureOptions, Measurement, Result, measure_files};
 
@@ -24,6 +25,9 @@ pub(super) struct MeasureArgs {
     /// Write the figures, as a web page with plots, as JSON or as text
     #[arg(long, value_name = "FILE.html|FILE.json|FILE.txt")]
     report: Option<PathBuf>,
+    /// Write a table of every design: its name as in the order, and its reads or pairs
+    #[arg(long, value_name = "FILE.csv|FILE.xlsx")]
+    strands: Option<PathBuf>,
     /// Replace existing files, but never an input
     #[arg(short, long)]
     force: bool,
@@ -54,10 +58,21 @@ impl MeasuringArgs {
 
 impl MeasureArgs {
     pub(super) fn run(self) -> Result<()> {
+        let to_stdout =
+            [Some(&self.output), self.strands.as_ref()].map(|path| path.is_some_and(|path| is_stdout(path)));
         let (console, mut options) =
-            (self.console.beside_data(is_stdout(&self.output)), self.measuring.options());
+            (self.console.beside_data(to_stdout.contains(&true)), self.measuring.options());
         let inputs: Vec<PathBuf> = self.reads.iter().chain(&options.designs).cloned().collect();
         check_apart(self.report.as_deref(), "--report", &self.output)?;
+        check_apart(self.strands.as_deref(), "--strands", &self.output)?;
+        if let Some(path) = &self.strands {
+            check_apart(self.report.as_deref(), "--report", path)?;
+        }
+        let strands = self
+            .strands
+            .as_deref()
+            .map(|path| Output::create_table(path, self.force, &inputs))
+            .transpose()?;
         let output = Output::create(&self.output, self.force, &inputs)?;
         let report =
             self.report.as_deref().map(|path| ReportForm::create(path, self.force, &inputs)).transpose()?;
@@ -67,6 +82,9 @@ impl MeasureArgs {
         drop(bars);
         let name = output.name().display().to_string();
         output.fill_with(run.channel.to_json().as_bytes())?;
+        if let Some(output) = strands {
+            output.fill(OUTPUT_NAME, |writer| run.write_strands(writer))?;
+        }
         if let Some((form, output)) = report {
             let renderers = [Measurement::to_json, Measurement::to_html, Measurement::to_string];
             output.fill_with(renderers[form as usize](&run).as_bytes())?;

@@ -3,10 +3,12 @@
 use crate::scratch::{Budget, ScratchVec};
 use crate::{Error, Result};
 
-/// Designs as bases from 0 to 3, with the reader's mark on an N.
+/// Designs as bases from 0 to 3, and [degenerate](super::degenerate) symbols.
 pub(crate) struct Designs {
     symbols: ScratchVec<u8>,
     ends: ScratchVec<u64>,
+    longest: usize,
+    are_degenerate: bool,
 }
 
 impl Designs {
@@ -14,7 +16,12 @@ impl Designs {
     pub(crate) const LONGEST: usize = 30_000;
 
     pub(crate) fn new(budget: &Budget) -> Self {
-        Self { symbols: ScratchVec::new(budget), ends: ScratchVec::new(budget) }
+        Self {
+            symbols: ScratchVec::new(budget),
+            ends: ScratchVec::new(budget),
+            longest: 0,
+            are_degenerate: false,
+        }
     }
 
     /// It has up to [`Self::LONGEST`] symbols.
@@ -23,6 +30,8 @@ impl Designs {
             let (what, limit) = ("the number of designs".into(), u32::MAX.into());
             return Err(Error::Limit { what, value: limit + 1, limit, advice: "measure a part of the pool" });
         }
+        self.longest = self.longest.max(symbols.len());
+        self.are_degenerate |= symbols.iter().fold(0, |bits, symbol| bits | symbol) > 3;
         self.symbols.extend_from_slice(symbols)?;
         self.ends.push(self.symbols.len() as u64)
     }
@@ -33,6 +42,15 @@ impl Designs {
 
     pub(crate) fn bases(&self) -> usize {
         self.symbols.len()
+    }
+
+    pub(super) fn longest(&self) -> usize {
+        self.longest
+    }
+
+    /// Whether any has a degenerate symbol.
+    pub(super) fn are_degenerate(&self) -> bool {
+        self.are_degenerate
     }
 
     /// The symbols of all designs, one after another.

@@ -2,6 +2,7 @@
 
 use std::ops::Range;
 
+use super::degenerate::allows;
 use crate::channel::Kind;
 use crate::recover::{Alignment, Edit, Free, extend, is_unknown, score};
 use crate::strand::bases::reverse_complement;
@@ -21,6 +22,8 @@ const LONGEST_REALIGNED: usize = 600;
 const CHANCE_ERROR_RATE: f64 = 0.4;
 /// So many matches in a row at the ends of a read and of its design are no chance.
 const FLUSH_BASES: usize = 10;
+/// An indel may be aligned so many bases from where it was.
+const SHIFTED_WITHIN: usize = 4;
 
 /// One error, at a base of the design.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -31,6 +34,9 @@ pub(crate) struct Event {
     pub(crate) base: u8,
 }
 
+/// A design, and whether a read is of its opposite strand.
+pub(super) type Candidate = (u32, bool);
+
 /// A stretch of a read that agrees with a stretch of a design.
 #[derive(Clone, Debug)]
 pub(super) struct Piece {
@@ -40,6 +46,8 @@ pub(super) struct Piece {
     /// In the read, turned the design's way.
     pub(super) own: Range<usize>,
     pub(super) edits: Vec<Edit>,
+    /// Some of the other designs that fit the read as well, if any does.
+    pub(super) rivals: Vec<u32>,
 }
 
 /// The bases of the design, and of the read, that the edits pass.
@@ -63,6 +71,16 @@ fn agreement(design: &[u8], read: &[u8]) -> Vec<Edit> {
     edits
 }
 
+/// The edits before the first run of matches that is no chance, if one is near.
+fn unsure<'a>(edits: impl Iterator<Item = &'a Edit>) -> usize {
+    let mut run = 0;
+    let is_sure = |edit: &Edit| {
+        run = if edit.is_error() { 0 } else { run + 1 };
+        run == FLUSH_BASES
+    };
+    edits.take(LONGEST_END + FLUSH_BASES).position(is_sure).map_or(0, |last| last + 1 - FLUSH_BASES)
+}
+
 /// The edits between two stretches whose ends are fixed.
 fn bridge(design: &[u8], read: &[u8]) -> Vec<Edit> {
     Alignment::new(design, read, Free::Nothing).edits.into_iter().map(|(edit, ..)| edit).collect()
@@ -70,13 +88,42 @@ fn bridge(design: &[u8], read: &[u8]) -> Vec<Edit> {
 
 impl Piece {
     /// Of no bases, where the design is at `at` and the read at `own`.
-    pub(super) fn empty((design, is_reversed): (u32, bool), [at, own]: [usize; 2]) -> Self {
-        Self { design, is_reversed, span: at..at, own: own..own, edits: Vec::new() }
+    pub(super) fn empty((design, is_reversed): Candidate, [at, own]: [usize; 2]) -> Self {
+        Self { design, is_reversed, span: at..at, own: own..own, edits: Vec::new(), rivals: Vec::new() }
+    }
+
+    /// Of a read that is its design.
+    pub(super) fn whole(candidate: Candidate, design: &[u8]) -> Self {
+        let edits = design
+            .iter()
+            .map(|&symbol| if is_unknown(symbol) { Edit::Erasure } else { Edit::Match })
+            .collect();
+        Self { span: 0..design.len(), own: 0..design.len(), edits, ..Self::empty(candidate, [0; 2]) }
+    }
+
+    /// Each edit with its place in the design and in the read.
+    pub(super) fn columns(&self) -> impl Iterator<Item = (Edit, usize, usize)> {
+        self.edits.iter().scan((self.span.start, self.own.start), |(at, own), &edit| {
+            let column = (edit, *at, *own);
+            *at += usize::from(edit != Edit::Insertion);
+            *own += usize::from(edit != Edit::Deletion);
+            Some(column)
+        })
+    }
+
+    /// Each run of errors, as its bases in the design and in the read.
+    pub(super) fn bursts(&self) -> impl Iterator<Item = [Range<usize>; 2]> {
+        let (mut at, mut own) = (self.span.start, self.own.start);
+        self.edits.chunk_by(|a, b| a.is_error() == b.is_error()).filter_map(move |run| {
+            let [on, own_on] = passed(run);
+            (at, own) = (at + on, own + own_on);
+            run[0].is_error().then_some([at - on..at, own - own_on..own])
+        })
     }
 
     /// Extends in both directions from where `design` has at `at` what `read` has at `own`.
     pub(super) fn around(
-        (number, is_reversed): (u32, bool),
+        (number, is_reversed): Candidate,
         design: &[u8],
         read: &[u8],
         [at, own]: [usize; 2],
@@ -96,29 +143,32 @@ impl Piece {
             span: at - back..at + on,
             own: own - own_back..own + own_on,
             edits,
+            rivals: Vec::new(),
         }
     }
 
-    /// For a read so noisy that an extension stops early: the local alignment with all of the design, and by how many
-    /// errors that is better than chance.
-    pub(super) fn realigned(&self, design: &[u8], read: &[u8]) -> Option<(Self, f64)> {
+    /// For a read so noisy that an extension stops early: the local alignment with all of the design. An empty piece
+    /// stands for a read that is known to be like its design, and gets the alignment even if no part of that stands out.
+    pub(super) fn realigned(&self, design: &[u8], read: &[u8]) -> Option<Self> {
         let slack = design.len() / 4;
         let start = self.own.start.saturating_sub(self.span.start + slack);
         let end = read.len().min(self.own.end + design.len() - self.span.end + slack);
-        let found =
-            (design.len() <= LONGEST_REALIGNED).then(|| Alignment::local(design, &read[start..end]))??;
-        let edits: Vec<Edit> = found.edits.into_iter().map(|(edit, ..)| edit).collect();
-        let known = edits.iter().filter(|&&edit| edit != Edit::Erasure);
-        let merit = known.map(|edit| CHANCE_ERROR_RATE - f64::from(edit.is_error())).sum();
-        Some((
-            Self {
-                span: found.reference,
-                own: start + found.read.start..start + found.read.end,
-                edits,
-                ..*self
-            },
-            merit,
-        ))
+        let near = (design.len() <= LONGEST_REALIGNED).then(|| &read[start..end])?;
+        let unclipped = || self.edits.is_empty().then(|| Alignment::new(design, near, Free::Overhangs));
+        let found = Alignment::local(design, near).or_else(unclipped)?;
+        Some(Self {
+            span: found.reference,
+            own: start + found.read.start..start + found.read.end,
+            edits: found.edits.into_iter().map(|(edit, ..)| edit).collect(),
+            rivals: self.rivals.clone(),
+            ..*self
+        })
+    }
+
+    /// By how many errors the part within `core` is better than chance.
+    pub(super) fn merit_in(&self, core: &Range<usize>) -> f64 {
+        let known = self.columns().filter(|(edit, at, _)| *edit != Edit::Erasure && core.contains(at));
+        known.map(|(edit, ..)| CHANCE_ERROR_RATE - f64::from(edit.is_error())).sum()
     }
 
     pub(super) fn error_rate(&self) -> f64 {
@@ -152,6 +202,15 @@ impl Piece {
         }
         if !is_onward || rest.is_empty() || (at - self.span.end).max(own - self.own.end) > WIDEST_GAP {
             return false;
+        }
+        // An extension may have run on into a long indel, as far as chance gave it matches.
+        if at - self.span.end != own - self.own.end {
+            let kept = self.edits.len() - unsure(self.edits.iter().rev());
+            let [back, own_back] = passed(&self.edits.split_off(kept));
+            (self.span.end, self.own.end) = (self.span.end - back, self.own.end - own_back);
+            let (skipped, sure) = rest.split_at(unsure(rest.iter()));
+            let [on, own_on] = passed(skipped);
+            (at, own, rest) = (at + on, own + own_on, sure);
         }
         self.edits.extend(bridge(&design[self.span.end..at], &read[self.own.end..own]));
         self.edits.extend(rest);
@@ -226,34 +285,47 @@ impl Piece {
     pub(super) fn events(&self, design: &[u8], read: &[u8]) -> Vec<Event> {
         let (mut events, mut at, mut own, mut floor) =
             (Vec::new(), self.span.start, self.own.start, self.span.start);
+        let mut column = 0usize;
         for run in self.edits.chunk_by(|a, b| a == b) {
             let ([on, own_on], event) =
                 (passed(run), |at: usize, kind, symbol: u8| Event { at: at as u16, kind, base: symbol & 3 });
             let moved =
                 if run[0] == Edit::Deletion { &design[at..at + on] } else { &read[own..own + own_on] };
             let repeats = (floor..at).rev().zip(moved.iter().rev().cycle());
-            let shift = repeats.take_while(|&(before, symbol)| (design[before] ^ symbol) & 3 == 0).count();
+            let shift = repeats.take_while(|&(before, symbol)| design[before] == *symbol).count();
             match run[0] {
                 Edit::Match => {}
                 Edit::Substitution => {
                     events.extend((at..).zip(moved).map(|(at, &base)| event(at, Kind::Substitution, base)))
                 }
                 Edit::Erasure => {
-                    let unread = (at..).zip(moved).filter(|&(_, &symbol)| is_unknown(symbol));
-                    events.extend(unread.map(|(at, _)| event(at, Kind::Unknown, 0)));
+                    // The aligner puts an indel among degenerate bases beside them, which shifts those in between.
+                    let mut near = self
+                        .edits
+                        .iter()
+                        .take(column + run.len() + SHIFTED_WITHIN)
+                        .skip(column.saturating_sub(SHIFTED_WITHIN));
+                    let is_shifted =
+                        run.len() > 2 && near.any(|edit| matches!(edit, Edit::Insertion | Edit::Deletion));
+                    for (at, &symbol) in (at..).zip(moved) {
+                        if is_unknown(symbol) {
+                            events.push(event(at, Kind::Unknown, 0));
+                        } else if !is_shifted && !allows(design[at], symbol) {
+                            events.push(event(at, Kind::Substitution, symbol));
+                        }
+                    }
                 }
                 Edit::Deletion => {
                     events.extend((at - shift..at - shift + on).map(|at| event(at, Kind::Deletion, 0)))
                 }
                 Edit::Insertion => {
                     let rotated = moved.iter().cycle().skip(own_on - shift % own_on).take(own_on);
-                    let is_repeat =
-                        |base: u8| design.get(at - shift).is_some_and(|next| (next ^ base) & 3 == 0);
+                    let is_repeat = |base: u8| design.get(at - shift) == Some(&base);
                     let kind = |base: u8| if is_repeat(base) { Kind::Repeat } else { Kind::Insertion };
                     events.extend(rotated.map(|&base| event(at - shift, kind(base), base)));
                 }
             }
-            (at, own) = (at + on, own + own_on);
+            (at, own, column) = (at + on, own + own_on, column + run.len());
             floor = if run[0] == Edit::Match { floor } else { at };
         }
         events

@@ -3,24 +3,26 @@
 
 use super::designs::Designs;
 use super::edits::Piece;
-use super::mapper::Placed;
+use super::mapper::{Placed, mean_error_rate};
 use crate::recover::Edit;
 
 /// A read that stops within so many bases of its design's end has reached it.
-const RAGGED_BASES: usize = 8;
+pub(super) const RAGGED_BASES: usize = 8;
+/// An error in the last few bases of a read may leave so many unaligned. The tails that kits add are longer.
+const FLUSH_WITHIN: usize = 2;
 /// Where a smaller share of the reads reaches an end, they are fragments. From the second share on the pool is not broken
 /// at all, and a read that lacks up to a quarter of its design there has lost those bases, as it could anywhere else.
 const WHOLE_SHARE: f64 = 0.7;
 const UNBROKEN_SHARE: f64 = 0.97;
 /// If more of the molecules are far off their length, the pool is broken, and they are measured with the rest.
 const BY_PRODUCT_SHARE: f64 = 0.01;
+/// A chimera has over a quarter of its design wrong, and so many times the errors of the usual read.
+const CHIMERA_FACTOR: f64 = 5.0;
 
 pub(super) fn settle_ends(reads: &mut [Placed], designs: &Designs) {
     let pieces = |reads: &[Placed]| reads.iter().map(|read| read.pieces.len()).sum::<usize>().max(1) as f64;
-    let error_rate =
-        reads.iter().flat_map(|read| &read.pieces).map(Piece::error_rate).sum::<f64>() / pieces(reads);
     // An error is as unlikely as so many matches in junk: one of some six at this base.
-    let matches = (6.0 / error_rate.max(0.002)).log(4.0);
+    let matches = (6.0 / mean_error_rate(reads).max(0.002)).log(4.0);
     let cycles = reads.iter().map(|read| read.sides[0].len()).max().unwrap_or(0);
     for end in 0..2 {
         // The bases of its design, and of its read, that lie beyond a piece.
@@ -35,7 +37,12 @@ pub(super) fn settle_ends(reads: &mut [Placed], designs: &Designs) {
             all.filter(|&[unread, _]| unread <= RAGGED_BASES).collect()
         };
         let are_fragments = (reaching(reads).len() as f64) < WHOLE_SHARE * pieces(reads);
-        for_each_piece(reads, |piece, read| match are_fragments {
+        // Reads that were trimmed end where their alignment does, and have no junk that errors could be taken for.
+        let all =
+            reads.iter().flat_map(|read| read.pieces.iter().map(|piece| left_over(piece, &read.sides[0])));
+        let have_junk =
+            (all.filter(|&[_, extra]| extra <= FLUSH_WITHIN).count() as f64) < WHOLE_SHARE * pieces(reads);
+        for_each_piece(reads, |piece, read| match are_fragments && have_junk {
             true => piece.trim(end, matches),
             false => piece.finish(end, designs.get(piece.design), read),
         });
@@ -64,12 +71,16 @@ pub(super) fn settle_ends(reads: &mut [Placed], designs: &Designs) {
     }
 }
 
-/// Among whole molecules, the odd one that is far shorter or longer than its design is a by-product of synthesis or PCR.
-/// It could not stand in for the design, and its few long gaps would swamp the error rates of an accurate run.
+/// Among whole molecules, the odd one that is far shorter or longer than its design, or is a chimera with a long stretch
+/// of something else, is a by-product of synthesis or PCR. It could not stand in for the design, and would swamp the
+/// error rates of an accurate run: in a real one, twenty chimeras among 47,000 reads had a third of the insertions.
 pub(super) fn drop_by_products(reads: &mut [Placed], designs: &Designs) {
+    let usual_rate = mean_error_rate(reads);
     let is_by_product = |piece: &Piece| {
         let length = designs.get(piece.design).len();
+        let most_errors = f64::max(0.25, CHIMERA_FACTOR * usual_rate) * length as f64;
         piece.own.len().abs_diff(length) > length / 4
+            || piece.error_rate() * piece.edits.len() as f64 > most_errors
     };
     let pieces = || reads.iter().flat_map(|read| &read.pieces);
     if pieces().filter(|piece| is_by_product(piece)).count() as f64

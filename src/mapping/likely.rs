@@ -6,7 +6,7 @@
 
 use super::designs::Designs;
 use super::edits::Piece;
-use super::mapper::Placed;
+use super::mapper::{Placed, mean_error_rate};
 use crate::bits;
 use crate::recover::{Edit, is_unknown};
 
@@ -36,7 +36,7 @@ type BySteps = [f64; 5];
 pub(super) fn draw_likely_edits(reads: &mut [Placed], designs: &Designs) {
     let pieces =
         || reads.iter().flat_map(|read| read.pieces.iter().map(move |piece| (piece, read.side_of(piece))));
-    let rate = pieces().map(|(piece, _)| piece.error_rate()).sum::<f64>() / pieces().count().max(1) as f64;
+    let rate = mean_error_rate(reads);
     if rate < NOISY_RATE {
         return;
     }
@@ -94,8 +94,14 @@ fn odds_of(base: u8, symbol: Option<&u8>) -> [f64; 2] {
 /// The odds of reaching a cell by each step, from the three cells `above` that end over it and from the one to its `left`.
 #[inline(always)]
 fn ways(above: [f64; 3], left: f64, [right, wrong]: [f64; 2], rates: &BySteps) -> BySteps {
-    let from = [above[1] * right, above[1] * wrong, above[2], above[0] * right, left];
-    std::array::from_fn(|step| from[step] * rates[step])
+    let [far, corner, over] = above;
+    [
+        corner * right * rates[0],
+        corner * wrong * rates[1],
+        over * rates[2],
+        far * right * rates[3],
+        left * rates[4],
+    ]
 }
 
 impl Forward {
@@ -110,8 +116,13 @@ impl Forward {
         let Some(&above) = self.rows.get(row.wrapping_sub(1)) else {
             return ways([0.0; 3], left, [0.0; 2], rates);
         };
-        let from = [2, 1, 0].map(|back| above.scale * self.cell(above, column.wrapping_sub(back)));
-        ways(from, left, odds_of(design[row - 1], read.get(column.wrapping_sub(1))), rates)
+        let from = |back: usize| above.scale * self.cell(above, column.wrapping_sub(back));
+        ways(
+            [from(2), from(1), from(0)],
+            left,
+            odds_of(design[row - 1], read.get(column.wrapping_sub(1))),
+            rates,
+        )
     }
 
     fn fill(&mut self, edits: &[Edit], design: &[u8], read: &[u8], rates: &BySteps) {
@@ -128,7 +139,8 @@ impl Forward {
                 (design.get(row.wrapping_sub(1)).copied().unwrap_or(0), self.rows.last().copied());
             let from_above =
                 |this: &Self, column| above.map_or(0.0, |above| above.scale * this.cell(above, column));
-            let mut from = [3, 2, 1].map(|back| from_above(self, first.wrapping_sub(back)));
+            let mut from =
+                [0.0, from_above(self, first.wrapping_sub(2)), from_above(self, first.wrapping_sub(1))];
             let (mut left, mut largest) = (0.0, f64::MIN_POSITIVE);
             for column in first..end {
                 from = [from[1], from[2], from_above(self, column)];

@@ -2,25 +2,27 @@
 
 use std::ops::Range;
 
-use foldhash::HashMap;
-
 use super::edits::{Event, Piece};
 use super::ends::{drop_by_products, settle_ends};
 use super::likely::draw_likely_edits;
-use super::mapper::{Mapper, Placed};
+use super::mapper::Placed;
+use super::mates::pair_mates;
+use super::reference::Reference;
 use super::rescue::{Rescue, Rescued};
 use crate::channel::Span;
 use crate::recover::{Chunk, append_symbols};
+use crate::seqio::Record;
 
 /// Reads that are tried backwards, as direct RNA runs may be written, if hardly any is of a design as it stands.
 const BACKWARDS_SAMPLE: usize = 32;
-/// Neighbours are mates if this share of them read one design from its two ends. Reads that are sorted by design give half.
-const MATED_SHARE: f64 = 0.7;
 /// A read that leaves no more of its design unread is whole.
 const WHOLE_WITHIN: usize = 2;
 
+#[derive(Default)]
 pub(super) struct Molecule {
     pub(super) design: u32,
+    /// Some of the other designs that fit as well, if any does.
+    pub(super) rivals: Vec<u32>,
     pub(super) is_reversed: bool,
     /// Two for a pair.
     pub(super) records: u8,
@@ -31,6 +33,8 @@ pub(super) struct Molecule {
     pub(super) span: Span,
     /// Whether it ends before its design does, and not for lack of cycles.
     pub(super) is_broken: bool,
+    /// Whether it ends before its design does, for lack of cycles.
+    pub(super) lacks_cycles: bool,
     pub(super) events: Vec<Event>,
 }
 
@@ -40,15 +44,15 @@ impl Molecule {
     }
 }
 
-pub(super) fn molecules(chunk: &Chunk, mapper: Mapper, rescue: &Rescue) -> (Vec<Molecule>, Rescued) {
+pub(super) fn molecules(chunk: &Chunk, reference: Reference, rescue: &Rescue) -> (Vec<Molecule>, Rescued) {
     let records = || chunk.batches.iter().flat_map(|batch| batch.iter());
-    let place = |record, is_backwards: bool| {
+    let place = |Record { bases, .. }, is_backwards: bool| {
         let mut read = Vec::new();
-        append_symbols(record, &mut read);
+        append_symbols(Record { bases, qualities: &[] }, &mut read);
         if is_backwards {
             read.reverse();
         }
-        mapper.place(read)
+        Placed::new(read, reference)
     };
     let mut reads: Vec<Placed> = records().map(|record| place(record, false)).collect();
     let is_placed = |read: &Placed| !read.pieces.is_empty();
@@ -57,19 +61,24 @@ pub(super) fn molecules(chunk: &Chunk, mapper: Mapper, rescue: &Rescue) -> (Vec<
     {
         reads = records().map(|record| place(record, true)).collect();
     }
-    let rescued = rescue.place_the_rest(&mut reads, mapper);
-    settle_ends(&mut reads, mapper.designs);
-    drop_by_products(&mut reads, mapper.designs);
-    draw_likely_edits(&mut reads, mapper.designs);
+    let rescued = rescue.place_the_rest(&mut reads, reference);
+    let mut mates = pair_mates(chunk, &mut reads, reference);
+    settle_ends(&mut reads, reference.designs);
+    drop_by_products(&mut reads, reference.designs);
+    draw_likely_edits(&mut reads, reference.designs);
 
-    let (mates, cycles) =
-        (mates(chunk, &reads), reads.iter().map(|read| read.sides[0].len()).max().unwrap_or(0));
+    // A by-product's mate stands alone.
+    let design_of = |read: usize| reads[read].pieces.first().map(|piece| piece.design);
+    (0..)
+        .zip(&mut mates)
+        .for_each(|(read, mate)| *mate = mate.filter(|&mate| design_of(mate) == design_of(read)));
+    let cycles = reads.iter().map(|read| read.sides[0].len()).max().unwrap_or(0);
     let mut molecules = Vec::with_capacity(reads.len());
     for (number, read) in reads.iter().enumerate() {
         for (rank, piece) in read.pieces.iter().enumerate() {
             let mate = mates[number].filter(|_| rank == 0);
             if mate.is_none_or(|mate| mate > number) {
-                let molecule = molecule((read, piece), mate.map(|mate| &reads[mate]), cycles, mapper);
+                let molecule = molecule((read, piece), mate.map(|mate| &reads[mate]), cycles, reference);
                 molecules.push(Molecule { is_first: rank == 0, ..molecule });
             }
         }
@@ -77,44 +86,14 @@ pub(super) fn molecules(chunk: &Chunk, mapper: Mapper, rescue: &Rescue) -> (Vec<
     (molecules, rescued)
 }
 
-/// For each read, its mate if both are of one design. Position proposes mates, and failing that their names do.
-fn mates(chunk: &Chunk, reads: &[Placed]) -> Vec<Option<usize>> {
-    let agreement = |&[first, second]: &[usize; 2]| {
-        let (first, second) = (reads[first].pieces.first()?, reads[second].pieces.first()?);
-        Some(first.design == second.design && first.is_reversed != second.is_reversed)
-    };
-    let firsts = chunk.batches[0].len();
-    let mut pairs: Vec<[usize; 2]> = match chunk.is_in_step {
-        true => (0..firsts).zip(firsts..reads.len()).map(Into::into).collect(),
-        false => (1..reads.len()).step_by(2).map(|second| [second - 1, second]).collect(),
-    };
-    let agreements: Vec<bool> = pairs.iter().filter_map(agreement).collect();
-    if (agreements.iter().filter(|&&agrees| agrees).count() as f64)
-        < MATED_SHARE * agreements.len().max(8) as f64
-    {
-        let names = chunk.batches.iter().flat_map(|batch| (0..batch.len()).map(|index| batch.name(index)));
-        let mut waiting = HashMap::default();
-        let meet = |(read, name): (usize, u64)| {
-            let first = waiting.remove(&name);
-            first.map(|first| [first, read]).or_else(|| waiting.insert(name, read).and(None))
-        };
-        pairs = names.enumerate().filter(|&(_, name)| name != 0).filter_map(meet).collect();
-    }
-    let mut mates = vec![None; reads.len()];
-    for [first, second] in pairs.into_iter().filter(|pair| agreement(pair) == Some(true)) {
-        (mates[first], mates[second]) = (Some(second), Some(first));
-    }
-    mates
-}
-
 /// Where mates overlap, the first one's errors count.
 fn molecule(
     (read, piece): (&Placed, &Piece),
     mate: Option<&Placed>,
     cycles: usize,
-    mapper: Mapper,
+    reference: Reference,
 ) -> Molecule {
-    let (design, core) = (mapper.designs.get(piece.design), mapper.core(piece));
+    let (design, core) = (reference.designs.get(piece.design), reference.core(piece.design));
     let events_of =
         |read: &Placed, piece: &Piece| piece.events(design, &read.sides[usize::from(piece.is_reversed)]);
     let (mut events, mut parts) = (events_of(read, piece), [piece.span.clone(), 0..0]);
@@ -137,12 +116,14 @@ fn molecule(
         && if piece.is_reversed { piece.own.start } else { length - piece.own.end } <= 4;
     Molecule {
         design: piece.design,
+        rivals: piece.rivals.clone(),
         is_reversed: piece.is_reversed,
         records: 1 + u8::from(mate.is_some()),
         is_first: true,
         read: parts,
         span: if before + after == 0 { Span::default() } else { Span(before, hull.len() as u16, after) },
         is_broken: ahead > 0 && !has_all_cycles,
+        lacks_cycles: ahead > 0 && has_all_cycles,
         events,
     }
 }

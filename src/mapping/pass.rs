@@ -7,8 +7,8 @@ use rayon::prelude::*;
 
 use super::designs::Designs;
 use super::index::Index;
-use super::mapper::Mapper;
 use super::molecules::{Molecule, molecules};
+use super::reference::Reference;
 use super::rescue::{Rescue, Rescued};
 use super::sample::Sample;
 use super::tally::{Tally, rounded};
@@ -18,6 +18,8 @@ use crate::scratch::{Budget, ScratchVec};
 
 /// Designs that are looked at for near-identical ones.
 const TWIN_SAMPLE: u32 = 2000;
+/// Where a design has so many molecules of its own, a rival that is as plentiful has none one time in twenty.
+const TELLING_MOLECULES: u32 = 3;
 
 pub(crate) struct Pass<'a> {
     designs: &'a Designs,
@@ -34,12 +36,25 @@ pub(crate) struct Mapped {
     pub(crate) inputs: Vec<Input>,
     /// All records by their length, which is [rounded] from 1000 on.
     pub(crate) read_lengths: BTreeMap<u32, u64>,
-    /// For each design, its molecules and the records that hold them.
+    /// For each design, the molecules that it fits best, and the records that hold them.
     pub(crate) counts: ScratchVec<[u32; 2]>,
+    /// For each design, one more than the number of a design that it has tied with for a molecule; or 0.
+    rivals: ScratchVec<u32>,
     /// For each group of designs.
     pub(crate) tallies: Vec<Tally>,
     pub(crate) sample: Option<Sample>,
     pub(crate) rescued: Rescued,
+}
+
+impl Mapped {
+    /// The molecules that a design fits best. `None` if it has none, but has tied for one with a design that has
+    /// hardly any either: then the reads do not tell whether it is there.
+    pub(crate) fn molecules_of(&self, design: u32) -> Option<u32> {
+        let [molecules, _] = self.counts[design as usize];
+        let rival = self.rivals[design as usize].checked_sub(1);
+        (molecules > 0 || rival.is_none_or(|rival| self.counts[rival as usize][0] >= TELLING_MOLECULES))
+            .then_some(molecules)
+    }
 }
 
 impl<'a> Pass<'a> {
@@ -54,6 +69,7 @@ impl<'a> Pass<'a> {
             inputs: Vec::new(),
             read_lengths: BTreeMap::new(),
             counts: ScratchVec::zeroed(designs.len() as usize, budget)?,
+            rivals: ScratchVec::zeroed(designs.len() as usize, budget)?,
             tallies: vec![Tally::default(); groups.len()],
             sample: samples.then(|| Sample::new(designs)),
             rescued: Rescued::default(),
@@ -87,10 +103,10 @@ impl Sink for Pass<'_> {
     }
 
     fn decode(&mut self, chunks: &[Chunk]) {
-        let mapper = Mapper { designs: self.designs, index: &self.index };
+        let reference = Reference { designs: self.designs, index: &self.index };
         let rescued: Vec<Rescued>;
         (self.wave, rescued) =
-            chunks.par_iter().with_max_len(1).map(|chunk| molecules(chunk, mapper, &self.rescue)).unzip();
+            chunks.par_iter().with_max_len(1).map(|chunk| molecules(chunk, reference, &self.rescue)).unzip();
         rescued.into_iter().for_each(|of_chunk| self.mapped.rescued.add(of_chunk));
         for (chunk, molecules) in chunks.iter().zip(&self.wave) {
             let is_paired =
@@ -112,13 +128,18 @@ impl Sink for Pass<'_> {
 
     fn absorb(&mut self, _: bool) -> Result<()> {
         self.rescue.check()?;
-        let Mapped { counts, tallies, sample, .. } = &mut self.mapped;
+        let Mapped { counts, rivals, tallies, sample, .. } = &mut self.mapped;
         for molecule in self.wave.drain(..).flatten() {
-            let [molecules, records] = &mut counts[molecule.design as usize];
-            (*molecules, *records) =
-                (molecules.saturating_add(1), records.saturating_add(molecule.records.into()));
+            if let Some(&rival) = molecule.rivals.first() {
+                rivals[molecule.design as usize] = rival + 1;
+                molecule.rivals.iter().for_each(|&rival| rivals[rival as usize] = molecule.design + 1);
+            } else {
+                let [molecules, records] = &mut counts[molecule.design as usize];
+                (*molecules, *records) =
+                    (molecules.saturating_add(1), records.saturating_add(molecule.records.into()));
+            }
             let group = self.groups.partition_point(|group| group.end <= molecule.design);
-            tallies[group].add(&molecule, self.designs.get(molecule.design));
+            tallies[group].add(&molecule, self.designs.get(molecule.design), self.designs.are_degenerate());
             if let Some(sample) = sample {
                 sample.add(molecule);
             }

@@ -8,7 +8,8 @@ use std::sync::OnceLock;
 
 use super::designs::Designs;
 use super::edits::Piece;
-use super::mapper::{Mapper, Placed};
+use super::mapper::Placed;
+use super::reference::Reference;
 use crate::recover::{Alignment, is_unknown};
 use crate::scratch::{Budget, ScratchVec};
 use crate::{Result, bits};
@@ -36,8 +37,12 @@ const TELLING_SHARE: f64 = 0.1;
 /// foreign reads cost.
 const FREE_FAILURES: f64 = 4.0;
 const FAILURES_A_FIND: f64 = 20.0;
-/// Where the last rung finds this share of what the one before it does, further rungs would not have run dry.
+/// Where a series' last step has this share of the reads of the step before, further steps would not run dry.
 const UNDIMINISHED_SHARE: f64 = 0.9;
+/// The steps of the series that ends at the noisiest reads that are taken, in errors. Reads with a lower error rate
+/// than the second figure are near that limit only for being short.
+const MARGIN_STEP: f64 = 2.0;
+const NOISY_RATE: f64 = 0.15;
 
 /// The search, whose index is made when the first read needs it.
 pub(super) struct Rescue {
@@ -45,12 +50,13 @@ pub(super) struct Rescue {
     words: OnceLock<Result<Words>>,
 }
 
-/// What the search did with the reads that seeds had not placed.
+/// What tells how many of the reads that were not placed are of a design. They are lost for too few votes or for too many
+/// errors, and for each cause the placed reads form a series that thins out towards the limit.
 #[derive(Clone, Copy, Debug, Default)]
 pub(crate) struct Rescued {
-    /// Reads that the last rung found, and the one before it.
-    by_last_rungs: [u64; 2],
-    /// Reads that it did not find.
+    /// The last two steps of each series, the last first: the reads of the last rungs, and those with the least margins.
+    last_steps: [[u64; 2]; 2],
+    /// Reads that were not placed.
     left: u64,
 }
 
@@ -65,21 +71,25 @@ struct Words {
 
 impl Rescued {
     pub(super) fn add(&mut self, other: Self) {
-        self.by_last_rungs = [0, 1].map(|rung| self.by_last_rungs[rung] + other.by_last_rungs[rung]);
+        let steps = self.last_steps.as_flattened_mut().iter_mut().zip(other.last_steps.as_flattened());
+        steps.for_each(|(to, from)| *to += from);
         self.left += other.left;
     }
 
-    /// An estimate of the reads that are of a design and were not found. Each rung finds a like share of what the one
-    /// before it did, so these are the rest of that geometric series.
-    pub(crate) fn too_noisy(&self) -> u64 {
-        let [last, before] = self.by_last_rungs.map(|reads| reads as f64);
-        // The few finds of a run that loses nothing must not pass for a trend.
-        let ratio = last / (before + 10.0);
-        if ratio >= UNDIMINISHED_SHARE {
-            self.left
-        } else {
-            self.left.min((last * ratio / (1.0 - ratio)) as u64)
+    fn count(&mut self, series: usize, steps_before_last: usize) {
+        if let Some(reads) = self.last_steps[series].get_mut(steps_before_last) {
+            *reads += 1;
         }
+    }
+
+    /// An estimate of the reads that are of a design and were not placed: the rest of both series, as geometric ones.
+    pub(crate) fn too_noisy(&self) -> u64 {
+        let rest = |[last, before]: [u64; 2]| {
+            // The few reads at the limit in a run that loses none must not pass for a trend.
+            let ratio = last as f64 / (before as f64 + 10.0);
+            if ratio < UNDIMINISHED_SHARE { last as f64 * ratio / (1.0 - ratio) } else { f64::INFINITY }
+        };
+        self.left.min(self.last_steps.into_iter().map(rest).sum::<f64>() as u64)
     }
 }
 
@@ -97,30 +107,37 @@ impl Rescue {
     }
 
     /// Places those reads of a chunk that have no piece, if the others show that noise may be the cause.
-    pub(super) fn place_the_rest(&self, reads: &mut [Placed], mapper: Mapper) -> Rescued {
+    pub(super) fn place_the_rest(&self, reads: &mut [Placed], reference: Reference) -> Rescued {
         let placed = || reads.iter().filter_map(|read| read.pieces.first());
         let (found, mut rescued) = (placed().count() as f64, Rescued::default());
-        let missed: f64 = placed().map(|piece| odds_of_no_seed(piece, mapper.index.k)).sum();
+        let missed: f64 = placed().map(|piece| odds_of_no_seed(piece, reference.index.k)).sum();
         if missed < MISSED_SHARE * found && found >= TELLING_SHARE * reads.len() as f64 {
             return rescued;
         }
         let (mut allowance, mut votes) = (FREE_FAILURES + FAILURES_A_FIND * missed, Vec::new());
         for read in reads.iter_mut().filter(|read| read.pieces.is_empty()) {
-            let Ok(words) = self.words.get_or_init(|| Words::new(mapper.designs, &self.budget)) else {
+            let Ok(words) = self.words.get_or_init(|| Words::new(reference.designs, &self.budget)) else {
                 break;
             };
-            match (allowance >= 1.0).then(|| words.search(&read.sides, mapper, &mut votes)).flatten() {
-                Some((piece, rung)) => {
+            match (allowance >= 1.0).then(|| words.search(&read.sides, reference, &mut votes)).flatten() {
+                Some((mut piece, rung)) => {
+                    // Among designs that are alike, a read with no seed is of none in particular.
+                    piece.rivals.extend((!reference.is_unrivalled(&piece)).then_some(piece.design));
                     read.pieces.push(piece);
                     allowance += FAILURES_A_FIND;
-                    rescued
-                        .by_last_rungs
-                        .iter_mut()
-                        .skip(words.rungs - 1 - rung)
-                        .take(1)
-                        .for_each(|reads| *reads += 1);
+                    rescued.count(0, words.rungs - 1 - rung);
                 }
                 None => (allowance, rescued.left) = (allowance - 1.0, rescued.left + 1),
+            }
+        }
+        for piece in reads
+            .iter()
+            .filter_map(|read| read.pieces.first())
+            .filter(|piece| piece.error_rate() > NOISY_RATE)
+        {
+            let margin = reference.margin(piece);
+            if margin >= 0.0 {
+                rescued.count(1, (margin / MARGIN_STEP) as usize);
             }
         }
         rescued
@@ -167,8 +184,13 @@ impl Words {
     }
 
     /// The read's piece, and the rung that found it. `votes` is all zeros, before and after.
-    fn search(&self, sides: &[Vec<u8>; 2], mapper: Mapper, votes: &mut Vec<u8>) -> Option<(Piece, usize)> {
-        votes.resize((mapper.designs.bases() + WINDOW) / BAND + 3, 0);
+    fn search(
+        &self,
+        sides: &[Vec<u8>; 2],
+        reference: Reference,
+        votes: &mut Vec<u8>,
+    ) -> Option<(Piece, usize)> {
+        votes.resize((reference.designs.bases() + WINDOW) / BAND + 3, 0);
         let length = sides[0].len();
         let firsts = (0..length.saturating_sub(WINDOW / 2).max(1)).step_by(WINDOW / 2);
         (0..self.rungs).find_map(|rung| {
@@ -181,10 +203,10 @@ impl Words {
             leaders.sort_unstable();
             let piece = leaders.into_iter().take(wanted).find_map(|(_, is_reversed, place, own)| {
                 confirmed(
-                    mapper.designs.locate(place),
+                    reference.designs.locate(place),
                     (&sides[usize::from(is_reversed)], is_reversed),
                     own,
-                    mapper,
+                    reference,
                 )
             })?;
             Some((piece, rung))
@@ -240,10 +262,10 @@ fn confirmed(
     (design, at): (u32, usize),
     (read, is_reversed): (&[u8], bool),
     own: usize,
-    mapper: Mapper,
+    reference: Reference,
 ) -> Option<Piece> {
-    let symbols = mapper.designs.get(design);
-    let core = mapper.index.core(design, symbols.len());
+    let symbols = reference.designs.get(design);
+    let core = reference.core(design);
     let start = core.start.max(at.saturating_sub(own));
     let end = core.end.min(at + read.len() - own).min(start + Alignment::LONGEST_SOUGHT);
     let part = symbols.get(start..end).filter(|part| part.len() >= SHORTEST_COMPARED)?;
@@ -252,5 +274,5 @@ fn confirmed(
     if Alignment::fewest_errors(part, near) as f64 > UNRELATED_ERRORS * part.len() as f64 {
         return None;
     }
-    mapper.realigned(&Piece::empty((design, is_reversed), [at, own]), read)
+    reference.realigned(&Piece::empty((design, is_reversed), [at, own]), read)
 }

@@ -19,32 +19,56 @@ const MOST_EVENTS: usize = 24 << 20;
 pub(crate) struct Trace {
     pub(crate) read: [Range<u16>; 2],
     pub(crate) span: Span,
+    pub(super) is_reversed: bool,
+    pub(super) lacks_cycles: bool,
     pub(crate) events: Box<[Event]>,
+}
+
+pub(super) struct Sampled {
+    pub(super) design: u32,
+    /// The bases of the design that the traces are of: all, unless the run was trimmed.
+    pub(super) part: Range<usize>,
+    /// The molecules seen so far, and a fair choice of them.
+    seen: u64,
+    pub(super) traces: Vec<Trace>,
 }
 
 pub(crate) struct Sample {
     /// Every so-manieth design is sampled.
     step: u32,
-    /// For each of those, the molecules seen so far, and a fair choice of them.
-    traces: Vec<(u64, Vec<Trace>)>,
+    pub(super) sampled: Vec<Sampled>,
     events: usize,
+}
+
+impl Trace {
+    pub(super) fn hull(&self) -> Range<usize> {
+        self.read[0].start.into()..self.read[0].end.max(self.read[1].end).into()
+    }
 }
 
 impl Sample {
     pub(super) fn new(designs: &Designs) -> Self {
         // A step that is odd does not fall in with designs that alternate.
         let step = designs.bases().div_ceil(SAMPLED_BASES) as u32 | 1;
-        Self { step, traces: vec![(0, Vec::new()); designs.len().div_ceil(step) as usize], events: 0 }
+        let sampled =
+            |design| Sampled { design, part: 0..designs.get(design).len(), seen: 0, traces: Vec::new() };
+        Self { step, sampled: (0..designs.len()).step_by(step as usize).map(sampled).collect(), events: 0 }
     }
 
     pub(super) fn add(&mut self, molecule: Molecule) {
         if !molecule.design.is_multiple_of(self.step) {
             return;
         }
-        let (seen, kept) = &mut self.traces[(molecule.design / self.step) as usize];
+        let Sampled { seen, traces: kept, .. } = &mut self.sampled[(molecule.design / self.step) as usize];
         *seen += 1;
         let read = molecule.read.map(|part| part.start as u16..part.end as u16);
-        let trace = Trace { read, span: molecule.span, events: molecule.events.into() };
+        let trace = Trace {
+            read,
+            span: molecule.span,
+            is_reversed: molecule.is_reversed,
+            lacks_cycles: molecule.lacks_cycles,
+            events: molecule.events.into(),
+        };
         if kept.len() < KEPT_MOLECULES && self.events < MOST_EVENTS {
             self.events += trace.events.len();
             kept.push(trace);
@@ -55,10 +79,12 @@ impl Sample {
         }
     }
 
-    /// Each sampled design that has any molecule.
-    pub(crate) fn designs(&self) -> impl Iterator<Item = (u32, &[Trace])> + Clone {
-        let numbered =
-            self.traces.iter().enumerate().map(|(rank, (_, kept))| (rank as u32 * self.step, &kept[..]));
-        numbered.filter(|(_, kept)| !kept.is_empty())
+    /// Each sampled design that has any molecule, with the bases of it that its traces are of.
+    pub(crate) fn designs<'a>(
+        &'a self,
+        designs: &'a Designs,
+    ) -> impl Iterator<Item = (u32, &'a [u8], &'a [Trace])> {
+        let read = self.sampled.iter().filter(|own| !own.traces.is_empty());
+        read.map(|own| (own.design, &designs.get(own.design)[own.part.clone()], &own.traces[..]))
     }
 }

@@ -2,6 +2,7 @@
 
 use std::collections::BTreeMap;
 
+use super::degenerate::choices;
 use super::molecules::Molecule;
 use crate::channel::{Kind, Span};
 use crate::recover::Breakage;
@@ -12,6 +13,8 @@ pub(crate) struct Tally {
     /// Input records that are of a design, and the molecules that they hold.
     pub(crate) records: u64,
     pub(crate) molecules: u64,
+    /// Those records and molecules that several designs fit equally.
+    pub(crate) ambiguous: [u64; 2],
     pub(crate) reversed: u64,
     pub(crate) paired: u64,
     /// Molecules by their errors.
@@ -25,6 +28,8 @@ pub(crate) struct Tally {
     errors: Vec<[u64; 3]>,
     /// At each position: the change in the number of molecules that read it, and those that have an N there.
     cover: Vec<[i64; 2]>,
+    /// At each position, the substitutions that a degenerate base would allow and so hide: three for each N that is read.
+    hidden: Vec<u64>,
     lengthenings: u64,
     shortenings: u64,
 }
@@ -36,9 +41,13 @@ pub(crate) fn rounded(count: usize) -> u32 {
 }
 
 impl Tally {
-    pub(super) fn add(&mut self, molecule: &Molecule, design: &[u8]) {
+    pub(super) fn add(&mut self, molecule: &Molecule, design: &[u8], may_be_degenerate: bool) {
         self.reach(design.len());
-        self.records += u64::from(molecule.records) * u64::from(molecule.is_first);
+        let records = u64::from(molecule.records) * u64::from(molecule.is_first);
+        self.records += records;
+        if !molecule.rivals.is_empty() {
+            self.ambiguous = [self.ambiguous[0] + records, self.ambiguous[1] + 1];
+        }
         self.molecules += 1;
         self.reversed += u64::from(molecule.is_reversed);
         self.paired += u64::from(molecule.records > 1);
@@ -48,6 +57,9 @@ impl Tally {
         for part in &molecule.read {
             self.cover[part.start][0] += 1;
             self.cover[part.end][0] -= 1;
+            if may_be_degenerate {
+                part.clone().for_each(|at| self.hidden[at] += choices(design[at]) as u64 - 1);
+            }
         }
         let unknown = self.unknown;
         for event in &molecule.events {
@@ -74,6 +86,7 @@ impl Tally {
     fn reach(&mut self, length: usize) {
         if length > self.errors.len() {
             self.errors.resize(length, [0; 3]);
+            self.hidden.resize(length, 0);
             self.cover.resize(length + 1, [0; 2]);
             self.lengths.resize(length + 1, [0; 2]);
         }
@@ -93,7 +106,9 @@ impl Tally {
         ];
         let errors = self.errors.as_flattened_mut().iter_mut().zip(other.errors.as_flattened());
         let lengths = self.lengths.as_flattened_mut().iter_mut().zip(other.lengths.as_flattened());
-        totals.into_iter().chain(errors).chain(lengths).for_each(|(to, from)| *to += from);
+        let others =
+            self.hidden.iter_mut().zip(&other.hidden).chain(self.ambiguous.iter_mut().zip(&other.ambiguous));
+        totals.into_iter().chain(others).chain(errors).chain(lengths).for_each(|(to, from)| *to += from);
         self.cover
             .as_flattened_mut()
             .iter_mut()
@@ -118,20 +133,26 @@ impl Tally {
         self.cover().map(|[all, _]| all).sum()
     }
 
+    /// Those that could show a substitution.
+    pub(crate) fn plain_bases(&self) -> u64 {
+        self.bases().saturating_sub(self.hidden.iter().sum::<u64>() / 3)
+    }
+
     pub(crate) fn error_rates(&self) -> Option<ErrorRates> {
         let bases = Some(self.bases().saturating_sub(self.unknown) as f64).filter(|&bases| bases > 0.0)?;
         let of_kind = |kind: usize| self.errors.iter().map(|counts| counts[kind]).sum::<u64>() as f64 / bases;
-        let at = |(counts, [_, known]): (&[u64; 3], [u64; 2])| {
-            counts.map(|count| count as f64 / known.max(1) as f64)
+        let at = |((counts, [_, known]), hidden): ((&[u64; 3], [u64; 2]), &u64)| {
+            let bases = [known.saturating_sub(hidden / 3), known, known];
+            [0, 1, 2].map(|kind| counts[kind] as f64 / bases[kind].max(1) as f64)
         };
         Some(ErrorRates {
             reads: self.records,
-            substitution: of_kind(0),
+            substitution: of_kind(0) * bases / self.plain_bases().saturating_sub(self.unknown).max(1) as f64,
             insertion: of_kind(1),
             deletion: of_kind(2),
             run_lengthened: self.lengthenings as f64 / bases,
             run_shortened: self.shortenings as f64 / bases,
-            by_position: self.errors.iter().zip(self.cover()).map(at).collect(),
+            by_position: self.errors.iter().zip(self.cover()).zip(&self.hidden).map(at).collect(),
         })
     }
 

@@ -122,7 +122,7 @@ fn one_error_is_one_event_in_either_direction_and_a_long_deletion_is_bridged() {
         without(70..105),
     ];
     let found = mapped(&designs, [&reads, &[]]);
-    let (_, traces) = found.sample.as_ref().unwrap().designs().next().unwrap();
+    let traces = &found.sample.as_ref().unwrap().sampled[0].traces;
     let events =
         |read: usize| traces[read].events.iter().map(|event| (event.at, event.kind)).collect::<Vec<_>>();
     assert_eq!([0, 1, 2].map(events), [[(60, Kind::Deletion)], [(60, Kind::Deletion)], [(60, Kind::Repeat)]]);

@@ -5,6 +5,7 @@ use std::collections::BTreeMap;
 use super::measurement::{CoverageReport, GcCoverage};
 use crate::channel::{Counts, Coverage, mean};
 use crate::mapping::rounded;
+use crate::recover::is_unknown;
 
 /// A class of GC content has so many designs at least, and so much of all. Fewer would not show a thin tail.
 const FEWEST_DESIGNS: u64 = 300;
@@ -22,9 +23,13 @@ pub(super) struct Class {
 pub(super) fn classes<'a>(designs: impl ExactSizeIterator<Item = (&'a [u8], u32)>) -> Vec<Class> {
     let (all, mut counts) = (designs.len() as u64, BTreeMap::<(u32, u32), u64>::new());
     for (bases, molecules) in designs {
-        let gc = bases.iter().filter(|&&base| matches!(base, 1 | 2)).count();
+        // A degenerate base counts as half a G or C.
+        let halves: usize = bases
+            .iter()
+            .map(|&base| if is_unknown(base) { 1 } else { 2 * usize::from(matches!(base, 1 | 2)) })
+            .sum();
         *counts
-            .entry((((200 * gc + bases.len()) / (2 * bases.len())) as u32, rounded(molecules as usize)))
+            .entry((((100 * halves + bases.len()) / (2 * bases.len())) as u32, rounded(molecules as usize)))
             .or_default() += 1;
     }
     let (least, mut classes, mut left, mut held) =

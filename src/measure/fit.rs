@@ -6,10 +6,11 @@ use super::coverage;
 use super::measurement::{Measurement, MoleculeReport};
 use super::places::Places;
 use super::sharing::{Carriers, Overlap, Patterns};
+use super::strands::Strands;
 use crate::channel::{Channel, Counts, Group, MOST_UNCOUNTED, Sharing, Span, Tables};
-use crate::mapping::{Designs, Mapped, Trace};
-use crate::report::InputReport;
+use crate::mapping::{Designs, Mapped, Tally, Trace, cut_unread_ends};
 use crate::report::figures::{counted, percent, share};
+use crate::report::{ErrorRates, InputReport};
 
 /// The entries that a channel keeps of its long tables, at some 10 bytes each.
 const MOST_GROUPS: usize = 4000;
@@ -28,6 +29,8 @@ pub(super) struct Run {
     pub(super) designs: Designs,
     /// The designs that were in the pool. The others were guesses at a strand.
     pub(super) ordered: Vec<u32>,
+    /// The rows of the order, with their designs.
+    pub(super) rows: Strands,
     pub(super) mapped: Mapped,
     pub(super) warnings: Vec<String>,
 }
@@ -37,57 +40,66 @@ impl Run {
         self.mapped.inputs.iter().map(|input| input.records).sum()
     }
 
-    pub(super) fn molecules_of(&self, design: u32) -> u32 {
-        self.mapped.counts[design as usize][0]
+    /// The designs that the reads tell from the others, each with its molecules.
+    pub(super) fn counted(&self) -> impl Iterator<Item = (u32, u32)> {
+        self.ordered.iter().filter_map(|&design| Some((design, self.mapped.molecules_of(design)?)))
     }
 
     fn lengths(&self) -> impl Iterator<Item = usize> {
         self.ordered.iter().map(|&design| self.designs.get(design).len())
     }
 
-    fn sampled(&self) -> impl Iterator<Item = (u32, &[Trace])> {
-        self.mapped.sample.iter().flat_map(|sample| sample.designs())
+    fn sampled(&self) -> impl Iterator<Item = (u32, &[u8], &[Trace])> {
+        self.mapped.sample.iter().flat_map(|sample| sample.designs(&self.designs))
     }
 
-    pub(super) fn measurement(&self) -> Measurement {
-        let (tally, designs) = (&self.mapped.tallies[0], self.ordered.len() as u64);
-        let length = (self.lengths().sum::<usize>() as f64 / designs as f64).round() as usize;
+    pub(super) fn measurement(mut self) -> Measurement {
+        let tally = &self.mapped.tallies[0].clone();
+        let trimmed = self.mapped.sample.as_mut().and_then(|sample| cut_unread_ends(sample, &self.designs));
+        // The tally of the designs' bases that reads can cover, and those bases.
+        let (read_part, lengths): (_, Vec<usize>) = match &trimmed {
+            Some(trimmed) => (trimmed, self.sampled().map(|(_, bases, _)| bases.len()).collect()),
+            None => (tally, self.lengths().collect()),
+        };
+        let length = (lengths.iter().sum::<usize>() as f64 / lengths.len() as f64).round() as usize;
+        let (designs, counted) = (self.ordered.len() as u64, self.counted().collect::<Vec<_>>());
         let (mut places, mut overlap) = (Places::new(length), Overlap::default());
-        for (design, traces) in self.sampled() {
-            places.add(self.designs.get(design), traces);
+        for (_, bases, traces) in self.sampled() {
+            places.add(bases, traces);
             overlap.add(traces, &Carriers::new(traces));
         }
         let classes = coverage::classes(
-            self.ordered.iter().map(|&design| (self.designs.get(design), self.molecules_of(design))),
+            counted.iter().map(|&(design, molecules)| (self.designs.get(design), molecules)),
         );
-        let (breakage, of_all) = (tally.breakage(), |count: u64| count as f64 / tally.molecules as f64);
+        let (breakage, of_all) = (read_part.breakage(), |count: u64| count as f64 / tally.molecules as f64);
         let molecules = MoleculeReport {
             count: tally.molecules,
             by_errors: tally.by_errors.clone().into_iter().collect(),
             read_lengths: self.mapped.read_lengths.clone().into_iter().collect(),
             paired: of_all(tally.paired),
             reversed: of_all(tally.reversed),
-            whole: of_all(tally.whole),
+            whole: read_part.whole as f64 / read_part.molecules as f64,
             breaks_per_base: breakage.breaks_per_base(),
             cover: breakage.relative_cover(),
         };
         let tables = Tables {
             coverage: coverage::tables(&classes),
-            ..self.tables(length, &places, &overlap, &molecules)
+            ..self.tables(length, &places, &overlap, &molecules, read_part)
         };
         let channel = Channel::new(tables);
         let mut measurement = Measurement {
             designs,
             design_lengths: [self.lengths().min(), self.lengths().max()].map(Option::unwrap_or_default),
-            designs_unread: self.ordered.iter().filter(|&&design| self.molecules_of(design) == 0).count()
-                as u64,
+            designs_unread: counted.iter().filter(|&&(_, molecules)| molecules == 0).count() as u64,
+            designs_ambiguous: designs - counted.len() as u64,
             reads_total: self.records(),
             reads_assigned: tally.records,
+            reads_ambiguous: tally.ambiguous[0],
             reads_too_noisy: self.mapped.rescued.too_noisy(),
             inputs: self.mapped.inputs.iter().map(InputReport::of).collect(),
             coverage: coverage::report(&classes, channel.depth()),
             channel,
-            errors: tally.error_rates().unwrap_or_default(),
+            errors: ErrorRates { reads: tally.records, ..read_part.error_rates().unwrap_or_default() },
             unknown: tally.unknown as f64 / tally.bases() as f64,
             substitutions: places.spectrum(),
             contexts: places.contexts(),
@@ -95,7 +107,8 @@ impl Run {
             bursts: places.bursts.clone().into_iter().collect(),
             shared: overlap.report(),
             molecules,
-            warnings: self.warnings.clone(),
+            strands: self.rows.counted(|design| self.mapped.molecules_of(design)),
+            warnings: self.warnings,
         };
         measurement.warnings.extend(limits(&measurement));
         measurement
@@ -108,15 +121,16 @@ impl Run {
         places: &Places,
         overlap: &Overlap,
         molecules: &MoleculeReport,
+        read_part: &Tally,
     ) -> Tables {
         // A simulation has coincidences of its own, so as many are taken out of what the reads share.
         let by_chance = overlap.by_chance(places.coincidences(length));
         let (mut patterns, mut spans, [mut partial, mut distinct]) =
             (Patterns::default(), BTreeMap::new(), [0; 2]);
-        for (design, traces) in self.sampled() {
+        for (design, bases, traces) in self.sampled() {
             let mut carriers = Carriers::new(traces);
             carriers.dissolve(design, by_chance);
-            patterns.add(self.designs.get(design).len(), traces, &carriers);
+            patterns.add(bases.len(), traces, &carriers);
             let mut own: Vec<Span> = traces.iter().map(|trace| trace.span).collect();
             own.iter().for_each(|&span| *spans.entry(span).or_default() += 1);
             own.retain(|&span| span != Span::default());
@@ -137,11 +151,14 @@ impl Run {
         let [own_bursts, shared_bursts] =
             patterns.bursts.map(|bursts| thinned(bursts, |burst| burst.0.len(), |_| 1, MOST_BURSTS));
         let ([positions, contexts], paired) = (places.tables(), molecules.paired > 0.5);
-        let (cycles, too_noisy) = (self.cycles(paired), self.mapped.rescued.too_noisy() as f64);
+        let (cycles, too_noisy) = (self.cycles(molecules), self.mapped.rescued.too_noisy() as f64);
+        let [own_molecules, counted] =
+            self.counted().fold([0.0; 2], |[sum, designs], (_, own)| [sum + f64::from(own), designs + 1.0]);
+        let depth = (own_molecules + self.mapped.tallies[0].ambiguous[1] as f64) / self.ordered.len() as f64;
         let rounded = |share: f64| (1000.0 * share).round() / 1000.0;
         Tables {
             length,
-            covered: ((self.mapped.tallies[0].bases() as f64 / molecules.count as f64).round() as usize)
+            covered: ((read_part.plain_bases() as f64 / read_part.molecules as f64).round() as usize)
                 .max(length.div_ceil(1000)),
             cycles,
             paired,
@@ -149,7 +166,7 @@ impl Run {
             distinct: rounded((distinct + 1) as f64 / (partial + 1) as f64),
             too_noisy: rounded(too_noisy / (too_noisy + self.mapped.tallies[0].records as f64))
                 .min(MOST_UNCOUNTED),
-            ambiguous: 0.0,
+            ambiguous: rounded(1.0 - own_molecules / counted / depth).clamp(0.0, MOST_UNCOUNTED),
             coverage: Vec::new(),
             spans: thinned(
                 spans,
@@ -173,18 +190,21 @@ impl Run {
     }
 
     /// Mates that were trimmed have lost their one length, but the longest still shows it.
-    fn cycles(&self, is_paired: bool) -> Option<usize> {
-        let lengths = self.mapped.read_lengths.iter().map(|(&length, &reads)| (length as usize, reads));
-        let (usual, reads) = lengths.clone().max_by_key(|&(_, reads)| reads)?;
+    fn cycles(&self, molecules: &MoleculeReport) -> Option<usize> {
+        if molecules.paired > 0.5 {
+            return self
+                .mapped
+                .read_lengths
+                .keys()
+                .map(|&length| (length as usize).clamp(1, 1_000_000))
+                .max();
+        }
+        let (&usual, &reads) = self.mapped.read_lengths.iter().max_by_key(|&(_, reads)| reads)?;
+        let usual = usual as usize;
         let is_fixed = reads as f64 >= UNIFORM_SHARE * self.records() as f64
             && self.lengths().all(|length| length > usual || length + 2 < usual);
-        let is_insert = self.mapped.tallies[0].whole * 2 > self.mapped.tallies[0].molecules
-            && self.lengths().all(|length| length > usual);
-        if is_paired {
-            lengths.map(|(length, _)| length.clamp(1, 1_000_000)).max()
-        } else {
-            (is_fixed && !is_insert && usual > 0).then_some(usual.min(1_000_000))
-        }
+        let is_insert = molecules.whole > 0.5 && self.lengths().all(|length| length > usual);
+        (is_fixed && !is_insert && usual > 0).then_some(usual.min(1_000_000))
     }
 }
 
@@ -236,6 +256,21 @@ fn limits(run: &Measurement) -> Vec<String> {
                 "about {} of the pool's reads are too noisy to assign; the mean depth counts them, but there are more errors than \
                  measured, and a design that seems unread may have such reads",
                 percent(run.channel.too_noisy())
+            ),
+        ),
+        (
+            run.reads_ambiguous as f64 >= NOTABLE_SHARE * run.reads_assigned as f64,
+            format!(
+                "several designs fit {} of the assigned reads equally; the mean depth and the errors count those, but no \
+                 design does, so coverage seems thinner and less even than it is",
+                share(run.reads_ambiguous, run.reads_assigned)
+            ),
+        ),
+        (
+            run.designs_ambiguous > 0,
+            format!(
+                "the reads do not tell {} from others, and so whether they are there; sequence the parts in which they differ",
+                counted(run.designs_ambiguous, "design")
             ),
         ),
         (

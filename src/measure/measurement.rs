@@ -1,9 +1,12 @@
 //! What a run did to its pool. These types are also the JSON of `strandpack measure`, field for field.
 
+use std::io::Write;
+
 use serde::Serialize;
 
-use crate::Channel;
+use super::strands::Strands;
 use crate::report::{ErrorRates, InputReport};
+use crate::{Channel, Error, Result};
 
 /// The figures of one run, and its channel. A molecule is what one read, or one pair, shows of one design.
 #[derive(Clone, Debug, PartialEq, Serialize)]
@@ -18,10 +21,14 @@ pub struct Measurement {
     pub design_lengths: [usize; 2],
     /// Designs with no read.
     pub designs_unread: u64,
+    /// Designs that the reads do not tell from others, and that are therefore neither read nor unread.
+    pub designs_ambiguous: u64,
     /// Records read. A pair is two.
     pub reads_total: u64,
     /// Records that hold a design, or part of one.
     pub reads_assigned: u64,
+    /// Those of them that several designs fit equally. They count for none of these.
+    pub reads_ambiguous: u64,
     /// An estimate of the further records that are of the pool, but too noisy to tell of which design.
     pub reads_too_noisy: u64,
     /// The read files that were opened.
@@ -46,17 +53,37 @@ pub struct Measurement {
     pub molecules: MoleculeReport,
     /// What limits the figures, and damaged input.
     pub warnings: Vec<String>,
+    #[serde(skip)]
+    pub(super) strands: Strands,
+}
+
+impl Measurement {
+    /// Each row of the order: its name, and the molecules that its design fits best. A pair counts once. They are `None`
+    /// where the reads do not tell the design from another, or it is too short to measure.
+    pub fn strands(&self) -> impl Iterator<Item = (&str, Option<u32>)> {
+        self.strands.iter()
+    }
+
+    /// Writes [`Self::strands`] as a CSV table with the columns `Name` and `Reads`. A name that a spreadsheet would
+    /// take for a formula, a number or a date gets an apostrophe in front.
+    ///
+    /// # Errors
+    ///
+    /// If writing fails.
+    pub fn write_strands(&self, output: impl Write) -> Result<()> {
+        self.strands.write_csv(output).map_err(Error::io("write", "the output"))
+    }
 }
 
 /// Molecules a design.
 #[derive(Clone, Debug, PartialEq, Serialize)]
 #[non_exhaustive]
 pub struct CoverageReport {
-    /// Over all designs, unread ones too. It includes the molecules that are too noisy to assign.
+    /// Over all designs, unread ones too. It includes the molecules that are ambiguous or too noisy to assign.
     pub mean: f64,
     /// The standard deviation over the mean.
     pub spread: f64,
-    /// Each number of molecules, to two digits, with the designs that have it.
+    /// Each number of molecules, to two digits, with the designs that fit so many best.
     pub histogram: Vec<(u32, u64)>,
     /// Lower mean depths, each with the share of designs that it would leave unread.
     pub unread_at_depth: Vec<(f64, f64)>,

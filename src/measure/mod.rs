@@ -7,6 +7,7 @@ mod order_sheet;
 mod page;
 mod places;
 mod sharing;
+mod strands;
 mod words;
 
 use std::io::Read;
@@ -15,9 +16,10 @@ use std::path::{Path, PathBuf};
 pub use measurement::{ContextErrors, CoverageReport, GcCoverage, Measurement, MoleculeReport, SharedErrors};
 
 use self::fit::Run;
+use self::strands::Strands;
 use crate::mapping::Pass;
 use crate::recover::Source;
-use crate::report::figures::{counted, percent};
+use crate::report::figures::{count, counted, percent};
 use crate::scratch::Budget;
 use crate::seqio::{ReadFile, find_read_files};
 use crate::unpack::own_run;
@@ -80,9 +82,14 @@ fn measure_source(mut source: Source, name: &Path, options: &MeasureOptions) -> 
         let mut run = match &options.designs {
             Some(path) => against_sheet(&mut source, path, &options.resources, budget)?,
             None => {
-                let (designs, ordered, mapped, warnings) =
-                    own_run(&mut source, options.effort, &options.resources, budget)?;
-                Run { designs, ordered, mapped, warnings }
+                let (mut ordered, mut rows) = (Vec::new(), Strands::default());
+                let add_row = |name: std::fmt::Arguments, design: Option<u32>| {
+                    ordered.extend(design);
+                    rows.push(name, design);
+                };
+                let (designs, mapped, warnings) =
+                    own_run(&mut source, options.effort, &options.resources, budget, add_row)?;
+                Run { designs, ordered, rows, mapped, warnings }
             }
         };
         run.warnings.append(&mut source.warnings);
@@ -92,7 +99,7 @@ fn measure_source(mut source: Source, name: &Path, options: &MeasureOptions) -> 
 }
 
 fn against_sheet(source: &mut Source, path: &Path, resources: &Resources, budget: &Budget) -> Result<Run> {
-    let (designs, mut warnings) = order_sheet::read(path, budget)?;
+    let (designs, rows, mut warnings) = order_sheet::read(path, budget)?;
     let mut pass = Pass::new(&designs, std::iter::once(0..designs.len()).collect(), true, budget)?;
     let twins = pass.twins();
     warnings.extend((twins > 0.0).then(|| {
@@ -105,12 +112,14 @@ fn against_sheet(source: &mut Source, path: &Path, resources: &Resources, budget
     }));
     source.feed(&mut pass, resources)?;
     let mapped = pass.finish();
-    Ok(Run { ordered: (0..designs.len()).collect(), designs, mapped, warnings })
+    Ok(Run { ordered: (0..designs.len()).collect(), designs, rows, mapped, warnings })
 }
 
 fn check_size(run: &Run, reads: &Path, sheet: Option<&Path>) -> Result<()> {
     let (molecules, records) = (run.mapped.tallies[0].molecules, counted(run.records(), "read"));
-    let read_designs = run.ordered.iter().filter(|&&design| run.molecules_of(design) > 0).count();
+    let read_designs = run.counted().filter(|&(_, molecules)| molecules > 0).count();
+    let [ambiguous_records, ambiguous] = run.mapped.tallies[0].ambiguous;
+    let is_too_small = molecules - ambiguous < FEWEST_MOLECULES || read_designs < FEWEST_DESIGNS;
     let (path, reason) = match sheet {
         Some(sheet) if molecules == 0 && run.records() > 0 => (
             sheet,
@@ -119,7 +128,15 @@ fn check_size(run: &Run, reads: &Path, sheet: Option<&Path>) -> Result<()> {
                 counted(run.ordered.len() as u64, "design")
             ),
         ),
-        _ if molecules < FEWEST_MOLECULES || read_designs < FEWEST_DESIGNS => (
+        Some(sheet) if is_too_small && ambiguous >= FEWEST_MOLECULES => (
+            sheet,
+            format!(
+                "the reads do not tell its designs apart: of {records}, {} fit several equally; give reads of the parts in \
+                 which the designs differ, or a sheet of only the part that was read",
+                count(ambiguous_records)
+            ),
+        ),
+        _ if is_too_small => (
             reads,
             format!(
                 "too few reads to measure: of {records}, {molecules} match, on {}; give a run with {FEWEST_MOLECULES} or \

@@ -9,7 +9,8 @@ impl Measurement {
     pub fn to_html(&self) -> String {
         let (coverage, molecules, unit) = (&self.coverage, &self.molecules, self.unit());
         let outcomes = [
-            ("assigned", self.reads_assigned, "blue"),
+            ("assigned", self.reads_assigned - self.reads_ambiguous, "blue"),
+            ("of several designs", self.reads_ambiguous, "violet"),
             ("too noisy to assign", self.reads_too_noisy, "amber"),
             ("of no design", self.reads_total - self.reads_assigned - self.reads_too_noisy, "grey"),
         ]

@@ -5,6 +5,7 @@ use std::collections::BTreeMap;
 use super::measurement::ContextErrors;
 use crate::channel::{Kind, context_of};
 use crate::mapping::{Event, Trace, rounded};
+use crate::recover::is_unknown;
 use crate::strand::bases::LETTERS;
 
 /// A design is cut into at most so many stretches, each with its own rates.
@@ -63,9 +64,12 @@ impl Places {
         let places: Vec<[usize; 3]> = runs.enumerate().map(place).collect();
         let mut tables = [&mut self.stretches, &mut self.contexts, &mut self.homopolymers];
         let mut count = |at: usize, add: &dyn Fn(&mut Cell)| {
+            // A degenerate base has a position, but no context.
+            let at = at.min(design.len() - 1);
             tables
                 .iter_mut()
-                .zip(places[at.min(design.len() - 1)])
+                .zip(places[at])
+                .take(if is_unknown(design[at]) { 1 } else { 3 })
                 .for_each(|(table, cell)| add(&mut table[cell]));
         };
         for (at, reads) in cover(design.len(), traces).into_iter().enumerate() {
@@ -78,7 +82,7 @@ impl Places {
             *self.bursts.entry(rounded(errors)).or_default() += 1;
             for &Event { at, kind, base } in burst {
                 count(at.into(), &|cell| cell.errors[kind as usize] += 1);
-                if kind == Kind::Substitution {
+                if kind == Kind::Substitution && !is_unknown(design[usize::from(at)]) {
                     self.substitutions[usize::from(design[usize::from(at)] & 3)][usize::from(base)] += 1;
                 }
             }

@@ -40,8 +40,16 @@ impl Measurement {
         Section::new("Run")
             .row("designs", format!("{} of {lengths} nt", count(self.designs)))
             .row("designs unread", of(self.designs_unread, self.designs))
+            .rows(
+                (self.designs_ambiguous > 0)
+                    .then(|| ("designs not told apart", of(self.designs_ambiguous, self.designs))),
+            )
             .row("reads", count(self.reads_total))
             .row("reads assigned", of(self.reads_assigned, self.reads_total))
+            .rows(
+                (self.reads_ambiguous > 0)
+                    .then(|| ("to several designs", of(self.reads_ambiguous, self.reads_total))),
+            )
             .rows((self.reads_too_noisy > 0).then(|| {
                 ("too noisy to assign", format!("about {}", of(self.reads_too_noisy, self.reads_total)))
             }))

@@ -4,18 +4,22 @@ use super::choice::{carried_over, choose};
 use super::options::{Selection, UnpackOptions};
 use super::outcome::Outcome;
 use super::recount::{Purpose, Recount};
+use crate::archive::numbering::order_numbers;
 use crate::mapping::{Designs, Mapped, Tape, Taping};
 use crate::recover::{Driver, Effort, Source};
 use crate::scratch::Budget;
+use crate::seqio::name_of_archive;
 use crate::{Error, Resources, Result};
 
-/// The strands of the restored archives; those of them that were ordered; the pass; and warnings.
+/// The strands that the restored archives may have, the pass, and warnings. `add_row` gets each row of their orders: its
+/// name, and which of those strands it is, if that is known.
 pub(crate) fn own_run(
     source: &mut Source,
     effort: Effort,
     resources: &Resources,
     budget: &Budget,
-) -> Result<(Designs, Vec<u32>, Mapped, Vec<String>)> {
+    mut add_row: impl FnMut(std::fmt::Arguments, Option<u32>),
+) -> Result<(Designs, Mapped, Vec<String>)> {
     let options = UnpackOptions {
         all: true,
         thorough: true,
@@ -54,15 +58,21 @@ pub(crate) fn own_run(
     let is_wanted = |number| restored.iter().any(|(wanted, _)| *wanted == number);
     let (Recount { archives, mapped }, designs) =
         Recount::new(&findings, is_wanted, Purpose::Channel, &tape, (resources, budget))?;
-    let mut ordered = Vec::new();
     for archive in &archives {
-        ordered.extend(archive.header_strands(&mapped.counts).into_iter().map(|(_, design)| design));
-        ordered.extend(archive.slots.iter().filter_map(|slot| slot.design(&mapped.counts)));
+        let (name, numbers) = (name_of_archive(&archive.header.name()), order_numbers(&archive.header));
+        let headers = (0..).zip(archive.header_strands(&mapped.counts));
+        let headers = headers.map(|(rank, (_, design))| (numbers.of_header_strand(rank), Some(design)));
+        let slots = (0..)
+            .zip(archive.slots.iter())
+            .map(|(rank, slot)| (numbers.of_slot(rank), slot.design(&mapped.counts)));
+        let mut rows: Vec<(u64, Option<u32>)> = headers.chain(slots).collect();
+        rows.sort();
+        rows.into_iter().for_each(|(number, design)| add_row(format_args!("{name}_{number}"), design));
     }
     let warning = |(_, id): (usize, String)| {
         format!(
             "archive {id} is not restored, and is left out; the pool may be worse than it seems, so give its order with --designs"
         )
     };
-    Ok((designs, ordered, mapped, lost.into_iter().map(warning).collect()))
+    Ok((designs, mapped, lost.into_iter().map(warning).collect()))
 }

@@ -98,6 +98,39 @@ fn bad_input_is_named_with_its_cause_and_nothing_is_written() {
 }
 
 #[test]
+fn the_table_of_strands_has_every_row_of_the_order_with_its_name_as_text() {
+    let (lab, pool) = (Lab::new(), designs(60, 3));
+    let odd = [("=1+1", &pool[0]), ("SEPT2", &pool[1]), ("\"a, b\"", &pool[2]), ("again", &pool[2])];
+    let odd = odd.iter().map(|(name, design)| format!("{name},{design}\n")).collect::<String>();
+    let plain = (3..60).map(|number| format!("o{number},{}\n", pool[number])).collect::<String>();
+    lab.write("order.csv", format!("Name,Sequence\n{odd}short,ACGTTGCAAGCTAGCTAGGA\n{plain}"));
+    let reads = (0..60).flat_map(|design| vec![&pool[design]; design % 5]).zip(0..);
+    lab.write(
+        "run.fq",
+        reads.map(|(bases, name)| format!("@r{name}\n{bases}\n+\n{}\n", "F".repeat(100))).collect::<String>(),
+    );
+
+    lab.run("measure run.fq --designs order.csv -o lab.json --strands rows.csv").succeeds();
+    let rows = lab.lines("rows.csv");
+    assert_eq!(rows[..7], ["Name,Reads", "'=1+1,0", "'SEPT2,1", "\"a, b\",2", "again,2", "short,", "o3,3"]);
+    assert!(rows[6..].iter().cloned().eq((3..60).map(|number| format!("o{number},{}", number % 5))));
+
+    lab.run("measure run.fq --designs order.csv -o lab.json --strands rows.xlsx -f").succeeds();
+    let mut workbook: calamine::Xlsx<_> = calamine::open_workbook(lab.path("rows.xlsx")).unwrap();
+    let sheet = calamine::Reader::worksheet_range_at(&mut workbook, 0).unwrap().unwrap();
+    assert_eq!(
+        sheet.rows().nth(1).unwrap(),
+        [calamine::Data::String("=1+1".into()), calamine::Data::Float(0.0)]
+    );
+
+    for (table, cause) in [("lab.json", "same file"), ("order.csv", "would overwrite an input")] {
+        lab.run(&format!("measure run.fq --designs order.csv -o lab.json -f --strands {table}"))
+            .exits(2)
+            .says(cause);
+    }
+}
+
+#[test]
 fn a_model_is_planned_with_the_unread_strands_of_a_real_pool() {
     let lab = Lab::new();
     let safe_loss = |more: &str| {

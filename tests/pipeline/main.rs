@@ -1,5 +1,6 @@
 //! Files to strands to reads and back, through the library.
 
+mod alike_designs;
 mod deliveries;
 mod duplications;
 mod failures;

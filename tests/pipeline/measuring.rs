@@ -10,7 +10,7 @@ fn designs(seed: u64, count: usize, length: usize) -> Vec<String> {
     (0..count).map(|_| random_bases(&mut rng, length)).collect()
 }
 
-fn measured(reads: &str, designs: Option<&[String]>) -> Measurement {
+pub fn measured(reads: &str, designs: Option<&[String]>) -> Measurement {
     let sheet = tempfile::NamedTempFile::new().unwrap();
     std::fs::write(&sheet, designs.unwrap_or_default().join("\n")).unwrap();
     strandpack::measure(
@@ -64,6 +64,97 @@ fn a_replayed_channel_measures_as_its_run_did() {
         );
         assert!(run.channel.to_json().len() < 70_000);
     }
+}
+
+#[test]
+fn a_noisy_run_and_its_replay_have_the_rates_and_the_depth_that_made_it() {
+    let pool = designs(11, 400, 150);
+    for rates in [[0.05; 3], [0.08; 3], [0.04, 0.04, 0.14]] {
+        let options = with(|o: &mut SimulateOptions| {
+            ([o.substitution, o.insertion, o.deletion], o.depth, o.loss, o.reversed) = (rates, 4.0, 0.05, 0.5)
+        });
+        let run = measured(&sequence(&pool, &options), Some(&pool));
+        let again = measured(&sequence(&pool, &SimulateOptions::measured(run.channel.clone())), Some(&pool));
+        for run in [run, again] {
+            let found = [run.errors.substitution, run.errors.insertion, run.errors.deletion];
+            assert!(
+                found.iter().zip(rates).all(|(found, rate)| (found / rate - 1.0).abs() < 0.08),
+                "{rates:?}: {found:?}"
+            );
+            assert!(
+                (run.coverage.mean / 3.8 - 1.0).abs() < 0.02 && run.designs_unread.abs_diff(20) <= 1,
+                "{rates:?}: {run}"
+            );
+        }
+    }
+}
+
+#[test]
+fn reads_too_noisy_to_assign_are_told_from_foreign_ones() {
+    let (pool, foreign) = (designs(12, 300, 100), designs(13, 300, 100));
+    let reads = |pool: &[String], rate: f64, depth: f64| {
+        sequence(
+            pool,
+            &with(|o: &mut SimulateOptions| {
+                (o.substitution, o.insertion, o.deletion, o.depth) = (rate, rate, rate, depth)
+            }),
+        )
+    };
+    let noisy = measured(&reads(&pool, 0.14, 2.0), Some(&pool));
+    let lost = noisy.reads_total - noisy.reads_assigned;
+    assert!(lost > 100 && 2 * noisy.reads_too_noisy > lost, "{noisy}");
+    assert!(
+        noisy.channel.depth() > 1.9 && noisy.warnings.iter().any(|warning| warning.contains("too noisy")),
+        "{noisy}"
+    );
+
+    let mixed = measured(&(reads(&pool, 0.05, 3.0) + &reads(&foreign, 0.05, 1.0)), Some(&pool));
+    assert!((885..=900).contains(&mixed.reads_assigned) && mixed.reads_too_noisy < 10, "{mixed}");
+}
+
+#[test]
+fn a_few_chimeras_do_not_swamp_the_insertions_of_an_accurate_run() {
+    let (lab, pool) = (Lab::new(140, 0, |_| ()), designs(14, 300, 200));
+    let chimera = |design: &String| format!("{}{}{}", &design[..40], lab.junk(130), &design[140..]);
+    let reads =
+        lab.shuffled(pool.iter().cycle().take(3000).cloned().chain(pool[..6].iter().map(chimera)).collect());
+    let run = measured(&reads.join("\n"), Some(&pool));
+    assert_eq!((run.reads_assigned, run.errors.insertion), (3000, 0.0));
+}
+
+#[test]
+fn ends_that_were_trimmed_from_all_reads_are_neither_read_nor_broken_off() {
+    let lab = Lab::new(15, 0, |_| ());
+    for spread in [1, 30] {
+        let inserts: Vec<String> = (0..300).map(|number| lab.junk(90 + number % spread)).collect();
+        let padded = |insert: &String| {
+            format!("{}{insert}{}{}", &PRIMERS[..20], lab.junk(135 - insert.len()), &PRIMERS[21..])
+        };
+        let sheet: Vec<String> = inserts.iter().map(padded).collect();
+        let reads = sequence(
+            &inserts,
+            &with(|o: &mut SimulateOptions| (o.substitution, o.deletion, o.reversed) = (0.01, 0.005, 0.5)),
+        );
+        let [plain, trimmed] = [&inserts, &sheet].map(|designs| measured(&reads, Some(designs)));
+        let ratios = [
+            trimmed.errors.deletion / plain.errors.deletion,
+            trimmed.errors.substitution / plain.errors.substitution,
+        ];
+        assert!(ratios.iter().all(|ratio| (ratio - 1.0).abs() < 0.03), "{ratios:?}");
+        assert!(trimmed.molecules.whole > 0.99 && trimmed.molecules.breaks_per_base < 0.0005, "{trimmed}");
+        assert_eq!(trimmed.channel.length(), plain.channel.length());
+    }
+}
+
+#[test]
+fn reads_that_end_with_the_cycles_are_not_taken_for_trimmed() {
+    let pool = designs(16, 300, 180);
+    let options = with(|o: &mut SimulateOptions| {
+        (o.insertion, o.deletion, o.read_length, o.reversed) = (0.01, 0.01, Some(100), 0.0)
+    });
+    let run = measured(&sequence(&pool, &options), Some(&pool));
+    assert!(run.molecules.whole == 0.0 && (run.errors.deletion / 0.01 - 1.0).abs() < 0.1, "{run}");
+    assert_eq!(SimulateOptions::measured(run.channel).read_length, Some(100));
 }
 
 #[test]
@@ -187,6 +278,11 @@ fn with_no_designs_an_archive_is_measured_as_against_its_order() {
         [ordered.designs, ordered.designs_unread, ordered.reads_assigned]
     );
     assert!((figures(&own)[3] / figures(&ordered)[3] - 1.0).abs() < 0.01);
+    let slots = own.strands().zip(ordered.strands()).enumerate();
+    let differing = slots.filter(|(_, (own, ordered))| own.1 != ordered.1).count();
+    // Which header strands were ordered is partly a guess.
+    assert!(own.strands().count() == strands.len() && differing < 10, "{differing}");
+    assert!(own.strands().all(|(name, _)| name.starts_with("sp_")));
 }
 
 /// The reads and the last column of each row of the table of strands.
