@@ -6,20 +6,21 @@ use std::io::Write;
 use tempfile::NamedTempFile;
 
 use crate::primers::EarlierPools;
-use crate::seqio::{Batch, Follower, ReadFile, find_read_files};
-use crate::{Channel, Result, SimulateOptions};
+use crate::recover::{Chunk, Sink, Source};
+use crate::seqio::{Batch, Follower, ReadFile, find_read_files, read_oligos};
+use crate::{Channel, Resources, Result, SimulateOptions};
 
 /// Part of every input's name, which its errors must show.
 const NAME: &str = "input";
 
 /// A read file in any form gives well-formed reads, or an error that names it. A file on disk is mapped, or opened by
-/// its index if it is an archive, so it takes other paths than a pipe.
+/// its index if it is an archive, so it takes other paths than a pipe. It also goes through the intake.
 pub fn reads(data: &[u8]) {
     assert_names_input(ReadFile::from_reader(NAME, data).and_then(drain));
     let file = on_disk(data);
     assert_names_input(
         find_read_files(&[file.path().to_owned()])
-            .and_then(|paths| paths.iter().try_for_each(|path| ReadFile::open(path)?.map_or(Ok(()), drain))),
+            .and_then(|paths| Source::from_paths(paths).feed(&mut Checker, &Resources::default())),
     );
 }
 
@@ -41,7 +42,7 @@ pub fn watch(data: &[u8]) {
         let mut batch = Batch::default();
         while follower.poll(&mut batch, 50)?.is_some() {}
         assert_well_formed(&batch);
-        follower.runs();
+        follower.runs(|_| false);
         Ok(())
     };
     assert_names_input(Follower::new(&[folder.path().to_owned()]).and_then(|mut follower| {
@@ -55,7 +56,8 @@ pub fn watch(data: &[u8]) {
     }));
 }
 
-/// A list of primers gives pairs of plain bases, or an error that names it. The same goes for the sheet of an earlier order.
+/// A list of primers gives pairs of plain bases, or an error that names it. The same goes for the sheet of an earlier order,
+/// and for one of designs.
 pub fn primers(data: &[u8]) {
     let file = on_disk(data);
     let is_plain = |primer: &str| !primer.is_empty() && primer.bytes().all(|base| b"ACGT".contains(&base));
@@ -65,6 +67,10 @@ pub fn primers(data: &[u8]) {
         }),
     );
     assert_names_input(EarlierPools::read(&[file.path().to_owned()]).map(drop));
+    assert_names_input(read_oligos(file.path(), |oligo| {
+        assert!(oligo.letters.iter().all(|letter| b"ACGTNRYSWKMBDHV".contains(letter)));
+        Ok(())
+    }));
 }
 
 /// A channel file is refused, or is written back as it was read and gives reads.
@@ -98,6 +104,27 @@ pub fn options(data: &[u8]) {
     let argument = format!("--option={}", String::from_utf8_lossy(value));
     if let Err(error) = command.try_get_matches_from(["strandpack", &argument]) {
         assert!(error.to_string().contains("--option"), "{error}");
+    }
+}
+
+/// Takes the reader's place, and only looks at what it is given.
+struct Checker;
+
+impl Sink for Checker {
+    fn add_inputs(&mut self, _: &[impl AsRef<str>]) -> usize {
+        0
+    }
+
+    fn decode(&mut self, chunks: &[Chunk]) {
+        chunks.iter().flat_map(|chunk| &chunk.batches).for_each(assert_well_formed);
+    }
+
+    fn absorb(&mut self, _: bool) -> Result<()> {
+        Ok(())
+    }
+
+    fn is_done(&self) -> bool {
+        false
     }
 }
 

@@ -44,14 +44,9 @@ fn find_browser() -> Option<PathBuf> {
         .find(|path| path.is_file())
 }
 
-/// What the probe found in `report.html`; `None` without a browser.
-fn render(lab: &Lab) -> Option<Value> {
-    let Some(browser) = find_browser() else {
-        assert!(std::env::var_os("CI").is_none(), "CI needs chromium on PATH");
-        // Unlike eprintln!, this is shown for a test that passes.
-        std::io::Write::write_all(&mut std::io::stderr(), b"skipped: no chromium on PATH\n").unwrap();
-        return None;
-    };
+/// What the probe found in `report.html`.
+fn render(lab: &Lab) -> Value {
+    let browser = find_browser().expect("chromium on PATH");
     lab.write("probe.html", PROBE);
     let mut command = lab.program(browser);
     command.args(["--headless", "--disable-gpu", "--disable-quic", "--no-first-run", "--disable-sync"]);
@@ -66,10 +61,11 @@ fn render(lab: &Lab) -> Option<Value> {
     let encoded = run.text().split("<pre id=\"result\">").nth(1).unwrap().split('<').next().unwrap();
     let decode =
         |part: &str| [&[u8::from_str_radix(&part[..2], 16).unwrap()], &part.as_bytes()[2..]].concat();
-    Some(serde_json::from_slice(&encoded.split('%').skip(1).flat_map(decode).collect::<Vec<u8>>()).unwrap())
+    serde_json::from_slice(&encoded.split('%').skip(1).flat_map(decode).collect::<Vec<u8>>()).unwrap()
 }
 
 #[test]
+#[ignore = "needs Chromium"]
 fn the_page_draws_its_plots_and_hostile_names_stay_text() {
     let lab = Lab::new();
     for (name, seed) in HOSTILE.iter().zip(0..) {
@@ -79,7 +75,7 @@ fn the_page_draws_its_plots_and_hostile_names_stay_text() {
     lab.run("pack in -o strands").succeeds();
     lab.run("simulate strands -o <img>.fq --preset illumina --substitution 0.01").succeeds();
     lab.run("inspect <img>.fq --report report.html").succeeds();
-    let Some(page) = render(&lab) else { return };
+    let page = render(&lab);
 
     assert_eq!(page["heading"], "Restored and verified");
     for (plot, fewest) in
@@ -93,21 +89,23 @@ fn the_page_draws_its_plots_and_hostile_names_stay_text() {
 }
 
 #[test]
+#[ignore = "needs Chromium"]
 fn the_page_says_when_there_is_no_archive() {
     let lab = Lab::new();
     lab.write("reads", ">read\nACGTACGTTGCAACGT\n");
     lab.run("inspect reads --report report.html").exits(1);
-    let Some(page) = render(&lab) else { return };
+    let page = render(&lab);
     assert_eq!(page["heading"], "Not restored: no archive");
     assert_eq!(page["drawn"], serde_json::json!({ "reads": 1, "inputs": 0 }));
 }
 
 #[test]
+#[ignore = "needs Chromium"]
 fn the_page_of_a_measurement_draws_every_plot() {
     let lab = crate::measure::earlier_run();
     std::fs::rename(lab.path("run.fq"), lab.path("<img>.fq")).unwrap();
     lab.run("measure <img>.fq --designs order.csv -o lab.json --report report.html").succeeds();
-    let Some(page) = render(&lab) else { return };
+    let page = render(&lab);
     let plots = [
         ("run", 1),
         ("coverage", 15),

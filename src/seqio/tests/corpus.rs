@@ -1,4 +1,4 @@
-//! The test files of other parsers, where a copy lies beside the checkout.
+//! The test files of other parsers, from a copy that lies beside the checkout.
 
 use std::fs;
 use std::path::Path;
@@ -38,12 +38,10 @@ const COUNTS: &[(&str, usize)] =
     &[("small.bam", 3), ("missing_quals.bam", 1), ("simple.unaligned.bam", 3), ("test.fa.zst", 2)];
 
 #[test]
+#[ignore = "needs files that are not part of this repository"]
 fn valid_files_give_their_records_and_invalid_ones_their_fault() {
     let folder = Path::new(env!("CARGO_MANIFEST_DIR")).join("../shared/formats");
-    let Ok(manifest) = fs::read_to_string(folder.join("MANIFEST.tsv")) else {
-        eprintln!("skipped: {} is absent", folder.display());
-        return;
-    };
+    let manifest = fs::read_to_string(folder.join("MANIFEST.tsv")).unwrap();
     for row in manifest.lines().skip(1) {
         let cells: Vec<&str> = row.split('\t').collect();
         let (name, path) = (cells[0], folder.join(cells[0]));
