@@ -121,6 +121,11 @@ impl Error {
         Self::Parameter { name, reason: reason.into() }
     }
 
+    pub(crate) fn order_for_run(path: impl Into<PathBuf>) -> Self {
+        let reason = "it has each strand once, as an order has, and an order tells nothing of the DNA; give the sequencer's reads";
+        Self::Input { path: path.into(), reason: reason.to_owned() }
+    }
+
     /// For `map_err`: `action` is a verb such as "read".
     pub(crate) fn io(action: &'static str, path: impl AsRef<Path>) -> impl FnOnce(io::Error) -> Self {
         move |source| Self::Io { action, path: path.as_ref().to_owned(), source }

@@ -15,10 +15,10 @@ import atexit
 from . import _native, code
 from ._errors import NotRestored
 from ._measuring import Measurement, measure
-from ._packing import Strands, pack, pack_files, plan
+from ._packing import pack, pack_files, plan
 from ._reads import Read
 from ._repairing import Repair, repair
-from ._results import Plan, Report
+from ._results import Plan, Report, Strands
 from ._simulating import simulate, simulate_file, simulate_iter
 from ._strand_code import DecodedStrand, StrandCode
 from ._unpacking import Recovery, Standing, Unpacker, inspect, unpack, unpack_files

@@ -11,7 +11,7 @@ from . import _native
 from ._errors import warn
 from ._measuring import with_channel_files
 from ._options import OrderOptions, PackOptions, Path, PlanOptions, as_arguments, as_paths
-from ._results import Plan
+from ._results import Plan, Strands
 
 if TYPE_CHECKING:
     from typing_extensions import Buffer, Unpack
@@ -19,12 +19,6 @@ if TYPE_CHECKING:
 # In the format of a buffer, as the struct module, NumPy and ctypes write it. `Zd` and the like are complex numbers.
 _POINTERS = re.compile(r"[OPzX&]|Z(?![fdg])")
 _FIELD_NAMES = re.compile(r":[^:]*:")
-
-
-class Strands(list[str]):
-    """The oligos to order, primers included. `plan` has the archive's id, size, strength and primers."""
-
-    plan: Plan
 
 
 def pack(

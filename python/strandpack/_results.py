@@ -41,3 +41,9 @@ class Report(dict[str, Any]):
         # In a frame, the page's styles leave the notebook's alone.
         size = "width:100%;height:720px;border:0"
         return f'<iframe sandbox title="strandpack report" style="{size}" srcdoc="{html.escape(self._page)}"></iframe>'
+
+
+class Strands(list[str]):
+    """The oligos to order, primers included. `plan` has the archive's id, size, strength and primers."""
+
+    plan: Plan

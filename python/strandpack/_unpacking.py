@@ -14,7 +14,7 @@ from . import _native
 from ._errors import NotRestored, check_process, warn
 from ._options import Path, UnpackOptions, as_arguments
 from ._reads import content_of, each_read, is_path
-from ._results import Report
+from ._results import Report, Strands
 
 if TYPE_CHECKING:
     from typing_extensions import Unpack
@@ -175,6 +175,9 @@ def by_form(
         return of_paths([reads], arguments)
     if (content := content_of(reads)) is not None:
         return of_bytes(content, arguments)
+    if isinstance(reads, Strands):
+        # As text, it is known for the order that it is.
+        return of_bytes("\n".join(reads).encode(), arguments)
     items: Iterator[Any] = iter(each_read(reads))
     first = list(itertools.islice(items, 1))
     if first and is_path(first[0]):

@@ -19,6 +19,8 @@ def test_repair_gives_the_lost_strands_as_a_list_or_a_sheet(data, tmp_path):
     reads = strandpack.simulate(strands[50:], preset="illumina")
     with pytest.raises(ValueError, match="give primers"):
         strandpack.repair(reads)
+    with pytest.raises(ValueError, match="an order tells nothing of the DNA"):
+        strandpack.repair(strands, primers="truseq")
     health = strandpack.repair(reads, primers="truseq")
     assert set(strands[:50]) <= set(health.strands) <= set(strands)
     assert health["margin"] == health.report["margin"] == health.report["header"]["margin"]

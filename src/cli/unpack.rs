@@ -11,8 +11,8 @@ use super::reading::{Mode, ReadingArgs};
 use super::{values, watch};
 use crate::files::StagedFile;
 use crate::pack::OUTPUT_NAME;
-use crate::report::Status;
 use crate::report::figures::{count, counted};
+use crate::report::{ORDER_CAVEAT, Status};
 use crate::{Error, Recovery, Result};
 
 #[derive(Args)]
@@ -87,10 +87,14 @@ impl UnpackArgs {
         for (id, path) in &written {
             self.console.note(&format!("Restored and verified archive {id}, into {}.", shown(path)));
         }
-        let (archives, reads) =
-            (counted(written.len() as u64, "archive"), counted(recovery.report().reads_total, "read"));
-        self.console.note(&format!("{archives} from {reads}."));
-        self.console.object(recovery.report())?;
+        let report = recovery.report();
+        let caveat = if report.is_order { format!("; {ORDER_CAVEAT}") } else { String::new() };
+        self.console.note(&format!(
+            "{} from {}{caveat}.",
+            counted(written.len() as u64, "archive"),
+            report.records()
+        ));
+        self.console.object(report)?;
         recovery.verify()
     }
 
@@ -118,8 +122,8 @@ impl UnpackArgs {
         let report = recovery.report();
         let name = target.map_or("standard output".to_owned(), |path| shown(&recovery.destination(path)));
         console.note(&format!("Restored and verified {}, into {name}.", report.contents()));
-        console.note(&format!("From {}; {}.", counted(report.reads_total, "read"), report.explanation()));
-        if self.reading.report.is_none() && report.strands.missing > 0 {
+        console.note(&format!("From {}; {}.", report.records(), report.explanation()));
+        if self.reading.report.is_none() && report.strands.missing > 0 && !report.is_order {
             console.note("unpack stops once it has enough; inspect or --report measures the margin.");
         }
         Ok(())

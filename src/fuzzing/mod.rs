@@ -7,4 +7,3 @@ mod tests;
 
 pub use archives::*;
 pub use inputs::*;
-

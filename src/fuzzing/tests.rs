@@ -69,7 +69,8 @@ fn read_files() -> Vec<Vec<u8>> {
 #[test]
 fn mutated_read_files_pass() {
     let (mut rng, files) = (Rng::with_seed(1), read_files());
-    let records = [as_rows(FASTA, |name, bases| format!("{name}\t16\t*\t0\t0\t*\t*\t0\t0\t{bases}\t*\tdx:i:-1\n"))];
+    let records =
+        [as_rows(FASTA, |name, bases| format!("{name}\t16\t*\t0\t0\t*\t*\t0\t0\t{bases}\t*\tdx:i:-1\n"))];
     for _ in 0..300 {
         reads(&mutated(&mut rng, &files));
         sam(&mutated(&mut rng, &records));
@@ -102,7 +103,8 @@ fn a_channel_file_with_other_numbers_passes() {
 #[cfg(feature = "cli")]
 #[test]
 fn mutated_values_of_options_pass() {
-    let values = ["150", "0.25", "45-55", "512MiB", "20m", "10%", "truseq", "GAATTC,GGATCC", "1e308"].map(Vec::from);
+    let values =
+        ["150", "0.25", "45-55", "512MiB", "20m", "10%", "truseq", "GAATTC,GGATCC", "1e308"].map(Vec::from);
     let mut rng = Rng::with_seed(1);
     (0..1000).for_each(|_| options(&[vec![rng.u8(..)], mutated(&mut rng, &values)].concat()));
 }
@@ -110,7 +112,8 @@ fn mutated_values_of_options_pass() {
 #[test]
 fn a_mutated_stream_of_an_archive_passes() {
     let mut streams = Vec::new();
-    for (compression, lost) in [(Compression::Off, 2), (Compression::Level(1), 1), (Compression::Level(1), 3)] {
+    for (compression, lost) in [(Compression::Off, 2), (Compression::Level(1), 1), (Compression::Level(1), 3)]
+    {
         let Packed { geometry, mut blocks } = Packed::new(draft_bytes(&text(2000, 1), compression), 4, 16);
         blocks.remove(lost.into());
         streams.push([vec![lost << 6 | (geometry.data - 1) as u8], blocks.concat()].concat());

@@ -34,6 +34,7 @@ impl RepairOptions {
             is_survey: true,
             ..UnpackOptions::default()
         })?;
+        recovery.check_is_run()?;
         if self.archive.is_none() {
             recovery.hold_against(&listed, self.all);
         }

@@ -9,3 +9,4 @@ pub(crate) mod summary;
 mod text;
 
 pub use model::*;
+pub(crate) use summary::ORDER_CAVEAT;

@@ -20,6 +20,8 @@ pub struct Report {
     pub reads_assigned: Option<u64>,
     /// False if reading stopped early, so that counts and margins are lower bounds.
     pub read_to_end: bool,
+    /// Whether the input was an order and no run, so that the report tells nothing of the DNA.
+    pub is_order: bool,
     /// The read files that were opened.
     pub inputs: Vec<InputReport>,
     /// The ids of all archives seen in the reads.

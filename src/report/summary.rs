@@ -7,6 +7,9 @@ use super::{
     Report, Status,
 };
 
+pub(crate) const ORDER_CAVEAT: &str =
+    "this was the order, not a sequencer's reads, and tells nothing of the DNA";
+
 /// One kind of read or strand.
 pub(crate) struct Outcome {
     pub(crate) label: &'static str,
@@ -29,6 +32,7 @@ impl Report {
 
     pub(super) fn verdict(&self) -> &'static str {
         match self.status {
+            Status::Restored if self.is_order => "The order holds the data",
             Status::Restored => "Restored and verified",
             Status::NoArchive => "Not restored: no archive",
             Status::NewerFormat => "Not restored: a newer format",
@@ -44,6 +48,7 @@ impl Report {
         match (&self.error, self.blocks.iter().map(|block| block.margin).min().zip(self.header)) {
             // The archives that an error lists have a section of their own.
             (Some(error), _) => error.lines().next().unwrap_or_default().trim_end_matches(':').to_owned(),
+            (None, _) if self.is_order => ORDER_CAVEAT.to_owned(),
             (None, Some((margin, header))) => format!(
                 "{} had at least {} and {} to spare{}",
                 if self.per_archive.len() > 1 { "each archive" } else { "the archive" },
@@ -135,7 +140,12 @@ impl Report {
 
     pub(super) fn reads_title(&self) -> String {
         let stopped = if self.read_to_end { "" } else { " (reading stopped early)" };
-        format!("Reads: {}{stopped}", count(self.reads_total))
+        format!("{}: {}{stopped}", if self.is_order { "Rows" } else { "Reads" }, count(self.reads_total))
+    }
+
+    /// As in `1,200 reads`.
+    pub(crate) fn records(&self) -> String {
+        counted(self.reads_total, if self.is_order { "row" } else { "read" })
     }
 
     pub(super) fn read_outcomes(&self) -> [Outcome; 5] {

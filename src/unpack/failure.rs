@@ -73,6 +73,21 @@ impl Failure {
         }
     }
 
+    /// For an input that is no run, where nothing that was said about reads holds.
+    pub(super) fn advise_instead(&mut self, advice: &str) {
+        match self {
+            Self::NoArchive { diagnosis, .. } | Self::TooFewHeaders { diagnosis, .. } => {
+                diagnosis.advice = advice.to_owned()
+            }
+            Self::TooFewStrands { diagnosis, shortfall, .. } => {
+                *diagnosis = Diagnosis { cause: Cause::MissingStrands, advice: advice.to_owned() };
+                shortfall.reads = None;
+            }
+            Self::NotAll { first, .. } => first.advise_instead(advice),
+            _ => {}
+        }
+    }
+
     pub(super) fn to_error(&self) -> Error {
         match self.clone() {
             Self::NoArchive { reads, diagnosis } => Error::NoArchive { reads, advice: diagnosis.advice },

@@ -44,7 +44,14 @@ pub struct Recovery {
 pub(super) struct InputNotes {
     pub(super) warnings: Vec<String>,
     pub(super) has_ended: bool,
+    /// Whether the input has each strand once, and no run.
+    pub(super) looks_like_order: bool,
+    /// What was passed over, and the next step, should the input have given no read.
+    pub(super) reason_for_no_reads: Option<&'static str>,
 }
+
+const PART_OF_ORDER: &str =
+    "this is part of an order, not a sequencer's reads; give all its pools, or the reads of a run";
 
 impl Recovery {
     /// Reads files, and the read files in folders. `-` is standard input.
@@ -62,9 +69,16 @@ impl Recovery {
     fn from_source(mut source: Source, options: &UnpackOptions) -> Result<Self> {
         options.resources.run(|budget| {
             let mut reader = options.reader(budget)?;
+            if reader.tape.is_none() {
+                source.count_nothing();
+            }
             source.feed(&mut reader, &options.resources)?;
-            let notes =
-                InputNotes { warnings: std::mem::take(&mut source.warnings), has_ended: source.has_ended };
+            let notes = InputNotes {
+                warnings: std::mem::take(&mut source.warnings),
+                has_ended: source.has_ended,
+                looks_like_order: source.is_order(),
+                reason_for_no_reads: source.reason_for_no_reads(),
+            };
             drop(source);
             Self::new(reader, notes, options, budget)
         })
@@ -104,7 +118,18 @@ impl Recovery {
         let written =
             (0..outcomes.len()).filter(is_written).filter_map(|number| outcomes[number].contents.as_ref());
         report.warnings.extend(written.flat_map(files::renamings));
-        let failure = choice.failure;
+        // One noisy read of each strand, as a simulation may give, shows itself only now.
+        let mended = report.strands.repaired + report.strands.searched;
+        report.is_order =
+            notes.looks_like_order && report.strands.exact > 0 && mended <= report.strands.exact / 100;
+        let mut failure = choice.failure;
+        let advice = notes
+            .reason_for_no_reads
+            .filter(|_| report.reads_total == 0)
+            .or(report.is_order.then_some(PART_OF_ORDER));
+        if let Some((failure, advice)) = failure.as_mut().zip(advice) {
+            failure.advise_instead(advice);
+        }
         summary::add_verdict(&mut report, failure.as_ref());
         let resources = options.resources.clone();
         Ok(Self {
@@ -127,6 +152,14 @@ impl Recovery {
             summary::add_verdict(&mut self.report, choice.failure.as_ref());
             self.report.warnings.extend(choice.warnings);
             (self.failure, kept.aside) = (choice.failure, aside);
+        }
+    }
+
+    /// Fails if the input was an order, for a job that is about the DNA.
+    pub(crate) fn check_is_run(&self) -> Result<()> {
+        match self.report.inputs.first().filter(|_| self.report.is_order) {
+            Some(input) => Err(Error::order_for_run(&input.path)),
+            None => Ok(()),
         }
     }
 

@@ -95,7 +95,8 @@ impl Recovery {
                 std::thread::sleep(PAUSE);
             }
         }
-        let Watcher { follower, mut unpacker, .. } = watcher;
+        let Watcher { follower, mut unpacker, intake, .. } = watcher;
+        unpacker.notes.reason_for_no_reads = follower.unreadable.commonest().or(intake.reason_for_no_reads());
         unpacker.notes.warnings = warnings;
         unpacker.notes.has_ended &= !is_complete;
         let mut recovery = unpacker.finish()?;

@@ -164,3 +164,65 @@ fn index_and_umi_files_leave_the_mates_paired() {
         }
     }
 }
+
+#[test]
+fn an_order_alone_unpacks_and_tells_nothing_of_the_pool() {
+    let lab = Lab::with_strands();
+    lab.run("pack data -o order.csv --pool-size 200").succeeds();
+    for order in ["strands.txt", "order_1.csv order_2.csv order_3.csv"] {
+        lab.run(&format!("unpack {order} -o out --force")).succeeds().says("tells nothing of the DNA");
+        assert_eq!(lab.read("out"), lab.read("data"));
+        assert_eq!(lab.run(&format!("inspect {order} --json")).succeeds().json()["is_order"], true);
+        for job in [
+            "repair --primers none -o again.csv",
+            "measure -o lab.json",
+            "measure -o lab.json --designs strands.txt",
+        ] {
+            lab.run(&format!("{job} {order}")).exits(2).says("give the sequencer's reads");
+        }
+    }
+    lab.run("unpack order_1.csv -o part").exits(1).says("part of an order");
+}
+
+#[test]
+fn one_noisy_read_of_each_strand_is_no_order() {
+    let lab = Lab::with_strands();
+    let misread = |strand: &String| {
+        format!("{}{}{}\n", &strand[..70], if &strand[70..71] == "A" { "C" } else { "A" }, &strand[71..])
+    };
+    lab.write("reads.txt", lab.lines("strands.txt").iter().map(misread).collect::<String>());
+    assert_eq!(lab.run("inspect reads.txt --json").succeeds().json()["is_order"], false);
+}
+
+#[test]
+fn a_copy_of_any_codecs_designs_is_left_out() {
+    let lab = Lab::with_strands();
+    // Designs of many lengths that start alike, as no order of ours has them.
+    let designs: Vec<String> = lab
+        .lines("strands.txt")
+        .iter()
+        .zip(0..)
+        .map(|(strand, at)| format!("ACGTTGCAAGGCTTAA{}", &strand[at % 50..]))
+        .collect();
+    lab.write("designs.csv", designs.iter().map(|design| format!("d,{design}\n")).collect::<String>());
+    let copy = designs.iter().rev().map(|design| format!(">d\n{design}\n")).collect::<String>();
+    let files = [("copy.fa", copy.into()), ("reads", fastq(&designs, 0..300, illumina))];
+    for run in in_each_container(&lab, &files, "measure --designs designs.csv -o lab.json --force") {
+        assert_eq!(run["designs_unread"], designs.len() - 300);
+    }
+}
+
+#[test]
+fn a_run_of_no_reads_is_told_what_was_passed_over() {
+    let lab = Lab::with_strands();
+    lab.write("run/a.pod5", b"\x8BPOD\r\n\x1A\n");
+    for job in [
+        "unpack -o out",
+        "unpack --watch --quiet-time 0.1s",
+        "measure -o lab.json",
+        "measure -o lab.json --designs strands.txt",
+    ] {
+        let said = lab.run(&format!("{job} run")).stderr;
+        assert!(said.lines().last().unwrap().contains("basecall it first"), "{job}: {said}");
+    }
+}
