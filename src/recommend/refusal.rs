@@ -11,6 +11,8 @@ pub(super) const BEARABLE_LOSS: f64 = 0.6;
 const MOSTLY_UNREAD: f64 = 0.5;
 /// Where more than this share of a run's reads are the only one of their design, more reads would find further designs.
 const SHALLOW_SINGLES: f64 = 0.1;
+/// Reads that cover less than this share of a design are partial.
+const WHOLE_READ: f64 = 0.9;
 /// The factors on the depth that are tried, and the fractions of the archive.
 const DEEPER: [f64; 3] = [2.0, 4.0, 10.0];
 const SMALLER: [f64; 3] = [10.0, 100.0, 10_000.0];
@@ -52,6 +54,8 @@ impl Refusal<'_> {
     fn of_short_reads(&self, channel: &SimulateOptions) -> Option<String> {
         let shortest = self.shortest_oligo;
         let cause = match (channel.read_length, channel.paired_length) {
+            // Reads of fragments start anywhere in an oligo.
+            _ if channel.breakage > 0.0 => return None,
             (Some(bases), _) if bases < shortest && channel.reversed == 0.0 => {
                 let both_sides = if 2 * bases >= shortest {
                     " or in pairs, or add --reversed 0.5 if molecules are read from either side"
@@ -107,9 +111,8 @@ impl Refusal<'_> {
         let (depth, enough) = (channel.depth, self.sufficient_depth(channel)?);
         let fraction = self.sufficient_fraction(channel)?;
         let mut steps = Vec::new();
-        let mut cause = format!(
-            "at depth {depth:.1}, its reads have too many errors, or gaps, for enough strands to decode"
-        );
+        let (cause, better_reads) = cause_in_reads(channel);
+        let mut cause = format!("at depth {depth:.1}, {cause}");
         if let Some(fraction) = fraction {
             let (all, part) = (self.plan.stored_bytes, (self.plan.stored_bytes as f64 / fraction) as u64);
             cause = format!(
@@ -131,7 +134,7 @@ impl Refusal<'_> {
             (Some(enough), None) => steps.push(format!("sequence deeper, and plan with --depth {enough}")),
             (None, _) => {}
         }
-        steps.push("sequence or basecall more accurately, in whole reads".to_owned());
+        steps.push(better_reads.to_owned());
         if self.goal.margin() > 0.0 && self.survives(&self.goal.trusted_channel(), 1.0)? {
             cause += &format!(", once the margin of {} is added to the errors", percent(self.goal.margin()));
             steps.push("take the risk of --margin 0".to_owned());
@@ -161,6 +164,28 @@ impl Refusal<'_> {
             }
         }
         Ok(None)
+    }
+}
+
+/// What keeps strands that have reads from decoding, and the better reads that would help.
+fn cause_in_reads(channel: &SimulateOptions) -> (String, &'static str) {
+    let run = channel.channel.as_ref().map(|run| &run.tables);
+    match run.filter(|run| (run.covered as f64) < WHOLE_READ * run.length as f64) {
+        Some(run) => (
+            format!(
+                "too few strands decode from reads that cover about {} of {} bases each",
+                run.covered, run.length
+            ),
+            "measure a run with longer or less broken reads",
+        ),
+        None if channel.breakage > 0.0 => (
+            "too few strands decode from their fragments".into(),
+            "store more copies, or protect them from decay",
+        ),
+        None => (
+            "the reads have too many errors for enough strands to decode".into(),
+            "sequence or basecall more accurately",
+        ),
     }
 }
 

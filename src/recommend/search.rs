@@ -250,12 +250,7 @@ impl OptionSearch<'_> {
 
     fn try_as_given(&mut self, plan: PoolPlan) -> Result<Option<Recommendation>> {
         let loss = self.probe(Probe::CAREFUL, &plan, self.given, self.goal.trusted_channel())?;
-        // An earlier run is a sample, so no options are taken on its bare figures.
-        let share = if self.goal.channel.channel.is_some() {
-            self.allowed_loss(loss, plan.total.oligo_length)
-        } else {
-            loss.share()
-        };
+        let share = self.allowed_loss(loss, plan.total.oligo_length);
         let risk = |plan: &Plan| {
             let (data, parity) = (plan.data_strands / plan.blocks, plan.parity_strands / plan.blocks);
             plan.blocks as f64 * chance_of_fewer(data + parity, data, share.min(MOST_LOSS))
