@@ -20,6 +20,11 @@ fn assert_cause(text: &str, cause: Cause, advice: &str) -> Report {
     report
 }
 
+/// An archive with primers, whose strands have too few checks for a slow search across a gap.
+fn lab_without_guards(seed: u64) -> Lab {
+    Lab::new(seed, 3000, |o| (o.profile, o.primers) = (Profile::Dense, PRIMERS.parse().ok()))
+}
+
 #[test]
 fn a_thin_run_is_told_a_number_of_reads_that_suffices_and_is_not_far_off() {
     let data = random(1, 10_000);
@@ -149,7 +154,7 @@ fn short_reads_ask_for_more_cycles() {
 
 #[test]
 fn mates_that_do_not_meet_are_told_their_gap_and_the_cycles_that_close_it() {
-    let lab = Lab::with_primers(13, 3000, PRIMERS);
+    let lab = lab_without_guards(13);
     lab.write_pairs(&lab.pairs(10.0, 80));
     let said = lab.recover(|_| ()).report().error.clone().unwrap();
     assert!(said.contains("about 120 of a strand's 150 bases, and lack bases 61 to 90"), "{said}");
@@ -161,7 +166,7 @@ fn mates_that_do_not_meet_are_told_their_gap_and_the_cycles_that_close_it() {
 
 #[test]
 fn single_reads_are_told_the_bases_that_all_of_them_lack() {
-    let lab = Lab::with_primers(14, 3000, PRIMERS);
+    let lab = lab_without_guards(14);
     let molecules = lab.molecules(10.0);
     let from_either_end: Vec<_> =
         molecules.iter().map(|molecule| lab.either_way(molecule)[..80].to_owned()).collect();
