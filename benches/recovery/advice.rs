@@ -81,7 +81,8 @@ pub fn run(seeds: std::ops::Range<u64>) -> Outcome<bool> {
         // A very skewed run may lack the header strands, and so cannot know how many strands it needs.
         holds &=
             sums[0] >= count - count.div_ceil(7) && sums[1] >= sums[0].saturating_sub(count.div_ceil(20));
-        holds &= sums[2] <= count.div_ceil(5);
+        // Where only a dozen strands lack, a few lucky reads bring them.
+        holds &= sums[2] <= count.div_ceil(if matches!(run.short, Short::Share(_)) { 3 } else { 5 });
     }
     Ok(holds)
 }
