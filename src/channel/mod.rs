@@ -13,7 +13,7 @@ use std::sync::Arc;
 pub(crate) use burst::{Burst, Kind};
 pub(crate) use tables::{Counts, Coverage, Group, Sharing, Span, Tables, context_of, mean};
 
-use crate::seqio::read_lines;
+use crate::seqio::read_text;
 use crate::{Error, Result};
 
 /// The share of G and C that our strands have at the default limits.
@@ -43,15 +43,9 @@ impl Channel {
     ///
     /// If the file cannot be read, is damaged, or is of a later version.
     pub fn read(path: impl AsRef<Path>) -> Result<Self> {
-        let (path, mut text) = (path.as_ref(), Vec::new());
+        let path = path.as_ref();
         let refusal = |reason| Error::Input { path: path.to_owned(), reason };
-        read_lines(path, |_, line| {
-            text.extend([line, b"\n"].concat());
-            if text.len() > file::MOST_BYTES { Err(refusal(file::NO_CHANNEL.into())) } else { Ok(()) }
-        })
-        .map_err(|error| {
-            if matches!(error, Error::Input { .. }) { refusal(file::NO_CHANNEL.into()) } else { error }
-        })?;
+        let text = read_text(path, file::MOST_BYTES)?.ok_or_else(|| refusal(file::NO_CHANNEL.into()))?;
         file::parse(&text).map(Self::new).map_err(refusal)
     }
 

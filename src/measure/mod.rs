@@ -21,13 +21,15 @@ use crate::mapping::Pass;
 use crate::recover::Source;
 use crate::report::figures::{count, counted, percent};
 use crate::scratch::Budget;
-use crate::seqio::{ReadFile, find_read_files};
+use crate::seqio::{OrderedSequences, ReadFile, find_read_files};
 use crate::unpack::own_run;
 use crate::{Effort, Error, Resources, Result};
 
 /// With fewer molecules than this, or fewer designs that have one, not even the mean error rate is known.
 const FEWEST_MOLECULES: u64 = 100;
 const FEWEST_DESIGNS: usize = 10;
+/// Errors a base. A file that has each design once, with more than a few edits by hand would make, is a simulated run.
+const FEWEST_ERRORS_OF_A_RUN: f64 = 1e-4;
 
 /// Options for [`measure`] and [`measure_files`].
 #[derive(Clone, Debug, Default)]
@@ -79,27 +81,40 @@ pub fn measure_files(reads: &[impl AsRef<Path>], options: &MeasureOptions) -> Re
 
 fn measure_source(mut source: Source, name: &Path, options: &MeasureOptions) -> Result<Measurement> {
     options.resources.run(|budget| {
-        let mut run = match &options.designs {
-            Some(path) => against_sheet(&mut source, path, &options.resources, budget)?,
-            None => {
-                let (mut ordered, mut rows) = (Vec::new(), Strands::default());
-                let add_row = |name: std::fmt::Arguments, design: Option<u32>| {
-                    ordered.extend(design);
-                    rows.push(name, design);
-                };
-                let (designs, mapped, warnings) =
-                    own_run(&mut source, options.effort, &options.resources, budget, add_row)?;
-                Run { designs, ordered, rows, mapped, warnings }
-            }
+        let run = match &options.designs {
+            Some(path) => against_sheet(&mut source, path, &options.resources, budget),
+            None => against_own_strands(&mut source, options, budget),
         };
+        let has_no_reads = matches!(&run, Err(Error::NoArchive { reads: 0, .. }))
+            || run.as_ref().is_ok_and(|run| run.records() == 0);
+        if let Some(reason) = source.reason_for_no_reads().filter(|_| has_no_reads) {
+            return Err(Error::Input { path: name.to_owned(), reason: reason.to_owned() });
+        }
+        let mut run = run?;
         run.warnings.append(&mut source.warnings);
         check_size(&run, name, options.designs.as_deref())?;
-        Ok(run.measurement())
+        let measurement = run.measurement();
+        match source.is_order() && measurement.errors.all() < FEWEST_ERRORS_OF_A_RUN {
+            true => Err(Error::order_for_run(name)),
+            false => Ok(measurement),
+        }
     })
 }
 
+fn against_own_strands(source: &mut Source, options: &MeasureOptions, budget: &Budget) -> Result<Run> {
+    let (mut ordered, mut rows) = (Vec::new(), Strands::default());
+    let add_row = |name: std::fmt::Arguments, design: Option<u32>| {
+        ordered.extend(design);
+        rows.push(name, design);
+    };
+    let (designs, mapped, warnings) = own_run(source, options.effort, &options.resources, budget, add_row)?;
+    Ok(Run { designs, ordered, rows, mapped, warnings })
+}
+
 fn against_sheet(source: &mut Source, path: &Path, resources: &Resources, budget: &Budget) -> Result<Run> {
-    let (designs, rows, mut warnings) = order_sheet::read(path, budget)?;
+    let mut sequences = OrderedSequences::default();
+    let (designs, rows, mut warnings) = order_sheet::read(path, &mut sequences, budget)?;
+    source.set_designs(sequences);
     let mut pass = Pass::new(&designs, std::iter::once(0..designs.len()).collect(), true, budget)?;
     let twins = pass.twins();
     warnings.extend((twins > 0.0).then(|| {

@@ -9,14 +9,19 @@ use super::strands::Strands;
 use crate::mapping::{Designs, complement, symbol_of};
 use crate::report::figures::{count, counted};
 use crate::scratch::Budget;
-use crate::seqio::read_oligos;
+use crate::seqio::{OrderedSequences, read_oligos};
 use crate::{Error, Result};
 
 /// A design with fewer bases, N aside, cannot be told from chance in a read.
 const SHORTEST: usize = 24;
 
-/// The distinct designs, the sheet's rows with the number of each one's design, and warnings.
-pub(super) fn read(path: &Path, budget: &Budget) -> Result<(Designs, Strands, Vec<String>)> {
+/// The distinct designs, the sheet's rows with the number of each one's design, and warnings. Every row is
+/// also added to `sequences`.
+pub(super) fn read(
+    path: &Path,
+    sequences: &mut OrderedSequences,
+    budget: &Budget,
+) -> Result<(Designs, Strands, Vec<String>)> {
     let refusal = |reason: String| Error::Input { path: path.to_owned(), reason };
     let (mut designs, mut rows, mut seen) = (Designs::new(budget), Strands::default(), HashMap::default());
     let [mut short, mut duplicates] = [0; 2];
@@ -28,6 +33,7 @@ pub(super) fn read(path: &Path, budget: &Budget) -> Result<(Designs, Strands, Ve
                 oligo.place
             )));
         }
+        sequences.add(oligo.letters);
         let mut design = None;
         if oligo.letters.iter().filter(|&&letter| letter != b'N').count() < SHORTEST {
             short += 1;

@@ -45,7 +45,7 @@ pub(crate) use files::find_read_files;
 pub(crate) use follow::{Follower, Runs};
 pub(crate) use intake::{Arrival, BatchQueue, Intake, Kind, OrderedSequences};
 pub(crate) use name::hash_name;
-pub(crate) use plain_text::read_lines;
+pub(crate) use plain_text::read_text;
 pub(crate) use read_file::ReadFile;
 pub(crate) use read_path::ReadPath;
 pub use sheet::Format;
