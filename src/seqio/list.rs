@@ -7,13 +7,15 @@ use super::batch::Batch;
 use super::lines::{Lines, is_comment, split_line};
 use super::name::NO_NAME;
 use super::origin::{Layer, Origin};
-use super::table::{OligoColumn, Row, RowFault, TextTable};
+use super::table::{Cell, OligoColumn, Row, RowFault, TextTable};
 use super::window::Window;
 use super::workbook;
 use crate::Result;
 
 /// Shorter text could be a word, unless it is all bases and alone on its line.
 const SHORTEST_AMID_TEXT: usize = 20;
+/// Vendors make no shorter oligos for a pool. Primers, barcodes and adapters are shorter.
+pub(super) const SHORTEST_OLIGO: usize = 40;
 
 #[derive(Default)]
 pub(super) struct List {
@@ -84,6 +86,7 @@ fn take_row(
     origin: &Origin,
     batch: &mut Batch,
 ) -> Result<Option<usize>> {
+    let is_primer = |letters: &[u8]| letters.len() < SHORTEST_OLIGO;
     match column.pick(row) {
         Ok(oligo) => Ok(oligo.map(|oligo| {
             append_letters(oligo.letters, &mut batch.bases);
@@ -94,6 +97,8 @@ fn take_row(
             origin.warn(Layer::Records, reason);
             Ok(None)
         }
+        // A primer sheet may be named with its order, as `order*.csv` does.
+        Err(RowFault::Ambiguous(_)) if row.cells.iter().filter_map(Cell::sequence).all(is_primer) => Ok(None),
         Err(RowFault::Ambiguous(reason)) => Err(origin.refusal(reason)),
     }
 }

@@ -6,7 +6,7 @@ use super::bases::looks_like_dna;
 use super::container::{self, ContainerFormat};
 use super::fastq::QualityOffset;
 use super::lines::{is_comment, trim};
-use super::list::{is_furniture, may_hold_sequence};
+use super::list::{SHORTEST_OLIGO, is_furniture, may_hold_sequence};
 use super::name::Style;
 use super::text::Syntax;
 use super::unreadable::Unreadable;
@@ -22,9 +22,6 @@ const LONG_HEAD_LENGTH: usize = 16 << 20;
 
 /// Rows that may precede the first read of a table.
 const MAX_TITLE_ROWS: usize = 50;
-
-/// Sample sheets and reports list barcodes and adapters, which are shorter than this.
-const MIN_UNNAMED_READ: usize = 40;
 
 pub(super) enum Content {
     Bam,
@@ -160,7 +157,7 @@ fn is_list(lines: &[&[u8]], is_last: bool, trusted: bool) -> bool {
     if !is_last && lines.iter().any(|line| matches!(line[0], b'@' | b'>')) {
         return false;
     }
-    let shortest = if trusted { 1 } else { MIN_UNNAMED_READ };
+    let shortest = if trusted { 1 } else { SHORTEST_OLIGO };
     let rows: Vec<bool> = lines
         .iter()
         .map(|line| (line, may_hold_sequence(line, shortest)))

@@ -74,14 +74,9 @@ impl OligoColumn {
                 _ => candidates = untitled_candidates(row),
             }
         }
-        let is_primer = |cell: &&Cell| {
-            cell.text.len() < SHORTEST_BESIDE_OTHERS || row.titles.of(cell.column).direction().is_some()
-        };
         let cell = match candidates[..] {
             [] => return Ok(None),
             [cell] => cell,
-            // A list of primers has no oligos.
-            _ if candidates.iter().all(is_primer) => return Ok(None),
             _ => return Err(ambiguous(row, &candidates)),
         };
         let (Content::Sequence(letters) | Content::Short(letters)) = &cell.content else {
