@@ -3,7 +3,7 @@
 
 use super::designs::Designs;
 use super::edits::Piece;
-use super::mapper::{Placed, mean_error_rate};
+use super::mapper::Placed;
 use crate::recover::Edit;
 
 /// A read that stops within so many bases of its design's end has reached it.
@@ -19,11 +19,14 @@ const BY_PRODUCT_SHARE: f64 = 0.01;
 /// A chimera has over a quarter of its design wrong, and so many times the errors of the usual read.
 const CHIMERA_FACTOR: f64 = 5.0;
 
-pub(super) fn settle_ends(reads: &mut [Placed], designs: &Designs) {
+pub(super) fn settle_ends(reads: &mut [Placed], designs: &Designs, error_rate: f64) {
     let pieces = |reads: &[Placed]| reads.iter().map(|read| read.pieces.len()).sum::<usize>().max(1) as f64;
     // An error is as unlikely as so many matches in junk: one of some six at this base.
-    let matches = (6.0 / mean_error_rate(reads).max(0.002)).log(4.0);
+    let matches = (6.0 / error_rate.max(0.002)).log(4.0);
     let cycles = reads.iter().map(|read| read.sides[0].len()).max().unwrap_or(0);
+    // Where the cycles are as many as a design's bases, a deletion lets the adapter in, and most reads still seem trimmed.
+    let are_raw = reads.iter().filter(|read| read.sides[0].len() == cycles).count() as f64
+        >= UNBROKEN_SHARE * reads.len() as f64;
     for end in 0..2 {
         // The bases of its design, and of its read, that lie beyond a piece.
         let left_over = |piece: &Piece, read: &[u8]| match end {
@@ -62,7 +65,7 @@ pub(super) fn settle_ends(reads: &mut [Placed], designs: &Designs) {
                 {
                     piece.lengthen(end, vec![Edit::Deletion; unread])
                 }
-                [0, extra @ 1..=RAGGED_BASES] if are_trimmed => {
+                [0, extra @ 1..=RAGGED_BASES] if are_trimmed && !are_raw => {
                     piece.lengthen(end, vec![Edit::Insertion; extra])
                 }
                 _ => {}
@@ -74,11 +77,10 @@ pub(super) fn settle_ends(reads: &mut [Placed], designs: &Designs) {
 /// Among whole molecules, the odd one that is far shorter or longer than its design, or is a chimera with a long stretch
 /// of something else, is a by-product of synthesis or PCR. It could not stand in for the design, and would swamp the
 /// error rates of an accurate run: in a real one, twenty chimeras among 47,000 reads had a third of the insertions.
-pub(super) fn drop_by_products(reads: &mut [Placed], designs: &Designs) {
-    let usual_rate = mean_error_rate(reads);
+pub(super) fn drop_by_products(reads: &mut [Placed], designs: &Designs, error_rate: f64) {
     let is_by_product = |piece: &Piece| {
         let length = designs.get(piece.design).len();
-        let most_errors = f64::max(0.25, CHIMERA_FACTOR * usual_rate) * length as f64;
+        let most_errors = f64::max(0.25, CHIMERA_FACTOR * error_rate) * length as f64;
         piece.own.len().abs_diff(length) > length / 4
             || piece.error_rate() * piece.edits.len() as f64 > most_errors
     };

@@ -209,6 +209,9 @@ impl Index {
     /// Whether another design has all seeds of this one but those of one spot, so that an error can make its read the other's.
     pub(super) fn has_twin(&self, design: u32, designs: &Designs) -> bool {
         let (symbols, mut others) = (designs.get(design), Vec::new());
+        if 2 * self.shared_seeds(design) + self.k < symbols.len() {
+            return false;
+        }
         let mut all = 0;
         for seed in seeds(symbols, self.k).filter(|seed| seed.at % self.stride == 0) {
             let is_twin =

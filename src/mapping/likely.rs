@@ -6,7 +6,7 @@
 
 use super::designs::Designs;
 use super::edits::Piece;
-use super::mapper::{Placed, mean_error_rate};
+use super::mapper::Placed;
 use crate::bits;
 use crate::recover::{Edit, is_unknown};
 
@@ -33,10 +33,10 @@ const STEPS: [&[Edit]; 5] = [
 /// A number for each of the [`STEPS`].
 type BySteps = [f64; 5];
 
-pub(super) fn draw_likely_edits(reads: &mut [Placed], designs: &Designs) {
+/// For a chunk whose pieces have this mean error `rate`.
+pub(super) fn draw_likely_edits(reads: &mut [Placed], designs: &Designs, rate: f64) {
     let pieces =
         || reads.iter().flat_map(|read| read.pieces.iter().map(move |piece| (piece, read.side_of(piece))));
-    let rate = mean_error_rate(reads);
     if rate < NOISY_RATE {
         return;
     }

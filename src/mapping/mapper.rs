@@ -125,15 +125,13 @@ impl Placed {
             if seed.at < next || seed.at < explained && seed.at % SPARSE_STEP != 0 {
                 continue;
             }
-            let owner = match reference.index.owners(seed) {
-                [] => continue,
-                [owner] => owner,
-                owners => {
-                    if reference.may_be_sought_by(owners) {
-                        doubts.push((seed.at..seed.at + k, None));
-                    }
-                    continue;
-                }
+            let owners = reference.index.owners(seed);
+            if owners.is_empty() || !reference.may_be_sought_by(owners) {
+                continue;
+            }
+            let [owner] = owners else {
+                doubts.push((seed.at..seed.at + k, None));
+                continue;
             };
             open += pieces[open..].iter().take_while(|piece| self.place_of(piece).end <= seed.at).count();
             let (design, is_reversed) = (owner.design, seed.is_reversed != owner.is_reversed());
@@ -205,11 +203,6 @@ impl Placed {
             self.pieces.sort_by_key(|piece| std::cmp::Reverse(piece.span.len()));
         }
     }
-}
-
-pub(super) fn mean_error_rate(reads: &[Placed]) -> f64 {
-    let rates = || reads.iter().flat_map(|read| &read.pieces).map(Piece::error_rate);
-    rates().sum::<f64>() / reads.iter().map(|read| read.pieces.len()).sum::<usize>().max(1) as f64
 }
 
 fn overlap(first: &Range<usize>, second: &Range<usize>) -> usize {

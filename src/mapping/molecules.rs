@@ -63,9 +63,11 @@ pub(super) fn molecules(chunk: &Chunk, reference: Reference, rescue: &Rescue) ->
     }
     let rescued = rescue.place_the_rest(&mut reads, reference);
     let mut mates = pair_mates(chunk, &mut reads, reference);
-    settle_ends(&mut reads, reference.designs);
-    drop_by_products(&mut reads, reference.designs);
-    draw_likely_edits(&mut reads, reference.designs);
+    let pieces = || reads.iter().flat_map(|read| &read.pieces);
+    let error_rate = pieces().map(Piece::error_rate).sum::<f64>() / pieces().count().max(1) as f64;
+    settle_ends(&mut reads, reference.designs, error_rate);
+    drop_by_products(&mut reads, reference.designs, error_rate);
+    draw_likely_edits(&mut reads, reference.designs, error_rate);
 
     // A by-product's mate stands alone.
     let design_of = |read: usize| reads[read].pieces.first().map(|piece| piece.design);

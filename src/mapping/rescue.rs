@@ -35,7 +35,7 @@ const MISSED_SHARE: f64 = 0.005;
 const TELLING_SHARE: f64 = 0.1;
 /// Searches of a chunk that may fail, and so many more for each read that is expected or found. This bounds what
 /// foreign reads cost.
-const FREE_FAILURES: f64 = 4.0;
+const FREE_FAILURES: f64 = 2.0;
 const FAILURES_A_FIND: f64 = 20.0;
 /// Where a series' last step has this share of the reads of the step before, further steps would not run dry.
 const UNDIMINISHED_SHARE: f64 = 0.9;

@@ -158,6 +158,20 @@ fn reads_that_end_with_the_cycles_are_not_taken_for_trimmed() {
 }
 
 #[test]
+fn the_adapter_that_a_deletion_lets_into_a_read_is_no_insertion() {
+    let pool = designs(17, 300, 150);
+    let options = with(|o: &mut SimulateOptions| {
+        (o.deletion, o.read_length, o.read_through) = (0.002, Some(150), "AGATCGGAAGAGC".into())
+    });
+    let errors = measured(&sequence(&pool, &options), Some(&pool)).errors;
+    assert!(
+        errors.insertion < 0.00005 && (errors.deletion / 0.002 - 1.0).abs() < 0.1,
+        "{:?}",
+        [errors.insertion, errors.deletion]
+    );
+}
+
+#[test]
 fn raw_pairs_of_designs_of_several_lengths_are_measured_among_foreign_reads() {
     let lab = Lab::new(2, 0, |_| ());
     let pool: Vec<String> = (0..400).map(|number| lab.junk(100 + number % 60)).collect();

@@ -205,6 +205,7 @@ impl Alignment {
 }
 
 impl Edit {
+    #[inline]
     pub fn is_error(self) -> bool {
         !matches!(self, Self::Match | Self::Erasure)
     }
