@@ -32,7 +32,7 @@ fn a_genome_beside_the_reads_is_searched_within_little_memory() {
     let spacer = |seed: u64| random_letters(9_000_000 / inside.len(), seed);
     let genome: String = inside.iter().zip(0..).map(|(strand, seed)| spacer(seed) + strand).collect();
     lab.write("run/genome.fa", format!(">chromosome\n{genome}\n"));
-    lab.write("run/pool.txt", beside.join("\n"));
+    lab.write("run/pool.fastq", crate::input::fastq(beside));
     let run = lab.shell("ulimit -d 200000; \"$SP\" unpack run -o out --threads 2 --memory 16M").succeeds();
     run.says(&format!("From {} reads", beside.len() + 1));
     assert!(lab.read("out") == lab.read("data"));

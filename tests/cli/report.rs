@@ -48,9 +48,10 @@ fn the_text_has_every_part() {
 #[test]
 fn unpack_writes_the_report_that_inspect_prints() {
     let lab = Lab::with_strands();
-    lab.run("unpack strands.txt -o out --report report.json").succeeds().says("strands to spare");
-    assert_eq!(lab.read("report.json"), lab.run("inspect strands.txt --json").stdout);
-    let run = lab.run("inspect strands.txt --report report.txt").succeeds();
+    lab.write("reads.fastq", crate::input::fastq(&lab.lines("strands.txt")));
+    lab.run("unpack reads.fastq -o out --report report.json").succeeds().says("strands to spare");
+    assert_eq!(lab.read("report.json"), lab.run("inspect reads.fastq --json").stdout);
+    let run = lab.run("inspect reads.fastq --report report.txt").succeeds();
     assert_eq!(lab.read("report.txt"), run.stdout);
     assert_eq!(lab.read("out"), lab.read("data"));
 }

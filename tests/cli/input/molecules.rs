@@ -169,6 +169,7 @@ fn index_and_umi_files_leave_the_mates_paired() {
 fn an_order_alone_unpacks_and_tells_nothing_of_the_pool() {
     let lab = Lab::with_strands();
     lab.run("pack data -o order.csv --pool-size 200 --primers auto").succeeds();
+    lab.run("pack data -o strands.txt --primers order.primers.csv --force").succeeds();
     for order in ["strands.txt", "order.primers.csv order_1.csv order_2.csv order_3.csv"] {
         lab.run(&format!("unpack {order} -o out --force")).succeeds().says("tells nothing of the DNA");
         assert_eq!(lab.read("out"), lab.read("data"));
