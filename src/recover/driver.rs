@@ -1,14 +1,17 @@
 //! The reader's one loop.
 //!
 //! Reads come in waves, and each is decoded directly if it can be. Each time the reads have grown by about a third,
-//! the driver makes an attempt: it runs the first step of the [table](STEPS) that is useful and due, until none is.
+//! the driver makes an attempt: it runs the first [step](Step) that is due, until none is.
+
+use strum::VariantArray;
 
 use super::findings::Findings;
 use super::input::{Chunk, Input, Sink};
 use super::ledger::{Entry, GROWTH};
 use super::reader::Reader;
 use super::settings::{Occasion, Settings, Wanted};
-use super::steps::{LEAST_READS, STEPS, Step};
+use super::situation::{LEAST_READS, Step};
+use super::steps::{Rule, rule_of};
 use super::switch::is_on;
 use crate::Result;
 use crate::scratch::Budget;
@@ -23,31 +26,37 @@ const LEAST_GROWTH: f64 = 0.05;
 
 pub struct Driver {
     reader: Reader,
-    /// The records at which the next attempt is due in passing, and for somebody who waits.
-    due: [u64; 2],
+    /// The records at which the next attempt is due in passing.
+    next_attempt_at: u64,
+    /// The same for somebody who waits for reads.
+    next_try_at: u64,
 }
 
 impl Driver {
     pub fn new(settings: Settings, budget: &Budget) -> Self {
-        Self { reader: Reader::new(settings, budget), due: [FIRST_READS, 1] }
+        Self { reader: Reader::new(settings, budget), next_attempt_at: FIRST_READS, next_try_at: 1 }
     }
 
     fn attempt(&mut self, occasion: Occasion) -> Result<()> {
         let reader = &mut self.reader;
         reader.state.occasion = occasion;
-        let is_next = |step: &&Step, reader: &Reader| {
-            (step.is_useful)(reader)
-                && reader.ledger.is_due(step.name, (step.basis)(reader), &reader.state)
-                && is_on(step.name)
-        };
-        while let Some(step) = STEPS.iter().find(|step| is_next(step, reader)) {
-            let (basis, lacking) = ((step.basis)(reader), reader.state.lacking());
-            let work = (step.run)(reader)?;
-            reader.ledger.record(Entry { step: step.name, basis, work, lacking }, step.growth, &reader.state);
+        loop {
+            let now = reader.situation();
+            let is_next = |&step: &Step| {
+                let rule = rule_of(step);
+                (rule.is_due)(&now)
+                    && reader.ledger.allows(step, (rule.news)(&now), &reader.state)
+                    && is_on(step.into())
+            };
+            let Some(step) = Step::VARIANTS.iter().copied().find(is_next) else { break };
+            let Rule { run, news, runs_at_each_attempt, .. } = rule_of(step);
+            run(reader)?;
+            let entry = Entry { step, news: news(&now), runs_at_each_attempt, lacking_before: now.lacking };
+            reader.ledger.record(entry, &reader.state);
         }
         reader.ledger.end_attempt(&reader.state);
         let (records, is_all) = (reader.state.records, reader.state.settings.wanted == Wanted::All);
-        self.due[0] =
+        self.next_attempt_at =
             ((records as f64 * if records < LEAST_READS / 2 { 2.0 } else { GROWTH }) as u64).max(FIRST_READS);
         // The reads of a complete archive need no decoding, unless they may show that it is not the main one.
         reader
@@ -58,25 +67,31 @@ impl Driver {
         Ok(())
     }
 
+    /// The first search of clusters does not wait for the next attempt, as the reads until then would cost more than it does.
+    fn is_ripe_for_clusters(&self) -> bool {
+        let now = self.reader.situation();
+        now.runs(Step::Clusters) == 0 && (rule_of(Step::Clusters).is_due)(&now)
+    }
+
     pub fn records(&self) -> u64 {
         self.reader.state.records
     }
 
     /// Whether this many records are a quarter more than at the last [`Self::try_now`], or as many as were expected.
     pub fn is_worth_a_try(&self, records: u64) -> bool {
-        records >= self.due[1]
+        records >= self.next_try_at
     }
 
     /// Tries to get the data back from the reads so far, for somebody who waits for more.
     pub fn try_now(&mut self) -> Result<()> {
-        self.due[1] = self.records() * 5 / 4 + 1;
+        self.next_try_at = self.records() * 5 / 4 + 1;
         if self.is_done() { Ok(()) } else { self.attempt(Occasion::Waiting) }
     }
 
     /// Makes a try due once a forecast's further records have come. Returns how many that takes.
     pub fn expect_more(&mut self, forecast: u64) -> u64 {
         let more = forecast.max((self.records() as f64 * LEAST_GROWTH) as u64);
-        self.due[1] = self.due[1].min(self.records() + more);
+        self.next_try_at = self.next_try_at.min(self.records() + more);
         more
     }
 
@@ -134,7 +149,7 @@ impl Sink for Driver {
     fn absorb(&mut self, is_near_end: bool) -> Result<()> {
         self.reader.direct.absorb(&mut self.reader.state)?;
         self.reader.state.solve_due()?;
-        let is_due = self.records() >= self.due[0] || self.reader.is_ripe_for_clusters();
+        let is_due = self.records() >= self.next_attempt_at || self.is_ripe_for_clusters();
         let is_due = is_due && !is_near_end && !self.is_done();
         if is_due { self.attempt(Occasion::Passing) } else { Ok(()) }
     }
@@ -171,20 +186,23 @@ mod tests {
     }
 
     /// Whether the data is back, and which of the dear steps have run.
-    fn outcome(Driver { reader, .. }: &Driver) -> (bool, Vec<&'static str>) {
-        let dear = ["wide-headers", "clusters", "contigs", "dear-clusters", "dear-contigs"];
-        (reader.state.is_restored(), dear.into_iter().filter(|step| reader.ledger.runs(step) > 0).collect())
+    fn outcome(Driver { reader, .. }: &Driver) -> (bool, Vec<Step>) {
+        let dear = [Step::WideHeaders, Step::Clusters, Step::Contigs, Step::DearClusters, Step::DearContigs];
+        (
+            reader.state.is_restored(),
+            dear.into_iter().filter(|&step| reader.situation().runs(step) > 0).collect(),
+        )
     }
 
     #[test]
     fn each_kind_of_run_takes_only_the_steps_that_it_needs() {
         assert_eq!(outcome(&driven(1, |_, strand| strand.to_vec())), (true, vec![]));
-        assert_eq!(outcome(&driven(8, |rng, strand| noisy(rng, strand, 0.05))), (true, vec!["clusters"]));
+        assert_eq!(outcome(&driven(8, |rng, strand| noisy(rng, strand, 0.05))), (true, vec![Step::Clusters]));
         let fragment = |rng: &mut fastrand::Rng, strand: &[u8]| {
             let end = rng.usize(40..210);
             strand[end.saturating_sub(100)..end.min(150)].to_vec()
         };
-        assert_eq!(outcome(&driven(20, fragment)), (true, vec!["contigs"]));
+        assert_eq!(outcome(&driven(20, fragment)), (true, vec![Step::Contigs]));
     }
 
     #[test]
@@ -202,8 +220,8 @@ mod tests {
     #[test]
     fn foreign_reads_get_no_search_for_strands_and_a_second_attempt_repeats_nothing() {
         let mut driver = driven(3, |rng, _| random_bases(rng, 150));
-        assert_eq!(outcome(&driver), (false, vec!["wide-headers", "contigs"]));
-        let runs = |driver: &Driver| STEPS.each_ref().map(|step| driver.reader.ledger.runs(step.name));
+        assert_eq!(outcome(&driver), (false, vec![Step::WideHeaders, Step::Contigs]));
+        let runs = |driver: &Driver| driver.reader.ledger.totals.map(|totals| totals.runs);
         let before = runs(&driver);
         driver.attempt(Occasion::Last).unwrap();
         assert_eq!(runs(&driver), before);

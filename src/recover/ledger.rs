@@ -1,8 +1,9 @@
-//! The ledger: what each step has cost and gained. It says when a step is due again, and is what `-v` prints.
+//! The ledger: what each step has cost and gained. It says when a step may run again, and is what `-v` prints.
 
-use std::collections::BTreeMap;
+use strum::{EnumCount, VariantArray};
 
 use super::settings::{Occasion, Probe};
+use super::situation::{Step, Totals};
 use super::state::State;
 
 /// The least factor by which the reads grow between two attempts, and between two runs of a dear step. All runs
@@ -20,89 +21,72 @@ const BASE_WORK: u64 = 1_000_000_000;
 const WORK_PER_BASE: u64 = 200;
 const PAID_DEPTH: u64 = 20;
 const WORK_FACTORS: [u64; 3] = [1, 40, 400];
-/// No step runs more often in one attempt, whatever other steps change.
-const MOST_RUNS: u32 = 16;
 
 #[derive(Default)]
 pub struct Ledger {
-    lines: BTreeMap<&'static str, Line>,
+    /// For each step.
+    pub totals: [Totals; Step::COUNT],
+    last_runs: [Option<LastRun>; Step::COUNT],
+    /// The work of the step that is running.
+    unbooked_work: u64,
     /// The records at the end of the last attempt, and the strands that lacked then.
     last_attempt: [u64; 2],
 }
 
-#[derive(Clone, Copy, Default)]
-struct Line {
-    runs: u32,
-    runs_in_attempt: u32,
-    work: u64,
-    strands: u64,
-    /// The step's basis and occasion at its last run.
-    last: Option<(u64, Occasion)>,
-    /// The records then, and those at which the step is due again in passing.
-    records: [u64; 2],
+#[derive(Clone, Copy)]
+struct LastRun {
+    news: u64,
+    occasion: Occasion,
+    records: u64,
+    /// The records at which the step is worth another run in passing.
+    due_at_records: u64,
 }
 
 /// One run of a step.
 pub struct Entry {
-    pub step: &'static str,
-    pub basis: u64,
-    pub work: u64,
-    /// The strands that lacked before the run.
-    pub lacking: u64,
+    pub step: Step,
+    pub news: u64,
+    pub runs_at_each_attempt: bool,
+    pub lacking_before: u64,
 }
 
 impl Ledger {
-    /// A step is due if what it works on has changed, if the occasion is graver than at its last run, or if the reads
-    /// have grown enough since.
-    pub fn is_due(&self, step: &str, basis: u64, state: &State) -> bool {
-        let Some(&Line { last: Some(last), records: [then, due], runs_in_attempt, .. }) =
-            self.lines.get(step)
-        else {
-            return true;
-        };
-        let has_grown = state.records > then && (state.occasion > Occasion::Passing || state.records >= due);
-        runs_in_attempt < MOST_RUNS && (last.0 != basis || last.1 < state.occasion || has_grown)
+    /// A step may run again if it has news, if the occasion is graver than at its last run, or if the reads have grown
+    /// enough since.
+    pub fn allows(&self, step: Step, news: u64, state: &State) -> bool {
+        let Some(last) = self.last_runs[step as usize] else { return true };
+        let has_grown = state.records > last.records
+            && (state.occasion > Occasion::Passing || state.records >= last.due_at_records);
+        last.news != news || last.occasion < state.occasion || has_grown
     }
 
-    /// How often a step has run. Steps take each other's counts as their bases.
-    pub fn runs(&self, step: &str) -> u64 {
-        self.lines.get(step).map_or(0, |line| line.runs.into())
-    }
-
-    /// The lacking strands that a step has brought.
-    pub fn strands(&self, step: &str) -> u64 {
-        self.lines.get(step).map_or(0, |line| line.strands)
-    }
-
-    pub fn work(&self, step: &str) -> u64 {
-        self.lines.get(step).map_or(0, |line| line.work)
+    /// Charges the step that is running.
+    pub fn charge(&mut self, work: u64) {
+        self.unbooked_work += work;
     }
 
     pub fn record(
         &mut self,
-        Entry { step, basis, work, lacking }: Entry,
-        growth: Option<f64>,
+        Entry { step, news, runs_at_each_attempt, lacking_before }: Entry,
         state: &State,
     ) {
-        let (line, strands) = (self.lines.entry(step).or_default(), lacking.saturating_sub(state.lacking()));
-        let growth = growth.unwrap_or(if strands > 0 { growth_to_suffice(state) } else { FRUITLESS_GROWTH });
-        *line = Line {
-            runs: line.runs + 1,
-            runs_in_attempt: line.runs_in_attempt + 1,
-            work: line.work + work,
-            strands: line.strands + strands,
-            last: Some((basis, state.occasion)),
-            records: [state.records, (state.records as f64 * growth) as u64],
+        let (totals, strands) =
+            (&mut self.totals[step as usize], lacking_before.saturating_sub(state.lacking()));
+        totals.runs += 1;
+        totals.work += std::mem::take(&mut self.unbooked_work);
+        totals.strands += strands;
+        let growth = match strands {
+            _ if runs_at_each_attempt => 1.0,
+            0 => FRUITLESS_GROWTH,
+            _ => growth_to_suffice(state),
         };
-        log::debug!(
-            "{step}: at {} reads, {strands} strands gained and {} lacking",
-            state.records,
-            state.lacking()
-        );
+        let (records, occasion) = (state.records, state.occasion);
+        self.last_runs[step as usize] =
+            Some(LastRun { news, occasion, records, due_at_records: (records as f64 * growth) as u64 });
+        log::debug!("{step}: at {records} reads, {strands} strands gained and {} lacking", state.lacking());
     }
 
     pub fn end_attempt(&mut self, state: &State) {
-        self.lines.values_mut().for_each(|line| line.runs_in_attempt = 0);
         self.last_attempt = [state.records, state.lacking()];
     }
 
@@ -130,11 +114,13 @@ impl Ledger {
                 work.min((BASE_WORK as f64 / scale) as u64 + WORK_PER_BASE * bases)
             }
         };
-        allowed.saturating_sub(self.lines.values().map(|line| line.work).sum())
+        allowed.saturating_sub(self.totals.iter().map(|totals| totals.work).sum())
     }
 
     pub fn trace(&self) {
-        for (step, Line { runs, work, strands, .. }) in &self.lines {
+        for (step, Totals { runs, work, strands }) in
+            Step::VARIANTS.iter().zip(self.totals).filter(|(_, totals)| totals.runs > 0)
+        {
             log::info!(
                 "ledger: {step}: {runs} runs, {} million units of search, {strands} strands",
                 work / 1_000_000

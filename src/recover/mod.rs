@@ -6,7 +6,7 @@
 //!     header, learn
 //! ```
 //!
-//! [`driver`] has the loop, [`steps`] its table, and [`ledger`] what each step has cost and gained.
+//! [`driver`] has the loop, [`steps`] what it can do, and [`ledger`] what each step has cost and gained.
 
 mod align;
 mod archive;
@@ -23,6 +23,7 @@ mod ledger;
 mod model;
 mod reader;
 mod settings;
+mod situation;
 mod solve;
 mod state;
 mod steps;

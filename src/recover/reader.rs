@@ -4,14 +4,18 @@ use super::archive::Archive;
 use super::direct::DirectDecoding;
 use super::header::Scan;
 use super::input::{Backlog, Input};
-use super::ladder::Rung;
+use super::ladder::{CHEAP_RUNGS, Rung};
 use super::learn::{FlankSets, Placer};
 use super::ledger::Ledger;
-use super::settings::Settings;
+use super::settings::{Settings, Wanted};
+use super::situation::Situation;
 use super::solve::{Assembly, Climb, Clustering};
 use super::state::State;
 use crate::scratch::Budget;
 use crate::{Error, Result};
+
+/// A probe of `plan --for` spends so many rungs on everything.
+const PROBED_RUNGS: usize = 6;
 
 pub struct Reader {
     pub state: State,
@@ -30,6 +34,53 @@ impl Reader {
         let (state, clusters) = (State::new(settings, budget), Climb::new(Clustering::new(budget), budget));
         let (ledger, direct) = Default::default();
         Self { state, ledger, direct, clusters, contigs: None, cut_at: 0, refusal: None }
+    }
+
+    pub fn situation(&self) -> Situation {
+        let Self { state, ledger, clusters, contigs, .. } = self;
+        let (State { settings, discovery, learner, libraries, .. }, waiting) =
+            (state, &state.backlog.waiting);
+        let headers = discovery.found.iter().filter_map(|found| found.header());
+        let lacks_little =
+            |archive: &Archive| archive.store.lacking() <= archive.header.geometry.blocks.into();
+        Situation {
+            occasion: state.occasion,
+            is_counting: state.defers_parity,
+            cheap_rungs: if settings.probe.is_some() { PROBED_RUNGS } else { CHEAP_RUNGS },
+            has_dear_work_left: settings.probe.is_none() && ledger.work_left(state) > 0,
+            records: state.records,
+            whole_reads: waiting.whole,
+            whole_reads_at_full_scale: settings.at_full_scale(waiting.whole),
+            loose_reads: waiting.loose,
+            loose_bases: waiting.loose_bases,
+            has_inserts: state.unresolved.len() > 0,
+            reads_have_one_length: libraries.are_uniform(),
+            reads_are_turned: self.direct.reverses,
+            header_error_rate: libraries.header_error_rate(),
+            header_hits: discovery.hits,
+            headers: discovery.found.len() as u64,
+            headers_at_last_cut: state.archives.len() as u64,
+            has_readable_archive: discovery.wanted(&Wanted::All).next().is_some(),
+            has_wanted_archive: discovery.wanted(&settings.wanted).next().is_some(),
+            opened_archives: state.opened().count() as u64,
+            longest_k: headers.map(|header| header.layout.shape.k).max().unwrap_or(0),
+            strand_length: state.strand_length().unwrap_or(0) as u64,
+            flank_anchors: learner.anchors,
+            flank_changes: learner.changes,
+            flank_changes_at_last_cut: self.cut_at,
+            are_first_flanks_settled: !discovery.found.is_empty() && learner.is_settled(0),
+            needed: state.needed(),
+            lacking: state.lacking(),
+            unfinished_strands: state.unfinished().map(|archive| archive.header.layout.slots).sum(),
+            has_strands_enough: state.unfinished().any(lacks_little),
+            is_restored: state.is_restored(),
+            is_gaining: ledger.is_gaining(state),
+            next_rung_of_clusters: clusters.next.map(|rung| rung.number),
+            next_rung_of_contigs: contigs.as_ref().and_then(|contigs| contigs.next).map(|rung| rung.number),
+            are_clusters_fully_linked: clusters.groups.is_fully_linked(),
+            has_contigs: contigs.is_some(),
+            totals: ledger.totals,
+        }
     }
 
     /// Opens the new archives that are wanted. Then it undoes every cut, and makes it again with what is known now.
@@ -73,7 +124,7 @@ impl Reader {
     }
 
     /// Links the inserts further, and sends the clusters that have changed up the ladder's first rung.
-    pub fn link(&mut self, link: impl Fn(&mut Clustering, &mut State) -> Result<()>) -> Result<u64> {
+    pub fn link(&mut self, link: impl Fn(&mut Clustering, &mut State) -> Result<()>) -> Result<()> {
         self.clusters.next = Some(Rung::new(0));
         link(&mut self.clusters.groups, &mut self.state)?;
         self.climb_clusters()
@@ -87,13 +138,14 @@ impl Reader {
         Ok(())
     }
 
-    pub fn climb_clusters(&mut self) -> Result<u64> {
+    pub fn climb_clusters(&mut self) -> Result<()> {
         let allowed = self.ledger.work_left(&self.state);
-        self.clusters.step(&mut self.state, allowed)
+        self.clusters.step(&mut self.state, allowed).map(|work| self.ledger.charge(work))
     }
 
-    pub fn climb_contigs(&mut self) -> Result<u64> {
+    pub fn climb_contigs(&mut self) -> Result<()> {
         let allowed = self.ledger.work_left(&self.state);
-        self.contigs.as_mut().map_or(Ok(0), |contigs| contigs.step(&mut self.state, allowed))
+        let Some(contigs) = &mut self.contigs else { return Ok(()) };
+        contigs.step(&mut self.state, allowed).map(|work| self.ledger.charge(work))
     }
 }

@@ -61,9 +61,10 @@ impl Settings {
 }
 
 /// Why the reader tries to get the data back now.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Occasion {
     /// More reads are at hand, and reading them may well be cheaper than searching.
+    #[default]
     Passing,
     /// More reads may come, but somebody is waiting for them.
     Waiting,

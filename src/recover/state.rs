@@ -209,18 +209,19 @@ impl State {
 
     /// Makes a quick try at the blocks that have gained enough.
     pub fn solve_due(&mut self) -> Result<()> {
-        let solves = !self.defers_parity;
-        self.opened_mut().filter(|_| solves).try_for_each(|archive| archive.store.solve_due())
+        if self.defers_parity {
+            return Ok(());
+        }
+        self.opened_mut().try_for_each(|archive| archive.store.solve_due())
     }
 
     /// Tries every block with all effort.
     pub fn settle(&mut self) -> Result<()> {
-        let (solves, is_last) = (!self.defers_parity, self.occasion == Occasion::Last);
-        self.archives
-            .par_iter_mut()
-            .flatten()
-            .filter(|_| solves)
-            .try_for_each(|archive| archive.store.settle(is_last))
+        if self.defers_parity {
+            return Ok(());
+        }
+        let is_last = self.occasion == Occasion::Last;
+        self.archives.par_iter_mut().flatten().try_for_each(|archive| archive.store.settle(is_last))
     }
 }
 

@@ -1,0 +1,60 @@
+//! All that the reader can do to get the data back, one file a step.
+//!
+//! A step says from the [`Situation`] alone whether it is due. The [ledger](super::ledger) then keeps it from running
+//! again until it has something new to work on.
+
+mod all_passes;
+mod backwards;
+mod cheap_clusters;
+mod cheap_contigs;
+mod clusters;
+mod contigs;
+mod counted;
+mod cut;
+mod dear_clusters;
+mod dear_contigs;
+mod deep_headers;
+mod joined_halves;
+mod learn;
+mod mates;
+mod names;
+mod parity;
+mod pasted_mates;
+mod quick_headers;
+mod rule;
+mod set_aside;
+mod short_overlaps;
+mod slow_scan;
+#[cfg(test)]
+mod tests;
+mod wide_headers;
+
+pub use self::rule::Rule;
+use super::situation::Step;
+
+pub fn rule_of(step: Step) -> Rule {
+    match step {
+        Step::Learn => learn::RULE,
+        Step::QuickHeaders => quick_headers::RULE,
+        Step::Backwards => backwards::RULE,
+        Step::SlowScan => slow_scan::RULE,
+        Step::DeepHeaders => deep_headers::RULE,
+        Step::PastedMates => pasted_mates::RULE,
+        Step::Cut => cut::RULE,
+        Step::Mates => mates::RULE,
+        Step::Parity => parity::RULE,
+        Step::Clusters => clusters::RULE,
+        Step::AllPasses => all_passes::RULE,
+        Step::Contigs => contigs::RULE,
+        Step::ShortOverlaps => short_overlaps::RULE,
+        Step::CheapClusters => cheap_clusters::RULE,
+        Step::CheapContigs => cheap_contigs::RULE,
+        Step::Counted => counted::RULE,
+        Step::WideHeaders => wide_headers::RULE,
+        Step::Names => names::RULE,
+        Step::JoinedHalves => joined_halves::RULE,
+        Step::SetAside => set_aside::RULE,
+        Step::DearClusters => dear_clusters::RULE,
+        Step::DearContigs => dear_contigs::RULE,
+    }
+}
