@@ -1,5 +1,7 @@
 //! A measurement as one web page.
 
+use maud::html;
+
 use super::measurement::Measurement;
 use crate::report::html::{Page, inputs_card, plots, plotted, warnings_card};
 use crate::report::summary::Outcome;
@@ -26,10 +28,10 @@ impl Measurement {
             .zip(&self.homopolymers)
             .map(|(bases, rate): (u32, _)| (bases.to_string(), *rate))
             .map(in_percent);
-        let contexts = plots::bars(
-            ["a base, and what it was read as", "% of the base"],
-            self.miscalls().map(in_percent),
-        ) + &plots::bars(["bases in the homopolymer", "errors, % of bases"], runs);
+        let contexts = html! {
+            (plots::bars(["a base, and what it was read as", "% of the base"], self.miscalls().map(in_percent)))
+            (plots::bars(["bases in the homopolymer", "errors, % of bases"], runs))
+        };
         let cards = [
             warnings_card(&self.warnings),
             Some(plotted("run", self.run_section(), plots::outcomes(&outcomes, None))),

@@ -1,5 +1,7 @@
 //! An SVG chart with two linear axes.
 
+use maud::{Markup, html};
+
 use crate::report::figures::count;
 
 pub(super) const WIDTH: f64 = 520.0;
@@ -85,23 +87,23 @@ fn round_step(least: f64) -> f64 {
 pub(super) struct Chart {
     across: Axis,
     up: Axis,
-    markup: String,
+    marks: Vec<Markup>,
 }
 
 impl Chart {
     pub(super) fn new(across: Axis, up: Axis) -> Self {
-        let mut chart = Self { across, up, markup: String::new() };
-        let mut markup = text(0.0, 11.0, "start", &chart.up.title);
-        markup += &text((LEFT + RIGHT) / 2.0, HEIGHT - 4.0, "middle", &chart.across.title);
+        let mut chart = Self { across, up, marks: Vec::new() };
+        let mut marks = vec![text(0.0, 11.0, "start", &chart.up.title)];
+        marks.push(text((LEFT + RIGHT) / 2.0, HEIGHT - 4.0, "middle", &chart.across.title));
         for (value, label) in chart.up.ticks() {
             let (y, class) = (chart.y(value), if value == 0.0 { "axis" } else { "grid" });
-            markup += &format!("<path class=\"{class}\" d=\"M{LEFT} {y:.1}H{RIGHT}\"/>");
-            markup += &text(LEFT - 6.0, y + 4.0, "end", &label);
+            marks.push(path(class, &format!("M{LEFT} {y:.1}H{RIGHT}")));
+            marks.push(text(LEFT - 6.0, y + 4.0, "end", &label));
         }
         for (value, label) in chart.across.ticks() {
-            markup += &text(chart.x(value), BOTTOM + 15.0, "middle", &label);
+            marks.push(text(chart.x(value), BOTTOM + 15.0, "middle", &label));
         }
-        chart.markup = markup;
+        chart.marks = marks;
         chart
     }
 
@@ -119,12 +121,12 @@ impl Chart {
         let width = ((right - left) * 0.85).clamp(1.0, WIDEST_BAR);
         let height = (self.y(value) - self.y(0.0)).abs().max(1.5);
         let top = if value < 0.0 { self.y(0.0) } else { self.y(0.0) - height };
-        self.markup += &rectangle(((left + right - width) / 2.0, top), (width, height), colour, tip);
+        self.marks.push(rectangle(((left + right - width) / 2.0, top), (width, height), colour, tip));
     }
 
     pub(super) fn line(&mut self, points: impl Iterator<Item = (f64, f64)>, colour: &str) {
         let points: String = points.map(|(x, y)| format!("{:.1},{:.1} ", self.x(x), self.y(y))).collect();
-        self.markup += &format!("<polyline class=\"{colour}\" points=\"{points}\"/>\n");
+        self.marks.push(html! { polyline class=(colour) points=(points) {} });
     }
 
     /// Names and colours, in the top right corner.
@@ -132,31 +134,37 @@ impl Chart {
         let mut x = RIGHT;
         for (name, colour) in entries.iter().rev() {
             x -= 26.0 + 6.2 * name.len() as f64;
-            self.markup += &rectangle((x, 5.0), (12.0, 4.0), colour, name);
-            self.markup += &text(x + 16.0, 11.0, "start", name);
+            self.marks.push(rectangle((x, 5.0), (12.0, 4.0), colour, name));
+            self.marks.push(text(x + 16.0, 11.0, "start", name));
         }
     }
 
-    pub(super) fn finish(self, description: &str) -> String {
-        svg(HEIGHT, description, &self.markup)
+    pub(super) fn finish(self, description: &str) -> Markup {
+        svg(HEIGHT, description, &self.marks)
     }
 }
 
-pub(super) fn svg(height: f64, description: &str, markup: &str) -> String {
-    format!(
-        "<svg viewBox=\"0 0 {WIDTH} {height}\" role=\"img\" aria-label=\"{description}\">{markup}</svg>\n"
-    )
+pub(super) fn svg(height: f64, description: &str, marks: &[Markup]) -> Markup {
+    html! {
+        svg viewBox={ "0 0 " (WIDTH) " " (height) } role="img" aria-label=(description) { @for mark in marks { (mark) } }
+    }
 }
 
-pub(super) fn rectangle((x, y): (f64, f64), (width, height): (f64, f64), colour: &str, tip: &str) -> String {
-    format!(
-        "<rect class=\"{colour}\" x=\"{x:.1}\" y=\"{y:.1}\" width=\"{width:.1}\" height=\"{height:.1}\">\
-         <title>{tip}</title></rect>\n"
-    )
+pub(super) fn rectangle((x, y): (f64, f64), (width, height): (f64, f64), colour: &str, tip: &str) -> Markup {
+    let [x, y, width, height] = [x, y, width, height].map(rounded);
+    html! { rect class=(colour) x=(x) y=(y) width=(width) height=(height) { title { (tip) } } }
 }
 
-pub(super) fn text(x: f64, y: f64, anchor: &str, label: &str) -> String {
-    format!("<text x=\"{x:.1}\" y=\"{y:.1}\" text-anchor=\"{anchor}\">{label}</text>")
+pub(super) fn path(class: &str, moves: &str) -> Markup {
+    html! { path class=(class) d=(moves) {} }
+}
+
+pub(super) fn text(x: f64, y: f64, anchor: &str, label: &str) -> Markup {
+    html! { text x=(rounded(x)) y=(rounded(y)) text-anchor=(anchor) { (label) } }
+}
+
+fn rounded(length: f64) -> String {
+    format!("{length:.1}")
 }
 
 #[cfg(test)]

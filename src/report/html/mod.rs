@@ -3,6 +3,8 @@
 mod chart;
 pub(crate) mod plots;
 
+use maud::{DOCTYPE, Markup, PreEscaped, html};
+
 use super::figures::{count, counted, share};
 use super::section::Section;
 use super::summary::Outcome;
@@ -23,21 +25,29 @@ pub(crate) struct Page<'a> {
 }
 
 impl Page<'_> {
-    pub(crate) fn with(self, cards: impl IntoIterator<Item = Option<String>>) -> String {
-        let title = escaped(self.title);
-        format!(
-            "<!DOCTYPE html>\n<html lang=\"en\">\n<head>\n<meta charset=\"utf-8\">\n\
-             <meta http-equiv=\"Content-Security-Policy\" content=\"default-src 'none'; style-src 'unsafe-inline'\">\n\
-             <meta name=\"viewport\" content=\"width=device-width, initial-scale=1\">\n\
-             <title>{title}</title>\n<style>\n{STYLE}</style>\n</head>\n<body>\n\
-             <header class=\"{}\"><p>{title}</p><h1>{}</h1><p class=\"why\">{}</p></header>\n\
-             <main>\n{}</main>\n<footer>Written by strandpack {}</footer>\n</body>\n</html>\n",
-            if self.is_good { "restored" } else { "failed" },
-            self.verdict,
-            escaped(self.explanation),
-            cards.into_iter().flatten().collect::<String>(),
-            env!("CARGO_PKG_VERSION"),
-        )
+    pub(crate) fn with(self, cards: impl IntoIterator<Item = Option<Markup>>) -> String {
+        let page = html! {
+            (DOCTYPE)
+            html lang="en" {
+                head {
+                    meta charset="utf-8";
+                    meta http-equiv="Content-Security-Policy" content="default-src 'none'; style-src 'unsafe-inline'";
+                    meta name="viewport" content="width=device-width, initial-scale=1";
+                    title { (printable(self.title)) }
+                    style { (PreEscaped(STYLE)) }
+                }
+                body {
+                    header class=(if self.is_good { "restored" } else { "failed" }) {
+                        p { (printable(self.title)) }
+                        h1 { (self.verdict) }
+                        p.why { (printable(self.explanation)) }
+                    }
+                    main { @for card in cards.into_iter().flatten() { (card) "\n" } }
+                    footer { "Written by strandpack " (env!("CARGO_PKG_VERSION")) }
+                }
+            }
+        };
+        page.into_string() + "\n"
     }
 }
 
@@ -54,12 +64,10 @@ impl Report {
             .with(self.cards())
     }
 
-    fn cards(&self) -> [Option<String>; 13] {
+    fn cards(&self) -> [Option<Markup>; 13] {
         let has_archive = self.archive.is_some();
-        let plain = |id, section: Section| plotted(id, section, String::new());
-        let long = |id, section: Section| {
-            card(id, &section.title, &format!("<div class=\"long\">{}</div>", facts(&section)))
-        };
+        let plain = |id, section: Section| plotted(id, section, html! {});
+        let long = |id, section: Section| card(id, &section.title, html! { div.long { (facts(&section)) } });
         let needed = Some(self.strands.needed);
         [
             warnings_card(&self.warnings),
@@ -85,92 +93,80 @@ impl Report {
                 .then(|| plotted("blocks", self.blocks_section(MOST_BLOCKS), plots::margins(&self.blocks))),
             self.archive_section().map(|section| {
                 let duplications = self.duplications_section();
-                let below = format!("<h2>{}</h2>{}", duplications.title, facts(&duplications));
-                card("archive", &section.title, &(facts(&section) + &below))
+                let both = html! { (facts(&section)) h2 { (duplications.title) } (facts(&duplications)) };
+                card("archive", &section.title, both)
             }),
             self.files_card(),
             inputs_card(&self.inputs),
         ]
     }
 
-    fn files_card(&self) -> Option<String> {
+    fn files_card(&self) -> Option<Markup> {
         let mut files: Vec<&FileReport> = self.files.iter().collect();
         files.sort_by_key(|file| file.whole);
         let rows = files.iter().map(|file| (file.name(), file.description(), file.whole));
-        (!files.is_empty()).then(|| card("files", &format!("Contents: {}", self.contents()), &names(rows)))
+        (!files.is_empty()).then(|| card("files", &format!("Contents: {}", self.contents()), names(rows)))
     }
 }
 
-pub(crate) fn warnings_card(warnings: &[String]) -> Option<String> {
-    (!warnings.is_empty()).then(|| card("warnings", "Warnings", &list(warnings)))
+pub(crate) fn warnings_card(warnings: &[String]) -> Option<Markup> {
+    (!warnings.is_empty()).then(|| card("warnings", "Warnings", list(warnings)))
 }
 
-pub(crate) fn inputs_card(inputs: &[InputReport]) -> Option<String> {
+pub(crate) fn inputs_card(inputs: &[InputReport]) -> Option<Markup> {
     let rows = inputs.iter().map(|input| (input.path.clone(), input.description(), true));
-    (!inputs.is_empty()).then(|| card("inputs", "Read files", &names(rows)))
+    (!inputs.is_empty()).then(|| card("inputs", "Read files", names(rows)))
 }
 
-pub(crate) fn plotted(id: &str, section: Section, plot: String) -> String {
-    card(id, &section.title, &(plot + &facts(&section)))
+pub(crate) fn plotted(id: &str, section: Section, plot: Markup) -> Markup {
+    card(id, &section.title, html! { (plot) (facts(&section)) })
 }
 
-/// Text that stays text in an element or a quoted attribute.
-fn escaped(text: &str) -> String {
-    let entities = [('&', "&amp;"), ('<', "&lt;"), ('>', "&gt;"), ('"', "&quot;"), ('\'', "&#39;")];
-    entities.iter().fold(printable(text), |text, &(character, entity)| text.replace(character, entity))
+fn card(id: &str, title: &str, content: Markup) -> Markup {
+    html! { section id=(id) { h2 { (printable(title)) } (content) } }
 }
 
-fn card(id: &str, title: &str, markup: &str) -> String {
-    format!("<section id=\"{id}\"><h2>{}</h2>\n{markup}</section>\n", escaped(title))
+fn facts(section: &Section) -> Markup {
+    html! {
+        table { @for (label, value) in &section.rows { tr { th { (printable(label)) } td { (printable(value)) } } } }
+    }
 }
 
-fn facts(section: &Section) -> String {
-    let row = |(label, value): &(String, String)| {
-        format!("<tr><th>{}</th><td>{}</td></tr>\n", escaped(label), escaped(value))
-    };
-    format!("<table>{}</table>", section.rows.iter().map(row).collect::<String>())
-}
-
-fn list(items: &[String]) -> String {
-    let shown: String =
-        items.iter().take(MOST_ROWS).map(|item| format!("<li>{}</li>\n", escaped(item))).collect();
-    format!("<ul class=\"long\">{shown}</ul>{}", left_out(items.len()))
+fn list(items: &[String]) -> Markup {
+    html! {
+        ul.long { @for item in items.iter().take(MOST_ROWS) { li { (printable(item)) } } }
+        (left_out(items.len()))
+    }
 }
 
 /// A table of names, each with a description and whether all is well with it.
-fn names(rows: impl ExactSizeIterator<Item = (String, String, bool)>) -> String {
+fn names(rows: impl ExactSizeIterator<Item = (String, String, bool)>) -> Markup {
     let note = left_out(rows.len());
-    let row = |(name, description, is_well): (String, String, bool)| {
-        let class = if is_well { "" } else { " class=\"lost\"" };
-        let name = escaped(&name);
-        format!("<tr{class}><td class=\"name\">{name}</td><td class=\"number\">{description}</td></tr>\n")
-    };
-    format!(
-        "<div class=\"long\"><table>{}</table></div>{note}",
-        rows.take(MOST_ROWS).map(row).collect::<String>()
-    )
-}
-
-fn left_out(rows: usize) -> String {
-    match rows.saturating_sub(MOST_ROWS) {
-        0 => String::new(),
-        more => format!("<p>The JSON report has {}.</p>", counted(more as u64, "more row")),
+    html! {
+        div.long { table {
+            @for (name, description, is_well) in rows.take(MOST_ROWS) {
+                tr class=[(!is_well).then_some("lost")] { td.name { (printable(&name)) } td.number { (description) } }
+            }
+        } }
+        (note)
     }
 }
 
-fn outcome_card(id: &str, title: &str, outcomes: &[Outcome], needed: Option<u64>) -> String {
+fn left_out(rows: usize) -> Markup {
+    html! { @if rows > MOST_ROWS { p { "The JSON report has " (counted((rows - MOST_ROWS) as u64, "more row")) "." } } }
+}
+
+fn outcome_card(id: &str, title: &str, outcomes: &[Outcome], needed: Option<u64>) -> Markup {
     let total = outcomes.iter().map(|outcome| outcome.count).sum();
-    let row = |outcome: &Outcome| {
-        format!(
-            "<tr><th><i class=\"{}\"></i>{}</th><td class=\"number\">{}</td><td class=\"number\">{}</td></tr>\n",
-            outcome.colour,
-            outcome.label,
-            count(outcome.count),
-            share(outcome.count, total)
-        )
+    let content = html! {
+        (plots::outcomes(outcomes, needed))
+        table { @for outcome in outcomes { tr {
+            th { i class=(outcome.colour) {} (outcome.label) }
+            td.number { (count(outcome.count)) }
+            td.number { (share(outcome.count, total)) }
+        } } }
     };
-    let rows: String = outcomes.iter().map(row).collect();
-    card(id, title, &format!("{}<table>{rows}</table>", plots::outcomes(outcomes, needed)))
+    card(id, title, content)
 }
 
 #[cfg(test)]
@@ -194,7 +190,7 @@ mod tests {
                 ..Default::default()
             };
             let page = report.to_html();
-            assert!(page.contains("&lt;x a=&quot;&#39;&amp;?&gt;") && !page.contains("<x"));
+            assert!(page.contains("&lt;x a=&quot;'&amp;?&gt;") && !page.contains("<x"));
             assert!(!report.to_string().contains('\x1b'));
         }
     }

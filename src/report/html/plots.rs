@@ -1,6 +1,8 @@
-//! The page's plots. They hold numbers and fixed words only, so nothing here needs escaping.
+//! The page's plots.
 
-use super::chart::{Axis, Chart, WIDTH, rectangle, svg, text};
+use maud::{Markup, html};
+
+use super::chart::{Axis, Chart, WIDTH, path, rectangle, svg, text};
 use crate::report::figures::{count, counted, quantile, signed};
 use crate::report::summary::Outcome;
 use crate::report::{BlockReport, BreakageReport};
@@ -11,23 +13,23 @@ const ERROR_KINDS: [(&str, &str); 3] =
     [("substitutions", "blue"), ("insertions", "amber"), ("deletions", "violet")];
 
 /// One stacked bar, with a mark at the number `needed`.
-pub(crate) fn outcomes(outcomes: &[Outcome], needed: Option<u64>) -> String {
+pub(crate) fn outcomes(outcomes: &[Outcome], needed: Option<u64>) -> Markup {
     let scale = WIDTH / outcomes.iter().map(|outcome| outcome.count).sum::<u64>().max(1) as f64;
-    let mut markup = rectangle((0.0, 18.0), (WIDTH, 26.0), "track", "none");
+    let mut marks = vec![rectangle((0.0, 18.0), (WIDTH, 26.0), "track", "none")];
     let mut left = 0.0;
     for outcome in outcomes.iter().filter(|outcome| outcome.count > 0) {
         let (width, tip) =
             (outcome.count as f64 * scale, format!("{}: {}", outcome.label, count(outcome.count)));
-        markup += &rectangle((left, 18.0), (width, 26.0), outcome.colour, &tip);
+        marks.push(rectangle((left, 18.0), (width, 26.0), outcome.colour, &tip));
         left += width;
     }
     if let Some(needed) = needed {
         let x = (needed as f64 * scale).clamp(1.0, WIDTH - 1.0);
-        markup += &format!("<path class=\"mark\" d=\"M{x:.1} 3V48\"/>");
+        marks.push(path("mark", &format!("M{x:.1} 3V48")));
         let (beside, anchor) = if x > WIDTH / 2.0 { (x - 5.0, "end") } else { (x + 5.0, "start") };
-        markup += &text(beside, 12.0, anchor, "needed");
+        marks.push(text(beside, 12.0, anchor, "needed"));
     }
-    svg(50.0, "Shares by outcome", &markup)
+    svg(50.0, "Shares by outcome", &marks)
 }
 
 /// Items by a whole number that each has. Those with 0 may have a colour of their own.
@@ -35,7 +37,7 @@ pub(crate) fn histogram(
     [across, up]: [&str; 2],
     counts: &[(u32, u64)],
     colour_of_none: Option<&str>,
-) -> String {
+) -> Markup {
     // A few very high values would squeeze the rest, so the last bar takes the tail.
     let last = (quantile(counts, 0.995) as usize).max(4);
     // Values from 100 on may be rounded to two digits.
@@ -65,7 +67,7 @@ pub(crate) fn histogram(
 }
 
 /// A bar for each label.
-pub(crate) fn bars([across, up]: [&str; 2], values: impl Iterator<Item = (String, f64)>) -> String {
+pub(crate) fn bars([across, up]: [&str; 2], values: impl Iterator<Item = (String, f64)>) -> Markup {
     let (labels, values): (Vec<String>, Vec<f64>) = values.unzip();
     let mut chart = Chart::new(
         Axis::of_labels(across, labels.clone()),
@@ -77,7 +79,7 @@ pub(crate) fn bars([across, up]: [&str; 2], values: impl Iterator<Item = (String
     chart.finish(&format!("{up}, by {across}"))
 }
 
-pub(crate) fn errors(by_position: &[[f64; 3]]) -> String {
+pub(crate) fn errors(by_position: &[[f64; 3]]) -> Markup {
     let group = by_position.len().div_ceil(MOST_MARKS).max(1);
     let points = |kind: usize| {
         by_position.chunks(group).enumerate().map(move |(index, rates)| {
@@ -95,7 +97,7 @@ pub(crate) fn errors(by_position: &[[f64; 3]]) -> String {
 }
 
 /// Fragments by their length, and their cover along the strand.
-pub(super) fn breakage(breakage: &BreakageReport) -> String {
+pub(super) fn breakage(breakage: &BreakageReport) -> Markup {
     let group = breakage.lengths.len().div_ceil(MOST_MARKS / 4).max(1);
     let bars = || breakage.lengths.chunks(group).map(|lengths| lengths.iter().sum::<u64>());
     let up = Axis::of_values("fragments", bars().map(|fragments| fragments as f64), 1.0);
@@ -104,10 +106,10 @@ pub(super) fn breakage(breakage: &BreakageReport) -> String {
         let tip = format!("{first} to {} bases: {}", first + group - 1, counted(fragments, "fragment"));
         lengths.bar((first, first + group - 1), fragments as f64, "blue", &tip);
     }
-    lengths.finish("Fragments by their length") + &cover(&breakage.cover)
+    html! { (lengths.finish("Fragments by their length")) (cover(&breakage.cover)) }
 }
 
-pub(crate) fn cover(cover: &[f64]) -> String {
+pub(crate) fn cover(cover: &[f64]) -> Markup {
     let up = Axis::of_values("cover, over its mean", cover.iter().copied(), 0.1);
     let mut chart = Chart::new(Axis::of_items("position in the strand", 1, cover.len()), up);
     let points = (1..).map(f64::from).zip(cover.iter().copied());
@@ -115,7 +117,7 @@ pub(crate) fn cover(cover: &[f64]) -> String {
     chart.finish("Cover along the strand")
 }
 
-pub(super) fn margins(blocks: &[BlockReport]) -> String {
+pub(super) fn margins(blocks: &[BlockReport]) -> Markup {
     let group = blocks.len().div_ceil(MOST_MARKS).max(1);
     let up = Axis::of_values("strands to spare", blocks.iter().map(|block| block.margin as f64), 1.0);
     let title = if group == 1 { "block" } else { "block (each bar is the tightest of its group)" };
