@@ -121,6 +121,12 @@ impl Error {
         Self::Parameter { name, reason: reason.into() }
     }
 
+    /// For the option `name`, which takes the names of `T`.
+    pub(crate) fn unknown_name<T: strum::VariantNames>(name: &'static str) -> Self {
+        let (last, others) = T::VARIANTS.split_last().expect("an option has values");
+        Self::parameter(name, format!("give {} or {last}", others.join(", ")))
+    }
+
     pub(crate) fn order_for_run(path: impl Into<PathBuf>) -> Self {
         let reason = "it has each strand once, as an order has, and an order tells nothing of the DNA; give the sequencer's reads";
         Self::Input { path: path.into(), reason: reason.to_owned() }

@@ -44,7 +44,7 @@ pub(super) struct MeasuringArgs {
     designs: Option<PathBuf>,
     /// With no designs: how long to search for the archive's data
     #[arg(long, default_value_t, ignore_case = true)]
-    #[arg(value_parser = one_of::<Effort>(&["normal", "high", "max"]))]
+    #[arg(value_parser = one_of::<Effort>())]
     effort: Effort,
     #[command(flatten)]
     pub(super) run: RunArgs,

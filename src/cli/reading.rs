@@ -33,7 +33,7 @@ pub(super) struct ReadingArgs {
     pub(super) all: bool,
     /// How long to search where the data does not come back easily; a failure says when more might pay
     #[arg(long, default_value_t, ignore_case = true)]
-    #[arg(value_parser = one_of::<Effort>(&["normal", "high", "max"]))]
+    #[arg(value_parser = one_of::<Effort>())]
     effort: Effort,
     /// Tell what was decided about each library, and why; twice for each round of the search too
     #[arg(short, long, action = ArgAction::Count, help_heading = "Messages")]

@@ -50,7 +50,7 @@ pub(super) struct RepairingArgs {
     all: bool,
     /// How long to search where the data does not come back easily
     #[arg(long, default_value_t, ignore_case = true)]
-    #[arg(value_parser = one_of::<Effort>(&["normal", "high", "max"]))]
+    #[arg(value_parser = one_of::<Effort>())]
     effort: Effort,
     /// The pool's primers, REV as it is ordered; or its primer sheet. They must be given, and are checked against the reads
     #[arg(long, value_name = "truseq|FWD,REV|FILE|none", help_heading = "As the pool was packed")]

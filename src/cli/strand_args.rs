@@ -18,7 +18,7 @@ pub(super) struct StrandArgs {
     /// Protection within each strand: dense for deep, accurate reads; robust for shallow reads and
     /// error-prone synthesis
     #[arg(long, default_value_t, ignore_case = true)]
-    #[arg(value_parser = one_of::<Profile>(&["dense", "balanced", "robust"]))]
+    #[arg(value_parser = one_of::<Profile>())]
     profile: Profile,
     /// Tandem duplications, in which K bases are written twice, that one read is guaranteed to survive; overrides the profile
     #[arg(short, value_name = "T|all", value_parser = parsed::<Duplications>)]
@@ -74,7 +74,7 @@ pub(super) struct LimitArgs {
 pub(super) struct SheetArgs {
     /// How the strands are written [default: by the output's extension, else fasta]
     #[arg(long, ignore_case = true)]
-    #[arg(value_parser = one_of::<Format>(&["fasta", "txt", "csv", "idt", "agilent"]))]
+    #[arg(value_parser = one_of::<Format>())]
     pub(super) format: Option<Format>,
     /// Cut the order into equal pools of at most N oligos: named in an idt sheet, or else in numbered files [default: 20000 for idt]
     #[arg(long, value_name = "N")]

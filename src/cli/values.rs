@@ -62,11 +62,11 @@ pub(super) fn parsed<T: FromStr<Err = Error>>(text: &str) -> Result<T, String> {
 }
 
 /// As [`parsed`], with the names listed for help and completion.
-pub(super) fn one_of<T>(names: &'static [&'static str]) -> impl TypedValueParser<Value = T>
+pub(super) fn one_of<T>() -> impl TypedValueParser<Value = T>
 where
-    T: FromStr<Err = Error> + Clone + Send + Sync + 'static,
+    T: FromStr<Err = Error> + strum::VariantNames + Clone + Send + Sync + 'static,
 {
-    PossibleValuesParser::new(names).try_map(|name| parsed::<T>(&name))
+    PossibleValuesParser::new(T::VARIANTS).try_map(|name| parsed::<T>(&name))
 }
 
 #[cfg(test)]

@@ -1,6 +1,5 @@
 //! What can be chosen when packing.
 
-use std::fmt;
 use std::str::FromStr;
 
 use crate::archive::{Compression, Geometry};
@@ -69,7 +68,10 @@ pub struct PackOptions {
 }
 
 /// A trade between payload and protection within each strand.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[derive(
+    Clone, Copy, Debug, Default, PartialEq, Eq, strum::Display, strum::EnumString, strum::VariantNames,
+)]
+#[strum(serialize_all = "lowercase", ascii_case_insensitive, parse_err_ty = Error, parse_err_fn = Profile::unknown)]
 #[non_exhaustive]
 pub enum Profile {
     /// For deep, accurate reads: the most parity at a given density.
@@ -271,26 +273,6 @@ impl PackOptions {
     }
 }
 
-impl FromStr for Profile {
-    type Err = Error;
-
-    fn from_str(text: &str) -> Result<Self> {
-        let is_named = |profile: &Self| text.eq_ignore_ascii_case(&profile.to_string());
-        let found = [Self::Dense, Self::Balanced, Self::Robust].into_iter().find(is_named);
-        found.ok_or(Error::parameter("--profile", "give dense, balanced or robust"))
-    }
-}
-
-impl fmt::Display for Profile {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.write_str(match self {
-            Self::Dense => "dense",
-            Self::Balanced => "balanced",
-            Self::Robust => "robust",
-        })
-    }
-}
-
 impl FromStr for Duplications {
     type Err = Error;
 
@@ -299,5 +281,11 @@ impl FromStr for Duplications {
             return Ok(Self::All);
         }
         text.parse().map(Self::UpTo).map_err(|_| Error::parameter("-t", format!("give 1 to {MAX_T}, or all")))
+    }
+}
+
+impl Profile {
+    fn unknown(_: &str) -> Error {
+        Error::unknown_name::<Self>("--profile")
     }
 }

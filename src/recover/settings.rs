@@ -1,15 +1,14 @@
 //! What a run of the reader is asked to do.
 
-use std::fmt;
-use std::str::FromStr;
-
-use crate::{Error, Resources, Result};
+use crate::{Error, Resources};
 
 /// How long the reader may search where the data does not come back easily.
 ///
 /// Every level stops once the data is back, or a sample shows that going on could not bring it back.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, serde::Serialize)]
 #[serde(rename_all = "snake_case")]
+#[derive(strum::Display, strum::EnumString, strum::VariantNames)]
+#[strum(serialize_all = "lowercase", ascii_case_insensitive, parse_err_ty = Error, parse_err_fn = Effort::unknown)]
 #[non_exhaustive]
 pub enum Effort {
     /// Seconds where it is hopeless, and half a minute where it is close.
@@ -73,28 +72,12 @@ pub enum Occasion {
 }
 
 impl Effort {
+    fn unknown(_: &str) -> Error {
+        Error::unknown_name::<Self>("--effort")
+    }
+
     /// A factor on the candidates and comparisons that a step may try.
     pub(super) fn factor(self) -> usize {
         [1, 8, 64][self as usize]
-    }
-}
-
-impl FromStr for Effort {
-    type Err = Error;
-
-    fn from_str(text: &str) -> Result<Self> {
-        let is_named = |effort: &Self| text.eq_ignore_ascii_case(&effort.to_string());
-        let found = [Self::Normal, Self::High, Self::Max].into_iter().find(is_named);
-        found.ok_or(Error::parameter("--effort", "give normal, high or max"))
-    }
-}
-
-impl fmt::Display for Effort {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.write_str(match self {
-            Self::Normal => "normal",
-            Self::High => "high",
-            Self::Max => "max",
-        })
     }
 }

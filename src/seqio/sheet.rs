@@ -1,9 +1,7 @@
 //! Strand lists and order sheets.
 
-use std::fmt;
 use std::ops::RangeInclusive;
 use std::path::Path;
-use std::str::FromStr;
 
 use serde::Serialize;
 
@@ -12,6 +10,8 @@ use crate::Error;
 /// How a list of strands is written.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, Serialize)]
 #[serde(rename_all = "lowercase")]
+#[derive(strum::Display, strum::EnumString, strum::IntoStaticStr, strum::VariantNames)]
+#[strum(serialize_all = "lowercase", ascii_case_insensitive, parse_err_ty = Error, parse_err_fn = Format::unknown)]
 #[non_exhaustive]
 pub enum Format {
     /// FASTA, with each strand on one line.
@@ -28,14 +28,16 @@ pub enum Format {
 }
 
 impl Format {
-    const ALL: [Self; 5] = [Self::Fasta, Self::Txt, Self::Csv, Self::Idt, Self::Agilent];
+    fn unknown(_: &str) -> Error {
+        Error::unknown_name::<Self>("format")
+    }
 
     /// [`Txt`](Self::Txt) for `.txt` and [`Csv`](Self::Csv) for `.csv`, in either case; otherwise FASTA.
     pub fn from_extension(path: &Path) -> Self {
         let extension = path.extension().unwrap_or_default();
         [Self::Txt, Self::Csv]
             .into_iter()
-            .find(|format| extension.eq_ignore_ascii_case(format.name()))
+            .find(|format| extension.eq_ignore_ascii_case(format.to_string()))
             .unwrap_or_default()
     }
 
@@ -50,7 +52,7 @@ impl Format {
 
     /// Agilent takes a sheet only under a few extensions, of which these are two.
     pub(crate) fn extension(self) -> &'static str {
-        if self.is_order_sheet() { Self::Csv } else { self }.name()
+        if self.is_order_sheet() { Self::Csv } else { self }.into()
     }
 
     /// A warning if the vendor does not make oligos of this length, primers included.
@@ -67,33 +69,6 @@ impl Format {
                 lengths.start(),
                 lengths.end()
             )
-        })
-    }
-
-    fn name(self) -> &'static str {
-        match self {
-            Self::Fasta => "fasta",
-            Self::Txt => "txt",
-            Self::Csv => "csv",
-            Self::Idt => "idt",
-            Self::Agilent => "agilent",
-        }
-    }
-}
-
-impl fmt::Display for Format {
-    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
-        formatter.pad(self.name())
-    }
-}
-
-impl FromStr for Format {
-    type Err = Error;
-
-    fn from_str(name: &str) -> Result<Self, Error> {
-        Self::ALL.into_iter().find(|format| name.eq_ignore_ascii_case(format.name())).ok_or_else(|| {
-            let known = Self::ALL.map(Self::name).join(", ");
-            Error::parameter("format", format!("{name:?} is unknown; choose one of {known}"))
         })
     }
 }
@@ -149,6 +124,8 @@ impl Format {
 mod tests {
     use super::*;
 
+    const ALL: [Format; 5] = [Format::Fasta, Format::Txt, Format::Csv, Format::Idt, Format::Agilent];
+
     #[test]
     fn each_format_has_its_layout() {
         let expected = [
@@ -158,7 +135,7 @@ mod tests {
             "Pool name,Sequence\nthe pool,ACGT\n",
             "SequenceName,Sequence,Replication\nsp_12e45678_1007,ACGT,1\n",
         ];
-        for (format, expected) in Format::ALL.into_iter().zip(expected) {
+        for (format, expected) in ALL.into_iter().zip(expected) {
             let (mut out, archive) = (format.titles().to_vec(), &name_of_archive("12e45678"));
             format.push_row(RowName { archive, number: 1007, pool: "the pool" }, b"ACGT", &mut out);
             assert_eq!(String::from_utf8(out).unwrap(), expected);
@@ -167,11 +144,13 @@ mod tests {
 
     #[test]
     fn formats_are_known_by_name_and_extension() {
-        for format in Format::ALL {
+        for format in ALL {
             assert_eq!(format.to_string().parse::<Format>().unwrap(), format);
             assert_eq!(serde_json::to_value(format).unwrap(), format.to_string());
         }
-        assert!("xlsx".parse::<Format>().unwrap_err().to_string().contains("fasta, txt, csv, idt, agilent"));
+        assert!(
+            "xlsx".parse::<Format>().unwrap_err().to_string().contains("fasta, txt, csv, idt or agilent")
+        );
         for (path, format) in
             [("a.TXT", Format::Txt), ("a.b.csv", Format::Csv), ("a.idt", Format::Fasta), ("-", Format::Fasta)]
         {

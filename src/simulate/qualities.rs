@@ -2,7 +2,9 @@
 
 use std::f64::consts::LN_10;
 
-use super::random::{Random, exp};
+use libm::exp;
+
+use super::random::Random;
 
 /// The quality of every base when qualities must tell nothing.
 pub(super) const CONSTANT: u8 = 30;

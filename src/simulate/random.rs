@@ -1,10 +1,11 @@
 //! Random draws that are the same on every platform.
 //!
 //! Only 64-bit words are taken from the generator, and only arithmetic that IEEE 754 fixes is done on
-//! them. The system's `exp` and `ln` differ in their last bits, so they are computed here.
+//! them. The system's `exp` and `ln` differ in their last bits, so those of `libm` are used.
 
-use std::f64::consts::LN_2;
 use std::ops::Range;
+
+use libm::{exp, log as ln};
 
 use crate::channel::Counts;
 use crate::random::Rng;
@@ -184,38 +185,9 @@ impl Gaps {
     }
 }
 
-const MANTISSA_BITS: u32 = 52;
-const EXPONENT_BIAS: i64 = 1023;
-
-/// For `x` within ±700.
-pub(super) fn exp(x: f64) -> f64 {
-    let doublings = (x / LN_2).round();
-    let rest = x - doublings * LN_2;
-    let series = (1..=16).rev().fold(1.0, |sum, term| 1.0 + sum * rest / f64::from(term));
-    series * f64::from_bits(((doublings as i64 + EXPONENT_BIAS) as u64) << MANTISSA_BITS)
-}
-
-/// For positive, normal `x`.
-fn ln(x: f64) -> f64 {
-    let exponent = (x.to_bits() >> MANTISSA_BITS) as i64 - EXPONENT_BIAS;
-    let mantissa = f64::from_bits(x.to_bits() & ((1 << MANTISSA_BITS) - 1) | 1f64.to_bits());
-    let ratio = (mantissa - 1.0) / (mantissa + 1.0);
-    let series = (0..18).rev().fold(0.0, |sum, term| 1.0 / f64::from(2 * term + 1) + sum * ratio * ratio);
-    2.0 * ratio * series + exponent as f64 * LN_2
-}
-
 #[cfg(test)]
 mod tests {
     use super::*;
-
-    #[test]
-    fn exp_and_ln_agree_with_the_systems() {
-        for step in -1000..=1000 {
-            let x = f64::from(step) * 0.5003;
-            assert!((exp(x) / x.exp() - 1.0).abs() < 1e-12, "{x}");
-            assert!((ln(x.exp()) - x).abs() < 1e-12, "{x}");
-        }
-    }
 
     #[test]
     fn gaps_are_geometric_beyond_their_table_too() {
