@@ -22,61 +22,44 @@
 //! options suit a channel, which [`measure_files`] takes from an earlier run. [`StrandCode`] works on one strand at a
 //! time. The duplication-correcting codes underneath are in [`code`], for any alphabet.
 
-#[cfg(feature = "cli")]
-mod advice;
-mod archive;
-mod bits;
-mod channel;
+// Each part uses only those before it: support, code, dna, format, io, reader, lab, jobs, and then cli and python.
 #[cfg(feature = "cli")]
 #[doc(hidden)]
 pub mod cli;
 pub mod code;
-mod error;
-mod files;
+mod dna;
+mod format;
 #[cfg(any(fuzzing, test))]
 #[doc(hidden)]
 pub mod fuzzing;
-mod mapping;
-mod measure;
-mod pack;
-mod primers;
-mod printable;
+mod io;
+mod jobs;
+mod lab;
 #[cfg(feature = "python")]
 mod python;
-mod random;
-mod recommend;
-mod recover;
-mod repair;
-pub mod report;
-mod resources;
-mod scratch;
-mod seqio;
-mod simd;
-mod simulate;
-mod strand;
-mod strand_code;
-mod unpack;
-mod workers;
+mod reader;
+mod support;
 
-pub use channel::Channel;
-pub use error::{Error, Result};
-pub use measure::{
+pub use io::reads::Format;
+pub use jobs::measure::{
     ContextErrors, CoverageReport, GcCoverage, MeasureOptions, Measurement, MoleculeReport, SharedErrors,
     measure, measure_files,
 };
-pub use pack::{
+pub use jobs::pack::{
     ArchivePlan, Duplications, PackOptions, Plan, PoolOptions, PoolPlan, Profile, StrandBits, VendorPools,
     Verification, pack, pack_files, pack_pool, plan, plan_files, plan_pool,
 };
-pub use primers::{PrimerChoice, Primers, read_primers};
-pub use recommend::{PlanGoal, Recommendation, plan_for, plan_pool_for};
-pub use recover::Effort;
-pub use repair::{ArchiveHealth, Repair, RepairOptions, RepairPrimers, repair, repair_files};
-pub use resources::{Progress, Resources, Stage};
-pub use seqio::Format;
-pub use simulate::{SimulateOptions, SimulateSummary, Spectrum, Synthesis, simulate};
-pub use strand_code::{DecodedStrand, StrandCode};
-pub use unpack::{RawRead, Recovery, Standing, UnpackOptions, Unpacker, WatchOptions, unpack};
+pub use jobs::plan::choice::{PlanGoal, Recommendation, plan_for, plan_pool_for};
+pub use jobs::repair::{ArchiveHealth, Repair, RepairOptions, RepairPrimers, repair, repair_files};
+pub use jobs::report;
+pub use jobs::strand_code::{DecodedStrand, StrandCode};
+pub use jobs::unpack::{RawRead, Recovery, Standing, UnpackOptions, Unpacker, WatchOptions, unpack};
+pub use lab::channel::Channel;
+pub use lab::primers::{PrimerChoice, Primers, read_primers};
+pub use lab::simulate::{SimulateOptions, SimulateSummary, Spectrum, Synthesis, simulate};
+pub use reader::Effort;
+pub use support::error::{Error, Result};
+pub use support::resources::{Progress, Resources, Stage};
 
 #[cfg(doctest)]
 #[doc = include_str!("../docs/paper.md")]

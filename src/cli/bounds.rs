@@ -5,7 +5,7 @@ use clap::Args;
 use super::output;
 use crate::Result;
 use crate::code::Bounds;
-use crate::report::json::to_json;
+use crate::jobs::report::json::to_json;
 
 #[derive(Args)]
 pub(super) struct BoundsArgs {

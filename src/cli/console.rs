@@ -6,8 +6,8 @@ use clap::Args;
 use serde::Serialize;
 
 use super::output;
-use crate::printable::printable;
-use crate::report::json::to_json;
+use crate::jobs::report::json::to_json;
+use crate::support::printable::printable;
 use crate::{Error, Result};
 
 /// What a command says besides its data.

@@ -7,10 +7,10 @@ use std::fs::File;
 use std::path::{Path, PathBuf};
 
 use super::order_names::OrderNames;
-use crate::primers::read_list;
-use crate::printable::shown;
-use crate::seqio::{Batch, ReadFile};
-use crate::strand::MIN_LENGTH;
+use crate::format::strand::MIN_LENGTH;
+use crate::io::reads::{Batch, ReadFile};
+use crate::lab::primers::read_list;
+use crate::support::printable::shown;
 use crate::{Error, Recovery, Resources, Result, UnpackOptions};
 
 const BATCH_OLIGOS: usize = 1024;

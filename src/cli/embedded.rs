@@ -19,7 +19,7 @@ use super::repair::{Prepared, RepairingArgs};
 use super::run_args::RunArgs;
 use super::simulate::{ModelArgs, OUTPUT_NAME};
 use super::strand_args::StrandArgs;
-use crate::advice::Advice;
+use crate::jobs::plan::overview::Advice;
 use crate::{
     Effort, Error, Format, MeasureOptions, PackOptions, PoolOptions, PoolPlan, RepairOptions, Result,
     SimulateOptions, UnpackOptions,

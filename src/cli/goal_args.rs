@@ -7,7 +7,7 @@ use clap::builder::{OsStringValueParser, TypedValueParser};
 use clap::{Args, ValueEnum};
 
 use super::simulate::Preset;
-use crate::advice::Prices;
+use crate::jobs::plan::overview::Prices;
 use crate::{Channel, PlanGoal, Result, SimulateOptions};
 
 #[derive(Args)]

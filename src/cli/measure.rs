@@ -10,8 +10,8 @@ use super::progress::Bars;
 use super::reading::{ReportForm, check_apart};
 use super::run_args::RunArgs;
 use super::values::one_of;
-use crate::pack::OUTPUT_NAME;
-use crate::report::figures::counted;
+use crate::jobs::pack::OUTPUT_NAME;
+use crate::jobs::report::figures::counted;
 use crate::{Effort, MeasureOptions, Measurement, Result, measure_files};
 
 #[derive(Args)]

@@ -36,7 +36,7 @@ use std::process::ExitCode;
 
 use clap::{CommandFactory, Parser, Subcommand};
 
-use crate::printable::printable;
+use crate::support::printable::printable;
 use crate::{Error, Result};
 
 const UNRESTORABLE: u8 = 1;

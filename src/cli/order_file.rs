@@ -6,10 +6,10 @@ use std::path::{Path, PathBuf};
 use super::earlier_order::EarlierOrder;
 use super::order_names::{OrderNames, without_compression};
 use super::output::{Output, check_is_written, has_extension, is_same_output};
-use crate::files::{FileSet, StagedFile, folder_of};
-use crate::pack::{OUTPUT_NAME, Outlet, PoolFiles};
-use crate::printable::shown;
-use crate::report::figures::counted;
+use crate::io::files::{FileSet, StagedFile, folder_of};
+use crate::jobs::pack::{OUTPUT_NAME, Outlet, PoolFiles};
+use crate::jobs::report::figures::counted;
+use crate::support::printable::shown;
 use crate::{Error, Format, Resources, Result};
 
 pub(super) const AGILENT_NOTE: &str =

@@ -5,7 +5,7 @@ use std::fs;
 use std::path::{Path, PathBuf};
 
 use super::output::{has_extension, is_stdout};
-use crate::files::{folded_locally, folder_of};
+use crate::io::files::{folded_locally, folder_of};
 
 pub(super) struct OrderNames {
     /// The name that the user gave.

@@ -7,9 +7,9 @@ use std::path::{Path, PathBuf};
 use flate2::Compression;
 use flate2::write::GzEncoder;
 
-use crate::files::{FileSet, StagedFile, folded_locally};
-use crate::printable::shown;
-use crate::seqio::WorkbookWriter;
+use crate::io::files::{FileSet, StagedFile, folded_locally};
+use crate::io::reads::WorkbookWriter;
+use crate::support::printable::shown;
 use crate::{Error, Result};
 
 const STDOUT_NAME: &str = "standard output";

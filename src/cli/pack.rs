@@ -11,8 +11,9 @@ use super::output::{Output, is_same_output, is_stdout};
 use super::progress::Bars;
 use super::run_args::RunArgs;
 use super::strand_args::StrandArgs;
-use crate::pack::pack_paths;
-use crate::{Error, Format, PoolPlan, Result, Verification, advice};
+use crate::jobs::pack::pack_paths;
+use crate::jobs::plan::overview;
+use crate::{Error, Format, PoolPlan, Result, Verification};
 
 #[derive(Args)]
 pub(super) struct PackArgs {
@@ -86,7 +87,7 @@ impl PackArgs {
         let name = order.commit(&mut packed.total.warnings)?;
         drop(bars);
 
-        advice::short_form(&packed, &name).iter().for_each(|line| console.note(line));
+        overview::short_form(&packed, &name).iter().for_each(|line| console.note(line));
         if let Some(sheet_name) = sheet_name {
             console.note(&format!("The primers to order are in {sheet_name}."));
         }

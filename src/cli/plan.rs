@@ -10,9 +10,9 @@ use super::progress::Bars;
 use super::run_args::RunArgs;
 use super::strand_args::StrandArgs;
 use super::{output, values};
-use crate::advice::{Advice, Chosen, Prices};
-use crate::pack::Measured;
-use crate::recommend::recommend;
+use crate::jobs::pack::Measured;
+use crate::jobs::plan::choice::recommend;
+use crate::jobs::plan::overview::{Advice, Chosen, Prices};
 use crate::{Format, Result};
 
 #[derive(Args)]

@@ -10,8 +10,8 @@ use super::progress::Bars;
 use super::run_args::RunArgs;
 use super::trace;
 use super::values::one_of;
-use crate::pack::OUTPUT_NAME;
-use crate::report::Report;
+use crate::jobs::pack::OUTPUT_NAME;
+use crate::jobs::report::Report;
 use crate::{Effort, Error, Recovery, Result, UnpackOptions, WatchOptions};
 
 #[derive(Args)]

@@ -14,7 +14,7 @@ use super::progress::Bars;
 use super::run_args::RunArgs;
 use super::strand_args::{LimitArgs, SheetArgs};
 use super::values::one_of;
-use crate::repair::reorder;
+use crate::jobs::repair::reorder;
 use crate::{Effort, Format, Recovery, Repair, RepairOptions, RepairPrimers, Result};
 
 #[derive(Args)]

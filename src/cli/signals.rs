@@ -1,6 +1,6 @@
 //! Removing unfinished outputs when the command is told to stop.
 
-use crate::files::remove_staged_files;
+use crate::io::files::remove_staged_files;
 
 /// What a shell reports for a program that SIGINT ended.
 const INTERRUPTED: i32 = 130;

@@ -9,7 +9,7 @@ use clap::{Args, ValueEnum};
 
 use super::console::Console;
 use super::output::{Output, is_stdout, renamed};
-use crate::report::figures::{count, counted};
+use crate::jobs::report::figures::{count, counted};
 use crate::{Channel, Error, Result, SimulateOptions, Spectrum, Synthesis, simulate};
 
 /// What the simulator calls its reader and its writer.

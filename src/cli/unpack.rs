@@ -9,10 +9,10 @@ use super::console::Console;
 use super::output::{Output, is_stdout};
 use super::reading::{Mode, ReadingArgs};
 use super::{values, watch};
-use crate::files::StagedFile;
-use crate::pack::OUTPUT_NAME;
-use crate::report::figures::{count, counted};
-use crate::report::{ORDER_CAVEAT, Status};
+use crate::io::files::StagedFile;
+use crate::jobs::pack::OUTPUT_NAME;
+use crate::jobs::report::figures::{count, counted};
+use crate::jobs::report::{ORDER_CAVEAT, Status};
 use crate::{Error, Recovery, Result};
 
 #[derive(Args)]

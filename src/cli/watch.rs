@@ -7,8 +7,8 @@ use std::time::{Duration, Instant};
 use indicatif::HumanDuration;
 
 use super::console::Console;
-use crate::report::figures::{count, counted, share};
-use crate::workers::lock;
+use crate::jobs::report::figures::{count, counted, share};
+use crate::support::workers::lock;
 use crate::{Standing, WatchOptions};
 
 /// A line that says only that more reads have come waits for so long after the last.

@@ -3,7 +3,7 @@
 use std::collections::{BTreeSet, HashSet};
 
 use super::limits::{MAX_ERRORS, MAX_LENGTH, check, check_table};
-use crate::random::Rng;
+use crate::support::random::Rng;
 use crate::{Error, Result};
 
 /// Which errors a channel may make: the three cases of Lemma 1.

@@ -2,12 +2,13 @@
 
 use std::sync::LazyLock;
 
-use crate::archive::header::{Header, Reading, record_of};
-use crate::archive::{Geometry, Restored};
-use crate::files::{Destination, extract};
-use crate::scratch::Budget;
-use crate::simd::Plain;
-use crate::strand::{Codec, Layout, Planes, Shape, bases, header as header_strand};
+use crate::dna::bases;
+use crate::format::header::{Header, Reading, record_of};
+use crate::format::strand::{Codec, Layout, Planes, Shape, header as header_strand};
+use crate::format::{Geometry, Restored};
+use crate::io::files::{Destination, extract};
+use crate::support::scratch::Budget;
+use crate::support::simd::Plain;
 use crate::{Format, PackOptions, Recovery, Resources, UnpackOptions};
 
 /// A header with a right checksum and any fields is refused, or describes a code that works.

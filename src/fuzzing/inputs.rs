@@ -5,9 +5,9 @@ use std::io::Write;
 
 use tempfile::NamedTempFile;
 
-use crate::primers::EarlierPools;
-use crate::recover::{Chunk, Sink, Source};
-use crate::seqio::{Batch, Follower, ReadFile, find_read_files, read_oligos};
+use crate::io::reads::{Batch, Follower, ReadFile, find_read_files, read_oligos};
+use crate::lab::primers::EarlierPools;
+use crate::reader::{Chunk, Sink, Source};
 use crate::{Channel, Resources, Result, SimulateOptions};
 
 /// Part of every input's name, which its errors must show.

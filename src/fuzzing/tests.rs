@@ -5,9 +5,9 @@ use std::io::{Read, Write};
 use fastrand::Rng;
 
 use super::*;
-use crate::archive::Compression;
-use crate::archive::tests::{Packed, draft_bytes, text};
-use crate::seqio::WorkbookWriter;
+use crate::format::Compression;
+use crate::format::tests::{Packed, draft_bytes, text};
+use crate::io::reads::WorkbookWriter;
 
 const GZIPPED_FASTQ: &[u8] = include_bytes!("../../fixtures/v1/reads/duplications.fastq.gz");
 const FASTA: &[u8] = include_bytes!("../../fixtures/v1/empty-80nt.fasta");

@@ -9,7 +9,7 @@ use pyo3::prelude::*;
 use super::reads::{OwnedRead, PyRead};
 use super::worker::{run, run_on};
 use crate::code::{self, BigUint, Bounds, Channel, SidonSet};
-use crate::report::json::to_json;
+use crate::jobs::report::json::to_json;
 use crate::{DecodedStrand, Effort};
 
 #[pyclass(frozen, module = "strandpack._native")]

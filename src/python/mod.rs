@@ -23,7 +23,7 @@ fn run_command(py: Python<'_>, arguments: Vec<OsString>) -> u8 {
 /// For an interpreter that ends while interrupted work is still winding down.
 #[pyfunction]
 fn remove_staged_files() {
-    crate::files::remove_staged_files();
+    crate::io::files::remove_staged_files();
 }
 
 #[pymodule]

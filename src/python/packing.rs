@@ -8,9 +8,9 @@ use pyo3::pybacked::PyBackedBytes;
 
 use super::worker::run_on;
 use crate::cli::embedded::Arguments;
-use crate::files::Inputs;
-use crate::pack::{Outlet, pack_stream};
-use crate::report::json::to_json;
+use crate::io::files::Inputs;
+use crate::jobs::pack::{Outlet, pack_stream};
+use crate::jobs::report::json::to_json;
 use crate::{Error, Format, PackOptions, PoolOptions, PoolPlan, Result};
 
 /// A plan as JSON, and in words.
@@ -19,7 +19,7 @@ type Planned = (String, String);
 type Packed = (String, Planned);
 
 fn described(plan: &PoolPlan, output: &str) -> Planned {
-    (to_json(plan), crate::advice::short_form(plan, output).join("\n"))
+    (to_json(plan), crate::jobs::plan::overview::short_form(plan, output).join("\n"))
 }
 
 fn pack_to_lines(
@@ -48,7 +48,7 @@ pub(super) fn pack_bytes(py: Python<'_>, data: PyBackedBytes, words: Vec<OsStrin
 pub(super) fn pack_paths(py: Python<'_>, paths: Vec<PathBuf>, words: Vec<OsString>) -> PyResult<Packed> {
     run_on(py, words, move |arguments| {
         pack_to_lines(arguments, |outlet, options, pool| {
-            crate::pack::pack_paths(&paths, outlet, options, pool)
+            crate::jobs::pack::pack_paths(&paths, outlet, options, pool)
         })
     })
 }

@@ -9,9 +9,9 @@ use pyo3::pybacked::PyBackedBytes;
 use super::unpacking::on_reads;
 use super::worker::{arguments, run_on};
 use crate::cli::embedded::Arguments;
-use crate::pack::Outlet;
-use crate::repair::reorder;
-use crate::report::json::to_json;
+use crate::jobs::pack::Outlet;
+use crate::jobs::repair::reorder;
+use crate::jobs::report::json::to_json;
 use crate::{Error, Format, Recovery, Result, UnpackOptions};
 
 /// The report as JSON, in words and as a page. If the data is back, also the repair as JSON and in words, and its strands.

@@ -13,8 +13,8 @@ use pyo3::pybacked::PyBackedBytes;
 use super::worker::{PAUSE, Worker, arguments, run_on};
 use crate::SimulateSummary;
 use crate::cli::embedded::Arguments;
-use crate::report::json::to_json;
-use crate::workers::lock;
+use crate::jobs::report::json::to_json;
+use crate::support::workers::lock;
 
 /// Pieces of some 64 kB that the simulator may be ahead by.
 const WAITING_PIECES: usize = 8;

@@ -11,7 +11,7 @@ use pyo3::prelude::*;
 
 use crate::Result;
 use crate::cli::embedded::Arguments;
-use crate::workers::lock;
+use crate::support::workers::lock;
 
 /// Between two looks for a signal.
 pub(super) const PAUSE: Duration = Duration::from_millis(40);

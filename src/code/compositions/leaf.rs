@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use super::node::Node;
-use crate::bits;
+use crate::support::bits;
 
 const MAX_PARTS: usize = 8;
 const MAX_CAP: usize = 7;

@@ -16,7 +16,7 @@ use num_bigint::BigUint;
 use num_traits::{One, ToPrimitive, Zero};
 
 use super::counting::add_part;
-use crate::bits;
+use crate::support::bits;
 use crate::{Error, Result};
 use leaf::Group;
 pub(crate) use leaf::{PaddedRuns, Runs};

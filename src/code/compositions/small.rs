@@ -7,7 +7,7 @@ use std::sync::Arc;
 use num_traits::ToPrimitive;
 
 use super::node::Node;
-use crate::bits;
+use crate::support::bits;
 
 const SUMS: usize = 64;
 const GUIDE_BITS: u32 = 6;

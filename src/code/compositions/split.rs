@@ -6,7 +6,7 @@ use num_bigint::BigUint;
 use num_integer::Integer;
 use num_traits::{ToPrimitive, Zero};
 
-use crate::bits;
+use crate::support::bits;
 
 const GUIDE_BITS: u64 = 6;
 

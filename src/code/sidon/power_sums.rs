@@ -9,7 +9,7 @@ use super::locator::locate;
 use super::repair::Repair;
 use crate::Result;
 use crate::code::limits::{MAX_ERRORS, MAX_LENGTH, check};
-use crate::simd::Cpu;
+use crate::support::simd::Cpu;
 
 /// Rows are padded with zeros, so that a caller who pads too has only whole vectors to multiply.
 const ROW_STEP: usize = 32;
@@ -247,7 +247,7 @@ mod tests {
             let mut digits = vec![0; wide.len()];
             let mut bytes = vec![255u8; w + 1];
             bytes.resize((w + 1).next_multiple_of(32), 0);
-            set.write_class_of_bytes(crate::simd::Plain, &bytes, 3, &mut digits);
+            set.write_class_of_bytes(crate::support::simd::Plain, &bytes, 3, &mut digits);
             assert_eq!(digits, wide);
         }
     }

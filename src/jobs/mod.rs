@@ -1,0 +1,9 @@
+//! What the library offers. The command and the Python package are two faces of these.
+
+pub(crate) mod measure;
+pub(crate) mod pack;
+pub(crate) mod plan;
+pub(crate) mod repair;
+pub mod report;
+pub(crate) mod strand_code;
+pub(crate) mod unpack;

@@ -1,0 +1,79 @@
+//! Planning: all that packing does before it writes.
+
+use std::path::PathBuf;
+
+use super::PackOptions;
+use super::pool::{Measure, Pool, PoolOptions, STREAM_NAME};
+use super::pool_plan::PoolPlan;
+use super::redundancy::Sizes;
+use super::screening::Screenings;
+use super::vendor_pools::VendorPools;
+use crate::format::Draft;
+use crate::io::files::{InputReader, Inputs};
+use crate::support::scratch::Budget;
+use crate::{Result, Stage};
+
+/// Inputs compressed once, with their primers, to be planned under several options.
+pub(crate) struct Measured {
+    pub(super) pool: Pool,
+    pub(super) measures: Vec<Measure>,
+}
+
+impl Measured {
+    pub(crate) fn of_files(paths: &[PathBuf], options: &PackOptions, pool: &PoolOptions) -> Result<Self> {
+        let shares = pool.divide(paths)?;
+        let pool =
+            Pool::new(&shares.iter().map(|share| share.name.as_str()).collect::<Vec<_>>(), options, pool)?;
+        let measures = options.resources.run(|budget| {
+            let measured = shares
+                .into_iter()
+                .map(|share| compress(share.name, Inputs::Paths(share.paths), options, budget));
+            measured.map(|compressed| Ok(compressed?.1)).collect()
+        })?;
+        Ok(Self { pool, measures })
+    }
+
+    /// For a stream of so many incompressible bytes.
+    pub(crate) fn of_size(bytes: u64, options: &PackOptions, pool: &PoolOptions) -> Result<Self> {
+        let sizes = Sizes { files: 1, content: bytes, stream: [Draft::stream_len_for_size(bytes); 2] };
+        let measure = Measure { name: STREAM_NAME.to_owned(), sizes, warnings: Vec::new() };
+        Ok(Self { pool: Pool::new(&[STREAM_NAME], options, pool)?, measures: vec![measure] })
+    }
+
+    /// With the length and the parity of `options`. The primers stay those that were first chosen.
+    pub(crate) fn plan(&self, options: &PackOptions) -> Result<PoolPlan> {
+        self.plan_with(options, &mut self.pool.screenings())
+    }
+
+    /// `screenings` may be those of options that differ in their parity alone.
+    pub(super) fn plan_with(&self, options: &PackOptions, screenings: &mut Screenings) -> Result<PoolPlan> {
+        options.validate()?;
+        let design = |(number, measure)| {
+            let (design, plan) =
+                self.pool.design(number, measure, &self.pool.options_of(number, options), screenings)?;
+            Ok((design.numbers, plan))
+        };
+        let archives: Vec<_> = self.measures.iter().enumerate().map(design).collect::<Result<_>>()?;
+        let numbered =
+            || archives.iter().map(|(numbers, archive)| (*numbers, &archive.plan)).collect::<Vec<_>>();
+        let pools = options.pool_size.map(|size| VendorPools::new(&numbered(), size));
+        Ok(PoolPlan {
+            pools,
+            ..self.pool.sum_up(archives.into_iter().map(|(_, plan)| plan).collect(), options)
+        })
+    }
+}
+
+pub(super) fn compress(
+    name: String,
+    inputs: Inputs,
+    options: &PackOptions,
+    budget: &Budget,
+) -> Result<(Draft, Measure)> {
+    let progress = |done, total| options.resources.report(Stage::Compressing, done, total);
+    let draft = Draft::build(InputReader::new(inputs)?, options.compression(), budget, &progress)?;
+    let stream = [false, true].map(|several_blocks| draft.stream_len(several_blocks));
+    let sizes = Sizes { files: draft.file_count(), content: draft.content_bytes(), stream };
+    let warnings = draft.warnings().to_vec();
+    Ok((draft, Measure { name, sizes, warnings }))
+}

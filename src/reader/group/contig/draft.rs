@@ -1,0 +1,131 @@
+//! A better draft from the votes of its members: mended within, and at each end continued by one of them.
+
+use std::ops::Range;
+
+use super::fragments::Fragments;
+use super::member::{LIKELY_JUNK, Member, weights};
+use crate::dna::align::Edit;
+use crate::dna::symbols::{UNKNOWN, quality_bin};
+
+/// What a base counts for in each quality bin.
+const VOTES: [f32; 4] = [1.0, 0.7, 0.3, 0.0];
+/// What a column is worth keeping, by the members that agree on it, when an end is chosen. A base beyond the draft
+/// is worth a little less than a column of as many reads, so that a settled end stays.
+const COLUMN_WORTH: [f32; 4] = [0.1, 0.1, 1.0, 4.0];
+const TAIL_WORTH: [f32; 2] = [0.09, 0.9];
+/// A tail's shared seeds count only so far, or a chimera could displace columns that many reads agree on.
+const COUNTED_SEEDS: usize = 28;
+
+/// The votes at one place of a draft.
+#[derive(Clone, Copy, Default)]
+struct Column {
+    bases: [f32; 4],
+    deleted: f32,
+    /// The first base that members have between the last column and this one.
+    inserted: [f32; 4],
+    /// The members that pass from the last column to this one, by their weights.
+    passing: f32,
+    /// The members that have the draft's base here.
+    agreeing: u8,
+}
+
+pub(super) struct Tally(Vec<Column>);
+
+impl Tally {
+    pub(super) fn new(length: usize, members: &[Member]) -> Self {
+        let mut columns = vec![Column::default(); length];
+        for (member, weight) in members.iter().zip(weights(members)) {
+            let (mut at, mut own, mut last) = (member.span.start, member.own.start, None);
+            for &edit in &member.edits {
+                let (Some(column), Some(symbol)) = (columns.get_mut(at), member.symbols.get(own)) else {
+                    break;
+                };
+                let (base, vote) =
+                    (usize::from(symbol & 3), weight * VOTES[usize::from(quality_bin(*symbol))]);
+                match edit {
+                    Edit::Insertion if last == Some(edit) => {}
+                    Edit::Insertion => column.inserted[base] += weight,
+                    Edit::Deletion => column.deleted += weight,
+                    _ => column.bases[base] += vote,
+                }
+                column.agreeing = column
+                    .agreeing
+                    .saturating_add((edit != Edit::Insertion && vote > 0.0 && !edit.is_error()).into());
+                column.passing += if last.is_some() && edit != Edit::Insertion { weight } else { 0.0 };
+                (at, own) =
+                    (at + usize::from(edit != Edit::Insertion), own + usize::from(edit != Edit::Deletion));
+                last = Some(edit);
+            }
+        }
+        Self(columns)
+    }
+
+    /// From the first column that two members agree on to the last.
+    pub(super) fn solid(&self) -> Range<usize> {
+        let is_solid = |column: &Column| column.agreeing >= 2;
+        let start = self.0.iter().position(is_solid).unwrap_or(0);
+        start..self.0.iter().rposition(is_solid).map_or(0, |last| last + 1)
+    }
+
+    /// The members that agree on a typical solid column.
+    pub(super) fn depth(&self) -> u32 {
+        let mut depths: Vec<u8> = self.0[self.solid()].iter().map(|column| column.agreeing).collect();
+        depths.sort_unstable();
+        depths.get(depths.len() / 2).map_or(1, |&depth| depth.max(1).into())
+    }
+
+    /// The next draft, from the `part` of this one that is kept. An end stays as it is unless it `grows`. Also returns
+    /// the place in this draft at which the next one starts.
+    pub(super) fn redraft(
+        &self,
+        (draft, part): (&[u8], Range<usize>),
+        members: &[Member],
+        grows: [bool; 2],
+        fragments: &Fragments,
+    ) -> (Vec<u8>, isize) {
+        let mut worth = vec![0.0; draft.len() + 1];
+        for (at, column) in self.0.iter().enumerate() {
+            worth[at + 1] = worth[at] + COLUMN_WORTH[usize::from(column.agreeing).min(3)];
+        }
+        let [first, last] = [0, 1].map(|end| {
+            let merit = |member: &Member| {
+                let kept = if end == 0 { -worth[member.span.start] } else { worth[member.span.end] };
+                let shared = member.shared_beyond(end, COUNTED_SEEDS, fragments).min(tail(member, end).len());
+                kept + TAIL_WORTH[0] * (tail(member, end).len() - shared).min(100) as f32
+                    + TAIL_WORTH[1] * shared as f32
+            };
+            let voters = members.iter().filter(|member| grows[end] && !member.edits.is_empty());
+            voters
+                .map(|member| (member, merit(member)))
+                .max_by(|a, b| a.1.total_cmp(&b.1))
+                .map(|(member, _)| member)
+        });
+        let kept =
+            first.map_or(part.start, |first| first.span.start)..last.map_or(part.end, |last| last.span.end);
+        let (first, last, kept) = if kept.is_empty() { (None, None, part) } else { (first, last, kept) };
+        let plain = |symbol: &u8| if quality_bin(*symbol) == UNKNOWN { UNKNOWN << 2 } else { symbol & 3 };
+        let mut next: Vec<u8> = first.iter().flat_map(|first| tail(first, 0)).map(plain).collect();
+        let start = kept.start as isize - next.len() as isize;
+        for (column, &symbol) in self.0[kept.clone()].iter().zip(&draft[kept]) {
+            let winner = |votes: &[f32; 4]| {
+                let merit = |base: u8| votes[usize::from(base)] + 0.01 * f32::from(base == symbol);
+                (0..4).max_by(|&a, &b| merit(a).total_cmp(&merit(b))).unwrap_or(0)
+            };
+            if column.inserted.iter().sum::<f32>() * 2.0 > column.passing + 0.01 {
+                next.push(winner(&column.inserted));
+            }
+            if column.deleted * 2.0 <= column.passing + 0.01 {
+                next.push(if column.bases == [0.0; 4] { symbol } else { winner(&column.bases) });
+            }
+        }
+        next.extend(last.iter().flat_map(|last| tail(last, 1)).map(plain));
+        (next, start)
+    }
+}
+
+/// The symbols before a member's agreement with the draft (`end` 0) or after it (1), but for those that are likely junk.
+fn tail(member: &Member, end: usize) -> &[u8] {
+    let trusted = member.trusted(LIKELY_JUNK);
+    let span = if end == 0 { trusted.start..member.own.start } else { member.own.end..trusted.end };
+    member.symbols.get(span).unwrap_or_default()
+}
