@@ -159,12 +159,33 @@ fn read_sources(folder: &Path, prefix: &str, files: &mut BTreeMap<String, String
     }
 }
 
-#[test]
-fn no_modules_import_each_other_in_a_circle() {
+fn this_crate() -> Crate {
     let mut files = BTreeMap::new();
     read_sources(&Path::new(env!("CARGO_MANIFEST_DIR")).join("src"), "", &mut files);
-    let circles = Crate::parse(&files).circles();
+    Crate::parse(&files)
+}
+
+#[test]
+fn no_modules_import_each_other_in_a_circle() {
+    let circles = this_crate().circles();
     assert!(circles.is_empty(), "by folder: {circles:?}");
+}
+
+#[test]
+fn each_part_imports_only_from_those_before_it() {
+    const PARTS: [&str; 12] = [
+        "support", "code", "dna", "format", "io", "reader", "lab", "jobs", "cli", "python", "fuzzing", "main",
+    ];
+    let rank =
+        |path: &Names| path.first().map(|part| PARTS.iter().position(|known| known == part).expect(part));
+    let source = this_crate();
+    for (from, module) in
+        source.0.iter().filter(|(from, _)| from.last().is_some_and(|name| name != "testing"))
+    {
+        for to in module.imports.iter().map(|path| source.home(path)) {
+            assert!(rank(&to) <= rank(from), "{from:?} imports {to:?}");
+        }
+    }
 }
 
 #[test]

@@ -38,6 +38,13 @@ impl<W: PrimInt> Step<W> {
         Deltas { up: down | !(self.level | up), down: up & self.level }
     }
 
+    /// The next column, where the pattern and the text start together: the first row rises, as no base is free.
+    #[inline(always)]
+    pub fn next_column_from_start(self) -> Deltas<W> {
+        let (up, down) = (self.across.up << 1 | W::one(), self.across.down << 1);
+        Deltas { up: down | !(self.level | up), down: up & self.level }
+    }
+
     /// The next column of a band that moves down the diagonal.
     #[inline(always)]
     pub fn next_in_band(self) -> Deltas<W> {
@@ -68,9 +75,7 @@ pub fn distance_of_starts(a: &[u8], b: &[u8]) -> usize {
     for symbol in b {
         let step = column.step(places[entry_of(*symbol)]);
         distance = distance + (step.across.up >> last & 1) as usize - (step.across.down >> last & 1) as usize;
-        // The first row rises, as no base of `b` is free.
-        let (up, down) = (step.across.up << 1 | 1, step.across.down << 1);
-        column = Deltas { up: down | !(step.level | up), down: up & step.level };
+        column = step.next_column_from_start();
         least = least.min(distance);
     }
     for row in (0..a.len()).rev() {

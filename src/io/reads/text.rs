@@ -28,7 +28,7 @@ pub(super) struct TextParser<'a> {
     lost: bool,
     /// Title rows may precede the first read of a list.
     has_reads: bool,
-    list: List,
+    list: Box<List>,
     noted_comments: bool,
     reference_bases: ReferenceBases,
 }
@@ -41,7 +41,7 @@ impl<'a> TextParser<'a> {
             quality_offset,
             lost: false,
             has_reads: false,
-            list: List::default(),
+            list: Box::default(),
             noted_comments: false,
             reference_bases: ReferenceBases::default(),
         }

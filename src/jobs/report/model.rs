@@ -2,6 +2,7 @@
 
 use serde::Serialize;
 
+pub use crate::lab::mapping::ErrorRates;
 use crate::reader::Input;
 
 /// The whole report.
@@ -277,26 +278,6 @@ pub struct Depth {
     /// Strands that a thorough run leaves out of the histogram. They are not back, so their reads cannot be told, and
     /// the mean is a lower bound.
     pub unknown: u64,
-}
-
-/// Errors per base, in the reads whose strands are known.
-#[derive(Clone, Debug, Default, PartialEq, Serialize)]
-#[non_exhaustive]
-pub struct ErrorRates {
-    /// Those reads.
-    pub reads: u64,
-    /// Substitutions. An N is none.
-    pub substitution: f64,
-    /// Inserted bases.
-    pub insertion: f64,
-    /// Deleted bases.
-    pub deletion: f64,
-    /// Those insertions that lengthen a homopolymer.
-    pub run_lengthened: f64,
-    /// Those deletions that shorten one.
-    pub run_shortened: f64,
-    /// Substitution, insertion and deletion rates at each position of the strand.
-    pub by_position: Vec<[f64; 3]>,
 }
 
 /// Blocks of k bases that the algebraic decoder put right.

@@ -3,8 +3,8 @@
 use std::collections::BTreeMap;
 
 use super::degenerate::choices;
+use super::error_rates::ErrorRates;
 use super::molecules::Molecule;
-use crate::jobs::report::ErrorRates;
 use crate::lab::channel::{Kind, Span};
 use crate::reader::Breakage;
 

@@ -1,5 +1,6 @@
 //! How many edits lie between two primers.
 
+use crate::dna::align::myers::Deltas;
 use crate::dna::bases::{from_letter, reverse_complement_letters};
 
 /// Of a longer primer only so many bases count, at the 3' end.
@@ -40,16 +41,12 @@ impl Pattern {
     }
 
     pub(super) fn edits_to(&self, letters: &[u8]) -> usize {
-        // Where a column of the table rises, and where it falls, from one row to the next.
-        let (mut rises, mut falls) = (u64::MAX, 0);
+        let mut column = Deltas { up: u64::MAX, down: 0 };
         for &letter in letters {
-            let matches = self.places[usize::from(from_letter(letter))];
-            let level = ((matches & rises).wrapping_add(rises) ^ rises) | matches | falls;
-            let (grew, shrank) = ((falls | !(level | rises)) << 1 | 1, (rises & level) << 1);
-            (rises, falls) = (shrank | !(level | grew), grew & level);
+            column = column.step(self.places[usize::from(from_letter(letter))]).next_column_from_start();
         }
         let count = |rows: u64| rows.unbounded_shl((MOST_BASES - self.len) as u32).count_ones() as usize;
-        letters.len() + count(rises) - count(falls)
+        letters.len() + count(column.up) - count(column.down)
     }
 }
 
