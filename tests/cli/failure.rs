@@ -101,3 +101,14 @@ fn salvage_with_enough_reads_is_a_plain_success() {
     lab.run("unpack strands.txt -o out --salvage").succeeds();
     assert_eq!(lab.read("out"), lab.read("data"));
 }
+
+#[test]
+fn one_common_header_strand_in_a_thin_run_is_no_sign_of_absent_strands() {
+    let lab = Lab::with_strands();
+    let (header, data): (Vec<String>, Vec<String>) = lab
+        .lines("strands.txt")
+        .into_iter()
+        .partition(|strand| strand.as_bytes().windows(2).all(|pair| pair[0] != pair[1]));
+    lab.write("reads.fastq", crate::input::fastq(&[&data[..250], &vec![header[0].clone(); 40]].concat()));
+    assert_eq!(lab.run("unpack reads.fastq -o out --json").exits(1).json()["cause"], "too_few_reads");
+}

@@ -78,16 +78,24 @@ impl Table {
             |cell: &Cell| cell.content != Content::Words && self.above.of(cell.column).names_sequences();
         let starts_table = self.sequence_columns.is_empty() || cells.iter().any(is_newly_titled);
         let titles = if starts_table { &self.above } else { &self.titles };
+        let is_titled =
+            |cell: &Cell| titles.of(cell.column).names_sequences() && !titles.of(cell.column).is_label();
         let is_expected = |cell: &Cell| {
-            let title = titles.of(cell.column);
-            title.names_sequences() && !title.is_label()
-                || !starts_table && self.sequence_columns.binary_search(&cell.column).is_ok()
+            is_titled(cell) || !starts_table && self.sequence_columns.binary_search(&cell.column).is_ok()
         };
         let is_meant = |cell: &&Cell| match cell.content {
             Content::Sequence(_) | Content::Flawed => true,
             Content::Short(_) => cells.len() == 1 || is_expected(cell),
             Content::NoValue => is_expected(cell),
-            Content::Words => false,
+            // A title, a row of units or a total has no number in its name, as the rows of a sheet mostly have.
+            Content::Words => {
+                let is_named_like_row = cells[0].column != cell.column
+                    && cells[0].text.contains(|own: char| own.is_ascii_digit());
+                is_named_like_row
+                    && is_titled(cell)
+                    && cell.text.contains(char::is_alphabetic)
+                    && !Wording::of(&cell.text).names_sequences()
+            }
         };
         let columns: Vec<usize> = cells.iter().filter(is_meant).map(|cell| cell.column).collect();
         if columns.is_empty() {

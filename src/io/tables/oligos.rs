@@ -58,7 +58,9 @@ impl OligoColumn {
             candidates.extend(row.cells.last());
         } else if candidates.is_empty() {
             match under_title().next() {
-                Some(words) if self.is_confirmed => return Err(flawed(row, words)),
+                Some(words) if self.is_confirmed || !row.cells.iter().any(|cell| is_meant(&cell)) => {
+                    return Err(flawed(row, words));
+                }
                 None if !self.titled.is_empty() && row.cells.len() > 1 => return Ok(None),
                 _ => candidates = untitled_candidates(row),
             }

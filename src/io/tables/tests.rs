@@ -62,6 +62,8 @@ fn what_is_doubtful_is_refused_with_its_row() {
         ("#1,{1}+A\n", "line 1"),
         ("Name,Sequence\na,#REF!\nb,{2}\n", "line 2: \"#REF!\""),
         ("Name,Sequence,Context\na,{1},{3}\nb,to do,{3}\n", "line 3: \"to do\""),
+        ("Name,Sequence\no1,ask Kim\no2,{2}\n", "line 2: \"ask Kim\""),
+        ("Name,Sequence\no1,{1}\no2,pending\n", "line 3: \"pending\""),
         (">a\n{1}\n>b\n{2}7\n", "line 3"),
         ("@a\nACGT\n+\nIIII\n", "a sequencer's reads"),
     ] {

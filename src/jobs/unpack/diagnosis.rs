@@ -307,10 +307,15 @@ pub(super) fn no_header(findings: &Findings) -> Failure {
     );
     let is_short = reads > 0 && length < MIN_LENGTH
         || unsolved.exact_strands > SUFFICING_HEADERS && findings.reads.are_uniform;
-    // Data strands show their depth only in accurate reads; header strands show it in any.
-    let is_deep = findings.stray_strands > 0 && reads.min(STRAY_SAMPLE.into()) as f64 >= DEEP * found as f64
-        || (1..=SUFFICING_HEADERS).contains(&unsolved.deep_strands)
-            && unsolved.deep_strands * 2 >= unsolved.strands;
+    // Data strands show their depth only in accurate reads; header strands show it in any. The former count for
+    // more, as one common header strand in a skewed pool says nothing of the rest.
+    let is_deep = match findings.stray_strands {
+        0 => {
+            (1..=SUFFICING_HEADERS).contains(&unsolved.deep_strands)
+                && unsolved.deep_strands * 2 >= unsolved.strands
+        }
+        _ => reads.min(STRAY_SAMPLE.into()) as f64 >= DEEP * found as f64,
+    };
     let diagnosis = if is_short && found > 0 && !findings.reads.are_uniform {
         diagnosis(Cause::BrokenStrands, &format!("the strands are broken; {NEW_LIBRARY}"))
     } else if findings.are_beheaded && unsolved.exact_strands == 0 {

@@ -63,7 +63,7 @@ pub(super) fn primers_in(row: &Row) -> Result<Vec<(usize, Vec<u8>)>, String> {
     let is_meant = |cell: &&Cell| {
         let title = row.titles.of(cell.column);
         match cell.content {
-            Content::Words => false,
+            Content::Words => primers.is_empty() && title.names_sequences() && !title.is_label(),
             _ if title.is_label() && !primers.is_empty() => false,
             _ if title.names_sequences() => true,
             // A name such as TAGA, or a failed formula for a melting temperature.
