@@ -9,4 +9,5 @@ pub(crate) mod summary;
 mod text;
 
 pub use model::*;
+#[cfg(feature = "cli")]
 pub(crate) use summary::ORDER_CAVEAT;

@@ -144,6 +144,7 @@ impl Report {
     }
 
     /// As in `1,200 reads`.
+    #[cfg(feature = "cli")]
     pub(crate) fn records(&self) -> String {
         counted(self.reads_total, if self.is_order { "row" } else { "read" })
     }

@@ -26,6 +26,10 @@ pub(crate) struct Sample {
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Loss {
     /// Missing or wrong.
+    #[cfg_attr(
+        not(feature = "cli"),
+        allow(dead_code, reason = "only the command shows the share that came back")
+    )]
     failed: u64,
     /// The parity strands that make up for those.
     cost: f64,
