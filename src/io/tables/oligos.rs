@@ -51,7 +51,7 @@ impl OligoColumn {
             *self = Self::under(&row.titles);
         }
         let is_meant = |cell: &&Cell| cell.content != Content::Words;
-        let under_title = || row.cells.iter().filter(|cell| self.titled.contains(&cell.column));
+        let under_title = || row.cells.iter().filter(|cell| self.titled.binary_search(&cell.column).is_ok());
         let mut candidates: Vec<&Cell> = under_title().filter(is_meant).collect();
         self.is_confirmed |= !candidates.is_empty();
         if row.is_record {

@@ -73,6 +73,12 @@ fn what_is_doubtful_is_refused_with_its_row() {
 }
 
 #[test]
+fn a_long_table_of_something_else_gives_no_titles() {
+    let stock = "Item,Sequence\n".to_owned() + &"tube,2\n".repeat(5000);
+    assert_eq!(oligos_of(stock + &spelled("a,b,{1}\n")).unwrap(), [spelled("a={1}")]);
+}
+
+#[test]
 fn utf16_needs_its_mark() {
     let utf16 = |text: &str| spelled(text).encode_utf16().flat_map(u16::to_be_bytes).collect::<Vec<u8>>();
     assert_eq!(oligos_of(utf16("\u{feff}é\t{1}\r\n")).unwrap(), [spelled("é={1}")]);

@@ -7,6 +7,8 @@ use super::wording::{OligoTitle, Wording};
 
 /// A real title or note is far shorter. The bound keeps the work linear in a file of nothing but words.
 const MOST_BYTES: usize = 400;
+/// More cells than this with no sequence among them are a table of something else, and no titles.
+const MOST_CELLS: usize = 2000;
 
 static UNTITLED: Wording = Wording::EMPTY;
 
@@ -15,6 +17,7 @@ pub(crate) struct Titles {
     columns: BTreeMap<usize, Title>,
     /// The last lines of a single cell or of prose.
     pub notes: String,
+    cells: usize,
 }
 
 #[derive(Default)]
@@ -52,6 +55,11 @@ impl Titles {
     }
 
     pub(super) fn add(&mut self, cells: &[Cell]) {
+        self.cells += cells.len();
+        if self.cells > MOST_CELLS {
+            *self = Self { cells: self.cells, ..Self::default() };
+            return;
+        }
         let line = cells.iter().map(|cell| cell.text.as_str()).collect::<Vec<_>>().join(" ");
         if cells.len() < 2 || Wording::of(&line).is_prose() {
             return append(&mut self.notes, '\n', &line);

@@ -12,6 +12,8 @@ use crate::{Error, Result};
 
 /// Far more than any lab has. It stops a file of reads from being taken in whole.
 pub(super) const MOST_PRIMERS: usize = 100_000;
+/// A pair, its complements, probes and amplicons are fewer. Each is compared with all the others.
+const MOST_IN_A_ROW: usize = 64;
 const SHORTEST_PRIMER: usize = 12;
 
 /// A row that holds a primer, or a FASTA record.
@@ -34,7 +36,7 @@ pub(super) fn read_table(path: &Path) -> Result<Vec<Line>> {
     let mut lines = Vec::new();
     read_rows(path, |row, refusal| {
         let sequences = primers_in(&row).map_err(refusal)?;
-        if lines.len() == MOST_PRIMERS {
+        if lines.len() == MOST_PRIMERS || sequences.len() > MOST_IN_A_ROW {
             return Err(no_list(path, &row.place));
         }
         let is_label = |cell: &&Cell| {

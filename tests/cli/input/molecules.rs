@@ -147,7 +147,9 @@ fn index_and_umi_files_leave_the_mates_paired() {
     };
     let first = file(molecules.iter().map(|read| read[..100].into()).collect());
     let second = file(molecules.iter().map(|read| flip(&read[50..])).collect());
+    let trimmed = file(molecules.iter().zip(0..).map(|(read, at)| read[..8 + at % 5].into()).collect());
     let layouts = [
+        vec![("s_R1.fq", first.clone()), ("s_UMI.fq", trimmed), ("s_R2.fq", second.clone())],
         vec![("s_I1.fq", random(10)), ("s_R1.fq", first.clone()), ("s_R2.fq", second.clone())],
         vec![("s_R1.fq", first.clone()), ("s_R2.fq", random(12)), ("s_R3.fq", second.clone())],
         vec![("a", random(28)), ("b", first.clone()), ("c", random(8)), ("d", gzip(&first)), ("e", second)],

@@ -21,7 +21,7 @@ pub(crate) use self::order_signs::OrderedSequences;
 pub(crate) use self::queue::BatchQueue;
 use self::repeats::{Naming, Repeats};
 use super::batch::Batch;
-use super::name::Style;
+use super::name::{NO_NAME, Style};
 use super::unreadable::NAMED_FILES;
 use crate::Result;
 use crate::support::scratch::Budget;
@@ -32,7 +32,7 @@ const MEMORY: u64 = 32 << 20;
 const FEWEST_RECORDS: u64 = 4;
 /// So many rows of an order show its primers and lengths, even if it has several archives.
 const RECORDS_TO_JUDGE_BY: u64 = 64;
-/// Reads of one length up to this are indices or UMIs, as no design or strand is so short.
+/// Reads up to this length are indices or UMIs, as no design or strand is so short.
 const LONGEST_INDEX: usize = 23;
 /// Reads up to this length are too, if two longer reads have their name.
 const LONGEST_UMI: usize = 32;
@@ -182,18 +182,18 @@ impl Intake {
     }
 
     pub fn kind_of(&self, arrival: &Arrival) -> Kind {
-        let has_two_longer =
-            || self.long_first_reads.get(&arrival.first_name).is_some_and(|reads| reads.len() >= 2);
-        let [shortest, longest] = arrival.lengths;
-        let is_index =
-            longest <= LONGEST_INDEX || longest <= LONGEST_UMI && arrival.first_name != 0 && has_two_longer();
+        let longer = self.long_first_reads.get(&arrival.first_name).filter(|_| arrival.first_name != NO_NAME);
+        let ([shortest, longest], longer) = (arrival.lengths, longer.map_or(0, HashSet::len));
+        // Short reads of several lengths may also start a run that is sorted by length, so their names must tell.
+        let is_index = longest <= LONGEST_INDEX && (shortest == longest || longer >= 1)
+            || longest <= LONGEST_UMI && longer >= 2;
         // A small file of a run can lack repeats by chance. It is then hardly longer than others took to show one.
         let is_order = |signs: &OrderSigns| {
             signs.hold() && (signs.is_sure() || arrival.records >= FEWEST_RECORDS.max(2 * self.slowest_proof))
         };
         if arrival.order_signs.as_ref().is_some_and(is_order) {
             Kind::Order
-        } else if is_index && shortest == longest && longest > 0 && self.repeats.is_some() {
+        } else if is_index && longest > 0 && self.repeats.is_some() {
             Kind::Index
         } else {
             Kind::Reads

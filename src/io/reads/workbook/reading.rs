@@ -13,7 +13,7 @@ use crate::io::reads::window::Window;
 use crate::io::tables::{Cell, Content, Table, TakeRow};
 
 /// What any workbook may expand to, however small it is stored. It is read in a fraction of a second.
-const ALWAYS_ALLOWED: usize = 16 << 20;
+const ALWAYS_ALLOWED: usize = 2 << 20;
 
 pub(in crate::io::reads) fn starts(window: &mut Window) -> Result<bool> {
     Ok(ContainerFormat::of(window.require(4)?) == Some(ContainerFormat::Zip)
