@@ -23,7 +23,7 @@ pub struct UnpackOptions {
     pub effort: Effort,
     /// Threads, memory and progress.
     pub resources: Resources,
-    /// For a repair: it keeps the reads and all strands, and takes every archive that was not merely carried over.
+    /// For a repair: it keeps the reads and all strands, and works on every archive.
     pub(crate) is_survey: bool,
 }
 
@@ -35,7 +35,7 @@ pub(super) enum Selection {
     Id(String),
     Name(String),
     All,
-    /// All but those that a PCR has carried over.
+    /// Every archive of a stored pool. Only `Recovery::hold_against` sets any aside.
     Pool,
 }
 
