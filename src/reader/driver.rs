@@ -69,8 +69,8 @@ impl Driver {
 
     /// The first search of clusters does not wait for the next attempt, as the reads until then would cost more than it does.
     fn is_ripe_for_clusters(&self) -> bool {
-        let now = self.reader.situation();
-        now.runs(Step::Clusters) == 0 && (rule_of(Step::Clusters).is_due)(&now)
+        self.reader.ledger.totals[Step::Clusters as usize].runs == 0
+            && (rule_of(Step::Clusters).is_due)(&self.reader.situation())
     }
 
     pub fn records(&self) -> u64 {
