@@ -59,6 +59,7 @@ pub use lab::primers::{PrimerChoice, Primers, read_primers};
 pub use lab::simulate::{SimulateOptions, SimulateSummary, Spectrum, Synthesis, simulate};
 pub use reader::Effort;
 pub use support::error::{Error, Result};
+pub use support::option_name::OptionName;
 pub use support::resources::{Progress, Resources, Stage};
 
 #[cfg(doctest)]

@@ -139,7 +139,7 @@ impl CodeSize {
                     limit >> 30
                 )
             }
-            Error::Parameter { name, reason } => format!("{name}: {reason}"),
+            Error::Parameter { name, reason, .. } => format!("{name}: {reason}"),
             other => other.to_string(),
         });
         Self { name, weight: None, log2: code.as_ref().ok().map(Code::size_log2), unavailable }

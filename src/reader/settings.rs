@@ -1,6 +1,6 @@
 //! What a run of the reader is asked to do.
 
-use crate::{Error, Resources};
+use crate::{Error, OptionName, Resources};
 
 /// How long the reader may search where the data does not come back easily.
 ///
@@ -73,7 +73,7 @@ pub enum Occasion {
 
 impl Effort {
     fn unknown(_: &str) -> Error {
-        Error::unknown_name::<Self>("--effort")
+        Error::unknown_name::<Self>(OptionName::Effort)
     }
 
     /// A factor on the candidates and comparisons that a step may try.

@@ -3,6 +3,7 @@
 use std::io;
 use std::path::{Path, PathBuf};
 
+use crate::support::option_name::OptionName;
 use crate::support::printable::printable;
 
 /// The result of every fallible function in this crate.
@@ -13,10 +14,11 @@ pub type Result<T, E = Error> = std::result::Result<T, E>;
 #[non_exhaustive]
 #[allow(missing_docs, reason = "the messages say what each field is")]
 pub enum Error {
-    /// An option or argument is out of range, or cannot be met.
-    #[error("invalid {name}: {reason}")]
+    /// An option or argument is out of range, or cannot be met. `option` is set where the command has it too, and `name`
+    /// is then its flag.
+    #[error("invalid {}: {reason}", .option.map_or(.name.to_string(), |option| option.to_string()))]
     #[non_exhaustive]
-    Parameter { name: &'static str, reason: String },
+    Parameter { name: &'static str, option: Option<OptionName>, reason: String },
 
     /// A code's tables would be larger than the stated limit.
     #[error("this code needs a table of {bytes} bytes and the limit is {limit}; choose a smaller n, w or t")]
@@ -43,7 +45,7 @@ pub enum Error {
     Limit { what: String, value: u64, limit: u64, advice: &'static str },
 
     /// The output exists and overwriting was not asked for.
-    #[error("{} already exists; choose another name, or add --force to replace it", .path.display())]
+    #[error("{} already exists; choose another name, or add {} to replace it", .path.display(), OptionName::Force.on())]
     #[non_exhaustive]
     OutputExists { path: PathBuf },
 
@@ -72,8 +74,10 @@ pub enum Error {
 
     /// The reads hold several archives and none was chosen.
     #[error(
-        "the reads hold {} archives; pick one with --archive ID or NAME, or restore all with --all{}",
+        "the reads hold {} archives; pick one with {}, or restore all with {}{}",
         .ids.len(),
+        OptionName::Archive.with("ID or NAME"),
+        OptionName::All.on(),
         lines(.listing)
     )]
     #[non_exhaustive]
@@ -85,7 +89,7 @@ pub enum Error {
     NotAllRestored { restored: u64, listing: Vec<String> },
 
     /// The chosen archive is not among those in the reads.
-    #[error("archive {id} is not in these reads, which hold {}; check --archive", .found.join(", "))]
+    #[error("archive {id} is not in these reads, which hold {}; check {}", .found.join(", "), OptionName::Archive)]
     #[non_exhaustive]
     ArchiveNotFound { id: String, found: Vec<String> },
 
@@ -117,14 +121,19 @@ impl Error {
         )
     }
 
+    /// For an argument that only the library has.
     pub(crate) fn parameter(name: &'static str, reason: impl Into<String>) -> Self {
-        Self::Parameter { name, reason: reason.into() }
+        Self::Parameter { name, option: None, reason: reason.into() }
     }
 
-    /// For the option `name`, which takes the names of `T`.
-    pub(crate) fn unknown_name<T: strum::VariantNames>(name: &'static str) -> Self {
+    pub(crate) fn option(option: OptionName, reason: impl Into<String>) -> Self {
+        Self::Parameter { name: option.flag(), option: Some(option), reason: reason.into() }
+    }
+
+    /// For an `option` that takes the names of `T`.
+    pub(crate) fn unknown_name<T: strum::VariantNames>(option: OptionName) -> Self {
         let (last, others) = T::VARIANTS.split_last().expect("an option has values");
-        Self::parameter(name, format!("give {} or {last}", others.join(", ")))
+        Self::option(option, format!("give {} or {last}", others.join(", ")))
     }
 
     pub(crate) fn order_for_run(path: impl Into<PathBuf>) -> Self {

@@ -2,6 +2,7 @@
 
 pub(crate) mod bits;
 pub(crate) mod error;
+pub(crate) mod option_name;
 pub(crate) mod printable;
 pub(crate) mod random;
 pub(crate) mod resources;

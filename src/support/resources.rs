@@ -5,7 +5,7 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 
 use crate::support::scratch::{Budget, Room};
-use crate::{Error, Result};
+use crate::{Error, OptionName, Result};
 
 const MIN_MEMORY: u64 = 1 << 20;
 const MAX_THREADS: usize = 1024;
@@ -89,17 +89,17 @@ impl Resources {
 
     pub(crate) fn budget(&self) -> Result<Budget> {
         if self.memory < MIN_MEMORY {
-            return Err(Error::parameter("--memory", "give 1M or more"));
+            return Err(Error::option(OptionName::Memory, "give 1M or more"));
         }
         Ok(Budget::with_room(self.memory, Arc::clone(&self.room)))
     }
 
     pub(crate) fn thread_pool(&self) -> Result<rayon::ThreadPool> {
         if self.threads > MAX_THREADS {
-            return Err(Error::parameter("--threads", format!("give at most {MAX_THREADS}")));
+            return Err(Error::option(OptionName::Threads, format!("give at most {MAX_THREADS}")));
         }
         let pool = rayon::ThreadPoolBuilder::new().num_threads(self.threads).build();
-        pool.map_err(|error| Error::parameter("--threads", format!("{error}; ask for fewer")))
+        pool.map_err(|error| Error::option(OptionName::Threads, format!("{error}; ask for fewer")))
     }
 
     pub(crate) fn report(&self, stage: Stage, done: u64, total: Option<u64>) -> Result<()> {

@@ -5,7 +5,7 @@ use std::path::Path;
 
 use serde::Serialize;
 
-use crate::Error;
+use crate::{Error, OptionName};
 
 /// How a list of strands is written.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, Serialize)]
@@ -29,7 +29,7 @@ pub enum Format {
 
 impl Format {
     fn unknown(_: &str) -> Error {
-        Error::unknown_name::<Self>("format")
+        Error::unknown_name::<Self>(OptionName::Format)
     }
 
     /// [`Txt`](Self::Txt) for `.txt` and [`Csv`](Self::Csv) for `.csv`, in either case; otherwise FASTA.
@@ -65,9 +65,9 @@ impl Format {
         (!lengths.contains(&oligo_length)).then(|| {
             format!(
                 "the oligos are {oligo_length} nt long, primers included, and the limit for {vendor} is {} to \
-                 {} nt; change --length, or ask the vendor before you order",
+                 {} nt; change {}, or ask the vendor before you order",
                 lengths.start(),
-                lengths.end()
+                lengths.end(), OptionName::Length
             )
         })
     }

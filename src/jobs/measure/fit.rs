@@ -7,6 +7,7 @@ use super::measurement::{Measurement, MoleculeReport};
 use super::places::Places;
 use super::sharing::{Carriers, Overlap, Patterns};
 use super::strands::Strands;
+use crate::OptionName;
 use crate::jobs::report::figures::{counted, percent, share};
 use crate::jobs::report::{ErrorRates, InputReport};
 use crate::lab::channel::{Channel, Counts, Group, MOST_UNCOUNTED, Sharing, Span, Tables};
@@ -282,8 +283,9 @@ fn limits(run: &Measurement) -> Vec<String> {
         (
             run.designs_unread * 2 > run.designs && depth >= TELLING_DEPTH / 2.0,
             format!(
-                "{} of the designs have no read; if they were not in this sample, leave them out of --designs",
-                share(run.designs_unread, run.designs)
+                "{} of the designs have no read; if they were not in this sample, leave them out of {}",
+                share(run.designs_unread, run.designs),
+                OptionName::Designs
             ),
         ),
         (

@@ -9,7 +9,7 @@ use super::sieve::{Sieve, Tails};
 use crate::format::header::Header;
 use crate::format::numbering::OrderNumbers;
 use crate::format::strand::{Codec, Layout, MAX_SALTS, Shape};
-use crate::{Error, Result};
+use crate::{Error, OptionName, Result};
 
 /// All that is fixed before the first strand, but for the archive's id.
 pub(super) struct Design {
@@ -22,10 +22,10 @@ pub(super) struct Design {
 impl Design {
     pub(super) fn new(options: &PackOptions, sizes: &Sizes, screenings: &mut Screenings) -> Result<Self> {
         Self::fit(options, sizes, screenings).map_err(|error| {
-            let is_no_room = matches!(error, Error::Parameter { name: "--length", .. });
+            let is_no_room = matches!(error, Error::Parameter { option: Some(OptionName::Length), .. });
             match is_no_room.then(|| most_guards(options, sizes, &screenings.tails)).flatten() {
-                Some(most) => Error::parameter(
-                    "--guards",
+                Some(most) => Error::option(
+                    OptionName::Guards,
                     format!(
                         "at most {most} fit in a strand of {} bases with this input and these options; give \
                          fewer, or lengthen the strand",
@@ -122,5 +122,12 @@ fn salts_for(screening: &Screening, slots: u64, can_retry: bool) -> Result<u32> 
 }
 
 fn no_room() -> Error {
-    Error::parameter("--length", "the strand has no room left for data; lengthen it, or lower -t or --guards")
+    Error::option(
+        OptionName::Length,
+        format!(
+            "the strand has no room left for data; lengthen it, or lower {} or {}",
+            OptionName::T,
+            OptionName::Guards
+        ),
+    )
 }

@@ -7,7 +7,7 @@ use super::options::{LEAST_PARITY, MAX_PARITY_RATIO};
 use super::{PackOptions, PoolPlan, Profile};
 use crate::format::strand::{MAX_LENGTH, MIN_LENGTH};
 use crate::jobs::report::figures::count;
-use crate::{Error, Result};
+use crate::{Error, OptionName, Result};
 
 /// Lengths that are tried at once. The payload grows in a step about every nine bases, and these hold two.
 const TRIED_LENGTHS: usize = 20;
@@ -42,7 +42,7 @@ impl Measured {
         let reason =
             || format!("give {shortest} or more, for a strand of {MIN_LENGTH} bases and its primers");
         let spare =
-            longest.checked_sub(shortest).ok_or_else(|| Error::parameter("--longest-oligo", reason()))?;
+            longest.checked_sub(shortest).ok_or_else(|| Error::option(OptionName::LongestOligo, reason()))?;
         Ok(spare.min(MAX_LENGTH - MIN_LENGTH) + MIN_LENGTH)
     }
 
@@ -95,7 +95,9 @@ impl Measured {
 
     /// Where a density is out of reach, the error gets the nearest length that reaches it.
     fn with_denser_length(&self, mut error: Error, asked: &PackOptions) -> Error {
-        let Error::Parameter { name: "--density", reason } = &mut error else { return error };
+        let Error::Parameter { option: Some(OptionName::Density), reason, .. } = &mut error else {
+            return error;
+        };
         let nearest = |options: &PackOptions| {
             let around = (0..=FARTHEST_LENGTH)
                 .flat_map(|away| [asked.length.saturating_sub(away), asked.length + away]);
@@ -107,9 +109,14 @@ impl Measured {
         };
         let dense = PackOptions { profile: Profile::Dense, ..asked.clone() };
         if let Some(length) = nearest(asked) {
-            *reason += &format!("; the nearest length that reaches it is --length {length}");
+            *reason +=
+                &format!("; the nearest length that reaches it is {}", OptionName::Length.with(length));
         } else if let Some(length) = (asked.profile != Profile::Dense).then(|| nearest(&dense)).flatten() {
-            *reason += &format!("; the nearest that reaches it is --length {length} --profile dense");
+            *reason += &format!(
+                "; the nearest that reaches it is {} {}",
+                OptionName::Length.with(length),
+                OptionName::Profile.with_word(Profile::Dense)
+            );
         }
         error
     }
@@ -129,8 +136,9 @@ pub(super) fn unfilled_chip(asked: &PackOptions, strands: u64) -> Option<String>
 fn too_few_oligos(needed: u64, length: usize) -> Error {
     let reason = format!(
         "with next to no parity, this input takes {} strands of {length} nt; order more, or longer ones, or choose a \
-         denser --profile",
-        count(needed)
+         denser {}",
+        count(needed),
+        OptionName::Profile
     );
-    Error::parameter("--oligos", reason)
+    Error::option(OptionName::Oligos, reason)
 }

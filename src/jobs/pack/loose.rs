@@ -5,7 +5,7 @@ use super::design::loose_layout;
 use super::sieve::Sieve;
 use crate::format::strand::{Codec, Layout};
 use crate::support::simd::Plain;
-use crate::{Error, Result};
+use crate::{Error, OptionName, Result};
 
 /// As many as the largest archive has.
 const MOST_STRANDS: u64 = 1 << 32;
@@ -22,8 +22,8 @@ impl LooseEncoder {
             return Err(Error::parameter("strands", format!("give 1 to {MOST_STRANDS}")));
         }
         if options.primers.is_some() {
-            return Err(Error::parameter(
-                "--primers",
+            return Err(Error::option(
+                OptionName::Primers,
                 "a single strand has none; add and trim them yourself",
             ));
         }

@@ -1,14 +1,19 @@
 //! What can be chosen when packing.
 
+use std::fmt;
 use std::str::FromStr;
 
 use crate::format::strand::{MAX_K, MAX_LENGTH, MAX_T, MIN_LENGTH};
 use crate::format::{Compression, Geometry};
 use crate::io::reads::Format;
 use crate::lab::primers::{Limits, Primers, letters};
-use crate::{Error, Resources, Result};
+use crate::{Error, OptionName, Resources, Result};
 
-pub(super) const DEFAULT_HOMOPOLYMER: usize = 3;
+/// Synthesis and nanopores both slip more often in longer runs of one base.
+pub(crate) const DEFAULT_HOMOPOLYMER: usize = 3;
+/// What an error says of a GC range that cannot be read or met.
+pub(crate) const GC_ADVICE: &str = "give percentages LO-HI, as in 40-60";
+/// The most parity strands for each data strand. A block's parity is limited, so more would leave it next to no data.
 pub(super) const MAX_PARITY_RATIO: f64 = 100.0;
 /// With less parity, a misread strand must be caught by guards.
 pub(super) const LEAST_PARITY: f64 = 0.02;
@@ -137,60 +142,52 @@ impl Default for PackOptions {
 }
 
 impl PackOptions {
+    /// Checks the range of each option, and the rules between them.
     pub(crate) fn validate(&self) -> Result<()> {
-        let require =
-            |holds: bool, name, advice: String| holds.then_some(()).ok_or(Error::parameter(name, advice));
-        let (low, high) = self.gc;
-        let lengths = MIN_LENGTH..=MAX_LENGTH;
+        use OptionName::{Density, Gc, K, Length, Level, MaxHomopolymer, Oligos, Parity, PoolSize, T};
+
+        let require = |holds: bool, option, advice: fmt::Arguments| {
+            if holds { Ok(()) } else { Err(Error::option(option, advice.to_string())) }
+        };
+        let Self { length, k, parity, density, oligos, level, gc: (low, high), .. } = *self;
         require(
-            lengths.contains(&self.length),
-            "--length",
-            format!("give {MIN_LENGTH} to {MAX_LENGTH} bases"),
+            (MIN_LENGTH..=MAX_LENGTH).contains(&length),
+            Length,
+            format_args!("give {MIN_LENGTH} to {MAX_LENGTH} bases"),
         )?;
-        require((1..=MAX_K).contains(&self.k), "-k", format!("give 1 to {MAX_K}"))?;
+        require((1..=MAX_K).contains(&k), K, format_args!("give 1 to {MAX_K}"))?;
         require(
             self.t().is_none_or(|t| (1..=MAX_T).contains(&t)),
-            "-t",
-            format!("give 1 to {MAX_T}, or all"),
+            T,
+            format_args!("give 1 to {MAX_T}, or all"),
         )?;
         require(
-            (0.0..=MAX_PARITY_RATIO).contains(&self.parity),
-            "--parity",
-            format!("give 0 to {MAX_PARITY_RATIO}"),
+            (0.0..=MAX_PARITY_RATIO).contains(&parity),
+            Parity,
+            format_args!("give 0 to {MAX_PARITY_RATIO}"),
         )?;
+        let is_density = |bits: f64| bits > 0.0 && bits < 2.0;
+        require(density.is_none_or(is_density), Density, format_args!("give bits per base between 0 and 2"))?;
+        let has_one_bound = oligos.is_none() || density.is_none();
         require(
-            self.density.is_none_or(|d| d > 0.0 && d < 2.0),
-            "--density",
-            "give bits per base between 0 and 2".into(),
+            has_one_bound,
+            Oligos,
+            format_args!("it sets the parity, as {Density} does; give one of them"),
         )?;
-        require(
-            self.oligos.is_none() || self.density.is_none(),
-            "--oligos",
-            "it sets the parity, as --density does; give one of them".into(),
-        )?;
-        require(self.pool_size != Some(0), "--pool-size", "give 1 or more".into())?;
-        require(
-            !self.workbook || self.format != Format::Fasta,
-            "--format",
-            "FASTA is no table, so a workbook cannot hold it; give csv, idt or agilent".into(),
-        )?;
-        require(
-            !(self.workbook && self.zip),
-            "zip",
-            "a workbook is not put in a zip file; set one of the two".into(),
-        )?;
-        require(self.max_homopolymer != Some(0), "--max-homopolymer", "give 1 or more".into())?;
-        require(
-            0.0 <= low && low <= high && high <= 100.0,
-            "--gc",
-            "give percentages LO-HI, as in 40-60".into(),
-        )?;
-        require(self.level.is_none_or(|level| (1..=22).contains(&level)), "--level", "give 1 to 22".into())?;
-        require(
-            (16..=Geometry::MAX_DATA).contains(&self.block_strands),
-            "block_strands",
-            "give 16 to 16384".into(),
-        )?;
+        require(self.pool_size != Some(0), PoolSize, format_args!("give 1 or more"))?;
+        require(self.max_homopolymer != Some(0), MaxHomopolymer, format_args!("give 1 or more"))?;
+        require(0.0 <= low && low <= high && high <= 100.0, Gc, format_args!("{GC_ADVICE}"))?;
+        require(level.is_none_or(|level| (1..=22).contains(&level)), Level, format_args!("give 1 to 22"))?;
+        if self.workbook && self.format == Format::Fasta {
+            let reason = "FASTA is no table, so a workbook cannot hold it; give csv, idt or agilent";
+            return Err(Error::option(OptionName::Format, reason));
+        }
+        if self.workbook && self.zip {
+            return Err(Error::parameter("zip", "a workbook is not put in a zip file; set one of the two"));
+        }
+        if !(16..=Geometry::MAX_DATA).contains(&self.block_strands) {
+            return Err(Error::parameter("block_strands", "give 16 to 16384"));
+        }
         self.motifs().map(drop)
     }
 
@@ -239,8 +236,8 @@ impl PackOptions {
     }
 
     pub(super) fn motifs(&self) -> Result<Vec<Vec<u8>>> {
-        let motif = |text: &String| match letters("--avoid", text)? {
-            motif if motif.is_empty() => Err(Error::parameter("--avoid", "a motif is empty; remove it")),
+        let motif = |text: &String| match letters(OptionName::Avoid, text)? {
+            motif if motif.is_empty() => Err(Error::option(OptionName::Avoid, "a motif is empty; remove it")),
             motif => Ok(motif),
         };
         self.avoid.iter().map(motif).collect()
@@ -280,12 +277,14 @@ impl FromStr for Duplications {
         if text.eq_ignore_ascii_case("all") {
             return Ok(Self::All);
         }
-        text.parse().map(Self::UpTo).map_err(|_| Error::parameter("-t", format!("give 1 to {MAX_T}, or all")))
+        text.parse()
+            .map(Self::UpTo)
+            .map_err(|_| Error::option(OptionName::T, format!("give 1 to {MAX_T}, or all")))
     }
 }
 
 impl Profile {
     fn unknown(_: &str) -> Error {
-        Error::unknown_name::<Self>("--profile")
+        Error::unknown_name::<Self>(OptionName::Profile)
     }
 }

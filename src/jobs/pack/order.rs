@@ -9,7 +9,7 @@ use crate::io::reads::{Format, MOST_WORKBOOK_ROWS, RowName};
 use crate::support::scratch::Budget;
 use crate::support::simd::with_cpu;
 use crate::support::workers::{Turns, run_workers};
-use crate::{Error, Result};
+use crate::{Error, OptionName, Result};
 
 /// The bytes that a row takes while its band is written, besides its letters and half as much again.
 const ROW_BYTES: usize = 48;
@@ -110,9 +110,10 @@ impl<'a> Order<'a> {
         if workbook && rows > MOST_WORKBOOK_ROWS || (workbook || zip) && is_continued {
             let kind = if workbook { "a workbook" } else { "one zip file" };
             let reason = format!(
-                "the order is too large for {kind}; name a .csv file, or cut it into files with --pool-size"
+                "the order is too large for {kind}; name a .csv file, or cut it into files with {}",
+                OptionName::PoolSize
             );
-            return Err(Error::parameter("-o", reason));
+            return Err(Error::option(OptionName::Output, reason));
         }
         Ok(())
     }

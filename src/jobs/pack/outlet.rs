@@ -11,7 +11,7 @@ use super::held::{Held, unwritable};
 use crate::io::files::{ZipMember, ZipWriter};
 use crate::io::reads::WorkbookWriter;
 use crate::support::scratch::Budget;
-use crate::{Error, Result};
+use crate::{Error, OptionName, Result};
 
 const GZIP_LEVEL: u32 = 3;
 /// Text goes out in pieces of exactly this size. They fill whole pages of the file, which takes the system a third
@@ -83,9 +83,10 @@ impl<'a> Printer<'a> {
             None if files == 1 => {}
             None => {
                 let reason = format!(
-                    "{files} pools need a file each; write to a file, or give --format idt, which names them"
+                    "{files} pools need a file each; write to a file, or give {}, which names them",
+                    OptionName::Format.with_word("idt")
                 );
-                return Err(Error::parameter("--pool-size", reason));
+                return Err(Error::option(OptionName::PoolSize, reason));
             }
         }
         outlet.pool_files.take_if(|_| files == 1);

@@ -7,6 +7,7 @@ use super::PackOptions;
 use super::design::Design;
 use super::options::DEFAULT_HOMOPOLYMER;
 use super::redundancy::Sizes;
+use crate::OptionName;
 use crate::format::header::Header;
 use crate::format::loss::survivable_loss;
 
@@ -99,9 +100,10 @@ impl Plan {
         let max_homopolymer = design.screening.max_homopolymer;
         if options.max_homopolymer.is_none() && max_homopolymer != DEFAULT_HOMOPOLYMER {
             warnings.push(format!(
-                "with -k {} at {} bases, a homopolymer limit of {DEFAULT_HOMOPOLYMER} is out of reach; it is \
+                "with {} at {} bases, a homopolymer limit of {DEFAULT_HOMOPOLYMER} is out of reach; it is \
                  loosened to {max_homopolymer}",
-                options.k, options.length
+                OptionName::K.with(options.k),
+                options.length
             ));
         }
         Self {

@@ -8,7 +8,7 @@ use crate::format::loss::{chance_of_fewer, survivable_loss};
 use crate::format::numbering::OrderNumbers;
 use crate::format::strand::Layout;
 use crate::format::strand::header::SEEDS;
-use crate::{Error, Result};
+use crate::{Error, OptionName, Result};
 
 /// Keeps a block of long strands, which is encoded in one piece, to a few megabytes.
 const MAX_BLOCK_BYTES: usize = 2 << 20;
@@ -49,7 +49,7 @@ pub(super) fn arrange(
         all_strands.map_or(options.parity, |strands| (strands as f64 / all_data as f64 - 1.0).max(0.0));
     if ratio > MAX_PARITY_RATIO {
         let reason = format!("it asks for over {MAX_PARITY_RATIO} parity strands per data strand; raise it");
-        return Err(Error::parameter("--density", reason));
+        return Err(Error::option(OptionName::Density, reason));
     }
     let most_data = u64::from(options.block_strands)
         .min((MAX_BLOCK_BYTES / payload) as u64)
@@ -77,10 +77,12 @@ pub(super) fn arrange(
                 let highest = 8.0 * sizes.stored() as f64 / ((blocks * data + headers(0)) * options.length as u64) as f64;
                 let reason = format!(
                     "with no parity at all this input reaches only {:.3} bits per base; lower it, choose a denser \
-                     --profile, or use --parity",
-                    (highest * 1000.0).floor() / 1000.0
+                     {}, or use {}",
+                    (highest * 1000.0).floor() / 1000.0,
+                    OptionName::Profile,
+                    OptionName::Parity
                 );
-                Error::parameter("--density", reason)
+                Error::option(OptionName::Density, reason)
             })?
         }
     };

@@ -7,7 +7,7 @@ use super::PackOptions;
 use crate::format::strand::{Fault, Planes, Screen, Shape};
 use crate::lab::primers::{TAIL, Words};
 use crate::support::simd::Cpu;
-use crate::{Error, Result};
+use crate::{Error, OptionName, Result};
 
 /// The 3' ends of a pool's primers, where PCR is to tell its archives apart.
 pub(crate) type Tails = Option<Arc<Words<TAIL>>>;
@@ -69,11 +69,13 @@ impl Rejection {
     /// For when too many strands are rejected for this reason.
     pub(super) fn error(self) -> Error {
         let (name, advice) = match self {
-            Self::Gc => ("--gc", "widen the range, around 50"),
-            Self::Homopolymer => ("--max-homopolymer", "raise it, or shorten the strands"),
-            Self::Motif => ("--avoid", "give fewer or longer motifs, or shorten the strands"),
-            Self::PrimerTail => ("--primers", "keep fewer primers in one tube, or shorten the strands"),
+            Self::Gc => (OptionName::Gc, "widen the range, around 50"),
+            Self::Homopolymer => (OptionName::MaxHomopolymer, "raise it, or shorten the strands"),
+            Self::Motif => (OptionName::Avoid, "give fewer or longer motifs, or shorten the strands"),
+            Self::PrimerTail => {
+                (OptionName::Primers, "keep fewer primers in one tube, or shorten the strands")
+            }
         };
-        Error::parameter(name, format!("too few strands can meet this limit; {advice}"))
+        Error::option(name, format!("too few strands can meet this limit; {advice}"))
     }
 }

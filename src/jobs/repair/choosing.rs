@@ -3,10 +3,10 @@
 use super::health::ArchiveHealth;
 use super::options::RepairOptions;
 use super::priming::Checked;
-use crate::Result;
 use crate::jobs::pack::{Remaker, Reorder};
 use crate::jobs::report::figures::{count, counted};
 use crate::jobs::unpack::{Sighting, Surveyed};
+use crate::{OptionName, Result};
 
 /// A strand with under this share of the median reads is thin. Chance alone gives that to about one strand in a
 /// thousand at depth 10, so such a strand has few copies left, and the next sample may have none.
@@ -70,10 +70,11 @@ pub(super) fn choose(
         )
     }));
     warnings.extend((otherwise > 0 && !health.has_new_primers).then(|| {
+        use OptionName::{Avoid, Beside, Gc, MaxHomopolymer, Primers};
         format!(
             "archive {id}: these limits would make {} of the {} that were read with another salt. The strands that are \
-             written are sound, but some differ from the original ones in their salt; for those, give the --gc, \
-             --max-homopolymer, --avoid and --beside of the first order, and its primer sheet as --primers",
+             written are sound, but some differ from the original ones in their salt; for those, give the {Gc}, \
+             {MaxHomopolymer}, {Avoid} and {Beside} of the first order, and its primer sheet as {Primers}",
             count(otherwise),
             counted(read, "strand"),
         )

@@ -6,7 +6,7 @@ use super::surroundings::surroundings;
 use crate::jobs::pack::Tails;
 use crate::jobs::unpack::{ListedArchive, Survey, Surveyed};
 use crate::lab::primers::{EarlierPools, ListedPair, TAIL, read_list};
-use crate::{Error, Primers, Result};
+use crate::{Error, OptionName, Primers, Result};
 
 /// What the options say of primers, with their files read.
 pub(super) struct Given<'a> {
@@ -158,10 +158,11 @@ impl<'a> Priming<'a> {
             ),
         };
         let reason = format!(
-            "archive {}: {fault}; give --primers as it was packed with: truseq, FWD,REV, the order's primer sheet, or \
+            "archive {}: {fault}; give {} as it was packed with: truseq, FWD,REV, the order's primer sheet, or \
              none. {hint}",
-            archive.header.name()
+            archive.header.name(),
+            OptionName::Primers
         );
-        Error::parameter("--primers", reason)
+        Error::option(OptionName::Primers, reason)
     }
 }

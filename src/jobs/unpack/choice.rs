@@ -4,13 +4,13 @@ use super::diagnosis::no_header;
 use super::failure::{Diagnosis, Failure};
 use super::options::Selection;
 use super::outcome::Outcome;
+use crate::OptionName;
 use crate::jobs::report::Cause;
 use crate::jobs::report::figures::counted;
 use crate::reader::{Findings, carry_over};
 
 /// A warning names so many archives.
 const NAMED: usize = 5;
-const ONE_ARCHIVE_ALONE: &str = "If the sample is of one archive, as after a PCR for it, or to repair one that is back, name it with --archive";
 
 #[derive(Default)]
 pub(super) struct Choice {
@@ -99,7 +99,7 @@ pub(super) fn judge_pool(
                 line.insert_str(start.len(), &format!("{name}; "));
             }
         }
-        listing.push(ONE_ARCHIVE_ALONE.to_owned());
+        listing.push(format!("If the sample is of one archive, as after a PCR for it, or to repair one that is back, name it with {}", OptionName::Archive));
     }
     Some((choice, aside))
 }
@@ -175,7 +175,9 @@ impl Pool<'_> {
         let more = if unnamed > 0 { format!(" and {}", counted(unnamed, "other")) } else { String::new() };
         let named = Some(others.join(", ")).filter(|named| !named.is_empty())?;
         Some(format!(
-            "a few reads are of archive {named}{more}; --archive picks one, and --all takes every one"
+            "a few reads are of archive {named}{more}; {} picks one, and {} takes every one",
+            OptionName::Archive,
+            OptionName::All.on()
         ))
     }
 

@@ -5,6 +5,7 @@ use std::ops::Range;
 use super::census::Census;
 use super::failure::{Diagnosis, Failure};
 use super::forecast::Forecast;
+use crate::OptionName;
 use crate::format::strand::MIN_LENGTH;
 use crate::jobs::report::figures::{count, percent};
 use crate::jobs::report::{Cause, Shortfall};
@@ -60,8 +61,10 @@ pub(super) fn too_few_strands(decoded: &Decoded, findings: &Findings) -> Failure
     };
     if decoded.leftovers.effort_could_pay && findings.effort < Effort::Max {
         let next = if findings.effort == Effort::Normal { Effort::High } else { Effort::Max };
-        diagnosis.advice +=
-            &format!("; or first try --effort {next}, as the search was close when it stopped");
+        diagnosis.advice += &format!(
+            "; or first try {}, as the search was close when it stopped",
+            OptionName::Effort.with_word(next)
+        );
     }
     Failure::TooFewStrands {
         found: decoded.blocks.iter().map(|block| u64::from(block.found())).sum(),
@@ -335,7 +338,8 @@ pub(super) fn no_header(findings: &Findings) -> Failure {
             "most strands are absent however often the rest are read; sequence another sample of the pool",
         )
     } else if unsolved.exact_strands == 0 && findings.stray_strands == 0 && reads >= 300 {
-        let next = if findings.effort == Effort::Normal { "try --effort high, or " } else { "" };
+        let high = OptionName::Effort.with_word(Effort::High);
+        let next = if findings.effort == Effort::Normal { format!("try {high}, or ") } else { String::new() };
         diagnosis(
             Cause::TooNoisy,
             &format!("the reads are too noisy for those; {next}sequence deeper or more accurately"),

@@ -3,7 +3,7 @@
 use crate::lab::mapping::{Tape, Taping};
 use crate::reader::{Driver, Effort, Settings, Wanted};
 use crate::support::scratch::Budget;
-use crate::{Error, Resources, Result};
+use crate::{Error, OptionName, Resources, Result};
 
 /// Options for unpacking. None describes the archive: the reads do that.
 #[derive(Clone, Debug, Default)]
@@ -52,13 +52,16 @@ impl UnpackOptions {
         };
         let name = text.strip_prefix("./").unwrap_or(text).trim_end_matches('/');
         if self.all {
-            Err(Error::parameter(
-                "--archive",
-                "it picks one archive, and --all takes every one; give only one of them",
+            Err(Error::option(
+                OptionName::Archive,
+                format!(
+                    "it picks one archive, and {} takes every one; give only one of them",
+                    OptionName::All.on()
+                ),
             ))
         } else if name.is_empty() {
-            Err(Error::parameter(
-                "--archive",
+            Err(Error::option(
+                OptionName::Archive,
                 "give an id that pack or inspect prints, or a name in the archive",
             ))
         } else if text.len() == 8 && text.bytes().all(|digit| digit.is_ascii_hexdigit()) {

@@ -9,7 +9,7 @@ use crate::io::reads::name_of_archive;
 use crate::lab::mapping::{Designs, Mapped, Tape, Taping};
 use crate::reader::{Driver, Effort, Source};
 use crate::support::scratch::Budget;
-use crate::{Error, Resources, Result};
+use crate::{Error, OptionName, Resources, Result};
 
 /// The strands that the restored archives may have, the pass, and warnings. `add_row` gets each row of their orders: its
 /// name, and which of those strands it is, if that is known.
@@ -46,10 +46,13 @@ pub(crate) fn own_run(
             });
         match &mut error {
             Error::NoArchive { advice, .. } => {
-                *advice = "for a pool of another codec, give its order with --designs".into()
+                *advice = format!("for a pool of another codec, give its order with {}", OptionName::Designs)
             }
             Error::TooFewHeaders { advice, .. } | Error::TooFewStrands { advice, .. } => {
-                *advice += "; or give the pool's order with --designs, which needs no restoring"
+                *advice += &format!(
+                    "; or give the pool's order with {}, which needs no restoring",
+                    OptionName::Designs
+                )
             }
             _ => {}
         }
@@ -71,7 +74,8 @@ pub(crate) fn own_run(
     }
     let warning = |(_, id): (usize, String)| {
         format!(
-            "archive {id} is not restored, and is left out; the pool may be worse than it seems, so give its order with --designs"
+            "archive {id} is not restored, and is left out; the pool may be worse than it seems, so give its order with {}",
+            OptionName::Designs
         )
     };
     Ok((designs, mapped, lost.into_iter().map(warning).collect()))

@@ -13,7 +13,7 @@ use super::naming::by_names;
 use super::pair::{Primers, text};
 use super::table::refusal;
 use super::words::{TAIL, Words};
-use crate::{Error, Result};
+use crate::{Error, OptionName, Result};
 
 /// Where the primers of a pool's archives come from.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
@@ -56,8 +56,8 @@ impl Assignment {
         let pairs = match choice {
             PrimerChoice::Shared => shared.into_iter().cloned().collect(),
             _ if shared.is_some() => {
-                return Err(Error::parameter(
-                    "--primers",
+                return Err(Error::option(
+                    OptionName::Primers,
                     "give one pair for all archives or one for each, not both",
                 ));
             }
@@ -91,16 +91,21 @@ fn design(seed: u64, archives: usize, limits: &Limits, earlier: &EarlierPools) -
         return Ok(pairs);
     }
     let beside = match earlier.is_empty() {
-        true => "",
+        true => String::new(),
         false => {
-            "; a large earlier order holds nearly every 3' end, so give --beside its primer sheet instead"
+            format!(
+                "; a large earlier order holds nearly every 3' end, so give {} its primer sheet instead",
+                OptionName::Beside
+            )
         }
     };
     let reason = format!(
-        "only {} of {archives} pairs can be designed; loosen --avoid or --max-homopolymer, or pack fewer archives{beside}",
-        pairs.len()
+        "only {} of {archives} pairs can be designed; loosen {} or {}, or pack fewer archives{beside}",
+        pairs.len(),
+        OptionName::Avoid,
+        OptionName::MaxHomopolymer
     );
-    Err(Error::parameter("--primers", reason))
+    Err(Error::option(OptionName::Primers, reason))
 }
 
 fn take_listed(path: &Path, names: &[&str], earlier: &EarlierPools) -> Result<Vec<ListedPair>> {
@@ -133,11 +138,11 @@ fn take_unused<T: Clone>(
     }
     let which = if pairs.len() < list.len() { ", besides repeats and those of earlier pools" } else { "" };
     let reason = format!(
-        "each archive needs a pair of its own, {archives} in all, and the list has {}{which}; add pairs, or use \
-         --primers auto",
-        pairs.len()
+        "each archive needs a pair of its own, {archives} in all, and the list has {}{which}; add pairs, or use {}",
+        pairs.len(),
+        OptionName::Primers.with_word("auto")
     );
-    Err(Error::parameter("--primers", reason))
+    Err(Error::option(OptionName::Primers, reason))
 }
 
 /// A warning of the first primer that is too like one of another pair.

@@ -4,6 +4,7 @@ use std::collections::HashSet;
 use std::ops::RangeInclusive;
 
 use super::pair::{Primers, gc_count, text};
+use crate::OptionName;
 use crate::dna::bases::reverse_complement_letters;
 
 #[derive(Clone, Debug)]
@@ -38,7 +39,11 @@ impl Limits {
 
     pub(super) fn homopolymer_fault(&self, primer: &[u8]) -> Option<String> {
         let run = primer.chunk_by(|a, b| a == b).find(|run| run.len() > self.max_homopolymer)?;
-        Some(format!("has the run {}, longer than --max-homopolymer {}", text(run), self.max_homopolymer))
+        Some(format!(
+            "has the run {}, longer than {}",
+            text(run),
+            OptionName::MaxHomopolymer.with(self.max_homopolymer)
+        ))
     }
 
     pub(super) fn motif_fault(&self, primer: &[u8]) -> Option<String> {
@@ -46,12 +51,13 @@ impl Limits {
         let motif =
             self.motifs.iter().find(|motif| holds(motif) || holds(&reverse_complement_letters(motif)))?;
         let way = if holds(motif) { "" } else { " in reverse" };
-        Some(format!("holds the --avoid motif {}{way}", text(motif)))
+        Some(format!("holds the {} motif {}{way}", OptionName::Avoid, text(motif)))
     }
 
     fn gc_fault(&self, primer: &[u8]) -> Option<String> {
         let percent = 100.0 * gc_count(primer) as f64 / primer.len() as f64;
         let (low, high) = (self.gc.start(), self.gc.end());
-        (!self.gc.contains(&percent)).then(|| format!("has {percent:.1} % GC, outside --gc {low}-{high}"))
+        (!self.gc.contains(&percent))
+            .then(|| format!("has {percent:.1} % GC, outside {} {low}-{high}", OptionName::Gc))
     }
 }

@@ -6,7 +6,7 @@ use serde::Serialize;
 use serde::ser::{SerializeStruct, Serializer};
 
 use crate::dna::bases::{LETTERS, reverse_complement_letters};
-use crate::{Error, Result};
+use crate::{Error, OptionName, Result};
 
 pub(super) const MAX_PRIMER: usize = 200;
 const TRUSEQ: &str = "ACACGACGCTCTTCCGATCT,AGACGTGTGCTCTTCCGATCT";
@@ -62,21 +62,25 @@ impl FromStr for Primers {
     fn from_str(text: &str) -> Result<Self> {
         let pair = if text.eq_ignore_ascii_case("truseq") { TRUSEQ } else { text };
         let (forward, reverse) =
-            pair.split_once(',').ok_or(Error::parameter("--primers", "give truseq or FWD,REV"))?;
-        let (forward, reverse) = (letters("--primers", forward)?, letters("--primers", reverse)?);
+            pair.split_once(',').ok_or(Error::option(OptionName::Primers, "give truseq or FWD,REV"))?;
+        let (forward, reverse) =
+            (letters(OptionName::Primers, forward)?, letters(OptionName::Primers, reverse)?);
         if forward.len().max(reverse.len()) > MAX_PRIMER {
-            return Err(Error::parameter("--primers", format!("give primers of at most {MAX_PRIMER} bases")));
+            return Err(Error::option(
+                OptionName::Primers,
+                format!("give primers of at most {MAX_PRIMER} bases"),
+            ));
         }
         Ok(Self::new(forward, reverse))
     }
 }
 
-/// The value of the option `name`, as upper-case bases.
-pub(crate) fn letters(name: &'static str, text: &str) -> Result<Vec<u8>> {
+/// The value of an `option`, as upper-case bases.
+pub(crate) fn letters(option: OptionName, text: &str) -> Result<Vec<u8>> {
     let letters = text.trim().to_ascii_uppercase().into_bytes();
     match letters.iter().all(|letter| LETTERS.contains(letter)) {
         true => Ok(letters),
-        false => Err(Error::parameter(name, format!("{text:?} is no DNA; use only A, C, G and T"))),
+        false => Err(Error::option(option, format!("{text:?} is no DNA; use only A, C, G and T"))),
     }
 }
 

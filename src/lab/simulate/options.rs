@@ -86,7 +86,8 @@ pub struct SimulateOptions {
 }
 
 /// A way of making DNA, with the errors that Gimpel et al. measured for it (doi:10.1039/d4dd00220b).
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, strum::EnumString, strum::VariantNames)]
+#[strum(serialize_all = "lowercase", ascii_case_insensitive)]
 #[non_exhaustive]
 pub enum Synthesis {
     /// No errors.
@@ -98,7 +99,8 @@ pub enum Synthesis {
 }
 
 /// How a sequencer's substitutions are shared among the bases.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, strum::EnumString, strum::VariantNames)]
+#[strum(serialize_all = "lowercase", ascii_case_insensitive)]
 #[non_exhaustive]
 pub enum Spectrum {
     /// Each of the twelve substitutions is equally likely.

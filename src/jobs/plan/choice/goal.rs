@@ -1,7 +1,7 @@
 //! What an archive must survive, and the options that are found for that.
 
 use crate::jobs::report::figures::{counted, percent};
-use crate::{Channel, Error, PackOptions, PoolPlan, Result, SimulateOptions};
+use crate::{Channel, Error, OptionName, PackOptions, PoolPlan, Result, SimulateOptions};
 
 const USUAL_MARGIN: f64 = 0.1;
 /// A real pool has absent strands, and more rare ones than the log-normal that fits its variance. With these, a
@@ -59,7 +59,7 @@ impl PlanGoal {
 
     pub(super) fn validate(&self) -> Result<()> {
         if !(0.0..=1.0).contains(&self.margin()) {
-            return Err(Error::parameter("--margin", "give a share from 0 to 1, such as 0.2"));
+            return Err(Error::option(OptionName::Margin, "give a share from 0 to 1, such as 0.2"));
         }
         if !(0.0..f64::INFINITY).contains(&self.strand_cost) {
             return Err(Error::parameter("strand_cost", "give a number of bases, from 0"));
@@ -70,7 +70,7 @@ impl PlanGoal {
                  basecall or sequence more accurately, and measure again",
                 percent(run.too_noisy())
             );
-            return Err(Error::parameter("--for", reason));
+            return Err(Error::option(OptionName::For, reason));
         }
         self.channel.validate()
     }
@@ -127,10 +127,12 @@ impl PlanGoal {
             rows.push(("rests on", "a model with perfectly even coverage, which no real pool has".into()));
         }
         let is_one_sided = read_length.is_some_and(|bases| bases < oligo_length) && reversed == 0.0;
-        rows.extend(
-            is_one_sided
-                .then(|| ("reads", "from one side only; --reversed 0.5 says that both are read".into())),
-        );
+        rows.extend(is_one_sided.then(|| {
+            (
+                "reads",
+                format!("from one side only; {} says that both are read", OptionName::Reversed.with(0.5)),
+            )
+        }));
         rows.into_iter().map(|(label, text)| (label.to_owned(), text)).collect()
     }
 }

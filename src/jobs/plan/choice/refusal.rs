@@ -3,7 +3,7 @@
 use super::goal::PlanGoal;
 use super::probe::{DEEPEST, Sample};
 use crate::jobs::report::figures::{percent, size};
-use crate::{Channel, Plan, Result, SimulateOptions};
+use crate::{Channel, OptionName, Plan, Result, SimulateOptions};
 
 /// A probe that loses less shows that advice could be had, with room for its doubt and for the margin.
 pub(super) const BEARABLE_LOSS: f64 = 0.6;
@@ -58,9 +58,12 @@ impl Refusal<'_> {
             _ if channel.breakage > 0.0 => return None,
             (Some(bases), _) if bases < shortest && channel.reversed == 0.0 => {
                 let both_sides = if 2 * bases >= shortest {
-                    " or in pairs, or add --reversed 0.5 if molecules are read from either side"
+                    format!(
+                        " or in pairs, or add {} if molecules are read from either side",
+                        OptionName::Reversed.with(0.5)
+                    )
                 } else {
-                    ""
+                    String::new()
                 };
                 format!(
                     "reads of {bases} bases from one side do not reach the end of the shortest oligo, of {shortest} nt; \
@@ -80,7 +83,8 @@ impl Refusal<'_> {
         let (unread, depth) = (percent(unread), channel.depth);
         if channel.loss >= MOSTLY_UNREAD {
             return Ok(format!(
-                "{unread} of the strands get no read, as --loss says; store more copies of each strand"
+                "{unread} of the strands get no read, as {} says; store more copies of each strand",
+                OptionName::Loss
             ));
         }
         Ok(match self.limiting_run() {
@@ -98,7 +102,9 @@ impl Refusal<'_> {
             ),
             None => {
                 let enough = self.sufficient_depth(channel)?;
-                let step = enough.map_or("a higher --depth".to_owned(), |enough| format!("--depth {enough}"));
+                let step = enough.map_or(format!("a higher {}", OptionName::Depth), |enough| {
+                    OptionName::Depth.with(enough)
+                });
                 format!(
                     "at depth {depth}, {unread} of the strands get no read; sequence deeper, and plan with {step}"
                 )
@@ -131,13 +137,15 @@ impl Refusal<'_> {
                 ));
             }
             (Some(enough), Some(_)) => steps.push(format!("measure a run at depth {enough}")),
-            (Some(enough), None) => steps.push(format!("sequence deeper, and plan with --depth {enough}")),
+            (Some(enough), None) => {
+                steps.push(format!("sequence deeper, and plan with {}", OptionName::Depth.with(enough)))
+            }
             (None, _) => {}
         }
         steps.push(better_reads.to_owned());
         if self.goal.margin() > 0.0 && self.survives(&self.goal.trusted_channel(), 1.0)? {
             cause += &format!(", once the margin of {} is added to the errors", percent(self.goal.margin()));
-            steps.push("take the risk of --margin 0".to_owned());
+            steps.push(format!("take the risk of {}", OptionName::Margin.with(0)));
         }
         Ok(format!("{cause}; {}", steps.join(", or ")))
     }

@@ -7,7 +7,7 @@ use crate::format::loss::{chance_of_fewer, survivable_loss};
 use crate::format::strand::MIN_LENGTH;
 use crate::jobs::pack::{Measured, REFERENCE_DATA};
 use crate::jobs::report::figures::count;
-use crate::{Error, PackOptions, Plan, PoolPlan, Profile, Result, SimulateOptions, Stage};
+use crate::{Error, OptionName, PackOptions, Plan, PoolPlan, Profile, Result, SimulateOptions, Stage};
 
 /// Longer strands would save under 3 % more, and take long to simulate.
 const LONGEST_STRAND: usize = 500;
@@ -95,7 +95,7 @@ pub(crate) fn recommend(inputs: &Measured, asked: &PackOptions, goal: &PlanGoal)
             "the smallest archive that was found to survive this channel has {}, header strands included; order more, or longer ones",
             count(needed)
         );
-        return Err(Error::parameter("--oligos", reason));
+        return Err(Error::option(OptionName::Oligos, reason));
     }
     let cut = PackOptions { pool_size: asked.pool_size, ..best.options.clone() };
     let filled = PackOptions { oligos: asked.oligos, ..cut.clone() };
@@ -125,7 +125,7 @@ fn cheapest(
     }
     match best {
         Some(best) => Ok(best),
-        None => Err(Error::parameter("--for", search.reason_to_refuse(flanks)?)),
+        None => Err(Error::option(OptionName::For, search.reason_to_refuse(flanks)?)),
     }
 }
 
@@ -269,10 +269,10 @@ impl OptionSearch<'_> {
         let mut packable = candidates.chain(self.tried.iter().map(|tried| tried.candidate));
         let Some((options, plan)) = packable.find_map(|candidate| self.surviving(candidate, BEARABLE_LOSS))
         else {
-            return Ok(
-                "no archive that was tried can be packed with these options; plan without --for to see why"
-                    .into(),
-            );
+            return Ok(format!(
+                "no archive that was tried can be packed with these options; plan without {} to see why",
+                OptionName::For
+            ));
         };
         let sample = || self.sample(Probe::QUICK, &plan, &options, self.goal.channel.depth);
         Refusal {

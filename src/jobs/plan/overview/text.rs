@@ -9,7 +9,7 @@ use super::summary::Advice;
 use crate::jobs::report::figures::{count, counted, percent, size};
 use crate::jobs::report::section::Section;
 use crate::jobs::report::summary::protection;
-use crate::{Plan, PoolPlan, VendorPools};
+use crate::{OptionName, Plan, PoolPlan, VendorPools};
 
 const SHOWN_PAIRS: usize = 50;
 
@@ -73,7 +73,7 @@ fn pairing(pool: &PoolPlan) -> Vec<(String, String)> {
     let mut rows: Vec<_> = listed.collect();
     if rows.len() > SHOWN_PAIRS {
         let others = rows.split_off(SHOWN_PAIRS).len() as u64;
-        rows.push((format!("{} more", count(others)), "see the primer sheet, or --json".to_owned()));
+        rows.push((format!("{} more", count(others)), "see the primer sheet, or the JSON".to_owned()));
     }
     rows
 }
@@ -147,7 +147,7 @@ impl Advice {
             let (bases, guards) = (count(nearby.bases), counted(nearby.guards as u64, "guard"));
             let survives = percent(nearby.safe_loss);
             let value = format!("{bases} bases ({change:+.1} %), {guards}, survives {survives}{cost}");
-            (format!("--length {}", nearby.length), value)
+            (OptionName::Length.with(nearby.length), value)
         };
         match self.nearby_lengths.is_empty() {
             true => Section::new("No nearby length wastes less"),
