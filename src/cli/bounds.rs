@@ -2,9 +2,9 @@
 
 use clap::Args;
 
-use super::output;
 use crate::Result;
 use crate::code::Bounds;
+use crate::jobs::output;
 use crate::jobs::report::json::to_json;
 
 #[derive(Args)]

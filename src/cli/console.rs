@@ -5,7 +5,7 @@ use std::io::{self, Write};
 use clap::Args;
 use serde::Serialize;
 
-use super::output;
+use crate::jobs::output;
 use crate::jobs::report::json::to_json;
 use crate::support::printable::printable;
 use crate::{Error, Result};

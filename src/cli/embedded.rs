@@ -11,14 +11,14 @@ use clap::{Args, Command, FromArgMatches};
 
 use super::console::Console;
 use super::measure::MeasuringArgs;
-use super::order_file::Form;
-use super::output::Output;
 use super::pack::PackArgs;
 use super::plan::PlanArgs;
 use super::repair::{Prepared, RepairingArgs};
 use super::run_args::RunArgs;
 use super::simulate::{ModelArgs, OUTPUT_NAME};
 use super::strand_args::StrandArgs;
+use crate::jobs::order_files::Form;
+use crate::jobs::output::Output;
 use crate::jobs::plan::overview::Advice;
 use crate::{
     Effort, Error, Format, MeasureOptions, PackOptions, PoolOptions, PoolPlan, RepairOptions, Result,

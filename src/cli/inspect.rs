@@ -3,9 +3,9 @@
 use clap::Args;
 
 use super::console::Console;
-use super::output;
 use super::reading::{Mode, ReadingArgs};
 use crate::Result;
+use crate::jobs::output;
 
 #[derive(Args)]
 pub(super) struct InspectArgs {

@@ -5,11 +5,11 @@ use std::path::PathBuf;
 use clap::Args;
 
 use super::console::Console;
-use super::output::{Output, is_stdout};
 use super::progress::Bars;
 use super::reading::{ReportForm, check_apart};
 use super::run_args::RunArgs;
 use super::values::one_of;
+use crate::jobs::output::{Output, is_stdout};
 use crate::jobs::pack::OUTPUT_NAME;
 use crate::jobs::report::figures::counted;
 use crate::{Effort, MeasureOptions, Measurement, Result, measure_files};

@@ -2,7 +2,6 @@
 
 mod bounds;
 mod console;
-mod earlier_order;
 #[cfg(feature = "python")]
 pub(crate) mod embedded;
 mod goal_args;
@@ -10,9 +9,6 @@ mod help;
 mod inspect;
 mod manual;
 mod measure;
-mod order_file;
-mod order_names;
-mod output;
 mod pack;
 mod plan;
 mod pool_args;
@@ -36,6 +32,7 @@ use std::process::ExitCode;
 
 use clap::{CommandFactory, Parser, Subcommand};
 
+use crate::jobs::output;
 use crate::support::printable::printable;
 use crate::{Error, Result};
 

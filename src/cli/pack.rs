@@ -5,12 +5,12 @@ use std::path::PathBuf;
 use clap::Args;
 
 use super::console::Console;
-use super::order_file::{AGILENT_NOTE, OrderFile};
-use super::order_names::OrderNames;
-use super::output::{Output, is_same_output, is_stdout};
 use super::progress::Bars;
 use super::run_args::RunArgs;
 use super::strand_args::StrandArgs;
+use crate::jobs::order_files::OrderNames;
+use crate::jobs::order_files::{AGILENT_NOTE, OrderFile};
+use crate::jobs::output::{Output, is_same_output, is_stdout};
 use crate::jobs::pack::pack_paths;
 use crate::jobs::plan::overview;
 use crate::{Error, Format, PoolPlan, Result, Verification};

@@ -5,11 +5,11 @@ use std::path::{Path, PathBuf};
 use clap::{ArgAction, Args};
 
 use super::console::Console;
-use super::output::{Output, is_same_output};
 use super::progress::Bars;
 use super::run_args::RunArgs;
 use super::trace;
 use super::values::one_of;
+use crate::jobs::output::{Output, is_same_output};
 use crate::jobs::pack::OUTPUT_NAME;
 use crate::jobs::report::Report;
 use crate::{Effort, Error, Recovery, Result, UnpackOptions, WatchOptions};

@@ -7,13 +7,13 @@ use clap::Args;
 use clap::builder::{OsStringValueParser, TypedValueParser};
 
 use super::console::Console;
-use super::order_file::{AGILENT_NOTE, Form, OrderFile};
-use super::output::is_stdout;
 use super::pool_args::PrimerArg;
 use super::progress::Bars;
 use super::run_args::RunArgs;
 use super::strand_args::{LimitArgs, SheetArgs};
 use super::values::one_of;
+use crate::jobs::order_files::{AGILENT_NOTE, Form, OrderFile};
+use crate::jobs::output::is_stdout;
 use crate::jobs::repair::reorder;
 use crate::{Effort, Format, Recovery, Repair, RepairOptions, RepairPrimers, Result};
 

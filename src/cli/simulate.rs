@@ -8,7 +8,7 @@ use std::path::{Path, PathBuf};
 use clap::{Args, ValueEnum};
 
 use super::console::Console;
-use super::output::{Output, is_stdout, renamed};
+use crate::jobs::output::{Output, is_stdout, renamed};
 use crate::jobs::report::figures::{count, counted};
 use crate::{Channel, Error, Result, SimulateOptions, Spectrum, Synthesis, simulate};
 

@@ -6,10 +6,10 @@ use std::time::Duration;
 use clap::Args;
 
 use super::console::Console;
-use super::output::{Output, is_stdout};
 use super::reading::{Mode, ReadingArgs};
 use super::{values, watch};
 use crate::io::files::StagedFile;
+use crate::jobs::output::{Output, is_stdout};
 use crate::jobs::pack::OUTPUT_NAME;
 use crate::jobs::report::figures::{count, counted};
 use crate::jobs::report::{ORDER_CAVEAT, Status};

@@ -6,7 +6,7 @@
 use std::fs::File;
 use std::path::{Path, PathBuf};
 
-use super::order_names::OrderNames;
+use super::names::OrderNames;
 use crate::format::strand::MIN_LENGTH;
 use crate::io::reads::{Batch, ReadFile};
 use crate::lab::primers::read_list;

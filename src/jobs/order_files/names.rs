@@ -4,19 +4,19 @@ use std::ffi::{OsStr, OsString};
 use std::fs;
 use std::path::{Path, PathBuf};
 
-use super::output::{has_extension, is_stdout};
 use crate::io::files::{folded_locally, folder_of};
+use crate::jobs::output::{has_extension, is_stdout};
 
-pub(super) struct OrderNames {
+pub(crate) struct OrderNames {
     /// The name that the user gave.
-    pub(super) path: PathBuf,
+    pub(crate) path: PathBuf,
     stem: OsString,
     /// With their dots. A compressed file has two, as in `.csv.gz`.
     extensions: OsString,
 }
 
 impl OrderNames {
-    pub(super) fn new(path: &Path) -> Self {
+    pub(crate) fn new(path: &Path) -> Self {
         let (inner, mut extensions) = (without_compression(path), OsString::new());
         for extension in inner.extension().into_iter().chain(path.extension().filter(|_| inner != path)) {
             extensions.extend([OsStr::new("."), extension]);
@@ -25,16 +25,16 @@ impl OrderNames {
     }
 
     /// Whether other files can lie beside this output, as they cannot beside a pipe or a device.
-    pub(super) fn is_file(&self) -> bool {
+    pub(crate) fn is_file(&self) -> bool {
         !is_stdout(&self.path) && self.path.metadata().map_or(true, |found| found.is_file())
     }
 
-    pub(super) fn primer_sheet(&self) -> PathBuf {
+    pub(crate) fn primer_sheet(&self) -> PathBuf {
         self.with_ending(".primers.csv", OsStr::new(""))
     }
 
     /// The numbers of so many `pools` have one width, so that the names sort.
-    pub(super) fn pool(&self, pool: u64, pools: u64) -> PathBuf {
+    pub(crate) fn pool(&self, pool: u64, pools: u64) -> PathBuf {
         self.with_ending(&format!("_{pool:0digits$}", digits = pools.ilog10() as usize + 1), &self.extensions)
     }
 
@@ -44,14 +44,14 @@ impl OrderNames {
     }
 
     /// If the last part of `path` is like a pool's name: the digits of its number, and that number.
-    pub(super) fn number_in(&self, path: &Path) -> Option<(usize, u64)> {
+    pub(crate) fn number_in(&self, path: &Path) -> Option<(usize, u64)> {
         let [name, stem, extensions] = [path.file_name()?, &self.stem, &self.extensions].map(folded_locally);
         let digits = name.strip_prefix(&stem)?.strip_prefix('_')?.strip_suffix(&extensions)?;
         Some((digits.len(), digits.parse().ok().filter(|_| !digits.starts_with('+'))?))
     }
 
     /// The files on disk that are named like pools, in the order of [`Self::number_in`].
-    pub(super) fn numbered_files(&self) -> Vec<((usize, u64), PathBuf)> {
+    pub(crate) fn numbered_files(&self) -> Vec<((usize, u64), PathBuf)> {
         let entries = fs::read_dir(folder_of(&self.path)).into_iter().flatten().flatten();
         let paths = entries.map(|entry| self.path.with_file_name(entry.file_name()));
         let mut files: Vec<_> = paths
@@ -63,6 +63,6 @@ impl OrderNames {
 }
 
 /// Without a last `.gz` or `.zip`.
-pub(super) fn without_compression(path: &Path) -> PathBuf {
+pub(crate) fn without_compression(path: &Path) -> PathBuf {
     if has_extension(path, &["gz", "zip"]) { path.with_extension("") } else { path.to_owned() }
 }

@@ -3,31 +3,31 @@
 use std::io::{self, Read};
 use std::path::{Path, PathBuf};
 
-use super::earlier_order::EarlierOrder;
-use super::order_names::{OrderNames, without_compression};
-use super::output::{Output, check_is_written, has_extension, is_same_output};
+use super::earlier::EarlierOrder;
+use super::names::{OrderNames, without_compression};
 use crate::io::files::{FileSet, StagedFile, folder_of};
+use crate::jobs::output::{Output, check_is_written, has_extension, is_same_output};
 use crate::jobs::pack::{OUTPUT_NAME, Outlet, PoolFiles};
 use crate::jobs::report::figures::counted;
 use crate::support::printable::shown;
 use crate::{Error, Format, Resources, Result};
 
-pub(super) const AGILENT_NOTE: &str =
+pub(crate) const AGILENT_NOTE: &str =
     "Agilent takes the sheet only inside a zip file: for one, give the output a name that ends in .zip.";
 /// A warning names so many files.
 const NAMED: usize = 5;
 
-pub(super) struct OrderFile {
+pub(crate) struct OrderFile {
     output: Output,
     files: Files,
 }
 
 /// How the name of an order asks for it to be written.
 #[derive(Clone, Copy)]
-pub(super) struct Form {
-    pub(super) format: Format,
-    pub(super) workbook: bool,
-    pub(super) zip: bool,
+pub(crate) struct Form {
+    pub(crate) format: Format,
+    pub(crate) workbook: bool,
+    pub(crate) zip: bool,
 }
 
 /// All but the output of an order that is one file.
@@ -46,16 +46,16 @@ struct Files {
 }
 
 /// An order whose files have no names yet.
-pub(super) struct FilledOrder(Files);
+pub(crate) struct FilledOrder(Files);
 
 #[cfg(feature = "python")]
 impl Form {
-    pub(super) const LINES: Self = Self { format: Format::Txt, workbook: false, zip: false };
+    pub(crate) const LINES: Self = Self { format: Format::Txt, workbook: false, zip: false };
 }
 
 impl OrderFile {
     /// Fails now if `path` may not be written.
-    pub(super) fn create(
+    pub(crate) fn create(
         path: &Path,
         sheet: Option<&Path>,
         (force, protected): (bool, &[PathBuf]),
@@ -78,7 +78,7 @@ impl OrderFile {
     }
 
     /// Agilent is the vendor that asks for a zip file, so one has its sheet unless the name says otherwise.
-    pub(super) fn form(&self) -> Form {
+    pub(crate) fn form(&self) -> Form {
         let (path, inner) = (&self.files.names.path, without_compression(&self.files.names.path));
         let (workbook, zip) = (has_extension(path, &["xlsx"]), has_extension(path, &["zip"]));
         let format = match (workbook, zip) {
@@ -90,7 +90,7 @@ impl OrderFile {
     }
 
     /// Lets `write` fill the order.
-    pub(super) fn fill<T>(self, write: impl FnOnce(Outlet) -> Result<T>) -> Result<(T, FilledOrder)> {
+    pub(crate) fn fill<T>(self, write: impl FnOnce(Outlet) -> Result<T>) -> Result<(T, FilledOrder)> {
         let Self { mut output, mut files } = self;
         let gzip = has_extension(&files.names.path, &["gz"]);
         let pool_files = files.names.is_file().then_some(&mut files as &mut dyn PoolFiles);
@@ -106,12 +106,12 @@ impl OrderFile {
 
 impl FilledOrder {
     /// Takes the primer sheet, which is written in full.
-    pub(super) fn add(&mut self, sheet: Output) -> Result<()> {
+    pub(crate) fn add(&mut self, sheet: Output) -> Result<()> {
         sheet.add_to(&mut self.0.set)
     }
 
     /// Returns the name of what was written, and adds to `warnings` what was removed.
-    pub(super) fn commit(self, warnings: &mut Vec<String>) -> Result<String> {
+    pub(crate) fn commit(self, warnings: &mut Vec<String>) -> Result<String> {
         let Files { names, count, stale, mut set, .. } = self.0;
         stale.iter().for_each(|path| set.remove(path.clone()));
         set.commit()?;

@@ -17,7 +17,7 @@ const STDOUT_NAME: &str = "standard output";
 const CONTAINERS: [&str; 14] =
     ["gz", "zip", "bz2", "xz", "zst", "7z", "rar", "tar", "tgz", "xlsx", "xls", "xlsm", "xlsb", "ods"];
 
-pub(super) struct Output {
+pub(crate) struct Output {
     name: PathBuf,
     sink: Sink,
 }
@@ -31,7 +31,7 @@ enum Sink {
 
 impl Output {
     /// Fails now if `path` may not be written. A name that ends in `.gz` gets gzip.
-    pub(super) fn create(path: &Path, force: bool, inputs: &[PathBuf]) -> Result<Self> {
+    pub(crate) fn create(path: &Path, force: bool, inputs: &[PathBuf]) -> Result<Self> {
         check_is_written(path, &["gz"], path)?;
         let mut output = Self::create_plain(path, force, inputs)?;
         output.sink = match output.sink {
@@ -44,7 +44,7 @@ impl Output {
     }
 
     /// As [`Self::create`], for CSV text. A name that ends in `.xlsx` gets a workbook.
-    pub(super) fn create_table(path: &Path, force: bool, inputs: &[PathBuf]) -> Result<Self> {
+    pub(crate) fn create_table(path: &Path, force: bool, inputs: &[PathBuf]) -> Result<Self> {
         if !has_extension(path, &["xlsx"]) {
             return Self::create(path, force, inputs);
         }
@@ -59,7 +59,7 @@ impl Output {
     }
 
     /// As [`Self::create`], for bytes that are compressed already if the name calls for it.
-    pub(super) fn create_plain(path: &Path, force: bool, inputs: &[PathBuf]) -> Result<Self> {
+    pub(crate) fn create_plain(path: &Path, force: bool, inputs: &[PathBuf]) -> Result<Self> {
         if is_stdout(path) {
             return Self::stdout();
         }
@@ -67,7 +67,7 @@ impl Output {
     }
 
     /// A second handle, because `io::Stdout` searches all that it writes for newlines.
-    pub(super) fn stdout() -> Result<Self> {
+    pub(crate) fn stdout() -> Result<Self> {
         #[cfg(unix)]
         let handle = std::os::fd::AsFd::as_fd(&io::stdout()).try_clone_to_owned();
         #[cfg(windows)]
@@ -80,16 +80,16 @@ impl Output {
     }
 
     /// What the output at `path` is called in messages.
-    pub(super) fn name_of(path: &Path) -> PathBuf {
+    pub(crate) fn name_of(path: &Path) -> PathBuf {
         if is_stdout(path) { STDOUT_NAME.into() } else { shown(path) }
     }
 
-    pub(super) fn name(&self) -> &Path {
+    pub(crate) fn name(&self) -> &Path {
         &self.name
     }
 
     /// Lets `write` fill the output, then completes it. Errors about `placeholder` get the output's name.
-    pub(super) fn fill<T>(
+    pub(crate) fn fill<T>(
         mut self,
         placeholder: &str,
         write: impl FnOnce(&mut (dyn Write + Send)) -> Result<T>,
@@ -99,7 +99,7 @@ impl Output {
     }
 
     /// As [`Self::fill`], but a file appears only with [`Self::commit`].
-    pub(super) fn write<T>(
+    pub(crate) fn write<T>(
         &mut self,
         placeholder: &str,
         write: impl FnOnce(&mut (dyn Write + Send)) -> Result<T>,
@@ -113,12 +113,12 @@ impl Output {
         write(writer).map_err(|error| renamed(error, placeholder, &self.name))
     }
 
-    pub(super) fn commit(self) -> Result<()> {
+    pub(crate) fn commit(self) -> Result<()> {
         self.finish()?.map_or(Ok(()), StagedFile::commit)
     }
 
     /// Completes the output. A file appears only with the others of `set`.
-    pub(super) fn add_to(self, set: &mut FileSet) -> Result<()> {
+    pub(crate) fn add_to(self, set: &mut FileSet) -> Result<()> {
         self.finish()?.map_or(Ok(()), |file| set.add(file))
     }
 
@@ -134,27 +134,27 @@ impl Output {
         .map_err(Error::io("write", &self.name))
     }
 
-    pub(super) fn fill_with(self, bytes: &[u8]) -> Result<()> {
+    pub(crate) fn fill_with(self, bytes: &[u8]) -> Result<()> {
         self.fill("", |writer| writer.write_all(bytes).map_err(Error::io("write", "")))
     }
 }
 
 /// Writes to standard output.
-pub(super) fn print(data: impl AsRef<[u8]>) -> Result<()> {
+pub(crate) fn print(data: impl AsRef<[u8]>) -> Result<()> {
     Output::stdout()?.fill_with(data.as_ref())
 }
 
-pub(super) fn is_stdout(path: &Path) -> bool {
+pub(crate) fn is_stdout(path: &Path) -> bool {
     ["-", "/dev/stdout", "/dev/fd/1"].iter().any(|name| path.as_os_str() == *name)
 }
 
 /// The `extensions` are in lower case, and the name may be in any.
-pub(super) fn has_extension(path: &Path, extensions: &[&str]) -> bool {
+pub(crate) fn has_extension(path: &Path, extensions: &[&str]) -> bool {
     path.extension().is_some_and(|own| extensions.iter().any(|extension| own.eq_ignore_ascii_case(extension)))
 }
 
 /// Refuses the `output` if `name`, which is its own or that of its content, promises a container that is not `written`.
-pub(super) fn check_is_written(name: &Path, written: &[&str], output: &Path) -> Result<()> {
+pub(crate) fn check_is_written(name: &Path, written: &[&str], output: &Path) -> Result<()> {
     if !has_extension(name, &CONTAINERS) || has_extension(name, written) {
         return Ok(());
     }
@@ -163,7 +163,7 @@ pub(super) fn check_is_written(name: &Path, written: &[&str], output: &Path) -> 
 }
 
 /// Whether two names are spellings of one output, which need not exist yet.
-pub(super) fn is_same_output(one: &Path, other: &Path) -> bool {
+pub(crate) fn is_same_output(one: &Path, other: &Path) -> bool {
     let in_real_folder = |path: &Path| {
         let path = std::path::absolute(path).ok()?;
         Some(fs::canonicalize(path.parent()?).ok()?.join(folded_locally(path.file_name()?)))
@@ -175,7 +175,7 @@ pub(super) fn is_same_output(one: &Path, other: &Path) -> bool {
 }
 
 /// The library knows readers and writers only by a `placeholder`.
-pub(super) fn renamed(mut error: Error, placeholder: &str, name: &Path) -> Error {
+pub(crate) fn renamed(mut error: Error, placeholder: &str, name: &Path) -> Error {
     if let Error::Io { path, .. } | Error::Input { path, .. } = &mut error
         && path.as_os_str() == placeholder
     {
