@@ -1,17 +1,11 @@
-"""Errors and warnings, in Python's words rather than the command's flags."""
+"""Errors and warnings."""
 
-import errno
 import operator
 import os
-import re
 import warnings
 from collections.abc import Iterable
 
 from ._results import Report
-
-# A flag, and the value after it where a message suggests one.
-_FLAG = re.compile(r"(?<![\w/.-])(?:--([a-z][a-z0-9-]*)|-([tko])\b)(?: (high|max|auto|\d+)\b(?! and))?")
-_SPELLINGS = {"o": "output", "for": "for_", "force": "force=True", "all": "all=True", "split": "split=True"}
 
 
 class NotRestored(Exception):
@@ -23,34 +17,12 @@ class NotRestored(Exception):
         self.cause: str = report["cause"]
 
     def __str__(self) -> str:
-        return in_python_words(self.report["error"])
-
-
-def in_python_words(message: str) -> str:
-    def respell(flag: re.Match[str]) -> str:
-        name, value = flag[1] or flag[2], flag[3]
-        name = _SPELLINGS.get(name, name.replace("-", "_"))
-        if value is None:
-            return name
-        return f"{name}={value}" if value.isdigit() else f'{name}="{value}"'
-
-    return _FLAG.sub(respell, message.removeprefix("invalid options: "))
-
-
-def from_native(kind: str, message: str, number: int | None, path: str | None) -> Exception:
-    """The exception for an error of the native module. A path in its message stays as it is."""
-    parts = message.split(path) if path else [message]
-    message = (path or "").join(map(in_python_words, parts))
-    if kind == "exists":
-        return FileExistsError(errno.EEXIST, message)
-    if kind == "io":
-        return OSError(message) if number is None else OSError(number, message)
-    return ValueError(message)
+        return str(self.report["error"])
 
 
 def warn(messages: Iterable[str], stacklevel: int = 3) -> None:
     for message in messages:
-        warnings.warn(in_python_words(message), stacklevel=stacklevel)
+        warnings.warn(message, stacklevel=stacklevel)
 
 
 def check_process(owner: int, what: str) -> None:

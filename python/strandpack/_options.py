@@ -1,7 +1,7 @@
-"""Keyword options. They become the command's arguments, and so have its defaults and checks."""
+"""The keyword options of each function. The library gives them their defaults, and checks their values."""
 
 import os
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from typing import Literal, TypedDict
 
 from ._results import Report
@@ -121,50 +121,13 @@ class RepairOptions(LimitOptions, SheetOptions, ResourceOptions, total=False):
     effort: Effort
 
 
-_RANGES = {"gc", "size_selection", "duplication_length"}
-# A preset may turn these on, so False must be said too.
-_SWITCHES_WITH_VALUES = {"informative_qualities", "ct_tail"}
-_SWITCHES = {
-    "all",
-    "all_strands",
-    "force",
-    "list_strands",
-    "no_compress",
-    "no_depth",
-    "no_verify",
-    "split",
-    "thorough",
-    "verify",
-}
-
-
-def as_arguments(options: Mapping[str, object], known: type) -> list[str]:
-    """`known` is the class above that lists the options that may be given."""
-    arguments = []
-    for name, value in options.items():
+def checked(options: Mapping[str, object], known: type) -> dict[str, object]:
+    """The options, if the class `known`, one of those above, lists them all."""
+    for name in options:
         if name not in known.__annotations__:
             raise ValueError(f"there is no option {name}; choose from {', '.join(known.__annotations__)}")
-        flag = f"-{name}" if len(name) == 1 else "--" + name.rstrip("_").replace("_", "-")
-        if value is None:
-            continue
-        if name in _SWITCHES | _SWITCHES_WITH_VALUES and value not in (True, False):
-            raise ValueError(f"for {name}, give True or False")
-        if name in _SWITCHES:
-            arguments += [flag] if value else []
-        elif name in _SWITCHES_WITH_VALUES:
-            arguments.append(f"{flag}={'true' if value else 'false'}")
-        elif not isinstance(value, list | tuple):
-            arguments.append(f"{flag}={_text(value)}")
-        elif name in ("avoid", "beside"):
-            arguments += [f"{flag}={_text(each)}" for each in value]
-        else:
-            arguments.append(f"{flag}={('-' if name in _RANGES else ',').join(map(_text, value))}")
-    return arguments
+    return dict(options)
 
 
-def as_paths(paths: Path | Sequence[Path]) -> list[str]:
+def as_paths(paths: Path | Iterable[Path]) -> list[str]:
     return [os.fspath(path) for path in ([paths] if isinstance(paths, str | os.PathLike) else paths)]
-
-
-def _text(value: object) -> str:
-    return os.fspath(value) if isinstance(value, os.PathLike) else str(value)

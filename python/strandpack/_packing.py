@@ -9,8 +9,7 @@ from typing import IO, TYPE_CHECKING
 
 from . import _native
 from ._errors import warn
-from ._measuring import with_channel_files
-from ._options import OrderOptions, PackOptions, Path, PlanOptions, as_arguments, as_paths
+from ._options import OrderOptions, PackOptions, Path, PlanOptions, as_paths, checked
 from ._results import Plan, Strands
 
 if TYPE_CHECKING:
@@ -28,13 +27,13 @@ def pack(
 
     The options are those of `strandpack pack`, as in `length=200, primers="truseq"`.
     """
-    arguments = as_arguments(options, PackOptions)
+    given = checked(options, PackOptions)
     if isinstance(data, str):
         raise TypeError("a string may be text or a path; give text.encode(), or pathlib.Path(name)")
     if not isinstance(data, os.PathLike) and (content := _as_bytes(data)) is not None:
-        text, packed = _native.pack_bytes(content, arguments)
+        text, packed = _native.pack(content, given)
     elif isinstance(data, os.PathLike | Sequence):
-        text, packed = _native.pack_paths(as_paths(data), arguments)
+        text, packed = _native.pack(as_paths(data), given)
     else:
         raise TypeError(f"give bytes, an open file or paths, not {type(data).__name__}")
     strands = Strands(text.split())
@@ -45,8 +44,7 @@ def pack(
 
 def pack_files(inputs: Path | Sequence[Path], output: Path, **options: Unpack[OrderOptions]) -> Plan:
     """Packs files and folders into the file of strands `output`, as `strandpack pack` does."""
-    arguments = [*as_arguments(options, OrderOptions), "--quiet", f"--output={os.fspath(output)}"]
-    packed = Plan(*_native.pack_files([*arguments, "--", *_some(inputs)]))
+    packed = Plan(*_native.pack_files(as_paths(inputs), output, checked(options, OrderOptions)))
     warn(packed["warnings"])
     return packed
 
@@ -57,11 +55,7 @@ def plan(inputs: Path | Sequence[Path] | None = None, **options: Unpack[PlanOpti
     With `for_` a `Measurement`, its file, a preset or an error rate, it searches for the cheapest options that survive.
     `["recommendation"]["options"]` then holds them, ready for `pack`.
     """
-    if inputs is None and options.get("size") is None:
-        raise ValueError("give files and folders, or a size")
-    paths = [] if inputs is None else _some(inputs)
-    with with_channel_files(options) as given:
-        planned = Plan(*_native.plan([*as_arguments(given, PlanOptions), "--quiet", "--", *paths]))
+    planned = Plan(*_native.plan([] if inputs is None else as_paths(inputs), checked(options, PlanOptions)))
     warn(planned["warnings"])
     return planned
 
@@ -85,9 +79,3 @@ def _as_bytes(data: object) -> bytes | None:
             "this array holds pointers to objects, not their data; give bytes, or an array of numbers"
         )
     return bytes(view)
-
-
-def _some(inputs: Path | Sequence[Path]) -> list[str]:
-    if not (paths := as_paths(inputs)):
-        raise ValueError("give at least one file or folder")
-    return paths

@@ -3,11 +3,15 @@
 from __future__ import annotations
 
 import collections
+import itertools
 import os
 import pathlib
 import re
-from collections.abc import Iterable, Mapping
-from typing import TYPE_CHECKING, Any
+from collections.abc import Iterable, Iterator, Mapping
+from typing import IO, TYPE_CHECKING, Any
+
+from ._options import Path, as_paths
+from ._results import Strands
 
 if TYPE_CHECKING:
     from typing_extensions import Self
@@ -16,6 +20,7 @@ _BASES = re.compile(r"[ACGTUNRYSWKMBDHV\s-]*", re.IGNORECASE)
 _NAMES_A_FILE = re.compile(r"[./\\]")
 _TO_PHRED33 = bytes(min(quality, 93) + 33 for quality in range(256))
 
+Reads = Path | bytes | IO[Any] | Iterable[Any]
 Parts = tuple[str | None, str, str | None]
 
 
@@ -34,7 +39,7 @@ class Read(str):
         return read
 
 
-def is_path(item: object) -> bool:
+def _is_path(item: object) -> bool:
     """A string is a path if a file has that name, or if it looks more like a file's name than like bases."""
     if type(item) is not str:
         return isinstance(item, os.PathLike)
@@ -93,7 +98,7 @@ def _qualities(qualities: Any) -> str | None:
     return bytes(iter(qualities)).translate(_TO_PHRED33).decode("ascii")
 
 
-def content_of(source: object) -> bytes | None:
+def _content_of(source: object) -> bytes | None:
     """The bytes of a read file that is given as such, or as an open file. Its lines are no reads: they hold names too."""
     if callable(read := getattr(source, "read", None)):
         source = read()
@@ -119,10 +124,25 @@ def _named(name: object, read: object) -> object:
     return (str(name), read, getattr(read, "quality", None)) if is_text else read
 
 
+def as_source(reads: Reads) -> list[str] | bytes | Iterator[object]:
+    """The reads as the native module takes them: paths, the bytes of a read file, or one read after another."""
+    if isinstance(reads, str | os.PathLike):
+        return as_paths(reads)
+    if (content := _content_of(reads)) is not None:
+        return content
+    if isinstance(reads, Strands):
+        # As text, it is known for the order that it is.
+        return "\n".join(reads).encode()
+    items: Iterator[Any] = iter(each_read(reads))
+    first = list(itertools.islice(items, 1))
+    items = itertools.chain(first, items)
+    return as_paths(items) if first and _is_path(first[0]) else items
+
+
 def as_text(sequences: Any) -> bytes:
     """The bytes of a file of sequences, which may also be given by its path, open, or as a collection."""
     if isinstance(sequences, str | os.PathLike):
         return pathlib.Path(sequences).read_bytes()
-    if (content := content_of(sequences)) is not None:
+    if (content := _content_of(sequences)) is not None:
         return content
     return "".join(f">\n{parts[1]}\n" for parts in map(parts_of, each_read(sequences)) if parts).encode()

@@ -2,14 +2,13 @@
 
 from __future__ import annotations
 
-import functools
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from . import _native
 from ._errors import NotRestored, warn
-from ._options import Path, RepairOptions, as_arguments
+from ._options import Path, RepairOptions, checked
+from ._reads import Reads, as_source
 from ._results import Plan, Report
-from ._unpacking import Reads, by_form
 
 if TYPE_CHECKING:
     from typing_extensions import Unpack
@@ -21,8 +20,8 @@ class Repair(Plan):
     `strands` has the oligos to order again, unless they were written to a file. `report` is that on the reads.
     """
 
-    def __init__(self, json_text: str, text: str, strands: str, report: Report) -> None:
-        super().__init__(json_text, text)
+    def __init__(self, fields: dict[str, Any], text: str, strands: str, report: Report) -> None:
+        super().__init__(fields, text)
         self.strands, self.report = strands.split(), report
 
 
@@ -31,13 +30,7 @@ def repair(reads: Reads, output: Path | None = None, **options: Unpack[RepairOpt
 
     With an `output`, it writes them as an order. If the data is not back, it writes nothing and raises `NotRestored`.
     """
-    report, repaired = by_form(
-        reads,
-        as_arguments(options, RepairOptions),
-        functools.partial(_native.repair_paths, output),
-        functools.partial(_native.repair_bytes, output),
-        functools.partial(_native.repair_reads, output),
-    )
+    report, repaired = _native.repair(as_source(reads), output, checked(options, RepairOptions))
     if repaired is None:
         raise NotRestored(Report(*report))
     result = Repair(*repaired, Report(*report))

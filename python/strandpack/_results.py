@@ -1,15 +1,14 @@
 """Plans and reports: the command's JSON objects as dictionaries that also print well."""
 
 import html
-import json
 from typing import Any
 
 
 class Plan(dict[str, Any]):
     """An order's size and strength, with the fields of `strandpack plan --json`. `print` gives it in words."""
 
-    def __init__(self, json_text: str, text: str = "") -> None:
-        super().__init__(json.loads(json_text))
+    def __init__(self, fields: dict[str, Any], text: str = "") -> None:
+        super().__init__(fields)
         self._text = text
 
     def __str__(self) -> str:
@@ -26,8 +25,8 @@ class Report(dict[str, Any]):
     `print` gives it in words, and a notebook shows its page.
     """
 
-    def __init__(self, json_text: str, text: str, page: str) -> None:
-        super().__init__(json.loads(json_text))
+    def __init__(self, fields: dict[str, Any], text: str, page: str) -> None:
+        super().__init__(fields)
         self._text, self._page = text, page
 
     def __str__(self) -> str:

@@ -2,15 +2,13 @@
 
 from __future__ import annotations
 
-import json
 import os
 from collections.abc import Iterable, Iterator
 from typing import TYPE_CHECKING, Any
 
 from . import _native
 from ._errors import check_process, warn
-from ._measuring import with_channel_files
-from ._options import Path, SimulateOptions, as_arguments
+from ._options import Path, SimulateOptions, checked
 from ._reads import Read, as_text
 
 if TYPE_CHECKING:
@@ -27,8 +25,7 @@ def simulate(strands: Iterable[object] | Path, **options: Unpack[SimulateOptions
 
 def simulate_iter(strands: Iterable[object] | Path, **options: Unpack[SimulateOptions]) -> Iterator[Read]:
     """The reads of `simulate`, made as they are asked for."""
-    with with_channel_files(options) as given:
-        simulation = _native.Simulation(as_text(strands), as_arguments(given, SimulateOptions))
+    simulation = _native.Simulation(as_text(strands), checked(options, SimulateOptions))
     return _reads_of(simulation, os.getpid())
 
 
@@ -39,12 +36,9 @@ def simulate_file(
 
     It returns the fields of `strandpack simulate --json`.
     """
-    inputs = [path for path in (strands, options.get("channel")) if isinstance(path, str | os.PathLike)]
-    with with_channel_files(options) as given:
-        arguments = as_arguments(given, SimulateOptions)
-        summary: dict[str, Any] = json.loads(
-            _native.simulate_file(as_text(strands), output, force, inputs, arguments)
-        )
+    source = strands if isinstance(strands, str | os.PathLike) else None
+    given = {**checked(options, SimulateOptions), "force": force}
+    summary = _native.simulate_file(as_text(strands), source, output, given)
     warn(summary["warnings"])
     return summary
 

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 
 from . import _native
 from ._errors import natural
-from ._options import Effort, StrandOptions, as_arguments
+from ._options import Effort, StrandOptions, checked
 from ._reads import each_read
 
 if TYPE_CHECKING:
@@ -40,8 +40,8 @@ class StrandCode:
         deletion: float = 0.02,
         **options: Unpack[StrandOptions],
     ) -> None:
-        rates, arguments = [substitution, insertion, deletion], as_arguments(options, StrandOptions)
-        self._native = _native.StrandCode(natural("strands", strands), rates, arguments)
+        rates = [substitution, insertion, deletion]
+        self._native = _native.StrandCode(natural("strands", strands), rates, checked(options, StrandOptions))
 
     @property
     def payload_bytes(self) -> int:

@@ -3,24 +3,19 @@
 from __future__ import annotations
 
 import csv
-import itertools
 import os
 import pathlib
-from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
-from typing import IO, TYPE_CHECKING, Any, TypeVar
+from typing import TYPE_CHECKING, Any
 
 from . import _native
 from ._errors import NotRestored, check_process, warn
-from ._options import Path, UnpackOptions, as_arguments
-from ._reads import content_of, each_read, is_path
-from ._results import Report, Strands
+from ._options import Path, UnpackOptions, checked
+from ._reads import Reads, as_source
+from ._results import Report
 
 if TYPE_CHECKING:
     from typing_extensions import Unpack
-
-Reads = Path | bytes | IO[Any] | Iterable[Any]
-_Result = TypeVar("_Result")
 
 
 def unpack(reads: Reads, **options: Unpack[UnpackOptions]) -> bytes:
@@ -137,7 +132,7 @@ class Unpacker:
     """Restores an archive from reads that are pushed as they come. It is of no use after Ctrl-C, or in a forked child."""
 
     def __init__(self, **options: Unpack[UnpackOptions]) -> None:
-        self._unpacker = _native.Unpacker(as_arguments(options, UnpackOptions))
+        self._unpacker = _native.Unpacker(checked(options, UnpackOptions))
         self._options, self._process = options, os.getpid()
 
     @property
@@ -159,27 +154,4 @@ class Unpacker:
 
 
 def _recover(reads: Reads, options: UnpackOptions) -> _native.Recovery:
-    forms = _native.Recovery.from_paths, _native.Recovery.from_bytes, _native.Recovery.from_reads
-    return by_form(reads, as_arguments(options, UnpackOptions), *forms)
-
-
-def by_form(
-    reads: Reads,
-    arguments: list[str],
-    of_paths: Callable[[list[Path], list[str]], _Result],
-    of_bytes: Callable[[bytes, list[str]], _Result],
-    of_reads: Callable[[Iterable[object], list[str]], _Result],
-) -> _Result:
-    """Calls the function that suits the form in which the reads were given."""
-    if isinstance(reads, str | os.PathLike):
-        return of_paths([reads], arguments)
-    if (content := content_of(reads)) is not None:
-        return of_bytes(content, arguments)
-    if isinstance(reads, Strands):
-        # As text, it is known for the order that it is.
-        return of_bytes("\n".join(reads).encode(), arguments)
-    items: Iterator[Any] = iter(each_read(reads))
-    first = list(itertools.islice(items, 1))
-    if first and is_path(first[0]):
-        return of_paths([*first, *items], arguments)
-    return of_reads(itertools.chain(first, items), arguments)
+    return _native.Recovery(as_source(reads), checked(options, UnpackOptions))

@@ -10,7 +10,6 @@ Words are sequences of integers below q. Messages and sizes are Python integers 
 
 from __future__ import annotations
 
-import json
 import operator
 from collections.abc import Iterable
 from typing import Any
@@ -93,7 +92,7 @@ class Code:
 
 def bounds(q: int, n: int, t: int, k: int = 1) -> dict[str, Any]:
     """Theorem 4's bounds and each construction's size, in bits, with the fields of `strandpack bounds --json`."""
-    return dict(json.loads(_native.bounds(*_naturals(q=q, n=n, t=t, k=k))))
+    return _native.bounds(*_naturals(q=q, n=n, t=t, k=k))
 
 
 def phi(word: Iterable[int], q: int, k: int = 1) -> list[int]:

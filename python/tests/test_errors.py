@@ -5,6 +5,7 @@ import subprocess
 import sys
 import threading
 
+import numpy
 import pytest
 
 import strandpack
@@ -24,20 +25,23 @@ def test_a_failure_carries_its_report(strands):
     ("call", "message"),
     [
         (lambda: strandpack.pack(b"", length=10), "invalid length: give 80 to 2000"),
-        (lambda: strandpack.pack(b"", length=-1), "for length, give a whole number"),
+        (lambda: strandpack.pack(b"", length=-1), "invalid length: give a whole number"),
         (lambda: strandpack.pack(b"", max_homopolymer=0), "invalid max_homopolymer"),
         (lambda: strandpack.pack(b"", t=99), "invalid t: "),
-        (lambda: strandpack.pack(b"", profile="thick"), "for profile, give one of dense, balanced, robust"),
-        (lambda: strandpack.pack(b"", parity=1, density=1), "parity and density exclude each other"),
+        (lambda: strandpack.pack(b"", profile="thick"), "invalid profile: give dense, balanced or robust"),
+        (lambda: strandpack.pack(b"", parity=1, density=1), "invalid parity: it excludes density"),
         (lambda: strandpack.pack(b"", density=1.9), "choose a denser profile, or use parity"),
         (lambda: strandpack.pack(b"", lenght=100), "there is no option lenght"),
         (lambda: strandpack.pack(b"", no_compress="no"), "give True or False"),
-        (lambda: strandpack.plan(size=9, depth=3), "need for_ too"),
-        (lambda: strandpack.plan(), "or a size"),
+        (lambda: strandpack.plan(size=9, depth=3), "invalid depth: it needs for_"),
+        (lambda: strandpack.plan(), "files and folders, or size"),
         (lambda: strandpack.simulate(["ACGT"], loss=2), "invalid loss"),
-        (lambda: strandpack.unpack(["ACGT"], effort="huge"), "for effort, give normal, high or max"),
+        (lambda: strandpack.unpack(["ACGT"], effort="huge"), "invalid effort: give normal, high or max"),
         (lambda: strandpack.unpack(["ACGT"], memory=5), "invalid memory"),
         (lambda: strandpack.unpack([("ACGT", [30])]), "4 bases and 1 qualities"),
+        (lambda: strandpack.pack(b"", length={}), "invalid length: it takes no dict"),
+        (lambda: strandpack.pack(b"", primer_seed=1), 'it needs primers="auto"'),
+        (lambda: strandpack.pack_files([], "order.csv"), "nothing to pack"),
         (lambda: strandpack.StrandCode(-1), "invalid strands"),
     ],
 )
@@ -66,6 +70,7 @@ def test_other_mistakes_raise_what_python_would():
         ("pack", _options.OrderOptions, {"output"}),
         ("plan", _options.PlanOptions, {"format"}),
         ("simulate", _options.SimulateOptions, {"output", "force"}),
+        ("repair", _options.RepairOptions, {"output"}),
     ],
 )
 def test_the_options_are_the_commands(command, options, others):
@@ -73,6 +78,33 @@ def test_the_options_are_the_commands(command, options, others):
     flags = re.findall(r"^ {2,6}(?:-\w, )?--?([\w-]+)", help_text, re.MULTILINE)
     names = {flag.replace("-", "_") for flag in flags} - {"quiet", "json", "help"} - others
     assert names == {name.rstrip("_") for name in options.__annotations__}
+
+
+@pytest.mark.parametrize(
+    ("call", "options"),
+    [
+        (lambda **given: strandpack.pack_files("absent", "order.csv", **given), _options.OrderOptions),
+        (lambda **given: strandpack.plan(**{"size": 9, **given}), _options.PlanOptions),
+        (lambda **given: strandpack.simulate(["ACGT"], **given), _options.SimulateOptions),
+        (lambda **given: strandpack.unpack([], **given), _options.UnpackOptions),
+        (lambda **given: strandpack.measure([], **given), _options.MeasureOptions),
+        (lambda **given: strandpack.repair([], **given), _options.RepairOptions),
+    ],
+)
+def test_every_option_reaches_the_library(call, options):
+    for name in options.__annotations__:
+        with pytest.raises(ValueError, match=f"^invalid {name}: "):
+            call(**{name: [[]]})
+
+
+def test_a_value_is_never_taken_for_a_flag():
+    with pytest.raises(ValueError, match='"--gc" is no DNA'):
+        strandpack.pack(b"", avoid=["--gc"])
+
+
+def test_numbers_may_be_numpys(data):
+    given = strandpack.pack(data, length=numpy.int64(120), parity=numpy.float32(0.5), no_compress=numpy.True_)
+    assert given == strandpack.pack(data, length=120, parity=0.5, no_compress=True)
 
 
 def test_other_threads_run_meanwhile(strands):

@@ -1,5 +1,6 @@
 //! Messages on standard error, and where a JSON object goes.
 
+use std::fmt::Display;
 use std::io::{self, Write};
 
 use clap::Args;
@@ -29,7 +30,7 @@ impl Console {
         Self { stdout_has_data, ..self }
     }
 
-    /// The object holds the summary and the warnings, and stays parseable without them.
+    /// Whether standard error has the JSON object. It then has nothing else, so that it can be parsed.
     fn stderr_has_json(self) -> bool {
         self.json && self.stdout_has_data
     }
@@ -44,6 +45,11 @@ impl Console {
         if !self.stderr_has_json() {
             warnings.iter().for_each(|warning| labelled("warning", warning));
         }
+    }
+
+    /// Prints a command's main result, in words or as JSON.
+    pub(super) fn text_or_object(self, value: &(impl Serialize + Display)) -> Result<()> {
+        if self.json { self.object(value) } else { output::print(value.to_string()) }
     }
 
     /// Prints `value` if JSON was asked for.
@@ -71,7 +77,7 @@ pub(super) fn labelled(label: &str, text: &str) {
     line(&format!("{label}: {text}"));
 }
 
-/// One line, whatever names are in it.
+/// Prints `text` as one line, whatever names are in it.
 fn line(text: &str) {
     to_stderr(&(printable(text) + "\n"));
 }

@@ -3,9 +3,8 @@
 use clap::Args;
 
 use super::console::Console;
-use super::reading::{Mode, ReadingArgs};
+use super::reading::{Extent, ReadingArgs};
 use crate::Result;
-use crate::jobs::output;
 
 #[derive(Args)]
 pub(super) struct InspectArgs {
@@ -17,13 +16,9 @@ pub(super) struct InspectArgs {
 
 impl InspectArgs {
     pub(super) fn run(self) -> Result<()> {
-        let recovery = self.reading.recover(Mode::Thorough, self.console)?;
-        let report = recovery.report();
-        if !self.console.json {
-            output::print(report.to_string())?;
-        }
-        self.console.object(report)?;
-        self.console.warn(&report.warnings);
+        let recovery = self.reading.recover(Extent::Thorough, self.console)?;
+        self.console.text_or_object(recovery.report())?;
+        self.console.warn(&recovery.report().warnings);
         recovery.verify()
     }
 }

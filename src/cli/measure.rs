@@ -6,13 +6,11 @@ use clap::Args;
 
 use super::console::Console;
 use super::progress::Bars;
-use super::reading::{ReportForm, check_apart};
-use super::run_args::RunArgs;
-use super::values::one_of;
+use super::reports::{ReportForm, ReportNames};
 use crate::jobs::output::{Output, is_stdout};
-use crate::jobs::pack::OUTPUT_NAME;
 use crate::jobs::report::figures::counted;
-use crate::{Effort, MeasureOptions, Measurement, Result, measure_files};
+use crate::jobs::request::Request;
+use crate::{OptionName, Result, measure_files};
 
 #[derive(Args)]
 pub(super) struct MeasureArgs {
@@ -28,67 +26,33 @@ pub(super) struct MeasureArgs {
     /// Write a table of every design: its name as in the order, and its reads or pairs
     #[arg(long, value_name = "FILE.csv|FILE.xlsx")]
     strands: Option<PathBuf>,
-    /// Replace existing files, but never an input
-    #[arg(short, long)]
-    force: bool,
     #[command(flatten)]
-    measuring: MeasuringArgs,
+    request: Request,
     #[command(flatten)]
     console: Console,
 }
 
-#[derive(Args)]
-pub(super) struct MeasuringArgs {
-    /// What was ordered: a sheet or FASTA file, of any codec, with or without primers [default: the archive in the reads]
-    #[arg(long, value_name = "FILE")]
-    designs: Option<PathBuf>,
-    /// With no designs: how long to search for the archive's data
-    #[arg(long, default_value_t, ignore_case = true)]
-    #[arg(value_parser = one_of::<Effort>())]
-    effort: Effort,
-    #[command(flatten)]
-    pub(super) run: RunArgs,
-}
-
-impl MeasuringArgs {
-    pub(super) fn options(self) -> MeasureOptions {
-        MeasureOptions { resources: self.run.resources(), designs: self.designs, effort: self.effort }
-    }
-}
-
 impl MeasureArgs {
     pub(super) fn run(self) -> Result<()> {
-        let to_stdout =
-            [Some(&self.output), self.strands.as_ref()].map(|path| path.is_some_and(|path| is_stdout(path)));
-        let (console, mut options) =
-            (self.console.beside_data(to_stdout.contains(&true)), self.measuring.options());
+        let console =
+            self.console.beside_data(self.strands.iter().chain([&self.output]).any(|path| is_stdout(path)));
+        let (mut options, force) = (self.request.measure_options()?, self.request.is_on(OptionName::Force)?);
         let inputs: Vec<PathBuf> = self.reads.iter().chain(&options.designs).cloned().collect();
-        check_apart(self.report.as_deref(), "--report", &self.output)?;
-        check_apart(self.strands.as_deref(), "--strands", &self.output)?;
-        if let Some(path) = &self.strands {
-            check_apart(self.report.as_deref(), "--report", path)?;
-        }
-        let strands = self
-            .strands
-            .as_deref()
-            .map(|path| Output::create_table(path, self.force, &inputs))
-            .transpose()?;
-        let output = Output::create(&self.output, self.force, &inputs)?;
-        let report =
-            self.report.as_deref().map(|path| ReportForm::create(path, self.force, &inputs)).transpose()?;
+        let names = ReportNames { report: self.report.as_deref(), strands: self.strands.as_deref() };
+        names.check_apart_from(&self.output)?;
+        let (files, output) = (names.create(force, &inputs)?, Output::create(&self.output, force, &inputs)?);
 
         let bars = Bars::attach(&mut options.resources, console);
         let run = measure_files(&self.reads, &options)?;
         drop(bars);
         let name = output.name().display().to_string();
         output.fill_with(run.channel.to_json().as_bytes())?;
-        if let Some(output) = strands {
-            output.fill(OUTPUT_NAME, |writer| run.write_strands(writer))?;
-        }
-        if let Some((form, output)) = report {
-            let renderers = [Measurement::to_json, Measurement::to_html, Measurement::to_string];
-            output.fill_with(renderers[form as usize](&run).as_bytes())?;
-        }
+        let render = |form| match form {
+            ReportForm::Json => run.to_json(),
+            ReportForm::Html => run.to_html(),
+            ReportForm::Text => run.to_string(),
+        };
+        files.write(|writer| run.write_strands(writer), render)?;
         console.note(&format!(
             "Measured {} on {}, into {name}.",
             counted(run.reads_assigned, "read"),

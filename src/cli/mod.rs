@@ -2,26 +2,21 @@
 
 mod bounds;
 mod console;
-#[cfg(feature = "python")]
-pub(crate) mod embedded;
-mod goal_args;
+mod flags;
 mod help;
 mod inspect;
 mod manual;
 mod measure;
 mod pack;
 mod plan;
-mod pool_args;
 mod progress;
 mod reading;
 mod repair;
-mod run_args;
+mod reports;
 mod signals;
 mod simulate;
-mod strand_args;
 mod trace;
 mod unpack;
-mod values;
 mod watch;
 #[cfg(windows)]
 mod wildcards;
@@ -36,14 +31,16 @@ use crate::jobs::output;
 use crate::support::printable::printable;
 use crate::{Error, Result};
 
+/// The exit status where the reads do not restore the data.
 const UNRESTORABLE: u8 = 1;
+/// The exit status for wrong usage, and for input or output that fails.
 const FAILED: u8 = 2;
 /// What a shell reports for a program that SIGPIPE ended.
 const PIPE_CLOSED: u8 = 141;
 
 #[derive(Parser)]
 #[command(name = "strandpack", version, about, max_term_width = 100, after_help = help::OVERVIEW)]
-pub(crate) struct Cli {
+struct Cli {
     #[command(subcommand)]
     command: Command,
 }

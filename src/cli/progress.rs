@@ -1,14 +1,16 @@
 //! Progress bars, one stage at a time.
 
 use std::io::{self, IsTerminal};
-use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+use std::sync::{Arc, Mutex};
 use std::time::Duration;
 
 use indicatif::{HumanCount, ProgressBar, ProgressState, ProgressStyle};
 
 use super::console::Console;
+use crate::support::workers::lock;
 use crate::{Progress, Resources, Stage};
 
+/// The bar that is on the screen, with its stage.
 type Shown = Mutex<Option<(Stage, ProgressBar)>>;
 
 /// Takes its bar off the screen when it is dropped.
@@ -31,10 +33,6 @@ impl Drop for Bars {
     fn drop(&mut self) {
         clear(&mut lock(&self.0));
     }
-}
-
-fn lock(shown: &Shown) -> MutexGuard<'_, Option<(Stage, ProgressBar)>> {
-    shown.lock().unwrap_or_else(PoisonError::into_inner)
 }
 
 fn clear(shown: &mut Option<(Stage, ProgressBar)>) {

@@ -6,14 +6,14 @@ use std::time::Duration;
 use clap::Args;
 
 use super::console::Console;
-use super::reading::{Mode, ReadingArgs};
-use super::{values, watch};
+use super::reading::{Extent, ReadingArgs};
+use super::watch;
 use crate::io::files::StagedFile;
 use crate::jobs::output::{Output, is_stdout};
 use crate::jobs::pack::OUTPUT_NAME;
 use crate::jobs::report::figures::{count, counted};
 use crate::jobs::report::{ORDER_CAVEAT, Status};
-use crate::{Error, Recovery, Result};
+use crate::{Error, OptionName, Recovery, Result};
 
 #[derive(Args)]
 pub(super) struct UnpackArgs {
@@ -22,13 +22,13 @@ pub(super) struct UnpackArgs {
     #[arg(short, long, value_name = "OUT")]
     output: Option<PathBuf>,
     /// If the archive cannot be restored, write the files that are whole and list the rest
-    #[arg(long, conflicts_with = "all")]
+    #[arg(long, conflicts_with = OptionName::All.flag())]
     salvage: bool,
     /// Follow the folder while the sequencer writes into it, and end as soon as the data is back
     #[arg(long, conflicts_with = "strands")]
     watch: bool,
     /// With --watch: give the verdict once nothing has changed for so long, as in 90s, 20m or 2h [default: 3h]
-    #[arg(long, value_name = "TIME", requires = "watch", value_parser = values::duration)]
+    #[arg(long, value_name = "TIME", requires = "watch", value_parser = watch::duration)]
     quiet_time: Option<Duration>,
     #[command(flatten)]
     reading: ReadingArgs,
@@ -42,13 +42,13 @@ impl UnpackArgs {
     pub(super) fn run(mut self) -> Result<()> {
         let asks_for_stdout = self.output.as_deref().is_some_and(is_stdout);
         self.console = self.console.beside_data(asks_for_stdout);
-        if self.reading.all {
+        if self.reading.request.is_on(OptionName::All)? {
             return self.restore_all(asks_for_stdout);
         }
         if let Some(output) = self.output.as_deref().filter(|_| !asks_for_stdout) {
             self.check_output(output)?;
         }
-        let recovery = self.reading.recover(self.mode(), self.console)?;
+        let recovery = self.reading.recover(self.extent(), self.console)?;
         let (report, verdict) = (recovery.report(), recovery.verify());
         // `None` is standard output.
         let target =
@@ -64,26 +64,26 @@ impl UnpackArgs {
         verdict
     }
 
-    fn mode(&self) -> Mode {
+    fn extent(&self) -> Extent {
         if self.watch {
-            Mode::Watch(watch::options(self.quiet_time, self.console, self.warned.clone()))
+            Extent::Watch(watch::options(self.quiet_time, self.console, self.warned.clone()))
         } else {
-            Mode::UntilRestored
+            Extent::UntilRestored
         }
     }
 
     fn restore_all(&self, asks_for_stdout: bool) -> Result<()> {
         let folder = self.output.as_deref().unwrap_or(Path::new("."));
         if asks_for_stdout || folder.exists() && !folder.is_dir() {
-            return Err(Error::parameter(
-                "-o",
+            return Err(Error::option(
+                OptionName::Output,
                 "--all writes several archives; name a folder to receive them",
             ));
         }
-        self.reading.check_apart_from_reports(folder)?;
-        let recovery = self.reading.recover(self.mode(), self.console)?;
+        self.reading.report_names().check_apart_from(folder)?;
+        let recovery = self.reading.recover(self.extent(), self.console)?;
         self.console.warn(&self.warned.without(&recovery.report().warnings));
-        let written = recovery.extract_all(folder, self.reading.force)?;
+        let written = recovery.extract_all(folder, self.reading.force()?)?;
         for (id, path) in &written {
             self.console.note(&format!("Restored and verified archive {id}, into {}.", shown(path)));
         }
@@ -100,10 +100,10 @@ impl UnpackArgs {
 
     /// Makes the checks that hold whatever the archive turns out to be, so they need not wait for the reads.
     fn check_output(&self, output: &Path) -> Result<()> {
-        self.reading.check_apart_from_reports(output)?;
+        self.reading.report_names().check_apart_from(output)?;
         // Opening a named pipe just to test it would end its reader's input.
         if output.is_file() {
-            StagedFile::create(output, self.reading.force, &self.reading.reads)?;
+            StagedFile::create(output, self.reading.force()?, &self.reading.reads)?;
         }
         Ok(())
     }
@@ -112,7 +112,7 @@ impl UnpackArgs {
         match target {
             Some(path) => {
                 self.check_output(&recovery.destination(path))?;
-                recovery.extract(path, self.reading.force)?;
+                recovery.extract(path, self.reading.force()?)?;
             }
             None if recovery.is_single_file() => {
                 Output::stdout()?.fill(OUTPUT_NAME, |writer| recovery.write_to(writer))?;
@@ -150,7 +150,7 @@ impl UnpackArgs {
             console.note("No file is whole, so nothing was salvaged.");
         } else {
             let path = target.ok_or_else(needs_folder)?;
-            recovery.salvage(path, self.reading.force)?;
+            recovery.salvage(path, self.reading.force()?)?;
             console.note(&format!("Salvaged {amount} into {}.", shown(path)));
         }
         console.warn(&lost.iter().map(|file| format!("not restored: {}", file.name())).collect::<Vec<_>>());
@@ -163,5 +163,8 @@ fn shown(target: &Path) -> String {
 }
 
 fn needs_folder() -> Error {
-    Error::parameter("-o", "the archive holds a folder or several files; name a folder to receive them")
+    Error::option(
+        OptionName::Output,
+        "the archive holds a folder or several files; name a folder to receive them",
+    )
 }

@@ -46,6 +46,17 @@ pub(super) fn options(quiet_time: Option<Duration>, console: Console, warned: Wa
     }
 }
 
+/// The value of `--quiet-time`: seconds, or a number with the unit `s`, `m` or `h`.
+pub(super) fn duration(text: &str) -> Result<Duration, &'static str> {
+    let text = text.trim();
+    let (number, unit) = text.split_at(text.find(char::is_alphabetic).unwrap_or(text.len()));
+    let units = [("", 1.0), ("s", 1.0), ("m", 60.0), ("min", 60.0), ("h", 3600.0)];
+    let seconds = number.trim().parse::<f64>().ok().zip(units.into_iter().find(|(name, _)| *name == unit));
+    seconds
+        .and_then(|(number, (_, factor))| Duration::try_from_secs_f64(number * factor).ok())
+        .ok_or("give a time such as 90s, 20m or 2h")
+}
+
 /// What is said before any read has come.
 pub(super) fn greeting(paths: &[PathBuf], quiet_time: Duration) -> String {
     let more = if paths.len() > 1 { " and the others" } else { "" };

@@ -87,23 +87,27 @@ pub fn channel(data: &[u8]) {
 /// The value of an option is taken, or refused with the option's name. The first byte chooses the option.
 #[cfg(feature = "cli")]
 pub fn options(data: &[u8]) {
-    use std::sync::LazyLock;
+    use strum::VariantArray;
 
-    use clap::{Arg, Command, CommandFactory};
+    use crate::jobs::order_files::Form;
+    use crate::jobs::request::{Request, Value};
+    use crate::{Error, Format, OptionName};
 
-    static OPTIONS: LazyLock<Vec<Arg>> = LazyLock::new(|| {
-        let program = crate::cli::Cli::command();
-        let all = program.get_subcommands().flat_map(Command::get_arguments);
-        let parser_alone =
-            |option: &Arg| Arg::new("option").long("option").value_parser(option.get_value_parser().clone());
-        all.filter(|option| option.get_action().takes_values()).map(parser_alone).collect()
-    });
     let Some((&choice, value)) = data.split_first() else { return };
-    assert!(OPTIONS.len() <= 256, "one byte no longer reaches every option");
-    let command = Command::new("strandpack").arg(&OPTIONS[usize::from(choice) % OPTIONS.len()]);
-    let argument = format!("--option={}", String::from_utf8_lossy(value));
-    if let Err(error) = command.try_get_matches_from(["strandpack", &argument]) {
-        assert!(error.to_string().contains("--option"), "{error}");
+    let option = OptionName::VARIANTS[usize::from(choice) % OptionName::VARIANTS.len()];
+    let value = Value::Text(String::from_utf8_lossy(value).into_owned().into());
+    let request = Request { values: [(option, value)].into(), ..Request::default() };
+    let form = Form::plain(Format::Txt);
+    let outcomes = [
+        request.pack_options(form).and_then(|(options, _)| options.validate()),
+        request.measure_options().map(drop),
+        request.repair_options(form).map(drop),
+        // These two would open whatever file the value names.
+        if option == OptionName::Channel { Ok(()) } else { request.simulate_options().map(drop) },
+        if option == OptionName::For { Ok(()) } else { request.goal().map(drop) },
+    ];
+    for error in outcomes.into_iter().filter_map(Result::err) {
+        assert!(matches!(error, Error::Parameter { option: Some(named), .. } if named == option), "{error}");
     }
 }
 

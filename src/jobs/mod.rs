@@ -9,5 +9,7 @@ pub(crate) mod pack;
 pub(crate) mod plan;
 pub(crate) mod repair;
 pub mod report;
+#[cfg(feature = "cli")]
+pub(crate) mod request;
 pub(crate) mod strand_code;
 pub(crate) mod unpack;

@@ -1,4 +1,4 @@
-//! Where a command's data goes: standard output, or a file that appears only when it is complete.
+//! Where a job's data goes: standard output, or a file that appears only when it is complete.
 
 use std::fs::{self, File};
 use std::io::{self, BufWriter, IsTerminal, Write};
@@ -9,14 +9,17 @@ use flate2::write::GzEncoder;
 
 use crate::io::files::{FileSet, StagedFile, folded_locally};
 use crate::io::reads::WorkbookWriter;
+use crate::jobs::pack::GZIP_LEVEL;
 use crate::support::printable::shown;
 use crate::{Error, Result};
 
+/// What messages call standard output.
 const STDOUT_NAME: &str = "standard output";
 /// Extensions that promise a container or a workbook. Plain text under such a name would be refused by whoever gets it.
 const CONTAINERS: [&str; 14] =
     ["gz", "zip", "bz2", "xz", "zst", "7z", "rar", "tar", "tgz", "xlsx", "xls", "xlsm", "xlsb", "ods"];
 
+/// An output that is being written, with its name for messages.
 pub(crate) struct Output {
     name: PathBuf,
     sink: Sink,
@@ -36,7 +39,7 @@ impl Output {
         let mut output = Self::create_plain(path, force, inputs)?;
         output.sink = match output.sink {
             Sink::File(file) if has_extension(path, &["gz"]) => {
-                Sink::Gzip(Box::new(GzEncoder::new(file, Compression::new(3))))
+                Sink::Gzip(Box::new(GzEncoder::new(file, Compression::new(GZIP_LEVEL))))
             }
             sink => sink,
         };
@@ -66,7 +69,7 @@ impl Output {
         Ok(Self { name: path.to_owned(), sink: Sink::File(StagedFile::create(path, force, inputs)?) })
     }
 
-    /// A second handle, because `io::Stdout` searches all that it writes for newlines.
+    /// Standard output through a second handle, because `io::Stdout` searches all that it writes for newlines.
     pub(crate) fn stdout() -> Result<Self> {
         #[cfg(unix)]
         let handle = std::os::fd::AsFd::as_fd(&io::stdout()).try_clone_to_owned();
@@ -95,10 +98,10 @@ impl Output {
         write: impl FnOnce(&mut (dyn Write + Send)) -> Result<T>,
     ) -> Result<T> {
         let result = self.write(placeholder, write)?;
-        self.commit().map(|()| result)
+        self.finish()?.map_or(Ok(()), StagedFile::commit).map(|()| result)
     }
 
-    /// As [`Self::fill`], but a file appears only with [`Self::commit`].
+    /// As [`Self::fill`], but the output is not complete until [`Self::add_to`].
     pub(crate) fn write<T>(
         &mut self,
         placeholder: &str,
@@ -113,8 +116,12 @@ impl Output {
         write(writer).map_err(|error| renamed(error, placeholder, &self.name))
     }
 
-    pub(crate) fn commit(self) -> Result<()> {
-        self.finish()?.map_or(Ok(()), StagedFile::commit)
+    /// As [`Self::write`], for a function whose errors are all of the output.
+    pub(crate) fn write_io(
+        &mut self,
+        write: impl FnOnce(&mut (dyn Write + Send)) -> io::Result<()>,
+    ) -> Result<()> {
+        self.write("", |writer| write(writer).map_err(Error::io("write", "")))
     }
 
     /// Completes the output. A file appears only with the others of `set`.
@@ -174,7 +181,7 @@ pub(crate) fn is_same_output(one: &Path, other: &Path) -> bool {
     place(one) == place(other)
 }
 
-/// The library knows readers and writers only by a `placeholder`.
+/// The `error` with a file's `name`, where it has the `placeholder` by which a job knows a reader or a writer.
 pub(crate) fn renamed(mut error: Error, placeholder: &str, name: &Path) -> Error {
     if let Error::Io { path, .. } | Error::Input { path, .. } = &mut error
         && path.as_os_str() == placeholder

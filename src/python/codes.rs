@@ -1,16 +1,17 @@
 //! The code of single strands, and the paper's codes and bounds.
 
-use std::ffi::OsString;
 use std::sync::Arc;
 
 use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
 
 use super::reads::{OwnedRead, PyRead};
-use super::worker::{run, run_on};
+use super::values::fields;
+use super::worker::{run, run_request};
 use crate::code::{self, BigUint, Bounds, Channel, SidonSet};
-use crate::jobs::report::json::to_json;
-use crate::{DecodedStrand, Effort};
+use crate::jobs::order_files::Form;
+use crate::jobs::request::Request;
+use crate::{DecodedStrand, Effort, Format};
 
 #[pyclass(frozen, module = "strandpack._native")]
 pub(super) struct StrandCode(Arc<crate::StrandCode>);
@@ -21,9 +22,9 @@ type Decoded = (u64, Vec<u8>, String, f64);
 #[pymethods]
 impl StrandCode {
     #[new]
-    fn new(py: Python<'_>, strands: u64, rates: [f64; 3], words: Vec<OsString>) -> PyResult<Self> {
-        let code = run_on(py, words, move |arguments| {
-            crate::StrandCode::new(&arguments.pack_options()?.0, strands)?
+    fn new(py: Python<'_>, strands: u64, rates: [f64; 3], request: Request) -> PyResult<Self> {
+        let code = run_request(py, request, move |request| {
+            crate::StrandCode::new(&request.pack_options(Form::plain(Format::Txt))?.0, strands)?
                 .with_error_rates(rates[0], rates[1], rates[2])
         })?;
         Ok(Self(Arc::new(code)))
@@ -110,10 +111,9 @@ impl Code {
     }
 }
 
-/// As JSON.
 #[pyfunction]
-pub(super) fn bounds(py: Python<'_>, q: usize, n: usize, t: usize, k: usize) -> PyResult<String> {
-    run(py, move || Ok(to_json(&Bounds::new(q, n, t, k)?)))
+pub(super) fn bounds(py: Python<'_>, q: usize, n: usize, t: usize, k: usize) -> PyResult<Bound<'_, PyAny>> {
+    fields(py, &run(py, move || Bounds::new(q, n, t, k))?)
 }
 
 #[pyfunction]

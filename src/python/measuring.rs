@@ -1,45 +1,24 @@
 //! Measuring a run.
 
-use std::ffi::OsString;
-use std::path::PathBuf;
-
 use pyo3::prelude::*;
-use pyo3::pybacked::PyBackedBytes;
 
-use super::unpacking::on_reads;
-use super::worker::{arguments, run_on};
-use crate::Measurement;
+use super::source::{Feed, PySource};
+use super::values::fields;
+use crate::jobs::request::Request;
 
-/// The figures as JSON, in words and as a page, the text of the channel file, and the table of strands as CSV.
-type Measured = (String, String, String, String, String);
-
-fn texts(run: Measurement) -> PyResult<Measured> {
-    let mut table = Vec::new();
+/// Returns the fields, the words, the page, the text of the channel file, and the table of strands as CSV.
+#[pyfunction]
+pub(super) fn measure<'py>(
+    py: Python<'py>,
+    reads: PySource<'py>,
+    request: Request,
+) -> PyResult<(Bound<'py, PyAny>, String, String, String, String)> {
+    let (options, mut table) = (request.measure_options()?, Vec::new());
+    let run = reads.run(py, request.resources, move |feed| match feed {
+        Feed::Paths(paths) => crate::measure_files(&paths, &options),
+        Feed::Stream(stream) => crate::measure(stream, &options),
+    })?;
     run.write_strands(&mut table)?;
     let table = String::from_utf8_lossy(&table).into_owned();
-    Ok((run.to_json(), run.to_string(), run.to_html(), run.channel.to_json(), table))
-}
-
-#[pyfunction]
-pub(super) fn measure_paths(py: Python<'_>, paths: Vec<PathBuf>, words: Vec<OsString>) -> PyResult<Measured> {
-    run_on(py, words, move |arguments| crate::measure_files(&paths, &arguments.measure_options()?))
-        .and_then(texts)
-}
-
-/// From the bytes of a read file.
-#[pyfunction]
-pub(super) fn measure_bytes(
-    py: Python<'_>,
-    bytes: PyBackedBytes,
-    words: Vec<OsString>,
-) -> PyResult<Measured> {
-    run_on(py, words, move |arguments| crate::measure(&bytes[..], &arguments.measure_options()?))
-        .and_then(texts)
-}
-
-#[pyfunction]
-pub(super) fn measure_reads(reads: &Bound<'_, PyAny>, words: Vec<OsString>) -> PyResult<Measured> {
-    let arguments = arguments(words);
-    let options = arguments.measure_options()?;
-    on_reads(reads, arguments.is_interrupted, move |pieces| crate::measure(pieces, &options)).and_then(texts)
+    Ok((fields(py, &run)?, run.to_string(), run.to_html(), run.channel.to_json(), table))
 }

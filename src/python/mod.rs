@@ -7,17 +7,24 @@ mod packing;
 mod reads;
 mod repairing;
 mod simulating;
+mod source;
 mod unpacking;
+mod values;
 mod worker;
 
 use std::ffi::OsString;
 
 use pyo3::prelude::*;
 
+use crate::support::option_name::spell_as_keywords;
+
 /// Runs the command, and returns its exit status.
 #[pyfunction]
 fn run_command(py: Python<'_>, arguments: Vec<OsString>) -> u8 {
-    py.detach(|| crate::cli::run_with(&arguments))
+    spell_as_keywords(false);
+    let status = py.detach(|| crate::cli::run_with(&arguments));
+    spell_as_keywords(true);
+    status
 }
 
 /// For an interpreter that ends while interrupted work is still winding down.
@@ -28,14 +35,16 @@ fn remove_staged_files() {
 
 #[pymodule]
 mod _native {
+    use pyo3::prelude::*;
+
     #[pymodule_export]
     use super::codes::{Code, StrandCode, bounds, phi, phi_inverse, transmit};
     #[pymodule_export]
-    use super::measuring::{measure_bytes, measure_paths, measure_reads};
+    use super::measuring::measure;
     #[pymodule_export]
-    use super::packing::{pack_bytes, pack_files, pack_paths, plan};
+    use super::packing::{pack, pack_files, plan};
     #[pymodule_export]
-    use super::repairing::{repair_bytes, repair_paths, repair_reads};
+    use super::repairing::repair;
     #[pymodule_export]
     use super::simulating::{Simulation, simulate_file};
     #[pymodule_export]
@@ -45,4 +54,10 @@ mod _native {
 
     #[pymodule_export]
     const VERSION: &str = env!("CARGO_PKG_VERSION");
+
+    #[pymodule_init]
+    fn init(_module: &Bound<'_, PyModule>) -> PyResult<()> {
+        super::spell_as_keywords(true);
+        Ok(())
+    }
 }

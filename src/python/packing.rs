@@ -1,64 +1,57 @@
-//! Packing and planning. Plans go to Python as JSON.
+//! Packing and planning.
 
-use std::ffi::OsString;
 use std::path::PathBuf;
 
 use pyo3::prelude::*;
 use pyo3::pybacked::PyBackedBytes;
 
-use super::worker::run_on;
-use crate::cli::embedded::Arguments;
+use super::values::fields;
+use super::worker::run_request;
+use crate::Format;
 use crate::io::files::Inputs;
-use crate::jobs::pack::{Outlet, pack_stream};
-use crate::jobs::report::json::to_json;
-use crate::{Error, Format, PackOptions, PoolOptions, PoolPlan, Result};
+use crate::jobs::order_files::Form;
+use crate::jobs::pack::{Outlet, pack_paths, pack_stream};
+use crate::jobs::plan::overview::short_form;
+use crate::jobs::request::Request;
 
-/// A plan as JSON, and in words.
-type Planned = (String, String);
-/// The strands, one a line, and their plan.
-type Packed = (String, Planned);
+/// What `strandpack.Plan` is made of: the fields and the words.
+type PlanParts<'py> = (Bound<'py, PyAny>, String);
 
-fn described(plan: &PoolPlan, output: &str) -> Planned {
-    (to_json(plan), crate::jobs::plan::overview::short_form(plan, output).join("\n"))
+/// What is packed into a list of strands.
+#[derive(FromPyObject)]
+pub(super) enum Data {
+    Bytes(PyBackedBytes),
+    Paths(Vec<PathBuf>),
 }
 
-fn pack_to_lines(
-    arguments: &Arguments,
-    pack: impl FnOnce(Outlet, &PackOptions, &PoolOptions) -> Result<PoolPlan>,
-) -> Result<Packed> {
-    let ((mut options, pool), mut text) = (arguments.pack_options()?, Vec::new());
-    if options.format != Format::Txt {
-        return Err(Error::parameter("--format", "a list of strands has none; pack_files writes files"));
-    }
-    options.verify = crate::Verification::Auto;
-    let plan = pack(Outlet::plain(&mut text), &options, &pool)?;
-    Ok((String::from_utf8_lossy(&text).into_owned(), described(&plan, "a list")))
+/// Returns the strands, one a line, and their plan.
+#[pyfunction]
+pub(super) fn pack(py: Python<'_>, data: Data, request: Request) -> PyResult<(String, PlanParts<'_>)> {
+    let (plan, lines) = run_request(py, request, move |request| {
+        let ((options, pool), mut lines) = (request.pack_options(Form::plain(Format::Txt))?, Vec::new());
+        let outlet = Outlet::plain(&mut lines);
+        let plan = match &data {
+            Data::Bytes(bytes) => pack_stream(Inputs::Reader(Box::new(&bytes[..])), outlet, &options, &pool)?,
+            Data::Paths(paths) => pack_paths(paths, outlet, &options, &pool)?,
+        };
+        Ok((plan, String::from_utf8_lossy(&lines).into_owned()))
+    })?;
+    Ok((lines, (fields(py, &plan)?, short_form(&plan, "a list").join("\n"))))
 }
 
 #[pyfunction]
-pub(super) fn pack_bytes(py: Python<'_>, data: PyBackedBytes, words: Vec<OsString>) -> PyResult<Packed> {
-    run_on(py, words, move |arguments| {
-        pack_to_lines(arguments, |outlet, options, pool| {
-            pack_stream(Inputs::Reader(Box::new(&data[..])), outlet, options, pool)
-        })
-    })
+pub(super) fn pack_files(
+    py: Python<'_>,
+    inputs: Vec<PathBuf>,
+    output: PathBuf,
+    request: Request,
+) -> PyResult<PlanParts<'_>> {
+    let (plan, summary) = run_request(py, request, move |request| request.pack_order(&inputs, &output))?;
+    Ok((fields(py, &plan)?, summary.join("\n")))
 }
 
 #[pyfunction]
-pub(super) fn pack_paths(py: Python<'_>, paths: Vec<PathBuf>, words: Vec<OsString>) -> PyResult<Packed> {
-    run_on(py, words, move |arguments| {
-        pack_to_lines(arguments, |outlet, options, pool| {
-            crate::jobs::pack::pack_paths(&paths, outlet, options, pool)
-        })
-    })
-}
-
-#[pyfunction]
-pub(super) fn pack_files(py: Python<'_>, words: Vec<OsString>) -> PyResult<Planned> {
-    run_on(py, words, move |arguments| arguments.pack().map(|(packed, name)| described(&packed, &name)))
-}
-
-#[pyfunction]
-pub(super) fn plan(py: Python<'_>, words: Vec<OsString>) -> PyResult<Planned> {
-    run_on(py, words, |arguments| arguments.plan().map(|advice| (to_json(&advice), advice.to_string())))
+pub(super) fn plan(py: Python<'_>, inputs: Vec<PathBuf>, request: Request) -> PyResult<PlanParts<'_>> {
+    let advice = run_request(py, request, move |request| request.plan(&inputs))?;
+    Ok((fields(py, &advice)?, advice.to_string()))
 }

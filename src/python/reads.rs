@@ -1,8 +1,5 @@
 //! Python's reads, in all their forms, as bytes.
 
-use std::io::{self, Cursor, Read};
-use std::sync::mpsc::Receiver;
-
 use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
 use pyo3::pybacked::PyBackedStr;
@@ -18,7 +15,7 @@ const GOOD_QUALITY: u8 = b'I';
 pub(super) struct PyRead {
     name: Option<PyBackedStr>,
     bases: PyBackedStr,
-    /// Phred+33.
+    /// The qualities as Phred+33 text.
     qualities: Option<PyBackedStr>,
 }
 
@@ -59,7 +56,7 @@ impl PyRead {
         }
     }
 
-    /// Its first word, as only that pairs mates.
+    /// The first word of the name, as only that pairs mates.
     fn name(&self) -> &[u8] {
         self.name
             .as_deref()
@@ -97,23 +94,5 @@ impl PyRead {
 impl OwnedRead {
     pub(super) fn raw(&self) -> RawRead<'_> {
         RawRead::new(&self.bases).with_qualities(&self.phred).with_name(&self.name)
-    }
-}
-
-/// Pieces of text from another thread, as one stream.
-pub(super) struct Pieces {
-    pub(super) coming: Receiver<Vec<u8>>,
-    pub(super) current: Cursor<Vec<u8>>,
-}
-
-impl Read for Pieces {
-    fn read(&mut self, out: &mut [u8]) -> io::Result<usize> {
-        loop {
-            let length = self.current.read(out)?;
-            match (length == 0 && !out.is_empty()).then(|| self.coming.recv()) {
-                Some(Ok(piece)) => self.current = Cursor::new(piece),
-                _ => return Ok(length),
-            }
-        }
     }
 }

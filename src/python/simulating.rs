@@ -1,19 +1,17 @@
 //! Simulated reads, piece by piece or into a file.
 
-use std::ffi::OsString;
 use std::io::{self, Write};
 use std::path::PathBuf;
 use std::sync::Mutex;
-use std::sync::atomic::Ordering;
 use std::sync::mpsc::{Receiver, RecvTimeoutError, sync_channel};
 
 use pyo3::prelude::*;
 use pyo3::pybacked::PyBackedBytes;
 
-use super::worker::{PAUSE, Worker, arguments, run_on};
+use super::values::fields;
+use super::worker::{PAUSE, Worker, run_request};
 use crate::SimulateSummary;
-use crate::cli::embedded::Arguments;
-use crate::jobs::report::json::to_json;
+use crate::jobs::request::{READS_NAME, Request};
 use crate::support::workers::lock;
 
 /// Pieces of some 64 kB that the simulator may be ahead by.
@@ -42,11 +40,10 @@ pub(super) struct Simulation {
 #[pymethods]
 impl Simulation {
     #[new]
-    fn new(strands: PyBackedBytes, words: Vec<OsString>) -> PyResult<Self> {
-        let (arguments, (sender, pieces)) = (arguments(words), sync_channel(WAITING_PIECES));
-        let (options, send) =
-            (arguments.simulate_options()?, move |bytes: &[u8]| Ok(sender.send(bytes.to_vec()).is_ok()));
-        let worker = Worker::start(arguments.is_interrupted, move || {
+    fn new(strands: PyBackedBytes, request: Request) -> PyResult<Self> {
+        let (options, (sender, pieces)) = (request.simulate_options()?, sync_channel(WAITING_PIECES));
+        let send = move |bytes: &[u8]| Ok(sender.send(bytes.to_vec()).is_ok());
+        let worker = Worker::start(request.resources.is_interrupted, move || {
             crate::simulate(&strands[..], Handing(send), &options)
         })?;
         Ok(Self { pieces: pieces.into(), worker: Some(worker) })
@@ -69,23 +66,22 @@ impl Simulation {
     }
 }
 
-/// Returns the summary as JSON. The `inputs` are never replaced.
+/// Returns the fields of the summary. The `source` of the strands, if they are from a file, is never replaced.
 #[pyfunction]
 pub(super) fn simulate_file(
     py: Python<'_>,
     strands: PyBackedBytes,
+    source: Option<PathBuf>,
     output: PathBuf,
-    force: bool,
-    inputs: Vec<PathBuf>,
-    words: Vec<OsString>,
-) -> PyResult<String> {
-    run_on(py, words, move |arguments| {
-        let options = arguments.simulate_options()?;
-        Arguments::write_reads(&output, force, &inputs, |file| {
-            let write = |bytes: &[u8]| {
-                file.write_all(bytes).map(|()| !arguments.is_interrupted.load(Ordering::Relaxed))
-            };
-            crate::simulate(&strands[..], Handing(write), &options).map(|summary| to_json(&summary))
+    request: Request,
+) -> PyResult<Bound<'_, PyAny>> {
+    let summary = run_request(py, request, move |request| {
+        let options = request.simulate_options()?;
+        request.create_reads(&output, source)?.fill(READS_NAME, |file| {
+            let write =
+                |bytes: &[u8]| file.write_all(bytes).map(|()| request.resources.check_interruption().is_ok());
+            crate::simulate(&strands[..], Handing(write), &options)
         })
-    })
+    })?;
+    fields(py, &summary)
 }

@@ -1,26 +1,20 @@
 //! Unpacking: from paths, from an iterable, or read by read.
 
-use std::ffi::OsString;
-use std::io::Cursor;
 use std::path::PathBuf;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
-use std::sync::mpsc::{SyncSender, TrySendError, sync_channel};
-use std::time::Duration;
 
 use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
-use pyo3::pybacked::PyBackedBytes;
 use pyo3::types::PyBytes;
 
-use super::reads::{OwnedRead, Pieces, PyRead};
-use super::worker::{Worker, arguments, run_on};
+use super::reads::{OwnedRead, PyRead};
+use super::source::PySource;
+use super::values::{ReportParts, report_parts};
+use super::worker::Worker;
+use crate::jobs::request::Request;
 use crate::{Result, Standing};
 
-/// Reads go to the reader in pieces of this size, of which so many may wait: more than its largest wave.
-const PIECE_BYTES: usize = 1 << 20;
-const WAITING_PIECES: usize = 24;
-const FULL_PAUSE: Duration = Duration::from_millis(4);
 /// Reads that an [`Unpacker`] collects before it starts a thread for them.
 const BATCH_READS: usize = 8192;
 
@@ -29,35 +23,14 @@ pub(super) struct Recovery(Arc<crate::Recovery>);
 
 #[pymethods]
 impl Recovery {
-    #[staticmethod]
-    fn from_paths(py: Python<'_>, paths: Vec<PathBuf>, words: Vec<OsString>) -> PyResult<Self> {
-        run_on(py, words, move |arguments| crate::Recovery::from_files(&paths, &arguments.unpack_options()?))
-            .map(Self::new)
+    #[new]
+    fn from_source(py: Python<'_>, reads: PySource<'_>, request: Request) -> PyResult<Self> {
+        let options = request.unpack_options()?;
+        reads.run(py, request.resources, move |feed| feed.recover(&options)).map(Self::new)
     }
 
-    /// From the bytes of a read file.
-    #[staticmethod]
-    fn from_bytes(py: Python<'_>, bytes: PyBackedBytes, words: Vec<OsString>) -> PyResult<Self> {
-        run_on(py, words, move |arguments| {
-            crate::Recovery::from_reader(&bytes[..], &arguments.unpack_options()?)
-        })
-        .map(Self::new)
-    }
-
-    #[staticmethod]
-    fn from_reads(reads: &Bound<'_, PyAny>, words: Vec<OsString>) -> PyResult<Self> {
-        let arguments = arguments(words);
-        let options = arguments.unpack_options()?;
-        on_reads(reads, arguments.is_interrupted, move |pieces| {
-            crate::Recovery::from_reader(pieces, &options)
-        })
-        .map(Self::new)
-    }
-
-    /// As JSON, in words and as a page.
-    fn report(&self) -> (String, String, String) {
-        let report = self.0.report();
-        (report.to_json(), report.to_string(), report.to_html())
+    fn report<'py>(&self, py: Python<'py>) -> PyResult<ReportParts<'py>> {
+        report_parts(py, self.0.report())
     }
 
     fn is_single_file(&self) -> bool {
@@ -72,7 +45,7 @@ impl Recovery {
         Ok(PyBytes::new(py, &self.run(py, read)?))
     }
 
-    /// As CSV.
+    /// The table of strands, as CSV.
     fn strand_table(&self, py: Python<'_>) -> PyResult<String> {
         self.run(py, |recovery| {
             let mut table = Vec::new();
@@ -111,42 +84,6 @@ impl Recovery {
     }
 }
 
-/// Runs `work` on the reads as FASTQ while this thread takes them from Python. The work may stop that early.
-pub(super) fn on_reads<T: Send + 'static>(
-    reads: &Bound<'_, PyAny>,
-    is_interrupted: Arc<AtomicBool>,
-    work: impl FnOnce(Pieces) -> Result<T> + Send + 'static,
-) -> PyResult<T> {
-    let (sender, coming) = sync_channel(WAITING_PIECES);
-    let worker = Worker::start(is_interrupted, move || work(Pieces { coming, current: Cursor::default() }))?;
-    send_as_fastq(reads, sender)?;
-    worker.wait(reads.py())
-}
-
-/// Until the reads end, or the reader hangs up.
-fn send_as_fastq(reads: &Bound<'_, PyAny>, sender: SyncSender<Vec<u8>>) -> PyResult<()> {
-    let (py, mut items) = (reads.py(), reads.try_iter()?.peekable());
-    while items.peek().is_some() {
-        let mut piece = Vec::with_capacity(PIECE_BYTES + PIECE_BYTES / 8);
-        while piece.len() < PIECE_BYTES
-            && let Some(item) = items.next()
-        {
-            PyRead::new(&item?)?.inspect(|read| read.write_fastq(&mut piece));
-        }
-        loop {
-            py.check_signals()?;
-            // Other Python threads get their turn here too.
-            match py.detach(|| sender.try_send(piece)) {
-                Ok(()) => break,
-                Err(TrySendError::Disconnected(_)) => return Ok(()),
-                Err(TrySendError::Full(back)) => piece = back,
-            }
-            py.detach(|| std::thread::sleep(FULL_PAUSE));
-        }
-    }
-    Ok(())
-}
-
 #[pyclass(module = "strandpack._native")]
 pub(super) struct Unpacker {
     /// `None` once it has finished, failed or been interrupted. The lock only makes it shareable.
@@ -158,10 +95,9 @@ pub(super) struct Unpacker {
 #[pymethods]
 impl Unpacker {
     #[new]
-    fn new(words: Vec<OsString>) -> PyResult<Self> {
-        let arguments = arguments(words);
-        let inner = Some(crate::Unpacker::new(&arguments.unpack_options()?)?.into());
-        Ok(Self { inner, waiting: Vec::new(), is_interrupted: arguments.is_interrupted })
+    fn new(request: Request) -> PyResult<Self> {
+        let inner = Some(crate::Unpacker::new(&request.unpack_options()?)?.into());
+        Ok(Self { inner, waiting: Vec::new(), is_interrupted: request.resources.is_interrupted })
     }
 
     fn push(&mut self, read: &Bound<'_, PyAny>, mate: Option<&Bound<'_, PyAny>>) -> PyResult<()> {
@@ -204,6 +140,7 @@ impl Unpacker {
         Worker::start(Arc::clone(&self.is_interrupted), push_and_work)?.wait(py)
     }
 
+    /// As [`Self::spending`], for work after which the unpacker takes more reads.
     fn keeping<T: Send + 'static>(
         &mut self,
         py: Python<'_>,

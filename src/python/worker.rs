@@ -1,6 +1,5 @@
 //! Long work runs on a thread of its own, so that Python's thread is free to notice Ctrl-C.
 
-use std::ffi::OsString;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::mpsc::{Receiver, RecvTimeoutError, channel};
 use std::sync::{Arc, Mutex};
@@ -10,15 +9,15 @@ use pyo3::exceptions::PyRuntimeError;
 use pyo3::prelude::*;
 
 use crate::Result;
-use crate::cli::embedded::Arguments;
+use crate::jobs::request::Request;
 use crate::support::workers::lock;
 
-/// Between two looks for a signal.
+/// The time between two looks for a signal: too short for a person to notice.
 pub(super) const PAUSE: Duration = Duration::from_millis(40);
 /// How long interrupted work gets to clean up before Python goes on without it.
 const GRACE: Duration = Duration::from_millis(400);
 
-/// Dropping it stops the work.
+/// Work on its own thread. Dropping this stops the work.
 pub(super) struct Worker<T> {
     result: Mutex<Receiver<Result<T>>>,
     is_interrupted: Option<Arc<AtomicBool>>,
@@ -63,18 +62,13 @@ impl<T> Drop for Worker<T> {
     }
 }
 
-pub(super) fn arguments(words: Vec<OsString>) -> Arguments {
-    Arguments { words, is_interrupted: Arc::default() }
-}
-
-/// Runs `work` on the command's arguments `words`.
-pub(super) fn run_on<T: Send + 'static>(
+/// Runs the `job` that a request is for, and stops it after Ctrl-C.
+pub(super) fn run_request<T: Send + 'static>(
     py: Python<'_>,
-    words: Vec<OsString>,
-    work: impl FnOnce(&Arguments) -> Result<T> + Send + 'static,
+    request: Request,
+    job: impl FnOnce(&Request) -> Result<T> + Send + 'static,
 ) -> PyResult<T> {
-    let arguments = arguments(words);
-    Worker::start(Arc::clone(&arguments.is_interrupted), move || work(&arguments))?.wait(py)
+    Worker::start(Arc::clone(&request.resources.is_interrupted), move || job(&request))?.wait(py)
 }
 
 /// For work that cannot be stopped. After Ctrl-C it runs to its end unheard.

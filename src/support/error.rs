@@ -132,8 +132,7 @@ impl Error {
 
     /// For an `option` that takes the names of `T`.
     pub(crate) fn unknown_name<T: strum::VariantNames>(option: OptionName) -> Self {
-        let (last, others) = T::VARIANTS.split_last().expect("an option has values");
-        Self::option(option, format!("give {} or {last}", others.join(", ")))
+        Self::option(option, choice_of::<T>())
     }
 
     pub(crate) fn order_for_run(path: impl Into<PathBuf>) -> Self {
@@ -147,6 +146,12 @@ impl Error {
     }
 }
 
+/// The advice for an option that takes the names of `T`.
+pub(crate) fn choice_of<T: strum::VariantNames>() -> String {
+    let (last, others) = T::VARIANTS.split_last().expect("an option has values");
+    format!("give {} or {last}", others.join(", "))
+}
+
 fn io_advice(error: &io::Error) -> &'static str {
     match error.kind() {
         io::ErrorKind::NotFound => "check the path",
@@ -158,7 +163,7 @@ fn io_advice(error: &io::Error) -> &'static str {
     }
 }
 
-/// Each on a line of its own, after a colon.
+/// A colon, and then each entry of the `listing` on a line of its own.
 fn lines(listing: &[String]) -> String {
     listing.iter().fold(":".to_owned(), |text, line| text + "\n  " + &printable(line))
 }

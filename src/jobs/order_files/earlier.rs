@@ -9,10 +9,12 @@ use std::path::{Path, PathBuf};
 use super::names::OrderNames;
 use crate::format::strand::MIN_LENGTH;
 use crate::io::reads::{Batch, ReadFile};
-use crate::lab::primers::read_list;
+use crate::jobs::pack::digits_for;
+use crate::lab::primers::{ListedPair, read_list};
 use crate::support::printable::shown;
 use crate::{Error, Recovery, Resources, Result, UnpackOptions};
 
+/// The oligos that are counted at a time, so that a large order takes little memory.
 const BATCH_OLIGOS: usize = 1024;
 
 pub(super) struct EarlierOrder<'a> {
@@ -25,7 +27,7 @@ impl EarlierOrder<'_> {
     /// this name is the new order's.
     pub(super) fn stale_files(&self, files: u64, has_sheet: bool) -> Result<Vec<PathBuf>> {
         let (path, numbered) = (&self.names.path, self.names.numbered_files());
-        let digits = files.ilog10() as usize + 1;
+        let digits = digits_for(files);
         let is_replaced =
             |&(width, number): &(usize, u64)| files > 1 && width == digits && (1..=files).contains(&number);
         let listed = match has_sheet {
@@ -53,7 +55,7 @@ impl EarlierOrder<'_> {
         stale.extend((files > 1 && oligos_in(path).is_some()).then(|| path.clone()));
         if !listed.is_empty() {
             ids.extend(self.whole_archives(&[path]).into_iter().flatten());
-            if !listed.iter().all(|cells| cells.iter().any(|cell| ids.contains(cell))) {
+            if !listed.iter().all(|id| id.as_ref().is_some_and(|id| ids.contains(id))) {
                 return Err(in_the_way(&self.names.primer_sheet(), "the primer sheet", path));
             }
             stale.push(self.names.primer_sheet());
@@ -95,7 +97,7 @@ impl EarlierOrder<'_> {
     }
 }
 
-/// `None` if the file is no list of oligos.
+/// How many oligos a file holds; `None` if it is no list of oligos.
 fn oligos_in(path: &Path) -> Option<u64> {
     let mut file = ReadFile::from_reader("", File::open(path).ok()?).ok()?;
     let (mut batch, mut oligos) = (Batch::default(), 0);
@@ -106,11 +108,10 @@ fn oligos_in(path: &Path) -> Option<u64> {
     (oligos > 0).then_some(oligos)
 }
 
-/// For each row of an order's primer sheet, the cells among which is its archive's id. Any other file has no rows.
-fn archives_in_sheet(path: &Path) -> Vec<Vec<String>> {
+/// For each row of an order's primer sheet, its archive's id if it has one. Any other file has no rows.
+fn archives_in_sheet(path: &Path) -> Vec<Option<String>> {
     let pairs = path.is_file().then(|| read_list(path).ok()).flatten().unwrap_or_default();
-    let cell = |label: &String| label.trim_start_matches('\'').to_owned();
-    pairs.iter().filter(|pair| pair.is_of_order).map(|pair| pair.labels.iter().map(cell).collect()).collect()
+    pairs.iter().filter(|pair| pair.is_of_order).map(ListedPair::archive_id).collect()
 }
 
 fn in_the_way(file: &Path, part: &str, order: &Path) -> Error {

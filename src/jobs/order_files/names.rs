@@ -6,12 +6,13 @@ use std::path::{Path, PathBuf};
 
 use crate::io::files::{folded_locally, folder_of};
 use crate::jobs::output::{has_extension, is_stdout};
+use crate::jobs::pack::digits_for;
 
 pub(crate) struct OrderNames {
     /// The name that the user gave.
     pub(crate) path: PathBuf,
     stem: OsString,
-    /// With their dots. A compressed file has two, as in `.csv.gz`.
+    /// The extensions, with their dots. A compressed file has two, as in `.csv.gz`.
     extensions: OsString,
 }
 
@@ -33,9 +34,9 @@ impl OrderNames {
         self.with_ending(".primers.csv", OsStr::new(""))
     }
 
-    /// The numbers of so many `pools` have one width, so that the names sort.
+    /// The file of one of so many `pools`.
     pub(crate) fn pool(&self, pool: u64, pools: u64) -> PathBuf {
-        self.with_ending(&format!("_{pool:0digits$}", digits = pools.ilog10() as usize + 1), &self.extensions)
+        self.with_ending(&format!("_{pool:0digits$}", digits = digits_for(pools)), &self.extensions)
     }
 
     fn with_ending(&self, ending: &str, extensions: &OsStr) -> PathBuf {
@@ -62,7 +63,7 @@ impl OrderNames {
     }
 }
 
-/// Without a last `.gz` or `.zip`.
+/// The `path` without a last `.gz` or `.zip`.
 pub(crate) fn without_compression(path: &Path) -> PathBuf {
     if has_extension(path, &["gz", "zip"]) { path.with_extension("") } else { path.to_owned() }
 }

@@ -2,6 +2,7 @@
 
 use std::io::{self, Read};
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 
 use super::earlier::EarlierOrder;
 use super::names::{OrderNames, without_compression};
@@ -10,47 +11,35 @@ use crate::jobs::output::{Output, check_is_written, has_extension, is_same_outpu
 use crate::jobs::pack::{OUTPUT_NAME, Outlet, PoolFiles};
 use crate::jobs::report::figures::counted;
 use crate::support::printable::shown;
-use crate::{Error, Format, Resources, Result};
+use crate::{Error, Resources, Result};
 
-pub(crate) const AGILENT_NOTE: &str =
-    "Agilent takes the sheet only inside a zip file: for one, give the output a name that ends in .zip.";
-/// A warning names so many files.
+/// The warning about an earlier order's files names at most so many, to stay one line.
 const NAMED: usize = 5;
 
+/// An order that is being written. Its files get their names only with [`Self::commit`].
 pub(crate) struct OrderFile {
+    /// Takes the order if it is one file.
     output: Output,
     files: Files,
 }
 
-/// How the name of an order asks for it to be written.
-#[derive(Clone, Copy)]
-pub(crate) struct Form {
-    pub(crate) format: Format,
-    pub(crate) workbook: bool,
-    pub(crate) zip: bool,
-}
-
-/// All but the output of an order that is one file.
+/// The files of an order, but for the one of [`OrderFile::output`].
 struct Files {
     names: OrderNames,
     /// The primer sheet that describes this order.
     sheet: Option<PathBuf>,
     force: bool,
+    /// The inputs, which are never replaced or removed.
     protected: Vec<PathBuf>,
+    /// For unpacking an earlier order.
     resources: Resources,
-    /// The order's files, and those of them that are written.
+    /// How many files the order has.
     count: u64,
+    /// How many of them are written.
     written: u64,
+    /// What is left of the earlier order, and goes when this one appears.
     stale: Vec<PathBuf>,
     set: FileSet,
-}
-
-/// An order whose files have no names yet.
-pub(crate) struct FilledOrder(Files);
-
-#[cfg(feature = "python")]
-impl Form {
-    pub(crate) const LINES: Self = Self { format: Format::Txt, workbook: false, zip: false };
 }
 
 impl OrderFile {
@@ -58,8 +47,9 @@ impl OrderFile {
     pub(crate) fn create(
         path: &Path,
         sheet: Option<&Path>,
-        (force, protected): (bool, &[PathBuf]),
-        resources: Resources,
+        force: bool,
+        protected: &[PathBuf],
+        resources: &Resources,
     ) -> Result<Self> {
         let inner = without_compression(path);
         check_is_written(&inner, if inner == path { &["xlsx"] } else { &[] }, path)?;
@@ -68,7 +58,8 @@ impl OrderFile {
             sheet: sheet.map(Path::to_owned),
             force,
             protected: protected.to_vec(),
-            resources,
+            // Reading an earlier order is no progress of the job, and says nothing of the room that the job needs.
+            resources: Resources { progress: None, room: Arc::default(), ..resources.clone() },
             count: 1,
             written: 0,
             stale: Vec::new(),
@@ -77,42 +68,25 @@ impl OrderFile {
         Ok(Self { output: Output::create_plain(path, force, protected)?, files })
     }
 
-    /// Agilent is the vendor that asks for a zip file, so one has its sheet unless the name says otherwise.
-    pub(crate) fn form(&self) -> Form {
-        let (path, inner) = (&self.files.names.path, without_compression(&self.files.names.path));
-        let (workbook, zip) = (has_extension(path, &["xlsx"]), has_extension(path, &["zip"]));
-        let format = match (workbook, zip) {
-            (true, _) => Format::Csv,
-            (_, true) if !has_extension(&inner, &["txt", "fasta", "fa"]) => Format::Agilent,
-            _ => Format::from_extension(&inner),
-        };
-        Form { format, workbook, zip }
-    }
-
     /// Lets `write` fill the order.
-    pub(crate) fn fill<T>(self, write: impl FnOnce(Outlet) -> Result<T>) -> Result<(T, FilledOrder)> {
-        let Self { mut output, mut files } = self;
+    pub(crate) fn fill<T>(&mut self, write: impl FnOnce(Outlet) -> Result<T>) -> Result<T> {
+        let Self { output, files } = self;
         let gzip = has_extension(&files.names.path, &["gz"]);
-        let pool_files = files.names.is_file().then_some(&mut files as &mut dyn PoolFiles);
-        let result = output.write(OUTPUT_NAME, |writer| {
+        let pool_files = files.names.is_file().then_some(files);
+        output.write(OUTPUT_NAME, |writer| {
             write(Outlet { writer, pool_files: pool_files.map(|files| files as _), gzip })
-        })?;
-        if files.count == 1 {
-            output.add_to(&mut files.set)?;
-        }
-        Ok((result, FilledOrder(files)))
-    }
-}
-
-impl FilledOrder {
-    /// Takes the primer sheet, which is written in full.
-    pub(crate) fn add(&mut self, sheet: Output) -> Result<()> {
-        sheet.add_to(&mut self.0.set)
+        })
     }
 
-    /// Returns the name of what was written, and adds to `warnings` what was removed.
-    pub(crate) fn commit(self, warnings: &mut Vec<String>) -> Result<String> {
-        let Files { names, count, stale, mut set, .. } = self.0;
+    /// Names the order's files, and its primer `sheet`, which is written in full. Returns the name of what was written,
+    /// and adds to `warnings` what was removed.
+    pub(crate) fn commit(self, sheet: Option<Output>, warnings: &mut Vec<String>) -> Result<String> {
+        let Files { names, count, stale, mut set, .. } = self.files;
+        (count == 1)
+            .then_some(self.output)
+            .into_iter()
+            .chain(sheet)
+            .try_for_each(|file| file.add_to(&mut set))?;
         stale.iter().for_each(|path| set.remove(path.clone()));
         set.commit()?;
         let text = |path: &PathBuf| shown(path).display().to_string();
@@ -157,7 +131,7 @@ impl PoolFiles for Files {
         self.written += 1;
         let mut pool =
             Output::create_plain(&self.names.pool(self.written, self.count), self.force, &self.protected)?;
-        pool.write("", |writer| io::copy(bytes, writer).map(drop).map_err(Error::io("write", "")))?;
+        pool.write_io(|writer| io::copy(bytes, writer).map(drop))?;
         pool.add_to(&mut self.set)
     }
 }

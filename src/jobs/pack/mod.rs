@@ -1,17 +1,19 @@
 //! The packing pipeline: files to a stream, a design for it, strands block by block, and those to an order.
 
+mod compressed;
 mod design;
 mod digest;
 mod encoder;
 mod fitting;
 mod held;
 mod ids;
+mod lengths;
 mod loose;
-mod measured;
 mod options;
 mod order;
 mod outlet;
 mod packer;
+mod parity_fit;
 mod plan;
 mod pool;
 mod pool_plan;
@@ -31,10 +33,13 @@ mod verify;
 use std::io::{Read, Write};
 use std::path::{Path, PathBuf};
 
+pub(crate) use compressed::CompressedPool;
+pub(crate) use lengths::{Lengths, descend};
 pub(crate) use loose::LooseEncoder;
-pub(crate) use measured::Measured;
+pub(crate) use options::DEFAULT_HOMOPOLYMER;
 pub use options::{Duplications, PackOptions, Profile, Verification};
 pub(crate) use outlet::Outlet;
+pub(crate) use parity_fit::Fit;
 pub use plan::{Plan, StrandBits};
 pub use pool::PoolOptions;
 pub use pool_plan::{ArchivePlan, PoolPlan};
@@ -45,7 +50,9 @@ pub(crate) use sieve::Tails;
 pub(crate) use spreadsheet::cell;
 pub use vendor_pools::VendorPools;
 #[cfg(feature = "cli")]
-pub(crate) use {held::OUTPUT_NAME, outlet::PoolFiles};
+pub(crate) use {
+    held::OUTPUT_NAME, options::GC_ADVICE, order::digits_for, outlet::GZIP_LEVEL, outlet::PoolFiles,
+};
 
 use crate::Result;
 use crate::io::files::Inputs;
@@ -116,7 +123,7 @@ pub(crate) fn pack_paths(
 
 /// The archive that [`pack`] would make of `bytes` incompressible bytes. A file's name would add its length.
 pub fn plan(bytes: u64, options: &PackOptions) -> Result<Plan> {
-    Ok(Measured::of_size(bytes, options, &PoolOptions::default())?.fit(options)?.1.total)
+    Ok(CompressedPool::of_size(bytes, options, &PoolOptions::default())?.fit(options)?.plan.total)
 }
 
 /// The archive that [`pack_files`] would make. The files are read and compressed, but no strand is written.
@@ -126,7 +133,7 @@ pub fn plan_files(paths: &[impl AsRef<Path>], options: &PackOptions) -> Result<P
 
 /// The archives that [`pack_pool`] would make, with the same primers.
 pub fn plan_pool(paths: &[impl AsRef<Path>], options: &PackOptions, pool: &PoolOptions) -> Result<PoolPlan> {
-    Ok(Measured::of_files(&owned(paths), options, pool)?.fit(options)?.1)
+    Ok(CompressedPool::of_files(&owned(paths), options, pool)?.fit(options)?.plan)
 }
 
 fn owned(paths: &[impl AsRef<Path>]) -> Vec<PathBuf> {

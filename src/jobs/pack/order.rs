@@ -14,13 +14,19 @@ use crate::{Error, OptionName, Result};
 /// The bytes that a row takes while its band is written, besides its letters and half as much again.
 const ROW_BYTES: usize = 48;
 
+/// The width of the numbers of so many `pools`. All have one, so that their names sort.
+pub(crate) fn digits_for(pools: u64) -> usize {
+    pools.ilog10() as usize + 1
+}
+
 pub(crate) struct Order<'a> {
     printer: Printer<'a>,
     options: &'a PackOptions,
-    /// Of the whole order, and of the spans so far.
+    /// The pools of the whole order.
     pools: u64,
+    /// The pools of the spans so far.
     pools_written: u64,
-    /// That of the first archive names the pools.
+    /// The first archive's name, which the pools take.
     name: Option<String>,
 }
 
@@ -79,7 +85,7 @@ impl<'a> Order<'a> {
         self.check_room(&spread, pools)?;
         self.name = self.name.take().or(stock.shelves.first().map(|(label, _)| label.name.clone()));
         let (name, first, digits) =
-            (self.name.clone().unwrap_or_default(), self.pools_written + 1, self.pools.ilog10() as usize + 1);
+            (self.name.clone().unwrap_or_default(), self.pools_written + 1, digits_for(self.pools));
         let is_cut = self.pools > 1;
         let name_of =
             |pool: u64| if is_cut { format!("{name}_pool{:0digits$}", first + pool) } else { name.clone() };

@@ -13,22 +13,24 @@ use crate::io::reads::WorkbookWriter;
 use crate::support::scratch::Budget;
 use crate::{Error, OptionName, Result};
 
-const GZIP_LEVEL: u32 = 3;
+/// Higher levels take several times as long on DNA, and save little.
+pub(crate) const GZIP_LEVEL: u32 = 3;
 /// Text goes out in pieces of exactly this size. They fill whole pages of the file, which takes the system a third
 /// of the time of larger or ragged writes.
 const PIECE_BYTES: usize = 128 << 10;
 
+/// The destination of an order.
 pub(crate) struct Outlet<'a> {
-    /// For an order of one file.
+    /// Takes an order of one file.
     pub(crate) writer: &'a mut (dyn Write + Send),
     pub(crate) pool_files: Option<&'a mut dyn PoolFiles>,
-    /// It is done here so that a check sees the bytes as stored.
+    /// Whether to compress with gzip. It is done here, and not by the writer, so that a check sees the bytes as stored.
     pub(crate) gzip: bool,
 }
 
 /// Takes an order of several files, and is told of one of a single file too.
 pub(crate) trait PoolFiles: Send {
-    /// Fails now if so many cannot be written.
+    /// Fails now if so many `files` cannot be written.
     fn expect(&mut self, files: u64) -> Result<()>;
     fn write_next(&mut self, bytes: &mut dyn Read) -> Result<()>;
 }
@@ -45,6 +47,7 @@ impl<'a> Outlet<'a> {
     }
 }
 
+/// What the text of the current file passes through.
 enum Wrapping {
     None,
     Gzip(Box<GzEncoder<Vec<u8>>>),
@@ -52,22 +55,27 @@ enum Wrapping {
     Zip(Box<ZipMember<Held>>),
 }
 
+/// Writes an order's rows span by span, as one file or a file for each pool.
 pub(super) struct Printer<'a> {
     outlet: Outlet<'a>,
     is_workbook: bool,
-    /// For zip files: the extension of their members, and the order's name, which those have.
+    /// For zip files, the extension of their members.
     zipped_as: Option<&'static str>,
+    /// The order's name, which the members of zip files have.
     name: String,
-    /// The files that are complete.
+    /// How many files are complete.
     files_done: u64,
-    /// Empty once an order of one file has had them.
+    /// The row of titles that starts a file; empty once an order of one file has had it.
     titles: &'static [u8],
     budget: Budget,
     wrapping: Wrapping,
-    /// The bytes of this span, if they must wait, and where each of its files starts.
+    /// The bytes of this span, if they must wait to be checked or cut into files.
     held: Option<Held>,
+    /// Where each file of this span starts in `held`.
     file_starts: Vec<u64>,
+    /// Whether this span is read back before it goes out.
     is_checked: bool,
+    /// Text that does not yet fill a piece of [`PIECE_BYTES`].
     unfinished_piece: Vec<u8>,
 }
 

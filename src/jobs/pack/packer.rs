@@ -4,14 +4,14 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, AtomicU64, Ordering};
 
 use super::PackOptions;
+use super::compressed::{CompressedPool, compress};
 use super::encoder::Encoder;
-use super::fitting::unfilled_chip;
 use super::held::Held;
 use super::ids::Ids;
-use super::measured::{Measured, compress};
 use super::order::Order;
 use super::outlet::Outlet;
-use super::pool::{Measure, Pool, PoolOptions};
+use super::parity_fit::unfilled_chip;
+use super::pool::{CompressedInput, Pool, PoolOptions};
 use super::pool_plan::{ArchivePlan, PoolPlan};
 use super::screening::Screenings;
 use super::spreading::{Lot, Part, Spans};
@@ -30,7 +30,7 @@ const ATTEMPTS: u8 = 64;
 /// An archive's inputs, before its turn.
 enum Waiting<'a> {
     Unread(String, Inputs<'a>),
-    Compressed(Box<(Draft, Measure)>),
+    Compressed(Box<(Draft, CompressedInput)>),
 }
 
 /// Packs each of `inputs` as an archive of that name.
@@ -42,16 +42,16 @@ pub(super) fn pack_archives(
 ) -> Result<PoolPlan> {
     let pool = Pool::new(&inputs.iter().map(|(name, _)| name.as_str()).collect::<Vec<_>>(), options, pool)?;
     options.resources.run(|budget| {
-        let (mut measured, asked) = (Measured { pool, measures: Vec::new() }, options);
-        let waiting = look_ahead(inputs, &mut measured.measures, asked, budget)?;
-        let (options, pools) = match measured.measures.is_empty() {
+        let (mut compressed, asked) = (CompressedPool { pool, sized: Vec::new() }, options);
+        let waiting = look_ahead(inputs, &mut compressed.sized, asked, budget)?;
+        let (options, pools) = match compressed.sized.is_empty() {
             true => (asked.clone(), None),
-            false => measured.fit(asked).map(|(options, plan)| (options, plan.pools))?,
+            false => compressed.fit(asked).map(|fit| (fit.options, fit.plan.pools))?,
         };
-        let (pool, mut outlet) = (&measured.pool, outlet);
+        let (pool, mut outlet) = (&compressed.pool, outlet);
         let mut packer = Packer {
             pool,
-            measures: &measured.measures,
+            sized: &compressed.sized,
             order: Order::new(
                 outlet.reborrow(),
                 &options,
@@ -73,11 +73,11 @@ pub(super) fn pack_archives(
     })
 }
 
-/// Where the options depend on the size of the whole order, this measures every archive first. Those that can be read
+/// Where the options depend on the size of the whole order, this compresses every archive first. Those that can be read
 /// again are not kept, so that their number costs neither memory nor open files.
 fn look_ahead<'a>(
     inputs: Vec<(String, Inputs<'a>)>,
-    measures: &mut Vec<Measure>,
+    sized: &mut Vec<CompressedInput>,
     options: &PackOptions,
     budget: &Budget,
 ) -> Result<Vec<Waiting<'a>>> {
@@ -91,17 +91,17 @@ fn look_ahead<'a>(
         }
         let again =
             inputs.repeated().filter(|_| !is_alone).map(|inputs| Waiting::Unread(name.clone(), inputs));
-        let (draft, measure) = compress(name, inputs, options, budget)?;
-        measures.push(measure.clone());
-        Ok(again.unwrap_or_else(|| Waiting::Compressed(Box::new((draft, measure)))))
+        let (draft, input) = compress(name, inputs, options, budget)?;
+        sized.push(input.clone());
+        Ok(again.unwrap_or_else(|| Waiting::Compressed(Box::new((draft, input)))))
     };
     inputs.into_iter().map(look).collect()
 }
 
 struct Packer<'a> {
     pool: &'a Pool,
-    /// Of each archive, if the order was planned by them.
-    measures: &'a [Measure],
+    /// Each archive's sizes, if the order was planned by them.
+    sized: &'a [CompressedInput],
     order: Order<'a>,
     ids: Ids,
     screenings: Screenings,
@@ -115,15 +115,15 @@ struct Packer<'a> {
 impl Packer<'_> {
     fn add(&mut self, inputs: Waiting, options: &PackOptions, budget: &Budget) -> Result<()> {
         let (options, number) = (&self.options_of_next(options), self.packed.len());
-        let (draft, measure) = match inputs {
+        let (draft, input) = match inputs {
             Waiting::Unread(name, inputs) => compress(name, inputs, options, budget)?,
             Waiting::Compressed(compressed) => *compressed,
         };
-        if self.measures.get(number).is_some_and(|planned| planned.sizes != measure.sizes) {
+        if self.sized.get(number).is_some_and(|planned| planned.sizes != input.sizes) {
             let reason = "it changed while it was packed; pack it when nothing writes to it, or pack a copy";
-            return Err(Error::Input { path: measure.name.into(), reason: reason.into() });
+            return Err(Error::Input { path: input.name.into(), reason: reason.into() });
         }
-        let (design, mut archive) = self.pool.design(number, &measure, options, &mut self.screenings)?;
+        let (design, mut archive) = self.pool.design(number, &input, options, &mut self.screenings)?;
         let (geometry, verifies) = (design.header.geometry, options.verifies(archive.plan.input_bytes));
         let stream = draft.finish(geometry.blocks > 1)?;
         let encoder_for = |ids: &Ids, attempt| {

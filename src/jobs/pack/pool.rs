@@ -77,7 +77,7 @@ pub(super) struct Pool {
 
 /// An archive's inputs, once they are compressed.
 #[derive(Clone)]
-pub(super) struct Measure {
+pub(super) struct CompressedInput {
     pub(super) name: String,
     pub(super) sizes: Sizes,
     pub(super) warnings: Vec<String>,
@@ -115,20 +115,20 @@ impl Pool {
     pub(super) fn design(
         &self,
         archive: usize,
-        measure: &Measure,
+        input: &CompressedInput,
         options: &PackOptions,
         screenings: &mut Screenings,
     ) -> Result<(Design, ArchivePlan)> {
-        let design = Design::new(options, &measure.sizes, screenings).map_err(|mut error| {
+        let design = Design::new(options, &input.sizes, screenings).map_err(|mut error| {
             if let Error::Parameter { reason, .. } = &mut error
                 && self.archives > 1
             {
-                *reason = format!("for {}, {reason}", measure.name);
+                *reason = format!("for {}, {reason}", input.name);
             }
             error
         })?;
-        let plan = Plan::new(&design, &measure.sizes, options, measure.warnings.clone());
-        let (name, listed_as) = (measure.name.clone(), self.assignment.listed_as.get(archive).cloned());
+        let plan = Plan::new(&design, &input.sizes, options, input.warnings.clone());
+        let (name, listed_as) = (input.name.clone(), self.assignment.listed_as.get(archive).cloned());
         Ok((design, ArchivePlan { name, primers: options.primers.clone(), listed_as, plan }))
     }
 

@@ -5,9 +5,9 @@ use std::io::{self, Write};
 
 use serde::Serialize;
 
-use super::Plan;
 use super::spreadsheet::cell;
 use super::vendor_pools::VendorPools;
+use super::{PackOptions, Plan};
 use crate::lab::primers::{Primers, melting_temperature};
 
 /// The archives of one order, as packed or as they would be.
@@ -77,6 +77,14 @@ impl PoolPlan {
             ..weakest.clone()
         };
         Self { total, archives, pools: None }
+    }
+
+    /// The `options` with the first archive's primers, for a sample that stands for the whole order.
+    pub(crate) fn sample_options(&self, options: &PackOptions) -> PackOptions {
+        PackOptions {
+            primers: self.archives.first().and_then(|archive| archive.primers.clone()),
+            ..options.unbounded()
+        }
     }
 
     /// Writes a CSV table for the bench: each archive's name, id, primers as they are ordered, strands, bytes,

@@ -1,9 +1,9 @@
 //! A small pool whose strands are protected just as those of a planned archive are, to simulate in its place.
 
+use super::compressed::compress;
 use super::design::Design;
 use super::encoder::Encoder;
 use super::ids::Ids;
-use super::measured::compress;
 use super::packer::encode_in_turn;
 use super::screening::Screenings;
 use super::{PackOptions, Plan};
@@ -26,14 +26,13 @@ pub(crate) fn pack_sample(model: &Plan, options: &PackOptions, strands: usize) -
     // Strands are whitened, so zeros make as fair a sample as any bytes.
     let bytes = vec![0; (strands as f64 / (1.0 + PARITY)) as usize * model.payload_bytes];
     options.resources.run(|budget| {
-        let (draft, measure) =
-            compress(String::new(), Inputs::Reader(Box::new(&bytes[..])), &like(0), budget)?;
-        let design_for = |guards| Design::new(&like(guards), &measure.sizes, &mut Screenings::new(None));
+        let (draft, input) = compress(String::new(), Inputs::Reader(Box::new(&bytes[..])), &like(0), budget)?;
+        let design_for = |guards| Design::new(&like(guards), &input.sizes, &mut Screenings::new(None));
         // The sample's index may be wider, and a strand of guards alone has no payload to give up for it.
         let mut design = design_for(model.guards).or_else(|_| design_for(model.guards.saturating_sub(8)))?;
         design.header.layout =
-            weakened(&design, &Plan::new(&design, &measure.sizes, options, Vec::new()), model);
-        let plan = Plan::new(&design, &measure.sizes, options, Vec::new());
+            weakened(&design, &Plan::new(&design, &input.sizes, options, Vec::new()), model);
+        let plan = Plan::new(&design, &input.sizes, options, Vec::new());
         let stream = draft.finish(plan.blocks > 1)?;
         for attempt in 0..=u8::MAX {
             let header = Ids::Alone.propose(design.header, &stream.hash(), options, attempt);

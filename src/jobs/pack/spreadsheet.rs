@@ -1,11 +1,12 @@
 //! CSV cells that a spreadsheet shows as they are.
 
-/// In English and in the languages whose months most often differ from it in a sheet.
+/// The months, which a spreadsheet takes for a date beside a number: in English, German, French and Spanish.
 const MONTHS: &str = "january february march april may june july august september october november december \
                       januar februar märz mrz mai juni juli oktober dezember janvier février mars avril juin \
                       juillet août décembre enero abril agosto diciembre";
+/// The words that a spreadsheet takes for a truth value: in English, German and French.
 const TRUTH_VALUES: [&str; 6] = ["true", "false", "wahr", "falsch", "vrai", "faux"];
-/// What numbers and times may hold: 1e5, 3pm, 2024-01-02T03:04Z.
+/// The letters that numbers and times may hold: 1e5, 3pm, 2024-01-02T03:04Z.
 const MARKS: [&str; 7] = ["e", "a", "p", "am", "pm", "t", "z"];
 
 /// `text` as one cell. What a spreadsheet would turn into something else gets an apostrophe in front.

@@ -2,11 +2,11 @@
 
 use std::io::Write;
 
+use super::compressed::compress;
 use super::design::Design;
 use super::encoder::Encoder;
 use super::held::Held;
 use super::ids::Ids;
-use super::measured::compress;
 use super::packer::encode_in_turn;
 use super::screening::Screenings;
 use super::verify::verify;
@@ -27,9 +27,9 @@ fn any_change_to_the_text_fails_verification_though_parity_would_mend_it() {
     let budget = Budget::new(1 << 24);
     let prepare = |byte| {
         let bytes = [byte; 3000];
-        let (draft, measure) =
+        let (draft, input) =
             compress(String::new(), Inputs::Reader(Box::new(&bytes[..])), &options, &budget).unwrap();
-        (draft.finish(true).unwrap(), measure.sizes)
+        (draft.finish(true).unwrap(), input.sizes)
     };
     let ((stream, sizes), (other_stream, _)) = (prepare(1), prepare(2));
     let design = Design::new(&options, &sizes, &mut Screenings::new(None)).unwrap();
@@ -73,7 +73,7 @@ fn any_change_to_the_text_fails_verification_though_parity_would_mend_it() {
 }
 
 #[test]
-fn order_sheets_and_small_inputs_are_verified_by_default() {
+fn order_sheets_and_small_sizedare_verified_by_default() {
     let verifies =
         |verify, format, bytes| PackOptions { verify, format, ..PackOptions::default() }.verifies(bytes);
     assert!(verifies(Verification::Auto, Format::Fasta, 16 << 20));

@@ -23,9 +23,9 @@ pub struct VendorPools {
 }
 
 impl VendorPools {
-    /// It deals out every row as packing does, so the figure is exact. Each archive comes with its numbers.
+    /// Deals out every row as packing does, so that the figures are exact. Each archive comes with its strands' numbers.
     pub(super) fn new(archives: &[(OrderNumbers, &Plan)], pool_size: u64) -> Self {
-        let (mut spans, mut lots, mut tally) = (Spans::default(), Vec::new(), Tally::default());
+        let (mut spans, mut lots, mut dealing) = (Spans::default(), Vec::new(), Dealing::default());
         for (archive, (numbers, plan)) in archives.iter().enumerate() {
             let [blocks, data, parity] =
                 [plan.blocks, plan.data_strands / plan.blocks, plan.parity_strands / plan.blocks]
@@ -33,13 +33,13 @@ impl VendorPools {
             let geometry = Geometry { blocks, data, parity, payload: plan.payload_bytes };
             for part in spans.divide(&geometry, plan.header_strands) {
                 if part.starts_span && !lots.is_empty() {
-                    tally.add_span(&std::mem::take(&mut lots), pool_size);
+                    dealing.add_span(&std::mem::take(&mut lots), pool_size);
                 }
                 lots.push(Lot::of_header_strands(archive, *numbers, part.header_ranks));
                 lots.extend(part.blocks.map(|block| Lot::of_block(archive, &geometry, *numbers, block)));
             }
         }
-        tally.add_span(&lots, pool_size);
+        dealing.add_span(&lots, pool_size);
         let survived = |(&(archive, block), shares): (&(usize, Option<u32>), &BTreeMap<u64, u64>)| {
             let plan = archives[archive].1;
             let mut spare = match block {
@@ -51,18 +51,19 @@ impl VendorPools {
             worst_first.map_while(|strands| spare.checked_sub(strands).map(|left| spare = left)).count()
                 as u64
         };
-        Self { can_be_lost: tally.shares.iter().map(survived).min().unwrap_or(0), ..tally.pools }
+        Self { can_be_lost: dealing.shares.iter().map(survived).min().unwrap_or(0), ..dealing.pools }
     }
 }
 
+/// How the strands of each block are dealt into the pools.
 #[derive(Default)]
-struct Tally {
+struct Dealing {
     pools: VendorPools,
     /// For each archive's header and blocks: the pools by the strands of it that they hold.
     shares: HashMap<(usize, Option<u32>), BTreeMap<u64, u64>>,
 }
 
-impl Tally {
+impl Dealing {
     fn add_span(&mut self, lots: &[Lot], pool_size: u64) {
         let (spread, mut rows) = (Spread::new(lots), Vec::new());
         let pools = spread.pools(Some(pool_size));

@@ -1,10 +1,10 @@
 //! Whether the primers that the user gave can be those of an archive.
 
 use super::flank::Comparison;
+use super::runs::{self, SAMPLE};
 use super::surroundings::End;
 use crate::Primers;
 use crate::dna::bases::from_letter;
-use crate::format::strand::MAX_CAP;
 use crate::jobs::unpack::Surveyed;
 
 /// No PCR works with a shorter primer. So if the reads go on beyond one, it was given in part or not at all.
@@ -15,12 +15,10 @@ const LONGER_THAN_AN_OVERHANG: usize = 4;
 const SHORTEST_TAG: usize = 6;
 /// Both of TruSeq's primers end in these bases, so reads that show no more have the same flank at each end.
 const TRUSEQ_STEM: &[u8] = b"GCTCTTCCGATCT";
-/// Strands whose ends are looked at. A few hundred of them start with a longest run.
-const SAMPLE: usize = 20_000;
 
 /// What the reads and the strands of one archive show of its primers.
-pub(super) struct Evidence {
-    /// The forward and the reverse one.
+pub(super) struct PrimerEvidence {
+    /// What the reads have beyond the forward end, and beyond the reverse end.
     ends: [End; 2],
     /// The limit on homopolymers, where the header states it.
     run_limit: Option<usize>,
@@ -28,19 +26,18 @@ pub(super) struct Evidence {
     longest_runs: [[usize; 4]; 2],
 }
 
-impl Evidence {
+impl PrimerEvidence {
     pub(super) fn new(archive: &Surveyed, ends: [End; 2]) -> Self {
-        let (shape, mut longest_runs) = (archive.header.layout.shape, [[0; 4]; 2]);
+        let mut longest_runs = [[0; 4]; 2];
         for strand in archive.strands_found().take(SAMPLE) {
-            let mut runs = strand.chunk_by(|a, b| a == b);
-            for (end, (run, complement)) in [(runs.next(), 0), (runs.next_back(), 3)].into_iter().enumerate()
-            {
-                let Some(run) = run else { continue };
-                let longest = &mut longest_runs[end][usize::from(run[0] ^ complement)];
-                *longest = run.len().max(*longest);
+            let [(first, first_length), (last, last_length)] = runs::at_ends(strand);
+            // The reverse primer meets the complement of the strand's last run.
+            for (end, base, length) in [(0, first, first_length), (1, last ^ 3, last_length)] {
+                let longest = &mut longest_runs[end][usize::from(base)];
+                *longest = length.max(*longest);
             }
         }
-        Self { ends, run_limit: (shape.k == 1 && shape.cap < MAX_CAP).then_some(shape.cap + 1), longest_runs }
+        Self { ends, run_limit: runs::stated_limit(archive), longest_runs }
     }
 
     /// The letters that the reads share at each end, as primers there would be ordered.

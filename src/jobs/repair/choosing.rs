@@ -2,7 +2,7 @@
 
 use super::health::ArchiveHealth;
 use super::options::RepairOptions;
-use super::priming::Checked;
+use super::priming::CheckedPrimers;
 use crate::jobs::pack::{Remaker, Reorder};
 use crate::jobs::report::figures::{count, counted};
 use crate::jobs::unpack::{Sighting, Surveyed};
@@ -15,7 +15,7 @@ const THIN_SHARE: f64 = 0.2;
 /// Adds the archive's strands that need it to the `order`.
 pub(super) fn choose(
     archive: &Surveyed,
-    Checked { primers, confirmed, difference }: Checked,
+    CheckedPrimers { primers, confirmed, difference }: CheckedPrimers,
     remaker: &mut Remaker,
     order: &mut Reorder,
     options: &RepairOptions,
@@ -102,7 +102,7 @@ impl ArchiveHealth {
     }
 }
 
-/// Of the strands that have any.
+/// The median reads of the strands that have any.
 fn median_reads(archive: &Surveyed) -> u32 {
     let all = (0..archive.header.layout.slots).map(|slot| archive.sighting(slot).reads);
     let mut reads: Vec<u32> = all.filter(|&reads| reads > 0).collect();

@@ -33,7 +33,7 @@ pub(super) struct Comparison {
 }
 
 /// The stretches by their base at one place.
-struct Votes<'a>([&'a [Vec<u8>]; 4]);
+struct BaseVotes<'a>([&'a [Vec<u8>]; 4]);
 
 impl Flank {
     pub(super) fn new(mut stretches: Vec<Vec<u8>>) -> Self {
@@ -50,7 +50,7 @@ impl Flank {
     pub(super) fn compare(&self, primer: &[u8]) -> Comparison {
         let (mut comparison, mut agreeing) = (Comparison::default(), &self.0[..]);
         for (place, &letter) in primer.iter().rev().enumerate() {
-            let Some(votes) = Votes::at(agreeing, place) else { return comparison };
+            let Some(votes) = BaseVotes::at(agreeing, place) else { return comparison };
             let base = usize::from(from_letter(letter));
             if votes.rule_out(base) {
                 return Comparison { is_contradicted: true, ..comparison };
@@ -59,7 +59,7 @@ impl Flank {
             agreeing = votes.0[base];
         }
         for place in primer.len().. {
-            let votes = Votes::at(agreeing, place);
+            let votes = BaseVotes::at(agreeing, place);
             comparison.reads_end_there = votes.is_none();
             let Some((base, votes)) = votes.and_then(|votes| Some((votes.shared()?, votes))) else { break };
             comparison.beyond.insert(0, LETTERS[base]);
@@ -69,7 +69,7 @@ impl Flank {
     }
 }
 
-impl<'a> Votes<'a> {
+impl<'a> BaseVotes<'a> {
     /// The `stretches` are sorted, and equal before `place`. `None` if they end there.
     fn at(stretches: &'a [Vec<u8>], place: usize) -> Option<Self> {
         let start = |base: u8| stretches.partition_point(|stretch| stretch.get(place) < Some(&base));

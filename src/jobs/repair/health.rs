@@ -8,7 +8,7 @@ use crate::Primers;
 use crate::jobs::report::Report;
 use crate::jobs::report::figures::{count, counted, percent};
 
-/// The archives that get a line of their own.
+/// The most archives that the summary describes one by one, to keep it readable.
 const LISTED_ARCHIVES: usize = 50;
 
 /// What a repair found and wrote. `Display` gives it in words.
@@ -21,7 +21,7 @@ pub struct Repair {
     pub pools: u64,
     /// The least of the archives' margins.
     pub margin: u64,
-    /// By id.
+    /// Each archive, in the order of their ids.
     pub archives: Vec<ArchiveHealth>,
     /// What to know before ordering.
     pub warnings: Vec<String>,
@@ -43,17 +43,17 @@ pub struct ArchiveHealth {
     pub primer_bases_read: u64,
     /// Whether the pair is not the one in the reads, as [`all_strands`](super::RepairOptions::all_strands) allows.
     pub has_new_primers: bool,
-    /// All that it was ordered with: data, parity and header strands.
+    /// The strands that the archive was ordered with: data, parity and header strands.
     pub strands: u64,
-    /// Those with no read.
+    /// Strands that have no read.
     pub missing: u64,
-    /// Those whose reads did not give them.
+    /// Strands that have reads but could not be decoded.
     pub undecoded: u64,
-    /// Those that came back from fewer than `thin_below` reads.
+    /// Strands that came back from fewer than `thin_below` reads.
     pub thin: u64,
     /// The reads that a strand needs not to be thin.
     pub thin_below: u32,
-    /// Those that were written.
+    /// Strands that are in the new order.
     pub written: u64,
     /// How many more strands it could have lost, whichever they are: the lesser of `block_margin` and `header_margin`.
     pub margin: u64,

@@ -7,6 +7,7 @@ mod health;
 mod limits;
 mod options;
 mod priming;
+mod runs;
 mod surroundings;
 
 use std::io::{Read, Write};
@@ -15,30 +16,52 @@ use std::path::Path;
 pub use health::{ArchiveHealth, Repair};
 pub use options::{RepairOptions, RepairPrimers};
 
-use self::priming::{Given, Priming};
+use self::priming::{GivenPrimers, Priming};
 use crate::jobs::pack::{Outlet, Reorder};
 use crate::{Recovery, Result, UnpackOptions};
 
-impl RepairOptions {
-    /// Lets `read` take in the reads, once it is clear that the order could be written with these options. The recovery
-    /// is verified only if the whole pool is back.
+/// A repair whose options are checked, and whose lists of primers are read. Those may be pipes, so they are read once.
+pub(crate) struct Repairer<'a>(GivenPrimers<'a>);
+
+impl<'a> Repairer<'a> {
+    pub(crate) fn new(options: &'a RepairOptions) -> Result<Self> {
+        options.packing().validate()?;
+        GivenPrimers::read(options).map(Self)
+    }
+
+    /// Lets `read` take in the reads. The recovery is verified only if the whole pool is back.
     pub(crate) fn recover(&self, read: impl FnOnce(&UnpackOptions) -> Result<Recovery>) -> Result<Recovery> {
-        self.packing().validate()?;
-        let (listed, archive, resources) =
-            (Given::read(self)?.archives(), self.archive.clone(), self.resources.clone());
-        let mut recovery = read(&UnpackOptions {
-            archive,
-            all: self.all,
-            effort: self.effort,
-            resources,
-            is_survey: true,
-            ..UnpackOptions::default()
-        })?;
+        let RepairOptions { archive, all, effort, resources, .. } = self.0.options.clone();
+        let options =
+            UnpackOptions { archive, all, effort, resources, is_survey: true, ..UnpackOptions::default() };
+        let mut recovery = read(&options)?;
         recovery.check_is_run()?;
-        if self.archive.is_none() {
-            recovery.hold_against(&listed, self.all);
+        if options.archive.is_none() {
+            recovery.hold_against(&self.0.archives(), all);
         }
         Ok(recovery)
+    }
+
+    /// Writes the strands to order again, for a `recovery` from [`Self::recover`].
+    pub(crate) fn reorder(&self, recovery: &Recovery, outlet: Outlet) -> Result<Repair> {
+        let options = self.0.options;
+        options.resources.run(|budget| {
+            let survey = recovery.survey()?;
+            let priming = Priming::new(&self.0, &survey)?;
+            let (mut order, mut archives) = (Reorder::new(budget), Vec::new());
+            let mut warnings = recovery.report().warnings.clone();
+            for (number, archive) in
+                survey.archives.iter().enumerate().filter(|(_, archive)| archive.is_meant)
+            {
+                options.resources.check_interruption()?;
+                let (mut remaker, primers) = limits::remaker(archive, number, &priming, options)?;
+                let health =
+                    choosing::choose(archive, primers, &mut remaker, &mut order, options, &mut warnings);
+                archives.push(health?);
+            }
+            let pools = order.write(outlet, &options.packing())?;
+            Ok(Repair::new(archives, pools, warnings, recovery.report().clone()))
+        })
     }
 }
 
@@ -70,10 +93,10 @@ pub fn repair(
     mut sheet: impl Write + Send,
     options: &RepairOptions,
 ) -> Result<Repair> {
-    reorder(
-        &options.recover(|reading| Recovery::from_reader(reads, reading))?,
+    let repairer = Repairer::new(options)?;
+    repairer.reorder(
+        &repairer.recover(|reading| Recovery::from_reader(reads, reading))?,
         Outlet::plain(&mut sheet),
-        options,
     )
 }
 
@@ -83,33 +106,9 @@ pub fn repair_files(
     mut sheet: impl Write + Send,
     options: &RepairOptions,
 ) -> Result<Repair> {
-    reorder(
-        &options.recover(|reading| Recovery::from_files(reads, reading))?,
+    let repairer = Repairer::new(options)?;
+    repairer.reorder(
+        &repairer.recover(|reading| Recovery::from_files(reads, reading))?,
         Outlet::plain(&mut sheet),
-        options,
     )
-}
-
-/// For a recovery from [`RepairOptions::recover`].
-pub(crate) fn reorder(recovery: &Recovery, outlet: Outlet, options: &RepairOptions) -> Result<Repair> {
-    options.resources.run(|budget| {
-        let survey = recovery.survey()?;
-        let priming = Priming::new(Given::read(options)?, &survey)?;
-        let (mut order, mut archives, mut warnings) =
-            (Reorder::new(budget), Vec::new(), recovery.report().warnings.clone());
-        for (number, archive) in survey.archives.iter().enumerate().filter(|(_, archive)| archive.is_meant) {
-            options.resources.check_interruption()?;
-            let (mut remaker, primers) = limits::remaker(archive, number, &priming, options)?;
-            archives.push(choosing::choose(
-                archive,
-                primers,
-                &mut remaker,
-                &mut order,
-                options,
-                &mut warnings,
-            )?);
-        }
-        let pools = order.write(outlet, &options.packing())?;
-        Ok(Repair::new(archives, pools, warnings, recovery.report().clone()))
-    })
 }

@@ -57,8 +57,15 @@ pub enum RepairPrimers {
 
 impl Default for RepairOptions {
     fn default() -> Self {
+        Self::packed_with(PackOptions::default())
+    }
+}
+
+impl RepairOptions {
+    /// The defaults, with the limits, the layout of the order and the resources of these options for packing.
+    pub(crate) fn packed_with(packing: PackOptions) -> Self {
         let PackOptions { max_homopolymer, gc, avoid, format, workbook, zip, pool_size, resources, .. } =
-            PackOptions::default();
+            packing;
         let (all_strands, thin, primers, beside, archive, all, effort) = Default::default();
         Self {
             all_strands,
@@ -78,9 +85,8 @@ impl Default for RepairOptions {
             resources,
         }
     }
-}
 
-impl RepairOptions {
+    /// The reverse of [`Self::packed_with`].
     pub(super) fn packing(&self) -> PackOptions {
         let Self { max_homopolymer, gc, avoid, format, workbook, zip, pool_size, resources, .. } =
             self.clone();

@@ -1,6 +1,6 @@
 //! Each archive's primers. The strands do not record them, so they are the user's, once the reads have not contradicted them.
 
-use super::checking::Evidence;
+use super::checking::PrimerEvidence;
 use super::options::{RepairOptions, RepairPrimers};
 use super::surroundings::surroundings;
 use crate::jobs::pack::Tails;
@@ -9,23 +9,23 @@ use crate::lab::primers::{EarlierPools, ListedPair, TAIL, read_list};
 use crate::{Error, OptionName, Primers, Result};
 
 /// What the options say of primers, with their files read.
-pub(super) struct Given<'a> {
-    options: &'a RepairOptions,
+pub(super) struct GivenPrimers<'a> {
+    pub(super) options: &'a RepairOptions,
     listed: Vec<ListedPair>,
     earlier: EarlierPools,
 }
 
-/// The same, with what the reads show.
+/// The primers that were given, and what the reads show of them.
 pub(super) struct Priming<'a> {
-    given: Given<'a>,
-    /// For each archive of the survey.
-    evidence: Vec<Evidence>,
-    /// Of all the primers that may be in the tube.
+    given: &'a GivenPrimers<'a>,
+    /// What the reads show, for each archive of the survey.
+    evidence: Vec<PrimerEvidence>,
+    /// The 3' ends of all the primers that may be in the tube.
     tails: Tails,
 }
 
 /// The primers that an archive's strands are written with.
-pub(super) struct Checked {
+pub(super) struct CheckedPrimers {
     pub(super) primers: Option<Primers>,
     /// How many of their bases the reads show.
     pub(super) confirmed: usize,
@@ -33,7 +33,7 @@ pub(super) struct Checked {
     pub(super) difference: Option<String>,
 }
 
-impl<'a> Given<'a> {
+impl<'a> GivenPrimers<'a> {
     pub(super) fn read(options: &'a RepairOptions) -> Result<Self> {
         let listed =
             if let RepairPrimers::File(path) = &options.primers { read_list(path)? } else { Vec::new() };
@@ -42,26 +42,24 @@ impl<'a> Given<'a> {
 
     /// The archives that were ordered, if the primers are an order's primer sheet.
     pub(super) fn archives(&self) -> Vec<ListedArchive> {
-        self.listed.iter().filter_map(listed_archive).collect()
+        let archive = |pair: &ListedPair| {
+            Some(ListedArchive { id: pair.archive_id()?, name: pair.names().next()?.to_owned() })
+        };
+        self.listed.iter().filter_map(archive).collect()
     }
 }
 
-/// A primer sheet has the name in its first column and the id in its second. An apostrophe may guard either.
-fn listed_archive(pair: &ListedPair) -> Option<ListedArchive> {
-    let cell = |label: &String| label.strip_prefix('\'').unwrap_or(label).to_owned();
-    let is_id = |id: &String| id.len() == 8 && id.bytes().all(|digit| digit.is_ascii_hexdigit());
-    let cells: Vec<String> = pair.labels.iter().map(cell).collect();
-    let id = cells.get(1).into_iter().chain(&cells).find(|cell| pair.is_of_order && is_id(cell))?;
-    Some(ListedArchive { id: id.to_ascii_lowercase(), name: cells[0].clone() })
-}
-
 impl<'a> Priming<'a> {
-    pub(super) fn new(given: Given<'a>, survey: &Survey) -> Result<Self> {
+    pub(super) fn new(given: &'a GivenPrimers<'a>, survey: &Survey) -> Result<Self> {
         let ends = surroundings(survey, &given.options.resources)?;
-        let evidence: Vec<Evidence> =
-            survey.archives.iter().zip(ends).map(|(archive, ends)| Evidence::new(archive, ends)).collect();
+        let evidence: Vec<PrimerEvidence> = survey
+            .archives
+            .iter()
+            .zip(ends)
+            .map(|(archive, ends)| PrimerEvidence::new(archive, ends))
+            .collect();
         // These only propose salts, which are then held against those that were read.
-        let flanks: Vec<Vec<u8>> = evidence.iter().flat_map(Evidence::flanks).collect();
+        let flanks: Vec<Vec<u8>> = evidence.iter().flat_map(PrimerEvidence::flanks).collect();
         let mut priming = Self { given, evidence, tails: None };
         let own = survey.archives.iter().enumerate();
         let own: Vec<Primers> =
@@ -76,17 +74,15 @@ impl<'a> Priming<'a> {
     /// Whether the packer kept the strands clear of the tube's primers, the likelier case first. It did not where all
     /// archives were given one pair, as they mostly are with TruSeq's.
     pub(super) fn likely_tails(&self, primers: Option<&Primers>) -> [Tails; 2] {
-        let is_shared =
-            primers.is_none_or(|pair| "truseq".parse().is_ok_and(|truseq: Primers| truseq == *pair));
-        if is_shared && self.given.earlier.is_empty() {
+        if primers.is_none_or(Primers::is_truseq) && self.given.earlier.is_empty() {
             [None, self.tails.clone()]
         } else {
             [self.tails.clone(), None]
         }
     }
 
-    /// `number` is the archive's place in the survey.
-    pub(super) fn check(&self, archive: &Surveyed, number: usize) -> Result<Checked> {
+    /// The archive's primers, unless the reads contradict them. `number` is its place in the survey.
+    pub(super) fn check(&self, archive: &Surveyed, number: usize) -> Result<CheckedPrimers> {
         let primers = match &self.given.options.primers {
             RepairPrimers::Unknown => {
                 return Err(self.refusal(archive, number, "its strands do not record their primers"));
@@ -96,7 +92,7 @@ impl<'a> Priming<'a> {
             RepairPrimers::File(_) => Some(self.listed_for(archive, number)?),
         };
         match self.evidence[number].check(primers.as_ref()) {
-            Ok(confirmed) => Ok(Checked { primers, confirmed, difference: None }),
+            Ok(confirmed) => Ok(CheckedPrimers { primers, confirmed, difference: None }),
             Err(fault) => self.despite(&fault, primers, archive, number),
         }
     }
@@ -108,10 +104,10 @@ impl<'a> Priming<'a> {
         primers: Option<Primers>,
         archive: &Surveyed,
         number: usize,
-    ) -> Result<Checked> {
+    ) -> Result<CheckedPrimers> {
         match self.given.options {
             RepairOptions { all_strands: true, primers: RepairPrimers::Pair(_), .. } => {
-                Ok(Checked { primers, confirmed: 0, difference: Some(fault.to_owned()) })
+                Ok(CheckedPrimers { primers, confirmed: 0, difference: Some(fault.to_owned()) })
             }
             _ => Err(self.refusal(archive, number, fault)),
         }
@@ -124,9 +120,7 @@ impl<'a> Priming<'a> {
             let mut pairs = self.given.listed.iter().filter(|pair| is_meant(pair)).map(|pair| &pair.primers);
             pairs.next().filter(|first| pairs.all(|other| other == *first)).cloned()
         };
-        let is_beside = |pair: &ListedPair, name: &String| {
-            pair.labels.iter().any(|label| label.strip_prefix('\'').unwrap_or(label) == name)
-        };
+        let is_beside = |pair: &ListedPair, name: &String| pair.names().any(|own| own == name);
         let is_shown = |pair: &ListedPair| {
             self.evidence[number].check(Some(&pair.primers)).is_ok_and(|confirmed| confirmed >= TAIL)
         };

@@ -14,8 +14,9 @@ use crate::io::tables::{Cell, OligoColumn};
 
 /// The bases at an oligo's end in which its primer is sought.
 const END_BASES: usize = 64;
-/// Oligos that agree on so many further bases share a primer, if there are as many as the smallest archive has.
+/// Oligos that agree on so many further bases share a primer: chance gives that to one pair in 16 million.
 const STEP_BASES: usize = 12;
+/// The fewest oligos that must agree so, which is as many as the smallest archive has.
 const FEWEST_OLIGOS: usize = 4;
 
 /// The first bases of an oligo, two bits each, the first at the top.
@@ -23,13 +24,13 @@ type Start = u128;
 
 #[derive(Default)]
 pub(crate) struct EarlierPools {
-    /// Each as it is ordered; sorted.
+    /// The pools' primers, each as it is ordered; sorted.
     pub(super) primers: Vec<Vec<u8>>,
     /// Whatever in the sheets could be an archive's id.
     pub(crate) ids: HashSet<u32>,
-    /// Of the sequences, in any order. A plain list names no ids; new ones are drawn from this to differ.
+    /// A hash of the sequences, whatever their order. A plain list names no ids; new ones are drawn from this to differ.
     pub(crate) fingerprint: u64,
-    /// Of all the sequences; `None` if there is no earlier pool.
+    /// The words in all the sequences; `None` if there is no earlier pool.
     words: Option<Words<TAIL>>,
 }
 

@@ -18,11 +18,26 @@ pub(crate) struct ListedPair {
     /// Its names and lines, for the user.
     pub(super) place: String,
     /// The cells beside it, and the name that its primers have in common.
-    pub(crate) labels: Vec<String>,
+    pub(super) labels: Vec<String>,
     /// The cell of a column that is titled as naming files.
     pub(super) file: Option<String>,
     /// Whether the list is the primer sheet of an order.
     pub(crate) is_of_order: bool,
+}
+
+impl ListedPair {
+    /// The labels, each without the apostrophe that keeps a spreadsheet from changing it.
+    pub(crate) fn names(&self) -> impl Iterator<Item = &str> {
+        self.labels.iter().map(|label| label.strip_prefix('\'').unwrap_or(label))
+    }
+
+    /// The id of the pair's archive, if the list is an order's primer sheet. That has it in its second column, after a
+    /// name that may look like an id too.
+    pub(crate) fn archive_id(&self) -> Option<String> {
+        let is_id = |cell: &&str| cell.len() == 8 && cell.bytes().all(|digit| digit.is_ascii_hexdigit());
+        let id = self.names().nth(1).into_iter().chain(self.names()).find(is_id);
+        id.filter(|_| self.is_of_order).map(str::to_ascii_lowercase)
+    }
 }
 
 /// Reads primer pairs from a table, a workbook or a FASTA file.

@@ -8,7 +8,9 @@ use serde::ser::{SerializeStruct, Serializer};
 use crate::dna::bases::{LETTERS, reverse_complement_letters};
 use crate::{Error, OptionName, Result};
 
+/// The most bases in a primer: enough for one with a whole adapter and barcode.
 pub(super) const MAX_PRIMER: usize = 200;
+/// The inner ends of Illumina's TruSeq adapters, so that one PCR makes a library of the pool.
 const TRUSEQ: &str = "ACACGACGCTCTTCCGATCT,AGACGTGTGCTCTTCCGATCT";
 
 /// A pair of PCR primers. Parses from `truseq` or `FWD,REV`, each as it is ordered.
@@ -39,6 +41,10 @@ impl Primers {
     /// The forward and the reverse primer as they are ordered, but for one that is left out.
     pub(crate) fn each(&self) -> impl Iterator<Item = &[u8]> {
         [&self.forward[..], &self.reverse].into_iter().filter(|primer| !primer.is_empty())
+    }
+
+    pub(crate) fn is_truseq(&self) -> bool {
+        TRUSEQ.split_once(',') == Some((self.forward(), self.reverse()))
     }
 
     /// The letters before and after each strand.

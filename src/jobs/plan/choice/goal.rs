@@ -3,14 +3,16 @@
 use crate::jobs::report::figures::{counted, percent};
 use crate::{Channel, Error, OptionName, PackOptions, PoolPlan, Result, SimulateOptions};
 
+/// The margin where none is given. See [`PlanGoal::margin`].
 const USUAL_MARGIN: f64 = 0.1;
-/// A real pool has absent strands, and more rare ones than the log-normal that fits its variance. With these, a
-/// simulation leaves as many strands unread as the tube of ten copies a strand does, at every depth up to its 30.
+/// The share of a real pool's strands that are absent, as in a public tube of ten copies a strand.
 const ABSENT_SHARE: f64 = 0.04;
+/// The sigma of the other strands' depth. It is higher than their variance suggests, since a real pool has more rare
+/// strands: so a simulation leaves as many unread as that tube does, at every depth up to its 30.
 const REAL_UNEVENNESS: f64 = 0.7;
 /// The errors of reads that were too noisy to assign are a guess. The usual margin covers this share of such reads.
 const MOST_UNMEASURED: f64 = 0.05;
-/// The pools that this allowance is not enough for.
+/// The pools for which that allowance for absent and rare strands is not enough.
 pub(crate) const NOT_COVERED: &str = "pools from low-fidelity synthesis, with under ten copies a strand, or after many cycles of PCR; measure a run of such a pool";
 
 /// What [`plan_for`](crate::plan_for) chooses options for. Start from [`PlanGoal::new`] and set fields.
@@ -85,7 +87,7 @@ impl PlanGoal {
         SimulateOptions { depth: self.channel.depth.min(most), ..self.channel.clone() }
     }
 
-    /// The same with the margin on its rates.
+    /// The trusted channel, with the margin on its error rates.
     pub(super) fn harder_channel(&self) -> SimulateOptions {
         let mut channel = self.trusted_channel();
         channel.channel.iter_mut().for_each(|measured| measured.severity = 1.0 + self.margin());
@@ -97,7 +99,7 @@ impl PlanGoal {
         channel
     }
 
-    /// For an archive with oligos of this length.
+    /// What the advice rests on, for an archive with oligos of this length.
     pub(super) fn basis(&self, oligo_length: usize) -> Vec<(String, String)> {
         let SimulateOptions { depth, loss, unevenness, read_length, reversed, .. } = self.channel;
         let mut rows = Vec::new();

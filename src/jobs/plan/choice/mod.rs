@@ -12,9 +12,11 @@ pub(crate) use goal::{NOT_COVERED, as_real};
 pub use goal::{PlanGoal, Recommendation};
 #[cfg(feature = "cli")]
 pub(crate) use probe::{Loss, Sample};
+#[cfg(feature = "cli")]
+pub(crate) use search::MATE_OVERLAP;
 pub(crate) use search::recommend;
 
-use crate::jobs::pack::Measured;
+use crate::jobs::pack::CompressedPool;
 use crate::{PackOptions, PoolOptions, Result};
 
 /// The cheapest options found with which `bytes` incompressible bytes survive a channel.
@@ -39,7 +41,7 @@ use crate::{PackOptions, PoolOptions, Result};
 /// If an option is out of range, or no archive that was tried survives the channel. The error then gives the cause
 /// that further simulations showed, and the step that would help.
 pub fn plan_for(bytes: u64, options: &PackOptions, goal: &PlanGoal) -> Result<Recommendation> {
-    recommend(&Measured::of_size(bytes, options, &PoolOptions::default())?, options, goal)
+    recommend(&CompressedPool::of_size(bytes, options, &PoolOptions::default())?, options, goal)
 }
 
 /// As [`plan_for`], for the archives that [`pack_pool`](crate::pack_pool) would make of files and folders.
@@ -50,5 +52,5 @@ pub fn plan_pool_for(
     goal: &PlanGoal,
 ) -> Result<Recommendation> {
     let paths: Vec<_> = paths.iter().map(|path| path.as_ref().to_owned()).collect();
-    recommend(&Measured::of_files(&paths, options, pool)?, options, goal)
+    recommend(&CompressedPool::of_files(&paths, options, pool)?, options, goal)
 }

@@ -13,8 +13,9 @@ const MOSTLY_UNREAD: f64 = 0.5;
 const SHALLOW_SINGLES: f64 = 0.1;
 /// Reads that cover less than this share of a design are partial.
 const WHOLE_READ: f64 = 0.9;
-/// The factors on the depth that are tried, and the fractions of the archive.
+/// The factors on the depth that are tried as a cure. Each takes a probe, so they are few.
 const DEEPER: [f64; 3] = [2.0, 4.0, 10.0];
+/// The numbers of parts into which the archive is cut as a cure, each to be sequenced by itself.
 const SMALLER: [f64; 3] = [10.0, 100.0, 10_000.0];
 
 /// A goal that no candidate meets, with the one that came nearest.

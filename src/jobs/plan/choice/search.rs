@@ -5,20 +5,27 @@ use super::probe::{DEEPEST, Loss, Sample};
 use super::refusal::{BEARABLE_LOSS, Refusal};
 use crate::format::loss::{chance_of_fewer, survivable_loss};
 use crate::format::strand::MIN_LENGTH;
-use crate::jobs::pack::{Measured, REFERENCE_DATA};
-use crate::jobs::report::figures::count;
+use crate::jobs::pack::{CompressedPool, Fit, Lengths, REFERENCE_DATA, descend};
+use crate::jobs::report::figures::counted;
 use crate::{Error, OptionName, PackOptions, Plan, PoolPlan, Profile, Result, SimulateOptions, Stage};
 
 /// Longer strands would save under 3 % more, and take long to simulate.
 const LONGEST_STRAND: usize = 500;
-/// The guards that are tried first, as shares of the length, and the factor between the lengths.
+/// The guards that are tried first, as shares of the length: from none to as many as leave room for a payload.
 const GUARD_SHARES: [f64; 8] = [0.0, 0.08, 0.16, 0.26, 0.37, 0.48, 0.58, 0.66];
+/// The factor from one length of the first sweep to the next. The climb finds what lies between.
 const LENGTH_STEP: f64 = 0.8;
-/// Two bytes of payload take about so many guards, and so many bases.
+/// The sweep goes on past so many lengths that are no better, as one probe may have been unlucky.
+const PATIENCE: usize = 1;
+/// The guards that take the room of two bytes of payload.
 const GUARDS_A_STEP: usize = 10;
+/// The bases that hold two bytes of payload.
 const BASES_A_STEP: usize = 8;
-/// Together these keep a search under a minute on two cores.
+/// Mates that overlap by this much still overlap where synthesis has added a few bases.
+pub(crate) const MATE_OVERLAP: usize = 12;
+/// The most candidates that get a quick probe, which keeps them to half a minute on two cores.
 const QUICK_PROBES: usize = 26;
+/// The most candidates that get a careful probe, which keeps the whole search under a minute.
 const FINALISTS: usize = 3;
 /// A finalist must have been within this factor of the cheapest.
 const FINALIST_COST: f64 = 1.04;
@@ -39,40 +46,43 @@ const SPARE_SCALE: f64 = 1.3;
 
 /// How much is spent on one sample.
 #[derive(Clone, Copy)]
-struct Probe {
-    /// Its reads have about so many bases, as far as these bounds on its strands allow.
+struct ProbeSize {
+    /// The bases in the sample's reads, as far as the bounds on its strands allow.
     read_bases: f64,
-    strands: [usize; 2],
+    fewest_strands: usize,
+    most_strands: usize,
+    /// The work that the reader's searches get.
     work: u64,
 }
 
-impl Probe {
+impl ProbeSize {
     /// For comparing candidates: about a second.
-    const QUICK: Self = Self { read_bases: 1.2e6, strands: [150, 500], work: 40_000_000 };
+    const QUICK: Self = Self { read_bases: 1.2e6, fewest_strands: 150, most_strands: 500, work: 40_000_000 };
     /// For the parity of the best few.
-    const CAREFUL: Self = Self { read_bases: 6e6, strands: [400, 4000], work: 400_000_000 };
+    const CAREFUL: Self =
+        Self { read_bases: 6e6, fewest_strands: 400, most_strands: 4000, work: 400_000_000 };
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 struct Candidate {
     length: usize,
     profile: Profile,
-    /// The fewest.
+    /// The fewest guards. Bits that are left over become more.
     guards: usize,
 }
 
 /// A candidate after its quick probe.
 #[derive(Clone, Copy)]
 struct Tried {
-    /// With the guards that it really has.
+    /// The candidate, with the guards that its strands really have.
     candidate: Candidate,
     loss: f64,
-    /// Infinite if it does not survive.
+    /// In bases; infinite if the candidate does not survive.
     cost: f64,
 }
 
 struct OptionSearch<'a> {
-    inputs: &'a Measured,
+    inputs: &'a CompressedPool,
     given: &'a PackOptions,
     goal: &'a PlanGoal,
     longest: usize,
@@ -82,8 +92,13 @@ struct OptionSearch<'a> {
     probes: usize,
 }
 
-/// Where the number of oligos is set, it seeks the fewest strands, and fills the rest with parity.
-pub(crate) fn recommend(inputs: &Measured, asked: &PackOptions, goal: &PlanGoal) -> Result<Recommendation> {
+/// The cheapest options found for the `goal`. Where the number of oligos is set, it seeks the fewest strands, and
+/// fills the rest with parity.
+pub(crate) fn recommend(
+    inputs: &CompressedPool,
+    asked: &PackOptions,
+    goal: &PlanGoal,
+) -> Result<Recommendation> {
     goal.validate()?;
     let strand_cost = if asked.oligos.is_some() { CHIP_STRAND_COST } else { goal.strand_cost };
     let goal =
@@ -93,28 +108,30 @@ pub(crate) fn recommend(inputs: &Measured, asked: &PackOptions, goal: &PlanGoal)
     if asked.oligos.is_some_and(|oligos| needed > oligos) {
         let reason = format!(
             "the smallest archive that was found to survive this channel has {}, header strands included; order more, or longer ones",
-            count(needed)
+            counted(needed, "strand")
         );
         return Err(Error::option(OptionName::Oligos, reason));
     }
     let cut = PackOptions { pool_size: asked.pool_size, ..best.options.clone() };
     let filled = PackOptions { oligos: asked.oligos, ..cut.clone() };
     // A wider index can cost so much payload that a full chip survives less.
-    let options =
-        if inputs.fit(&filled)?.1.total.safe_loss >= best.plan.total.safe_loss { filled } else { cut };
-    Ok(Recommendation { plan: inputs.fit(&options)?.1, options, ..best })
+    let (options, plan) = match inputs.fit(&filled)?.plan {
+        plan if plan.total.safe_loss >= best.plan.total.safe_loss => (filled, plan),
+        _ => (cut.clone(), inputs.fit(&cut)?.plan),
+    };
+    Ok(Recommendation { options, plan, ..best })
 }
 
 fn cheapest(
-    inputs: &Measured,
+    inputs: &CompressedPool,
     given: &PackOptions,
     goal: &PlanGoal,
     chip_oligos: u64,
 ) -> Result<Recommendation> {
     let as_given = inputs.plan(given)?;
     let flanks = as_given.total.oligo_length - given.length;
-    let longest =
-        goal.longest_oligo.map_or(Ok(given.length), |oligo| inputs.room_in(oligo))?.min(LONGEST_STRAND);
+    let longest_oligo = goal.longest_oligo.unwrap_or(as_given.total.oligo_length);
+    let longest = Lengths::new(inputs, given, Some(longest_oligo))?.longest.min(LONGEST_STRAND);
     let mut search = OptionSearch { inputs, given, goal, longest, chip_oligos, tried: Vec::new(), probes: 0 };
     search.sweep(flanks)?;
     search.climb()?;
@@ -133,26 +150,23 @@ impl OptionSearch<'_> {
     /// Goes down the lengths while that pays: all guards until some archive survives, then the best share of them.
     fn sweep(&mut self, flanks: usize) -> Result<()> {
         let SimulateOptions { read_length, paired_length, .. } = self.goal.channel;
-        let covered =
-            read_length.or(paired_length.map(|mate| 2 * mate - 12)).map(|oligo| oligo.saturating_sub(flanks));
-        let shorter = |&length: &usize| {
-            (length > MIN_LENGTH).then(|| ((length as f64 * LENGTH_STEP) as usize).max(MIN_LENGTH))
-        };
+        let covered = read_length.or(paired_length.map(|mate| (2 * mate).saturating_sub(MATE_OVERLAP)));
         // Reads that are shorter than the oligo leave a gap, however many there are.
-        let first = covered.map_or(self.longest, |covered| covered.clamp(MIN_LENGTH, self.longest));
-        let mut setbacks = 0;
-        for length in std::iter::successors(Some(first), shorter) {
-            let before = self.best();
-            match before {
-                Some(best) => _ = self.try_quickly(best.candidate.at_length(length))?,
-                None => self.sweep_guards(length, if length == first { 1 } else { 3 })?,
-            }
-            setbacks +=
-                usize::from(before.zip(self.best()).is_some_and(|(before, now)| now.cost >= before.cost));
-            if setbacks == 2 {
-                break;
-            }
-        }
+        let first = covered
+            .map_or(self.longest, |oligo| oligo.saturating_sub(flanks).max(MIN_LENGTH).min(self.longest));
+        descend(
+            first,
+            |length| (length as f64 * LENGTH_STEP) as usize,
+            PATIENCE,
+            |length| {
+                let before = self.best();
+                match before {
+                    Some(best) => _ = self.try_quickly(best.candidate.at_length(length))?,
+                    None => self.sweep_guards(length, if length == first { 1 } else { 3 })?,
+                }
+                Ok(before.zip(self.best()).is_none_or(|(before, now)| now.cost < before.cost))
+            },
+        )?;
         // Fragments, and reads from both ends, can cover more than one read does.
         self.best()
             .map_or(Ok(None), |best| self.try_quickly(best.candidate.at_length(self.longest)))
@@ -210,13 +224,12 @@ impl OptionSearch<'_> {
             if best.is_some() && finalist.cost > FINALIST_COST * finalists[0].cost {
                 break;
             }
-            let Some((options, plan, loss)) = self.confirm(finalist.candidate, finalist.loss + surprise)?
-            else {
+            let Some((fit, loss)) = self.confirm(finalist.candidate, finalist.loss + surprise)? else {
                 continue;
             };
             surprise = (loss.share() - finalist.loss).max(0.0);
-            if best.as_ref().is_none_or(|best| self.cost(&plan) < self.cost(&best.plan)) {
-                best = Some(self.recommendation(options, plan, self.goal.margin(), loss));
+            if best.as_ref().is_none_or(|best| self.cost(&fit.plan) < self.cost(&best.plan)) {
+                best = Some(self.recommendation(fit, self.goal.margin(), loss));
             }
         }
         Ok(best)
@@ -224,39 +237,34 @@ impl OptionSearch<'_> {
 
     /// The candidate with the parity that a careful probe calls for. Where that makes the archive larger than it was
     /// probed as, its reads may be harder to group, and it is probed again.
-    fn confirm(
-        &mut self,
-        candidate: Candidate,
-        expected_loss: f64,
-    ) -> Result<Option<(PackOptions, PoolPlan, Loss)>> {
+    fn confirm(&mut self, candidate: Candidate, expected_loss: f64) -> Result<Option<(Fit, Loss)>> {
         let mut next = self.surviving(candidate, expected_loss);
-        while let Some((options, plan)) = next {
-            let loss = self.probe(Probe::CAREFUL, &plan, &options, self.goal.harder_channel())?;
+        while let Some(Fit { options, plan }) = next {
+            let loss = self.probe(ProbeSize::CAREFUL, &plan, &options, self.goal.harder_channel())?;
             // More parity widens the index, which must not cost guards.
             let probed = Candidate { guards: plan.total.guards, ..candidate };
             let fits =
                 |candidate| self.surviving(candidate, self.allowed_loss(loss, plan.total.oligo_length));
-            let same_payload =
-                |(_, other): &(_, PoolPlan)| other.total.payload_bytes == plan.total.payload_bytes;
+            let same_payload = |other: &Fit| other.plan.total.payload_bytes == plan.total.payload_bytes;
             let nearly = Candidate { guards: probed.guards.saturating_sub(1), ..probed };
             next = fits(nearly).filter(same_payload).or_else(|| fits(probed));
             let most = SPARE_SCALE * plan.total.strands as f64;
-            if let Some((options, plan)) = next.take_if(|(_, plan)| plan.total.strands as f64 <= most) {
-                return Ok(Some((options, plan, loss)));
+            if let Some(fit) = next.take_if(|fit| fit.plan.total.strands as f64 <= most) {
+                return Ok(Some((fit, loss)));
             }
         }
         Ok(None)
     }
 
     fn try_as_given(&mut self, plan: PoolPlan) -> Result<Option<Recommendation>> {
-        let loss = self.probe(Probe::CAREFUL, &plan, self.given, self.goal.trusted_channel())?;
+        let loss = self.probe(ProbeSize::CAREFUL, &plan, self.given, self.goal.trusted_channel())?;
         let share = self.allowed_loss(loss, plan.total.oligo_length);
         let risk = |plan: &Plan| {
             let (data, parity) = (plan.data_strands / plan.blocks, plan.parity_strands / plan.blocks);
             plan.blocks as f64 * chance_of_fewer(data + parity, data, share.min(MOST_LOSS))
         };
         let survives = plan.archives.iter().map(|archive| risk(&archive.plan)).sum::<f64>() <= BARE_RISK;
-        Ok(survives.then(|| self.recommendation(self.given.clone(), plan, 0.0, loss)))
+        Ok(survives.then(|| self.recommendation(Fit { options: self.given.clone(), plan }, 0.0, loss)))
     }
 
     /// Why no candidate survives, from further probes of the one that came nearest.
@@ -267,20 +275,21 @@ impl OptionSearch<'_> {
             self.tried.iter().filter(|tried| tried.loss < MOST_LOSS).min_by(|a, b| a.loss.total_cmp(&b.loss));
         let candidates = nearest.map(|tried| tried.candidate).into_iter().chain([sturdy(self.longest)]);
         let mut packable = candidates.chain(self.tried.iter().map(|tried| tried.candidate));
-        let Some((options, plan)) = packable.find_map(|candidate| self.surviving(candidate, BEARABLE_LOSS))
+        let Some(Fit { options, plan }) =
+            packable.find_map(|candidate| self.surviving(candidate, BEARABLE_LOSS))
         else {
             return Ok(format!(
                 "no archive that was tried can be packed with these options; plan without {} to see why",
                 OptionName::For
             ));
         };
-        let sample = || self.sample(Probe::QUICK, &plan, &options, self.goal.channel.depth);
+        let sample = || self.sample(ProbeSize::QUICK, &plan, &options, self.goal.channel.depth);
         Refusal {
             goal: self.goal,
             plan: &plan.total,
             shortest_oligo: MIN_LENGTH + flanks,
             sample: &sample,
-            work: Probe::QUICK.work,
+            work: ProbeSize::QUICK.work,
         }
         .reason()
     }
@@ -294,13 +303,7 @@ impl OptionSearch<'_> {
         1.0 - kept * (1.0 - run.unread_share()).powf(laps - 1.0)
     }
 
-    fn recommendation(
-        &self,
-        options: PackOptions,
-        plan: PoolPlan,
-        margin: f64,
-        loss: Loss,
-    ) -> Recommendation {
+    fn recommendation(&self, Fit { options, plan }: Fit, margin: f64, loss: Loss) -> Recommendation {
         Recommendation {
             basis: self.goal.basis(plan.total.oligo_length),
             options,
@@ -319,24 +322,24 @@ impl OptionSearch<'_> {
             .min_by(|a, b| a.cost.total_cmp(&b.cost))
     }
 
-    /// Its cost; `None` if it cannot be packed, or could not be the cheapest.
+    /// Probes a candidate and returns its cost; `None` if it cannot be packed, or could not be the cheapest.
     fn try_quickly(&mut self, candidate: Candidate) -> Result<Option<f64>> {
         let best = self.best();
         let guess = best.map_or(self.goal.channel.loss.max(0.2), |best| best.loss).min(MOST_LOSS / 2.0);
-        let Some((options, plan)) = self.surviving(candidate, guess) else { return Ok(None) };
+        let Some(Fit { options, plan }) = self.surviving(candidate, guess) else { return Ok(None) };
         let real = Candidate { guards: plan.total.guards, ..candidate };
         if let Some(known) = self.tried.iter().find(|tried| tried.candidate == real) {
             return Ok(Some(known.cost));
         }
         let cost_at = |search: &Self, loss| {
-            search.surviving(candidate, loss).map_or(f64::INFINITY, |(_, plan)| search.cost(&plan))
+            search.surviving(candidate, loss).map_or(f64::INFINITY, |fit| search.cost(&fit.plan))
         };
         if self.probes >= QUICK_PROBES
             || best.is_some_and(|best| cost_at(self, self.goal.channel.loss) >= best.cost)
         {
             return Ok(None);
         }
-        let loss = self.probe(Probe::QUICK, &plan, &options, self.goal.harder_channel())?.bound(1.0);
+        let loss = self.probe(ProbeSize::QUICK, &plan, &options, self.goal.harder_channel())?.bound(1.0);
         let cost = cost_at(self, loss);
         self.tried.push(Tried { candidate: real, loss, cost });
         Ok(Some(cost))
@@ -344,7 +347,7 @@ impl OptionSearch<'_> {
 
     fn probe(
         &mut self,
-        probe: Probe,
+        size: ProbeSize,
         plan: &PoolPlan,
         options: &PackOptions,
         mut channel: SimulateOptions,
@@ -357,20 +360,18 @@ impl OptionSearch<'_> {
         )?;
         self.probes += 1;
         channel.seed = channel.seed.wrapping_add(self.probes as u64);
-        self.sample(probe, plan, options, channel.depth)?.loss(&channel, probe.work)
+        self.sample(size, plan, options, channel.depth)?.loss(&channel, size.work)
     }
 
-    fn sample(&self, probe: Probe, plan: &PoolPlan, options: &PackOptions, depth: f64) -> Result<Sample> {
-        let primers = plan.archives.first().and_then(|archive| archive.primers.clone());
-        let affordable = probe.read_bases / (depth.min(DEEPEST) * plan.total.oligo_length as f64);
-        let strands = (affordable as usize).clamp(probe.strands[0], probe.strands[1]);
+    fn sample(&self, size: ProbeSize, plan: &PoolPlan, options: &PackOptions, depth: f64) -> Result<Sample> {
+        let affordable = size.read_bases / (depth.min(DEEPEST) * plan.total.oligo_length as f64);
+        let strands = (affordable as usize).clamp(size.fewest_strands, size.most_strands);
         let filling = (self.chip_oligos as f64 / plan.total.strands as f64).max(1.0);
-        Ok(Sample::new(&plan.total, &PackOptions { primers, ..options.clone() }, strands)?
-            .scaled(SPARE_SCALE * filling))
+        Ok(Sample::new(&plan.total, &plan.sample_options(options), strands)?.scaled(SPARE_SCALE * filling))
     }
 
     /// The candidate with the least parity that survives this loss and the margin on it, 999 times in 1000.
-    fn surviving(&self, candidate: Candidate, loss: f64) -> Option<(PackOptions, PoolPlan)> {
+    fn surviving(&self, candidate: Candidate, loss: f64) -> Option<Fit> {
         let loss = Some(loss.max(LEAST_LOSS)).filter(|&loss| loss < MOST_LOSS)?;
         // The margin is on the odds, so that it stays in reach where most strands are lost.
         let odds = loss / (1.0 - loss) * (1.0 + self.goal.margin());
@@ -387,7 +388,7 @@ impl OptionSearch<'_> {
         for _ in 0..4 {
             let plan = self.inputs.plan(&options).ok()?;
             if plan.total.safe_loss >= loss && options.parity > odds {
-                return Some((options, plan));
+                return Some(Fit { options, plan });
             }
             let ratios = plan.archives.iter().map(|archive| {
                 parity_ratio(archive.plan.data_strands / archive.plan.blocks, archive.plan.blocks, loss)
@@ -412,7 +413,8 @@ impl Candidate {
     }
 }
 
-/// A small archive is given the parity that makes it as safe as one of the reference size.
+/// The least parity ratio at which blocks of so many `data` strands survive this `loss`. A small archive is
+/// given the parity that makes it as safe as one of the reference size.
 fn parity_ratio(data: u64, blocks: u64, loss: f64) -> f64 {
     let data = data.max(REFERENCE_DATA);
     let (mut too_few, mut enough) = (0, 8 * data);

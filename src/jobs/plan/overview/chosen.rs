@@ -1,19 +1,22 @@
 //! The options that `plan --for` chose, as a command.
 
+use std::path::PathBuf;
+
 use serde::Serialize;
 
 use crate::jobs::report::figures::{counted, percent};
 use crate::jobs::report::section::Section;
-use crate::{PackOptions, Recommendation};
+use crate::{OptionName, PackOptions, Recommendation};
 
+/// The `recommendation` in the JSON of `strandpack plan`.
 #[derive(Serialize)]
 pub(crate) struct Chosen {
-    /// A line for a POSIX shell.
+    /// The whole `pack` command, quoted for this system's shells.
     command: String,
-    /// Its options alone, for a program to put after its own inputs and output.
+    /// The command's options alone, for a program to put after its own inputs and output.
     arguments: Vec<String>,
-    /// Those of them that were chosen, by name.
-    options: serde_json::Value,
+    /// The options that were chosen, by their names in Python.
+    options: serde_json::Map<String, serde_json::Value>,
     margin: f64,
     simulated_loss: f64,
     simulated_strands: u64,
@@ -23,21 +26,29 @@ pub(crate) struct Chosen {
 }
 
 impl Chosen {
-    /// `kept` are the user's other options of `pack`.
-    pub(crate) fn new(recommendation: &Recommendation, inputs: &[String], kept: Vec<String>) -> Self {
+    /// `kept` are the user's other options of `pack`. A plan for a size has no `inputs`.
+    pub(crate) fn new(recommendation: &Recommendation, inputs: &[PathBuf], kept: Vec<String>) -> Self {
         let Recommendation { margin, simulated_loss, simulated_strands, .. } = *recommendation;
-        let PackOptions { length, profile, guards, parity, oligos, .. } = recommendation.options;
-        let (amount, value) =
-            oligos.map_or(("parity", serde_json::json!(parity)), |oligos| ("oligos", oligos.into()));
-        let options = serde_json::json!({"length": length, "profile": profile.to_string(), "guards": guards, amount: value});
-        let guards = guards.map(|guards| format!(" --guards {guards}")).unwrap_or_default();
-        let chosen = format!("--length {length} --profile {profile}{guards} --{amount} {value}");
-        let arguments: Vec<String> = chosen.split(' ').map(str::to_owned).chain(kept).collect();
-        let output = ["-o", "order.fasta"].map(str::to_owned);
-        let words = inputs.iter().chain(&output).chain(&arguments).map(String::as_str);
-        let command = format!("strandpack pack {}", words.map(quoted).collect::<Vec<_>>().join(" "));
-        let safe_loss = recommendation.plan.total.safe_loss;
-        let basis = recommendation.basis.clone();
+        let PackOptions { length, profile, guards, parity, oligos, format, .. } = recommendation.options;
+        let chosen: [(OptionName, serde_json::Value); 4] = [
+            (OptionName::Length, length.into()),
+            (OptionName::Profile, profile.to_string().into()),
+            (OptionName::Guards, guards.into()),
+            oligos.map_or((OptionName::Parity, parity.into()), |oligos| (OptionName::Oligos, oligos.into())),
+        ];
+        let words = chosen.iter().filter(|(_, value)| !value.is_null()).flat_map(|(option, value)| {
+            [option.flag().to_owned(), value.as_str().map_or_else(|| value.to_string(), str::to_owned)]
+        });
+        let arguments: Vec<String> = words.chain(kept).collect();
+        let options = chosen.into_iter().map(|(option, value)| (option.keyword(), value)).collect();
+        let mut words: Vec<String> = inputs.iter().map(|path| path.to_string_lossy().into_owned()).collect();
+        words.extend(inputs.is_empty().then(|| "INPUT".to_owned()));
+        words.extend(["-o".to_owned(), format!("order.{}", format.extension())]);
+        let command = words
+            .iter()
+            .chain(&arguments)
+            .fold("strandpack pack".to_owned(), |line, word| line + " " + &quoted(word));
+        let (safe_loss, basis) = (recommendation.plan.total.safe_loss, recommendation.basis.clone());
         Self { command, arguments, options, margin, simulated_loss, simulated_strands, basis, safe_loss }
     }
 

@@ -8,15 +8,18 @@ use crate::{PackOptions, Plan, Result, SimulateOptions};
 /// The mean depths that may be advised.
 pub(super) const LADDER: [f64; 15] =
     [0.5, 1.0, 1.5, 2.0, 3.0, 4.0, 5.0, 6.0, 8.0, 10.0, 12.0, 15.0, 20.0, 30.0, 50.0];
+/// The bases in a sample: 400 strands of the default length, which tell a loss to within a few percent.
 const SAMPLE_BASES: usize = 60_000;
+/// A sample of long strands still has so many, as fewer would say little.
 const FEWEST_STRANDS: usize = 100;
-/// For the searches at one depth: about a third of a second.
+/// The work that the searches get at one depth: about a third of a second.
 const WORK: u64 = 20_000_000;
 /// The loss must be survivable at this many standard deviations above the sample's: one-sided, 90 %.
 const DEVIATIONS: f64 = 1.2816;
 /// No depth is advised that loses more, whatever the archive survives: the sample would be lost too.
 const MOST_LOSS: f64 = 2.0 / 3.0;
 
+/// The least depth on each kind of sequencer, or `None` where no depth is enough.
 #[derive(Serialize)]
 pub(super) struct Depths {
     /// Data and parity strands in the sample.
@@ -32,7 +35,7 @@ pub(super) struct Depths {
 pub(super) struct Depth {
     /// Mean reads a strand.
     pub(super) depth: f64,
-    /// For the whole archive.
+    /// The reads that this takes for the whole archive.
     pub(super) reads: u64,
     /// The share of the sample's strands that came back.
     pub(super) recovered: f64,
@@ -41,22 +44,22 @@ pub(super) struct Depth {
 impl Depths {
     pub(super) fn simulate(plan: &Plan, options: &PackOptions) -> Result<Self> {
         let sample = Sample::new(plan, options, (SAMPLE_BASES / plan.length).max(FEWEST_STRANDS))?;
-        let trials = Trials { archive: plan, sample };
+        let search = DepthSearch { archive: plan, sample };
         Ok(Self {
-            sample_strands: trials.sample.strands(),
-            illumina: trials.lowest_depth(&as_real(SimulateOptions::illumina()), 1.0)?,
-            nanopore: trials.lowest_depth(&as_real(SimulateOptions::nanopore()), 2.0)?,
+            sample_strands: search.sample.strands(),
+            illumina: search.lowest_depth(&as_real(SimulateOptions::illumina()), 1.0)?,
+            nanopore: search.lowest_depth(&as_real(SimulateOptions::nanopore()), 2.0)?,
             not_covered: NOT_COVERED,
         })
     }
 }
 
-struct Trials<'a> {
+struct DepthSearch<'a> {
     archive: &'a Plan,
     sample: Sample,
 }
 
-impl Trials<'_> {
+impl DepthSearch<'_> {
     /// Recovery is dear, and dearest where it fails, so the search steps along the ladder from a close guess:
     /// the depth at which enough strands would get a read if only one read in `thinning` counted.
     fn lowest_depth(&self, sequencer: &SimulateOptions, thinning: f64) -> Result<Option<Depth>> {

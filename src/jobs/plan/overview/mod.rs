@@ -2,7 +2,7 @@
 
 mod chosen;
 mod depth;
-mod lengths;
+mod nearby;
 mod prices;
 mod read_lengths;
 mod summary;

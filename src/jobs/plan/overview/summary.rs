@@ -4,13 +4,13 @@ use serde::Serialize;
 
 use super::chosen::Chosen;
 use super::depth::Depths;
-use super::lengths::{self, NearbyLength};
+use super::nearby::NearbyLength;
 use super::prices::Prices;
 use super::read_lengths::ReadLengths;
-use crate::jobs::pack::Measured;
+use crate::jobs::pack::{CompressedPool, Fit, Lengths};
 use crate::{PackOptions, PoolPlan, Result};
 
-/// Also the JSON object of `strandpack plan`. `Display` gives its text.
+/// What `strandpack plan` tells. Its fields are those of the JSON, and `Display` gives the text.
 #[derive(Serialize)]
 pub(crate) struct Advice {
     #[serde(flatten)]
@@ -20,21 +20,21 @@ pub(crate) struct Advice {
     pub(super) read_lengths: ReadLengths,
     pub(super) simulated_depth: Option<Depths>,
     pub(crate) recommendation: Option<Chosen>,
-    /// With their length and parity.
+    /// The options that give this plan, with their length and parity settled.
     #[serde(skip)]
     options: PackOptions,
 }
 
 impl Advice {
-    pub(crate) fn new(inputs: &Measured, asked: &PackOptions, prices: Prices) -> Result<Self> {
-        let (options, pool) = inputs.fit(asked)?;
-        let nearby_lengths =
-            options.resources.run(|_| Ok(lengths::nearby(inputs, asked, &pool.total, prices)))?;
+    pub(crate) fn new(inputs: &CompressedPool, asked: &PackOptions, prices: Prices) -> Result<Self> {
+        let Fit { options, plan: pool } = inputs.fit(asked)?;
+        let lengths = Lengths::new(inputs, asked, asked.longest_oligo)?;
+        let nearby = options.resources.run(|_| Ok(lengths.better_near(&pool.total)))?;
         Ok(Self {
             cost: prices.cost(&pool.total),
             read_lengths: ReadLengths::covering(pool.total.oligo_length),
             pool,
-            nearby_lengths,
+            nearby_lengths: nearby.iter().map(|plan| NearbyLength::new(plan, prices)).collect(),
             simulated_depth: None,
             recommendation: None,
             options,
@@ -42,9 +42,8 @@ impl Advice {
     }
 
     pub(crate) fn simulate_depths(&mut self) -> Result<()> {
-        let primers = self.pool.archives.first().and_then(|archive| archive.primers.clone());
         self.simulated_depth =
-            Some(Depths::simulate(&self.pool.total, &PackOptions { primers, ..self.options.unbounded() })?);
+            Some(Depths::simulate(&self.pool.total, &self.pool.sample_options(&self.options))?);
         Ok(())
     }
 }

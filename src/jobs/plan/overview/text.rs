@@ -3,7 +3,7 @@
 use std::fmt;
 
 use super::depth::{Depth, Depths, LADDER};
-use super::lengths::NearbyLength;
+use super::nearby::NearbyLength;
 use super::read_lengths::ReadLengths;
 use super::summary::Advice;
 use crate::jobs::report::figures::{count, counted, percent, size};
@@ -11,6 +11,7 @@ use crate::jobs::report::section::Section;
 use crate::jobs::report::summary::protection;
 use crate::{OptionName, Plan, PoolPlan, VendorPools};
 
+/// The primer pairs that a summary lists: about a screenful.
 const SHOWN_PAIRS: usize = 50;
 
 /// The lines that end `pack`.
@@ -209,7 +210,7 @@ fn depth_section(depths: &Depths) -> Section {
         .row("does not cover", depths.not_covered)
 }
 
-/// With cents, or three digits of a smaller sum.
+/// A sum of money with its cents, or three digits of a smaller one.
 fn money(amount: f64) -> String {
     if amount > 0.0 && amount < 0.1 {
         return format!("{amount:.*}", (2.0 - amount.log10().floor()).min(12.0) as usize);

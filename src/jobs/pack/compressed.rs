@@ -3,7 +3,7 @@
 use std::path::PathBuf;
 
 use super::PackOptions;
-use super::pool::{Measure, Pool, PoolOptions, STREAM_NAME};
+use super::pool::{CompressedInput, Pool, PoolOptions, STREAM_NAME};
 use super::pool_plan::PoolPlan;
 use super::redundancy::Sizes;
 use super::screening::Screenings;
@@ -14,30 +14,31 @@ use crate::support::scratch::Budget;
 use crate::{Result, Stage};
 
 /// Inputs compressed once, with their primers, to be planned under several options.
-pub(crate) struct Measured {
+pub(crate) struct CompressedPool {
     pub(super) pool: Pool,
-    pub(super) measures: Vec<Measure>,
+    /// Each archive's name and sizes.
+    pub(super) sized: Vec<CompressedInput>,
 }
 
-impl Measured {
+impl CompressedPool {
     pub(crate) fn of_files(paths: &[PathBuf], options: &PackOptions, pool: &PoolOptions) -> Result<Self> {
         let shares = pool.divide(paths)?;
         let pool =
             Pool::new(&shares.iter().map(|share| share.name.as_str()).collect::<Vec<_>>(), options, pool)?;
-        let measures = options.resources.run(|budget| {
-            let measured = shares
+        let sized = options.resources.run(|budget| {
+            shares
                 .into_iter()
-                .map(|share| compress(share.name, Inputs::Paths(share.paths), options, budget));
-            measured.map(|compressed| Ok(compressed?.1)).collect()
+                .map(|share| Ok(compress(share.name, Inputs::Paths(share.paths), options, budget)?.1))
+                .collect()
         })?;
-        Ok(Self { pool, measures })
+        Ok(Self { pool, sized })
     }
 
     /// For a stream of so many incompressible bytes.
     pub(crate) fn of_size(bytes: u64, options: &PackOptions, pool: &PoolOptions) -> Result<Self> {
         let sizes = Sizes { files: 1, content: bytes, stream: [Draft::stream_len_for_size(bytes); 2] };
-        let measure = Measure { name: STREAM_NAME.to_owned(), sizes, warnings: Vec::new() };
-        Ok(Self { pool: Pool::new(&[STREAM_NAME], options, pool)?, measures: vec![measure] })
+        let input = CompressedInput { name: STREAM_NAME.to_owned(), sizes, warnings: Vec::new() };
+        Ok(Self { pool: Pool::new(&[STREAM_NAME], options, pool)?, sized: vec![input] })
     }
 
     /// With the length and the parity of `options`. The primers stay those that were first chosen.
@@ -48,12 +49,12 @@ impl Measured {
     /// `screenings` may be those of options that differ in their parity alone.
     pub(super) fn plan_with(&self, options: &PackOptions, screenings: &mut Screenings) -> Result<PoolPlan> {
         options.validate()?;
-        let design = |(number, measure)| {
+        let design = |(number, input)| {
             let (design, plan) =
-                self.pool.design(number, measure, &self.pool.options_of(number, options), screenings)?;
+                self.pool.design(number, input, &self.pool.options_of(number, options), screenings)?;
             Ok((design.numbers, plan))
         };
-        let archives: Vec<_> = self.measures.iter().enumerate().map(design).collect::<Result<_>>()?;
+        let archives: Vec<_> = self.sized.iter().enumerate().map(design).collect::<Result<_>>()?;
         let numbered =
             || archives.iter().map(|(numbers, archive)| (*numbers, &archive.plan)).collect::<Vec<_>>();
         let pools = options.pool_size.map(|size| VendorPools::new(&numbered(), size));
@@ -69,11 +70,11 @@ pub(super) fn compress(
     inputs: Inputs,
     options: &PackOptions,
     budget: &Budget,
-) -> Result<(Draft, Measure)> {
+) -> Result<(Draft, CompressedInput)> {
     let progress = |done, total| options.resources.report(Stage::Compressing, done, total);
     let draft = Draft::build(InputReader::new(inputs)?, options.compression(), budget, &progress)?;
     let stream = [false, true].map(|several_blocks| draft.stream_len(several_blocks));
     let sizes = Sizes { files: draft.file_count(), content: draft.content_bytes(), stream };
     let warnings = draft.warnings().to_vec();
-    Ok((draft, Measure { name, sizes, warnings }))
+    Ok((draft, CompressedInput { name, sizes, warnings }))
 }
