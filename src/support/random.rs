@@ -1,7 +1,7 @@
-//! The random numbers behind strands and seeded simulations.
+//! The one generator of seeded random numbers.
 //!
-//! The generator is WyRand. It is written out here because no crate promises its stream from one version to
-//! the next, and these values must never change.
+//! It is WyRand, written out here because no crate promises its stream from one version to the next. The strands and
+//! primers that `pack` writes rest on these values, so they must never change.
 
 #[derive(Clone, Debug)]
 pub(crate) struct Rng {

@@ -33,7 +33,8 @@ fn the_walk_from_a_run_to_an_order_restores() {
             && run["reads_assigned"] == run["reads_total"]
             && (40.0..48.0).contains(&number(&run["designs_unread"]))
     );
-    assert!((0.0035..0.0045).contains(&number(&run["errors"]["substitution"])));
+    // Of 0.4 % substitutions in bursts, runs of this size show 0.36 %, with a standard deviation of 0.015.
+    assert!((0.0031..0.0041).contains(&number(&run["errors"]["substitution"])));
     assert_contains(&lab.text("lab.txt"), &["Coverage by GC content", "at depth 5", "homopolymer"]);
     let (channel, sheet) = (lab.text("lab.json"), lab.text("order.csv"));
     assert!(

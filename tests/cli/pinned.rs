@@ -49,21 +49,3 @@ fn several_blocks_keep_each_strand_and_its_name_in_another_row() {
         assert_eq!(crc32fast::hash(records.join(">").as_bytes()), expected, "{arguments}");
     }
 }
-
-#[test]
-fn the_same_seed_gives_the_same_reads() {
-    let lab = Lab::new();
-    lab.write("small", noise(5000));
-    lab.run("pack small -o strands.fasta").succeeds();
-    for (arguments, expected) in [
-        ("", 0xd48c_a42e),
-        ("--preset nanopore --seed 1", 0x2d1e_36e0),
-        ("--preset illumina --paired-length 100 --loss 0.1 --seed 2", 0xa2b9_8371),
-        (
-            "--depth 2.5 -k 3 --duplications 2 --removals 1 --duplication-rate 0.01 --before ACGT --after TTN",
-            0x6d8e_2020,
-        ),
-    ] {
-        assert_eq!(checksum(&lab, &format!("simulate strands.fasta {arguments}")), expected, "{arguments}");
-    }
-}

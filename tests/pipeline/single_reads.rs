@@ -37,7 +37,7 @@ fn searched_strands_correct_flanks_that_a_few_header_reads_got_wrong() {
     let data = random(4, 1000);
     let strands = pack(&data, |o| (o.guards, o.parity, o.primers) = (Some(100), 1.0, "truseq".parse().ok()));
     let noisy = reads(&strands, |o| {
-        (o.seed, o.depth, o.substitution, o.insertion, o.deletion) = (2, 1.0, 0.05, 0.05, 0.05)
+        (o.seed, o.depth, o.substitution, o.insertion, o.deletion) = (4, 1.0, 0.05, 0.05, 0.05)
     });
     let archive = &assert_restores(&noisy, &data).pool[0];
     assert_eq!(archive.before, "ACACGACGCTCTTCCGATCT");

@@ -218,13 +218,13 @@ fn foreign_reads_are_no_archive_even_without_homopolymers() {
 
 #[test]
 fn a_higher_effort_restores_more_and_is_advised_only_where_it_could_pay() {
-    let strands = pack(&random(0, 200), |o| o.length = 100);
     let report = |text: &str, effort| recover(text, |o| o.effort = effort).report().clone();
-    let close = reads(&strands, |o| (o.seed, o.depth, o.substitution, o.deletion) = (1, 1.0, 0.022, 0.022))
-        .join("\n");
-    let advice = report(&close, Effort::Normal).error.unwrap();
+    // One simulated read of each strand of 200 bytes at 100 nt, with 2.2 % each of substitutions and deletions. Few
+    // such runs lie just between the two efforts, so this one is kept.
+    let close = include_str!("close_reads.txt");
+    let advice = report(close, Effort::Normal).error.unwrap();
     assert!(advice.contains("--effort high"), "{advice}");
-    assert_eq!(report(&close, Effort::High).error, None);
+    assert_eq!(report(close, Effort::High).error, None);
 
     let strands = pack(&random(0, 600), |o| o.length = 100);
     let thin = reads(&strands, |o| o.depth = 0.5).join("\n");

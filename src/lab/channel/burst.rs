@@ -23,6 +23,7 @@ impl Kind {
         [Self::Substitution, Self::Insertion, Self::Deletion, Self::Unknown, Self::Repeat];
     const LETTERS: [char; 5] = ['s', 'i', 'd', 'n', 'r'];
 
+    #[inline]
     pub(crate) fn is_inserted(self) -> bool {
         matches!(self, Self::Insertion | Self::Repeat)
     }

@@ -77,11 +77,11 @@ impl Tables {
 
 /// A base with its two neighbours, as a number below 64. `base_at` gives numbers below 4; an end is its own neighbour's
 /// complement, and so no homopolymer.
+#[inline]
 pub(crate) fn context_of(at: usize, length: usize, base_at: impl Fn(usize) -> u8) -> usize {
     let here = base_at(at.min(length - 1));
-    let [before, after] =
-        [at.wrapping_sub(1), at + 1].map(|at| if at < length { base_at(at) } else { here ^ 3 });
-    usize::from(before << 4 | here << 2 | after)
+    let neighbour = |at: usize| if at < length { base_at(at) } else { here ^ 3 };
+    usize::from(neighbour(at.wrapping_sub(1)) << 4 | here << 2 | neighbour(at + 1))
 }
 
 pub(crate) fn mean<'a>(counts: impl Iterator<Item = &'a (u32, u64)>) -> f64 {

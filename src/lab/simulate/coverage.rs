@@ -1,7 +1,7 @@
 //! How many molecules each strand has.
 
 use super::options::SimulateOptions;
-use super::random::Random;
+use crate::support::random::Rng;
 use crate::{Error, Result};
 
 /// The order of the reads takes four bytes for each, and copies are numbered in 32 bits.
@@ -11,7 +11,7 @@ const MAX_MOLECULES: u64 = 1_000_000_000;
 pub(super) struct Coverage(Vec<u32>);
 
 impl Coverage {
-    pub fn draw(strands: usize, options: &SimulateOptions, random: &mut Random) -> Result<Self> {
+    pub fn draw(strands: usize, options: &SimulateOptions, random: &mut Rng) -> Result<Self> {
         let mut to_lose = lost_strands(strands, options);
         check_reads(strands as f64)?;
         check_reads((strands - to_lose) as f64 * options.depth)?;
@@ -40,7 +40,7 @@ impl Coverage {
     }
 
     /// The strand of each molecule, in random order.
-    pub fn shuffled(self, random: &mut Random) -> Result<Vec<u32>> {
+    pub fn shuffled(self, random: &mut Rng) -> Result<Vec<u32>> {
         let total: u32 = self.0.iter().sum();
         let mut order = Vec::new();
         order.try_reserve_exact(total as usize).map_err(|_| {

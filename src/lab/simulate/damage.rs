@@ -1,23 +1,39 @@
-//! Putting a measured channel's bursts of errors on one read, by position and by context.
+//! Choosing the errors of one read as a measured channel has them: in bursts, by position and by context.
 
+use std::array::from_fn;
 use std::ops::Range;
 
-use super::mutation::code;
-use super::random::{BASES, Random, Weighted};
-use crate::lab::channel::{Burst, Counts, Kind, Tables, context_of};
+use super::edits::{Edits, code, substitute};
+use super::measured::SpectrumTable;
+use super::random::{BASES, Weighted};
+use crate::lab::channel::{Burst, Kind, Tables, context_of};
+use crate::support::random::Rng;
 
 /// A burst stays at the last place that was tried, if so many have not suited it.
 const MOST_TRIES: usize = 200;
 
+/// Whose bursts of errors are meant.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Whose {
+    /// This read alone has them.
+    Own,
+    /// Other reads of the strand have them too.
+    Shared,
+}
+
 pub(super) struct Damage<'a> {
     tables: &'a Tables,
-    /// A read's own bursts, and shared ones.
-    bursts: [Weighted<'a, Burst>; 2],
-    /// By a burst's first kind: the running sums of its rates along a design, and its rate in its likeliest context.
+    own_bursts: Weighted<'a, Burst>,
+    shared_bursts: Weighted<'a, Burst>,
+    spectrum: SpectrumTable,
+    /// By a burst's first kind: the running sums of its rates along a design.
     positions: [Vec<u64>; 5],
+    /// By a burst's first kind: its rate in its likeliest context.
     likeliest: [f64; 5],
-    /// The errors of the read so far: each one's place, kind and letter.
-    errors: Vec<(usize, Kind, u8)>,
+    /// The part of the strand that the read covers.
+    span: Range<usize>,
+    /// The errors of the read so far, at places counted from the start of `span`.
+    edits: Edits,
     /// For each gap between two bases of the strand, whether one of those errors touches it.
     taken: Vec<bool>,
 }
@@ -31,52 +47,55 @@ impl<'a> Damage<'a> {
             };
             rates.iter().scan(0, add).collect()
         };
-        let bursts: [&Counts<Burst>; 2] = [&tables.own_bursts, &tables.shared_bursts];
+        // One more than was counted, so that a base that was never misread can be.
+        let share = |base: usize, other: usize| {
+            tables.substitutions[base][other + usize::from(other >= base)] as f64 + 1.0
+        };
         Self {
             tables,
-            bursts: bursts.map(Weighted::new),
+            own_bursts: Weighted::new(&tables.own_bursts),
+            shared_bursts: Weighted::new(&tables.shared_bursts),
+            spectrum: from_fn(|base| from_fn(|other| share(base, other))),
             positions: tables.positions.each_ref().map(sums),
             likeliest: tables
                 .contexts
                 .each_ref()
                 .map(|rates| rates.iter().copied().max().unwrap_or(0).into()),
-            errors: Vec::new(),
+            span: 0..0,
+            edits: Edits::default(),
             taken: Vec::new(),
         }
     }
 
-    /// Adds so many bursts within `span`, each with this chance.
-    pub(super) fn add(
-        &mut self,
-        is_shared: bool,
-        (bursts, chance): (u32, f64),
-        strand: &[u8],
-        span: Range<usize>,
-        random: &mut Random,
-    ) {
+    /// Starts a read that covers this part of its strand.
+    pub(super) fn begin(&mut self, span: Range<usize>) {
+        self.span = span;
+        self.taken.clear();
+    }
+
+    /// Adds so many bursts, each with this chance. Shared ones fall anywhere on the strand, and so may miss the read.
+    pub(super) fn add(&mut self, whose: Whose, bursts: u32, chance: f64, strand: &[u8], random: &mut Rng) {
         for _ in 0..bursts {
-            if self.bursts[usize::from(is_shared)].is_empty() || chance < 1.0 && !random.chance(chance) {
+            let seen = if whose == Whose::Own { &self.own_bursts } else { &self.shared_bursts };
+            if seen.is_empty() || chance < 1.0 && !random.chance(chance) {
                 continue;
             }
-            let Burst(kinds) = self.bursts[usize::from(is_shared)].draw(random);
+            let Burst(kinds) = seen.draw(random);
             let bases = kinds.iter().filter(|kind| !kind.is_inserted()).count();
-            let mut at = self.place((kinds[0], bases), is_shared, strand, &span, random);
+            let mut at = self.place(kinds[0], bases, whose, strand, random);
             self.taken.resize(strand.len() + 1, false);
             self.taken.iter_mut().skip(at).take(bases + 1).for_each(|taken| *taken = true);
             for &kind in kinds {
                 let base = strand[at.min(strand.len() - 1)];
                 let letter = match kind {
-                    Kind::Substitution => {
-                        let mut shares =
-                            self.tables.substitutions[code(base)].map(|count| count as f64 + 1.0);
-                        shares[code(base)] = 0.0;
-                        BASES[random.by_share(&shares)]
-                    }
+                    Kind::Substitution => substitute(base, &self.spectrum, random),
                     Kind::Insertion => BASES[(code(base) + 1 + random.below(3)) % 4],
                     Kind::Unknown => b'N',
                     Kind::Repeat | Kind::Deletion => base,
                 };
-                self.errors.push((at, kind, letter));
+                if self.span.contains(&at) {
+                    self.edits.add(at - self.span.start, kind, letter);
+                }
                 at += usize::from(!kind.is_inserted());
             }
         }
@@ -85,14 +104,9 @@ impl<'a> Damage<'a> {
     /// For a burst that starts with this kind and takes so many bases. It keeps clear of the bursts so far, as
     /// overlapping ones would undo each other: at 24 % errors, a tenth of them. A shared burst cannot, for it must
     /// have one place in reads that differ.
-    fn place(
-        &self,
-        (kind, bases): (Kind, usize),
-        is_shared: bool,
-        strand: &[u8],
-        span: &Range<usize>,
-        random: &mut Random,
-    ) -> usize {
+    fn place(&self, kind: Kind, bases: usize, whose: Whose, strand: &[u8], random: &mut Rng) -> usize {
+        let is_shared = whose == Whose::Shared;
+        let span = if is_shared { 0..strand.len() } else { self.span.clone() };
         let within = |at: usize| at.min(span.end.saturating_sub(bases)).max(span.start);
         let is_clear =
             |at: usize| is_shared || !self.taken.iter().skip(at).take(bases + 1).any(|&taken| taken);
@@ -113,19 +127,11 @@ impl<'a> Damage<'a> {
         within(at)
     }
 
-    /// Makes `read` the `span` of the strand with the errors so far, and forgets those.
-    pub(super) fn apply(&mut self, strand: &[u8], span: Range<usize>, read: &mut Vec<u8>) {
-        self.errors.sort_by_key(|&(at, kind, _)| (at, !kind.is_inserted()));
-        self.taken.clear();
+    /// Makes `read` its part of the strand, with the errors that were added.
+    pub(super) fn finish(&mut self, strand: &[u8], read: &mut Vec<u8>) {
         read.clear();
-        let mut next = span.start;
-        for (at, kind, letter) in self.errors.drain(..).filter(|(at, ..)| span.contains(at)) {
-            if at >= next {
-                read.extend(&strand[next..at]);
-                read.extend((kind != Kind::Deletion).then_some(letter));
-                next = at + usize::from(!kind.is_inserted());
-            }
-        }
-        read.extend(&strand[next..span.end]);
+        read.extend_from_slice(&strand[self.span.clone()]);
+        self.edits.sort();
+        self.edits.apply(read);
     }
 }

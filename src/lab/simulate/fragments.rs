@@ -3,22 +3,26 @@
 use std::ops::Range;
 
 use super::measured;
-use super::mutation::{BaseBias, BiasedEvents};
+use super::mutation::BaseBias;
 use super::options::SimulateOptions;
-use super::random::Random;
+use super::random::Gaps;
 use crate::io::reads::reverse_complement;
+use crate::support::random::Rng;
 
 pub(super) struct Breaker<'a> {
     options: &'a SimulateOptions,
-    breaks: BiasedEvents,
+    bias: BaseBias,
+    /// Places for breaks, some of which `bias` declines.
+    proposals: Gaps,
 }
 
 impl<'a> Breaker<'a> {
     pub fn new(options: &'a SimulateOptions) -> Self {
-        Self { options, breaks: BiasedEvents::new(options.breakage, BaseBias::new(measured::BREAKS_BY_BASE)) }
+        let bias = BaseBias::new(measured::BREAKS_BY_BASE);
+        Self { options, proposals: Gaps::new(options.breakage * bias.proposals), bias }
     }
 
-    pub fn count_fragments(&self, copy: &mut [u8], random: &mut Random) -> u32 {
+    pub fn count_fragments(&self, copy: &mut [u8], random: &mut Rng) -> u32 {
         let mut count = 0;
         self.find(copy, random, || {
             count += 1;
@@ -28,7 +32,7 @@ impl<'a> Breaker<'a> {
     }
 
     /// Cuts `copy` down to one of the fragments that [`Self::count_fragments`] counts with the same `random`.
-    pub fn cut_out(&self, fragment: u32, copy: &mut Vec<u8>, random: &mut Random) {
+    pub fn cut_out(&self, fragment: u32, copy: &mut Vec<u8>, random: &mut Rng) {
         let mut numbers = 0..;
         let span = self.find(copy, random, || numbers.next() == Some(fragment)).expect("it was counted");
         copy.truncate(span.end);
@@ -39,7 +43,7 @@ impl<'a> Breaker<'a> {
     fn find(
         &self,
         copy: &mut [u8],
-        random: &mut Random,
+        random: &mut Rng,
         mut is_wanted: impl FnMut() -> bool,
     ) -> Option<Range<usize>> {
         let Sides { forward, reverse } = Sides::draw(self.options, random);
@@ -56,12 +60,12 @@ impl<'a> Breaker<'a> {
     fn find_on_side(
         &self,
         side: &[u8],
-        random: &mut Random,
+        random: &mut Rng,
         is_wanted: &mut impl FnMut() -> bool,
     ) -> Option<Range<usize>> {
         let mut start = 0;
         while start < side.len() {
-            let end = self.breaks.next(side, start, random).unwrap_or(side.len());
+            let end = self.next_break(side, start, random).unwrap_or(side.len());
             if self.is_kept(end - start, random) && is_wanted() {
                 return Some(start..end);
             }
@@ -71,7 +75,18 @@ impl<'a> Breaker<'a> {
         None
     }
 
-    fn is_kept(&self, length: usize, random: &mut Random) -> bool {
+    #[inline]
+    fn next_break(&self, side: &[u8], mut from: usize, random: &mut Rng) -> Option<usize> {
+        loop {
+            let place = self.proposals.first_in(from..side.len(), random)?;
+            if self.bias.accepts(side[place], random) {
+                return Some(place);
+            }
+            from = place + 1;
+        }
+    }
+
+    fn is_kept(&self, length: usize, random: &mut Rng) -> bool {
         let (never, always) = (*self.options.size_selection.start(), *self.options.size_selection.end());
         length >= always.max(1) || (length > never && random.below(always - never) < length - never)
     }
@@ -84,7 +99,7 @@ struct Sides {
 }
 
 impl Sides {
-    fn draw(options: &SimulateOptions, random: &mut Random) -> Self {
+    fn draw(options: &SimulateOptions, random: &mut Rng) -> Self {
         let reversed = options.reversed;
         if options.copies.is_none() {
             let reverse = random.chance(reversed);

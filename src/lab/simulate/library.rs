@@ -6,10 +6,10 @@ use super::coverage::{self, Coverage, Numbering};
 use super::fragments::Breaker;
 use super::measured::TAIL_LENGTHS;
 use super::options::SimulateOptions;
-use super::random::Random;
 use super::route::Route;
 use super::synthesis::Synthesiser;
 use crate::io::reads::reverse_complement;
+use crate::support::random::Rng;
 use crate::{Error, Result};
 
 /// The list of fragments takes eight bytes for each.
@@ -27,11 +27,11 @@ pub(super) struct Molecule {
 pub(super) fn each_molecule(
     strands: &[impl AsRef<[u8]>],
     options: &SimulateOptions,
-    random: &mut Random,
-    mut read: impl FnMut(&mut Molecule, &mut Random) -> Result<()>,
+    random: &mut Rng,
+    mut read: impl FnMut(&mut Molecule, &mut Rng) -> Result<()>,
 ) -> Result<()> {
-    let (synthesiser, mut molecule) = (Synthesiser::new(options), Molecule::default());
-    let mut read_once = |strand: u32, bases: &[u8], random: &mut Random| {
+    let (mut synthesiser, mut molecule) = (Synthesiser::new(options), Molecule::default());
+    let mut read_once = |strand: u32, bases: &[u8], random: &mut Rng| {
         molecule.strand = strand as usize;
         synthesiser.make(bases, random, &mut molecule.bases);
         if random.chance(options.reversed) {
@@ -55,11 +55,15 @@ pub(super) fn each_molecule(
             .try_for_each(|strand| read_once(strand, strands[strand as usize].as_ref(), random));
     }
 
-    let store = StoredCopies::new(strands, options, coverage, random);
+    let mut store = StoredCopies::new(strands, options, coverage, random);
     let reads = coverage::reads_in_all(strands.len(), options);
     if !options.is_fragmented() {
-        for _ in (0..reads).take_while(|_| store.copies() > 0) {
-            let copy = random.below(store.copies() as usize) as u32;
+        let copies = store.copies() as usize;
+        if copies == 0 {
+            return Ok(());
+        }
+        for _ in 0..reads {
+            let copy = random.below(copies) as u32;
             store.make_whole(copy, random.chance(options.reversed), &mut molecule);
             read(&mut molecule, random)?;
         }
@@ -67,8 +71,8 @@ pub(super) fn each_molecule(
     }
 
     let mut fragments = store.list_fragments()?;
-    if options.copies.is_some() {
-        for _ in (0..reads).take_while(|_| !fragments.is_empty()) {
+    if options.copies.is_some() && !fragments.is_empty() {
+        for _ in 0..reads {
             store.make_fragment(fragments[random.below(fragments.len())], &mut molecule);
             read(&mut molecule, random)?;
         }
@@ -101,15 +105,15 @@ struct Fragment {
 }
 
 impl<'a, S: AsRef<[u8]>> StoredCopies<'a, S> {
-    fn new(strands: &'a [S], options: &'a SimulateOptions, coverage: Coverage, random: &mut Random) -> Self {
+    fn new(strands: &'a [S], options: &'a SimulateOptions, coverage: Coverage, random: &mut Rng) -> Self {
         Self {
             strands,
             options,
             numbering: Numbering::new(coverage),
             synthesiser: Synthesiser::new(options),
             breaker: Breaker::new(options),
-            copy_key: random.key(),
-            tail_key: random.key(),
+            copy_key: random.u64(),
+            tail_key: random.u64(),
         }
     }
 
@@ -118,14 +122,14 @@ impl<'a, S: AsRef<[u8]>> StoredCopies<'a, S> {
     }
 
     /// Returns the copy's own random numbers, which go on to decide how it breaks.
-    fn make_copy(&self, copy: u32, molecule: &mut Molecule) -> Random {
-        let mut random = Random::numbered(self.copy_key, copy);
+    fn make_copy(&mut self, copy: u32, molecule: &mut Molecule) -> Rng {
+        let mut random = Rng::numbered(self.copy_key, copy);
         molecule.strand = self.numbering.strand_of(copy);
         self.synthesiser.make(self.strands[molecule.strand].as_ref(), &mut random, &mut molecule.bases);
         random
     }
 
-    fn make_whole(&self, copy: u32, is_reversed: bool, molecule: &mut Molecule) {
+    fn make_whole(&mut self, copy: u32, is_reversed: bool, molecule: &mut Molecule) {
         self.make_copy(copy, molecule);
         if is_reversed {
             reverse_complement(&mut molecule.bases);
@@ -133,18 +137,18 @@ impl<'a, S: AsRef<[u8]>> StoredCopies<'a, S> {
         self.add_tail(Fragment { copy, number: is_reversed.into() }, molecule);
     }
 
-    fn make_fragment(&self, fragment: Fragment, molecule: &mut Molecule) {
+    fn make_fragment(&mut self, fragment: Fragment, molecule: &mut Molecule) {
         let mut random = self.make_copy(fragment.copy, molecule);
         self.breaker.cut_out(fragment.number, &mut molecule.bases, &mut random);
         self.add_tail(fragment, molecule);
     }
 
     fn add_tail(&self, Fragment { copy, number }: Fragment, molecule: &mut Molecule) {
-        let key = Random::numbered(self.tail_key, copy).key();
-        add_tail(self.options, &mut molecule.bases, &mut Random::numbered(key, number));
+        let key = Rng::numbered(self.tail_key, copy).u64();
+        add_tail(self.options, &mut molecule.bases, &mut Rng::numbered(key, number));
     }
 
-    fn list_fragments(&self) -> Result<Vec<Fragment>> {
+    fn list_fragments(&mut self) -> Result<Vec<Fragment>> {
         let advice = "lower the copies or the depth, or simulate part of the strands";
         let (mut fragments, mut molecule) = (Vec::new(), Molecule::default());
         for copy in 0..self.copies() {
@@ -168,7 +172,7 @@ impl<'a, S: AsRef<[u8]>> StoredCopies<'a, S> {
     }
 }
 
-fn add_tail(options: &SimulateOptions, bases: &mut Vec<u8>, random: &mut Random) {
+fn add_tail(options: &SimulateOptions, bases: &mut Vec<u8>, random: &mut Rng) {
     if options.ct_tail {
         let length = TAIL_LENGTHS.start + random.below(TAIL_LENGTHS.len());
         bases.extend((0..length).map(|_| b"CT"[random.below(2)]));

@@ -2,6 +2,7 @@
 
 mod coverage;
 mod damage;
+mod edits;
 mod fragments;
 mod library;
 mod measured;
@@ -20,9 +21,9 @@ use std::io::{BufWriter, Read, Write};
 use serde::Serialize;
 
 pub use self::options::{SimulateOptions, Spectrum, Synthesis};
-use self::random::Random;
 use self::sequencer::Sequencer;
 use crate::io::reads::{Batch, ReadFile};
+use crate::support::random::Rng;
 use crate::{Error, Result};
 
 /// What [`simulate`] read and wrote.
@@ -44,7 +45,7 @@ pub struct SimulateSummary {
 /// Writes simulated reads of `strands` as FASTQ, in random order and under names that tell nothing.
 ///
 /// The strands may be in any form that is accepted for reads, order sheets included. They are held in
-/// memory; the reads are not. The same strands and options give the same bytes on any platform.
+/// memory; the reads are not. Within one release, the same strands and options give the same bytes on any platform.
 ///
 /// # Errors
 ///
@@ -101,7 +102,7 @@ fn try_reads_of(
 ) -> Result<SimulateSummary> {
     let mut summary = SimulateSummary { strands: strands.len() as u64, ..Default::default() };
     let (mut sequencer, mut was_read) = (Sequencer::new(options), vec![false; strands.len()]);
-    library::each_molecule(strands, options, &mut Random::new(options.seed), |molecule, random| {
+    library::each_molecule(strands, options, &mut Rng::with_seed(options.seed), |molecule, random| {
         was_read[molecule.strand] = true;
         sequencer.sequence(&mut molecule.bases, random, |bases, qualities| {
             summary.reads += 1;

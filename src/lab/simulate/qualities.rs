@@ -4,7 +4,7 @@ use std::f64::consts::LN_10;
 
 use libm::exp;
 
-use super::random::Random;
+use crate::support::random::Rng;
 
 /// The quality of every base when qualities must tell nothing.
 pub(super) const CONSTANT: u8 = 30;
@@ -40,10 +40,18 @@ impl Qualities {
         }
     }
 
-    pub fn draw(&self, at_error: bool, random: &mut Random) -> u8 {
-        let shares = if at_error { &self.wrong } else { &self.right };
-        let draw = random.unit();
-        LOWEST + shares[..LEVELS - 1].partition_point(|&share| share <= draw) as u8
+    /// Overwrites the `qualities` of a read that has errors at these places.
+    pub fn draw(&self, at_errors: &[usize], qualities: &mut [u8], random: &mut Rng) {
+        let mut draw = |shares: &[f64; LEVELS]| {
+            let quantile = random.unit();
+            LOWEST + shares[..LEVELS - 1].partition_point(|&share| share <= quantile) as u8
+        };
+        qualities.fill_with(|| draw(&self.right));
+        for &at in at_errors {
+            if let Some(quality) = qualities.get_mut(at) {
+                *quality = draw(&self.wrong);
+            }
+        }
     }
 }
 

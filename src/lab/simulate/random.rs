@@ -1,4 +1,4 @@
-//! Random draws that are the same on every platform.
+//! The draws that the simulator adds to the generator. They are the same on every platform.
 //!
 //! Only 64-bit words are taken from the generator, and only arithmetic that IEEE 754 fixes is done on
 //! them. The system's `exp` and `ln` differ in their last bits, so those of `libm` are used.
@@ -12,48 +12,27 @@ use crate::support::random::Rng;
 
 pub(super) const BASES: &[u8; 4] = b"ACGT";
 
-pub(super) struct Random(Rng);
-
-impl Random {
-    pub fn new(seed: u64) -> Self {
-        Self(Rng::with_seed(seed))
-    }
-
+impl Rng {
     /// A stream of its own for each `number`, so that what was drawn from it can be drawn again.
-    pub fn numbered(key: u64, number: u32) -> Self {
-        Self::new(crate::support::bits::random(key, number as usize))
-    }
-
-    /// A key for [`Self::numbered`].
-    pub fn key(&mut self) -> u64 {
-        self.0.u64()
+    pub(super) fn numbered(key: u64, number: u32) -> Self {
+        Self::with_seed(crate::support::bits::random(key, number as usize))
     }
 
     /// Uniform in `0..1`.
     #[inline]
-    pub fn unit(&mut self) -> f64 {
-        (self.0.u64() >> 11) as f64 / (1u64 << 53) as f64
+    pub(super) fn unit(&mut self) -> f64 {
+        (self.u64() >> 11) as f64 / (1u64 << 53) as f64
     }
 
     #[inline]
-    pub fn chance(&mut self, probability: f64) -> bool {
+    pub(super) fn chance(&mut self, probability: f64) -> bool {
         probability > 0.0 && self.unit() < probability
     }
 
-    /// Uniform in `0..bound`.
-    #[inline]
-    pub fn below(&mut self, bound: usize) -> usize {
-        self.0.below(bound)
-    }
-
-    pub fn shuffle<T>(&mut self, items: &mut [T]) {
-        self.0.shuffle(items);
-    }
-
     /// Overwrites `bases` with any of A, C, G and T.
-    pub fn fill_bases(&mut self, bases: &mut [u8]) {
+    pub(super) fn fill_bases(&mut self, bases: &mut [u8]) {
         for chunk in bases.chunks_mut(32) {
-            let mut word = self.0.u64();
+            let mut word = self.u64();
             for base in chunk {
                 *base = BASES[word as usize % 4];
                 word >>= 2;
@@ -62,7 +41,8 @@ impl Random {
     }
 
     /// An index into `shares`, each as likely as its part of their sum.
-    pub fn by_share(&mut self, shares: &[f64]) -> usize {
+    #[inline]
+    pub(super) fn by_share(&mut self, shares: &[f64]) -> usize {
         if shares.len() == 1 {
             return 0;
         }
@@ -75,12 +55,12 @@ impl Random {
     }
 
     /// Log-normal with mean 1.
-    pub fn log_normal(&mut self, sigma: f64) -> f64 {
+    pub(super) fn log_normal(&mut self, sigma: f64) -> f64 {
         exp(sigma * self.normal() - sigma * sigma / 2.0)
     }
 
     /// Takes time in proportion to the result, as does making that many reads.
-    pub fn poisson(&mut self, mut mean: f64) -> u64 {
+    pub(super) fn poisson(&mut self, mut mean: f64) -> u64 {
         let mut count = 0;
         while mean > 0.0 {
             // In parts, so that the threshold does not underflow.
@@ -96,7 +76,7 @@ impl Random {
     }
 
     /// The sum of so many exponential draws with mean 1.
-    pub fn gamma(&mut self, shape: u32) -> f64 {
+    pub(super) fn gamma(&mut self, shape: u32) -> f64 {
         (0..shape).map(|_| -ln(1.0 - self.unit())).sum()
     }
 
@@ -137,7 +117,7 @@ impl<'a, T> Weighted<'a, T> {
         self.counts.is_empty()
     }
 
-    pub fn draw(&self, random: &mut Random) -> &'a T {
+    pub fn draw(&self, random: &mut Rng) -> &'a T {
         self.at(random.unit()).0
     }
 
@@ -154,6 +134,8 @@ impl<'a, T> Weighted<'a, T> {
 pub(super) struct Gaps {
     /// The chance of an event within the first 1, 2, … places.
     within: [f64; Self::SPAN],
+    /// For each of so many even steps of a draw, the shortest gap that it can give. That saves a binary search.
+    shortest: [u8; Self::SPAN],
 }
 
 impl Gaps {
@@ -163,25 +145,37 @@ impl Gaps {
     /// For events that each place has with this chance.
     pub fn new(chance: f64) -> Self {
         let mut none = 1.0;
-        let within = std::array::from_fn(|_| {
+        let within: [f64; Self::SPAN] = std::array::from_fn(|_| {
             none *= 1.0 - chance;
             1.0 - none
         });
-        Self { within }
+        let gap_at = |draw: f64| within[..Self::SPAN - 1].partition_point(|&chance| chance <= draw) as u8;
+        Self { within, shortest: std::array::from_fn(|step| gap_at(step as f64 / Self::SPAN as f64)) }
     }
 
     /// The first of `places` that has an event.
     #[inline]
-    pub fn first_in(&self, places: Range<usize>, random: &mut Random) -> Option<usize> {
+    pub fn first_in(&self, places: Range<usize>, random: &mut Rng) -> Option<usize> {
         let mut start = places.start;
         while start < places.end && self.within[0] > 0.0 {
             let (span, draw) = ((places.end - start).min(Self::SPAN), random.unit());
             if draw < self.within[span - 1] {
-                return Some(start + self.within.partition_point(|&chance| chance <= draw));
+                let mut gap = usize::from(self.shortest[(draw * Self::SPAN as f64) as usize]);
+                while self.within[gap] <= draw {
+                    gap += 1;
+                }
+                return Some(start + gap);
             }
             start += span;
         }
         None
+    }
+
+    /// All of `places` that have an event.
+    pub fn all_in(&self, mut places: Range<usize>, random: &mut Rng) -> impl Iterator<Item = usize> {
+        std::iter::from_fn(move || {
+            self.first_in(places.clone(), random).inspect(|place| places.start = place + 1)
+        })
     }
 }
 
@@ -191,7 +185,7 @@ mod tests {
 
     #[test]
     fn gaps_are_geometric_beyond_their_table_too() {
-        let mut random = Random::new(1);
+        let mut random = Rng::with_seed(1);
         for chance in [0.002, 0.3, 1.0] {
             let gaps = Gaps::new(chance);
             let total: usize = (0..20_000).map(|_| gaps.first_in(5..1 << 20, &mut random).unwrap() - 4).sum();
@@ -203,7 +197,7 @@ mod tests {
 
     #[test]
     fn poisson_draws_have_their_mean_as_mean_and_variance() {
-        let mut random = Random::new(1);
+        let mut random = Rng::with_seed(1);
         for mean in [0.5, 12.0, 1200.0] {
             let draws: Vec<f64> = (0..5000).map(|_| random.poisson(mean) as f64).collect();
             let average = draws.iter().sum::<f64>() / 5000.0;

@@ -6,11 +6,12 @@
 use std::ops::Range;
 
 use super::coverage::{check_reads, lost_strands};
-use super::damage::Damage;
+use super::damage::{Damage, Whose};
 use super::options::SimulateOptions;
-use super::random::{Gaps, Random, Weighted};
+use super::random::Weighted;
 use crate::Result;
 use crate::lab::channel::{Channel, Counts, Group, Sharing, Span, Tables, mean};
+use crate::support::random::Rng;
 
 /// A deeper design is replayed as so many different reads.
 const MOST_PLACES: u32 = 1024;
@@ -28,19 +29,28 @@ pub(super) struct Draw {
     place: u32,
 }
 
-/// What a strand has drawn.
-#[derive(Clone, Copy)]
-struct Lot {
+/// The coverage that a strand has drawn.
+struct DrawnCoverage {
     /// Its reads at the measured depth.
-    places: u32,
+    reads: u32,
+    /// Its mean reads at the wanted depth.
+    wanted: f64,
     /// Its rank by reads among the designs that have any, from 0 to 1.
+    rank: f64,
+}
+
+/// What is kept of a strand's [`DrawnCoverage`] while its reads are made.
+#[derive(Clone, Copy)]
+struct Wheel {
+    /// The different reads that the strand can give.
+    places: u32,
     rank: f32,
 }
 
 pub(super) struct Route<'a> {
     tables: &'a Tables,
     severity: f64,
-    lots: Vec<Lot>,
+    wheels: Vec<Wheel>,
     spans: Weighted<'a, Span>,
     sharing: Weighted<'a, Sharing>,
     own: Vec<Weighted<'a, u32>>,
@@ -54,21 +64,17 @@ impl<'a> Route<'a> {
         strands: &[impl AsRef<[u8]>],
         Channel { tables, severity }: &'a Channel,
         options: &SimulateOptions,
-        random: &mut Random,
+        random: &mut Rng,
     ) -> Result<(Self, Vec<Draw>)> {
         check_reads(strands.len() as f64 * options.depth.max(1.0))?;
-        let (mut draws, mut lots) = (Vec::new(), Vec::new());
-        for ((reads, rank), strand) in coverage(strands, tables, options, random).into_iter().zip(0..) {
-            let places = reads.0.min(MOST_PLACES);
-            let times = reads.1 / f64::from(places.max(1));
-            lots.push(Lot { places, rank: rank as f32 });
-            let (gaps, mut from) = ((times < 1.0).then(|| Gaps::new(times)), 0);
-            while let Some(place) = gaps.as_ref().map_or((from < places as usize).then_some(from), |gaps| {
-                gaps.first_in(from..places as usize, random)
-            }) {
-                draws.push(Draw { strand, place: place as u32 });
-                from = place + 1;
-            }
+        let (mut draws, mut wheels) = (Vec::new(), Vec::new());
+        for (DrawnCoverage { reads, wanted, rank }, strand) in
+            draw_coverage(strands, tables, options, random).into_iter().zip(0..)
+        {
+            let places = reads.min(MOST_PLACES);
+            let times = wanted / f64::from(places.max(1));
+            wheels.push(Wheel { places, rank: rank as f32 });
+            draws.extend((0..places).filter(|_| random.chance(times)).map(|place| Draw { strand, place }));
             if times > 1.0 {
                 let more = (times - 1.0) * random.gamma(places);
                 check_reads(draws.len() as f64 + more)?;
@@ -80,28 +86,29 @@ impl<'a> Route<'a> {
         let route = Self {
             tables,
             severity: *severity,
-            lots,
+            wheels,
             spans: Weighted::new(&tables.spans),
             sharing: Weighted::new(&tables.sharing),
             own: tables.own.iter().map(Weighted::new).collect(),
             damage: Damage::new(tables),
-            key: random.key(),
+            key: random.u64(),
         };
         Ok((route, draws))
     }
 
     /// Makes `read` what this draw shows of its `strand`.
-    pub(super) fn make(&mut self, draw: Draw, strand: &[u8], random: &mut Random, read: &mut Vec<u8>) {
-        let (Lot { places, rank }, length) = (self.lots[draw.strand as usize], strand.len());
-        let mut own_to_strand = Random::numbered(self.key, draw.strand);
+    pub(super) fn make(&mut self, draw: Draw, strand: &[u8], random: &mut Rng, read: &mut Vec<u8>) {
+        let (Wheel { places, rank }, length) = (self.wheels[draw.strand as usize], strand.len());
+        let mut own_to_strand = Rng::numbered(self.key, draw.strand);
         let copy = (f64::from(draw.place) * self.tables.distinct) as u32;
-        let span = self.span(length, &mut Random::numbered(own_to_strand.key(), copy));
+        let span = self.span(length, &mut Rng::numbered(own_to_strand.u64(), copy));
         // A strand that is longer than the designs has their errors in several laps, the last one in part.
         let [shared_laps, own_laps] = [(length, self.tables.length), (span.len(), self.tables.covered)]
             .map(|(own, usual)| self.severity * own as f64 / usual as f64);
         let is_too_noisy = self.tables.too_noisy > 0.0 && random.chance(self.tables.too_noisy);
         let (mut rank, own_laps) =
             (f64::from(rank), own_laps * if is_too_noisy { TOO_NOISY_FACTOR } else { 1.0 });
+        self.damage.begin(span);
         for lap in 0..shared_laps.max(own_laps).ceil() as u32 {
             let Sharing(reads, sharers, apart, across) = self.sharing.at(rank).0;
             let (sharers, mut next, mut shared) = (usize::from(*sharers), 0, 0);
@@ -110,31 +117,26 @@ impl<'a> Route<'a> {
                 for _ in 0..times {
                     let start =
                         if number < apart.len() { next % sharers } else { own_to_strand.below(sharers) };
-                    let mut of_group = Random::new(own_to_strand.key());
+                    let mut of_group = Rng::with_seed(own_to_strand.u64());
                     next += usize::from(carriers);
                     if own_place < sharers && (own_place + sharers - start) % sharers < carriers.into() {
                         shared += usize::from(bursts);
-                        self.damage.add(
-                            true,
-                            (bursts.into(), shared_laps - f64::from(lap)),
-                            strand,
-                            0..length,
-                            &mut of_group,
-                        );
+                        let chance = shared_laps - f64::from(lap);
+                        self.damage.add(Whose::Shared, bursts.into(), chance, strand, &mut of_group);
                     }
                 }
             }
             // A read of the wheel that no arc has met has an error all the same.
             let unmet = u32::from(own_place < sharers && shared == 0);
             let bursts = unmet + self.own[shared.max(unmet as usize).min(self.own.len() - 1)].draw(random);
-            self.damage.add(false, (bursts, own_laps - f64::from(lap)), strand, span.clone(), random);
+            self.damage.add(Whose::Own, bursts, own_laps - f64::from(lap), strand, random);
             rank = (rank + LIKE_DEPTH * (own_to_strand.unit() - 0.5)).rem_euclid(1.0);
         }
-        self.damage.apply(strand, span, read);
+        self.damage.finish(strand, read);
     }
 
     /// Fragments keep their lengths on a longer strand, and it is whole only if each of its laps is.
-    fn span(&self, length: usize, random: &mut Random) -> Range<usize> {
+    fn span(&self, length: usize, random: &mut Rng) -> Range<usize> {
         let laps = (length as f64 / self.tables.length as f64).max(1.0);
         let laps = laps as usize + usize::from(random.chance(laps.fract()));
         let partial = (0..laps).map(|_| *self.spans.draw(random)).find(|&span| span != Span::default());
@@ -145,14 +147,13 @@ impl<'a> Route<'a> {
     }
 }
 
-/// For each strand: its reads at the measured depth and their mean at the wanted one, and its rank by them. The
-/// strands' quantiles are evenly spaced, so that a pool has the measured tail whatever its seed.
-fn coverage(
+/// The strands' quantiles are evenly spaced, so that a pool has the measured tail whatever its seed.
+fn draw_coverage(
     strands: &[impl AsRef<[u8]>],
     tables: &Tables,
     options: &SimulateOptions,
-    random: &mut Random,
-) -> Vec<((u32, f64), f64)> {
+    random: &mut Rng,
+) -> Vec<DrawnCoverage> {
     let gc = |strand: &[u8]| {
         strand.iter().filter(|base| b"GC".contains(base)).count() as f64 / strand.len().max(1) as f64
     };
@@ -178,7 +179,8 @@ fn coverage(
             by_class[class].at((f64::from(quantile) + random.unit()) / strands.len() as f64);
         let [below, up_to] = [reads, reads.saturating_add(1)].map(|bound| all.share_below(&bound));
         let reads = if (lost as usize) < lost_strands(strands.len(), options) { 0 } else { reads };
-        ((reads, if reads == 0 { 0.0 } else { factor * f64::from(reads) }), below + within * (up_to - below))
+        let wanted = if reads == 0 { 0.0 } else { factor * f64::from(reads) };
+        DrawnCoverage { reads, wanted, rank: below + within * (up_to - below) }
     };
     classes.into_iter().zip(quantiles).zip(lost).map(lot).collect()
 }

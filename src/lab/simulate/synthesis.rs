@@ -1,34 +1,36 @@
 //! From a strand as it was ordered to one copy of it as it is stored.
 
-use super::measured::{self, SynthesisErrors};
-use super::mutation::{Indels, Substitutions};
+use super::measured;
+use super::mutation::{Mutator, pick_duplication};
 use super::options::{SimulateOptions, Synthesis};
-use super::random::Random;
+use super::random::Gaps;
+use crate::support::random::Rng;
 
 pub(super) struct Synthesiser<'a> {
     options: &'a SimulateOptions,
-    errors: Option<Errors>,
-}
-
-struct Errors {
+    duplications: Gaps,
+    /// The shares of ends that lack 0, 1, … bases.
     lost_at_an_end: &'static [f64],
-    substitutions: Substitutions,
-    deletions: Indels,
-    insertions: Indels,
+    steps: Vec<Mutator>,
 }
 
 impl<'a> Synthesiser<'a> {
     pub fn new(options: &'a SimulateOptions) -> Self {
         let errors = match options.synthesis {
-            Synthesis::Exact => None,
-            Synthesis::Printed => Some(Errors::new(&measured::PRINTED)),
-            Synthesis::Photolithography => Some(Errors::new(&measured::PHOTOLITHOGRAPHY)),
+            Synthesis::Exact => measured::EXACT,
+            Synthesis::Printed => measured::PRINTED,
+            Synthesis::Photolithography => measured::PHOTOLITHOGRAPHY,
         };
-        Self { options, errors }
+        Self {
+            options,
+            duplications: Gaps::new(options.duplication_rate),
+            lost_at_an_end: errors.lost_at_an_end,
+            steps: errors.steps.iter().copied().map(Mutator::new).collect(),
+        }
     }
 
     /// Makes `copy` the strand with its duplications, between the adapters, with the errors of synthesis.
-    pub fn make(&self, strand: &[u8], random: &mut Random, copy: &mut Vec<u8>) {
+    pub fn make(&mut self, strand: &[u8], random: &mut Rng, copy: &mut Vec<u8>) {
         let options = self.options;
         copy.clear();
         copy.extend_from_slice(strand);
@@ -37,15 +39,17 @@ impl<'a> Synthesiser<'a> {
             copy.splice(0..0, options.before.bytes().map(|base| base.to_ascii_uppercase()));
         }
         copy.extend(options.after.bytes().map(|base| base.to_ascii_uppercase()));
-        if let Some(errors) = &self.errors {
-            errors.apply(copy, random);
+        copy.truncate(copy.len().saturating_sub(random.by_share(self.lost_at_an_end)));
+        copy.drain(..random.by_share(self.lost_at_an_end).min(copy.len()));
+        for step in &mut self.steps {
+            step.mutate(copy, random);
         }
     }
 
-    fn duplicate(&self, bases: &mut Vec<u8>, random: &mut Random) {
+    fn duplicate(&self, bases: &mut Vec<u8>, random: &mut Rng) {
         let (options, ordered) = (self.options, bases.len());
         let shortest = options.duplication_length;
-        let draw_length = |random: &mut Random| match options.longest_duplication {
+        let draw_length = |random: &mut Rng| match options.longest_duplication {
             Some(longest) if longest > shortest => shortest + random.below(longest - shortest + 1),
             _ => shortest,
         };
@@ -57,8 +61,7 @@ impl<'a> Synthesiser<'a> {
         if bases.len() < shortest {
             return;
         }
-        let trials = if options.duplication_rate > 0.0 { ordered } else { 0 };
-        let by_rate = (0..trials).filter(|_| random.chance(options.duplication_rate)).count();
+        let by_rate = self.duplications.all_in(0..ordered, random).count();
         for _ in 0..options.duplications + by_rate {
             let length = draw_length(random).min(bases.len());
             let (start, end) = (random.below(bases.len() - length + 1), bases.len());
@@ -66,31 +69,4 @@ impl<'a> Synthesiser<'a> {
             bases.copy_within(start..end, start + length);
         }
     }
-}
-
-impl Errors {
-    fn new(measured: &SynthesisErrors) -> Self {
-        Self {
-            lost_at_an_end: measured.lost_at_an_end,
-            substitutions: Substitutions::new(measured.substitutions, measured.spectrum),
-            deletions: Indels::new(measured.deletions),
-            insertions: Indels::new(measured.insertions),
-        }
-    }
-
-    fn apply(&self, bases: &mut Vec<u8>, random: &mut Random) {
-        bases.truncate(bases.len().saturating_sub(random.by_share(self.lost_at_an_end)));
-        bases.drain(..random.by_share(self.lost_at_an_end).min(bases.len()));
-        self.substitutions.apply(bases, random);
-        self.deletions.delete(bases, random);
-        self.insertions.insert(bases, random);
-    }
-}
-
-/// The start of the second copy of a random duplication of `length` bases, if there is any.
-pub(super) fn pick_duplication(bases: &[u8], length: usize, random: &mut Random) -> Option<usize> {
-    let mut copies = (length..(bases.len() + 1).saturating_sub(length)).filter(|&copy| {
-        bases[copy] == bases[copy - length] && bases[copy - length..copy] == bases[copy..copy + length]
-    });
-    copies.nth(random.below(copies.clone().count()))
 }

@@ -116,17 +116,17 @@ fn photolithography_has_the_errors_of_the_challenge() {
     assert_near(total_bases(&reads) / 20_000.0, 72.63, 0.12);
     assert_near(letters as f64 / 20_000.0, 2.535, 0.05);
 
-    let measured = &measured::PHOTOLITHOGRAPHY;
-    let (strand, mut random) = (b"ACGT".repeat(100_000), Random::new(1));
+    let steps = measured::PHOTOLITHOGRAPHY.steps;
+    let (strand, mut random) = (b"ACGT".repeat(100_000), Rng::with_seed(1));
     let mut copy = strand.clone();
-    mutation::Substitutions::new(measured.substitutions, measured.spectrum).apply(&mut copy, &mut random);
+    mutation::Mutator::new(steps[0]).mutate(&mut copy, &mut random);
     let substituted = Substituted::count([&copy[..]].into_iter(), &strand);
     assert_near(substituted.rate(), 0.0252, 0.001);
     assert_near(substituted.share(b"GT"), 0.17, 0.015);
 
     // Each place holds its own number, so that a gap shows its length.
     let mut places: Vec<u8> = (0..100_000).map(|place| place as u8).collect();
-    mutation::Indels::new(measured.deletions).delete(&mut places, &mut random);
+    mutation::Mutator::new(steps[1]).mutate(&mut places, &mut random);
     let gaps: Vec<u8> =
         places.windows(2).map(|pair| pair[1].wrapping_sub(pair[0]) - 1).filter(|&gap| gap > 0).collect();
     assert_near(places.len() as f64 / 1e5, 1.0 - 0.0823, 0.004);
