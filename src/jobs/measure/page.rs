@@ -4,7 +4,7 @@ use maud::html;
 
 use super::measurement::Measurement;
 use crate::jobs::report::html::{Page, inputs_card, plots, plotted, warnings_card};
-use crate::jobs::report::summary::Outcome;
+use crate::jobs::report::summary::Category;
 
 impl Measurement {
     /// The figures as one self-contained HTML page with plots. Names in it stay text.
@@ -16,7 +16,7 @@ impl Measurement {
             ("too noisy to assign", self.reads_too_noisy, "amber"),
             ("of no design", self.reads_total - self.reads_assigned - self.reads_too_noisy, "grey"),
         ]
-        .map(|(label, count, colour)| Outcome { label, count, colour });
+        .map(|(label, count, colour)| Category { label, count, colour });
         let in_percent = |(label, share): (String, f64)| (label, 100.0 * share);
         let lower = coverage.unread_at_depth.iter().map(|(depth, unread)| (depth.to_string(), *unread));
         let unread = lower

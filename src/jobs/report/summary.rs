@@ -11,15 +11,15 @@ pub(crate) const ORDER_CAVEAT: &str =
     "this was the order, not a sequencer's reads, and tells nothing of the DNA";
 
 /// One kind of read or strand.
-pub(crate) struct Outcome {
+pub(crate) struct Category {
     pub(crate) label: &'static str,
     pub(crate) count: u64,
     /// Its class in the page's style sheet.
     pub(crate) colour: &'static str,
 }
 
-fn outcomes<const N: usize>(parts: [(&'static str, u64, &'static str); N]) -> [Outcome; N] {
-    parts.map(|(label, count, colour)| Outcome { label, count, colour })
+fn outcomes<const N: usize>(parts: [(&'static str, u64, &'static str); N]) -> [Category; N] {
+    parts.map(|(label, count, colour)| Category { label, count, colour })
 }
 
 impl Report {
@@ -149,7 +149,7 @@ impl Report {
         counted(self.reads_total, if self.is_order { "row" } else { "read" })
     }
 
-    pub(super) fn read_outcomes(&self) -> [Outcome; 5] {
+    pub(super) fn read_outcomes(&self) -> [Category; 5] {
         let reads = self.reads;
         outcomes([
             ("exact", reads.exact, "blue"),
@@ -168,7 +168,7 @@ impl Report {
         )
     }
 
-    pub(super) fn strand_outcomes(&self) -> Vec<Outcome> {
+    pub(super) fn strand_outcomes(&self) -> Vec<Category> {
         let (strands, undecoded) = (self.strands, self.strands.undecoded.unwrap_or(0));
         let all = outcomes([
             ("from an exact read", strands.exact, "blue"),

@@ -5,7 +5,7 @@ use std::fmt;
 use super::Report;
 use super::figures::{count, counted, percent, share};
 use super::section::Section;
-use super::summary::Outcome;
+use super::summary::Category;
 use crate::support::printable::printable;
 
 const MOST_BLOCKS: usize = 10;
@@ -64,7 +64,7 @@ impl Report {
     }
 }
 
-fn outcome_section(title: String, outcomes: &[Outcome]) -> Section {
+fn outcome_section(title: String, outcomes: &[Category]) -> Section {
     let total = outcomes.iter().map(|outcome| outcome.count).sum();
     let width = count(total).len();
     let value = |number| format!("{:>width$}  {:>7}", count(number), share(number, total));

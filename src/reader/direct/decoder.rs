@@ -6,7 +6,7 @@ use crate::dna::align::{MOST_UNDOINGS, Undoer, cut_sure_repeats};
 use crate::dna::bases;
 use crate::dna::symbols::is_unknown;
 use crate::reader::archive::Archive;
-use crate::reader::group::cluster::{Cuts, Label, Origin};
+use crate::reader::group::cluster::{Cuts, InsertSource, Label};
 use crate::reader::header::{Provenance, Scanner};
 use crate::reader::input::{End, Entry, Fate, fit_seam};
 use crate::reader::learn::{Anchor, Insert, Locator, Placer};
@@ -429,7 +429,7 @@ impl<'a> Decoder<'a> {
         if let ([archive], true) = (&set.archives[..], work.is_convincing) {
             self.output.finds.counts(*archive).own_flanks += u64::from(work.records);
         }
-        let origin = Origin::Waiting { read: work.number, flanks };
+        let origin = InsertSource::Waiting { read: work.number, flanks };
         let mut label = Label { origin, ends: insert.ends, is_forward: insert.is_reversed.is_some() };
         let (is_turned, cuts) = (insert.is_reversed == Some(true), &mut self.output.cuts);
         if is_turned {

@@ -10,7 +10,7 @@ use super::searcher::Searcher;
 use super::sites::{Reading, Site};
 use crate::reader::archive::Archive;
 use crate::reader::direct::Algebra;
-use crate::reader::group::contig::{Clips, Contig, Fragments, Grower, Origin, Taken};
+use crate::reader::group::contig::{Clips, Contig, FirstSeed, Fragments, Grower, Taken};
 use crate::reader::header::{Provenance, Scan, Scanner, may_be_of_header};
 use crate::reader::input::Fate;
 use crate::reader::ladder::Yield;
@@ -58,7 +58,7 @@ struct Open {
 
 /// A contig after its first reading.
 struct Grown {
-    origin: Origin,
+    origin: FirstSeed,
     contig: Contig,
     flanks: Option<usize>,
     sites: Vec<Site>,
@@ -172,7 +172,7 @@ impl Assembly {
     fn read(
         &self,
         state: &State,
-        origin: Origin,
+        origin: FirstSeed,
         contig: Contig,
         scan: Scan,
         tools: &mut (Algebra, Searcher),

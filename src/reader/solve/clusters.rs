@@ -4,7 +4,7 @@ use super::climb::{Outcome, Round, Task};
 use super::searcher::{CONCLUSIVE_NATS, Found, Searcher};
 use crate::Result;
 use crate::reader::archive::Archive;
-use crate::reader::group::cluster::{Comparer, Distance, Label, Limits, Origin, Prefix, Record};
+use crate::reader::group::cluster::{Comparer, Distance, InsertSource, Label, Limits, Prefix, Record};
 use crate::reader::input::{End, Fate};
 use crate::reader::learn::Anchor;
 use crate::reader::model::Observation;
@@ -57,12 +57,12 @@ impl<'a> Cluster<'a> {
         for (record, insert) in self.inserts.iter().zip(0..) {
             match record.label().origin {
                 // An exact read, where there is one, stands for its strand.
-                Origin::Known { archive, slot } => {
+                InsertSource::Known { archive, slot } => {
                     let length =
                         self.state.archives[archive].as_ref().map_or(0, |archive| archive.shape().length);
                     known.push((archive, slot, record.len() != length, insert));
                 }
-                Origin::Waiting { .. } => open.push(insert),
+                InsertSource::Waiting { .. } => open.push(insert),
             }
         }
         known.sort_unstable();
@@ -240,8 +240,8 @@ impl<'a> Cluster<'a> {
     /// The read that an insert was cut from, and the set of flanks that cut it.
     fn source(&self, insert: u32) -> Option<(u32, usize)> {
         match self.record(insert).label().origin {
-            Origin::Waiting { read, flanks } => Some((read, flanks)),
-            Origin::Known { .. } => None,
+            InsertSource::Waiting { read, flanks } => Some((read, flanks)),
+            InsertSource::Known { .. } => None,
         }
     }
 

@@ -8,8 +8,8 @@ use super::climb::{Groups, Outcome, Round, Task};
 use super::clusters::Cluster;
 use super::searcher::Searcher;
 use crate::reader::group::cluster::{
-    ANCHORS, Clusters, Inserts, Label, Likeness, Origin, Partitions, Passes, SHORTEST_SEED, Wanted,
-    chance_comparisons, selective_seed,
+    ANCHORS, Clusters, InsertSource, Inserts, Label, Likeness, Partitions, Passes, QueuedCluster,
+    SHORTEST_SEED, chance_comparisons, selective_seed,
 };
 use crate::reader::state::State;
 use crate::reader::switch::is_on;
@@ -130,7 +130,7 @@ impl Clustering {
 
     /// The task of an insert's cluster, if the insert needs a search.
     fn task_of(&self, state: &State, (insert, label): (u32, Label)) -> Option<Task> {
-        let Origin::Waiting { read, flanks } = label.origin else { return None };
+        let InsertSource::Waiting { read, flanks } = label.origin else { return None };
         let is_open = (insert as usize) < self.linked
             && self.clusters.is_open(insert, false)
             && !state.backlog.is_explained(read);
@@ -170,8 +170,8 @@ impl Groups for Clustering {
     }
 
     fn load(&mut self, state: &State, batch: &[Task], later: impl Iterator<Item = Task>) -> Result<()> {
-        let wanted = |task: Task| Wanted { root: task.group, open_inserts: task.depth };
-        let batch: Vec<Wanted> = batch.iter().copied().map(wanted).collect();
+        let wanted = |task: Task| QueuedCluster { root: task.group, open_inserts: task.depth };
+        let batch: Vec<QueuedCluster> = batch.iter().copied().map(wanted).collect();
         self.partitions.load(&inserts(state), &self.clusters, &batch, later.map(wanted))
     }
 

@@ -7,7 +7,7 @@ use maud::{DOCTYPE, Markup, PreEscaped, html};
 
 use super::figures::{count, counted, share};
 use super::section::Section;
-use super::summary::Outcome;
+use super::summary::Category;
 use super::{FileReport, InputReport, Report};
 use crate::support::printable::printable;
 
@@ -156,7 +156,7 @@ fn left_out(rows: usize) -> Markup {
     html! { @if rows > MOST_ROWS { p { "The JSON report has " (counted((rows - MOST_ROWS) as u64, "more row")) "." } } }
 }
 
-fn outcome_card(id: &str, title: &str, outcomes: &[Outcome], needed: Option<u64>) -> Markup {
+fn outcome_card(id: &str, title: &str, outcomes: &[Category], needed: Option<u64>) -> Markup {
     let total = outcomes.iter().map(|outcome| outcome.count).sum();
     let content = html! {
         (plots::outcomes(outcomes, needed))

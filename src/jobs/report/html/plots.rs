@@ -4,7 +4,7 @@ use maud::{Markup, html};
 
 use super::chart::{Axis, Chart, WIDTH, path, rectangle, svg, text};
 use crate::jobs::report::figures::{count, counted, quantile, signed};
-use crate::jobs::report::summary::Outcome;
+use crate::jobs::report::summary::Category;
 use crate::jobs::report::{BlockReport, BreakageReport};
 
 /// Beyond this many, neighbouring blocks or positions are drawn as one.
@@ -13,7 +13,7 @@ const ERROR_KINDS: [(&str, &str); 3] =
     [("substitutions", "blue"), ("insertions", "amber"), ("deletions", "violet")];
 
 /// One stacked bar, with a mark at the number `needed`.
-pub(crate) fn outcomes(outcomes: &[Outcome], needed: Option<u64>) -> Markup {
+pub(crate) fn outcomes(outcomes: &[Category], needed: Option<u64>) -> Markup {
     let scale = WIDTH / outcomes.iter().map(|outcome| outcome.count).sum::<u64>().max(1) as f64;
     let mut marks = vec![rectangle((0.0, 18.0), (WIDTH, 26.0), "track", "none")];
     let mut left = 0.0;

@@ -35,7 +35,7 @@ pub struct Partitions {
 
 /// A cluster that is to be searched.
 #[derive(Clone, Copy)]
-pub struct Wanted {
+pub struct QueuedCluster {
     pub root: u32,
     pub open_inserts: u16,
 }
@@ -63,11 +63,11 @@ impl Partitions {
         &mut self,
         inserts: &Inserts,
         clusters: &Clusters,
-        batch: &[Wanted],
-        later: impl Iterator<Item = Wanted>,
+        batch: &[QueuedCluster],
+        later: impl Iterator<Item = QueuedCluster>,
     ) -> Result<()> {
         let place =
-            |own: &Self, cluster: &Wanted| own.places.get(cluster.root as usize).copied().unwrap_or(0);
+            |own: &Self, cluster: &QueuedCluster| own.places.get(cluster.root as usize).copied().unwrap_or(0);
         let places = || batch.iter().map(|cluster| place(self, cluster));
         if places().next() == Some(0) || !places().is_sorted() {
             self.write(inserts, clusters, batch.iter().copied().chain(later))?;
@@ -96,7 +96,7 @@ impl Partitions {
         &mut self,
         inserts: &Inserts,
         clusters: &Clusters,
-        wanted: impl Iterator<Item = Wanted>,
+        wanted: impl Iterator<Item = QueuedCluster>,
     ) -> Result<()> {
         let (unresolved, share) = (inserts.unresolved, clusters.len() / READINGS);
         // A reading holds the largest batch of clusters, with room to spare.
@@ -104,7 +104,7 @@ impl Partitions {
         (self.loaded, self.places) = (Vec::new(), ScratchVec::new(&self.budget));
         self.places = ScratchVec::zeroed(clusters.len(), &self.budget)?;
         let mut dealt = 0;
-        for Wanted { root, open_inserts } in wanted {
+        for QueuedCluster { root, open_inserts } in wanted {
             if dealt >= most {
                 break;
             }
@@ -166,7 +166,7 @@ mod tests {
         clusters.flatten();
         (20_000..30_000).for_each(|insert| clusters.close(insert));
         let (inserts, mut partitions) = (Inserts { unresolved, backlog, budget }, Partitions::new(budget));
-        let mut wanted: Vec<_> = (0..10_000).map(|root| Wanted { root, open_inserts: 3 }).collect();
+        let mut wanted: Vec<_> = (0..10_000).map(|root| QueuedCluster { root, open_inserts: 3 }).collect();
         for first in (0..10_000).step_by(1000) {
             if first == 3000 {
                 rng.shuffle(&mut wanted[first..]);
@@ -174,7 +174,7 @@ mod tests {
             let (batch, later) = wanted[first..].split_at(1000);
             partitions.load(&inserts, &clusters, batch, later.iter().copied()).unwrap();
             assert!(partitions.loaded.len() <= 2);
-            for &Wanted { root, .. } in batch {
+            for &QueuedCluster { root, .. } in batch {
                 let found = partitions.inserts(root).into_iter().map(|insert| insert.symbols(Plain));
                 assert!(found.eq([0, 10_000, 30_000].map(|more| reads[root as usize + more].clone())));
             }

@@ -8,14 +8,14 @@ use crate::support::simd::Cpu;
 /// What is known about an insert besides its bases.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Label {
-    pub origin: Origin,
+    pub origin: InsertSource,
     pub ends: [End; 2],
     /// Whether its flanks showed that it runs in the strand's direction.
     pub is_forward: bool,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub enum Origin {
+pub enum InsertSource {
     /// The insert's strand is beyond doubt. It is here so that the other reads of that strand need no search.
     Known { archive: usize, slot: u64 },
     /// The insert was cut from this read of the backlog, by this set of flanks.
@@ -64,17 +64,17 @@ pub struct Record<'a>(pub(super) &'a [u64]);
 
 impl Label {
     pub fn known(archive: usize, slot: u64, is_forward: bool) -> Self {
-        Self { origin: Origin::Known { archive, slot }, ends: [End::EXACT; 2], is_forward }
+        Self { origin: InsertSource::Known { archive, slot }, ends: [End::EXACT; 2], is_forward }
     }
 }
 
 impl Head {
     pub(super) fn new(label: Label, len: usize, mut flags: Flags) -> Self {
         let (source, owner) = match label.origin {
-            Origin::Known { archive, slot } => (slot, archive),
-            Origin::Waiting { read, flanks } => (read.into(), flanks),
+            InsertSource::Known { archive, slot } => (slot, archive),
+            InsertSource::Waiting { read, flanks } => (read.into(), flanks),
         };
-        flags.set(Flags::KNOWN, matches!(label.origin, Origin::Known { .. }));
+        flags.set(Flags::KNOWN, matches!(label.origin, InsertSource::Known { .. }));
         flags.set(Flags::OPEN_START, label.ends[0].is_open);
         flags.set(Flags::OPEN_END, label.ends[1].is_open);
         flags.set(Flags::FORWARD, label.is_forward);
@@ -86,8 +86,11 @@ impl Head {
     pub(super) fn label(&self) -> Label {
         let Self { source, owner, missing, start, flags, .. } = *self;
         let origin = match flags.contains(Flags::KNOWN) {
-            true => Origin::Known { archive: owner.into(), slot: u64::from(start) << 32 | u64::from(source) },
-            false => Origin::Waiting { read: source, flanks: owner.into() },
+            true => InsertSource::Known {
+                archive: owner.into(),
+                slot: u64::from(start) << 32 | u64::from(source),
+            },
+            false => InsertSource::Waiting { read: source, flanks: owner.into() },
         };
         let end = |end: usize, open| End { missing: missing[end].into(), is_open: flags.contains(open) };
         let ends = [end(0, Flags::OPEN_START), end(1, Flags::OPEN_END)];

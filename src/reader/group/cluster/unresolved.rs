@@ -220,7 +220,7 @@ impl Unresolved {
         let mut unresolved = Self::new(strand_length, &Budget::new(1 << 24));
         let mut cuts = unresolved.cuts();
         for (symbols, read) in reads.iter().zip(0..) {
-            let origin = super::Origin::Waiting { read, flanks: 0 };
+            let origin = super::InsertSource::Waiting { read, flanks: 0 };
             cuts.push_span(0..symbols.len(), false, Label { origin, ..Label::known(0, 0, false) });
         }
         unresolved.add(&cuts, 0).unwrap();
@@ -239,7 +239,7 @@ impl Unresolved {
 
 #[cfg(test)]
 mod tests {
-    use super::super::Origin;
+    use super::super::InsertSource;
     use super::*;
     use crate::dna::bases::reverse_complement;
     use crate::reader::input::End;
@@ -254,7 +254,8 @@ mod tests {
         let (mut cuts, mut expected) = (unresolved.cuts(), Vec::new());
         for (symbols, read) in reads.iter().zip(0..) {
             let (start, is_turned) = (rng.usize(..200), rng.bool());
-            let (span, origin) = (start..start + rng.usize(1..200), Origin::Waiting { read, flanks: 300 });
+            let (span, origin) =
+                (start..start + rng.usize(1..200), InsertSource::Waiting { read, flanks: 300 });
             let mut label = Label { origin, ends: [End::open(9), End::EXACT], is_forward: true };
             cuts.push_span(span.clone(), is_turned, label);
             let mut insert =

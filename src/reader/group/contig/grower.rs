@@ -9,7 +9,7 @@ use super::draft::Tally;
 use super::forks::between_forks;
 use super::fragments::{Fragments, Seed, abundance, abundance_at};
 use super::member::{Chain, Member, between_repeats, kinds_of_end};
-use super::taken::{Origin, Taken};
+use super::taken::{FirstSeed, Taken};
 
 /// A seed that is 2^4 times as common as a contig's own is a repeat. Cover varies up to tenfold along a strand,
 /// and the smallest archive has 20 strands to share a primer.
@@ -52,7 +52,7 @@ pub struct Grower<'a> {
 
 impl Grower<'_> {
     /// `None` if the first draft shows that the contig has been taken.
-    pub fn grow(&self, origin: Origin, taken: &Taken) -> Option<Contig> {
+    pub fn grow(&self, origin: FirstSeed, taken: &Taken) -> Option<Contig> {
         let symbols = self.fragments.symbols(origin.fragment);
         let repeat = abundance_at(symbols[origin.at]) + REPEAT_DOUBLINGS;
         let (mut kept, k) = (0..symbols.len(), self.fragments.k);
@@ -97,7 +97,7 @@ impl Grower<'_> {
     }
 
     /// Takes the `inner` part of a contig, so that no further one starts there.
-    pub fn take(&self, origin: Origin, contig: &Contig, inner: Range<usize>, taken: &mut Taken) {
+    pub fn take(&self, origin: FirstSeed, contig: &Contig, inner: Range<usize>, taken: &mut Taken) {
         let seeds =
             contig.seeds.iter().filter(|(seed, _)| inner.contains(&seed.at)).map(|(_, found)| found.clone());
         let members = contig

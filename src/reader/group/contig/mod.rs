@@ -18,4 +18,4 @@ pub use clips::Clips;
 pub use fragments::Fragments;
 pub use grower::{Contig, Grower};
 pub use member::Member;
-pub use taken::{Origin, Taken};
+pub use taken::{FirstSeed, Taken};

@@ -13,7 +13,7 @@ const RARE_DOUBLINGS: u8 = 3;
 
 /// Where a contig starts to grow: a fragment, and the place of one of its seeds.
 #[derive(Clone, Copy, Debug)]
-pub struct Origin {
+pub struct FirstSeed {
     pub(super) fragment: u32,
     pub(super) at: usize,
 }
@@ -35,7 +35,7 @@ impl Taken {
         self.fragments[fragment as usize] != 0
     }
 
-    pub fn has(&self, Origin { fragment, at }: Origin, fragments: &Fragments) -> bool {
+    pub fn has(&self, FirstSeed { fragment, at }: FirstSeed, fragments: &Fragments) -> bool {
         self.has_fragment(fragment) || self.has_seed(fragments.place(fragment, at))
     }
 
@@ -51,7 +51,7 @@ impl Taken {
 
     /// A seed of middling abundance in the fragment's longest stretch that other fragments share and no contig has
     /// taken. A fragment that shares nothing is a contig by itself.
-    pub fn origin(&self, fragments: &Fragments, fragment: u32) -> Option<Origin> {
+    pub fn origin(&self, fragments: &Fragments, fragment: u32) -> Option<FirstSeed> {
         let (symbols, start) = (fragments.symbols(fragment), fragments.place(fragment, 0));
         let (abundance_of, is_taken) =
             (|&at: &usize| abundance_at(symbols[at]), |at: &usize| self.has_seed(start + at));
@@ -63,7 +63,7 @@ impl Taken {
         stretch.sort_by_key(abundance_of);
         // Adapters make up most of a short fragment's read, so the middle is sought among the rarer seeds.
         let at = stretch.get(stretch.len() / 3).copied().unwrap_or(0);
-        is_news(stretch.iter().map(abundance_of), commonest, fragments).then_some(Origin { fragment, at })
+        is_news(stretch.iter().map(abundance_of), commonest, fragments).then_some(FirstSeed { fragment, at })
     }
 
     /// Whether a draft with these seeds is more than a contig that has been taken.
@@ -78,7 +78,7 @@ impl Taken {
     /// Takes the seeds with these occurrences. The fragment of a member stays free if it goes on into another contig.
     pub(super) fn take<'a>(
         &mut self,
-        origin: Origin,
+        origin: FirstSeed,
         seeds: impl Iterator<Item = Range<usize>>,
         members: impl Iterator<Item = &'a Member>,
         fragments: &Fragments,
