@@ -3,7 +3,7 @@
 use clap::Args;
 
 use super::console::Console;
-use super::reading::{Extent, ReadingArgs};
+use super::reading::{ReadingArgs, ReadingExtent};
 use crate::Result;
 
 #[derive(Args)]
@@ -16,7 +16,7 @@ pub(super) struct InspectArgs {
 
 impl InspectArgs {
     pub(super) fn run(self) -> Result<()> {
-        let recovery = self.reading.recover(Extent::Thorough, self.console)?;
+        let recovery = self.reading.recover(ReadingExtent::Thorough, self.console)?;
         self.console.text_or_object(recovery.report())?;
         self.console.warn(&recovery.report().warnings);
         recovery.verify()

@@ -5,13 +5,13 @@ use std::io;
 use clap::Command;
 use clap_mangen::Man;
 
-type Part = fn(&Man, &mut dyn io::Write) -> io::Result<()>;
+type PagePart = fn(&Man, &mut dyn io::Write) -> io::Result<()>;
 
 /// The page, in roff.
 pub(super) fn page(command: Command) -> String {
     let mut command = command.disable_help_subcommand(true);
     command.build();
-    let opening: [Part; 3] = [Man::render_title, Man::render_name_section, Man::render_synopsis_section];
+    let opening: [PagePart; 3] = [Man::render_title, Man::render_name_section, Man::render_synopsis_section];
     let mut page = render(&command, &opening) + &notes(&command, ".SH");
     for subcommand in command.get_subcommands() {
         page += &format!(".SH \"STRANDPACK {}\"\n", subcommand.get_name().to_uppercase());
@@ -23,7 +23,7 @@ pub(super) fn page(command: Command) -> String {
     page
 }
 
-fn render(command: &Command, parts: &[Part]) -> String {
+fn render(command: &Command, parts: &[PagePart]) -> String {
     let (manual, mut roff) = (Man::new(command.clone()), Vec::new());
     for part in parts {
         part(&manual, &mut roff).expect("writing to memory cannot fail");

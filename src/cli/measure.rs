@@ -5,7 +5,7 @@ use std::path::PathBuf;
 use clap::Args;
 
 use super::console::Console;
-use super::progress::Bars;
+use super::progress::ProgressBars;
 use super::reports::{ReportForm, ReportNames};
 use crate::jobs::output::{Output, is_stdout};
 use crate::jobs::report::figures::counted;
@@ -42,7 +42,7 @@ impl MeasureArgs {
         names.check_apart_from(&self.output)?;
         let (files, output) = (names.create(force, &inputs)?, Output::create(&self.output, force, &inputs)?);
 
-        let bars = Bars::attach(&mut options.resources, console);
+        let bars = ProgressBars::attach(&mut options.resources, console);
         let run = measure_files(&self.reads, &options)?;
         drop(bars);
         let name = output.name().display().to_string();

@@ -5,7 +5,7 @@ use std::path::PathBuf;
 use clap::Args;
 
 use super::console::Console;
-use super::progress::Bars;
+use super::progress::ProgressBars;
 use crate::jobs::output::is_stdout;
 use crate::jobs::request::Request;
 use crate::{OptionName, Result};
@@ -30,7 +30,7 @@ impl PackArgs {
         let console =
             self.console.beside_data(sheet.iter().chain([&self.output]).any(|path| is_stdout(path)));
         note_lone_folder(&self.request, &self.inputs, console)?;
-        let bars = Bars::attach(&mut self.request.resources, console);
+        let bars = ProgressBars::attach(&mut self.request.resources, console);
         let (packed, summary) = self.request.pack_order(&self.inputs, &self.output)?;
         drop(bars);
         summary.iter().for_each(|line| console.note(line));

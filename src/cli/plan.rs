@@ -6,7 +6,7 @@ use clap::Args;
 
 use super::console::Console;
 use super::pack::note_lone_folder;
-use super::progress::Bars;
+use super::progress::ProgressBars;
 use crate::Result;
 use crate::jobs::request::Request;
 
@@ -24,7 +24,7 @@ pub(super) struct PlanArgs {
 impl PlanArgs {
     pub(super) fn run(mut self) -> Result<()> {
         note_lone_folder(&self.request, &self.inputs, self.console)?;
-        let bars = Bars::attach(&mut self.request.resources, self.console);
+        let bars = ProgressBars::attach(&mut self.request.resources, self.console);
         let advice = self.request.plan(&self.inputs)?;
         drop(bars);
         self.console.text_or_object(&advice)?;

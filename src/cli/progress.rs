@@ -14,9 +14,9 @@ use crate::{Progress, Resources, Stage};
 type Shown = Mutex<Option<(Stage, ProgressBar)>>;
 
 /// Takes its bar off the screen when it is dropped.
-pub(super) struct Bars(Arc<Shown>);
+pub(super) struct ProgressBars(Arc<Shown>);
 
-impl Bars {
+impl ProgressBars {
     /// Shows the progress of work done with `resources`, if a person is watching.
     pub(super) fn attach(resources: &mut Resources, console: Console) -> Self {
         let shown = Arc::new(Shown::default());
@@ -29,7 +29,7 @@ impl Bars {
     }
 }
 
-impl Drop for Bars {
+impl Drop for ProgressBars {
     fn drop(&mut self) {
         clear(&mut lock(&self.0));
     }

@@ -5,7 +5,7 @@ use std::path::PathBuf;
 use clap::{ArgAction, Args};
 
 use super::console::Console;
-use super::progress::Bars;
+use super::progress::ProgressBars;
 use super::reports::{ReportForm, ReportNames};
 use super::{trace, watch};
 use crate::jobs::request::Request;
@@ -30,7 +30,7 @@ pub(super) struct ReadingArgs {
 }
 
 /// How far to read.
-pub(super) enum Extent {
+pub(super) enum ReadingExtent {
     UntilRestored,
     Thorough,
     Watch(WatchOptions),
@@ -46,19 +46,19 @@ impl ReadingArgs {
     }
 
     /// The report is written whether or not the data is restored.
-    pub(super) fn recover(&self, extent: Extent, console: Console) -> Result<Recovery> {
+    pub(super) fn recover(&self, extent: ReadingExtent, console: Console) -> Result<Recovery> {
         let mut options = self.request.unpack_options()?;
-        options.thorough = matches!(extent, Extent::Thorough) || self.report.is_some();
+        options.thorough = matches!(extent, ReadingExtent::Thorough) || self.report.is_some();
         options.list_strands = self.strands.is_some();
         let files = self.report_names().create(self.force()?, &self.reads)?;
         trace::show(self.verbose);
         // A bar would be torn by the lines of the trace.
         let console = Console { quiet: console.quiet || self.verbose > 0, ..console };
-        let recovery = if let Extent::Watch(watch) = extent {
+        let recovery = if let ReadingExtent::Watch(watch) = extent {
             console.note(&watch::greeting(&self.reads, watch.quiet_time));
             Recovery::watch(&self.reads, &watch, &options)?
         } else {
-            let _bars = Bars::attach(&mut options.resources, console);
+            let _bars = ProgressBars::attach(&mut options.resources, console);
             Recovery::from_files(&self.reads, &options)?
         };
         let render = |form| match form {

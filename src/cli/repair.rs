@@ -5,7 +5,7 @@ use std::path::PathBuf;
 use clap::Args;
 
 use super::console::Console;
-use super::progress::Bars;
+use super::progress::ProgressBars;
 use crate::jobs::output::is_stdout;
 use crate::jobs::request::Request;
 use crate::{Recovery, Result, UnpackOptions};
@@ -27,7 +27,7 @@ pub(super) struct RepairArgs {
 impl RepairArgs {
     pub(super) fn run(mut self) -> Result<()> {
         let console = self.console.beside_data(is_stdout(&self.output));
-        let bars = Bars::attach(&mut self.request.resources, console);
+        let bars = ProgressBars::attach(&mut self.request.resources, console);
         let read = |options: &UnpackOptions| Recovery::from_files(&self.reads, options);
         let (recovery, repaired) =
             self.request.repair(&self.reads, Some(&self.output), &mut Vec::new(), read)?;

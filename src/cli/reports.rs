@@ -7,14 +7,14 @@ use crate::jobs::output::{Output, is_same_output};
 use crate::jobs::pack::OUTPUT_NAME;
 use crate::{Error, Result};
 
-/// The names that were given.
+/// The names that were given for the report and for the table of strands.
 #[derive(Clone, Copy)]
 pub(super) struct ReportNames<'a> {
     pub(super) report: Option<&'a Path>,
     pub(super) strands: Option<&'a Path>,
 }
 
-/// The same files, ready to be written.
+/// The report and the table of strands, ready to be written.
 pub(super) struct ReportFiles {
     report: Option<(ReportForm, Output)>,
     strands: Option<Output>,

@@ -4,9 +4,9 @@ use log::{LevelFilter, Log, Metadata, Record};
 
 use super::console;
 
-struct Trace;
+struct TraceLogger;
 
-impl Log for Trace {
+impl Log for TraceLogger {
     fn enabled(&self, metadata: &Metadata) -> bool {
         metadata.target().starts_with(env!("CARGO_CRATE_NAME"))
     }
@@ -22,7 +22,7 @@ impl Log for Trace {
 
 /// `verbosity` is how often `-v` was given.
 pub(super) fn show(verbosity: u8) {
-    if verbosity > 0 && log::set_logger(&Trace).is_ok() {
+    if verbosity > 0 && log::set_logger(&TraceLogger).is_ok() {
         log::set_max_level(if verbosity == 1 { LevelFilter::Info } else { LevelFilter::Debug });
     }
 }

@@ -6,7 +6,7 @@ use std::time::Duration;
 use clap::Args;
 
 use super::console::Console;
-use super::reading::{Extent, ReadingArgs};
+use super::reading::{ReadingArgs, ReadingExtent};
 use super::watch;
 use crate::io::files::StagedFile;
 use crate::jobs::output::{Output, is_stdout};
@@ -64,11 +64,11 @@ impl UnpackArgs {
         verdict
     }
 
-    fn extent(&self) -> Extent {
+    fn extent(&self) -> ReadingExtent {
         if self.watch {
-            Extent::Watch(watch::options(self.quiet_time, self.console, self.warned.clone()))
+            ReadingExtent::Watch(watch::options(self.quiet_time, self.console, self.warned.clone()))
         } else {
-            Extent::UntilRestored
+            ReadingExtent::UntilRestored
         }
     }
 

@@ -89,7 +89,7 @@ pub fn channel(data: &[u8]) {
 pub fn options(data: &[u8]) {
     use strum::VariantArray;
 
-    use crate::jobs::order_files::Form;
+    use crate::jobs::order_files::OrderForm;
     use crate::jobs::request::{Request, Value};
     use crate::{Error, Format, OptionName};
 
@@ -97,7 +97,7 @@ pub fn options(data: &[u8]) {
     let option = OptionName::VARIANTS[usize::from(choice) % OptionName::VARIANTS.len()];
     let value = Value::Text(String::from_utf8_lossy(value).into_owned().into());
     let request = Request { values: [(option, value)].into(), ..Request::default() };
-    let form = Form::plain(Format::Txt);
+    let form = OrderForm::plain(Format::Txt);
     let outcomes = [
         request.pack_options(form).and_then(|(options, _)| options.validate()),
         request.measure_options().map(drop),

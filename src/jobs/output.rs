@@ -22,10 +22,10 @@ const CONTAINERS: [&str; 14] =
 /// An output that is being written, with its name for messages.
 pub(crate) struct Output {
     name: PathBuf,
-    sink: Sink,
+    sink: Destination,
 }
 
-enum Sink {
+enum Destination {
     Stdout(BufWriter<Box<dyn Write + Send>>),
     File(StagedFile),
     Gzip(Box<GzEncoder<StagedFile>>),
@@ -38,8 +38,8 @@ impl Output {
         check_is_written(path, &["gz"], path)?;
         let mut output = Self::create_plain(path, force, inputs)?;
         output.sink = match output.sink {
-            Sink::File(file) if has_extension(path, &["gz"]) => {
-                Sink::Gzip(Box::new(GzEncoder::new(file, Compression::new(GZIP_LEVEL))))
+            Destination::File(file) if has_extension(path, &["gz"]) => {
+                Destination::Gzip(Box::new(GzEncoder::new(file, Compression::new(GZIP_LEVEL))))
             }
             sink => sink,
         };
@@ -53,9 +53,10 @@ impl Output {
         }
         let mut output = Self::create_plain(path, force, inputs)?;
         output.sink = match output.sink {
-            Sink::File(file) => {
-                Sink::Workbook(file, Box::new(WorkbookWriter::new().map_err(Error::io("write", path))?))
-            }
+            Destination::File(file) => Destination::Workbook(
+                file,
+                Box::new(WorkbookWriter::new().map_err(Error::io("write", path))?),
+            ),
             sink => sink,
         };
         Ok(output)
@@ -66,7 +67,7 @@ impl Output {
         if is_stdout(path) {
             return Self::stdout();
         }
-        Ok(Self { name: path.to_owned(), sink: Sink::File(StagedFile::create(path, force, inputs)?) })
+        Ok(Self { name: path.to_owned(), sink: Destination::File(StagedFile::create(path, force, inputs)?) })
     }
 
     /// Standard output through a second handle, because `io::Stdout` searches all that it writes for newlines.
@@ -79,7 +80,10 @@ impl Output {
         // The console of Windows takes UTF-16, which only `io::Stdout` makes.
         let is_console = cfg!(windows) && file.is_terminal();
         let writer: Box<dyn Write + Send> = if is_console { Box::new(io::stdout()) } else { Box::new(file) };
-        Ok(Self { name: STDOUT_NAME.into(), sink: Sink::Stdout(BufWriter::with_capacity(1 << 16, writer)) })
+        Ok(Self {
+            name: STDOUT_NAME.into(),
+            sink: Destination::Stdout(BufWriter::with_capacity(1 << 16, writer)),
+        })
     }
 
     /// What the output at `path` is called in messages.
@@ -108,10 +112,10 @@ impl Output {
         write: impl FnOnce(&mut (dyn Write + Send)) -> Result<T>,
     ) -> Result<T> {
         let writer: &mut (dyn Write + Send) = match &mut self.sink {
-            Sink::Stdout(writer) => writer,
-            Sink::File(writer) => writer,
-            Sink::Gzip(writer) => writer,
-            Sink::Workbook(_, writer) => writer,
+            Destination::Stdout(writer) => writer,
+            Destination::File(writer) => writer,
+            Destination::Gzip(writer) => writer,
+            Destination::Workbook(_, writer) => writer,
         };
         write(writer).map_err(|error| renamed(error, placeholder, &self.name))
     }
@@ -131,10 +135,10 @@ impl Output {
 
     fn finish(self) -> Result<Option<StagedFile>> {
         match self.sink {
-            Sink::Stdout(mut writer) => writer.flush().map(|()| None),
-            Sink::File(file) => Ok(Some(file)),
-            Sink::Gzip(encoder) => encoder.finish().map(Some),
-            Sink::Workbook(mut file, workbook) => {
+            Destination::Stdout(mut writer) => writer.flush().map(|()| None),
+            Destination::File(file) => Ok(Some(file)),
+            Destination::Gzip(encoder) => encoder.finish().map(Some),
+            Destination::Workbook(mut file, workbook) => {
                 workbook.finish().and_then(|bytes| file.write_all(&bytes)).map(|()| Some(file))
             }
         }

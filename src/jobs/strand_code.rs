@@ -38,9 +38,9 @@ pub struct StrandCode {
 pub struct DecodedStrand {
     /// The strand's number.
     pub index: u64,
-    /// Its bytes.
+    /// The strand's bytes.
     pub payload: Vec<u8>,
-    /// Its bases, as they were encoded.
+    /// The strand's bases, as they were encoded.
     pub strand: String,
     /// The chance that it is right, from 0 to 1, by how seldom chance passes the strand's checks as well as it does.
     /// It errs low for strands with many guards.
@@ -48,7 +48,7 @@ pub struct DecodedStrand {
 }
 
 impl StrandCode {
-    /// For indices from 0 to `strands` - 1. Of the options, those that shape a strand count; there may be no primers.
+    /// The code for indices from 0 to `strands` - 1. Only the options that shape a strand count, and there may be no primers.
     pub fn new(options: &PackOptions, strands: u64) -> Result<Self> {
         let encoder = LooseEncoder::new(options, strands)?;
         Ok(Self { decoder: ClusterDecoder::new(*encoder.layout(), USUAL_RATES)?, encoder })

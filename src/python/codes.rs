@@ -9,7 +9,7 @@ use super::reads::{OwnedRead, PyRead};
 use super::values::fields;
 use super::worker::{run, run_request};
 use crate::code::{self, BigUint, Bounds, Channel, SidonSet};
-use crate::jobs::order_files::Form;
+use crate::jobs::order_files::OrderForm;
 use crate::jobs::request::Request;
 use crate::{DecodedStrand, Effort, Format};
 
@@ -17,14 +17,14 @@ use crate::{DecodedStrand, Effort, Format};
 pub(super) struct StrandCode(Arc<crate::StrandCode>);
 
 /// The fields of [`DecodedStrand`], in their order.
-type Decoded = (u64, Vec<u8>, String, f64);
+type DecodedFields = (u64, Vec<u8>, String, f64);
 
 #[pymethods]
 impl StrandCode {
     #[new]
     fn new(py: Python<'_>, strands: u64, rates: [f64; 3], request: Request) -> PyResult<Self> {
         let code = run_request(py, request, move |request| {
-            crate::StrandCode::new(&request.pack_options(Form::plain(Format::Txt))?.0, strands)?
+            crate::StrandCode::new(&request.pack_options(OrderForm::plain(Format::Txt))?.0, strands)?
                 .with_error_rates(rates[0], rates[1], rates[2])
         })?;
         Ok(Self(Arc::new(code)))
@@ -42,7 +42,7 @@ impl StrandCode {
         Ok(self.0.encode(index, payload)?)
     }
 
-    fn decode(&self, reads: &Bound<'_, PyAny>, effort: &str) -> PyResult<Option<Decoded>> {
+    fn decode(&self, reads: &Bound<'_, PyAny>, effort: &str) -> PyResult<Option<DecodedFields>> {
         let (code, effort, mut owned) = (Arc::clone(&self.0), effort.parse::<Effort>()?, Vec::new());
         for item in reads.try_iter()? {
             owned.extend(PyRead::new(&item?)?.map(|read| read.to_owned()));

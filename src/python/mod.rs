@@ -27,7 +27,7 @@ fn run_command(py: Python<'_>, arguments: Vec<OsString>) -> u8 {
     status
 }
 
-/// For an interpreter that ends while interrupted work is still winding down.
+/// Removes unfinished outputs when the interpreter ends while interrupted work is still winding down.
 #[pyfunction]
 fn remove_staged_files() {
     crate::io::files::remove_staged_files();

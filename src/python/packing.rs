@@ -9,7 +9,7 @@ use super::values::fields;
 use super::worker::run_request;
 use crate::Format;
 use crate::io::files::Inputs;
-use crate::jobs::order_files::Form;
+use crate::jobs::order_files::OrderForm;
 use crate::jobs::pack::{Outlet, pack_paths, pack_stream};
 use crate::jobs::plan::overview::short_form;
 use crate::jobs::request::Request;
@@ -28,7 +28,7 @@ pub(super) enum Data {
 #[pyfunction]
 pub(super) fn pack(py: Python<'_>, data: Data, request: Request) -> PyResult<(String, PlanParts<'_>)> {
     let (plan, lines) = run_request(py, request, move |request| {
-        let ((options, pool), mut lines) = (request.pack_options(Form::plain(Format::Txt))?, Vec::new());
+        let ((options, pool), mut lines) = (request.pack_options(OrderForm::plain(Format::Txt))?, Vec::new());
         let outlet = Outlet::plain(&mut lines);
         let plan = match &data {
             Data::Bytes(bytes) => pack_stream(Inputs::Reader(Box::new(&bytes[..])), outlet, &options, &pool)?,

@@ -27,8 +27,8 @@ pub(super) struct OwnedRead {
 }
 
 impl PyRead {
-    /// `None` for a record that repeats another, as a secondary alignment does. Strings are taken here, since
-    /// millions may come, and all else is left to the package.
+    /// The read in an `item`; `None` for a record that repeats another, as a secondary alignment does. Strings are taken
+    /// here, since millions may come, and all else is left to the package.
     pub(super) fn new(item: &Bound<'_, PyAny>) -> PyResult<Option<Self>> {
         let py = item.py();
         let (name, bases, qualities) = if item.is_exact_instance_of::<PyString>() {

@@ -28,7 +28,7 @@ pub(super) enum PySource<'py> {
     Paths(Vec<PathBuf>),
 }
 
-/// The same reads, for a thread that does not hold the GIL.
+/// A job's reads, for a thread that does not hold the GIL.
 pub(super) enum Feed {
     Paths(Vec<PathBuf>),
     Stream(Box<dyn Read + Send>),

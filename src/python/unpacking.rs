@@ -86,7 +86,7 @@ impl Recovery {
 
 #[pyclass(module = "strandpack._native")]
 pub(super) struct Unpacker {
-    /// `None` once it has finished, failed or been interrupted. The lock only makes it shareable.
+    /// The library's unpacker; `None` once it has finished, failed or been interrupted. The lock only makes it shareable.
     inner: Option<std::sync::Mutex<crate::Unpacker>>,
     waiting: Vec<(OwnedRead, Option<OwnedRead>)>,
     is_interrupted: Arc<AtomicBool>,

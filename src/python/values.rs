@@ -9,7 +9,7 @@ use crate::jobs::report::Report;
 use crate::jobs::request::Request;
 use crate::{Error, OptionName};
 
-/// From a dictionary of keywords and their values. `None` leaves an option at its default.
+/// A request comes as a dictionary of keywords and their values. `None` leaves an option at its default.
 impl FromPyObject<'_, '_> for Request {
     type Error = PyErr;
 

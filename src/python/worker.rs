@@ -71,7 +71,7 @@ pub(super) fn run_request<T: Send + 'static>(
     Worker::start(Arc::clone(&request.resources.is_interrupted), move || job(&request))?.wait(py)
 }
 
-/// For work that cannot be stopped. After Ctrl-C it runs to its end unheard.
+/// Runs work that cannot be stopped. After Ctrl-C it runs to its end unheard.
 pub(super) fn run<T: Send + 'static>(
     py: Python<'_>,
     work: impl FnOnce() -> Result<T> + Send + 'static,

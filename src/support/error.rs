@@ -121,7 +121,7 @@ impl Error {
         )
     }
 
-    /// For an argument that only the library has.
+    /// The error about an argument that only the library has.
     pub(crate) fn parameter(name: &'static str, reason: impl Into<String>) -> Self {
         Self::Parameter { name, option: None, reason: reason.into() }
     }
@@ -130,7 +130,7 @@ impl Error {
         Self::Parameter { name: option.flag(), option: Some(option), reason: reason.into() }
     }
 
-    /// For an `option` that takes the names of `T`.
+    /// The error about an unknown value of an `option` that takes the names of `T`.
     pub(crate) fn unknown_name<T: strum::VariantNames>(option: OptionName) -> Self {
         Self::option(option, choice_of::<T>())
     }
@@ -140,7 +140,7 @@ impl Error {
         Self::Input { path: path.into(), reason: reason.to_owned() }
     }
 
-    /// For `map_err`: `action` is a verb such as "read".
+    /// Makes the error about a file, for `map_err`. `action` is a verb such as "read".
     pub(crate) fn io(action: &'static str, path: impl AsRef<Path>) -> impl FnOnce(io::Error) -> Self {
         move |source| Self::Io { action, path: path.as_ref().to_owned(), source }
     }

@@ -199,19 +199,19 @@ fn threads_and_memory_change_no_strand() {
 fn the_command_for_a_channel_is_cheap_and_survives_it() {
     let lab = Lab::new();
     lab.write("my data", random_bytes(20_000, 1));
-    let channel = "--depth 1 --unevenness 0 --loss 0.1 --longest-oligo 191 --primers truseq --json";
+    let channel = "--depth 1 --unevenness 0 --loss 0.1 --longest-oligo 191 --primers truseq --format idt --json";
     let plan = Run::of(lab.command(&format!("plan --for 0.1% {channel}")).arg("my data")).succeeds().json();
     let command = plan["recommendation"]["command"].as_str().unwrap();
     assert_contains(
         &command.replace('"', "'"),
-        &["strandpack pack 'my data' -o order.fasta --length", "--primers truseq"],
+        &["strandpack pack 'my data' -o order.csv --length", "--primers truseq"],
     );
     let packed = lab.follow(&format!("{command} --json")).succeeds().json();
     let defaults = lab.run("plan --size 20000 --primers truseq --no-depth --json").succeeds().json();
     assert!(packed["bases"] == plan["bases"] && number(&plan["bases"]) < number(&defaults["bases"]));
     assert!(number(&plan["oligo_length"]) <= 191.0 && number(&plan["safe_loss"]) > 0.11);
     lab.run(
-        "simulate order.fasta -o reads --depth 1 --loss 0.1 --sub 0.0004 --ins 0.0003 --del 0.0003 --seed 9",
+        "simulate order.csv -o reads --depth 1 --loss 0.1 --sub 0.0004 --ins 0.0003 --del 0.0003 --seed 9",
     )
     .succeeds();
     lab.run("unpack reads -o back").succeeds();

@@ -185,3 +185,15 @@ fn one_file_goes_into_a_folder_and_a_name_may_look_like_an_id() {
     assert_eq!(lab.run("unpack reads --archive 20241221 -o -").succeeds().text(), "a day's notes");
     lab.run("unpack pool.txt --archive 20241222 -o -").exits(1).says("not in these reads");
 }
+
+#[cfg(target_os = "linux")]
+#[test]
+fn repair_takes_its_primer_sheet_from_a_pipe() {
+    let lab = Lab::new();
+    lab.write("data", "some text");
+    lab.run("pack data -o order.csv --primers auto").succeeds();
+    lab.run("simulate order.csv -o reads").succeeds();
+    let repair = "strandpack repair reads -o again.csv --all-strands --primers /dev/stdin";
+    lab.follow(&format!("cat order.primers.csv | {repair}")).succeeds();
+    assert_eq!(lab.read("again.csv"), lab.read("order.csv"));
+}

@@ -8,13 +8,13 @@ use crate::jobs::output::has_extension;
 
 /// A format, and whether its text goes into a workbook or a zip file.
 #[derive(Clone, Copy)]
-pub(crate) struct Form {
+pub(crate) struct OrderForm {
     pub(crate) format: Format,
     pub(crate) workbook: bool,
     pub(crate) zip: bool,
 }
 
-impl Form {
+impl OrderForm {
     pub(crate) fn plain(format: Format) -> Self {
         Self { format, workbook: false, zip: false }
     }

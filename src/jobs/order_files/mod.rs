@@ -5,6 +5,6 @@ mod form;
 mod names;
 mod writing;
 
-pub(crate) use form::Form;
+pub(crate) use form::OrderForm;
 pub(crate) use names::OrderNames;
 pub(crate) use writing::OrderFile;

@@ -31,7 +31,7 @@ struct Files {
     force: bool,
     /// The inputs, which are never replaced or removed.
     protected: Vec<PathBuf>,
-    /// For unpacking an earlier order.
+    /// The threads and memory for unpacking an earlier order.
     resources: Resources,
     /// How many files the order has.
     count: u64,

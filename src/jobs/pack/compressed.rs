@@ -3,7 +3,7 @@
 use std::path::PathBuf;
 
 use super::PackOptions;
-use super::pool::{CompressedInput, Pool, PoolOptions, STREAM_NAME};
+use super::pool::{CompressedInput, PoolOptions, PoolSetup, STREAM_NAME};
 use super::pool_plan::PoolPlan;
 use super::redundancy::Sizes;
 use super::screening::Screenings;
@@ -15,7 +15,7 @@ use crate::{Result, Stage};
 
 /// Inputs compressed once, with their primers, to be planned under several options.
 pub(crate) struct CompressedPool {
-    pub(super) pool: Pool,
+    pub(super) pool: PoolSetup,
     /// Each archive's name and sizes.
     pub(super) sized: Vec<CompressedInput>,
 }
@@ -23,8 +23,11 @@ pub(crate) struct CompressedPool {
 impl CompressedPool {
     pub(crate) fn of_files(paths: &[PathBuf], options: &PackOptions, pool: &PoolOptions) -> Result<Self> {
         let shares = pool.divide(paths)?;
-        let pool =
-            Pool::new(&shares.iter().map(|share| share.name.as_str()).collect::<Vec<_>>(), options, pool)?;
+        let pool = PoolSetup::new(
+            &shares.iter().map(|share| share.name.as_str()).collect::<Vec<_>>(),
+            options,
+            pool,
+        )?;
         let sized = options.resources.run(|budget| {
             shares
                 .into_iter()
@@ -34,14 +37,14 @@ impl CompressedPool {
         Ok(Self { pool, sized })
     }
 
-    /// For a stream of so many incompressible bytes.
+    /// Stands for a stream of so many incompressible bytes.
     pub(crate) fn of_size(bytes: u64, options: &PackOptions, pool: &PoolOptions) -> Result<Self> {
         let sizes = Sizes { files: 1, content: bytes, stream: [Draft::stream_len_for_size(bytes); 2] };
         let input = CompressedInput { name: STREAM_NAME.to_owned(), sizes, warnings: Vec::new() };
-        Ok(Self { pool: Pool::new(&[STREAM_NAME], options, pool)?, sized: vec![input] })
+        Ok(Self { pool: PoolSetup::new(&[STREAM_NAME], options, pool)?, sized: vec![input] })
     }
 
-    /// With the length and the parity of `options`. The primers stay those that were first chosen.
+    /// The plan with the length and the parity of `options`. The primers stay those that were first chosen.
     pub(crate) fn plan(&self, options: &PackOptions) -> Result<PoolPlan> {
         self.plan_with(options, &mut self.pool.screenings())
     }

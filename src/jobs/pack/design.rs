@@ -57,7 +57,7 @@ impl Design {
         Err(no_room())
     }
 
-    /// For data strands or header strands, which differ in `shape`.
+    /// The sieve for data strands or header strands, which differ in `shape`.
     pub(super) fn sieve(&self, options: &PackOptions, shape: &Shape) -> Result<Sieve> {
         Sieve::new(options, shape, self.screening.max_homopolymer, &self.tails)
     }

@@ -9,6 +9,7 @@ use super::stock::Stock;
 use crate::io::reads::{Batch, ReadFile};
 use crate::{Error, Result};
 
+/// The oligos that are read back at a time, so that a large order takes little memory.
 const BATCH_STRANDS: usize = 1024;
 
 /// Stands for some oligos, in any order. It shows that an order's text has just the strands that were verified.

@@ -6,7 +6,7 @@ use super::PackOptions;
 use super::design::Design;
 use super::screening::Outcomes;
 use super::sieve::Sieve;
-use super::stock::Stored;
+use super::stock::StoredStrands;
 use crate::Result;
 use crate::format::Stream;
 use crate::format::header::Header;
@@ -24,19 +24,20 @@ pub(super) struct Encoder<'a> {
     sieve: Sieve,
     /// The letters of each header strand, primers included, and the strands as they are stored.
     pub(super) header_oligos: Vec<Vec<u8>>,
-    pub(super) header_strands: Stored,
+    pub(super) header_strands: StoredStrands,
 }
 
 /// One thread's buffers.
 pub(super) struct Buffers {
     parity_encoder: ParityEncoder,
-    /// Of the blocks that are encoded at once.
+    /// The data of the blocks that are encoded at once.
     data: [Vec<u8>; 2],
+    /// The parity of those blocks.
     parity: [Vec<u8>; 2],
-    /// For first tries, a batch at a time, and for further salts.
+    /// One workspace for first tries, a batch at a time, and one for further salts.
     work: [Workspace; 2],
     sieve: Sieve,
-    pub(super) strands: Stored,
+    pub(super) strands: StoredStrands,
 }
 
 impl<'a> Encoder<'a> {

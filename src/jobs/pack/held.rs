@@ -9,15 +9,15 @@ use crate::support::scratch::{Budget, Spool};
 /// Stands for the output in errors, since a writer has no name.
 pub(crate) const OUTPUT_NAME: &str = "the output";
 
-/// For `map_err`. A scratch file's failure keeps its own words.
+/// The error of a failed write to the output. A scratch file's failure keeps its own words.
 pub(super) fn unwritable(error: io::Error) -> Error {
     error.downcast().unwrap_or_else(Error::io("write", OUTPUT_NAME))
 }
 
 /// Bytes that wait to be written, and can be read any number of times.
-pub(super) struct Held(Spool);
+pub(super) struct HeldText(Spool);
 
-impl Held {
+impl HeldText {
     pub(super) fn new(budget: &Budget) -> Self {
         Self(Spool::new(budget))
     }
@@ -35,7 +35,7 @@ impl Held {
     }
 }
 
-impl Write for Held {
+impl Write for HeldText {
     fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
         self.0.append(bytes).map(|_| bytes.len()).map_err(io::Error::other)
     }

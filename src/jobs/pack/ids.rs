@@ -15,7 +15,7 @@ pub(super) enum Ids {
     Alone,
     InPool {
         taken: HashSet<u32>,
-        /// Those given out since all were last used. A reader sorts header strands by tag, so as few
+        /// The tags given out since all were last used. A reader sorts header strands by tag, so as few
         /// archives as possible share one.
         tags: HashSet<u32>,
         earlier_fingerprint: u64,

@@ -7,7 +7,7 @@ use rayon::prelude::*;
 
 use super::PackOptions;
 use super::compressed::CompressedPool;
-use super::parity_fit::Fit;
+use super::parity_fit::FittedOrder;
 use super::plan::Plan;
 use crate::format::strand::{MAX_LENGTH, MIN_LENGTH};
 use crate::{Error, OptionName, Result};
@@ -20,14 +20,14 @@ const LEAST_GAIN: f64 = 1.005;
 const FARTHEST_BASES: usize = 150;
 
 /// The lengths at which some inputs can be packed with some options.
-pub(crate) struct Lengths<'a> {
+pub(crate) struct LengthSearch<'a> {
     inputs: &'a CompressedPool,
     asked: &'a PackOptions,
     /// The longest strand that leaves room for its primers in the longest oligo.
     pub(crate) longest: usize,
 }
 
-impl<'a> Lengths<'a> {
+impl<'a> LengthSearch<'a> {
     /// With no `longest_oligo`, a strand may be as long as the format allows.
     pub(crate) fn new(
         inputs: &'a CompressedPool,
@@ -49,9 +49,9 @@ impl<'a> Lengths<'a> {
 
     /// The length of the highest merit, and of those the one with the most guards. Shorter strands waste more on their
     /// index, but a tiny archive has a least number of strands, so the search goes down for as long as that pays.
-    pub(super) fn best(&self) -> Result<Fit> {
-        let rank = |fit: &Fit| (self.merit(&fit.plan.total), fit.plan.total.guards);
-        let (at_once, mut best) = (2 * STEP_BASES, None::<Fit>);
+    pub(super) fn best(&self) -> Result<FittedOrder> {
+        let rank = |fit: &FittedOrder| (self.merit(&fit.plan.total), fit.plan.total.guards);
+        let (at_once, mut best) = (2 * STEP_BASES, None::<FittedOrder>);
         descend(
             self.longest,
             |length| length - at_once,
@@ -92,7 +92,7 @@ impl<'a> Lengths<'a> {
     }
 
     /// Plans these lengths on all threads, and keeps their order. Those that cannot be packed are left out.
-    fn fits(&self, lengths: impl Iterator<Item = usize>) -> Vec<Fit> {
+    fn fits(&self, lengths: impl Iterator<Item = usize>) -> Vec<FittedOrder> {
         let allowed: Vec<usize> =
             lengths.filter(|length| (MIN_LENGTH..=self.longest).contains(length)).collect();
         allowed.into_par_iter().filter_map(|length| self.inputs.at_length(self.asked, length).ok()).collect()

@@ -7,7 +7,7 @@ use crate::format::strand::{Codec, Layout};
 use crate::support::simd::Plain;
 use crate::{Error, OptionName, Result};
 
-/// As many as the largest archive has.
+/// The most indices: as many as the largest archive has strands.
 const MOST_STRANDS: u64 = 1 << 32;
 
 pub(crate) struct LooseEncoder {

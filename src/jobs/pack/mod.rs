@@ -34,12 +34,12 @@ use std::io::{Read, Write};
 use std::path::{Path, PathBuf};
 
 pub(crate) use compressed::CompressedPool;
-pub(crate) use lengths::{Lengths, descend};
+pub(crate) use lengths::{LengthSearch, descend};
 pub(crate) use loose::LooseEncoder;
 pub(crate) use options::DEFAULT_HOMOPOLYMER;
 pub use options::{Duplications, PackOptions, Profile, Verification};
 pub(crate) use outlet::Outlet;
-pub(crate) use parity_fit::Fit;
+pub(crate) use parity_fit::FittedOrder;
 pub use plan::{Plan, StrandBits};
 pub use pool::PoolOptions;
 pub use pool_plan::{ArchivePlan, PoolPlan};

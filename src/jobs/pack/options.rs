@@ -6,7 +6,7 @@ use std::str::FromStr;
 use crate::format::strand::{MAX_K, MAX_LENGTH, MAX_T, MIN_LENGTH};
 use crate::format::{Compression, Geometry};
 use crate::io::reads::Format;
-use crate::lab::primers::{Limits, Primers, letters};
+use crate::lab::primers::{Primers, StrandLimits, letters};
 use crate::{Error, OptionName, Resources, Result};
 
 /// Synthesis and nanopores both slip more often in longer runs of one base.
@@ -15,9 +15,9 @@ pub(crate) const DEFAULT_HOMOPOLYMER: usize = 3;
 pub(crate) const GC_ADVICE: &str = "give percentages LO-HI, as in 40-60";
 /// The most parity strands for each data strand. A block's parity is limited, so more would leave it next to no data.
 pub(super) const MAX_PARITY_RATIO: f64 = 100.0;
-/// With less parity, a misread strand must be caught by guards.
+/// The least parity ratio that locates misread strands. With less, a misread strand must be caught by guards.
 pub(super) const LEAST_PARITY: f64 = 0.02;
-/// Reading back takes about twice as long as packing, which up to this size is a second or so.
+/// The most input that is verified unasked. That takes about twice as long as packing, which is here a second or so.
 const MOST_VERIFIED_BYTES: u64 = 16 << 20;
 
 /// Options for packing. Start from `PackOptions::default()` and set fields.
@@ -206,7 +206,7 @@ impl PackOptions {
         Self { oligos: None, longest_oligo: None, pool_size: None, ..self.clone() }
     }
 
-    /// `None` is all.
+    /// The duplications that a read survives; `None` for any number.
     pub(super) fn t(&self) -> Option<usize> {
         match (self.t, self.profile) {
             (Some(Duplications::All), _) => None,
@@ -249,8 +249,8 @@ impl PackOptions {
     }
 
     /// The limits on strands, to hold primers against. The options must be valid.
-    pub(super) fn primer_limits(&self, max_homopolymer: usize) -> Limits {
-        Limits { max_homopolymer, gc: self.gc.0..=self.gc.1, motifs: self.motifs().unwrap_or_default() }
+    pub(super) fn primer_limits(&self, max_homopolymer: usize) -> StrandLimits {
+        StrandLimits { max_homopolymer, gc: self.gc.0..=self.gc.1, motifs: self.motifs().unwrap_or_default() }
     }
 
     pub(super) fn verifies(&self, input_bytes: u64) -> bool {

@@ -3,8 +3,8 @@
 use super::PackOptions;
 use super::digest::Digest;
 use super::outlet::{Outlet, Printer};
-use super::spreading::{Row, Spread};
-use super::stock::{Speller, Stock, Stored};
+use super::spreading::{OrderRow, Spread};
+use super::stock::{Speller, Stock, StoredStrands};
 use crate::io::reads::{Format, MOST_WORKBOOK_ROWS, RowName};
 use crate::support::scratch::Budget;
 use crate::support::simd::with_cpu;
@@ -32,9 +32,9 @@ pub(crate) struct Order<'a> {
 
 /// One thread's buffers.
 #[derive(Default)]
-struct Band {
-    rows: Vec<Row>,
-    strands: Stored,
+struct BandBuffers {
+    rows: Vec<OrderRow>,
+    strands: StoredStrands,
     /// For each lot, where in `strands` its first one would lie, if all were there.
     origins: Vec<isize>,
     speller: Speller,
@@ -95,7 +95,7 @@ impl<'a> Order<'a> {
         self.printer.start_span(&name, is_checked && spread.rows > 0)?;
         let turns = Turns::new(spread.bands, &mut self.printer);
         run_workers(spread.bands.min(resources.memory / 2 / bytes_per_worker) as usize, || {
-            let (early_exit, mut band) = (turns.abandon_on_early_exit(), Band::default());
+            let (early_exit, mut band) = (turns.abandon_on_early_exit(), BandBuffers::default());
             while let Some(number) = turns.claim() {
                 band.spell(stock, &spread, number, *format, (pools, &name_of))?;
                 turns.take(number, |printer| band.print(printer)).transpose()?;
@@ -125,7 +125,7 @@ impl<'a> Order<'a> {
     }
 }
 
-impl Band {
+impl BandBuffers {
     fn spell(
         &mut self,
         stock: &Stock,
@@ -148,7 +148,7 @@ impl Band {
         for (pool, own) in spread.by_pool(pools, before, rows) {
             let pool_name = name_of(pool);
             with_cpu!(|cpu| {
-                for &Row { lot, place } in own {
+                for &OrderRow { lot, place } in own {
                     let label = &*stock.shelves[lot as usize].0;
                     let start = (place as usize * label.words()).wrapping_add_signed(origins[lot as usize]);
                     let name = RowName {

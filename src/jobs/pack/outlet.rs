@@ -7,7 +7,7 @@ use flate2::write::GzEncoder;
 
 use super::PackOptions;
 use super::digest::Digest;
-use super::held::{Held, unwritable};
+use super::held::{HeldText, unwritable};
 use crate::io::files::{ZipMember, ZipWriter};
 use crate::io::reads::WorkbookWriter;
 use crate::support::scratch::Budget;
@@ -52,7 +52,7 @@ enum Wrapping {
     None,
     Gzip(Box<GzEncoder<Vec<u8>>>),
     Workbook(Box<WorkbookWriter>),
-    Zip(Box<ZipMember<Held>>),
+    Zip(Box<ZipMember<HeldText>>),
 }
 
 /// Writes an order's rows span by span, as one file or a file for each pool.
@@ -70,7 +70,7 @@ pub(super) struct Printer<'a> {
     budget: Budget,
     wrapping: Wrapping,
     /// The bytes of this span, if they must wait to be checked or cut into files.
-    held: Option<Held>,
+    held: Option<HeldText>,
     /// Where each file of this span starts in `held`.
     file_starts: Vec<u64>,
     /// Whether this span is read back before it goes out.
@@ -116,7 +116,7 @@ impl<'a> Printer<'a> {
 
     pub(super) fn start_span(&mut self, name: &str, is_checked: bool) -> Result<()> {
         name.clone_into(&mut self.name);
-        self.held = (is_checked || self.outlet.pool_files.is_some()).then(|| Held::new(&self.budget));
+        self.held = (is_checked || self.outlet.pool_files.is_some()).then(|| HeldText::new(&self.budget));
         self.is_checked = is_checked;
         self.file_starts.clear();
         self.start_file()
@@ -164,7 +164,7 @@ impl<'a> Printer<'a> {
         self.wrapping = if self.is_workbook {
             Wrapping::Workbook(Box::new(WorkbookWriter::new().map_err(unwritable)?))
         } else if self.zipped_as.is_some() {
-            Wrapping::Zip(Box::new(ZipMember::new(Held::new(&self.budget))))
+            Wrapping::Zip(Box::new(ZipMember::new(HeldText::new(&self.budget))))
         } else if self.outlet.gzip {
             Wrapping::Gzip(Box::new(GzEncoder::new(Vec::new(), Compression::new(GZIP_LEVEL))))
         } else {
@@ -187,7 +187,7 @@ impl<'a> Printer<'a> {
         self.outlet.writer.write_all(&std::mem::take(&mut self.unfinished_piece)).map_err(unwritable)
     }
 
-    fn emit_zip(&mut self, member: ZipMember<Held>) -> io::Result<()> {
+    fn emit_zip(&mut self, member: ZipMember<HeldText>) -> io::Result<()> {
         let pool = if self.outlet.pool_files.is_some() {
             format!("_pool{}", self.files_done)
         } else {

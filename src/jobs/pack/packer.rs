@@ -6,16 +6,16 @@ use std::sync::atomic::{AtomicBool, AtomicU64, Ordering};
 use super::PackOptions;
 use super::compressed::{CompressedPool, compress};
 use super::encoder::Encoder;
-use super::held::Held;
+use super::held::HeldText;
 use super::ids::Ids;
 use super::order::Order;
 use super::outlet::Outlet;
 use super::parity_fit::unfilled_chip;
-use super::pool::{CompressedInput, Pool, PoolOptions};
+use super::pool::{CompressedInput, PoolOptions, PoolSetup};
 use super::pool_plan::{ArchivePlan, PoolPlan};
 use super::screening::Screenings;
-use super::spreading::{Lot, Part, Spans};
-use super::stock::{Label, Stock};
+use super::spreading::{Lot, SpanPart, Spans};
+use super::stock::{OligoTemplate, Stock};
 use super::verify::{verify, write_in_turn};
 use crate::format::Draft;
 use crate::format::parity::ParityEncoder;
@@ -28,7 +28,7 @@ use crate::{Error, Progress, Result, Stage};
 const ATTEMPTS: u8 = 64;
 
 /// An archive's inputs, before its turn.
-enum Waiting<'a> {
+enum PendingArchive<'a> {
     Unread(String, Inputs<'a>),
     Compressed(Box<(Draft, CompressedInput)>),
 }
@@ -40,7 +40,8 @@ pub(super) fn pack_archives(
     options: &PackOptions,
     pool: &PoolOptions,
 ) -> Result<PoolPlan> {
-    let pool = Pool::new(&inputs.iter().map(|(name, _)| name.as_str()).collect::<Vec<_>>(), options, pool)?;
+    let pool =
+        PoolSetup::new(&inputs.iter().map(|(name, _)| name.as_str()).collect::<Vec<_>>(), options, pool)?;
     options.resources.run(|budget| {
         let (mut compressed, asked) = (CompressedPool { pool, sized: Vec::new() }, options);
         let waiting = look_ahead(inputs, &mut compressed.sized, asked, budget)?;
@@ -80,26 +81,28 @@ fn look_ahead<'a>(
     sized: &mut Vec<CompressedInput>,
     options: &PackOptions,
     budget: &Budget,
-) -> Result<Vec<Waiting<'a>>> {
+) -> Result<Vec<PendingArchive<'a>>> {
     let is_alone = inputs.len() == 1;
     let needs_sizes = options.is_to_be_fitted()
         || options.pool_size_for(u64::MAX).is_some()
         || is_alone && options.density.is_some();
     let look = |(name, inputs): (String, Inputs<'a>)| {
         if !needs_sizes {
-            return Ok(Waiting::Unread(name, inputs));
+            return Ok(PendingArchive::Unread(name, inputs));
         }
-        let again =
-            inputs.repeated().filter(|_| !is_alone).map(|inputs| Waiting::Unread(name.clone(), inputs));
+        let again = inputs
+            .repeated()
+            .filter(|_| !is_alone)
+            .map(|inputs| PendingArchive::Unread(name.clone(), inputs));
         let (draft, input) = compress(name, inputs, options, budget)?;
         sized.push(input.clone());
-        Ok(again.unwrap_or_else(|| Waiting::Compressed(Box::new((draft, input)))))
+        Ok(again.unwrap_or_else(|| PendingArchive::Compressed(Box::new((draft, input)))))
     };
     inputs.into_iter().map(look).collect()
 }
 
 struct Packer<'a> {
-    pool: &'a Pool,
+    pool: &'a PoolSetup,
     /// Each archive's sizes, if the order was planned by them.
     sized: &'a [CompressedInput],
     order: Order<'a>,
@@ -113,11 +116,11 @@ struct Packer<'a> {
 }
 
 impl Packer<'_> {
-    fn add(&mut self, inputs: Waiting, options: &PackOptions, budget: &Budget) -> Result<()> {
+    fn add(&mut self, inputs: PendingArchive, options: &PackOptions, budget: &Budget) -> Result<()> {
         let (options, number) = (&self.options_of_next(options), self.packed.len());
         let (draft, input) = match inputs {
-            Waiting::Unread(name, inputs) => compress(name, inputs, options, budget)?,
-            Waiting::Compressed(compressed) => *compressed,
+            PendingArchive::Unread(name, inputs) => compress(name, inputs, options, budget)?,
+            PendingArchive::Compressed(compressed) => *compressed,
         };
         if self.sized.get(number).is_some_and(|planned| planned.sizes != input.sizes) {
             let reason = "it changed while it was packed; pack it when nothing writes to it, or pack a copy";
@@ -153,7 +156,7 @@ impl Packer<'_> {
             }
         }
         if verifies {
-            let mut text = Held::new(budget);
+            let mut text = HeldText::new(budget);
             write_in_turn(&self.stocks, number, &mut text)?;
             verify(&encoder, &text, options)?;
             self.has_verified = true;
@@ -188,12 +191,12 @@ impl Packer<'_> {
 fn encode_part(
     encoder: &Encoder,
     archive: usize,
-    part: &Part,
+    part: &SpanPart,
     stock: &mut Stock,
     options: &PackOptions,
 ) -> Result<bool> {
     let (header, numbers, blocks) = (&encoder.header, encoder.design.numbers, &part.blocks);
-    let (label, geometry) = (Label::new(header, options.flanks()), &header.geometry);
+    let (label, geometry) = (OligoTemplate::new(header, options.flanks()), &header.geometry);
     let first = stock.add(Lot::of_header_strands(archive, numbers, part.header_ranks.clone()), &label);
     let [start, end] =
         [part.header_ranks.start, part.header_ranks.end].map(|rank| rank as usize * label.words());
@@ -240,7 +243,7 @@ pub(super) fn encode_in_turn(
     let (blocks, header_ranks) =
         (0..encoder.header.geometry.blocks, 0..encoder.design.numbers.header_strands());
     let (mut stock, mut text) = (Stock::new(budget), Vec::new());
-    if !encode_part(encoder, 0, &Part { starts_span: true, blocks, header_ranks }, &mut stock, options)? {
+    if !encode_part(encoder, 0, &SpanPart { starts_span: true, blocks, header_ranks }, &mut stock, options)? {
         return Ok(None);
     }
     write_in_turn(&[stock], 0, &mut text).map(|()| Some(text))

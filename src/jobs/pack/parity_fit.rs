@@ -12,21 +12,21 @@ const HALVINGS: usize = 18;
 const FILLED: f64 = 0.99;
 
 /// Options whose length and parity are settled, and the plan that they give.
-pub(crate) struct Fit {
+pub(crate) struct FittedOrder {
     pub(crate) options: PackOptions,
     pub(crate) plan: PoolPlan,
 }
 
 impl CompressedPool {
-    pub(super) fn at_length(&self, asked: &PackOptions, length: usize) -> Result<Fit> {
+    pub(super) fn at_length(&self, asked: &PackOptions, length: usize) -> Result<FittedOrder> {
         let (options, mut screenings) = (PackOptions { length, ..asked.unbounded() }, self.pool.screenings());
         let mut with = |parity: f64| {
             let options = PackOptions { parity, ..options.clone() };
-            self.plan_with(&options, &mut screenings).map(|plan| Fit { options, plan })
+            self.plan_with(&options, &mut screenings).map(|plan| FittedOrder { options, plan })
         };
         let Some(oligos) = asked.oligos else { return with(asked.parity) };
         // With next to no parity, strands get more guards, and so may be more.
-        let fits = |fit: &Fit| fit.plan.total.strands <= oligos;
+        let fits = |fit: &FittedOrder| fit.plan.total.strands <= oligos;
         let (mut best, mut too_much) = match with(LEAST_PARITY)? {
             fit if fits(&fit) => (fit, MAX_PARITY_RATIO),
             some => match with(0.0)? {

@@ -29,20 +29,20 @@ pub struct PoolOptions {
 }
 
 /// The inputs of one archive.
-pub(super) struct Share<'a> {
+pub(super) struct ArchiveInputs<'a> {
     pub(super) name: String,
     pub(super) paths: &'a [PathBuf],
 }
 
 impl PoolOptions {
-    pub(super) fn divide<'a>(&self, paths: &'a [PathBuf]) -> Result<Vec<Share<'a>>> {
+    pub(super) fn divide<'a>(&self, paths: &'a [PathBuf]) -> Result<Vec<ArchiveInputs<'a>>> {
         if !self.split || paths.is_empty() {
             let name = match paths {
                 [] => String::new(),
                 [only] => name_of(only),
                 [first, others @ ..] => format!("{} and {} more", name_of(first), others.len()),
             };
-            return Ok(vec![Share { name, paths }]);
+            return Ok(vec![ArchiveInputs { name, paths }]);
         }
         if paths.iter().filter(|path| is_stdin(path)).count() > 1 {
             return Err(Error::parameter("input", "standard input can be read only once; name - once"));
@@ -51,7 +51,7 @@ impl PoolOptions {
         for path in paths.iter().filter(|path| !is_stdin(path)) {
             fs::metadata(path).map_err(Error::io("read", shown(path)))?;
         }
-        Ok(paths.chunks(1).map(|paths| Share { name: name_of(&paths[0]), paths }).collect())
+        Ok(paths.chunks(1).map(|paths| ArchiveInputs { name: name_of(&paths[0]), paths }).collect())
     }
 }
 
@@ -69,7 +69,7 @@ fn name_of(path: &Path) -> String {
 }
 
 /// What is settled for all archives before the first is read.
-pub(super) struct Pool {
+pub(super) struct PoolSetup {
     pub(super) archives: usize,
     pub(super) earlier: EarlierPools,
     assignment: Assignment,
@@ -83,8 +83,8 @@ pub(super) struct CompressedInput {
     pub(super) warnings: Vec<String>,
 }
 
-impl Pool {
-    /// For archives of these names.
+impl PoolSetup {
+    /// Checks the options, and finds the primers for archives of these names.
     pub(super) fn new(names: &[&str], options: &PackOptions, pool: &PoolOptions) -> Result<Self> {
         options.validate()?;
         let earlier = EarlierPools::read(&pool.beside)?;

@@ -18,9 +18,9 @@ pub struct PoolPlan {
     /// least loss that any survives, and the strand layout of the one with the fewest guards.
     #[serde(flatten)]
     pub total: Plan,
-    /// In the order of the inputs.
+    /// Each archive, in the order of the inputs.
     pub archives: Vec<ArchivePlan>,
-    /// Where the order is cut into pools of a given size.
+    /// The vendor's pools, where the order is cut into pools of a given size.
     pub pools: Option<VendorPools>,
 }
 
@@ -28,13 +28,13 @@ pub struct PoolPlan {
 #[derive(Clone, Debug, PartialEq, Serialize)]
 #[non_exhaustive]
 pub struct ArchivePlan {
-    /// Its input's name, without the folders above it.
+    /// The name of the archive's input, without the folders above it.
     pub name: String,
-    /// The pair that copies it.
+    /// The pair that copies the archive.
     pub primers: Option<Primers>,
     /// For a pair from a list: its names and lines there.
     pub listed_as: Option<String>,
-    /// Its size and strength.
+    /// The archive's size and strength.
     #[serde(flatten)]
     pub plan: Plan,
 }

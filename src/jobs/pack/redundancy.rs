@@ -15,7 +15,7 @@ const MAX_BLOCK_BYTES: usize = 2 << 20;
 /// Smaller blocks get extra parity, so that chance hurts them no more than one of this size.
 pub(crate) const REFERENCE_DATA: u64 = 512;
 
-/// Enough for 23 % errors, which is about what strands of guards alone survive.
+/// The most header strands that noise calls for: enough for the 23 % errors that strands of guards alone survive.
 const MOST_FOR_NOISE: f64 = 256.0;
 
 /// The bytes to be stored.

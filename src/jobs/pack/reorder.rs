@@ -9,7 +9,7 @@ use super::outlet::Outlet;
 use super::redundancy::header_strands_for_noise;
 use super::sieve::{Sieve, Tails};
 use super::spreading::{Lot, Numbers, Spans};
-use super::stock::{Label, Stock, Stored};
+use super::stock::{OligoTemplate, Stock, StoredStrands};
 use crate::Result;
 use crate::format::header::Header;
 use crate::format::numbering::order_numbers;
@@ -24,11 +24,11 @@ pub(crate) struct Remaker {
     work: Workspace,
     sieve: Sieve,
     header_sieve: Sieve,
-    label: Arc<Label>,
+    label: Arc<OligoTemplate>,
 }
 
 /// A strand's slot and payload.
-pub(crate) type Content<'a> = (u64, &'a [u8]);
+pub(crate) type StrandContent<'a> = (u64, &'a [u8]);
 
 impl Remaker {
     /// Of the `options`, the limits on GC and motifs and the primers count.
@@ -41,7 +41,7 @@ impl Remaker {
         let options = PackOptions { length: header.layout.shape.length, ..options.clone() };
         let (codec, sieve) =
             (Codec::new(header.layout)?, |shape| Sieve::new(&options, shape, max_homopolymer, tails));
-        let (work, label) = (codec.workspace(), Label::new(&header, options.flanks()));
+        let (work, label) = (codec.workspace(), OligoTemplate::new(&header, options.flanks()));
         Ok(Self {
             header,
             codec,
@@ -52,17 +52,17 @@ impl Remaker {
         })
     }
 
-    pub(crate) fn strand(&mut self, (slot, payload): Content, salt: u32) -> &Planes {
+    pub(crate) fn strand(&mut self, (slot, payload): StrandContent, salt: u32) -> &Planes {
         &self.codec.encode(&[((slot, salt), payload)], &mut self.work)[0]
     }
 
-    pub(crate) fn passes(&mut self, (slot, payload): Content, salt: u32) -> bool {
+    pub(crate) fn passes(&mut self, (slot, payload): StrandContent, salt: u32) -> bool {
         let strand = &self.codec.encode(&[((slot, salt), payload)], &mut self.work)[0];
         with_cpu!(|cpu| self.sieve.check(cpu, strand)).is_ok()
     }
 
     /// The salt that the packer takes under these limits.
-    pub(crate) fn salt(&mut self, content: Content) -> Option<u32> {
+    pub(crate) fn salt(&mut self, content: StrandContent) -> Option<u32> {
         (0..self.header.layout.salts).find(|&salt| self.passes(content, salt))
     }
 
@@ -118,7 +118,7 @@ impl Reorder {
             let stock = self.stocks.last_mut().expect("the first part starts a span");
             let (own, mut strands) = (
                 &header_strands[part.header_ranks.start as usize..part.header_ranks.end as usize],
-                Stored::new(),
+                StoredStrands::new(),
             );
             own.iter().for_each(|(_, strand)| strand.store(&mut strands));
             let listed =

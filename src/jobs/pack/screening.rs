@@ -33,7 +33,7 @@ pub(super) struct Screening {
 #[derive(Clone, Copy, Debug, Default)]
 pub(super) struct Outcomes {
     passed: u32,
-    /// By [`Rejection`].
+    /// The strands that failed, by their [`Rejection`].
     failed: [u32; Rejection::ALL.len()],
 }
 
@@ -41,7 +41,7 @@ pub(super) struct Outcomes {
 /// strands, so a few samples serve hundreds of archives.
 pub(super) struct Screenings {
     pub(super) tails: Tails,
-    /// By what matters of the forward and the reverse primer.
+    /// The screenings so far, by what matters of the forward and the reverse primer.
     known: HashMap<[Vec<u8>; 2], Screening>,
 }
 

@@ -66,7 +66,7 @@ impl Sieve {
 impl Rejection {
     pub(super) const ALL: [Self; 4] = [Self::Gc, Self::Homopolymer, Self::Motif, Self::PrimerTail];
 
-    /// For when too many strands are rejected for this reason.
+    /// The error for when too many strands are rejected for this reason.
     pub(super) fn error(self) -> Error {
         let (name, advice) = match self {
             Self::Gc => (OptionName::Gc, "widen the range, around 50"),

@@ -11,21 +11,25 @@ use crate::support::random::Rng;
 
 /// The data that one span holds. Its strands wait in scratch, and a reader has all its blocks open at once.
 const SPAN_BYTES: u64 = 300_000_000;
-/// Only the bands at a stretch's two ends are cut by chance, so there are at least so many. A smaller band than the
-/// first figure would repeat a pattern, and the text of a larger one than the second would not stay in the cache.
+/// The fewest bands in a span. A lost stretch costs its fair share but for the two bands at its ends, so those must be small.
 const FEWEST_BANDS: u64 = 64;
-const BAND_ROWS: [u64; 2] = [32, 16_384];
+/// The fewest rows in a band. A smaller one would repeat a pattern.
+const FEWEST_BAND_ROWS: u64 = 32;
+/// The most rows in a band. The text of a larger one would not stay in the cache.
+const MOST_BAND_ROWS: u64 = 16_384;
 
-/// An archive with at least the second number of header strands has the first at the very start. They would
-/// otherwise lie thousands of rows apart, and a reader of the list as written would search for them.
-const LEADING_HEADERS: [u32; 2] = [8, 64];
+/// The header strands that a large archive has at the very start. They would otherwise lie thousands of rows apart, and
+/// a reader of the list as written would search for them.
+const LEADING_HEADERS: u32 = 8;
+/// The header strands from which an archive counts as large, so that losing the leading ones together costs it little.
+const HEADERS_OF_LARGE: u32 = 64;
 
 /// Strands that are lost at one cost: those of a block, or an archive's header strands.
 #[derive(Clone, Debug)]
 pub(crate) struct Lot {
-    /// Among those of the order.
+    /// The archive's place among those of the order.
     pub(crate) archive: usize,
-    /// `None` for header strands.
+    /// The block; `None` for header strands.
     pub(crate) block: Option<u32>,
     pub(crate) numbers: Numbers,
 }
@@ -39,7 +43,7 @@ pub(crate) enum Numbers {
 
 /// A strand, by its lot and its place in that.
 #[derive(Clone, Copy)]
-pub(super) struct Row {
+pub(super) struct OrderRow {
     pub(super) lot: u32,
     pub(super) place: u32,
 }
@@ -67,11 +71,7 @@ impl Lot {
     }
 
     fn leading(&self) -> u32 {
-        if self.block.is_none() && self.strands() >= LEADING_HEADERS[1].into() {
-            LEADING_HEADERS[0]
-        } else {
-            0
-        }
+        if self.block.is_none() && self.strands() >= HEADERS_OF_LARGE.into() { LEADING_HEADERS } else { 0 }
     }
 
     #[inline(always)]
@@ -84,7 +84,7 @@ impl Lot {
 }
 
 /// What one span holds of an archive.
-pub(crate) struct Part {
+pub(crate) struct SpanPart {
     pub(crate) starts_span: bool,
     pub(crate) blocks: Range<u32>,
     pub(crate) header_ranks: Range<u64>,
@@ -99,7 +99,7 @@ pub(crate) struct Spans {
 
 impl Spans {
     /// An archive that is larger than a span is cut into equal parts.
-    pub(crate) fn divide(&mut self, geometry: &Geometry, header_strands: u64) -> Vec<Part> {
+    pub(crate) fn divide(&mut self, geometry: &Geometry, header_strands: u64) -> Vec<SpanPart> {
         let (blocks, block_bytes) = (u64::from(geometry.blocks), geometry.block_len() as u64);
         let count = blocks.div_ceil(SPAN_BYTES / block_bytes);
         let part = |part: u64| {
@@ -108,7 +108,7 @@ impl Spans {
             let bytes = (blocks.end - blocks.start) * block_bytes;
             let before = self.filled.filter(|filled| filled + bytes <= SPAN_BYTES);
             self.filled = Some(before.unwrap_or(0) + bytes);
-            Part {
+            SpanPart {
                 starts_span: before.is_none(),
                 blocks: blocks.start as u32..blocks.end as u32,
                 header_ranks,
@@ -131,8 +131,11 @@ impl<'a> Spread<'a> {
     pub(super) fn new(lots: &'a [Lot]) -> Self {
         let rows: u64 = lots.iter().map(Lot::strands).sum();
         let is_lone = lots.iter().filter(|lot| lot.block.is_some()).count() <= 1;
-        let bands =
-            if is_lone { 1 } else { rows.div_ceil((rows / FEWEST_BANDS).clamp(BAND_ROWS[0], BAND_ROWS[1])) };
+        let bands = if is_lone {
+            1
+        } else {
+            rows.div_ceil((rows / FEWEST_BANDS).clamp(FEWEST_BAND_ROWS, MOST_BAND_ROWS))
+        };
         Self { lots, rows, bands: bands.max(1), is_lone }
     }
 
@@ -145,13 +148,13 @@ impl<'a> Spread<'a> {
     }
 
     /// Replaces `rows` with those of a band, and returns the number of rows before them.
-    pub(super) fn band(&self, band: u64, rows: &mut Vec<Row>) -> u64 {
+    pub(super) fn band(&self, band: u64, rows: &mut Vec<OrderRow>) -> u64 {
         let mut before = 0;
         rows.clear();
         for lot in 0..self.lots.len() {
             let places = self.places(lot, band);
             before += u64::from(places.start);
-            rows.extend(places.map(|place| Row { lot: lot as u32, place }));
+            rows.extend(places.map(|place| OrderRow { lot: lot as u32, place }));
         }
         match self.is_lone {
             true => rows.sort_by_cached_key(|row| self.lots[row.lot as usize].number(row.place)),
@@ -173,8 +176,8 @@ impl<'a> Spread<'a> {
         &self,
         pools: u64,
         mut before: u64,
-        mut rows: &'b [Row],
-    ) -> impl Iterator<Item = (u64, &'b [Row])> {
+        mut rows: &'b [OrderRow],
+    ) -> impl Iterator<Item = (u64, &'b [OrderRow])> {
         let all = self.rows;
         std::iter::from_fn(move || {
             let pool = (!rows.is_empty()).then(|| before * pools / all)?;

@@ -12,16 +12,16 @@ use crate::support::scratch::{Budget, Spool};
 use crate::support::simd::{Cpu, with_cpu};
 
 /// Strands as [`Planes::store`] keeps them.
-pub(crate) type Stored = Vec<[u64; 2]>;
+pub(crate) type StoredStrands = Vec<[u64; 2]>;
 
 /// What all the oligos of an archive have in common.
-pub(crate) struct Label {
+pub(crate) struct OligoTemplate {
     pub(super) name: String,
     length: usize,
     flanks: [Vec<u8>; 2],
 }
 
-impl Label {
+impl OligoTemplate {
     pub(crate) fn new(header: &Header, flanks: [&[u8]; 2]) -> Arc<Self> {
         let (name, length) = (name_of_archive(&header.name()), header.layout.shape.length);
         Arc::new(Self { name, length, flanks: flanks.map(<[u8]>::to_vec) })
@@ -41,7 +41,7 @@ pub(crate) struct Stock {
     spool: Spool,
     pub(super) lots: Vec<Lot>,
     /// For each lot, its label and where its strands start in the spool.
-    pub(super) shelves: Vec<(Arc<Label>, u64)>,
+    pub(super) shelves: Vec<(Arc<OligoTemplate>, u64)>,
     end: u64,
 }
 
@@ -51,7 +51,7 @@ impl Stock {
     }
 
     /// Makes room for a lot, and returns its number.
-    pub(crate) fn add(&mut self, lot: Lot, label: &Arc<Label>) -> usize {
+    pub(crate) fn add(&mut self, lot: Lot, label: &Arc<OligoTemplate>) -> usize {
         self.shelves.push((Arc::clone(label), self.end));
         self.end += lot.strands() * (label.words() * size_of::<[u64; 2]>()) as u64;
         self.lots.push(lot);
@@ -71,7 +71,7 @@ impl Stock {
     }
 
     /// Appends some of a lot's strands to `strands`.
-    pub(super) fn fetch(&self, lot: usize, places: Range<u32>, strands: &mut Stored) -> Result<()> {
+    pub(super) fn fetch(&self, lot: usize, places: Range<u32>, strands: &mut StoredStrands) -> Result<()> {
         let ((label, start), before) = (&self.shelves[lot], strands.len());
         strands.resize(before + places.len() * label.words(), [0; 2]);
         let offset = start + u64::from(places.start) * (label.words() * size_of::<[u64; 2]>()) as u64;
@@ -100,7 +100,7 @@ pub(super) struct Speller {
 
 impl Speller {
     #[inline(always)]
-    pub(super) fn spell<C: Cpu>(&mut self, cpu: C, label: &Label, strand: &[[u64; 2]]) -> &[u8] {
+    pub(super) fn spell<C: Cpu>(&mut self, cpu: C, label: &OligoTemplate, strand: &[[u64; 2]]) -> &[u8] {
         let [front, back] = &label.flanks;
         if self.planes.len() != label.length {
             self.planes.set_len(label.length);

@@ -5,7 +5,7 @@ use std::io::Write;
 use super::compressed::compress;
 use super::design::Design;
 use super::encoder::Encoder;
-use super::held::Held;
+use super::held::HeldText;
 use super::ids::Ids;
 use super::packer::encode_in_turn;
 use super::screening::Screenings;
@@ -40,7 +40,7 @@ fn any_change_to_the_text_fails_verification_though_parity_would_mend_it() {
     let header = Ids::Alone.propose(design.header, &stream.hash(), &options, 0);
     let encoder = Encoder::new(header, &stream, &design, &options).unwrap();
     let verdict = |lines: &[String]| -> Result<(), Error> {
-        let mut held = Held::new(&budget);
+        let mut held = HeldText::new(&budget);
         writeln!(held, "{}", lines.join("\n")).unwrap();
         verify(&encoder, &held, &options)
     };

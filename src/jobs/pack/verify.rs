@@ -5,7 +5,7 @@ use std::io::Write;
 use super::PackOptions;
 use super::digest::{failure, read_batches};
 use super::encoder::Encoder;
-use super::held::{Held, unwritable};
+use super::held::{HeldText, unwritable};
 use super::stock::Stock;
 use crate::dna::bases;
 use crate::format::parity::ParityEncoder;
@@ -45,13 +45,13 @@ pub(super) fn write_in_turn(spans: &[Stock], archive: usize, output: &mut dyn Wr
 ///
 /// The reader alone cannot show the first: parity mends a bad strand, and with few guards it takes some
 /// sound strands for wrong because they also decode backwards.
-pub(super) fn verify(encoder: &Encoder, text: &Held, options: &PackOptions) -> Result<()> {
+pub(super) fn verify(encoder: &Encoder, text: &HeldText, options: &PackOptions) -> Result<()> {
     let (strands, data) =
         rayon::join(|| check_strands(encoder, text, options), || check_data(encoder, text, options));
     strands.and(data)
 }
 
-fn check_data(encoder: &Encoder, text: &Held, options: &PackOptions) -> Result<()> {
+fn check_data(encoder: &Encoder, text: &HeldText, options: &PackOptions) -> Result<()> {
     let mut reader = UnpackOptions { resources: options.resources.clone(), ..UnpackOptions::default() };
     if encoder.header.layout.slots < THREADED_STRANDS {
         reader.resources.threads = 1;
@@ -65,7 +65,7 @@ fn check_data(encoder: &Encoder, text: &Held, options: &PackOptions) -> Result<(
     }
 }
 
-fn check_strands(encoder: &Encoder, text: &Held, options: &PackOptions) -> Result<()> {
+fn check_strands(encoder: &Encoder, text: &HeldText, options: &PackOptions) -> Result<()> {
     let mut proof = Proofreader::new(encoder, options);
     read_batches(text.reader(), |batch| {
         with_cpu!(|cpu| batch.iter().try_for_each(|record| proof.take(cpu, record.bases)))
@@ -87,7 +87,7 @@ struct Proofreader<'a> {
     bases: Vec<u8>,
     planes: Planes,
     work: Workspace,
-    /// Those of the current block.
+    /// The payloads of the current block's strands.
     payloads: Vec<u8>,
     parity_encoder: ParityEncoder,
 }

@@ -16,11 +16,11 @@ pub struct RepairOptions {
     pub primers: RepairPrimers,
     /// Orders or primer sheets whose primers the pool was packed to keep clear of.
     pub beside: Vec<PathBuf>,
-    /// As the pool was packed with. `None` is what its strands show.
+    /// The longest run of one base that the pool was packed with. `None` is what its strands show.
     pub max_homopolymer: Option<usize>,
-    /// As the pool was packed with; see [`PackOptions::gc`].
+    /// The GC range that the pool was packed with; see [`PackOptions::gc`].
     pub gc: (f64, f64),
-    /// As the pool was packed with; see [`PackOptions::avoid`].
+    /// The motifs that the pool was packed to avoid; see [`PackOptions::avoid`].
     pub avoid: Vec<String>,
     /// How the strands are written.
     pub format: Format,
@@ -44,7 +44,7 @@ pub struct RepairOptions {
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum RepairPrimers {
-    /// They are not given. A repair then fails, with what the reads have beside the strands as a hint.
+    /// The primers are not given. A repair then fails, with what the reads have beside the strands as a hint.
     #[default]
     Unknown,
     /// The strands have none.

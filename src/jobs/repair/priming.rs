@@ -97,7 +97,7 @@ impl<'a> Priming<'a> {
         }
     }
 
-    /// For primers that are not the archive's. Only a whole pool may be ordered anew with another pair.
+    /// Refuses primers that are not the archive's, unless the whole pool is ordered anew with that pair.
     pub(super) fn despite(
         &self,
         fault: &str,

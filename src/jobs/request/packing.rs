@@ -4,7 +4,7 @@ use std::path::{Path, PathBuf};
 
 use super::given::Request;
 use super::value::{FromValue, Value, advice_of};
-use crate::jobs::order_files::{Form, OrderFile, OrderNames};
+use crate::jobs::order_files::{OrderFile, OrderForm, OrderNames};
 use crate::jobs::output::{Output, is_same_output};
 use crate::jobs::pack::pack_paths;
 use crate::jobs::plan::overview::short_form;
@@ -38,7 +38,10 @@ impl FromValue for PrimerSource {
 impl Request {
     /// The options that packing shares with repairing: the limits on strands, and the layout of an order. The `form`
     /// gives the format unless one was given.
-    pub(super) fn order_options(&self, Form { format, workbook, zip }: Form) -> Result<PackOptions> {
+    pub(super) fn order_options(
+        &self,
+        OrderForm { format, workbook, zip }: OrderForm,
+    ) -> Result<PackOptions> {
         let mut options =
             PackOptions { format, workbook, zip, resources: self.resources()?, ..PackOptions::default() };
         self.set(O::MaxHomopolymer, &mut options.max_homopolymer)?;
@@ -49,7 +52,7 @@ impl Request {
         Ok(options)
     }
 
-    pub(crate) fn pack_options(&self, form: Form) -> Result<(PackOptions, PoolOptions)> {
+    pub(crate) fn pack_options(&self, form: OrderForm) -> Result<(PackOptions, PoolOptions)> {
         self.exclude(O::LongestOligo, &[O::Length])?;
         self.exclude(O::Parity, &[O::Density, O::Oligos])?;
         self.exclude(O::Level, &[O::NoCompress])?;
@@ -87,7 +90,7 @@ impl Request {
 
     /// Packs the `inputs` into the order `output`, and writes its primer sheet. Also returns a summary, line by line.
     pub(crate) fn pack_order(&self, inputs: &[PathBuf], output: &Path) -> Result<(PoolPlan, Vec<String>)> {
-        let (options, pool) = self.pack_options(Form::named_by(output))?;
+        let (options, pool) = self.pack_options(OrderForm::named_by(output))?;
         let has_own_primers = pool.primers != PrimerChoice::Shared;
         let sheet_path =
             self.primer_sheet(output, has_own_primers || pool.split && options.primers.is_some())?;
@@ -110,7 +113,7 @@ impl Request {
             ));
         }
         let name = order.commit(sheet, &mut packed.total.warnings)?;
-        notes.extend(Form::note_on(options.format, options.zip));
+        notes.extend(OrderForm::note_on(options.format, options.zip));
         let summary = [short_form(&packed, &name), notes].concat();
         Ok((packed, summary))
     }

@@ -5,7 +5,7 @@ use std::path::PathBuf;
 use super::given::Request;
 use super::simulating::{ChannelSource, Preset};
 use super::value::{Bytes, FromValue, OrGive, Value};
-use crate::jobs::order_files::Form;
+use crate::jobs::order_files::OrderForm;
 use crate::jobs::pack::CompressedPool;
 use crate::jobs::plan::choice::recommend;
 use crate::jobs::plan::overview::{Advice, Chosen, Prices};
@@ -40,14 +40,14 @@ impl FromValue for Price {
 }
 
 /// What `--for` names.
-enum Target {
+enum GoalChannel {
     Preset(Preset),
     /// Errors per base, in equal shares of the three kinds.
     Errors(f64),
     Run(ChannelSource),
 }
 
-impl FromValue for Target {
+impl FromValue for GoalChannel {
     fn from_value(value: &Value) -> Result<Self, String> {
         let text = value.word().unwrap_or_default();
         let (number, unit) = text.trim().strip_suffix('%').map_or((&*text, 1.0), |percent| (percent, 100.0));
@@ -71,7 +71,7 @@ impl Request {
     pub(crate) fn plan(&self, inputs: &[PathBuf]) -> Result<Advice> {
         self.exclude(O::Size, &[O::Split])?;
         self.exclude(O::For, &CHOSEN)?;
-        let (options, pool) = self.pack_options(Form::plain(Format::default()))?;
+        let (options, pool) = self.pack_options(OrderForm::plain(Format::default()))?;
         let (prices, goal, skips_depths) = (self.prices()?, self.goal()?, self.is_on(O::NoDepth)?);
         let compressed = match (self.get(O::Size)?, inputs) {
             (Some(Bytes(bytes)), []) => CompressedPool::of_size(bytes, &options, &pool)?,
@@ -105,9 +105,9 @@ impl Request {
         self.require(&OF_GOAL, O::For)?;
         let mut channel = match self.get(O::For)? {
             None => return Ok(None),
-            Some(Target::Preset(preset)) => preset.options(),
-            Some(Target::Run(source)) => source.options()?,
-            Some(Target::Errors(rate)) => {
+            Some(GoalChannel::Preset(preset)) => preset.options(),
+            Some(GoalChannel::Run(source)) => source.options()?,
+            Some(GoalChannel::Errors(rate)) => {
                 let [substitution, insertion, deletion] = [rate / 3.0; 3];
                 let unevenness = SimulateOptions::illumina().unevenness;
                 SimulateOptions {

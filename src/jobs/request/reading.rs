@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 use super::given::Request;
 use super::packing::PrimerSource;
 use super::value::{FromValue, OrGive, Value};
-use crate::jobs::order_files::{Form, OrderFile};
+use crate::jobs::order_files::{OrderFile, OrderForm};
 use crate::jobs::pack::Outlet;
 use crate::jobs::repair::Repairer;
 use crate::{
@@ -45,7 +45,7 @@ impl Request {
         Ok(MeasureOptions { designs: self.get(O::Designs)?, effort, resources })
     }
 
-    pub(crate) fn repair_options(&self, form: Form) -> Result<RepairOptions> {
+    pub(crate) fn repair_options(&self, form: OrderForm) -> Result<RepairOptions> {
         let UnpackOptions { archive, all, effort, .. } = self.unpack_options()?;
         let mut options =
             RepairOptions { archive, all, effort, ..RepairOptions::packed_with(self.order_options(form)?) };
@@ -66,7 +66,8 @@ impl Request {
         lines: &mut Vec<u8>,
         read: impl FnOnce(&UnpackOptions) -> Result<Recovery>,
     ) -> Result<(Recovery, Option<(Repair, Vec<String>)>)> {
-        let options = self.repair_options(output.map_or(Form::plain(Format::Txt), Form::named_by))?;
+        let options =
+            self.repair_options(output.map_or(OrderForm::plain(Format::Txt), OrderForm::named_by))?;
         if output.is_none() && options.format != Format::Txt {
             return Err(Error::option(O::Format, "a list of strands has none; name an output"));
         }
@@ -83,7 +84,7 @@ impl Request {
                 let mut repair = order.fill(|outlet| repairer.reorder(&recovery, outlet))?;
                 let mut notes =
                     vec![format!("The order is in {}.", order.commit(None, &mut repair.warnings)?)];
-                notes.extend(Form::note_on(options.format, options.zip));
+                notes.extend(OrderForm::note_on(options.format, options.zip));
                 Some((repair, notes))
             }
         };

@@ -63,7 +63,7 @@ impl FromValue for ChannelSource {
 }
 
 impl Request {
-    /// Those of the preset or the measured run, with the other options in the place of its own.
+    /// The settings of the preset or the measured run, with the options that were given in the place of its own.
     pub(crate) fn simulate_options(&self) -> Result<SimulateOptions> {
         self.exclude(O::Channel, &[O::Preset, O::Unevenness, O::Copies, O::Breakage, O::SizeSelection])?;
         let mut options = match self.get::<ChannelSource>(O::Channel)? {

@@ -55,7 +55,7 @@ impl Value {
         self.word()?.trim().parse().ok()
     }
 
-    /// For a type whose values have names.
+    /// The value of `T` that has this name.
     pub(super) fn one_of<T: FromStr + VariantNames>(&self) -> Result<T, String> {
         self.parse().ok_or_else(choice_of::<T>)
     }

@@ -5,9 +5,9 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use super::designer::{Designer, FEWEST_EDITS};
-use super::distance::{BothWays, Pattern};
+use super::distance::{BothWays, PrimerPattern};
 use super::earlier::EarlierPools;
-use super::limits::Limits;
+use super::limits::StrandLimits;
 use super::list::{ListedPair, read_list};
 use super::naming::by_names;
 use super::pair::{Primers, text};
@@ -49,7 +49,7 @@ impl Assignment {
         choice: &PrimerChoice,
         shared: Option<&Primers>,
         names: &[&str],
-        limits: &Limits,
+        limits: &StrandLimits,
         earlier: &EarlierPools,
     ) -> Result<Self> {
         let (archives, mut listed_as) = (names.len(), Vec::new());
@@ -85,7 +85,7 @@ impl Assignment {
     }
 }
 
-fn design(seed: u64, archives: usize, limits: &Limits, earlier: &EarlierPools) -> Result<Vec<Primers>> {
+fn design(seed: u64, archives: usize, limits: &StrandLimits, earlier: &EarlierPools) -> Result<Vec<Primers>> {
     let pairs: Vec<Primers> = Designer::new(seed, limits, earlier).take(archives).collect();
     if pairs.len() == archives {
         return Ok(pairs);
@@ -151,7 +151,7 @@ fn closeness(pairs: &[Primers], earlier: &EarlierPools) -> Option<String> {
         earlier.primers.iter().map(|primer| (&primer[..], BothWays::new(primer))).collect();
     for pair in pairs {
         for primer in pair.each() {
-            let pattern = Pattern::new(primer);
+            let pattern = PrimerPattern::new(primer);
             let nearest = others.iter().map(|(other, ways)| (pattern.distance(ways), *other)).min();
             if let Some((edits, other)) = nearest.filter(|&(edits, _)| edits < FEWEST_EDITS) {
                 let fault = match edits {

@@ -2,9 +2,9 @@
 
 use std::ops::RangeInclusive;
 
-use super::distance::{BothWays, Pattern};
+use super::distance::{BothWays, PrimerPattern};
 use super::earlier::EarlierPools;
-use super::limits::Limits;
+use super::limits::StrandLimits;
 use super::melting::melting_temperature;
 use super::pair::{Primers, gc_count};
 use super::structure::{ends_in_hairpin, form_dimer, starts_pair_up};
@@ -12,14 +12,17 @@ use super::words::Words;
 use crate::dna::bases::{LETTERS, reverse_complement_letters};
 use crate::support::random::Rng;
 
+/// The bases in a designed primer: the usual length for PCR.
 const LENGTH: usize = 20;
-/// In °C: the middle of Primer3's 57 to 63, so that all pairs share an annealing temperature.
+/// The melting temperature in °C: the middle of Primer3's 57 to 63, so that all pairs share an annealing temperature.
 const MELTING: RangeInclusive<f64> = 58.5..=61.5;
 /// G and C bases in a primer. With fewer than 10 hardly any is warm enough.
 const GC_BASES: RangeInclusive<usize> = 9..=12;
+/// The longest run of one base in a primer, as in a strand by default.
 const MAX_RUN: usize = 3;
-/// No two primers are closer, and the first ones are as far apart as the second figure.
+/// The fewest edits between any two primers, so that a PCR for one does not copy the other.
 pub(super) const FEWEST_EDITS: usize = 6;
+/// The edits between the first primers. Later ones get fewer, as [`PATIENCE`] says.
 const MOST_EDITS: usize = 11;
 /// After so many sound primers in a row that are too close to another, one edit less will do. That keeps
 /// 9 edits for some 70 pairs, 8 for 300 and 7 beyond, in two seconds for 500. A fifth of it gives two thirds
@@ -34,7 +37,7 @@ const UNIQUE_END: usize = 10;
 /// Gives pair after pair. The first ones do not depend on how many follow.
 pub(super) struct Designer<'a> {
     rng: Rng,
-    limits: Limits,
+    limits: StrandLimits,
     gc_bases: RangeInclusive<usize>,
     earlier: &'a EarlierPools,
     /// All primers so far, the earlier pools' too.
@@ -45,7 +48,7 @@ pub(super) struct Designer<'a> {
 }
 
 impl<'a> Designer<'a> {
-    pub(super) fn new(seed: u64, limits: &Limits, earlier: &'a EarlierPools) -> Self {
+    pub(super) fn new(seed: u64, limits: &StrandLimits, earlier: &'a EarlierPools) -> Self {
         let is_allowed = |&bases: &usize| limits.gc.contains(&(100.0 * bases as f64 / LENGTH as f64));
         let gc_bases = match (GC_BASES.clone().find(is_allowed), GC_BASES.clone().rfind(is_allowed)) {
             (Some(fewest), Some(most)) if most > *GC_BASES.start() => fewest..=most,
@@ -53,7 +56,7 @@ impl<'a> Designer<'a> {
         };
         let mut designer = Self {
             rng: Rng::with_seed(seed),
-            limits: Limits { max_homopolymer: limits.max_homopolymer.min(MAX_RUN), ..limits.clone() },
+            limits: StrandLimits { max_homopolymer: limits.max_homopolymer.min(MAX_RUN), ..limits.clone() },
             gc_bases,
             earlier,
             primers: Vec::new(),
@@ -135,7 +138,7 @@ impl<'a> Designer<'a> {
     }
 
     fn is_far_enough(&self, primer: &[u8]) -> bool {
-        let pattern = Pattern::new(primer);
+        let pattern = PrimerPattern::new(primer);
         pattern.edits_to(&reverse_complement_letters(primer)) >= self.edits
             && self.primers.iter().all(|other| pattern.distance(other) >= self.edits)
     }

@@ -3,11 +3,11 @@
 use crate::dna::align::myers::Deltas;
 use crate::dna::bases::{from_letter, reverse_complement_letters};
 
-/// Of a longer primer only so many bases count, at the 3' end.
+/// The bases at a primer's 3' end that count for its distance: as many as one machine word has bits.
 const MOST_BASES: usize = 64;
 
 /// A primer, ready for Myers' bit-parallel edit distance.
-pub(super) struct Pattern {
+pub(super) struct PrimerPattern {
     /// For each base, the places that hold it.
     places: [u64; 4],
     len: usize,
@@ -26,7 +26,7 @@ impl BothWays {
     }
 }
 
-impl Pattern {
+impl PrimerPattern {
     pub(super) fn new(primer: &[u8]) -> Self {
         let mut places = [0; 4];
         for (place, &letter) in end_of(primer).iter().enumerate() {
@@ -76,7 +76,7 @@ mod tests {
         for _ in 0..500 {
             let (a, b) = (primer(), primer());
             let expected = by_table(&a, &b).min(by_table(&a, &reverse_complement_letters(&b)));
-            assert_eq!(Pattern::new(&a).distance(&BothWays::new(&b)), expected);
+            assert_eq!(PrimerPattern::new(&a).distance(&BothWays::new(&b)), expected);
         }
     }
 }

@@ -8,15 +8,15 @@ use crate::OptionName;
 use crate::dna::bases::reverse_complement_letters;
 
 #[derive(Clone, Debug)]
-pub(crate) struct Limits {
+pub(crate) struct StrandLimits {
     pub(crate) max_homopolymer: usize,
-    /// In percent.
+    /// The GC content, in percent.
     pub(crate) gc: RangeInclusive<f64>,
-    /// To be avoided in either orientation.
+    /// Motifs to be avoided in either orientation.
     pub(crate) motifs: Vec<Vec<u8>>,
 }
 
-impl Limits {
+impl StrandLimits {
     /// One warning for each limit that some primer breaks, however many do.
     pub(crate) fn warnings(&self, pairs: &[Primers]) -> Vec<String> {
         let mut seen = HashSet::new();

@@ -4,18 +4,19 @@ use std::collections::HashMap;
 use std::path::Path;
 
 use super::pair::{MAX_PRIMER, Primers};
-use super::table::{Label, Line, no_list, read_table, refusal};
+use super::table::{CellLabel, Line, no_list, read_table, refusal};
 use crate::dna::bases::reverse_complement_letters;
 use crate::io::tables::{Direction, Form, Wording};
 use crate::{Error, Result};
 
+/// How an error about an unclear list ends.
 const NEXT_STEP: &str = "give each pair on one line, under the titles Name, Forward and Reverse";
 
 /// A pair, with what the list says of it.
 #[derive(Clone, Debug)]
 pub(crate) struct ListedPair {
     pub(crate) primers: Primers,
-    /// Its names and lines, for the user.
+    /// The pair's names and lines, for the user.
     pub(super) place: String,
     /// The cells beside it, and the name that its primers have in common.
     pub(super) labels: Vec<String>,
@@ -51,7 +52,7 @@ pub fn read_primers(path: impl AsRef<Path>) -> Result<Vec<Primers>> {
 
 pub(crate) fn read_list(path: &Path) -> Result<Vec<ListedPair>> {
     let lines = read_table(path)?;
-    let list = List { path, lines: &lines };
+    let list = PrimerList { path, lines: &lines };
     let primers: Vec<Vec<Vec<u8>>> = lines.iter().map(|line| list.primers_of(line)).collect::<Result<_>>()?;
     let has_two_titles = |line: &Line| titled_directions(line).is_some();
     if lines.is_empty() {
@@ -74,7 +75,7 @@ pub(crate) fn read_list(path: &Path) -> Result<Vec<ListedPair>> {
     }
 }
 
-struct List<'a> {
+struct PrimerList<'a> {
     path: &'a Path,
     lines: &'a [Line],
 }
@@ -89,7 +90,7 @@ fn titled_directions(line: &Line) -> Option<[Direction; 2]> {
     Some([*named.first()?, *named.iter().find(|&&other| other != named[0])?])
 }
 
-impl List<'_> {
+impl PrimerList<'_> {
     fn fault(&self, line: &Line, reason: &str) -> Error {
         refusal(self.path, format!("{}: {reason}", line.place))
     }
@@ -124,7 +125,7 @@ impl List<'_> {
             return Err(self.fault(line, &format!("found more than two sequences; {NEXT_STEP}")));
         }
         let is_explained = line.sequences.iter().any(|own| title(own).form() == Form::ReverseComplement);
-        let names_a_form = |label: &Label| {
+        let names_a_form = |label: &CellLabel| {
             Wording::of(&label.text).form() == Form::ReverseComplement
                 && Wording::of(&label.text).direction().is_some()
         };
@@ -149,7 +150,7 @@ impl List<'_> {
         Ok(primers)
     }
 
-    /// Of a line's two primers, by their titles, or else by the names before them.
+    /// The directions of a line's two primers, by their titles, or else by the names before them.
     fn first_direction(&self, line: &Line, columns: [usize; 2]) -> Result<Direction> {
         let by_title = columns.map(|column| {
             let title = line.titles.of(column);
@@ -327,6 +328,7 @@ impl List<'_> {
 
 /// For each line: the direction that one column names, and the rest of its words.
 type Names = Vec<(Option<Direction>, String)>;
+/// The most columns that are tried as the names by which primers pair up, so that a wide table stays quick.
 const MOST_NAME_COLUMNS: usize = 32;
 
 /// The lines that have a name in common, in the order of their first.

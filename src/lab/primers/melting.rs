@@ -2,28 +2,33 @@
 
 use crate::dna::bases::{from_letter, reverse_complement_letters};
 
-/// Primer3's default reaction: 50 mM K+, 1.5 mM Mg2+, 0.6 mM dNTP and 50 nM primer.
+/// K+ in Primer3's default reaction, in mM.
 const MONOVALENT_MM: f64 = 50.0;
+/// Mg2+ in Primer3's default reaction, less what its dNTPs bind, in mM.
 const FREE_MAGNESIUM_MM: f64 = 1.5 - 0.6;
+/// The primer's concentration in Primer3's default reaction.
 const PRIMER_MOLAR: f64 = 50e-9;
-/// In cal/(K·mol).
+/// The gas constant, in cal/(K·mol).
 const GAS_CONSTANT: f64 = 1.987;
 
-/// Of each base and the next, in the order A, C, G, T: kcal/mol, and cal/(K·mol).
+/// The enthalpy of each base stacked on the next, both in the order A, C, G, T, in kcal/mol.
 const ENTHALPY: [[f64; 4]; 4] =
     [[-7.9, -8.4, -7.8, -7.2], [-8.5, -8.0, -10.6, -7.8], [-8.2, -9.8, -8.0, -8.4], [-7.2, -8.2, -8.5, -7.9]];
+/// The entropy of each base stacked on the next, in cal/(K·mol).
 const ENTROPY: [[f64; 4]; 4] = [
     [-22.2, -22.4, -21.0, -20.4],
     [-22.7, -19.9, -27.2, -21.0],
     [-22.2, -24.4, -19.9, -22.4],
     [-21.3, -22.2, -22.7, -22.2],
 ];
-/// Of the base at either end of the duplex.
+/// The enthalpy of starting a duplex, by the base at either end.
 const END_ENTHALPY: [f64; 4] = [2.3, 0.1, 0.1, 2.3];
+/// The entropy of starting a duplex, by the base at either end.
 const END_ENTROPY: [f64; 4] = [4.1, -2.8, -2.8, 4.1];
+/// The further entropy of a primer that is its own reverse complement.
 const SYMMETRY_ENTROPY: f64 = -1.4;
 
-/// In °C. `None` for fewer than two bases.
+/// The melting temperature in °C. `None` for fewer than two bases.
 pub(crate) fn melting_temperature(primer: &[u8]) -> Option<f64> {
     let &[first, .., last] = primer else { return None };
     let index = |letter| usize::from(from_letter(letter));

@@ -18,7 +18,7 @@ mod words;
 pub(crate) use assignment::Assignment;
 pub use assignment::PrimerChoice;
 pub(crate) use earlier::EarlierPools;
-pub(crate) use limits::Limits;
+pub(crate) use limits::StrandLimits;
 pub use list::read_primers;
 pub(crate) use list::{ListedPair, read_list};
 pub(crate) use melting::melting_temperature;

@@ -5,13 +5,16 @@
 
 use crate::dna::bases::from_letter;
 
-/// Two base pairs, not both G·C. A stem of only three can melt above 70 °C.
+/// The most hydrogen bonds in a hairpin's stem: two base pairs, not both G·C. A stem of only three can melt above 70 °C.
 const MOST_HAIRPIN_BONDS: u8 = 5;
-/// About five base pairs. Primers are so dilute that a dimer needs far more than a hairpin does.
+/// The most hydrogen bonds in a dimer: about five base pairs. Primers are so dilute that a dimer needs far more than a
+/// hairpin does.
 const MOST_DIMER_BONDS: u8 = 14;
-/// What a mismatch takes off a stem. A hairpin's stem is hardly weakened by one.
+/// The bonds that a mismatch takes off a hairpin's stem, which is hardly weakened by one.
 const HAIRPIN_MISMATCH: u8 = 1;
+/// The bonds that a mismatch takes off a dimer: those of one A·T pair.
 const DIMER_MISMATCH: u8 = 2;
+/// The fewest bases around which DNA can fold back on itself.
 const SHORTEST_LOOP: usize = 3;
 /// Loops up to this size can be so stable that two base pairs close them, or one G·C around G…A.
 const TIGHT_LOOP: usize = 4;

@@ -10,23 +10,25 @@ use crate::io::tables::{Cell, Content, LONGER_THAN_A_GROUP, Place, Row, Titles};
 use crate::support::printable::{printable, shown};
 use crate::{Error, Result};
 
-/// Far more than any lab has. It stops a file of reads from being taken in whole.
+/// The most primers in a list: far more than any lab has. It stops a file of reads from being taken in whole.
 pub(super) const MOST_PRIMERS: usize = 100_000;
-/// A pair, its complements, probes and amplicons are fewer. Each is compared with all the others.
+/// The most sequences in a row, since each is compared with all the others. A pair with its complements, probes and
+/// amplicons has fewer.
 const MOST_IN_A_ROW: usize = 64;
+/// The fewest bases in a listed primer: as many as the 3' end that strands are kept clear of.
 const SHORTEST_PRIMER: usize = 12;
 
 /// A row that holds a primer, or a FASTA record.
 pub(super) struct Line {
     pub(super) place: Place,
-    /// Each with its column.
+    /// The row's sequences, each after its column.
     pub(super) sequences: Vec<(usize, Vec<u8>)>,
     /// The other cells. A FASTA name is also listed word by word.
-    pub(super) labels: Vec<Label>,
+    pub(super) labels: Vec<CellLabel>,
     pub(super) titles: Arc<Titles>,
 }
 
-pub(super) struct Label {
+pub(super) struct CellLabel {
     /// The column, and which word of its cell if this is only one.
     pub(super) place: (usize, Option<usize>),
     pub(super) text: String,
@@ -90,11 +92,11 @@ fn primer_in(cell: &Cell) -> Option<&[u8]> {
     cell.sequence().filter(|letters| is_one && letters.len() >= SHORTEST_PRIMER).filter(is_plain)
 }
 
-fn labels_of(cell: &Cell, by_word: bool) -> impl Iterator<Item = Label> {
+fn labels_of(cell: &Cell, by_word: bool) -> impl Iterator<Item = CellLabel> {
     let words =
         cell.text.split(' ').enumerate().filter(move |_| by_word).map(|(word, text)| (Some(word), text));
     let all = [(None, &*cell.text)].into_iter().chain(words);
-    all.map(|(word, text)| Label { place: (cell.column, word), text: printable(text) })
+    all.map(|(word, text)| CellLabel { place: (cell.column, word), text: printable(text) })
 }
 
 pub(super) fn refusal(path: &Path, reason: impl Into<String>) -> Error {

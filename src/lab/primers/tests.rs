@@ -103,7 +103,7 @@ fn a_column_that_names_the_files_gives_each_its_pair() {
         std::fs::write(&file, spelled(template)).unwrap();
         let (choice, limits) = (
             PrimerChoice::File(file.path().to_owned()),
-            Limits { max_homopolymer: 3, gc: 0.0..=100.0, motifs: Vec::new() },
+            StrandLimits { max_homopolymer: 3, gc: 0.0..=100.0, motifs: Vec::new() },
         );
         let pairs = Assignment::new(&choice, None, names, &limits, &EarlierPools::default())
             .map_err(|error| error.to_string())?

@@ -7,7 +7,7 @@ use crate::{Channel, OptionName, Plan, Result, SimulateOptions};
 
 /// A probe that loses less shows that advice could be had, with room for its doubt and for the margin.
 pub(super) const BEARABLE_LOSS: f64 = 0.6;
-/// From this share of strands without a read on, that is the cause, whatever the errors are.
+/// The share of strands without a read from which that is named as the cause, whatever the errors are.
 const MOSTLY_UNREAD: f64 = 0.5;
 /// Where more than this share of a run's reads are the only one of their design, more reads would find further designs.
 const SHALLOW_SINGLES: f64 = 0.1;
@@ -19,7 +19,7 @@ const DEEPER: [f64; 3] = [2.0, 4.0, 10.0];
 const SMALLER: [f64; 3] = [10.0, 100.0, 10_000.0];
 
 /// A goal that no candidate meets, with the one that came nearest.
-pub(super) struct Refusal<'a> {
+pub(super) struct UnmetGoal<'a> {
     pub(super) goal: &'a PlanGoal,
     pub(super) plan: &'a Plan,
     pub(super) shortest_oligo: usize,
@@ -28,7 +28,7 @@ pub(super) struct Refusal<'a> {
     pub(super) work: u64,
 }
 
-impl Refusal<'_> {
+impl UnmetGoal<'_> {
     pub(super) fn reason(&self) -> Result<String> {
         let channel = &self.goal.harder_channel();
         let unread = (self.sample)()?.unread(channel)?.share();
@@ -223,7 +223,7 @@ mod tests {
         let options = PackOptions { guards: Some(30), length: 120, parity: 1.5, ..PackOptions::default() };
         let (goal, plan) = (&PlanGoal::new(channel), &crate::plan(bytes, &options).unwrap());
         let sample = &|| Sample::new(plan, &options, 100);
-        Refusal { goal, plan, shortest_oligo: 80, sample, work: 1_000_000 }.reason().unwrap()
+        UnmetGoal { goal, plan, shortest_oligo: 80, sample, work: 1_000_000 }.reason().unwrap()
     }
 
     fn noisy(rate: f64, depth: f64) -> SimulateOptions {

@@ -2,14 +2,14 @@
 
 use super::goal::{PlanGoal, Recommendation};
 use super::probe::{DEEPEST, Loss, Sample};
-use super::refusal::{BEARABLE_LOSS, Refusal};
+use super::refusal::{BEARABLE_LOSS, UnmetGoal};
 use crate::format::loss::{chance_of_fewer, survivable_loss};
 use crate::format::strand::MIN_LENGTH;
-use crate::jobs::pack::{CompressedPool, Fit, Lengths, REFERENCE_DATA, descend};
+use crate::jobs::pack::{CompressedPool, FittedOrder, LengthSearch, REFERENCE_DATA, descend};
 use crate::jobs::report::figures::counted;
 use crate::{Error, OptionName, PackOptions, Plan, PoolPlan, Profile, Result, SimulateOptions, Stage};
 
-/// Longer strands would save under 3 % more, and take long to simulate.
+/// The longest strand that is advised. Longer ones would save under 3 % more, and take long to simulate.
 const LONGEST_STRAND: usize = 500;
 /// The guards that are tried first, as shares of the length: from none to as many as leave room for a payload.
 const GUARD_SHARES: [f64; 8] = [0.0, 0.08, 0.16, 0.26, 0.37, 0.48, 0.58, 0.66];
@@ -56,15 +56,15 @@ struct ProbeSize {
 }
 
 impl ProbeSize {
-    /// For comparing candidates: about a second.
+    /// The probe for comparing candidates: about a second.
     const QUICK: Self = Self { read_bases: 1.2e6, fewest_strands: 150, most_strands: 500, work: 40_000_000 };
-    /// For the parity of the best few.
+    /// The probe that decides the parity of the best few.
     const CAREFUL: Self =
         Self { read_bases: 6e6, fewest_strands: 400, most_strands: 4000, work: 400_000_000 };
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-struct Candidate {
+struct StrandChoice {
     length: usize,
     profile: Profile,
     /// The fewest guards. Bits that are left over become more.
@@ -75,9 +75,9 @@ struct Candidate {
 #[derive(Clone, Copy)]
 struct Tried {
     /// The candidate, with the guards that its strands really have.
-    candidate: Candidate,
+    candidate: StrandChoice,
     loss: f64,
-    /// In bases; infinite if the candidate does not survive.
+    /// The cost in bases; infinite if the candidate does not survive.
     cost: f64,
 }
 
@@ -131,7 +131,7 @@ fn cheapest(
     let as_given = inputs.plan(given)?;
     let flanks = as_given.total.oligo_length - given.length;
     let longest_oligo = goal.longest_oligo.unwrap_or(as_given.total.oligo_length);
-    let longest = Lengths::new(inputs, given, Some(longest_oligo))?.longest.min(LONGEST_STRAND);
+    let longest = LengthSearch::new(inputs, given, Some(longest_oligo))?.longest.min(LONGEST_STRAND);
     let mut search = OptionSearch { inputs, given, goal, longest, chip_oligos, tried: Vec::new(), probes: 0 };
     search.sweep(flanks)?;
     search.climb()?;
@@ -177,7 +177,7 @@ impl OptionSearch<'_> {
         for share in GUARD_SHARES.into_iter().skip(stride / 2).step_by(stride) {
             let profile = if share == 0.0 { Profile::Dense } else { Profile::Balanced };
             let cost =
-                self.try_quickly(Candidate { length, profile, guards: (share * length as f64) as usize })?;
+                self.try_quickly(StrandChoice { length, profile, guards: (share * length as f64) as usize })?;
             if self.best().is_some_and(|best| cost.is_none_or(|cost| cost > FINALIST_COST * best.cost)) {
                 break;
             }
@@ -190,18 +190,18 @@ impl OptionSearch<'_> {
         let mut last = None;
         while let Some(best) = self.best().map(|best| best.candidate).filter(|&best| last != Some(best)) {
             last = Some(best);
-            let Candidate { length, profile, guards } = best;
+            let StrandChoice { length, profile, guards } = best;
             let step = GUARDS_A_STEP * (length / 150).max(1);
             let other = if profile == Profile::Dense { Profile::Balanced } else { Profile::Dense };
-            let shorter = |bases: usize| Candidate {
+            let shorter = |bases: usize| StrandChoice {
                 length: length - bases,
                 guards: guards.saturating_sub(bases * 5 / 4 + 2),
                 profile,
             };
             let neighbours = [
-                Candidate { profile: other, guards: guards.saturating_sub(GUARDS_A_STEP / 2), ..best },
-                Candidate { guards: guards.saturating_sub(step + 1), ..best },
-                Candidate { guards: guards + step - GUARDS_A_STEP / 2, ..best },
+                StrandChoice { profile: other, guards: guards.saturating_sub(GUARDS_A_STEP / 2), ..best },
+                StrandChoice { guards: guards.saturating_sub(step + 1), ..best },
+                StrandChoice { guards: guards + step - GUARDS_A_STEP / 2, ..best },
                 shorter((guards * 4 / 5).clamp(1, BASES_A_STEP / 2)),
                 shorter((guards * 4 / 5).clamp(1, BASES_A_STEP - 1)),
                 best.at_length((length + 2 * BASES_A_STEP).min(self.longest)),
@@ -237,16 +237,21 @@ impl OptionSearch<'_> {
 
     /// The candidate with the parity that a careful probe calls for. Where that makes the archive larger than it was
     /// probed as, its reads may be harder to group, and it is probed again.
-    fn confirm(&mut self, candidate: Candidate, expected_loss: f64) -> Result<Option<(Fit, Loss)>> {
+    fn confirm(
+        &mut self,
+        candidate: StrandChoice,
+        expected_loss: f64,
+    ) -> Result<Option<(FittedOrder, Loss)>> {
         let mut next = self.surviving(candidate, expected_loss);
-        while let Some(Fit { options, plan }) = next {
+        while let Some(FittedOrder { options, plan }) = next {
             let loss = self.probe(ProbeSize::CAREFUL, &plan, &options, self.goal.harder_channel())?;
             // More parity widens the index, which must not cost guards.
-            let probed = Candidate { guards: plan.total.guards, ..candidate };
+            let probed = StrandChoice { guards: plan.total.guards, ..candidate };
             let fits =
                 |candidate| self.surviving(candidate, self.allowed_loss(loss, plan.total.oligo_length));
-            let same_payload = |other: &Fit| other.plan.total.payload_bytes == plan.total.payload_bytes;
-            let nearly = Candidate { guards: probed.guards.saturating_sub(1), ..probed };
+            let same_payload =
+                |other: &FittedOrder| other.plan.total.payload_bytes == plan.total.payload_bytes;
+            let nearly = StrandChoice { guards: probed.guards.saturating_sub(1), ..probed };
             next = fits(nearly).filter(same_payload).or_else(|| fits(probed));
             let most = SPARE_SCALE * plan.total.strands as f64;
             if let Some(fit) = next.take_if(|fit| fit.plan.total.strands as f64 <= most) {
@@ -264,18 +269,19 @@ impl OptionSearch<'_> {
             plan.blocks as f64 * chance_of_fewer(data + parity, data, share.min(MOST_LOSS))
         };
         let survives = plan.archives.iter().map(|archive| risk(&archive.plan)).sum::<f64>() <= BARE_RISK;
-        Ok(survives.then(|| self.recommendation(Fit { options: self.given.clone(), plan }, 0.0, loss)))
+        Ok(survives
+            .then(|| self.recommendation(FittedOrder { options: self.given.clone(), plan }, 0.0, loss)))
     }
 
     /// Why no candidate survives, from further probes of the one that came nearest.
     fn reason_to_refuse(&self, flanks: usize) -> Result<String> {
         // Where all lose everything, a strand with a third of guards stands for them.
-        let sturdy = |length: usize| Candidate { length, profile: Profile::Balanced, guards: length / 3 };
+        let sturdy = |length: usize| StrandChoice { length, profile: Profile::Balanced, guards: length / 3 };
         let nearest =
             self.tried.iter().filter(|tried| tried.loss < MOST_LOSS).min_by(|a, b| a.loss.total_cmp(&b.loss));
         let candidates = nearest.map(|tried| tried.candidate).into_iter().chain([sturdy(self.longest)]);
         let mut packable = candidates.chain(self.tried.iter().map(|tried| tried.candidate));
-        let Some(Fit { options, plan }) =
+        let Some(FittedOrder { options, plan }) =
             packable.find_map(|candidate| self.surviving(candidate, BEARABLE_LOSS))
         else {
             return Ok(format!(
@@ -284,7 +290,7 @@ impl OptionSearch<'_> {
             ));
         };
         let sample = || self.sample(ProbeSize::QUICK, &plan, &options, self.goal.channel.depth);
-        Refusal {
+        UnmetGoal {
             goal: self.goal,
             plan: &plan.total,
             shortest_oligo: MIN_LENGTH + flanks,
@@ -303,7 +309,12 @@ impl OptionSearch<'_> {
         1.0 - kept * (1.0 - run.unread_share()).powf(laps - 1.0)
     }
 
-    fn recommendation(&self, Fit { options, plan }: Fit, margin: f64, loss: Loss) -> Recommendation {
+    fn recommendation(
+        &self,
+        FittedOrder { options, plan }: FittedOrder,
+        margin: f64,
+        loss: Loss,
+    ) -> Recommendation {
         Recommendation {
             basis: self.goal.basis(plan.total.oligo_length),
             options,
@@ -323,11 +334,11 @@ impl OptionSearch<'_> {
     }
 
     /// Probes a candidate and returns its cost; `None` if it cannot be packed, or could not be the cheapest.
-    fn try_quickly(&mut self, candidate: Candidate) -> Result<Option<f64>> {
+    fn try_quickly(&mut self, candidate: StrandChoice) -> Result<Option<f64>> {
         let best = self.best();
         let guess = best.map_or(self.goal.channel.loss.max(0.2), |best| best.loss).min(MOST_LOSS / 2.0);
-        let Some(Fit { options, plan }) = self.surviving(candidate, guess) else { return Ok(None) };
-        let real = Candidate { guards: plan.total.guards, ..candidate };
+        let Some(FittedOrder { options, plan }) = self.surviving(candidate, guess) else { return Ok(None) };
+        let real = StrandChoice { guards: plan.total.guards, ..candidate };
         if let Some(known) = self.tried.iter().find(|tried| tried.candidate == real) {
             return Ok(Some(known.cost));
         }
@@ -371,11 +382,11 @@ impl OptionSearch<'_> {
     }
 
     /// The candidate with the least parity that survives this loss and the margin on it, 999 times in 1000.
-    fn surviving(&self, candidate: Candidate, loss: f64) -> Option<Fit> {
+    fn surviving(&self, candidate: StrandChoice, loss: f64) -> Option<FittedOrder> {
         let loss = Some(loss.max(LEAST_LOSS)).filter(|&loss| loss < MOST_LOSS)?;
         // The margin is on the odds, so that it stays in reach where most strands are lost.
         let odds = loss / (1.0 - loss) * (1.0 + self.goal.margin());
-        let (Candidate { length, profile, guards }, loss) = (candidate, odds / (1.0 + odds));
+        let (StrandChoice { length, profile, guards }, loss) = (candidate, odds / (1.0 + odds));
         let mut options = PackOptions {
             length,
             profile,
@@ -388,7 +399,7 @@ impl OptionSearch<'_> {
         for _ in 0..4 {
             let plan = self.inputs.plan(&options).ok()?;
             if plan.total.safe_loss >= loss && options.parity > odds {
-                return Some(Fit { options, plan });
+                return Some(FittedOrder { options, plan });
             }
             let ratios = plan.archives.iter().map(|archive| {
                 parity_ratio(archive.plan.data_strands / archive.plan.blocks, archive.plan.blocks, loss)
@@ -403,7 +414,7 @@ impl OptionSearch<'_> {
     }
 }
 
-impl Candidate {
+impl StrandChoice {
     fn at_length(self, length: usize) -> Self {
         Self {
             length,

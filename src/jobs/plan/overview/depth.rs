@@ -24,15 +24,15 @@ const MOST_LOSS: f64 = 2.0 / 3.0;
 pub(super) struct Depths {
     /// Data and parity strands in the sample.
     pub(super) sample_strands: u64,
-    pub(super) illumina: Option<Depth>,
-    pub(super) nanopore: Option<Depth>,
+    pub(super) illumina: Option<LeastDepth>,
+    pub(super) nanopore: Option<LeastDepth>,
     /// The depths allow for the unread strands of a good real pool, but not for those of these.
     pub(super) not_covered: &'static str,
 }
 
 /// The lowest depth of the ladder that is enough.
 #[derive(Serialize)]
-pub(super) struct Depth {
+pub(super) struct LeastDepth {
     /// Mean reads a strand.
     pub(super) depth: f64,
     /// The reads that this takes for the whole archive.
@@ -62,7 +62,7 @@ struct DepthSearch<'a> {
 impl DepthSearch<'_> {
     /// Recovery is dear, and dearest where it fails, so the search steps along the ladder from a close guess:
     /// the depth at which enough strands would get a read if only one read in `thinning` counted.
-    fn lowest_depth(&self, sequencer: &SimulateOptions, thinning: f64) -> Result<Option<Depth>> {
+    fn lowest_depth(&self, sequencer: &SimulateOptions, thinning: f64) -> Result<Option<LeastDepth>> {
         let at = |depth| SimulateOptions { depth, ..sequencer.clone() };
         if !self.is_enough(
             self.sample.unread(&SimulateOptions { loss: sequencer.loss, ..SimulateOptions::default() })?,
@@ -88,13 +88,13 @@ impl DepthSearch<'_> {
         Ok(lowest)
     }
 
-    /// `None` if that depth is not enough.
-    fn try_depth(&self, sequencer: &SimulateOptions) -> Result<Option<Depth>> {
+    /// What the sequencer's depth gives; `None` if that depth is not enough.
+    fn try_depth(&self, sequencer: &SimulateOptions) -> Result<Option<LeastDepth>> {
         if !self.is_enough(self.sample.unread(sequencer)?) {
             return Ok(None);
         }
         let loss = self.sample.loss(sequencer, WORK)?;
-        Ok(self.is_enough(loss).then(|| Depth {
+        Ok(self.is_enough(loss).then(|| LeastDepth {
             depth: sequencer.depth,
             reads: (sequencer.depth * self.archive.strands as f64).ceil() as u64,
             recovered: loss.recovered(),

@@ -15,7 +15,7 @@ impl Prices {
         (self.strand.unwrap_or(0.0) / self.base.unwrap_or(0.0).max(f64::MIN_POSITIVE)).min(1e6)
     }
 
-    /// `None` if no price is known.
+    /// What the order costs; `None` if no price is known.
     pub(super) fn cost(self, plan: &Plan) -> Option<f64> {
         let parts = [(self.base, plan.bases), (self.strand, plan.strands)];
         parts.into_iter().filter_map(|(price, number)| Some(price? * number as f64)).reduce(|a, b| a + b)

@@ -7,7 +7,7 @@ use super::depth::Depths;
 use super::nearby::NearbyLength;
 use super::prices::Prices;
 use super::read_lengths::ReadLengths;
-use crate::jobs::pack::{CompressedPool, Fit, Lengths};
+use crate::jobs::pack::{CompressedPool, FittedOrder, LengthSearch};
 use crate::{PackOptions, PoolPlan, Result};
 
 /// What `strandpack plan` tells. Its fields are those of the JSON, and `Display` gives the text.
@@ -27,8 +27,8 @@ pub(crate) struct Advice {
 
 impl Advice {
     pub(crate) fn new(inputs: &CompressedPool, asked: &PackOptions, prices: Prices) -> Result<Self> {
-        let Fit { options, plan: pool } = inputs.fit(asked)?;
-        let lengths = Lengths::new(inputs, asked, asked.longest_oligo)?;
+        let FittedOrder { options, plan: pool } = inputs.fit(asked)?;
+        let lengths = LengthSearch::new(inputs, asked, asked.longest_oligo)?;
         let nearby = options.resources.run(|_| Ok(lengths.better_near(&pool.total)))?;
         Ok(Self {
             cost: prices.cost(&pool.total),

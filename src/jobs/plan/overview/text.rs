@@ -2,7 +2,7 @@
 
 use std::fmt;
 
-use super::depth::{Depth, Depths, LADDER};
+use super::depth::{Depths, LADDER, LeastDepth};
 use super::nearby::NearbyLength;
 use super::read_lengths::ReadLengths;
 use super::summary::Advice;
@@ -193,8 +193,8 @@ fn reads_section(lengths: &ReadLengths) -> Section {
 }
 
 fn depth_section(depths: &Depths) -> Section {
-    let value = |depth: &Option<Depth>| match depth {
-        Some(Depth { depth, reads, recovered }) => {
+    let value = |depth: &Option<LeastDepth>| match depth {
+        Some(LeastDepth { depth, reads, recovered }) => {
             format!(
                 "depth {depth}, {} in all, header strands included; {} of strands came back",
                 counted(*reads, "read"),
