@@ -7,7 +7,7 @@ use clap::Args;
 use super::console::Console;
 use super::progress::ProgressBars;
 use crate::jobs::output::is_stdout;
-use crate::jobs::request::Request;
+use crate::jobs::request::{Repaired, Request};
 use crate::{Recovery, Result, UnpackOptions};
 
 #[derive(Args)]
@@ -29,10 +29,9 @@ impl RepairArgs {
         let console = self.console.beside_data(is_stdout(&self.output));
         let bars = ProgressBars::attach(&mut self.request.resources, console);
         let read = |options: &UnpackOptions| Recovery::from_files(&self.reads, options);
-        let (recovery, repaired) =
-            self.request.repair(&self.reads, Some(&self.output), &mut Vec::new(), read)?;
+        let (recovery, repaired) = self.request.repair(&self.reads, Some(&self.output), read)?;
         drop(bars);
-        let Some((repair, notes)) = repaired else {
+        let Some(Repaired { repair, notes, .. }) = repaired else {
             console.warn(&recovery.report().warnings);
             return console.object(recovery.report()).and(recovery.verify());
         };

@@ -6,7 +6,7 @@ use pyo3::prelude::*;
 
 use super::source::{Feed, PySource};
 use super::values::{ReportParts, fields, report_parts};
-use crate::jobs::request::Request;
+use crate::jobs::request::{Repaired, Request};
 
 /// What `strandpack.Repair` is made of: the fields, the words, and with no output the strands, one a line.
 type RepairParts<'py> = (Bound<'py, PyAny>, String, String);
@@ -19,13 +19,12 @@ pub(super) fn repair<'py>(
     output: Option<PathBuf>,
     request: Request,
 ) -> PyResult<(ReportParts<'py>, Option<RepairParts<'py>>)> {
-    let ((recovery, repaired), lines) = reads.run(py, request.resources.clone(), move |feed| {
-        let (paths, mut lines) =
-            (if let Feed::Paths(paths) = &feed { paths.clone() } else { Vec::new() }, Vec::new());
-        Ok((request.repair(&paths, output.as_deref(), &mut lines, |options| feed.recover(options))?, lines))
+    let (recovery, repaired) = reads.run(py, request.resources.clone(), move |feed| {
+        let paths = if let Feed::Paths(paths) = &feed { paths.clone() } else { Vec::new() };
+        request.repair(&paths, output.as_deref(), |options| feed.recover(options))
     })?;
     let repair = match repaired {
-        Some((repair, _)) => {
+        Some(Repaired { repair, lines, .. }) => {
             Some((fields(py, &repair)?, repair.to_string(), String::from_utf8_lossy(&lines).into_owned()))
         }
         None => None,

@@ -199,7 +199,8 @@ fn threads_and_memory_change_no_strand() {
 fn the_command_for_a_channel_is_cheap_and_survives_it() {
     let lab = Lab::new();
     lab.write("my data", random_bytes(20_000, 1));
-    let channel = "--depth 1 --unevenness 0 --loss 0.1 --longest-oligo 191 --primers truseq --format idt --json";
+    let channel =
+        "--depth 1 --unevenness 0 --loss 0.1 --longest-oligo 191 --primers truseq --format idt --json";
     let plan = Run::of(lab.command(&format!("plan --for 0.1% {channel}")).arg("my data")).succeeds().json();
     let command = plan["recommendation"]["command"].as_str().unwrap();
     assert_contains(

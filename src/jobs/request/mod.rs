@@ -12,5 +12,6 @@ mod simulating;
 mod value;
 
 pub(crate) use given::Request;
+pub(crate) use reading::Repaired;
 pub(crate) use simulating::{Preset, READS_NAME};
 pub(crate) use value::Value;

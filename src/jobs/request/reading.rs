@@ -13,6 +13,16 @@ use crate::{
     UnpackOptions,
 };
 
+/// A repair that has been written.
+pub(crate) struct Repaired {
+    pub(crate) repair: Repair,
+    /// What a summary says of the order's files.
+    pub(crate) notes: Vec<String>,
+    /// The strands, one a line, if they went into no file.
+    #[cfg_attr(not(feature = "python"), allow(dead_code, reason = "the command always names an output"))]
+    pub(crate) lines: Vec<u8>,
+}
+
 impl FromValue for RepairPrimers {
     fn from_value(value: &Value) -> Result<Self, String> {
         let text = value.joined(",").unwrap_or_default();
@@ -57,15 +67,13 @@ impl Request {
     }
 
     /// Lets `read` take in a stored pool's reads, which may come from the files `reads`. If all the data is back, it
-    /// writes the strands to order again: as the order `output`, or with none into `lines`. The repair comes with notes
-    /// on what was written.
+    /// writes the strands to order again as the order `output`, or with none returns them.
     pub(crate) fn repair(
         &self,
         reads: &[PathBuf],
         output: Option<&Path>,
-        lines: &mut Vec<u8>,
         read: impl FnOnce(&UnpackOptions) -> Result<Recovery>,
-    ) -> Result<(Recovery, Option<(Repair, Vec<String>)>)> {
+    ) -> Result<(Recovery, Option<Repaired>)> {
         let options =
             self.repair_options(output.map_or(OrderForm::plain(Format::Txt), OrderForm::named_by))?;
         if output.is_none() && options.format != Format::Txt {
@@ -77,17 +85,17 @@ impl Request {
         let order = output.map(|path| OrderFile::create(path, sheet, force, &protected, &options.resources));
         let (order, repairer) = (order.transpose()?, Repairer::new(&options)?);
         let recovery = repairer.recover(read)?;
-        let repaired = match order {
-            _ if recovery.verify().is_err() => None,
-            None => Some((repairer.reorder(&recovery, Outlet::plain(lines))?, Vec::new())),
+        let (mut notes, mut lines) = (Vec::new(), Vec::new());
+        let repair = match order {
+            _ if recovery.verify().is_err() => return Ok((recovery, None)),
+            None => repairer.reorder(&recovery, Outlet::plain(&mut lines))?,
             Some(mut order) => {
                 let mut repair = order.fill(|outlet| repairer.reorder(&recovery, outlet))?;
-                let mut notes =
-                    vec![format!("The order is in {}.", order.commit(None, &mut repair.warnings)?)];
+                notes.push(format!("The order is in {}.", order.commit(None, &mut repair.warnings)?));
                 notes.extend(OrderForm::note_on(options.format, options.zip));
-                Some((repair, notes))
+                repair
             }
         };
-        Ok((recovery, repaired))
+        Ok((recovery, Some(Repaired { repair, notes, lines })))
     }
 }
