@@ -33,10 +33,11 @@ pub struct Archive {
 pub struct Counts {
     pub exact: u64,
     pub repaired: u64,
-    /// Explained by a strand that search or assembly found, or that another read gave.
+    /// Records that are explained by a strand that search or assembly found, or that another read gave.
     pub clustered: u64,
-    /// Left to clustering, with flanks that no other archive has.
+    /// Records that were left to clustering, with flanks that no other archive has.
     pub own_flanks: u64,
+    /// The duplications that repairs have undone, and the removals.
     pub inserted_blocks: u64,
     pub removed_blocks: u64,
 }
@@ -44,7 +45,7 @@ pub struct Counts {
 impl Archive {
     pub fn open(number: usize, header: Header, settings: &Settings, budget: &Budget) -> Result<Self> {
         header.check_limits()?;
-        Self::new(number, header, Store::new(header, settings.is_thorough, budget))
+        Self::new(number, header, Store::new(header, !settings.goal.wants_data(), budget))
     }
 
     /// For searching strands that belong to no archive. Its store stays empty.

@@ -6,9 +6,10 @@
 use strum::VariantArray;
 
 use super::findings::Findings;
+use super::goal::Goal;
 use super::input::{Chunk, Input, Sink};
-use super::ledger::{Entry, GROWTH};
-use super::settings::{Occasion, Settings, Wanted};
+use super::ledger::{GROWTH, StepRun};
+use super::settings::{Settings, Wanted};
 use super::situation::{LEAST_READS, Step};
 use super::steps::{Rule, rule_of};
 use super::switch::is_on;
@@ -16,7 +17,7 @@ use super::workspace::Reader;
 use crate::Result;
 use crate::support::scratch::Budget;
 
-/// Records at the first attempt. The first few attempts are cheap, and come at twice the records each.
+/// Records at the first attempt, which hold a few header strands of most archives.
 const FIRST_READS: u64 = 2048;
 /// By so many records, an archive that most of them are of has shown its header strands.
 const STRAY_READS: u64 = 8192;
@@ -28,7 +29,7 @@ pub struct Driver {
     reader: Reader,
     /// The records at which the next attempt is due in passing.
     next_attempt_at: u64,
-    /// The same for somebody who waits for reads.
+    /// The records at which the next attempt is due for somebody who waits for reads.
     next_try_at: u64,
 }
 
@@ -37,34 +38,43 @@ impl Driver {
         Self { reader: Reader::new(settings, budget), next_attempt_at: FIRST_READS, next_try_at: 1 }
     }
 
-    fn attempt(&mut self, occasion: Occasion) -> Result<()> {
-        let reader = &mut self.reader;
-        reader.state.occasion = occasion;
-        loop {
-            let now = reader.situation();
-            let is_next = |&step: &Step| {
-                let rule = rule_of(step);
-                (rule.is_due)(&now)
-                    && reader.ledger.allows(step, (rule.news)(&now), &reader.state)
-                    && is_on(step.into())
-            };
-            let Some(step) = Step::VARIANTS.iter().copied().find(is_next) else { break };
-            let Rule { run, news, runs_at_each_attempt, .. } = rule_of(step);
-            run(reader)?;
-            let entry = Entry { step, news: news(&now), runs_at_each_attempt, lacking_before: now.lacking };
-            reader.ledger.record(entry, &reader.state);
-        }
-        reader.ledger.end_attempt(&reader.state);
-        let (records, is_all) = (reader.state.records, reader.state.settings.wanted == Wanted::All);
-        self.next_attempt_at =
-            ((records as f64 * if records < LEAST_READS / 2 { 2.0 } else { GROWTH }) as u64).max(FIRST_READS);
+    fn attempt(&mut self, goal: Goal) -> Result<()> {
+        self.reader.state.goal = goal;
+        while self.run_next_step()? {}
+        let Reader { state, ledger, .. } = &mut self.reader;
+        ledger.end_attempt(state);
+        // The first few attempts are cheap, and come at twice the records each.
+        let growth = if state.records < LEAST_READS / 2 { 2.0 } else { GROWTH };
+        self.next_attempt_at = ((state.records as f64 * growth) as u64).max(FIRST_READS);
         // The reads of a complete archive need no decoding, unless they may show that it is not the main one.
-        reader
-            .state
-            .opened_mut()
-            .filter(|_| is_all)
-            .for_each(|archive| archive.is_active = archive.is_unfinished());
+        if state.settings.wanted == Wanted::All {
+            state.opened_mut().for_each(|archive| archive.is_active = archive.is_unfinished());
+        }
         Ok(())
+    }
+
+    /// False if no step is due.
+    fn run_next_step(&mut self) -> Result<bool> {
+        let (now, reader) = (self.reader.situation(), &mut self.reader);
+        let is_next = |&step: &Step| {
+            let rule = rule_of(step);
+            (rule.is_due)(&now)
+                && reader.ledger.allows(step, (rule.news)(&now), &reader.state)
+                && is_on(step.into())
+        };
+        let Some(step) = Step::VARIANTS.iter().copied().find(is_next) else { return Ok(false) };
+        let Rule { run, news, runs_at_each_attempt, .. } = rule_of(step);
+        // What was done between attempts is no step's work.
+        reader.state.take_work();
+        run(reader)?;
+        let (news, work) = (news(&now), reader.state.take_work());
+        let run = StepRun { step, news, runs_at_each_attempt, lacking_before: now.lacking, work };
+        reader.ledger.record(run, &reader.state);
+        Ok(true)
+    }
+
+    fn goal(&self) -> Goal {
+        self.reader.state.settings.goal
     }
 
     /// The first search of clusters does not wait for the next attempt, as the reads until then would cost more than it does.
@@ -85,7 +95,7 @@ impl Driver {
     /// Tries to get the data back from the reads so far, for somebody who waits for more.
     pub fn try_now(&mut self) -> Result<()> {
         self.next_try_at = self.records() * 5 / 4 + 1;
-        if self.is_done() { Ok(()) } else { self.attempt(Occasion::Waiting) }
+        if self.is_done() { Ok(()) } else { self.attempt(self.goal().while_waiting()) }
     }
 
     /// Makes a try due once a forecast's further records have come. Returns how many that takes.
@@ -99,8 +109,7 @@ impl Driver {
     /// carried over can be back before the main one is seen.
     pub fn is_back(&self) -> bool {
         let state = &self.reader.state;
-        let reads: u64 = state.opened().map(|archive| archive.counts.reads()).sum();
-        let is_few = (reads + state.header_reads) * 4 < state.records;
+        let is_few = state.explains_few_reads(state.header_reads);
         state.is_restored()
             && !(state.settings.wanted == Wanted::Main && is_few && state.records < STRAY_READS)
     }
@@ -121,7 +130,16 @@ impl Driver {
     /// Makes the last attempt, unless the data is back.
     pub fn finish(mut self) -> Result<Findings> {
         if !self.is_done() {
-            self.attempt(Occasion::Last)?;
+            self.attempt(self.goal())?;
+        }
+        match self.goal() {
+            Goal::Count => self.attempt(Goal::Data)?,
+            // Parity tells which of a sample's strands are wrong.
+            Goal::Probe(_) => {
+                self.reader.state.goal = Goal::Data;
+                self.reader.state.settle()?;
+            }
+            _ => {}
         }
         let Reader { state, ledger, refusal, .. } = &mut self.reader;
         state.libraries.trace();
@@ -151,7 +169,7 @@ impl Sink for Driver {
         self.reader.state.solve_due()?;
         let is_due = self.records() >= self.next_attempt_at || self.is_ripe_for_clusters();
         let is_due = is_due && !is_near_end && !self.is_done();
-        if is_due { self.attempt(Occasion::Passing) } else { Ok(()) }
+        if is_due { self.attempt(self.goal().in_passing()) } else { Ok(()) }
     }
 
     fn is_done(&self) -> bool {
@@ -182,13 +200,14 @@ mod tests {
         let mut driver = Driver::new(settings(), &budget());
         let mut source = Source::from_file(ReadFile::from_reader("reads", &text[..]).unwrap()).unwrap();
         source.feed(&mut driver, &settings().resources).unwrap();
-        driver.attempt(Occasion::Last).unwrap();
+        driver.attempt(Goal::Data).unwrap();
         driver
     }
 
     /// Whether the data is back, and which of the dear steps have run.
     fn outcome(Driver { reader, .. }: &Driver) -> (bool, Vec<Step>) {
-        let dear = [Step::WideHeaders, Step::Clusters, Step::Contigs, Step::DearClusters, Step::DearContigs];
+        let dear =
+            [Step::WideHeaders, Step::Clusters, Step::Contigs, Step::WiderClusters, Step::WiderContigs];
         (
             reader.state.is_restored(),
             dear.into_iter().filter(|&step| reader.situation().runs(step) > 0).collect(),
@@ -224,7 +243,7 @@ mod tests {
         assert_eq!(outcome(&driver), (false, vec![Step::WideHeaders, Step::Contigs]));
         let runs = |driver: &Driver| driver.reader.ledger.totals.map(|totals| totals.runs);
         let before = runs(&driver);
-        driver.attempt(Occasion::Last).unwrap();
+        driver.attempt(Goal::Data).unwrap();
         assert_eq!(runs(&driver), before);
     }
 }

@@ -21,7 +21,7 @@ pub struct Findings {
     pub archives: Vec<KnownArchive>,
     /// Header strands of archives that could not be solved.
     pub unsolved: Unsolved,
-    /// Distinct data strands of such an archive, if there is no other.
+    /// Distinct data strands in the reads, counted only where no header is solved.
     pub stray_strands: u64,
     /// Whether, with no archive known, reads look like header strands that have lost their first bases.
     pub are_beheaded: bool,
@@ -48,7 +48,7 @@ pub struct KnownArchive {
     pub header_reads: BTreeMap<u32, HeaderReads>,
     /// The letters before and after its strands.
     pub flanks: [String; 2],
-    /// `None` if it was not worked on.
+    /// `None` if the archive was not worked on.
     pub decoded: Option<Decoded>,
 }
 
@@ -62,9 +62,9 @@ pub struct Decoded {
     pub leftovers: Leftovers,
     /// For a sample of the reads of header strands, the bases of its strand that each has.
     pub header_spans: Vec<usize>,
-    /// For such a sample, the reads that cover each base of the strand. Empty if the archive is complete.
+    /// For a sample of the reads of header strands, those that cover each base of the strand. Empty if the archive is complete.
     pub header_cover: Vec<u32>,
-    /// `None` while the run goes on.
+    /// The strands and blocks; `None` while the run goes on.
     pub store: Option<Store>,
 }
 

@@ -1,33 +1,41 @@
-//! The one ladder of search widths, for clusters, contigs and header strands alike, and when climbing on is in vain.
+//! The one ladder of search widths, and the policy of climbing it.
+//!
+//! Clusters, contigs, header candidates and a caller's lone cluster all go up rung by rung, and pass over a rung that
+//! does not suit so few molecules. They stop at the effort's top, when they have what lacks, or when a sample shows
+//! that the higher rungs could not bring it.
 
 use super::model::Breadth;
 use super::settings::Effort;
+use super::switch::is_on;
 
-/// Each rung's width, whether it is tempered, its reach and its sequel. The last two are generous bounds on what the
-/// recovery benchmark's rows show at their thresholds.
-const RUNGS: [(usize, bool, f64, f64); 11] = [
-    (4, false, 1.0, 7.0),
-    (32, false, 1.0, 7.0),
-    (32, true, 1.0, 7.0),
-    (256, false, 1.0, 3.0),
-    (256, true, 1.0, 3.0),
-    (2048, false, 0.7, 1.5),
-    (2048, true, 0.7, 1.5),
-    (16_384, false, 0.35, 0.0),
-    (16_384, true, 0.25, 0.5),
-    (65_536, false, 0.2, 0.0),
-    (196_608, false, 0.1, 0.0),
+/// The reach and the sequel are generous bounds on what the recovery benchmark's rows show at their thresholds.
+const RUNGS: [Rung; 11] = [
+    // number, width, tempered, reach, sequel
+    Rung::new(0, 4, false, 1.0, 7.0),
+    Rung::new(1, 32, false, 1.0, 7.0),
+    Rung::new(2, 32, true, 1.0, 7.0),
+    Rung::new(3, 256, false, 1.0, 3.0),
+    Rung::new(4, 256, true, 1.0, 3.0),
+    Rung::new(5, 2048, false, 0.7, 1.5),
+    Rung::new(6, 2048, true, 0.7, 1.5),
+    Rung::new(7, 16_384, false, 0.35, 0.0),
+    Rung::new(8, 16_384, true, 0.25, 0.5),
+    Rung::new(9, 65_536, false, 0.2, 0.0),
+    Rung::new(10, 196_608, false, 0.1, 0.0),
 ];
-/// The first rungs are cheap enough to be spent on everything.
+/// The rungs that are cheap enough to be spent on every group, whatever they yield.
 pub const CHEAP_RUNGS: usize = 3;
-/// By effort: the rungs that are used, and a factor on the hope that is put in them.
-const TOP_RUNGS: [usize; 3] = [8, 10, 11];
+/// By effort, the number of rungs that are used.
+const RUNG_COUNTS: [usize; 3] = [8, 10, 11];
+/// By effort, a factor on the reach and the sequel.
 const OPTIMISM: [f64; 3] = [1.0, 3.0, 12.0];
+/// A tempered search counts all molecules as about two, so it differs from a plain one only from three on.
+const FEWEST_TEMPERED_MOLECULES: usize = 3;
 /// So few lacking strands are always worth every rung.
 const LUCKY_STRANDS: u64 = 3;
 /// Strands that are less than one in so many of those that lack change a forecast little.
 const FORECAST_PART: u64 = 4;
-/// A beam that does not know where its strand starts holds each hypothesis at several shifts.
+/// Further hypotheses for a beam that does not know where its strand starts, and so holds each at several shifts.
 const OPEN_START_WIDTH: usize = 16;
 
 #[derive(Clone, Copy, Debug)]
@@ -47,27 +55,48 @@ pub struct Yield {
     pub strands: u64,
 }
 
-impl std::ops::Add for Yield {
-    type Output = Self;
-
-    fn add(self, other: Self) -> Self {
-        Self { searches: self.searches + other.searches, strands: self.strands + other.strands }
+impl std::ops::AddAssign for Yield {
+    fn add_assign(&mut self, other: Self) {
+        self.searches += other.searches;
+        self.strands += other.strands;
     }
 }
 
 impl Rung {
-    pub fn new(number: usize) -> Self {
-        let (width, is_tempered, reach, sequel) = RUNGS[number];
+    pub const FIRST: Self = RUNGS[0];
+    pub const SECOND: Self = RUNGS[1];
+
+    const fn new(number: usize, width: usize, is_tempered: bool, reach: f64, sequel: f64) -> Self {
         Self { number, breadth: Breadth { width, is_tempered }, reach, sequel }
     }
 
-    /// The number of rungs that an effort uses.
-    pub fn count(effort: Effort) -> usize {
-        TOP_RUNGS[effort as usize]
+    /// The rungs that an effort uses, from the first on.
+    pub fn ladder(effort: Effort) -> impl Iterator<Item = Self> {
+        RUNGS.into_iter().take(RUNG_COUNTS[effort as usize])
+    }
+
+    pub fn is_first(self) -> bool {
+        self.number == 0
     }
 
     pub fn is_cheap(self) -> bool {
         self.number < CHEAP_RUNGS
+    }
+
+    /// Whether this rung could find more than the one below it, in a group of so many molecules.
+    pub fn suits(self, molecules: usize) -> bool {
+        !self.breadth.is_tempered || molecules >= FEWEST_TEMPERED_MOLECULES && is_on("tempering")
+    }
+
+    /// Whether a group that this rung leaves unsolved has its duplications undone. That is done once, and only after
+    /// the first rung has had the many groups that need none.
+    pub fn undoes_duplications(self) -> bool {
+        self.number == Self::SECOND.number && is_on("shared-duplications")
+    }
+
+    /// Whether a search also lists the words that come after its best.
+    pub fn lists(self) -> bool {
+        !self.is_cheap() && is_on("lists")
     }
 
     /// For a search whose start is known only to a few bases.
@@ -111,7 +140,7 @@ mod tests {
 
     #[test]
     fn a_fruitless_sample_ends_the_climb_unless_few_strands_lack_or_the_effort_is_higher() {
-        let (rung, so_far) = (Rung::new(CHEAP_RUNGS), Yield { searches: 50, strands: 0 });
+        let (rung, so_far) = (RUNGS[CHEAP_RUNGS], Yield { searches: 50, strands: 0 });
         let is_hopeless = |effort, lacking| rung.is_hopeless(effort, so_far, 400, lacking);
         assert!(
             is_hopeless(Effort::Normal, 200)

@@ -1,5 +1,6 @@
 //! What a run of the reader is asked to do.
 
+use super::goal::Goal;
 use crate::{Error, OptionName, Resources};
 
 /// How long the reader may search where the data does not come back easily.
@@ -32,43 +33,16 @@ pub enum Wanted {
 #[derive(Clone, Debug)]
 pub struct Settings {
     pub wanted: Wanted,
-    /// Whether to read to the end, to count all the strands that cheap steps find, and to keep what became of each.
-    pub is_thorough: bool,
+    pub goal: Goal,
     pub effort: Effort,
-    /// If set, a thorough run finds as many strands as it can, needed or not.
-    pub probe: Option<Probe>,
     pub resources: Resources,
-}
-
-/// A run on a sample, which is to lose the share of strands that a run on a whole pool would.
-#[derive(Clone, Copy, Debug)]
-pub struct Probe {
-    /// The most work that the searches get.
-    pub work: u64,
-    /// The pool's reads for each read of the sample, from 1. A larger run groups its reads by longer seeds, which noisy
-    /// reads share less often, and has less work to spend on each strand. The sample is held to the same.
-    pub scale: f64,
-    /// The share of the pool's strands that are data. The sample itself is mostly parity.
-    pub data_share: f64,
 }
 
 impl Settings {
     /// What so many reads or bases of this run stand for: in a probe those of the whole pool, and otherwise themselves.
     pub(super) fn at_full_scale(&self, count: u64) -> u64 {
-        self.probe.map_or(count, |probe| (count as f64 * probe.scale) as u64)
+        self.goal.probe().map_or(count, |probe| (count as f64 * probe.scale) as u64)
     }
-}
-
-/// Why the reader tries to get the data back now.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
-pub enum Occasion {
-    /// More reads are at hand, and reading them may well be cheaper than searching.
-    #[default]
-    Passing,
-    /// More reads may come, but somebody is waiting for them.
-    Waiting,
-    /// These are all the reads.
-    Last,
 }
 
 impl Effort {

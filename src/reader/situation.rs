@@ -2,7 +2,8 @@
 
 use strum::{Display, EnumCount, IntoStaticStr, VariantArray};
 
-use super::settings::Occasion;
+use super::goal::Goal;
+use super::ladder::CHEAP_RUNGS;
 
 /// Reading does not stop before this many records, so that a second archive in a small pool is noticed.
 pub const LEAST_READS: u64 = 40_000;
@@ -10,8 +11,10 @@ pub const LEAST_READS: u64 = 40_000;
 const READS_WITH_HEADERS: u64 = 8192;
 /// The share of all strands that may lack for more than a first search to be made while somebody waits for reads.
 const CLOSE_WHILE_WAITING: f64 = 0.03;
-/// Clusters and contigs each get about one part in so many of the dear work, however few strands they have brought.
+/// Clusters and contigs each get about one part in so many of the work, however few strands they have brought.
 const LEAST_SHARE_OF_WORK: u64 = 16;
+/// The rungs that a probe spends on every group. `unpack` would climb as far for an archive that lacked little.
+const PROBED_RUNGS: usize = 6;
 
 /// The steps, cheapest first. The driver always takes the first that is due.
 #[derive(Clone, Copy, Debug, Display, EnumCount, IntoStaticStr, PartialEq, Eq, VariantArray)]
@@ -30,22 +33,19 @@ pub enum Step {
     AllPasses,
     Contigs,
     ShortOverlaps,
-    CheapClusters,
-    CheapContigs,
-    Counted,
     WideHeaders,
     Names,
     JoinedHalves,
     SetAside,
-    DearClusters,
-    DearContigs,
+    WiderClusters,
+    WiderContigs,
 }
 
 /// What one step has cost and gained so far.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Totals {
     pub runs: u64,
-    /// In steps of the beam.
+    /// In the [ledger](super::ledger)'s unit.
     pub work: u64,
     /// The lacking strands that it has brought.
     pub strands: u64,
@@ -53,18 +53,14 @@ pub struct Totals {
 
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Situation {
-    pub occasion: Occasion,
-    /// Whether the blocks are left unsolved for now, so that every strand that cheap steps can find is counted.
-    pub is_counting: bool,
-    /// The rungs that are spent on every group, whatever they yield.
-    pub cheap_rungs: usize,
-    /// Whether the budget of the searches has work left for the dear rungs.
-    pub has_dear_work_left: bool,
+    pub goal: Goal,
+    /// Whether the budget of the searches has work left.
+    pub has_search_work_left: bool,
 
     pub records: u64,
     /// Waiting reads that seem to hold a whole strand.
     pub whole_reads: u64,
-    /// The same, or in a probe those of the pool that it is a sample of.
+    /// Those reads, or in a probe those of the pool that it is a sample of.
     pub whole_reads_at_full_scale: u64,
     /// The other waiting reads: fragments, unpaired mates and foreign DNA.
     pub loose_reads: u64,
@@ -106,12 +102,12 @@ pub struct Situation {
     /// Whether reading on brings strands fast, which is far cheaper than any step.
     pub is_gaining: bool,
 
-    /// `None` where climbing on is in vain.
+    /// The numbers of the rungs that come next; `None` where climbing on is in vain.
     pub next_rung_of_clusters: Option<usize>,
     pub next_rung_of_contigs: Option<usize>,
     pub are_clusters_fully_linked: bool,
     pub has_contigs: bool,
-    /// For each step.
+    /// What each step has cost and gained.
     pub totals: [Totals; Step::COUNT],
 }
 
@@ -133,21 +129,14 @@ impl Situation {
     }
 
     /// How many rungs clusters and contigs have had.
-    pub fn climbs(&self) -> u64 {
-        use Step::{CheapClusters, CheapContigs, Clusters, Contigs, DearClusters, DearContigs};
-        [Clusters, Contigs, CheapClusters, CheapContigs, DearClusters, DearContigs]
-            .map(|step| self.runs(step))
-            .iter()
-            .sum()
-    }
-
-    pub fn is_last(&self) -> bool {
-        self.occasion == Occasion::Last
+    pub fn rungs_climbed(&self) -> u64 {
+        use Step::{Clusters, Contigs, WiderClusters, WiderContigs};
+        [Clusters, Contigs, WiderClusters, WiderContigs].map(|step| self.runs(step)).iter().sum()
     }
 
     /// Whether no wanted archive is known, and further reads are not about to show one.
     pub fn is_long_without_archive(&self) -> bool {
-        !self.has_wanted_archive && (self.occasion > Occasion::Passing || self.records >= READS_WITH_HEADERS)
+        !self.has_wanted_archive && (!self.goal.is_in_passing() || self.records >= READS_WITH_HEADERS)
     }
 
     pub fn lacks_strands(&self) -> bool {
@@ -156,14 +145,17 @@ impl Situation {
 
     /// Whether reading could stop if a search brought the data. Otherwise the search is better made on all the reads.
     pub fn could_stop_after_search(&self) -> bool {
-        self.is_last()
-            || !self.is_counting && (self.occasion == Occasion::Waiting || self.records >= LEAST_READS)
+        match self.goal {
+            Goal::HeadersIfCheap | Goal::HeadersSoon => false,
+            Goal::DataIfCheap => self.records >= LEAST_READS,
+            _ => true,
+        }
     }
 
     /// The alternative is to wait for more reads.
     pub fn should_search_past_first_rung(&self) -> bool {
         let is_close = (self.lacking as f64) < CLOSE_WHILE_WAITING * self.unfinished_strands as f64;
-        self.lacks_strands() && (self.is_last() || self.occasion == Occasion::Waiting && is_close)
+        self.lacks_strands() && (self.goal.is_final() || !self.goal.is_in_passing() && is_close)
     }
 
     /// Whether more than a quarter of the waiting reads are loose.
@@ -171,24 +163,37 @@ impl Situation {
         self.loose_reads * 3 > self.whole_reads
     }
 
-    /// Whether `rung` is cheap, and should be climbed now.
+    /// Whether `rung` should be spent on every group now, whatever it yields.
     pub fn is_cheap(&self, rung: Option<usize>) -> bool {
-        rung.is_some_and(|rung| rung < self.cheap_rungs) && self.should_search_past_first_rung()
+        let cheap_rungs = if self.goal.probe().is_some() { PROBED_RUNGS } else { CHEAP_RUNGS };
+        rung.is_some_and(|rung| rung < cheap_rungs) && self.should_search_past_first_rung()
     }
 
-    pub fn may_climb_dear_rungs(&self) -> bool {
-        self.is_last() && self.lacks_strands() && self.has_dear_work_left
+    /// Whether only dear rungs could still bring the data, and may be spent.
+    pub fn is_time_for_dear_rungs(&self) -> bool {
+        matches!(self.goal, Goal::Data)
+            && self.lacks_strands()
+            && self.has_search_work_left
+            && !self.is_cheap(self.next_rung_of_clusters)
+            && !self.is_cheap(self.next_rung_of_contigs)
     }
 
-    /// Clusters and contigs share the dear work by the strands that their first searches brought.
-    pub fn is_turn_of_clusters(&self) -> bool {
+    /// Which kind of group gets its next rung now. Both have their cheap rungs before either has a dear one, and they
+    /// share the work by the strands that their first searches brought.
+    pub fn next_climb(&self) -> Option<Step> {
+        let kinds = [
+            (Step::Clusters, Step::WiderClusters, self.next_rung_of_clusters),
+            (Step::Contigs, Step::WiderContigs, self.next_rung_of_contigs),
+        ];
+        let may_climb =
+            |rung: Option<usize>| self.is_cheap(rung) || rung.is_some() && self.is_time_for_dear_rungs();
         let least =
             (self.strands_from(Step::Clusters) + self.strands_from(Step::Contigs)) / LEAST_SHARE_OF_WORK + 1;
-        let work_a_strand = |first: Step, dear: Step| {
-            (self.totals[dear as usize].work + 1) as f64 / (self.strands_from(first) + least) as f64
+        let work_a_strand = |first: Step, wider: Step| {
+            (self.totals[wider as usize].work + 1) as f64 / (self.strands_from(first) + least) as f64
         };
-        let is_behind = work_a_strand(Step::Clusters, Step::DearClusters)
-            <= work_a_strand(Step::Contigs, Step::DearContigs);
-        self.next_rung_of_clusters.is_some() && (is_behind || self.next_rung_of_contigs.is_none())
+        let climbers = kinds.into_iter().filter(|&(.., rung)| may_climb(rung));
+        let costs = climbers.map(|(first, wider, _)| (work_a_strand(first, wider), wider));
+        costs.min_by(|a, b| a.0.total_cmp(&b.0)).map(|(_, wider)| wider)
     }
 }

@@ -5,12 +5,13 @@ use std::ops::Range;
 use rayon::prelude::*;
 
 use super::archive::{Archive, Counts};
+use super::goal::Goal;
 use super::group::cluster::Unresolved;
 use super::header::{Discovery, Finder};
 use super::input::{Backlog, Fate, Input};
 use super::learn::{Anchor, FlankLearner, FlankSets, Libraries};
 use super::model::ErrorProfile;
-use super::settings::{Occasion, Settings, Wanted};
+use super::settings::{Settings, Wanted};
 use super::store::{Votes, carry_over};
 use crate::Result;
 use crate::support::scratch::Budget;
@@ -18,7 +19,8 @@ use crate::support::scratch::Budget;
 pub struct State {
     pub settings: Settings,
     pub budget: Budget,
-    pub occasion: Occasion,
+    /// The goal of the attempt at hand, on the way to that of the settings.
+    pub goal: Goal,
     pub inputs: Vec<Input>,
     pub records: u64,
     pub header_reads: u64,
@@ -31,8 +33,8 @@ pub struct State {
     pub libraries: Libraries,
     /// By their number in header discovery. `None` for one that is not wanted or cannot be read.
     pub archives: Vec<Option<Archive>>,
-    /// Whether no block is solved yet, so that all the strands that cheap steps can find are counted.
-    pub defers_parity: bool,
+    /// The work since the [ledger](super::ledger) last took it, header searches aside.
+    pub work: u64,
 }
 
 /// What one task found out about strands.
@@ -41,15 +43,15 @@ pub struct Finds {
     pub votes: Votes,
     /// Reads of the backlog in which a strand is now known, each with its archive and its new fate.
     pub reads: Vec<(u32, usize, Fate)>,
-    /// Each with its archive.
+    /// Reads to learn flanks from, each with its archive.
     pub anchors: Vec<(usize, Anchor)>,
-    pub pieces: Vec<Piece>,
+    pub fragment_spans: Vec<FragmentSpan>,
     counts: Vec<(usize, Counts)>,
     learned: Vec<(usize, ErrorProfile)>,
 }
 
-/// One fragment of a strand, for the verdict.
-pub struct Piece {
+/// The part of its strand that one fragment covers, for the verdict.
+pub struct FragmentSpan {
     pub archive: usize,
     pub span: Range<usize>,
     pub is_broken: bool,
@@ -81,10 +83,10 @@ fn entry<T: Default>(list: &mut Vec<(usize, T)>, key: usize) -> &mut T {
 impl State {
     pub fn new(settings: Settings, budget: &Budget) -> Self {
         Self {
-            defers_parity: settings.is_thorough,
+            goal: settings.goal.in_passing(),
             settings,
             budget: budget.clone(),
-            occasion: Occasion::Passing,
+            work: 0,
             inputs: Vec::new(),
             records: 0,
             header_reads: 0,
@@ -152,9 +154,7 @@ impl State {
     pub fn is_restored(&self) -> bool {
         // What is back may be a small contaminant of an archive whose header is only partly seen.
         let is_open_to_more = match self.settings.wanted {
-            Wanted::Main => {
-                self.opened().map(|archive| archive.counts.reads()).sum::<u64>() * 4 < self.records
-            }
+            Wanted::Main => self.explains_few_reads(0),
             Wanted::Id(_) => false,
             Wanted::All => true,
         };
@@ -166,9 +166,14 @@ impl State {
             && !(is_open_to_more && self.discovery.unsolved().strands > 0)
     }
 
+    /// Whether the opened archives, with so many `more` reads, account for under a quarter of the records.
+    pub fn explains_few_reads(&self, more: u64) -> bool {
+        (self.opened().map(|archive| archive.counts.reads()).sum::<u64>() + more) * 4 < self.records
+    }
+
     pub fn finder(&mut self) -> Finder<'_> {
-        let Self { discovery, learner, libraries, settings, backlog, occasion, .. } = self;
-        Finder { discovery, learner, libraries, settings, backlog, occasion: *occasion }
+        let Self { discovery, learner, libraries, settings, backlog, goal, .. } = self;
+        Finder { discovery, learner, libraries, settings, backlog, goal: *goal }
     }
 
     pub fn refresh_models(&mut self) {
@@ -193,7 +198,7 @@ impl State {
             let is_long = self.backlog.status(read).fate().contains(Fate::LONG);
             self.backlog.mark(read, if is_long { fate - Fate::EXPLAINED } else { fate });
         }
-        for Piece { archive, span, is_broken, is_copy } in finds.pieces.drain(..) {
+        for FragmentSpan { archive, span, is_broken, is_copy } in finds.fragment_spans.drain(..) {
             let archive = opened(&mut self.archives, archive);
             archive.breakage.add(span, is_broken, archive.shape().length);
             archive.breakage.copies += u64::from(is_copy);
@@ -209,19 +214,32 @@ impl State {
 
     /// Makes a quick try at the blocks that have gained enough.
     pub fn solve_due(&mut self) -> Result<()> {
-        if self.defers_parity {
-            return Ok(());
+        if self.goal.wants_data() {
+            for archive in self.archives.iter_mut().flatten() {
+                self.work += archive.store.solve_due()?;
+            }
         }
-        self.opened_mut().try_for_each(|archive| archive.store.solve_due())
+        Ok(())
     }
 
     /// Tries every block with all effort.
     pub fn settle(&mut self) -> Result<()> {
-        if self.defers_parity {
-            return Ok(());
+        if self.goal.wants_data() {
+            let archives = self.archives.par_iter_mut().flatten();
+            self.work += archives.map(|own| own.store.settle(self.goal.is_final())).sum::<Result<u64>>()?;
         }
-        let is_last = self.occasion == Occasion::Last;
-        self.archives.par_iter_mut().flatten().try_for_each(|archive| archive.store.settle(is_last))
+        Ok(())
+    }
+
+    /// The work of all kinds since it was last taken.
+    pub fn take_work(&mut self) -> u64 {
+        std::mem::take(&mut self.work) + std::mem::take(&mut self.discovery.work)
+    }
+
+    /// The bases of the waiting reads, less the flanks of those that hold a whole strand.
+    pub fn waiting_bases(&self) -> u64 {
+        let waiting = self.backlog.waiting;
+        waiting.whole * self.strand_length().unwrap_or(0) as u64 + waiting.loose_bases
     }
 }
 

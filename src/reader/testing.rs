@@ -1,5 +1,6 @@
 //! Sequences and archives for the reader's unit tests.
 
+use super::goal::Goal;
 use super::input::{Backlog, Entry, Kept};
 use super::settings::{Effort, Settings, Wanted};
 use crate::Resources;
@@ -57,5 +58,5 @@ pub(super) fn backlog(reads: &[Vec<u8>]) -> Backlog {
 
 pub(super) fn settings() -> Settings {
     let (wanted, effort, resources) = (Wanted::Main, Effort::Normal, Resources::default());
-    Settings { wanted, is_thorough: false, effort, probe: None, resources }
+    Settings { wanted, goal: Goal::Data, effort, resources }
 }

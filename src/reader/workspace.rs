@@ -4,7 +4,6 @@ use super::archive::Archive;
 use super::direct::DirectDecoding;
 use super::header::Scan;
 use super::input::{Backlog, Input};
-use super::ladder::{CHEAP_RUNGS, Rung};
 use super::learn::{FlankSets, Placer};
 use super::ledger::Ledger;
 use super::settings::{Settings, Wanted};
@@ -14,9 +13,6 @@ use super::state::State;
 use crate::support::scratch::Budget;
 use crate::{Error, Result};
 
-/// A probe of `plan --for` spends so many rungs on everything.
-const PROBED_RUNGS: usize = 6;
-
 pub struct Reader {
     pub state: State,
     pub ledger: Ledger,
@@ -24,7 +20,7 @@ pub struct Reader {
     pub clusters: Climb<Clustering>,
     pub contigs: Option<Climb<Assembly>>,
     /// The learner's count of changes when the reads were last cut.
-    pub cut_at: u64,
+    pub flank_changes_at_last_cut: u64,
     /// Why a wanted archive could not be opened.
     pub refusal: Option<Error>,
 }
@@ -33,7 +29,7 @@ impl Reader {
     pub fn new(settings: Settings, budget: &Budget) -> Self {
         let (state, clusters) = (State::new(settings, budget), Climb::new(Clustering::new(budget), budget));
         let (ledger, direct) = Default::default();
-        Self { state, ledger, direct, clusters, contigs: None, cut_at: 0, refusal: None }
+        Self { state, ledger, direct, clusters, contigs: None, flank_changes_at_last_cut: 0, refusal: None }
     }
 
     pub fn situation(&self) -> Situation {
@@ -44,10 +40,8 @@ impl Reader {
         let lacks_little =
             |archive: &Archive| archive.store.lacking() <= archive.header.geometry.blocks.into();
         Situation {
-            occasion: state.occasion,
-            is_counting: state.defers_parity,
-            cheap_rungs: if settings.probe.is_some() { PROBED_RUNGS } else { CHEAP_RUNGS },
-            has_dear_work_left: settings.probe.is_none() && ledger.work_left(state) > 0,
+            goal: state.goal,
+            has_search_work_left: ledger.search_work_left(state) > 0,
             records: state.records,
             whole_reads: waiting.whole,
             whole_reads_at_full_scale: settings.at_full_scale(waiting.whole),
@@ -67,7 +61,7 @@ impl Reader {
             strand_length: state.strand_length().unwrap_or(0) as u64,
             flank_anchors: learner.anchors,
             flank_changes: learner.changes,
-            flank_changes_at_last_cut: self.cut_at,
+            flank_changes_at_last_cut: self.flank_changes_at_last_cut,
             are_first_flanks_settled: !discovery.found.is_empty() && learner.is_settled(0),
             needed: state.needed(),
             lacking: state.lacking(),
@@ -76,15 +70,18 @@ impl Reader {
             is_restored: state.is_restored(),
             is_gaining: ledger.is_gaining(state),
             next_rung_of_clusters: clusters.next.map(|rung| rung.number),
-            next_rung_of_contigs: contigs.as_ref().and_then(|contigs| contigs.next).map(|rung| rung.number),
+            next_rung_of_contigs: contigs
+                .as_ref()
+                .and_then(|contigs| contigs.next)
+                .filter(|rung| rung.is_cheap() || super::switch::is_on("dear-contigs"))
+                .map(|rung| rung.number),
             are_clusters_fully_linked: clusters.groups.is_fully_linked(),
             has_contigs: contigs.is_some(),
             totals: ledger.totals,
         }
     }
 
-    /// Opens the new archives that are wanted. Then it undoes every cut, and makes it again with what is known now.
-    pub fn cut_again(&mut self, scan: Scan) -> Result<()> {
+    fn open_new_archives(&mut self) {
         let State { archives, settings, budget, discovery, .. } = &mut self.state;
         let known = archives.len();
         archives.resize_with(discovery.found.len(), || None);
@@ -97,8 +94,13 @@ impl Reader {
                 Err(error) => self.refusal = Some(error),
             }
         }
+    }
+
+    /// Opens the new archives that are wanted. Then it undoes every cut, and makes it again with what is known now.
+    pub fn cut_again(&mut self, scan: Scan) -> Result<()> {
+        self.open_new_archives();
         let (state, mut placer) = (&mut self.state, Placer::default());
-        (state.flanks, self.cut_at) =
+        (state.flanks, self.flank_changes_at_last_cut) =
             (FlankSets::of(state.learner.flanks(), state.archives.len()), state.learner.changes);
         let found = &state.discovery.found;
         state.flanks.trace(|archive| found[archive].header().map(|header| header.name()).unwrap_or_default());
@@ -113,6 +115,7 @@ impl Reader {
     /// Lets `pair` make new reads of pairs in the backlog, and decodes those.
     pub fn pair(&mut self, pair: impl Fn(&mut Backlog, &mut [Input], &Budget) -> Result<()>) -> Result<()> {
         let (first, state) = (self.state.backlog.len(), &mut self.state);
+        state.work += state.backlog.waiting.loose_bases;
         pair(&mut state.backlog, &mut state.inputs, &state.budget)?;
         if state.backlog.len() > first {
             log::info!(
@@ -121,31 +124,5 @@ impl Reader {
             );
         }
         self.direct.revisit(first..state.backlog.len(), Scan::Usual, state)
-    }
-
-    /// Links the inserts further, and sends the clusters that have changed up the ladder's first rung.
-    pub fn link(&mut self, link: impl Fn(&mut Clustering, &mut State) -> Result<()>) -> Result<()> {
-        self.clusters.next = Some(Rung::new(0));
-        link(&mut self.clusters.groups, &mut self.state)?;
-        self.climb_clusters()
-    }
-
-    pub fn assemble(&mut self) -> Result<()> {
-        // The last assembly goes first, to make room.
-        self.contigs = None;
-        let contigs = Climb::new(Assembly::new(&mut self.state)?, &self.state.budget);
-        self.contigs.insert(contigs).next = Some(Rung::new(0));
-        Ok(())
-    }
-
-    pub fn climb_clusters(&mut self) -> Result<()> {
-        let allowed = self.ledger.work_left(&self.state);
-        self.clusters.step(&mut self.state, allowed).map(|work| self.ledger.charge(work))
-    }
-
-    pub fn climb_contigs(&mut self) -> Result<()> {
-        let allowed = self.ledger.work_left(&self.state);
-        let Some(contigs) = &mut self.contigs else { return Ok(()) };
-        contigs.step(&mut self.state, allowed).map(|work| self.ledger.charge(work))
     }
 }

@@ -13,7 +13,7 @@ mod tests;
 
 pub(crate) use encoder::ParityEncoder;
 
-pub(crate) use solver::{Effort, Solver};
+pub(crate) use solver::{Persistence, Solver};
 
 #[cfg(doc)]
 use super::Geometry;

@@ -21,7 +21,7 @@ const MIN_QUICK_SURPLUS: usize = 512;
 const MIN_STEP_SURPLUS: usize = 8;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Effort {
+pub(crate) enum Persistence {
     /// About as much work as a few erasure decodes.
     Quick,
     /// Uses every strand received.
@@ -54,7 +54,7 @@ impl Solver {
         &mut self,
         payloads: &[u8],
         weights: &[u16],
-        effort: Effort,
+        persistence: Persistence,
         is_valid: impl Fn(&[u8]) -> bool,
     ) -> Option<Solution> {
         self.check_lengths(payloads, weights);
@@ -78,7 +78,7 @@ impl Solver {
             Some(Solution { block, wrong })
         };
         attempt(self, Vec::new()).or_else(|| {
-            self.searches(surplus, effort).into_iter().find_map(|(surplus, max_columns)| {
+            self.searches(surplus, persistence).into_iter().find_map(|(surplus, max_columns)| {
                 let locator = self.locator.get_or_insert_with(|| Locator::new(&self.geometry));
                 let wrong = locator.locate(payloads, &trusted[..data + surplus], max_columns)?;
                 if wrong.is_empty() { None } else { attempt(self, wrong) }
@@ -100,14 +100,14 @@ impl Solver {
 
     /// The surplus and the number of columns of each search for wrong strands, cheapest first.
     /// A smaller surplus leaves out the least trusted strands, where most of the wrong ones are.
-    fn searches(&self, surplus: usize, effort: Effort) -> Vec<(usize, usize)> {
+    fn searches(&self, surplus: usize, persistence: Persistence) -> Vec<(usize, usize)> {
         let strands = (self.geometry.data + self.geometry.parity) as usize;
         let quick = (surplus.min((16 * strands.isqrt()).max(MIN_QUICK_SURPLUS)), QUICK_COLUMNS);
-        match effort {
+        match persistence {
             // One surplus strand shows that something is wrong, but not what.
             _ if surplus < 2 => Vec::new(),
-            Effort::Quick => vec![quick],
-            Effort::Full => {
+            Persistence::Quick => vec![quick],
+            Persistence::Full => {
                 let steps = [surplus / 16, surplus / 4].into_iter().filter(|&step| step >= MIN_STEP_SURPLUS);
                 let with_columns = |step: usize, work: u64| {
                     (step, (work / (step as u64).pow(2)).clamp(MIN_COLUMNS, 255) as usize)

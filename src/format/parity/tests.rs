@@ -1,7 +1,7 @@
 use fastrand::Rng;
 
 use super::solver::Solution;
-use super::{Effort, ParityEncoder, Solver};
+use super::{ParityEncoder, Persistence, Solver};
 use crate::format::Geometry;
 
 /// The field of the spec, with no table of the library.
@@ -80,13 +80,14 @@ impl Pool {
         self
     }
 
-    fn solve(&self, effort: Effort) -> Option<Solution> {
-        Solver::new(&self.geometry).solve(&self.payloads, &self.weights, effort, |block| block == self.block)
+    fn solve(&self, persistence: Persistence) -> Option<Solution> {
+        Solver::new(&self.geometry)
+            .solve(&self.payloads, &self.weights, persistence, |block| block == self.block)
     }
 
     #[track_caller]
-    fn assert_solved(&self, effort: Effort) {
-        let solution = self.solve(effort).unwrap_or_else(|| panic!("{:?} is not solved", self.geometry));
+    fn assert_solved(&self, persistence: Persistence) {
+        let solution = self.solve(persistence).unwrap_or_else(|| panic!("{:?} is not solved", self.geometry));
         assert!(solution.block == self.block);
         assert!(solution.wrong.iter().all(|slot| self.wrong.binary_search(slot).is_ok()));
         let mut wrong_data = self.wrong.iter().filter(|&&slot| slot < self.geometry.data);
@@ -159,15 +160,15 @@ fn matches_the_vector_of_the_spec() {
 fn any_data_many_strands_suffice_and_fewer_do_not() {
     for (data, parity, payload) in [(1, 0, 2), (7, 0, 30), (1, 1, 2), (9, 1, 30), (1, 40, 66), (300, 90, 32)]
     {
-        Pool::new(data, parity, payload, 4).lose(parity).assert_solved(Effort::Quick);
-        assert_eq!(Pool::new(data, parity, payload, 4).lose(parity + 1).solve(Effort::Full), None);
+        Pool::new(data, parity, payload, 4).lose(parity).assert_solved(Persistence::Quick);
+        assert_eq!(Pool::new(data, parity, payload, 4).lose(parity + 1).solve(Persistence::Full), None);
     }
 }
 
 #[test]
 fn lost_strands_come_back_however_much_of_a_vector_they_fill() {
     for payload in (2..=130).step_by(2) {
-        Pool::new(7, 4, payload, 4).lose(4).assert_solved(Effort::Quick);
+        Pool::new(7, 4, payload, 4).lose(4).assert_solved(Persistence::Quick);
     }
 }
 
@@ -180,7 +181,7 @@ fn random_wrong_strands_cost_little_more_than_missing_ones() {
             let columns = payload as u32 / 2;
             let wrong = (parity - lost - 1) * columns / (columns + 1);
             let pool = Pool::new(data, parity, payload, seed).lose(lost).spoil(wrong, 200, at_random);
-            pool.assert_solved(Effort::Full);
+            pool.assert_solved(Persistence::Full);
         }
     }
 }
@@ -193,8 +194,8 @@ fn half_the_surplus_is_corrected_whatever_the_values() {
         let lost = rng.u32(..parity);
         let pool =
             Pool::new(data, parity, payload, seed).lose(lost).spoil((parity - lost) / 2, 200, in_last_bit);
-        pool.assert_solved(Effort::Quick);
-        pool.assert_solved(Effort::Full);
+        pool.assert_solved(Persistence::Quick);
+        pool.assert_solved(Persistence::Full);
     }
 }
 
@@ -203,37 +204,40 @@ fn the_strand_at_point_zero_can_be_the_wrong_one() {
     let mut pool = Pool::new(6, 3, 8, 5);
     pool.intact = vec![6, 2];
     let pool = pool.lose(1).spoil(1, 200, at_random);
-    assert_eq!(pool.solve(Effort::Quick).unwrap().wrong, [6]);
+    assert_eq!(pool.solve(Persistence::Quick).unwrap().wrong, [6]);
 }
 
 #[test]
 fn distrusted_wrong_strands_cost_no_more_than_missing_ones() {
-    Pool::new(9, 1, 30, 6).spoil(1, 1, at_random).assert_solved(Effort::Quick);
-    Pool::new(100, 30, 30, 6).spoil(30, 1, in_last_bit).assert_solved(Effort::Quick);
+    Pool::new(9, 1, 30, 6).spoil(1, 1, at_random).assert_solved(Persistence::Quick);
+    Pool::new(100, 30, 30, 6).spoil(30, 1, in_last_bit).assert_solved(Persistence::Quick);
     let pool = Pool::new(2000, 3000, 30, 6).spoil(1500, 1, at_random).spoil(300, 200, at_random);
-    pool.assert_solved(Effort::Quick);
+    pool.assert_solved(Persistence::Quick);
 }
 
 #[test]
 fn too_many_wrong_strands_give_no_block() {
-    assert_eq!(Pool::new(5, 0, 8, 7).spoil(1, 200, at_random).solve(Effort::Full), None);
-    assert_eq!(Pool::new(100, 30, 30, 7).spoil(31, 200, at_random).solve(Effort::Full), None);
-    assert_eq!(Pool::new(100, 30, 30, 7).spoil(130, 200, at_random).solve(Effort::Full), None);
+    assert_eq!(Pool::new(5, 0, 8, 7).spoil(1, 200, at_random).solve(Persistence::Full), None);
+    assert_eq!(Pool::new(100, 30, 30, 7).spoil(31, 200, at_random).solve(Persistence::Full), None);
+    assert_eq!(Pool::new(100, 30, 30, 7).spoil(130, 200, at_random).solve(Persistence::Full), None);
 }
 
 #[test]
 fn full_effort_goes_past_the_reach_of_quick() {
     let pool = Pool::new(1000, 1500, 30, 8).spoil(1400, 200, at_random);
-    assert_eq!(pool.solve(Effort::Quick), None);
-    pool.assert_solved(Effort::Full);
+    assert_eq!(pool.solve(Persistence::Quick), None);
+    pool.assert_solved(Persistence::Full);
 }
 
 #[test]
 fn the_extreme_geometries_are_solved() {
     let (data, parity) = (Geometry::MAX_DATA, Geometry::MAX_PARITY);
-    Pool::new(data, parity, 2, 9).lose(parity - 100).spoil(50, 200, in_last_bit).assert_solved(Effort::Full);
-    Pool::new(1, parity, 4, 9).lose(parity - 30).spoil(15, 200, in_last_bit).assert_solved(Effort::Full);
-    Pool::new(data, 2, 510, 9).spoil(1, 200, in_last_bit).assert_solved(Effort::Quick);
+    Pool::new(data, parity, 2, 9)
+        .lose(parity - 100)
+        .spoil(50, 200, in_last_bit)
+        .assert_solved(Persistence::Full);
+    Pool::new(1, parity, 4, 9).lose(parity - 30).spoil(15, 200, in_last_bit).assert_solved(Persistence::Full);
+    Pool::new(data, 2, 510, 9).spoil(1, 200, in_last_bit).assert_solved(Persistence::Quick);
 }
 
 #[test]
@@ -246,7 +250,8 @@ fn a_solver_and_an_encoder_serve_block_after_block() {
         encoder.encode(&[&pool.block], std::slice::from_mut(&mut parity));
         assert_eq!(parity, pool.payloads[geometry.block_len()..]);
         let pool = pool.lose(5).spoil(if seed % 2 == 0 { 16 } else { 12 }, 200, at_random);
-        let solution = solver.solve(&pool.payloads, &pool.weights, Effort::Full, |block| block == pool.block);
+        let solution =
+            solver.solve(&pool.payloads, &pool.weights, Persistence::Full, |block| block == pool.block);
         assert_eq!(solution.map(|solution| solution.wrong), (seed % 2 == 1).then_some(pool.wrong));
     }
 }

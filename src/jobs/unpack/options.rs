@@ -1,7 +1,7 @@
 //! What can be chosen when unpacking.
 
 use crate::lab::mapping::{Tape, Taping};
-use crate::reader::{Driver, Effort, Settings, Wanted};
+use crate::reader::{Driver, Effort, Goal, Settings, Wanted};
 use crate::support::scratch::Budget;
 use crate::{Error, OptionName, Resources, Result};
 
@@ -89,9 +89,8 @@ impl UnpackOptions {
         };
         Ok(Settings {
             wanted,
-            is_thorough: self.is_thorough(),
+            goal: if self.is_thorough() { Goal::Count } else { Goal::Data },
             effort: self.effort,
-            probe: None,
             resources: self.resources.clone(),
         })
     }

@@ -1,29 +1,18 @@
 //! The first look at each read: its strands are located and decoded, or cut out for clustering.
 
 use super::algebra::{Algebra, Hit, LEAST_REPAIR_NATS, Voter};
-use super::near_repeats::cut_duplications;
-use crate::dna::align::{MOST_UNDOINGS, Undoer, cut_sure_repeats};
+use super::mending::TELLING_EXCESS;
+use crate::dna::align::Undoer;
 use crate::dna::bases;
-use crate::dna::symbols::is_unknown;
 use crate::reader::archive::Archive;
 use crate::reader::group::cluster::{Cuts, InsertSource, Label};
 use crate::reader::header::{Provenance, Scanner};
-use crate::reader::input::{End, Entry, Fate, fit_seam};
-use crate::reader::learn::{Anchor, Insert, Locator, Placer};
+use crate::reader::input::{End, Entry, Fate};
+use crate::reader::learn::{Insert, Locator, Placer};
 use crate::reader::state::{Finds, State};
 use crate::reader::store::Way;
-use crate::reader::switch::is_on;
 use crate::support::simd::Cpu;
 
-/// The least checking that vouches for a strand which was sought at every place of a read.
-const LEAST_ANYWHERE_NATS: f32 = 12.0;
-/// Such strands that one task hands on, for flanks to be learned from.
-const ANCHORS_A_TASK: usize = 8;
-/// What a read that is saved by a dear try earns its task: further reads on which the tries at a strand's edges, and
-/// further tries at undoing duplications, may be spent in vain.
-pub(super) const CREDIT_PER_HIT: [u32; 2] = [4, 400];
-/// Ordinary noise seldom makes a read longer by this much. Reads with less are left to the search.
-const TELLING_EXCESS: usize = 8;
 /// A run of one base that no strand ends in.
 const TAIL_BASES: usize = 12;
 
@@ -51,35 +40,38 @@ pub struct TaskOutput {
 }
 
 pub struct Decoder<'a> {
-    state: &'a State,
-    tactics: Tactics,
-    output: &'a mut TaskOutput,
-    algebra: Algebra,
-    placer: Placer,
-    undoer: Undoer,
-    /// A read with its seam fitted or without its duplications of k bases, and after each round of undoing others.
+    pub(super) state: &'a State,
+    pub(super) tactics: Tactics,
+    pub(super) output: &'a mut TaskOutput,
+    pub(super) algebra: Algebra,
+    pub(super) placer: Placer,
+    pub(super) undoer: Undoer,
+    /// The read at hand once it is mended, and after each of the two rounds of undoing duplications.
     shortened: [Vec<u8>; 3],
     /// The inserts of the read at hand that are to be left to clustering.
     undecoded: Vec<Insert>,
-    /// The active archives, and the place in that list of the last one that a read was tried as.
-    active: Vec<&'a Archive>,
-    turn: usize,
+    /// The archives whose reads are worth decoding.
+    pub(super) active: Vec<&'a Archive>,
+    /// The place in that list of the last archive that a read with no known flanks was tried as.
+    pub(super) turn: usize,
 }
 
 /// One read on its way through the decoder.
 #[derive(Default)]
-struct Work<'a> {
+pub(super) struct ReadAtHand<'a> {
     /// The number that the read has in the backlog, or will have if it is kept.
     number: u32,
-    fate: Fate,
+    pub(super) fate: Fate,
     library: u8,
     /// The read's input records that are not counted yet.
     records: u32,
     /// The read's symbols, perhaps with duplications cut out.
-    text: &'a [u8],
+    pub(super) text: &'a [u8],
+    /// The duplications that have been cut out of it.
     cut_blocks: u32,
-    flanks: Option<usize>,
-    is_convincing: bool,
+    /// The set of flanks that suits the read best, and whether they fit too well for chance.
+    pub(super) flanks: Option<usize>,
+    pub(super) is_convincing: bool,
     /// Whether the read has given a strand, of data or of the header.
     is_decoded: bool,
     /// Whether some strand in the read is beyond doubt, and whether anything in it is not.
@@ -87,11 +79,18 @@ struct Work<'a> {
     has_doubt: bool,
 }
 
-impl Work<'_> {
+impl ReadAtHand<'_> {
     /// A read that has been counted does not vote again, unless it may hold other strands.
     #[inline(always)]
     fn is_new(&self) -> bool {
         !self.fate.contains(Fate::COUNTED) || self.fate.contains(Fate::LONG)
+    }
+
+    #[inline(always)]
+    pub(super) fn voter<'b>(&self, output: &'b mut TaskOutput) -> Voter<'b> {
+        let votes = self.is_new().then_some(&mut output.finds.votes);
+        let way = if self.cut_blocks > 0 { Way::Repaired } else { Way::Exact };
+        Voter { votes, reads: self.records.max(1), way, spent_nats: 0.0 }
     }
 }
 
@@ -115,216 +114,178 @@ impl<'a> Decoder<'a> {
 
     /// Returns the read's new fate.
     #[inline(always)]
-    pub fn take<C: Cpu>(&mut self, cpu: C, read: &[u8], entry: &Entry, number: u32) -> Fate {
+    pub fn take<C: Cpu>(&mut self, cpu: C, text: &[u8], entry: &Entry, number: u32) -> Fate {
         let records = if entry.fate.contains(Fate::COUNTED) { 0 } else { entry.records.into() };
         if let ([archive], false) = (&self.active[..], self.tactics.keeps_known) {
             let votes = Some(&mut self.output.finds.votes);
             let mut voter = Voter { votes, reads: records, way: Way::Exact, spent_nats: 0.0 };
-            if self.algebra.decode_plain(cpu, archive, read, &mut voter) {
+            if self.algebra.decode_plain(cpu, archive, text, &mut voter) {
                 self.output.finds.counts(archive.number).exact += u64::from(records);
                 return Fate::EXPLAINED | Fate::COUNTED;
             }
         }
-        let work =
-            Work { number, fate: entry.fate, library: entry.library, records, text: read, ..Work::default() };
+        let read = ReadAtHand {
+            number,
+            fate: entry.fate,
+            library: entry.library,
+            records,
+            text,
+            ..ReadAtHand::default()
+        };
         let mut shortened = std::mem::take(&mut self.shortened);
-        let fate = self.take_slowly(work, &mut shortened);
+        let fate = self.take_slowly(read, &mut shortened);
         self.shortened = shortened;
         fate
     }
 
     fn take_slowly<'b>(
         &mut self,
-        mut work: Work<'b>,
-        [shortened, undone @ ..]: &'b mut [Vec<u8>; 3],
+        mut read: ReadAtHand<'b>,
+        [mended, undone @ ..]: &'b mut [Vec<u8>; 3],
     ) -> Fate {
-        let (state, read, first_fate) = (self.state, work.text, work.fate);
+        let (flanks, original, first_fate) = (&self.state.flanks, read.text, read.fate);
         // The reads of an archive that is back, or not wanted, need not be cut.
-        let recognised = state.flanks.recognise(read, &mut self.placer);
-        if recognised.is_some_and(|set| state.candidates(set).next().is_none()) {
-            (work.is_convincing, work.fate) = (true, work.fate | Fate::WHOLE);
-            self.scan(&mut work);
-            return work.fate;
+        let recognised = flanks.recognise(original, &mut self.placer);
+        if recognised.is_some_and(|set| self.state.candidates(set).next().is_none()) {
+            (read.is_convincing, read.fate) = (true, read.fate | Fate::WHOLE);
+            self.scan(&mut read);
+            return read.fate;
         }
-        work.flanks = state.flanks.place_by_shortlist(read, &mut self.placer);
-        if let Some((locator, archive)) = self.locator(&work).zip(self.likeliest(&work)) {
-            let is_fitted = self.fit_seam(&work, archive.shape().length, shortened);
-            if is_fitted || cut_duplications(read, archive.shape(), locator.reach(), shortened) {
-                work.cut_blocks =
-                    if is_fitted { 0 } else { ((read.len() - shortened.len()) / archive.shape().k) as u32 };
-                work.text = shortened;
-                work.flanks = state.flanks.place(work.text, &mut self.placer);
-            }
+        read.flanks = flanks.place_by_shortlist(original, &mut self.placer);
+        if let Some(duplications) = self.mend(&read, mended) {
+            self.place_again(&mut read, mended, duplications);
         }
-        self.take_placed(&mut work);
+        self.take_placed(&mut read);
         // Only now, so that no read within the code's guarantee is ever cut wrongly. Duplications that span a
         // primer's edge go first, and the others once the strand is placed anew.
         for (undone, least_excess) in undone.iter_mut().zip([TELLING_EXCESS, 1]) {
-            let undoing = (!work.is_decoded).then(|| self.undo_duplications(&work, least_excess, undone));
+            let undoing = (!read.is_decoded).then(|| self.undo_duplications(&read, least_excess, undone));
             let Some(duplications) = undoing.flatten() else { break };
             self.undecoded.clear();
-            (work.text, work.cut_blocks, work.has_doubt) = (undone, work.cut_blocks + duplications, false);
-            work.fate -= Fate::LONG - first_fate;
-            work.flanks = state.flanks.place(work.text, &mut self.placer);
-            self.take_placed(&mut work);
+            (read.has_doubt, read.fate) = (false, read.fate - (Fate::LONG - first_fate));
+            self.place_again(&mut read, undone, duplications);
+            self.take_placed(&mut read);
         }
-        for index in 0..self.undecoded.len() {
-            self.keep(&mut work, &self.undecoded[index].clone(), read);
-        }
-        self.undecoded.clear();
-        let is_explained = work.has_sure && !work.has_doubt;
-        work.fate | if is_explained { Fate::EXPLAINED } else { Fate::empty() }
+        let mut undecoded = std::mem::take(&mut self.undecoded);
+        undecoded.drain(..).for_each(|insert| self.keep(&mut read, &insert, original));
+        self.undecoded = undecoded;
+        if read.has_sure && !read.has_doubt { read.fate | Fate::EXPLAINED } else { read.fate }
     }
 
-    fn take_placed(&mut self, work: &mut Work) {
+    /// Goes on with `text`, which has so many `duplications` fewer.
+    fn place_again<'b>(&mut self, read: &mut ReadAtHand<'b>, text: &'b [u8], duplications: u32) {
+        (read.text, read.cut_blocks) = (text, read.cut_blocks + duplications);
+        read.flanks = self.state.flanks.place(text, &mut self.placer);
+    }
+
+    pub(super) fn locator(&self, read: &ReadAtHand) -> Option<&'a Locator> {
+        read.flanks.map(|set| &self.state.flanks.sets[set].locator)
+    }
+
+    /// The archive that the read is likeliest to be of.
+    pub(super) fn likeliest(&self, read: &ReadAtHand) -> Option<&'a Archive> {
+        read.flanks.and_then(|set| self.state.candidates(set).next()).or(self.active.first().copied())
+    }
+
+    /// Decodes the inserts that the placer has found in the read.
+    fn take_placed(&mut self, read: &mut ReadAtHand) {
         let inserts = std::mem::take(&mut self.placer.inserts);
-        self.take_inserts(work, &inserts);
+        self.note_placement(read, &inserts);
+        let is_bare = self.locator(read).is_some_and(Locator::is_bare);
+        let is_one_bare_insert = is_bare && matches!(&inserts[..], [only] if only.is_whole());
+        if is_one_bare_insert || !self.take_as_bare(read) {
+            match &inserts[..] {
+                [] => self.take_unplaced(read),
+                [only] => self.take_only_insert(read, only, is_bare),
+                several => self.take_several(read, several),
+            }
+        }
         self.placer.inserts = inserts;
     }
 
-    fn locator(&self, work: &Work) -> Option<&'a Locator> {
-        work.flanks.map(|set| &self.state.flanks.sets[set].locator)
-    }
-
-    /// Writes joined mates to `fitted` with the gap between them that gives their insert the strand's `length`.
-    fn fit_seam(&self, work: &Work, length: usize, fitted: &mut Vec<u8>) -> bool {
-        let [Insert { span, .. }] = &self.placer.inserts[..] else { return false };
-        let is_off = work.fate.contains(Fate::JOINED) || span.len().abs_diff(length) > 2;
-        if !(is_off && work.text.iter().fold(false, |is_any, &symbol| is_any | is_unknown(symbol))) {
-            return false;
+    /// Notes whether the read seems to hold a whole strand, and whether it may hold more.
+    fn note_placement(&self, read: &mut ReadAtHand, inserts: &[Insert]) {
+        let locator = self.locator(read);
+        let best = locator.zip(inserts.first());
+        read.is_convincing = best.is_some_and(|(locator, best)| locator.is_convincing(best));
+        if read.is_convincing && best.is_some_and(|(locator, best)| locator.spans_a_strand(best)) {
+            read.fate |= Fate::WHOLE;
         }
-        fitted.clear();
-        fitted.extend(&work.text[span.clone()]);
-        let fits = fit_seam(fitted, length);
-        fitted.splice(..0, work.text[..span.start].iter().copied());
-        fitted.extend(&work.text[span.end..]);
-        fits
+        let reach = locator.map_or(0, Locator::reach);
+        let has_room = |archive: &Archive| read.text.len() >= 2 * archive.shape().length + reach;
+        if inserts.len() > 1 || self.likeliest(read).is_some_and(has_room) {
+            read.fate |= Fate::LONG;
+        }
     }
 
-    fn likeliest(&self, work: &Work) -> Option<&'a Archive> {
-        work.flanks.and_then(|set| self.state.candidates(set).next()).or(self.active.first().copied())
-    }
-
-    /// Writes a read that is longer than its strand to `undone` without its duplications, and counts them. Where
-    /// it has other errors too, only those go that are beyond doubt.
-    fn undo_duplications(&mut self, work: &Work, least_excess: usize, undone: &mut Vec<u8>) -> Option<u32> {
-        let archive = self.likeliest(work).filter(|_| is_on("undoing"))?;
-        let (text, length) = (work.text, archive.shape().length);
-        let locator = self.locator(work)?;
-        let (span, is_placed) = match &self.placer.inserts[..] {
-            [insert] if work.is_convincing && locator.has_flanks() && insert.ends == [End::EXACT; 2] => {
-                (insert.span.clone(), true)
+    fn take_unplaced(&mut self, read: &mut ReadAtHand) {
+        let is_long = read.fate.contains(Fate::LONG);
+        if !self.scan(read) || is_long {
+            read.has_doubt |= is_long;
+            if let Some(hit) = self.decode_misplaced(read, None) {
+                self.count(read, hit);
             }
-            _ => (locator.usual_span(text.len()), locator.is_bare()),
-        };
-        let excess =
-            span.len().checked_sub(length).filter(|excess| (least_excess..=2 * length).contains(excess))?;
-        let (algebra, repairs) = (&mut self.algebra, archive.repair_nats >= LEAST_REPAIR_NATS);
-        let is_strand = |bases: &[u8]| {
-            let mut voter = Voter { votes: None, reads: 0, way: Way::Repaired, spent_nats: 0.0 };
-            algebra.decode(archive, bases, None, repairs, &mut voter).map(|_| bases.to_vec())
-        };
-        let is_read = !text[span.clone()].iter().any(|&symbol| is_unknown(symbol));
-        let mut tries = if is_placed && is_read { self.tactics.undoing_credit.min(MOST_UNDOINGS) } else { 0 };
-        self.tactics.undoing_credit -= tries;
-        let found = self.undoer.find(&text[span.clone()], length, &mut tries, is_strand);
-        self.tactics.undoing_credit += tries + if found.is_some() { CREDIT_PER_HIT[1] } else { 0 };
-        undone.clear();
-        let Some((strand, duplications)) = found else {
-            undone.extend_from_slice(text);
-            return Some(cut_sure_repeats(undone, excess + TELLING_EXCESS)).filter(|&cuts| cuts > 0);
-        };
-        self.output.saved_dearly += 1;
-        undone.extend([&text[..span.start], &strand, &text[span.end..]].into_iter().flatten());
-        Some(duplications)
+        }
     }
 
-    fn take_inserts(&mut self, work: &mut Work, inserts: &[Insert]) {
-        let locator = self.locator(work);
-        work.is_convincing =
-            locator.zip(inserts.first()).is_some_and(|(locator, best)| locator.is_convincing(best));
-        let likeliest = self.likeliest(work);
-        let reach = locator.map_or(0, |locator| locator.reach());
-        if inserts.len() > 1
-            || likeliest.is_some_and(|archive| work.text.len() >= 2 * archive.shape().length + reach)
-        {
-            work.fate |= Fate::LONG;
-        }
-        if work.is_convincing && locator.is_some_and(|locator| locator.spans_a_strand(&inserts[0])) {
-            work.fate |= Fate::WHOLE;
-        }
-        let is_bare = locator.is_some_and(|locator| locator.is_bare());
-        if !(is_bare && inserts.len() == 1 && inserts[0].is_whole()) && self.take_as_bare(work, likeliest) {
+    fn take_only_insert(&mut self, read: &mut ReadAtHand, insert: &Insert, is_bare: bool) {
+        let mut hit = self.decode(read, insert);
+        if hit.is_none() && self.scan(read) {
             return;
         }
+        // A bare read of a strand's length has no other place for it.
+        if hit.is_none() && !(is_bare && read.is_convincing) {
+            hit = self.decode_misplaced(read, Some(insert));
+        }
+        self.settle(read, insert, hit);
+    }
+
+    fn take_several(&mut self, read: &mut ReadAtHand, inserts: &[Insert]) {
         let mut is_scanned = false;
         for insert in inserts {
-            let mut hit = self.decode(work, insert);
-            if hit.is_none() {
-                let is_header = !std::mem::replace(&mut is_scanned, true) && self.scan(work);
-                if inserts.len() == 1 && !(is_bare && work.is_convincing) && !is_header {
-                    hit = self.decode_misplaced(work, Some(insert));
-                }
-                if is_header && inserts.len() == 1 {
-                    return;
-                }
+            let hit = self.decode(read, insert);
+            if hit.is_none() && !std::mem::replace(&mut is_scanned, true) {
+                self.scan(read);
             }
-            match hit {
-                Some(hit) => self.accept(work, insert, hit),
-                None => self.undecoded.push(insert.clone()),
-            }
-        }
-        let is_long = work.fate.contains(Fate::LONG);
-        if inserts.is_empty() && (!self.scan(work) || is_long) {
-            work.has_doubt |= is_long;
-            if let Some(hit) = self.decode_misplaced(work, None) {
-                self.count(work, hit);
-            }
+            self.settle(read, insert, hit);
         }
     }
 
     /// A read with no flanks and many duplications is one strand, however long it is and whatever it resembles.
-    fn take_as_bare(&mut self, work: &mut Work, archive: Option<&Archive>) -> bool {
+    fn take_as_bare(&mut self, read: &mut ReadAtHand) -> bool {
         let is_possible =
             |archive: &&Archive| archive.repair_nats >= LEAST_REPAIR_NATS || self.state.flanks.has_bare();
-        let Some(archive) = archive.filter(is_possible) else { return false };
-        let mut voter = Self::voter(self.output, work);
-        let Some(hit) = self.algebra.decode(archive, work.text, None, true, &mut voter) else { return false };
+        let Some(archive) = self.likeliest(read).filter(is_possible) else { return false };
+        let mut voter = read.voter(self.output);
+        let Some(hit) = self.algebra.decode(archive, read.text, None, true, &mut voter) else { return false };
         let whole =
-            Insert { span: 0..work.text.len(), is_reversed: None, ends: [End::EXACT; 2], score: i32::MAX };
-        self.accept(work, &whole, hit);
+            Insert { span: 0..read.text.len(), is_reversed: None, ends: [End::EXACT; 2], score: i32::MAX };
+        self.settle(read, &whole, Some(hit));
         true
     }
 
     /// True if the read holds the exact start of a header strand.
-    fn scan(&mut self, work: &mut Work) -> bool {
+    fn scan(&mut self, read: &mut ReadAtHand) -> bool {
         let provenance = Provenance {
-            library: Some(work.library),
-            is_placed: work.is_convincing,
-            is_counted: work.records == 0,
+            library: Some(read.library),
+            is_placed: read.is_convincing,
+            is_counted: read.records == 0,
         };
-        if !work.fate.contains(Fate::HEADER) && !self.output.scanner.scan(work.text, provenance) {
+        if !read.fate.contains(Fate::HEADER) && !self.output.scanner.scan(read.text, provenance) {
             return false;
         }
-        self.output.header_reads += u64::from(std::mem::take(&mut work.records));
-        work.fate |= Fate::HEADER | Fate::COUNTED;
-        work.is_decoded = true;
+        self.output.header_reads += u64::from(std::mem::take(&mut read.records));
+        read.fate |= Fate::HEADER | Fate::COUNTED;
+        read.is_decoded = true;
         // A contig may still need a read that has only part of its header strand.
-        work.has_sure |= work.fate.contains(Fate::WHOLE) && !work.fate.contains(Fate::LONG);
+        read.has_sure |= read.fate.contains(Fate::WHOLE) && !read.fate.contains(Fate::LONG);
         true
     }
 
-    #[inline(always)]
-    fn voter<'b>(output: &'b mut TaskOutput, work: &Work) -> Voter<'b> {
-        let votes = work.is_new().then_some(&mut output.finds.votes);
-        let way = if work.cut_blocks > 0 { Way::Repaired } else { Way::Exact };
-        Voter { votes, reads: work.records.max(1), way, spent_nats: 0.0 }
-    }
-
-    fn decode(&mut self, work: &Work, insert: &Insert) -> Option<Hit> {
-        let symbols = &work.text[insert.span.clone()];
-        for archive in self.state.candidates(work.flanks?).filter(|_| insert.is_whole()) {
-            let mut voter = Self::voter(self.output, work);
+    fn decode(&mut self, read: &ReadAtHand, insert: &Insert) -> Option<Hit> {
+        let symbols = &read.text[insert.span.clone()];
+        for archive in self.state.candidates(read.flanks?).filter(|_| insert.is_whole()) {
+            let mut voter = read.voter(self.output);
             if let Some(hit) = self.algebra.decode(archive, symbols, insert.is_reversed, true, &mut voter) {
                 return Some(hit);
             }
@@ -332,75 +293,31 @@ impl<'a> Decoder<'a> {
         None
     }
 
-    /// For a read whose `insert`, if it has one, did not decode.
-    fn decode_misplaced(&mut self, work: &mut Work, insert: Option<&Insert>) -> Option<Hit> {
-        let locator = self.locator(work);
-        // With many archives, a read of no known flanks tries its luck with one.
-        self.turn = (self.turn + 1) % self.active.len().max(1);
-        let own = work.flanks.filter(|_| work.is_convincing).map(|set| self.state.candidates(set).next());
-        let archive = own.unwrap_or(self.active.get(self.turn).copied())?;
-        let shape = archive.shape();
-        let mut voter = Self::voter(self.output, work);
-        let is_credible = archive.check_nats >= LEAST_ANYWHERE_NATS;
-        // A weak check cannot vouch for a strand anywhere, which is then left to contigs.
-        let may_be_elsewhere = !work.is_convincing || shape.t.is_none() || !locator?.has_flanks();
-        if is_credible && may_be_elsewhere && is_on("anywhere") {
-            let windows = self.algebra.decode_anywhere(archive, work.text, false, &mut voter);
-            let room = ANCHORS_A_TASK.saturating_sub(self.output.finds.anchors.len());
-            for window in
-                windows.iter().filter(|window| !work.is_convincing && window.hit.repair.is_none()).take(room)
-            {
-                let anchor = Anchor::exact(work.text, window.span.clone(), window.hit.is_reversed);
-                self.output.finds.anchors.push((archive.number, anchor));
-            }
-            if let Some(window) = windows.first() {
-                return Some(window.hit);
-            }
-        }
-        let reach = locator.map(|locator| locator.reach());
-        let is_likely = match shape.t {
-            Some(t) => {
-                let excess = work.text.len().abs_diff(shape.length + reach.filter(|&reach| reach > 0)?);
-                insert.is_some()
-                    && excess <= t * shape.k
-                    && excess.is_multiple_of(shape.k)
-                    && archive.repair_nats >= LEAST_REPAIR_NATS
-            }
-            None => is_credible && shape.k > 1 && reach != Some(0),
-        };
-        self.tactics.edge_credit =
-            self.tactics.edge_credit.checked_sub(1).filter(|_| is_likely && is_on("edges"))?;
-        let mut voter = Self::voter(self.output, work);
-        let span = insert.map_or(0..work.text.len(), |insert| insert.span.clone());
-        let hit = self.algebra.decode_at_edges(archive, work.text, &span, &mut voter)?;
-        self.tactics.edge_credit += CREDIT_PER_HIT[0];
-        self.output.saved_dearly += 1;
-        Some(hit)
-    }
-
     #[inline(always)]
-    fn count(&mut self, work: &mut Work, hit: Hit) {
-        let records = u64::from(std::mem::take(&mut work.records));
-        let is_new = work.is_new();
-        work.fate |= Fate::COUNTED;
-        work.has_sure |= hit.is_sure;
-        work.is_decoded = true;
+    fn count(&mut self, read: &mut ReadAtHand, hit: Hit) {
+        let records = u64::from(std::mem::take(&mut read.records));
+        let is_new = read.is_new();
+        read.fate |= Fate::COUNTED;
+        read.has_sure |= hit.is_sure;
+        read.is_decoded = true;
         let counts = self.output.finds.counts(hit.archive);
-        if hit.repair.is_none() && work.cut_blocks == 0 {
+        if hit.repair.is_none() && read.cut_blocks == 0 {
             counts.exact += records;
         } else if is_new {
             counts.repaired += records;
-            counts.inserted_blocks += u64::from(work.cut_blocks);
+            counts.inserted_blocks += u64::from(read.cut_blocks);
             counts.add_repair(hit.repair);
         }
     }
 
-    fn accept(&mut self, work: &mut Work, insert: &Insert, hit: Hit) {
-        self.count(work, hit);
-        let symbols = &work.text[insert.span.clone()];
+    /// Counts an insert's strand. Unless that is beyond doubt, the insert is left to clustering.
+    fn settle(&mut self, read: &mut ReadAtHand, insert: &Insert, hit: Option<Hit>) {
+        let Some(hit) = hit else { return self.undecoded.push(insert.clone()) };
+        self.count(read, hit);
+        let symbols = &read.text[insert.span.clone()];
         if !hit.is_sure {
             self.undecoded.push(insert.clone());
-        } else if self.tactics.keeps_known && work.is_convincing && !self.is_held(hit) {
+        } else if self.tactics.keeps_known && read.is_convincing && !self.is_held(hit) {
             self.output.cuts.push_copy(symbols, Label::known(hit.archive, hit.slot, !hit.is_reversed));
         }
     }
@@ -410,14 +327,14 @@ impl<'a> Decoder<'a> {
         self.state.active(hit.archive).is_some_and(|archive| archive.store.is_sure_of(hit.slot))
     }
 
-    /// Leaves an insert to clustering. The `read` is as it came.
-    fn keep(&mut self, work: &mut Work, insert: &Insert, read: &[u8]) {
-        work.has_doubt = true;
-        let Some(flanks) = work.flanks else { return };
+    /// Leaves an insert to clustering. The `original` is the read as it came.
+    fn keep(&mut self, read: &mut ReadAtHand, insert: &Insert, original: &[u8]) {
+        read.has_doubt = true;
+        let Some(flanks) = read.flanks else { return };
         let set = &self.state.flanks.sets[flanks];
         // Only flanks at both ends show that the mates on either side of a seam are of one strand.
-        let is_guessed = insert.ends.iter().any(|end| end.is_open) && work.fate.contains(Fate::JOINED);
-        let symbols = &work.text[insert.span.clone()];
+        let is_guessed = insert.ends.iter().any(|end| end.is_open) && read.fate.contains(Fate::JOINED);
+        let symbols = &read.text[insert.span.clone()];
         if is_guessed
             || has_tail(symbols)
             || self.state.candidates(flanks).next().is_none()
@@ -426,16 +343,16 @@ impl<'a> Decoder<'a> {
             return;
         }
         self.output.undecoded += 1;
-        if let ([archive], true) = (&set.archives[..], work.is_convincing) {
-            self.output.finds.counts(*archive).own_flanks += u64::from(work.records);
+        if let ([archive], true) = (&set.archives[..], read.is_convincing) {
+            self.output.finds.counts(*archive).own_flanks += u64::from(read.records);
         }
-        let origin = InsertSource::Waiting { read: work.number, flanks };
+        let origin = InsertSource::Waiting { read: read.number, flanks };
         let mut label = Label { origin, ends: insert.ends, is_forward: insert.is_reversed.is_some() };
         let (is_turned, cuts) = (insert.is_reversed == Some(true), &mut self.output.cuts);
         if is_turned {
             label.ends.reverse();
         }
-        match (std::ptr::eq(work.text, read), is_turned) {
+        match (std::ptr::eq(read.text, original), is_turned) {
             (true, _) => cuts.push_span(insert.span.clone(), is_turned, label),
             (false, true) => cuts.push_copy(&bases::reverse_complement(symbols), label),
             (false, false) => cuts.push_copy(symbols, label),

@@ -3,6 +3,8 @@
 mod algebra;
 mod anywhere;
 mod decoder;
+mod mending;
+mod misplaced;
 mod near_repeats;
 mod stage;
 #[cfg(test)]

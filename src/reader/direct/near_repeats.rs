@@ -7,6 +7,7 @@ use crate::reader::switch::is_on;
 
 /// Shorter repeats with one difference arise by chance in over 1 % of strands.
 const SHORTEST_RARE_REPEAT: usize = 10;
+/// A read that is longer by more repeats than this is no strand with duplications, but a chimera or junk.
 const MOST_NEAR_REPEATS: usize = 4;
 
 /// Writes `read` to `shortened` without the duplications that no strand of this shape holds. `reach` is how many

@@ -5,7 +5,8 @@ use std::sync::Mutex;
 
 use rayon::prelude::*;
 
-use super::decoder::{CREDIT_PER_HIT, Decoder, Tactics, TaskOutput};
+use super::decoder::{Decoder, Tactics, TaskOutput};
+use super::misplaced::EDGE_TRIES_PER_SAVED_READ;
 use crate::format::parity;
 use crate::reader::header::Scan;
 use crate::reader::input::{Chunk, Entry, Fate, Kept, Pairer, Reads};
@@ -20,15 +21,19 @@ use crate::{Result, Stage};
 const READS_PER_UNDECODED: u64 = 50;
 /// Nameless mates are sought among new reads while one read in so many waits. Fewer are left to the backlog.
 const READS_PER_MATE: u64 = 4;
-/// What a task may spend in vain on the two kinds of dear tries: while they save one read in four, and otherwise.
-/// They save nearly all reads where duplications are the only errors, and hardly any elsewhere.
-const CREDITS: [[u32; 2]; 2] = [[64, 8000], [2, 100]];
-/// Scanning at every k costs as much as the rest of direct decoding, so after an input's first records only
-/// one chunk in so many gets it.
+/// What a task may spend in vain on dear tries while they save one read in four. They save nearly all reads where
+/// duplications are the only errors.
+const GENEROUS: Tactics = Tactics { keeps_known: false, edge_credit: 64, undoing_credit: 8000 };
+/// What it may spend otherwise: enough to notice when the reads change.
+const SPARING: Tactics = Tactics { keeps_known: false, edge_credit: 2, undoing_credit: 100 };
+/// The first records of an input that are scanned for header strands at every k, which costs as much as the rest of
+/// direct decoding.
 const WIDE_SCAN_READS: u64 = 20_000;
+/// After those, one chunk in so many gets that scan.
 const WIDE_SCAN_EVERY: u64 = 32;
-/// Reads of the backlog a task, and tasks a wave.
+/// The backlog's reads that one task decodes again, as many as a chunk has.
 const TASK: usize = 1024;
+/// The tasks between two serial steps.
 const TASKS: usize = 32;
 
 #[derive(Default)]
@@ -37,7 +42,7 @@ pub struct DirectDecoding {
     pub reverses: bool,
     last_wave: WaveCounts,
     pairers: Mutex<Vec<Pairer>>,
-    tasks: Vec<Task>,
+    tasks: Vec<ChunkBuffers>,
     /// How many of the tasks hold an output.
     decoded_tasks: usize,
 }
@@ -53,9 +58,9 @@ struct WaveCounts {
 
 /// The buffers of one chunk.
 #[derive(Default)]
-struct Task {
-    /// For each of its inputs.
-    parts: [Part; 2],
+struct ChunkBuffers {
+    /// For each of the chunk's inputs.
+    parts: [InputBuffers; 2],
     records: [u64; 2],
     stream: usize,
     is_in_step: bool,
@@ -63,7 +68,7 @@ struct Task {
 }
 
 #[derive(Default)]
-struct Part {
+struct InputBuffers {
     output: TaskOutput,
     signature: Signature,
     reads: usize,
@@ -75,10 +80,12 @@ impl DirectDecoding {
     fn tactics(&self, state: &State) -> Tactics {
         let WaveCounts { reads, undecoded, saved_dearly: saved, .. } = self.last_wave;
         let has_errors = || state.libraries.header_error_rate().is_some_and(|rate| rate > 0.0);
-        let has_paid = reads == 0 || saved * u64::from(CREDIT_PER_HIT[0]) > undecoded;
-        let [edge_credit, undoing_credit] = CREDITS[usize::from(!has_paid)];
+        let has_paid = reads == 0 || saved * u64::from(EDGE_TRIES_PER_SAVED_READ) > undecoded;
         let is_noisy = if reads == 0 { has_errors() } else { undecoded * READS_PER_UNDECODED > reads };
-        Tactics { keeps_known: is_noisy && is_on("known-strands"), edge_credit, undoing_credit }
+        Tactics {
+            keeps_known: is_noisy && is_on("known-strands"),
+            ..if has_paid { GENEROUS } else { SPARING }
+        }
     }
 
     /// Other archives are looked for at every k in the first reads of each input, and then now and again.
@@ -90,15 +97,17 @@ impl DirectDecoding {
     /// Decodes new reads, and keeps the output for [`Self::absorb`]. Their inputs must have been added.
     pub fn decode(&mut self, chunks: &[Chunk], state: &State) {
         let (tactics, mut tasks) = (self.tactics(state), std::mem::take(&mut self.tasks));
-        tasks.resize_with(tasks.len().max(chunks.len()), Task::default);
+        tasks.resize_with(tasks.len().max(chunks.len()), ChunkBuffers::default);
         let seeks_mates = self.last_wave.kept * READS_PER_MATE >= self.last_wave.reads;
         // Reads with errors are a sign that parity will be needed, and a long wave hides the wait for its tables.
         let prepares = tactics.keeps_known && chunks.len() >= TASKS / 8;
-        let decode = |(task, chunk): (&mut Task, &Chunk)| {
+        let decode = |(task, chunk): (&mut ChunkBuffers, &Chunk)| {
             let mut pairer = lock(&self.pairers).pop().unwrap_or_default();
             // Where nearly every read decodes by itself, mates are not worth looking for.
             pairer.prepare(chunk, seeks_mates || chunk.is_in_step);
-            pairer.lists.iter_mut().filter(|_| self.reverses).for_each(Reads::reverse);
+            if self.reverses {
+                pairer.lists.iter_mut().for_each(Reads::reverse);
+            }
             (task.found_by, task.stream) = (pairer.found_by, chunk.stream);
             task.records = chunk.batches.each_ref().map(|batch| batch.records() as u64);
             task.is_in_step = chunk.is_in_step;
@@ -154,6 +163,7 @@ impl DirectDecoding {
                 return state.solve_due();
             }
             state.settings.resources.report(Stage::Revisiting, wave[0].into(), Some(reads.end.into()))?;
+            state.work += state.backlog.bases_of(wave.iter().copied());
             let (tactics, frozen) = (self.tactics(state), &*state);
             let decode = |reads: &[u32]| {
                 let (scanner, cuts) = (frozen.discovery.scanner(scan), frozen.unresolved.cuts());
@@ -178,7 +188,7 @@ impl DirectDecoding {
     }
 }
 
-impl Task {
+impl ChunkBuffers {
     fn count(&self, state: &mut State) {
         let inputs = state.inputs[self.stream..].iter_mut().take(1 + usize::from(self.is_in_step));
         for (input, records) in inputs.zip(self.records) {
@@ -192,7 +202,7 @@ impl Task {
     }
 }
 
-impl Part {
+impl InputBuffers {
     fn decode(&mut self, reads: &mut Reads, state: &State, tactics: Tactics) {
         (self.reads, self.signature, self.output.cuts) =
             (reads.entries.len(), Signature::of(reads), state.unresolved.cuts());

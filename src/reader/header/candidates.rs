@@ -2,22 +2,27 @@
 
 use super::hit::{HeaderRead, Provenance, Stretch};
 use crate::format::strand::MAX_K;
+use crate::reader::ladder::Rung;
 
-/// For k = 1, which nearly all archives have, and for any other k: the least score of a candidate, and the bases of
-/// candidates that are kept. Scores are in hundredths of a nat.
+/// The least score of a candidate, in hundredths of a nat: for k = 1, which nearly all archives have, and for any other k.
 const FIRST_BARS: [i32; 2] = [250, 650];
+/// The bases of candidates that are kept, for k = 1 and for each other k. They bound the memory.
 const CANDIDATE_BASES: [usize; 2] = [2_000_000, 100_000];
-/// What a candidate gains for having k = 1, and loses at most where known flanks have placed a strand in it.
+/// What a candidate gains for having k = 1: the logarithm of the 31 other values that chance can try.
 const USUAL_K_BONUS: i32 = 350;
+/// The most that a candidate loses where known flanks have placed a strand in it.
 const PLACED_PENALTY: i32 = 1200;
+/// In place of a number of rungs: the candidate has given its header strand.
+pub(super) const DONE: usize = usize::MAX;
 
+/// A read that may hold a noisy header strand.
 #[derive(Clone, Debug)]
 pub(super) struct Candidate {
     pub(super) k: usize,
     pub(super) stretch: Stretch,
     pub(super) read: HeaderRead,
-    pub(super) tried: Depth,
-
+    /// The ladder's rungs that the candidate has had or passed over, or [`DONE`].
+    pub(super) rungs: usize,
     /// Where the strand may start, the likeliest first, by the last search that failed.
     pub(super) leads: Vec<Lead>,
 }
@@ -26,24 +31,10 @@ pub(super) struct Candidate {
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Lead {
     pub(super) is_reversed: bool,
-    /// In the read, turned to the strand's direction.
+    /// The place in the read, turned to the strand's direction.
     pub(super) start: i32,
-    /// In nats.
+    /// The nats that spoke for a header strand there.
     pub(super) evidence: f64,
-}
-
-/// How hard a candidate is searched, or has been.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub enum Depth {
-    None,
-    /// On the lowest rung, and alone.
-    Quick,
-    /// On the next rung, from more starts, and in consensus with like candidates.
-    Deep,
-    /// On this dear rung, from the best starts so far, and together with like candidates.
-    Wide(usize),
-    /// The candidate has given its header strand.
-    Done,
 }
 
 /// For each k, the priority that a new candidate has to beat.
@@ -69,7 +60,7 @@ pub(super) fn priority(stretch: &Stretch, provenance: Provenance) -> i32 {
 
 impl Candidate {
     pub(super) fn new(k: usize, stretch: Stretch, read: HeaderRead) -> Self {
-        Self { k, stretch, read, tried: Depth::None, leads: Vec::new() }
+        Self { k, stretch, read, rungs: 0, leads: Vec::new() }
     }
 
     pub(super) fn evidence(&self) -> f64 {
@@ -119,11 +110,11 @@ impl Candidates {
         &mut self.by_k[place.k - 1][place.index]
     }
 
-    /// The `count` best that have not been searched at `depth` and that `is_wanted` takes; it may update them.
+    /// The `count` best that have had fewer than so many `rungs` and that `is_wanted` takes; it may update them.
     pub(super) fn best(
         &mut self,
         count: usize,
-        depth: Depth,
+        rungs: usize,
         mut is_wanted: impl FnMut(&mut Candidate) -> bool,
     ) -> Vec<Place> {
         if !std::mem::replace(&mut self.is_sorted, true) {
@@ -132,7 +123,7 @@ impl Candidates {
         let mut chosen = Vec::new();
         for (list, k) in self.by_k.iter_mut().zip(1..) {
             let bonus = if k == 1 { USUAL_K_BONUS } else { 0 };
-            let untried = list.iter_mut().enumerate().filter(|(_, candidate)| candidate.tried < depth);
+            let untried = list.iter_mut().enumerate().filter(|(_, candidate)| candidate.rungs < rungs);
             let wanted = untried
                 .filter_map(|(index, candidate)| is_wanted(candidate).then(|| (candidate.priority(), index)));
             chosen.extend(wanted.take(count).map(|(priority, index)| (priority + bonus, Place { k, index })));
@@ -141,8 +132,8 @@ impl Candidates {
         chosen.into_iter().take(count).map(|(_, place)| place).collect()
     }
 
-    /// The `count` that searches have shown to be likeliest, of those that have had a deep one but none at `depth`.
-    pub(super) fn likeliest(&self, count: usize, depth: Depth) -> Vec<Place> {
+    /// The `count` that searches have shown to be likeliest, of those that have had the second rung but not `rung`.
+    pub(super) fn likeliest(&self, count: usize, rung: Rung) -> Vec<Place> {
         let places = self
             .by_k
             .iter()
@@ -150,7 +141,7 @@ impl Candidates {
             .flat_map(|(list, k)| (0..list.len()).map(move |index| Place { k, index }));
         let of = |place: &Place| &self.of_k(place.k)[place.index];
         let mut chosen: Vec<Place> =
-            places.filter(|place| (Depth::Deep..depth).contains(&of(place).tried)).collect();
+            places.filter(|place| (2..=rung.number).contains(&of(place).rungs)).collect();
         // A stretch's score is in hundredths of a nat, and says less about a strand's start.
         let merit = |place: &Place| of(place).evidence() + f64::from(of(place).priority()) / 400.0;
         chosen.sort_by(|a, b| merit(b).total_cmp(&merit(a)));
@@ -160,11 +151,7 @@ impl Candidates {
 
     /// More reads have come, so a candidate that failed may now have company.
     pub(super) fn reopen(&mut self) {
-        let failed = self
-            .by_k
-            .iter_mut()
-            .flatten()
-            .filter(|candidate| (Depth::Deep..Depth::Done).contains(&candidate.tried));
-        failed.for_each(|candidate| candidate.tried = Depth::Quick);
+        let failed = self.by_k.iter_mut().flatten().filter(|candidate| (2..DONE).contains(&candidate.rungs));
+        failed.for_each(|candidate| candidate.rungs = 1);
     }
 }

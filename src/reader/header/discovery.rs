@@ -4,29 +4,35 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use rayon::prelude::*;
 
-use super::candidates::{Candidate, Candidates, Depth, Place};
-use super::hit::{HeaderRead, Hit, best_stretch, exact_prefix, tree};
-use super::noisy::{NoisySearch, Outcome, SURE_NATS};
+use super::candidates::{Candidate, Candidates, DONE, Place};
+use super::hit::{HeaderHit, HeaderRead, best_stretch, exact_prefix, tree};
+use super::noisy::{NoisySearch, SURE_NATS, SearchResult};
 use super::scanner::Scanner;
 use super::solving::solve;
 use crate::format::header::{Header, Reading};
 use crate::format::strand::header::{self, Prefix, Record};
+use crate::reader::ladder::Rung;
 use crate::reader::learn::{Anchor, FlankLearner, Libraries};
 
-/// Hits that wait for others of their archive: of one strand, and of one tag.
+/// Hits of one strand that wait for others of their archive. A few are kept, as any one may be misread.
 const HITS_A_STRAND: usize = 4;
+/// The most hits of one tag that wait, which bounds the time that solving takes.
 const MOST_UNSOLVED: usize = 512;
 /// Where strands are found this often, one with a third of their depth is still found nine times in ten.
 const DEEP_SIGHTINGS: usize = 8;
+/// The most archives of one run.
 const MOST_ARCHIVES: usize = 4096;
-/// Reads of one library that wait to be made anchors, and the strand bases that are aligned for one archive at once.
+/// Reads of one library that wait to be made anchors. Four libraries can wait at once.
 const FRESH_READS: usize = 96;
+/// The strand bases that are aligned for one archive at once. Alignment is quadratic, and long strands have errors
+/// enough in fewer reads.
 const ANCHOR_BASES: usize = 20_000;
 /// Reads that settled flanks explain have only their errors to add, so fewer of them are aligned.
 const PLACED_ANCHORS: usize = 16;
+
 /// Header strands that may be of one archive have these in common.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-struct Kind {
+struct FamilyKey {
     k: usize,
     tag: u32,
 }
@@ -57,14 +63,15 @@ struct Fresh {
     is_reversed: bool,
 }
 
+/// The header strands with one k and one tag, and the archives that they have given.
 #[derive(Default)]
-struct Group {
+struct Family {
     archives: Vec<usize>,
-    unsolved: Vec<Hit>,
+    unsolved: Vec<HeaderHit>,
     /// How often each of their strands was found, by seed. Reads that were searched together count once.
     sightings: BTreeMap<u32, usize>,
     /// Prefixes that may be chance, or right only in part.
-    faint: Vec<Hit>,
+    faint: Vec<HeaderHit>,
     has_news: bool,
 }
 
@@ -72,18 +79,21 @@ struct Group {
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Scan {
     None,
-    /// For 1, and those that header strands have shown.
+    /// For k = 1, and the others that header strands have shown.
     Usual,
+    /// For every k.
     Wide,
 }
 
 #[derive(Default)]
 pub struct Discovery {
     pub found: Vec<Discovered>,
-    groups: BTreeMap<Kind, Group>,
+    families: BTreeMap<FamilyKey, Family>,
     candidates: Candidates,
     /// How many reads have shown a header strand so far.
     pub hits: u64,
+    /// The work of searches and alignments since the ledger last took it.
+    pub work: u64,
 }
 
 /// What a search for noisy header strands brought.
@@ -110,7 +120,7 @@ impl Discovered {
         Some(header::encode(tree(shape.k), &self.record, header.tag(), seed, shape.length))
     }
 
-    fn claim(&mut self, hit: Hit) {
+    fn claim(&mut self, hit: HeaderHit) {
         let seed = hit.prefix.seed();
         let reads = self.header_reads.entry(seed).or_default();
         *(if hit.is_exact { &mut reads.exact } else { &mut reads.noisy }) +=
@@ -138,9 +148,11 @@ impl Discovery {
     }
 
     fn usual_ks(&self) -> u32 {
-        let shown =
-            self.groups.iter().filter(|(_, group)| !(group.archives.is_empty() && group.unsolved.is_empty()));
-        if self.found.is_empty() { u32::MAX } else { shown.fold(1, |ks, (kind, _)| ks | 1 << (kind.k - 1)) }
+        let shown = self
+            .families
+            .iter()
+            .filter(|(_, family)| !(family.archives.is_empty() && family.unsolved.is_empty()));
+        if self.found.is_empty() { u32::MAX } else { shown.fold(1, |ks, (key, _)| ks | 1 << (key.k - 1)) }
     }
 
     pub fn collect(&mut self, scanner: &mut Scanner) {
@@ -149,69 +161,69 @@ impl Discovery {
     }
 
     /// True if the hit is of no known archive.
-    fn add(&mut self, hit: Hit) -> bool {
+    fn add(&mut self, hit: HeaderHit) -> bool {
         self.hits += 1;
-        let group = self.groups.entry(Kind { k: hit.k, tag: hit.prefix.tag() }).or_default();
+        let family = self.families.entry(FamilyKey { k: hit.k, tag: hit.prefix.tag() }).or_default();
         if let Some(&archive) =
-            group.archives.iter().find(|&&archive| hit.prefix.describes(&self.found[archive].record))
+            family.archives.iter().find(|&&archive| hit.prefix.describes(&self.found[archive].record))
         {
             self.found[archive].claim(hit);
             return false;
         }
-        *group.sightings.entry(hit.prefix.seed()).or_default() +=
+        *family.sightings.entry(hit.prefix.seed()).or_default() +=
             usize::from(hit.reads.iter().any(|(read, _)| !read.provenance.is_counted));
-        let same_strand = || group.unsolved.iter().filter(|other| other.prefix.seed() == hit.prefix.seed());
+        let same_strand = || family.unsolved.iter().filter(|other| other.prefix.seed() == hit.prefix.seed());
         let is_longer = same_strand().all(|other| other.prefix.bases < hit.prefix.bases);
-        if (is_longer || same_strand().count() < HITS_A_STRAND) && group.unsolved.len() < MOST_UNSOLVED {
-            group.unsolved.push(hit);
-            group.has_news = true;
+        if (is_longer || same_strand().count() < HITS_A_STRAND) && family.unsolved.len() < MOST_UNSOLVED {
+            family.unsolved.push(hit);
+            family.has_news = true;
         }
         true
     }
 
     /// A later search of the same read replaces an earlier one.
-    fn add_faint(&mut self, hit: Hit) {
-        let group = self.groups.entry(Kind { k: hit.k, tag: hit.prefix.tag() }).or_default();
-        group
+    fn add_faint(&mut self, hit: HeaderHit) {
+        let family = self.families.entry(FamilyKey { k: hit.k, tag: hit.prefix.tag() }).or_default();
+        family
             .faint
             .retain(|other| other.reads[0].0 != hit.reads[0].0 || other.prefix.bases > hit.prefix.bases);
-        if group.archives.is_empty() && group.faint.len() < MOST_UNSOLVED {
-            group.faint.push(hit);
-            group.has_news = true;
+        if family.archives.is_empty() && family.faint.len() < MOST_UNSOLVED {
+            family.faint.push(hit);
+            family.has_news = true;
         }
     }
 
     /// The most distinct prefixes, sure or faint, that agree on the tag of an archive that is not solved.
     pub fn signs(&self) -> usize {
-        let seeds = |group: &Group| {
-            group
+        let seeds = |family: &Family| {
+            family
                 .unsolved
                 .iter()
-                .chain(&group.faint)
+                .chain(&family.faint)
                 .map(|hit| hit.prefix.seed())
                 .collect::<BTreeSet<_>>()
                 .len()
         };
-        self.groups.values().map(seeds).max().unwrap_or(0)
+        self.families.values().map(seeds).max().unwrap_or(0)
     }
 
     /// Solves the records that the hits so far allow.
     pub fn solve(&mut self) {
         loop {
-            let groups = self.groups.par_iter_mut().filter(|(_, group)| group.has_news);
-            let solutions: Vec<_> = groups
-                .filter_map(|(&kind, group)| {
-                    group.has_news = false;
-                    Some((kind, solve(&group.unsolved, &group.faint, kind.k)?))
+            let families = self.families.par_iter_mut().filter(|(_, family)| family.has_news);
+            let solutions: Vec<_> = families
+                .filter_map(|(&key, family)| {
+                    family.has_news = false;
+                    Some((key, solve(&family.unsolved, &family.faint, key.k)?))
                 })
                 .collect();
             let known = self.found.len();
-            for (kind, (record, reading)) in solutions.into_iter().take(MOST_ARCHIVES - known) {
-                let group = self.groups.entry(kind).or_default();
+            for (key, (record, reading)) in solutions.into_iter().take(MOST_ARCHIVES - known) {
+                let family = self.families.entry(key).or_default();
                 let (mut own, others): (Vec<_>, _) =
-                    group.unsolved.drain(..).partition(|hit| hit.prefix.describes(&record));
-                group.unsolved = others;
-                own.extend(group.faint.drain(..).filter(|hit| hit.prefix.describes(&record)));
+                    family.unsolved.drain(..).partition(|hit| hit.prefix.describes(&record));
+                family.unsolved = others;
+                own.extend(family.faint.drain(..).filter(|hit| hit.prefix.describes(&record)));
                 if !own.is_empty() {
                     let mut found = Discovered {
                         reading,
@@ -221,8 +233,8 @@ impl Discovery {
                         fresh: Vec::new(),
                     };
                     own.into_iter().for_each(|hit| found.claim(hit));
-                    group.archives.push(self.found.len());
-                    group.has_news = !group.unsolved.is_empty();
+                    family.archives.push(self.found.len());
+                    family.has_news = !family.unsolved.is_empty();
                     self.found.push(found);
                 }
             }
@@ -232,35 +244,31 @@ impl Discovery {
         }
     }
 
-    /// Searches the `count` best candidates that have not had `depth`, but for the reads that `is_spared` names.
-    pub fn search(
-        &mut self,
-        count: usize,
-        depth: Depth,
-        mut is_spared: impl FnMut(&[u8]) -> bool,
-    ) -> Searched {
-        let chosen = match depth {
-            Depth::Wide(_) => self.candidates.likeliest(count, depth),
-            _ => self.candidates.best(count, depth, |candidate| !is_spared(&candidate.read.symbols)),
+    /// Searches the `count` best candidates that have not had `rung`, but for the reads that `is_spared` names.
+    pub fn search(&mut self, count: usize, rung: Rung, mut is_spared: impl FnMut(&[u8]) -> bool) -> Searched {
+        let chosen = match rung.is_cheap() {
+            true => self.candidates.best(count, rung.number + 1, |own| !is_spared(&own.read.symbols)),
+            false => self.candidates.likeliest(count, rung),
         };
         let search = |search: &mut NoisySearch, place: &Place| {
-            search.search(self.candidates.of_k(place.k), place.index, depth)
+            search.search(self.candidates.of_k(place.k), place.index, rung)
         };
-        let outcomes: Vec<_> = chosen.par_iter().map_init(NoisySearch::new, search).collect();
-        chosen.iter().for_each(|&place| self.candidates.get(place).tried = depth);
+        let results: Vec<_> = chosen.par_iter().map_init(NoisySearch::new, search).collect();
+        chosen.iter().for_each(|&place| self.candidates.get(place).rungs = rung.number + 1);
         let mut searched = Searched { candidates: chosen.len(), ..Searched::default() };
-        for (&place, Outcome { hit, members, leads }) in chosen.iter().zip(outcomes) {
+        for (&place, SearchResult { hit, members, leads, work }) in chosen.iter().zip(results) {
+            self.work += work;
             let is_sure = leads.first().is_some_and(|lead| lead.evidence > SURE_NATS);
             self.candidates.get(place).leads = leads;
             match hit {
                 Some(hit) if is_sure && hit.prefix.bases >= Prefix::MIN_BASES => {
                     members
                         .into_iter()
-                        .for_each(|index| self.candidates.get(Place { k: hit.k, index }).tried = Depth::Done);
+                        .for_each(|index| self.candidates.get(Place { k: hit.k, index }).rungs = DONE);
                     searched.hits += 1;
                     searched.new_hits += usize::from(self.add(hit));
                 }
-                Some(hit) if depth >= Depth::Deep => self.add_faint(hit),
+                Some(hit) if !rung.is_first() => self.add_faint(hit),
                 _ => {}
             }
         }
@@ -280,22 +288,22 @@ impl Discovery {
 
     /// Whether several of the `count` best candidates are header strands that were written backwards.
     pub fn are_backwards(&mut self, count: usize) -> bool {
-        let is_header = |search: &mut NoisySearch, candidate: Candidate| {
-            exact_prefix(&candidate.read.symbols, candidate.k).is_some()
-                || search
-                    .search(&[candidate], 0, Depth::Deep)
-                    .leads
-                    .iter()
-                    .any(|lead| lead.evidence > SURE_NATS)
+        let judge = |search: &mut NoisySearch, candidate: Candidate| {
+            if exact_prefix(&candidate.read.symbols, candidate.k).is_some() {
+                return (true, 0);
+            }
+            let SearchResult { leads, work, .. } = search.search(&[candidate], 0, Rung::SECOND);
+            (leads.iter().any(|lead| lead.evidence > SURE_NATS), work)
         };
         let mut reversed = Vec::new();
-        for place in self.candidates.best(count, Depth::Done, |_| true) {
+        for place in self.candidates.best(count, DONE, |_| true) {
             let mut read = self.candidates.get(place).read.clone();
             read.symbols.reverse();
             reversed.push(Candidate::new(place.k, best_stretch(&read.symbols, place.k), read));
         }
-        reversed.into_par_iter().map_init(NoisySearch::new, is_header).filter(|&is_header| is_header).count()
-            >= 2
+        let verdicts: Vec<(bool, u64)> = reversed.into_par_iter().map_init(NoisySearch::new, judge).collect();
+        self.work += verdicts.iter().map(|(_, work)| work).sum::<u64>();
+        verdicts.iter().filter(|(is_header, _)| *is_header).count() >= 2
     }
 
     /// Compares the header strands' new reads with their strands, for flanks and errors to be learned.
@@ -304,7 +312,6 @@ impl Discovery {
         for (archive, found) in self.found.iter_mut().enumerate() {
             let Some(header) = found.header() else { continue };
             learner.open(archive, header.layout.shape.length);
-            // Alignment is quadratic, and long strands have errors enough in fewer reads.
             found.fresh.sort_by_key(|fresh| fresh.read.provenance.is_placed);
             found.fresh.truncate((ANCHOR_BASES / header.layout.shape.length).max(12));
             let unplaced = found.fresh.partition_point(|fresh| !fresh.read.provenance.is_placed);
@@ -317,6 +324,7 @@ impl Discovery {
         };
         let anchors: Vec<_> = tasks.par_iter().map(align).collect();
         for ((archive, .., fresh), aligned) in tasks.iter().zip(anchors) {
+            self.work += fresh.read.symbols.len() as u64;
             let (Some((anchor, errors)), Some(library)) = (aligned, fresh.read.provenance.library) else {
                 continue;
             };
@@ -329,27 +337,29 @@ impl Discovery {
     }
 
     /// An error can pass a few guards by chance, and so make a known archive's strand describe no record.
-    fn is_misread(&self, hit: &Hit, group: &Group) -> bool {
+    fn is_misread(&self, hit: &HeaderHit, family: &Family) -> bool {
         self.found.iter().any(|found| found.header_reads.contains_key(&hit.prefix.seed()))
-            || group.archives.iter().any(|&archive| hit.prefix.may_misread(&self.found[archive].record))
+            || family.archives.iter().any(|&archive| hit.prefix.may_misread(&self.found[archive].record))
     }
 
     /// The distinct header strands of archives that are not solved.
     pub fn unsolved(&self) -> Unsolved {
         let hits = || {
-            let all =
-                self.groups.values().flat_map(|group| group.unsolved.iter().map(move |hit| (hit, group)));
-            all.filter(|(hit, group)| !self.is_misread(hit, group))
+            let all = self
+                .families
+                .values()
+                .flat_map(|family| family.unsolved.iter().map(move |hit| (hit, family)));
+            all.filter(|(hit, family)| !self.is_misread(hit, family))
         };
-        let strands = |is_counted: fn(&Hit, &Group) -> bool| {
-            let counted = hits().filter(|(hit, group)| is_counted(hit, group));
+        let strands = |is_counted: fn(&HeaderHit, &Family) -> bool| {
+            let counted = hits().filter(|(hit, family)| is_counted(hit, family));
             counted.map(|(hit, _)| (hit.k, hit.prefix.seed())).collect::<BTreeSet<_>>().len()
         };
         Unsolved {
             strands: strands(|_, _| true),
             exact_strands: strands(|hit, _| hit.is_exact),
-            deep_strands: strands(|hit, group| {
-                group.sightings.get(&hit.prefix.seed()) >= Some(&DEEP_SIGHTINGS)
+            deep_strands: strands(|hit, family| {
+                family.sightings.get(&hit.prefix.seed()) >= Some(&DEEP_SIGHTINGS)
             }),
             signs: if self.found.is_empty() { self.signs() } else { 0 },
         }
@@ -365,6 +375,6 @@ pub struct Unsolved {
     pub exact_strands: usize,
     /// Header strands that were found so often that neither depth nor noise would hide others like them.
     pub deep_strands: usize,
-    /// Where no archive is known: [`Discovery::signs`].
+    /// The [signs](Discovery::signs) of an archive, where none is known.
     pub signs: usize,
 }

@@ -11,9 +11,10 @@ use crate::format::strand::{MAX_K, Planes, Tree, planes_at, remove_blocks};
 use crate::support::bits;
 use crate::support::simd::{Cpu, Plain, with_cpu};
 
-/// Hundredths of a nat for a base that differs from the one k places back, and for one that repeats it, if a tenth
-/// of a noisy header strand's bases do.
+/// Hundredths of a nat for a base that differs from the one k places back: nine in ten bases of a noisy header strand
+/// do, and three in four random ones.
 const DIFFERS: i32 = 18;
+/// Hundredths of a nat for a base that repeats the one k places back.
 const REPEATS: i32 = -92;
 /// Bases that are scored at once.
 const BLOCK: usize = 16;
@@ -123,10 +124,10 @@ pub struct Provenance {
 
 /// The prefix of a header strand, and the reads that showed it.
 #[derive(Clone, Debug)]
-pub(super) struct Hit {
+pub(super) struct HeaderHit {
     pub(super) k: usize,
     pub(super) prefix: Prefix,
-    /// Each with whether it runs against the strand.
+    /// The reads, each with whether it runs against the strand.
     pub(super) reads: Vec<(HeaderRead, bool)>,
     pub(super) is_exact: bool,
 }

@@ -2,8 +2,8 @@
 
 use std::ops::Range;
 
-use super::candidates::{Candidate, Depth, Lead};
-use super::hit::{Hit, best_stretch, tree};
+use super::candidates::{Candidate, Lead};
+use super::hit::{HeaderHit, best_stretch, tree};
 use crate::dna::align::myers::Pattern;
 use crate::dna::align::{Alignment, Free, consensus};
 use crate::dna::bases;
@@ -12,8 +12,9 @@ use crate::format::strand::header::Prefix;
 use crate::reader::ladder::Rung;
 use crate::reader::model::{Beam, Breadth, ErrorModel, ErrorProfile, Observation, Problem};
 
-/// Nats of evidence that chance does not give, and those from which a search's digits join the solving.
+/// Nats of evidence that chance does not give.
 pub(super) const SURE_NATS: f64 = 16.0;
+/// Nats from which a search's digits join the solving, though they may be chance.
 const FAINT_NATS: f64 = 5.0;
 /// The last bases before the evidence's peak are the least certain.
 const UNSURE_BASES: usize = 3;
@@ -24,10 +25,14 @@ const START_OFFSETS: [i32; 6] = [6, -6, 18, -18, 30, -30];
 /// The errors that a search expects of each kind: where a stretch has fewer repeats than [`NOISY_REPEATS`], and
 /// where it has more. About half of all errors make a repeat.
 const EXPECTED_ERRORS: [f64; 2] = [0.01, 0.05];
+/// The share of a stretch's bases that repeat at some 6 % errors.
 const NOISY_REPEATS: f64 = 0.03;
-/// Like candidates that a wide search reads together, and that a consensus is made of.
+/// Like candidates that a wide search reads together. They share its width, so more would leave each too little.
 const MOST_JOINED: usize = 6;
+/// Like candidates that a consensus is made of.
 const MOST_MEMBERS: usize = 40;
+/// A search that is wider than this gets only the best start so far, and a narrower dear one the best three.
+const WIDEST_OF_SEVERAL_STARTS: usize = 2048;
 /// The edit distance, in percent, within which candidates are alike; unrelated ones are near 47.
 const NEIGHBOUR_PERCENT: usize = 43;
 
@@ -40,25 +45,26 @@ pub(super) struct NoisySearch {
 
 /// What the search of one candidate brought.
 #[derive(Default)]
-pub(super) struct Outcome {
-    /// From the first of the leads, if that has some evidence.
-    pub(super) hit: Option<Hit>,
+pub(super) struct SearchResult {
+    /// The header strand at the first of the leads, if that has some evidence.
+    pub(super) hit: Option<HeaderHit>,
     /// The candidates that were used.
     pub(super) members: Vec<usize>,
     pub(super) leads: Vec<Lead>,
+    pub(super) work: u64,
 }
 
 /// The searches of one candidate so far.
 #[derive(Default)]
-struct Readings {
-    /// The likeliest first.
+struct Searches {
+    /// The starts that were searched from, the likeliest first.
     leads: Vec<Lead>,
     prefix: Option<Prefix>,
 }
 
 /// What all searches of one candidate have in common.
 #[derive(Clone, Copy)]
-struct Setting {
+struct Setup {
     k: usize,
     width: usize,
     model: u8,
@@ -81,31 +87,20 @@ impl NoisySearch {
     }
 
     /// Searches candidate `index` of a list of one k.
-    pub(super) fn search(&mut self, list: &[Candidate], index: usize, depth: Depth) -> Outcome {
-        let Candidate { k, stretch, read, leads, .. } = &list[index];
-        let (rung, starts) = match depth {
-            Depth::Wide(rung) => {
-                let best = leads.iter().take(if rung < 7 { 3 } else { 1 });
-                (rung, best.map(|lead| (lead.is_reversed, lead.start)).collect())
-            }
-            Depth::Deep => (1, starts(read.symbols.len(), &stretch.span, &START_OFFSETS)),
-            _ => (0, starts(read.symbols.len(), &stretch.span, &START_OFFSETS[..2])),
-        };
-        let width = Rung::new(rung).open_breadth().width;
-        let setting = Setting {
-            k: *k,
-            width,
-            model: u8::from(depth >= Depth::Deep && stretch.repeats(*k) >= NOISY_REPEATS),
-        };
-        let (mut readings, alone) = (Readings::default(), [read.symbols.clone()]);
-        self.read(&alone, &starts, &stretch.span, setting, &mut readings);
+    pub(super) fn search(&mut self, list: &[Candidate], index: usize, rung: Rung) -> SearchResult {
+        let Candidate { k, stretch, read, .. } = &list[index];
+        let (starts, width) = (starts_on(rung, &list[index]), rung.open_breadth().width);
+        let setup =
+            Setup { k: *k, width, model: u8::from(!rung.is_first() && stretch.repeats(*k) >= NOISY_REPEATS) };
+        let (mut searches, alone) = (Searches::default(), [read.symbols.clone()]);
+        self.read(&alone, &starts, &stretch.span, setup, &mut searches);
 
         let mut members = vec![Neighbour { distance: 0, index, is_reversed: false }];
         // Neighbours add nothing to a read that shows no error, and in a foreign pool with no homopolymers all are such.
-        let is_noisy = !stretch.is_flawless(*k) || readings.evidence() > SURE_NATS;
-        if depth >= Depth::Deep
+        let is_noisy = !stretch.is_flawless(*k) || searches.evidence() > SURE_NATS;
+        if !rung.is_first()
             && is_noisy
-            && !readings.is_whole(&stretch.span)
+            && !searches.is_whole(&stretch.span)
             && read.symbols.len() <= 2 * USEFUL_BASES
         {
             let others = neighbours(list, &read.symbols[stretch.span.clone()]);
@@ -116,28 +111,29 @@ impl NoisySearch {
             false => list[member.index].read.symbols.clone(),
         };
         let reads: Vec<_> = members.iter().map(turned).collect();
-        if depth > Depth::Deep && reads.len() > 1 {
-            let setting = Setting { width: width / reads.len().min(MOST_JOINED), ..setting };
-            self.read(&reads[..reads.len().min(MOST_JOINED)], &starts, &stretch.span, setting, &mut readings);
+        if !rung.is_cheap() && reads.len() > 1 {
+            let setup = Setup { width: width / reads.len().min(MOST_JOINED), ..setup };
+            self.read(&reads[..reads.len().min(MOST_JOINED)], &starts, &stretch.span, setup, &mut searches);
         } else if reads.len() >= 3 {
             let polished = [consensus(&read.symbols, &reads, Free::Overhangs)
                 .iter()
                 .map(|column| column.base)
                 .collect::<Vec<_>>()];
             let stretch = best_stretch(&polished[0], *k);
-            let setting = Setting { model: u8::from(stretch.repeats(*k) >= NOISY_REPEATS), ..setting };
+            let setup = Setup { model: u8::from(stretch.repeats(*k) >= NOISY_REPEATS), ..setup };
             let starts = self::starts(polished[0].len(), &stretch.span, &START_OFFSETS);
-            self.read(&polished, &starts, &stretch.span, setting, &mut readings);
+            self.read(&polished, &starts, &stretch.span, setup, &mut searches);
         }
 
-        let Readings { leads, prefix } = readings;
+        let Searches { leads, prefix } = searches;
         let hit = prefix.map(|prefix| {
             let of = |member: &Neighbour| {
                 (list[member.index].read.clone(), member.is_reversed != leads[0].is_reversed)
             };
-            Hit { k: *k, prefix, reads: members.iter().map(of).collect(), is_exact: false }
+            HeaderHit { k: *k, prefix, reads: members.iter().map(of).collect(), is_exact: false }
         });
-        Outcome { hit, members: members.into_iter().map(|member| member.index).collect(), leads }
+        let members = members.into_iter().map(|member| member.index).collect();
+        SearchResult { hit, members, leads, work: std::mem::take(&mut self.beam.work) }
     }
 
     /// Searches like `reads` together, from each of the `starts` in the first, until one gives all of `span`.
@@ -146,10 +142,10 @@ impl NoisySearch {
         reads: &[Vec<u8>],
         starts: &[(bool, i32)],
         span: &Range<usize>,
-        setting: Setting,
-        readings: &mut Readings,
+        setup: Setup,
+        searches: &mut Searches,
     ) {
-        let Setting { k, width, model } = setting;
+        let Setup { k, width, model } = setup;
         for &(is_reversed, start) in starts {
             let turned =
                 |read: &Vec<u8>| if is_reversed { bases::reverse_complement(read) } else { read.clone() };
@@ -165,21 +161,21 @@ impl NoisySearch {
                 Problem { tree: tree(k), models: &self.models, observations: &observations, length };
             self.beam.search(problem, Breadth::plain(width));
             let (bases, evidence) = self.beam.best_prefix();
-            if evidence > readings.evidence().max(FAINT_NATS) {
+            if evidence > searches.evidence().max(FAINT_NATS) {
                 let sure = &bases[..bases.len().saturating_sub(UNSURE_BASES)];
-                readings.prefix = Prefix::with_certainties(tree(k), sure, self.beam.certainties());
+                searches.prefix = Prefix::with_certainties(tree(k), sure, self.beam.certainties());
             }
-            let rank = readings.leads.partition_point(|lead| lead.evidence >= evidence);
-            readings.leads.insert(rank, Lead { is_reversed, start, evidence });
+            let rank = searches.leads.partition_point(|lead| lead.evidence >= evidence);
+            searches.leads.insert(rank, Lead { is_reversed, start, evidence });
             // So much evidence is no wrong start's, and only a wider search would get further.
-            if readings.is_whole(span) || readings.evidence() > 2.0 * SURE_NATS {
+            if searches.is_whole(span) || searches.evidence() > 2.0 * SURE_NATS {
                 break;
             }
         }
     }
 }
 
-impl Readings {
+impl Searches {
     fn evidence(&self) -> f64 {
         self.leads.first().map_or(0.0, |lead| lead.evidence)
     }
@@ -188,6 +184,16 @@ impl Readings {
         self.evidence() > SURE_NATS
             && self.prefix.as_ref().is_some_and(|prefix| prefix.bases + 24 >= span.len().min(USEFUL_BASES))
     }
+}
+
+/// Where `rung` searches a candidate from, each with whether reversed.
+fn starts_on(rung: Rung, Candidate { stretch, read, leads, .. }: &Candidate) -> Vec<(bool, i32)> {
+    if rung.is_cheap() {
+        let offsets = if rung.is_first() { &START_OFFSETS[..2] } else { &START_OFFSETS };
+        return starts(read.symbols.len(), &stretch.span, offsets);
+    }
+    let best = leads.iter().take(if rung.breadth.width <= WIDEST_OF_SEVERAL_STARTS { 3 } else { 1 });
+    best.map(|lead| (lead.is_reversed, lead.start)).collect()
 }
 
 /// The strand starts near one end of `span`, or shortly before the read does. Each start comes with whether reversed.

@@ -1,18 +1,19 @@
 //! One task's look at its reads for header strands.
 
 use super::candidates::{Bars, Candidate, priority};
-use super::hit::{HeaderRead, Hit, Provenance, Scanned, Stretch, exact_prefix, has_repeat};
+use super::hit::{HeaderHit, HeaderRead, Provenance, Scanned, Stretch, exact_prefix, has_repeat};
 use crate::dna::align::{SURE_PERIOD, cut_sure_repeats};
 use crate::format::strand::MAX_K;
 use crate::format::strand::header::Prefix;
 use crate::reader::switch::is_on;
 use crate::support::simd::{Cpu, with_cpu};
 
-/// Enough for the longest strand and its adapters. A longer read's other header strands are left to contigs.
+/// The bases of a read that are scanned: enough for the longest strand and its adapters. A longer read's other header strands are left to contigs.
 const SCANNED_BASES: usize = 4096;
 /// A shorter stretch could not give a prefix that is worth having.
 const SHORTEST_STRETCH: usize = 48;
-/// A header strand stands out for one k. A microsatellite does for most, and would cost a dear scan for each.
+/// The values of k for which one read gets the dear, exact scan. A header strand stands out for one, and a
+/// microsatellite for most.
 const MOST_EXACT_SCANS: usize = 3;
 
 #[derive(Default)]
@@ -21,9 +22,9 @@ pub struct Scanner {
     bars: Bars,
     /// A bit for each k to look for, from bit 0 for 1.
     ks: u32,
-    /// Those of them that some archive has shown.
+    /// The bits of the values of k that some archive has shown.
     usual_ks: u32,
-    pub(super) hits: Vec<Hit>,
+    pub(super) hits: Vec<HeaderHit>,
     pub(super) candidates: Vec<Candidate>,
 }
 
@@ -74,7 +75,7 @@ impl Scanner {
         (1..=MAX_K).any(|k| has_repeat(&self.read.planes, k) && self.scan_exactly(read, k, provenance, false))
     }
 
-    /// For reads that were scanned before their library was known.
+    /// Gives a library to the reads that were scanned before theirs was known.
     pub fn set_library(&mut self, library: u8) {
         let of_hits = self.hits.iter_mut().flat_map(|hit| &mut hit.reads).map(|(read, _)| read);
         of_hits
@@ -96,7 +97,7 @@ impl Scanner {
         }
         let Some((prefix, is_reversed)) = found else { return false };
         let reads = vec![(HeaderRead { symbols, provenance }, is_reversed)];
-        self.hits.push(Hit { k, prefix, reads, is_exact: true });
+        self.hits.push(HeaderHit { k, prefix, reads, is_exact: true });
         true
     }
 }

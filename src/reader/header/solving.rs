@@ -3,7 +3,7 @@
 //! Any 120 independent equations give the record, whichever strands they are from, and its checksum tells whether
 //! they were all right. So the surest are tried first, and then other choices near that one.
 
-use super::hit::Hit;
+use super::hit::HeaderHit;
 use crate::format::header::{Header, Reading};
 use crate::format::strand::equations::{self, Equation};
 use crate::format::strand::header::{RECORD_DIGITS, Record};
@@ -12,11 +12,13 @@ use crate::support::random::Rng;
 /// Equations that a few prefixes must have between them: a tenth more than a record takes makes them all but
 /// surely independent.
 const SOLVING_EQUATIONS: usize = 132;
-/// Tries at a record, some 50 µs each: from a few prefixes, and from the surest digits of all.
+/// Tries at a record from a few sure prefixes, some 50 µs each.
 const SOLVING_TRIES: usize = 100;
+/// Tries at a record from the surest digits of all prefixes: 0.1 s, where far dearer searches have been made.
 const FAINT_TRIES: usize = 2000;
-/// A try from the surest digits lowers each prefix's certainty by up to so many nats, or leaves it out with this chance.
+/// Such a try lowers each prefix's certainty by up to so many nats, and so draws other digits each time.
 const DOUBT_NATS: usize = 6;
+/// It leaves out one prefix in so many, as a prefix that is chance can seem sure throughout.
 const LEFT_OUT_ONE_IN: usize = 6;
 
 /// One prefix's equations, each with the nats that speak for it.
@@ -24,7 +26,7 @@ type Equations = Vec<(Equation, f32)>;
 
 /// `sure` prefixes are of header strands, though some may be misread, or another archive's with the same tag.
 /// `faint` ones may be chance.
-pub(super) fn solve(sure: &[Hit], faint: &[Hit], k: usize) -> Option<(Record, Reading)> {
+pub(super) fn solve(sure: &[HeaderHit], faint: &[HeaderHit], k: usize) -> Option<(Record, Reading)> {
     let all: Vec<Equations> = sure.iter().chain(faint).map(|hit| hit.prefix.equations().collect()).collect();
     if all.iter().map(Vec::len).sum::<usize>() < RECORD_DIGITS {
         return None;

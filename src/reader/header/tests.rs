@@ -1,7 +1,7 @@
-use super::candidates::Depth;
 use super::*;
 use crate::dna::symbols::UNKNOWN;
 use crate::dna::testing::{noisy, random_bases};
+use crate::reader::ladder::Rung;
 use crate::reader::testing::{archive, backlog, either_way};
 
 fn scanned(reads: &[Vec<u8>]) -> Discovery {
@@ -41,7 +41,7 @@ fn noisy_and_masked_header_strands_are_found_by_search() {
         let reads: Vec<_> = headers.iter().cycle().take(60).chain(&others).map(&mut read).collect();
         let mut discovery = scanned(&reads);
         assert!(discovery.found.is_empty());
-        discovery.search(32, Depth::Deep, |_| false);
+        discovery.search(32, Rung::SECOND, |_| false);
         assert_eq!(lengths(&discovery), [150], "{errors} errors");
     }
 }

@@ -17,7 +17,7 @@ const READS_A_MARK: usize = 32;
 const RUN_WORDS: u64 = 1 << 16;
 /// Before its groups a read has its name, whose lowest byte gives way to the number of its input.
 const NAME_WORDS: usize = 2;
-/// The highest bit of a number marks the root of a cluster.
+/// The most reads that can wait, since the highest bit of a read's number marks the root of a cluster.
 const MOST_READS: usize = (1 << 31) - 1;
 
 pub struct Backlog {
@@ -137,7 +137,11 @@ impl Backlog {
         self.status(read).fate().contains(Fate::EXPLAINED)
     }
 
-    /// For reads below `end`.
+    pub fn bases_of(&self, reads: impl Iterator<Item = u32>) -> u64 {
+        reads.map(|read| self.status(read).len() as u64).sum()
+    }
+
+    /// A cursor that reads ahead as far as read `end`.
     pub fn cursor(&self, end: u32) -> Cursor<'_> {
         let end = if end < self.len() { self.offset(end, (0, 0)) } else { self.spool.len() / 4 };
         Cursor { backlog: self, end, last: (0, 0), run: Vec::new(), run_start: 0, symbols: Vec::new() }
@@ -163,7 +167,7 @@ impl Backlog {
         Ok(())
     }
 
-    /// `known` is another read with its offset, from which it may be less far.
+    /// The offset of `read` in the spool. `known` is another read with its offset, which may be nearer than a mark.
     #[inline(always)]
     fn offset(&self, read: u32, known: (u32, u64)) -> u64 {
         let (read, mark) = (read as usize, read as usize / READS_A_MARK);
@@ -268,7 +272,7 @@ impl Waiting {
     }
 }
 
-/// For reads that wait, and for the inserts and fragments that are cut from them.
+/// Refuses too many waiting reads, or too many of the inserts and fragments that are cut from them.
 pub fn check_count(reads: usize) -> Result<()> {
     if reads <= MOST_READS {
         return Ok(());

@@ -13,8 +13,9 @@ use crate::dna::bases::reverse_complement;
 use crate::support::scratch::{Budget, ScratchVec};
 use crate::support::simd::with_cpu;
 
-/// Pairs a task, and tasks between two serial steps.
+/// The pairs of one task, which learns their adapters from a sample of them.
 const TASK: usize = 512;
+/// The tasks between two serial steps.
 const TASKS: usize = 128;
 
 /// Pairs the reads that share a name, wherever they lie.
@@ -104,15 +105,18 @@ fn pair(backlog: &Backlog, pairs: &[[u32; 2]], joins: bool) -> Result<Paired> {
     // Some tools turn the second mate round.
     let turned: Vec<_> = sample.iter().map(|mates| reverse_complement(mates[1])).collect();
     let turned: Vec<_> = sample.iter().zip(&turned).map(|(mates, second)| [mates[0], second]).collect();
-    with_cpu!(|cpu| {
-        let confirmed = [&turned, &sample].map(|sample| merger.learn_from(cpu, sample));
-        let is_turned = confirmed[0] >= confirmed[1] + CONFIRMING_PAIRS;
+    let is_turned = with_cpu!(|cpu| {
+        let [turned_pairs, pairs] = [&turned, &sample].map(|sample| merger.learn_from(cpu, sample));
+        let is_turned = turned_pairs >= pairs + CONFIRMING_PAIRS;
         if is_turned {
             merger.learn_from(cpu, &turned);
         }
         // Few of a sample overlap by chance, or through a duplication.
-        let are_mates = joins || confirmed[0].max(confirmed[1]) * 3 >= sample.len();
-        for (pair, ((first, own), (second, other))) in pairs.iter().zip(mates()).filter(|_| are_mates) {
+        (joins || turned_pairs.max(pairs) * 3 >= sample.len()).then_some(is_turned)
+    });
+    let Some(is_turned) = is_turned else { return Ok(paired) };
+    with_cpu!(|cpu| {
+        for (pair, ((first, own), (second, other))) in pairs.iter().zip(mates()) {
             let second = if is_turned { &reverse_complement(second) } else { second };
             let fate = (own.fate | other.fate) & Fate::COUNTED;
             let entry = Entry { fate, records: 1 + u8::from(pair[0] != pair[1]), ..*own };
@@ -120,8 +124,9 @@ fn pair(backlog: &Backlog, pairs: &[[u32; 2]], joins: bool) -> Result<Paired> {
             if is_joined && joins {
                 join([first, second], entry, &mut reads);
             }
-            let mates = [(pair[0], own.input, is_joined), (pair[1], other.input, is_joined)];
-            paired.mates.extend(mates.into_iter().filter(|_| joins || !is_joined));
+            if joins || !is_joined {
+                paired.mates.extend([(pair[0], own.input, is_joined), (pair[1], other.input, is_joined)]);
+            }
         }
         reads.iter().for_each(|(symbols, entry)| paired.reads.push(cpu, symbols, entry));
     });

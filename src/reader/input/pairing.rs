@@ -23,7 +23,7 @@ pub struct Pairer {
 
 /// A read of one of the two lists.
 #[derive(Clone, Copy, PartialEq, Eq)]
-struct Place {
+struct ListedRead {
     side: usize,
     index: usize,
 }
@@ -63,24 +63,24 @@ impl Pairer {
     }
 
     /// Pairs of records at one place in two files, or side by side in one file from record `first` on.
-    fn neighbours(&self, is_in_step: bool, first: usize) -> Vec<[Place; 2]> {
+    fn neighbours(&self, is_in_step: bool, first: usize) -> Vec<[ListedRead; 2]> {
         let lengths = self.lists.each_ref().map(|list| list.entries.len());
         if is_in_step {
             return (0..lengths[0].min(lengths[1]))
-                .map(|index| [0, 1].map(|side| Place { side, index }))
+                .map(|index| [0, 1].map(|side| ListedRead { side, index }))
                 .collect();
         }
         let seconds = (first + 1..lengths[0]).step_by(2);
-        seconds.map(|second| [second - 1, second].map(|index| Place { side: 0, index })).collect()
+        seconds.map(|second| [second - 1, second].map(|index| ListedRead { side: 0, index })).collect()
     }
 
     #[inline(always)]
-    fn share_a_name(&self, pair: &[Place; 2]) -> bool {
+    fn share_a_name(&self, pair: &[ListedRead; 2]) -> bool {
         let [first, second] = pair.map(|place| self.lists[place.side].entries[place.index].name);
         first != 0 && first == second
     }
 
-    fn are_named_alike(&self, proposed: &[[Place; 2]]) -> bool {
+    fn are_named_alike(&self, proposed: &[[ListedRead; 2]]) -> bool {
         proposed.iter().filter(|pair| self.share_a_name(pair)).count() * 4 > proposed.len()
     }
 
@@ -94,14 +94,14 @@ impl Pairer {
     }
 
     #[inline(always)]
-    fn confirm<C: Cpu>(&mut self, cpu: C, proposed: &[[Place; 2]]) -> bool {
+    fn confirm<C: Cpu>(&mut self, cpu: C, proposed: &[[ListedRead; 2]]) -> bool {
         let sample = proposed.iter().step_by(proposed.len().div_ceil(SAMPLED_PAIRS).max(1));
         let sample: Vec<_> = sample.map(|pair| pair.map(|place| symbols(&self.lists, place))).collect();
         self.merger.learn_from(cpu, &sample) >= CONFIRMING_PAIRS.min(sample.len()).max(1)
     }
 
     #[inline(always)]
-    fn merge<C: Cpu>(&mut self, cpu: C, proposed: &[[Place; 2]], is_confirmed: bool, how: &'static str) {
+    fn merge<C: Cpu>(&mut self, cpu: C, proposed: &[[ListedRead; 2]], is_confirmed: bool, how: &'static str) {
         let mut is_merged = self.lists.each_ref().map(|list| vec![false; list.entries.len()]);
         self.merged.clear();
         for pair in proposed {
@@ -126,7 +126,7 @@ impl Pairer {
 }
 
 #[inline(always)]
-fn symbols(lists: &[Reads; 2], place: Place) -> &[u8] {
+fn symbols(lists: &[Reads; 2], place: ListedRead) -> &[u8] {
     lists[place.side].entries[place.index].symbols(&lists[place.side].symbols)
 }
 

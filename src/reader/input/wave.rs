@@ -5,11 +5,13 @@ use crate::io::reads::Batch;
 
 /// Records that one task takes from a file: about a millisecond of work. Even, so that mates stay together.
 pub const CHUNK_READS: usize = 1024;
-/// A wave is a sixteenth of the records so far, within these bounds. Larger waves leave threads idle less often;
-/// smaller ones read less beyond what is needed. The first waves double, as the header may be in any of them.
+/// The records of the first wave. The first waves double, as the header may be in any of them.
 const FIRST_WAVE: u64 = 2048;
+/// Later waves have a sixteenth of the records so far, so that little is read beyond what is needed, and at least these.
 const SMALL_WAVE: u64 = 4096;
+/// The most records of a wave. Larger waves would leave threads idle little less often.
 const LARGEST_WAVE: u64 = 49_152;
+/// The most chunks of a wave, for inputs of many small files.
 const MOST_CHUNKS: usize = 64;
 /// Two waves are held at once, with qualities and what is kept of them: some 50 MB.
 const LARGEST_WAVE_BASES: u64 = 8 << 20;

@@ -4,10 +4,10 @@ use std::ops::Range;
 
 use rayon::prelude::*;
 
-use super::climb::{Groups, Outcome, Round, Task};
+use super::groups::{Groups, Harvest, Round, Task};
 use super::joining::Stubs;
 use super::searcher::Searcher;
-use super::sites::{Reading, Site};
+use super::sites::{ContigReader, Site};
 use crate::reader::archive::Archive;
 use crate::reader::direct::Algebra;
 use crate::reader::group::contig::{Clips, Contig, FirstSeed, Fragments, Grower, Taken};
@@ -15,7 +15,6 @@ use crate::reader::header::{Provenance, Scan, Scanner, may_be_of_header};
 use crate::reader::input::Fate;
 use crate::reader::ladder::Yield;
 use crate::reader::learn::Placer;
-use crate::reader::settings::Occasion;
 use crate::reader::state::State;
 use crate::reader::switch::is_on;
 use crate::support::scratch::ScratchVec;
@@ -29,7 +28,12 @@ const HEADER_CONTIGS: u64 = 1000;
 const HEADER_LENGTH: usize = 320;
 /// While more reads may come, assembly ends after so many contigs without a strand.
 const SAMPLED_CONTIGS: u64 = 1024;
+/// The most contigs that are grown between two serial steps.
 const LARGEST_WAVE: usize = 2048;
+/// The members of a contig whose primers are looked at, to tell whose contig it is among many archives.
+const RECOGNISED_MEMBERS: usize = 8;
+/// The most archives under which short drafts are joined, as each costs a pass over all drafts.
+const JOINED_ARCHIVES: usize = 8;
 /// Strands whose members the error models learn from.
 const LEARNED_STRANDS: u64 = 40;
 
@@ -41,12 +45,14 @@ pub struct Assembly {
     drafts: ScratchVec<u8>,
     sites: Vec<Option<Site>>,
     stubs: Stubs,
+    stub_bases: u64,
     /// Contigs of several reads that are too short for a strand.
     pub short: u64,
     /// Strands that were found so far.
     strands: u64,
 }
 
+/// A contig that waits for a search.
 struct Open {
     draft: Range<usize>,
     sites: Range<usize>,
@@ -64,7 +70,7 @@ struct Grown {
     sites: Vec<Site>,
     scanner: Scanner,
     is_header: bool,
-    outcome: Outcome,
+    harvest: Harvest,
 }
 
 impl Assembly {
@@ -74,58 +80,25 @@ impl Assembly {
         let (fragments, drafts) =
             (Fragments::new(&state.backlog, &state.budget, &state.settings)?, ScratchVec::new(&state.budget));
         let (clips, open, sites, stubs, short) = Default::default();
-        let mut assembly = Self { fragments, clips, open, drafts, sites, stubs, short, strands: 0 };
+        let mut assembly =
+            Self { fragments, clips, open, drafts, sites, stubs, stub_bases: 0, short, strands: 0 };
         let mut taken = Taken::new(&assembly.fragments, &state.budget)?;
         assembly.learn_clips(state, &taken);
+        state.work += state.waiting_bases();
         let (count, known) = (assembly.fragments.list.len() as u32, state.discovery.found.len());
         let (mut gain, mut next, mut wave_size) = (Yield::default(), 0, 1);
-        let is_enough = |state: &State, gain: Yield| match state.opened().next() {
-            None => {
-                state.discovery.found.len() > known
-                    || gain.searches >= HEADER_CONTIGS * state.settings.effort.factor() as u64
-            }
-            Some(_)
-                if state.occasion < Occasion::Last
-                    && gain.searches >= SAMPLED_CONTIGS
-                    && gain.strands == 0 =>
-            {
-                true
-            }
-            Some(_) => state.unfinished().next().is_none(),
-        };
-        while next < count && !is_enough(state, gain) {
+        while next < count && !is_enough(state, gain, known) {
             let wave: Vec<u32> =
                 (next..count).filter(|&fragment| !taken.has_fragment(fragment)).take(wave_size).collect();
             next = wave.last().map_or(count, |last| last + 1);
             let scan = if gain.searches < HEADER_CONTIGS { Scan::Wide } else { Scan::Usual };
-            let grow = |tools: &mut _, &fragment: &u32| {
-                let is_of_use =
-                    state.opened().next().is_some() || may_be_of_header(assembly.fragments.symbols(fragment));
-                let origin = is_of_use.then(|| taken.origin(&assembly.fragments, fragment))??;
-                Some(assembly.read(state, origin, assembly.grower(state).grow(origin, &taken)?, scan, tools))
-            };
-            let grown: Vec<Grown> =
-                wave.par_iter().map_init(Default::default, grow).flatten().collect::<Result<_>>()?;
-            let (count_grown, before) = (grown.len() as u64, gain.searches);
-            for grown in grown {
-                if !taken.has(grown.origin, &assembly.fragments) {
-                    assembly.grower(state).take(
-                        grown.origin,
-                        &grown.contig,
-                        inner(&grown.contig, state),
-                        &mut taken,
-                    );
-                    gain = gain + Yield { searches: 1, strands: grown.outcome.gain.strands };
-                    assembly.keep(state, grown)?;
-                }
-            }
-            // Fragments of one strand within a wave grow the same contig twice.
-            let repeated = count_grown - (gain.searches - before);
-            wave_size = if repeated * 8 <= count_grown {
-                (2 * wave_size).min(LARGEST_WAVE)
-            } else {
-                wave_size.div_ceil(2)
-            };
+            let grown = assembly.grow(state, &wave, &taken, scan)?;
+            let all = grown.len() as u64;
+            let kept = assembly.keep_new(state, grown, &mut taken)?;
+            gain += kept;
+            // Fragments of one strand within a wave grow the same contig twice, so waves grow only while that is rare.
+            let is_rare = (all - kept.searches) * 8 <= all;
+            wave_size = if is_rare { (2 * wave_size).min(LARGEST_WAVE) } else { wave_size.div_ceil(2) };
             state.discovery.solve();
             state.solve_due()?;
             state.settings.resources.report(Stage::Assembling, next.into(), Some(count.into()))?;
@@ -140,10 +113,36 @@ impl Assembly {
         Ok(assembly)
     }
 
+    /// Grows a contig from each fragment of the wave, side by side, and reads it.
+    fn grow(&self, state: &State, wave: &[u32], taken: &Taken, scan: Scan) -> Result<Vec<Grown>> {
+        let grow = |tools: &mut _, &fragment: &u32| {
+            let is_of_use =
+                state.opened().next().is_some() || may_be_of_header(self.fragments.symbols(fragment));
+            let origin = is_of_use.then(|| taken.origin(&self.fragments, fragment))??;
+            Some(self.read(state, origin, self.grower(state).grow(origin, taken)?, scan, tools))
+        };
+        wave.par_iter().map_init(Default::default, grow).flatten().collect()
+    }
+
+    /// Keeps the contigs whose origin no earlier one has taken, and counts them.
+    fn keep_new(&mut self, state: &mut State, wave: Vec<Grown>, taken: &mut Taken) -> Result<Yield> {
+        let mut gain = Yield::default();
+        for grown in wave {
+            if !taken.has(grown.origin, &self.fragments) {
+                self.grower(state).take(grown.origin, &grown.contig, inner(&grown.contig, state), taken);
+                gain += Yield { searches: 1, strands: grown.harvest.gain.strands };
+                self.keep(state, grown)?;
+            }
+        }
+        Ok(gain)
+    }
+
     /// Joins the drafts that overlap by less than a seed, where a strand's checks accept the result.
     pub fn join_stubs(&mut self, state: &mut State) -> Result<()> {
         let stubs = std::mem::take(&mut self.stubs);
-        let finds: Vec<_> = state.unfinished().take(8).flat_map(|archive| stubs.join(archive)).collect();
+        state.work += std::mem::take(&mut self.stub_bases);
+        let finds: Vec<_> =
+            state.unfinished().take(JOINED_ARCHIVES).flat_map(|archive| stubs.join(archive)).collect();
         finds.into_iter().try_for_each(|mut finds| state.commit(&mut finds))?;
         state.settle()
     }
@@ -154,19 +153,26 @@ impl Assembly {
     }
 
     fn learn_clips(&mut self, state: &State, taken: &Taken) {
+        if !is_on("clips") {
+            return;
+        }
         let count = self.fragments.list.len();
         let sample = (0..count as u32).into_par_iter().step_by(count.div_ceil(CLIP_CONTIGS).max(1));
         let (grower, mut clips) = (Grower { longest: HEADER_LENGTH, ..self.grower(state) }, Clips::default());
-        let origins =
-            sample.filter(|_| is_on("clips")).filter_map(|fragment| taken.origin(&self.fragments, fragment));
+        let origins = sample.filter_map(|fragment| taken.origin(&self.fragments, fragment));
         let contigs: Vec<Contig> = origins.filter_map(|origin| grower.grow(origin, taken)).collect();
         contigs.iter().for_each(|contig| grower.count_clips(contig, &mut clips));
         clips.settle();
         self.clips = clips;
     }
 
-    fn reading<'a>(&'a self, state: &'a State, contig: &'a Contig) -> Reading<'a> {
-        Reading { state, fragments: &self.fragments, contig, is_learning: self.strands < LEARNED_STRANDS }
+    fn reader_of<'a>(&'a self, state: &'a State, contig: &'a Contig) -> ContigReader<'a> {
+        ContigReader {
+            state,
+            fragments: &self.fragments,
+            contig,
+            is_learning: self.strands < LEARNED_STRANDS,
+        }
     }
 
     fn read(
@@ -177,19 +183,19 @@ impl Assembly {
         scan: Scan,
         tools: &mut (Algebra, Searcher),
     ) -> Result<Grown> {
-        let mut outcome = Outcome::default();
+        let mut harvest = Harvest::default();
         let reads = || contig.members.iter().map(|member| member.read);
         // Among many archives, the primers in a member's read tell whose contig it is.
         let (mut placer, sets) = (Placer::default(), &state.flanks);
         let recognise = |read| state.backlog.symbols(read).map(|read| sets.recognise(&read, &mut placer));
-        let mut told = reads().take(8).filter(|_| sets.recognises()).map(recognise);
+        let mut told = reads().take(if sets.recognises() { RECOGNISED_MEMBERS } else { 0 }).map(recognise);
         let flanks = told.find_map(Result::transpose).transpose()?;
         let archives: Vec<&Archive> = match flanks {
             Some(set) => state.candidates(set).filter(|archive| archive.is_unfinished()).collect(),
             None => state.unfinished().collect(),
         };
-        let reading = self.reading(state, &contig);
-        let spans = reading.decode(&archives, tools, &mut outcome);
+        let reader = self.reader_of(state, &contig);
+        let spans = reader.decode(&archives, tools, &mut harvest);
         let (mut scanner, has_room) =
             (state.discovery.scanner(scan), contig.draft.len() >= 2 * state.strand_length().unwrap_or(0));
         // A contig of one read has been scanned as that read.
@@ -199,15 +205,16 @@ impl Assembly {
         // A lone read that holds a whole strand is searched as a cluster.
         let is_new =
             contig.depth > 1 || reads().any(|read| !state.backlog.status(read).fate().contains(Fate::WHOLE));
-        let sites = if is_new && !is_header { reading.sites(&archives, spans) } else { Vec::new() };
-        Ok(Grown { origin, contig, flanks, sites, scanner, is_header, outcome })
+        let sites = if is_new && !is_header { reader.sites(&archives, spans) } else { Vec::new() };
+        Ok(Grown { origin, contig, flanks, sites, scanner, is_header, harvest })
     }
 
     fn keep(&mut self, state: &mut State, mut grown: Grown) -> Result<()> {
         let Contig { draft, solid, depth, repeat, .. } = grown.contig;
         let length = state.strand_length().unwrap_or(0);
-        if grown.outcome.gain.strands == 0 && !grown.is_header && draft.len() < length + length / 4 {
+        if grown.harvest.gain.strands == 0 && !grown.is_header && draft.len() < length + length / 4 {
             self.stubs.add(&draft);
+            self.stub_bases += draft.len() as u64;
             self.short += u64::from(depth >= 3 && grown.sites.is_empty() && draft.len() >= 32);
         }
         if !grown.sites.is_empty() {
@@ -224,10 +231,20 @@ impl Assembly {
             self.sites.extend(grown.sites.into_iter().map(Some));
             self.drafts.extend_from_slice(&draft)?;
         }
-        self.strands += grown.outcome.gain.strands;
+        self.strands += grown.harvest.gain.strands;
         state.discovery.collect(&mut grown.scanner);
-        state.commit(&mut grown.outcome.finds)
+        state.commit(&mut grown.harvest.finds)
     }
+}
+
+/// Whether assembly can end after this yield. `known` archives had been discovered before it began.
+fn is_enough(state: &State, gain: Yield, known: usize) -> bool {
+    if state.opened().next().is_none() {
+        let most = HEADER_CONTIGS * state.settings.effort.factor() as u64;
+        return state.discovery.found.len() > known || gain.searches >= most;
+    }
+    let is_fruitless = gain.searches >= SAMPLED_CONTIGS && gain.strands == 0;
+    is_fruitless && !state.goal.is_final() || state.unfinished().next().is_none()
 }
 
 /// The part of a contig in which no strand is cut off. A draft that is as long as it may get could go on at either end.
@@ -251,10 +268,10 @@ impl Groups for Assembly {
         Ok(tasks)
     }
 
-    fn solve(&self, round: Round, task: Task, searcher: &mut Searcher, outcome: &mut Outcome) -> Result<()> {
+    fn solve(&self, round: Round, task: Task, searcher: &mut Searcher, harvest: &mut Harvest) -> Result<()> {
         let open = &self.open[task.group as usize];
         let contig = self.grower(round.state).contig_of(&self.drafts[open.draft.clone()], open.repeat);
-        let reading = self.reading(round.state, &contig);
+        let reader = self.reader_of(round.state, &contig);
         let numbered = self.sites[open.sites.clone()].iter().zip(open.sites.start as u32..);
         let mut left: Vec<(u32, Site)> =
             numbered.filter_map(|(site, number)| Some((number, (*site)?))).collect();
@@ -264,8 +281,8 @@ impl Groups for Assembly {
             let overlaps =
                 |(_, site): &mut (u32, Site)| site.start.abs_diff(first.start) as usize <= length * 2 / 3;
             let (numbers, rivals): (Vec<u32>, Vec<Site>) = left.extract_if(.., overlaps).unzip();
-            if reading.search(round, task, &rivals, searcher, outcome) {
-                outcome.closed.extend(numbers);
+            if reader.search(round, task, &rivals, searcher, harvest) {
+                harvest.closed.extend(numbers);
             }
         }
         Ok(())
@@ -275,9 +292,9 @@ impl Groups for Assembly {
         self.open[task.group as usize].is_bounded
     }
 
-    fn absorb(&mut self, _: &mut State, outcome: &Outcome) -> Result<()> {
-        outcome.closed.iter().for_each(|&site| self.sites[site as usize] = None);
-        self.strands += outcome.gain.strands;
+    fn absorb(&mut self, _: &mut State, harvest: &Harvest) -> Result<()> {
+        harvest.closed.iter().for_each(|&site| self.sites[site as usize] = None);
+        self.strands += harvest.gain.strands;
         Ok(())
     }
 }

@@ -5,300 +5,193 @@ use std::sync::Mutex;
 use foldhash::HashSet;
 use rayon::prelude::*;
 
-use super::searcher::{Found, Searcher, vote_for_list};
-use crate::dna::align::Alignment;
+use super::groups::{Groups, Harvest, Round, Task};
+use super::searcher::Searcher;
+use super::sweep::{Next, Sweep};
 use crate::reader::archive::Archive;
-use crate::reader::group::cluster::{Cuts, LARGEST_BATCH};
-use crate::reader::input::End;
 use crate::reader::ladder::{Rung, Yield};
-use crate::reader::model::Observation;
-use crate::reader::settings::Occasion;
-use crate::reader::state::{Finds, State};
-use crate::reader::store::Way;
-use crate::reader::switch::is_on;
+use crate::reader::ledger::Ledger;
+use crate::reader::state::State;
 use crate::support::random::Rng;
 use crate::support::scratch::{Budget, ScratchVec};
 use crate::support::workers::lock;
 use crate::{Result, Stage};
 
-/// While more reads may come, a round ends where a smaller share of the groups gives a strand.
-const PASSING_YIELD: f64 = 0.1;
-/// The deepest groups come first, so after this many searches in a row without a strand, the rest are left to the next rung.
-const MOST_FRUITLESS: u64 = 128;
-/// Strand bases that the error models learn from in each round, and the molecules of one group that they learn from.
-const LEARNED_BASES: f64 = 60_000.0;
-const LEARNED_MOLECULES: usize = 6;
-/// Groups a batch times the width, and the fewest: some 50 ms of work between two serial steps.
-const BATCH_WIDTH: usize = 16_384;
-const SMALLEST_BATCH: usize = 16;
-const TASKS_A_BATCH: usize = 128;
-
-/// Clusters or contigs.
-pub trait Groups: Sync {
-    const NAME: &str;
-
-    /// The groups that may hold a strand which is not settled yet.
-    fn tasks(&mut self, state: &State) -> Result<ScratchVec<Task>>;
-    /// Brings a batch of groups into memory. The `later` ones are likely to follow in this order.
-    fn load(&mut self, _state: &State, _batch: &[Task], _later: impl Iterator<Item = Task>) -> Result<()> {
-        Ok(())
-    }
-    /// Seeks the strands of one group. Many are sought side by side.
-    fn solve(&self, round: Round, task: Task, searcher: &mut Searcher, outcome: &mut Outcome) -> Result<()>;
-    /// Whether the group could be one strand, as a contig in a genome could not.
-    fn is_bounded(&self, _task: Task) -> bool {
-        true
-    }
-    /// Notes what an outcome has closed.
-    fn absorb(&mut self, state: &mut State, outcome: &Outcome) -> Result<()>;
-}
-
-#[derive(Clone, Copy, bytemuck::Pod, bytemuck::Zeroable)]
-#[repr(C)]
-pub struct Task {
-    pub group: u32,
-    /// The reads of the group that wait for their strand.
-    pub depth: u16,
-    /// The set of flanks that the reads have; any archive's strand may be in a group with no such set.
-    pub flanks: u16,
-}
-
-/// What all threads share during one batch.
-#[derive(Clone, Copy)]
-pub struct Round<'a> {
-    pub state: &'a State,
-    pub rung: Rung,
-    /// Whether to count errors for the models to learn from.
-    pub is_learning: bool,
-}
-
-/// What some groups gave.
-#[derive(Default)]
-pub struct Outcome {
-    pub finds: Finds,
-    /// The inserts, or the sites, that need no more search.
-    pub closed: Vec<u32>,
-    pub stand_ins: Cuts,
-    pub gain: Yield,
-    /// The groups whose strand got a vote, but is not settled.
-    voted: Vec<u32>,
-    work: u64,
-}
+/// The parts into which a batch is cut for the threads: enough to keep many busy, and the same for any number.
+const PARTS_OF_A_BATCH: usize = 128;
+/// A group with more reads than this is taken to be of several strands that chance has joined.
+const MOST_READS_A_STRAND: u16 = 64;
 
 pub struct Climb<G> {
     pub groups: G,
-    /// The rung that comes next; `None` once climbing on is in vain.
+    /// `None` before the first rung is due, and once climbing on is in vain.
     pub next: Option<Rung>,
     /// The archives that a higher effort could complete, by the last dear rung.
     pub hopeful: Vec<usize>,
-    was_hopeless: bool,
-    /// For each group, the low byte of its depth when it was last searched, and the number of the rung after that one.
-    tried: ScratchVec<[u8; 2]>,
+    was_last_rung_hopeless: bool,
+    /// For each group.
+    last_searches: ScratchVec<LastSearch>,
+    /// The groups whose strand has got a vote, but is not settled.
     voted: HashSet<u32>,
     searchers: Mutex<Vec<Searcher>>,
 }
 
-impl Task {
-    pub fn may_be_of(self, archive: &Archive, state: &State) -> bool {
-        state.flanks.sets.get(self.flanks as usize).is_none_or(|set| set.archives.contains(&archive.number))
-    }
-
-    /// False if the group has had this rung at its present depth.
-    fn is_due(self, rung: Rung, [depth, rungs]: [u8; 2]) -> bool {
-        (depth != self.depth as u8 || rung.number >= rungs.into())
-            && (!rung.breadth.is_tempered || self.depth >= 3 && is_on("tempering"))
-    }
-
-    fn is_wanted(self, state: &State) -> bool {
-        let flanks = self.flanks as usize;
-        flanks >= state.flanks.sets.len() || state.candidates(flanks).any(Archive::is_unfinished)
-    }
-}
-
-impl Round<'_> {
-    /// Whether a search also lists the words that come after its best.
-    pub fn lists(self) -> bool {
-        !self.rung.is_cheap() && is_on("lists")
-    }
-}
-
-impl Outcome {
-    /// Counts one search of a group, and votes for what it found. `reads` are the records that a settled strand explains.
-    pub fn vote(
-        &mut self,
-        task: Task,
-        best: Option<&Found>,
-        list: Vec<Found>,
-        molecules: usize,
-        reads: u32,
-        way: Way,
-    ) {
-        vote_for_list(list, best, &mut self.finds.votes);
-        best.inspect(|found| found.vote(molecules, reads, way, &mut self.finds.votes));
-        self.gain.searches += 1;
-        self.gain.strands += u64::from(best.is_some_and(Found::is_settled));
-        self.voted.extend(best.filter(|found| !found.is_settled()).map(|_| task.group));
-    }
-
-    /// Counts the errors in a few of a strand's observations, which run its way, for their libraries' models.
-    pub fn learn(&mut self, strand: &[u8], k: usize, observations: &[Observation]) {
-        for observation in observations.iter().step_by(observations.len().div_ceil(LEARNED_MOLECULES).max(1))
-        {
-            let (errors, symbols) = (self.finds.learned(observation.library), &observation.symbols);
-            if observation.ends == [End::EXACT; 2] {
-                errors.add(strand, symbols, k);
-            } else if let Some(found) = Alignment::local(strand, symbols) {
-                errors.add_local(strand, symbols, &found, k);
-            }
-        }
-    }
+#[derive(Clone, Copy, bytemuck::Pod, bytemuck::Zeroable)]
+#[repr(C)]
+struct LastSearch {
+    /// The low byte of the group's depth then.
+    depth: u8,
+    /// The rungs that the group has had at that depth.
+    rungs: u8,
 }
 
 impl<G: Groups> Climb<G> {
     pub fn new(groups: G, budget: &Budget) -> Self {
-        let (hopeful, voted, searchers) = Default::default();
-        Self {
-            groups,
-            next: None,
-            hopeful,
-            was_hopeless: false,
-            tried: ScratchVec::new(budget),
-            voted,
-            searchers,
-        }
+        let (last_searches, (hopeful, voted, searchers)) = (ScratchVec::new(budget), Default::default());
+        Self { groups, next: None, hopeful, was_last_rung_hopeless: false, last_searches, voted, searchers }
     }
 
-    /// Spends the next rung on the groups, and no more than `allowed` of the beam's work. Returns the work done.
-    pub fn step(&mut self, state: &mut State, allowed: u64) -> Result<u64> {
-        let (Some(rung), effort) = (self.next.take(), state.settings.effort) else { return Ok(0) };
+    /// Begins at the first rung, which the groups get that are new or have changed.
+    pub fn start(&mut self, state: &mut State, ledger: &mut Ledger) -> Result<()> {
+        self.next = Some(Rung::FIRST);
+        self.step(state, ledger)
+    }
+
+    /// Spends the next rung on the groups, within the work that the ledger has left.
+    pub fn step(&mut self, state: &mut State, ledger: &mut Ledger) -> Result<()> {
+        let Some(rung) = self.next.take() else { return Ok(()) };
         let mut tasks = self.groups.tasks(state)?;
-        // A cluster that chance has joined holds several strands.
-        let strands_in = |tasks: &mut dyn Iterator<Item = &Task>| {
-            tasks.map(|task| u64::from(task.depth / 64).max(1)).sum()
-        };
-        let is_in_reach = |archive: &&Archive| {
-            let own = || strands_in(&mut tasks.iter().filter(|task| task.may_be_of(archive, state)));
-            state.defers_parity || rung.is_worthwhile(effort, archive.store.lacking(), own)
-        };
-        let in_reach: Vec<usize> =
-            state.unfinished().filter(is_in_reach).map(|archive| archive.number).collect();
-        if in_reach.is_empty() || tasks.is_empty() {
-            return Ok(0);
+        let archives = archives_in_reach(state, rung, &tasks);
+        if archives.is_empty() || tasks.is_empty() {
+            return Ok(());
         }
-        let lacking = |state: &State| {
-            let open =
-                in_reach.iter().filter_map(|&number| state.active(number)).map(|own| own.store.lacking());
-            open.filter(|&lacking| lacking > 0).min().unwrap_or(0)
-        };
-        // Most votes that are not settled are right, so a wider search of their groups seldom adds a strand.
-        let is_voted = |task: &Task| !rung.is_cheap() && self.voted.contains(&task.group);
-        let is_bounded = |task: &Task| self.groups.is_bounded(*task);
-        tasks.par_sort_unstable_by_key(|task| (!is_bounded(task), is_voted(task), !task.depth, task.group));
-        let (groups, bounded) = (strands_in(&mut tasks.iter()), tasks.partition_point(is_bounded));
-        // Groups that are longer than a strand are most often of a genome, so they are judged by themselves.
-        let (bounded, unbounded) = tasks.split_at_mut(bounded);
-        let (gain, work) = self.round(state, rung, bounded, allowed, lacking)?;
-        let (more_gain, more_work) =
-            self.round(state, rung, unbounded, allowed.saturating_sub(work), lacking)?;
-        let (gain, work) = (gain + more_gain, work + more_work);
+        let (groups, allowed) = (strands_in(tasks.iter()), ledger.search_work_left(state));
+        let (mut gain, mut work) = (Yield::default(), 0);
+        for tasks in self.rank(&mut tasks, rung) {
+            let could_be_strands = tasks.first().is_some_and(|&task| self.groups.is_bounded(task));
+            let allowed = allowed.saturating_sub(work);
+            let mut sweep = Sweep::new(state, rung, tasks.len(), could_be_strands, allowed);
+            self.sweep(state, &mut sweep, tasks, &archives)?;
+            gain += sweep.gain;
+            work += sweep.work;
+        }
+        ledger.search_work += work;
+        state.work += work;
         state.settle()?;
 
-        let (Yield { searches, strands }, lacking) = (gain, lacking(state));
-        let (width, tempered) =
-            (rung.breadth.width, if rung.breadth.is_tempered { ", tempered" } else { "" });
+        let tempered = if rung.breadth.is_tempered { ", tempered" } else { "" };
+        let (width, Yield { searches, strands }) = (rung.breadth.width, gain);
         log::debug!(
             "search at width {width}{tempered}: {strands} strands from {searches} of {groups} {}",
             G::NAME
         );
-        let is_hopeless =
-            !rung.is_cheap() && (searches == 0 || rung.is_hopeless(effort, gain, groups, lacking));
-        if !rung.is_cheap() && !rung.breadth.is_tempered && searches > 0 {
-            self.hopeful = if rung.leaves_hope(gain, groups, lacking) { in_reach } else { Vec::new() };
-        }
-        let gives_up =
-            std::mem::replace(&mut self.was_hopeless, is_hopeless) && is_hopeless && rung.breadth.is_tempered;
-        self.next = (!gives_up && rung.number + 1 < Rung::count(effort)).then(|| Rung::new(rung.number + 1));
-        Ok(work)
+        self.judge(state, rung, gain, groups, archives);
+        Ok(())
     }
 
-    /// Searches the tasks in batches of a size that no thread count changes.
-    fn round(
+    /// The tasks, the likeliest to give a strand first. Groups that are longer than a strand are most often of a genome,
+    /// so they are a second part, which is judged by itself.
+    fn rank<'a>(&self, tasks: &'a mut [Task], rung: Rung) -> [&'a mut [Task]; 2] {
+        // Most votes that are not settled are right, so a wider search of their groups seldom adds a strand.
+        let is_voted = |task: &Task| !rung.is_cheap() && self.voted.contains(&task.group);
+        let is_bounded = |task: &Task| self.groups.is_bounded(*task);
+        tasks.par_sort_unstable_by_key(|task| (!is_bounded(task), is_voted(task), !task.depth, task.group));
+        tasks.split_at_mut(tasks.partition_point(is_bounded)).into()
+    }
+
+    /// Sets the next rung. The climb ends when a width has been hopeless both plain and tempered.
+    fn judge(&mut self, state: &State, rung: Rung, gain: Yield, groups: u64, archives: Vec<usize>) {
+        let (effort, lacking) = (state.settings.effort, least_lack(state, &archives));
+        let is_hopeless =
+            !rung.is_cheap() && (gain.searches == 0 || rung.is_hopeless(effort, gain, groups, lacking));
+        if !rung.is_cheap() && !rung.breadth.is_tempered && gain.searches > 0 {
+            self.hopeful = if rung.leaves_hope(gain, groups, lacking) { archives } else { Vec::new() };
+        }
+        if !(is_hopeless && self.was_last_rung_hopeless && rung.breadth.is_tempered) {
+            self.next = Rung::ladder(effort).nth(rung.number + 1);
+        }
+        self.was_last_rung_hopeless = is_hopeless;
+    }
+
+    /// Searches the tasks batch by batch, until the `archives` lack nothing or the sweep ends.
+    fn sweep(
         &mut self,
         state: &mut State,
-        rung: Rung,
+        sweep: &mut Sweep,
         tasks: &mut [Task],
-        allowed: u64,
-        lacking: impl Fn(&State) -> u64,
-    ) -> Result<(Yield, u64)> {
-        let learn_until =
-            state.libraries.learned_bases() + LEARNED_BASES * state.libraries.len().min(3) as f64;
-        let (mut gain, mut work, mut fruitless, mut done, mut is_shuffled) =
-            (Yield::default(), 0, 0, 0, false);
-        let may_idle = rung.number > 0 || !tasks.iter().any(|&task| self.groups.is_bounded(task));
-        self.tried.extend_zeroed(tasks.iter().map(|task| task.group as usize + 1).max().unwrap_or(0))?;
-        while done < tasks.len() && (work < allowed || rung.number == 0) && lacking(state) > 0 {
+        archives: &[usize],
+    ) -> Result<()> {
+        let groups = tasks.iter().map(|task| task.group as usize + 1).max().unwrap_or(0);
+        self.last_searches.extend_zeroed(groups)?;
+        while sweep.has_more() && least_lack(state, archives) > 0 {
             state.refresh_models();
-            let is_learning = state.libraries.learned_bases() < learn_until;
-            let size = match rung.is_cheap() {
-                true if is_learning || rung.number > 0 => 64 + gain.searches as usize / 2,
-                true => usize::MAX,
-                false => SMALLEST_BATCH + gain.searches as usize / 2,
-            };
-            let size = size.min((BATCH_WIDTH / rung.breadth.width).max(SMALLEST_BATCH));
-            let is_due =
-                |task: &Task| task.is_wanted(state) && task.is_due(rung, self.tried[task.group as usize]);
-            let (mut batch, mut reads) = (Vec::new(), 0);
-            while done < tasks.len() && batch.len() < size && reads < LARGEST_BATCH {
-                if is_due(&tasks[done]) {
-                    batch.push(tasks[done]);
-                    reads += usize::from(tasks[done].depth);
-                }
-                done += 1;
+            let batch = self.load_batch(state, sweep, tasks)?;
+            let mut gain = Yield::default();
+            for mut harvest in self.search(sweep.round(state), &batch)? {
+                self.groups.absorb(state, &harvest)?;
+                self.voted.extend(&harvest.voted);
+                state.commit(&mut harvest.finds)?;
+                gain += harvest.gain;
+                sweep.work += harvest.work;
             }
-            self.groups.load(state, &batch, tasks[done..].iter().copied().filter(is_due))?;
-            batch
-                .iter()
-                .for_each(|task| self.tried[task.group as usize] = [task.depth as u8, rung.number as u8 + 1]);
-            let mut last = Yield::default();
-            for mut outcome in self.search(Round { state, rung, is_learning }, &batch)? {
-                self.groups.absorb(state, &outcome)?;
-                self.voted.extend(&outcome.voted);
-                state.commit(&mut outcome.finds)?;
-                (last, work) = (last + outcome.gain, work + outcome.work);
-            }
-            gain = gain + last;
             state.solve_due()?;
-            let all = tasks.len() as u64;
-            state.settings.resources.report(Stage::Searching, done as u64, Some(all))?;
-            // Grouping has cost more than the rest of a round, so even a poor round goes on if it could end the run.
-            let is_poor = state.occasion < Occasion::Last
-                && last.searches >= 64
-                && (last.strands as f64) < PASSING_YIELD * last.searches as f64
-                && last.strands * (all - done as u64) < lacking(state) * last.searches;
-            fruitless = if last.strands == 0 { fruitless + last.searches } else { 0 };
-            // The deepest groups may all be of foreign DNA, so the rest get a fair sample before the rung is judged.
-            if rung.is_cheap() && !is_poor && fruitless >= MOST_FRUITLESS / 2 && !is_shuffled {
-                Rng::with_seed(0).shuffle(&mut tasks[done..]);
-                (fruitless, is_shuffled) = (MOST_FRUITLESS / 2, true);
-                continue;
-            }
-            let is_idle = may_idle && fruitless >= MOST_FRUITLESS;
-            if is_poor || is_idle || rung.is_hopeless(state.settings.effort, gain, all, lacking(state)) {
-                break;
+            state.settings.resources.report(Stage::Searching, sweep.done as u64, Some(tasks.len() as u64))?;
+            match sweep.after_batch(state, gain, least_lack(state, archives)) {
+                Next::GoOn => {}
+                Next::SampleTheRest => Rng::with_seed(0).shuffle(&mut tasks[sweep.done..]),
+                Next::End => break,
             }
         }
-        Ok((gain, work))
+        Ok(())
     }
 
-    fn search(&self, round: Round, batch: &[Task]) -> Result<Vec<Outcome>> {
+    /// Brings the next groups into memory that have not had the rung at their present depth.
+    fn load_batch(&mut self, state: &mut State, sweep: &mut Sweep, tasks: &[Task]) -> Result<Vec<Task>> {
+        let rung = sweep.rung;
+        let is_due = |task: &Task| {
+            let last = self.last_searches[task.group as usize];
+            let is_new = last.depth != task.depth as u8 || rung.number >= last.rungs.into();
+            is_new && rung.suits(task.depth.into()) && task.is_wanted(state)
+        };
+        let batch = sweep.take_batch(state, tasks, is_due);
+        self.groups.load(state, &batch, tasks[sweep.done..].iter().copied().filter(is_due))?;
+        let length = state.strand_length().unwrap_or(0) as u64;
+        for task in &batch {
+            self.last_searches[task.group as usize] =
+                LastSearch { depth: task.depth as u8, rungs: rung.number as u8 + 1 };
+            state.work += u64::from(task.depth) * length;
+        }
+        Ok(batch)
+    }
+
+    fn search(&self, round: Round, batch: &[Task]) -> Result<Vec<Harvest>> {
         let solve = |tasks: &[Task]| {
             let mut searcher = lock(&self.searchers).pop().unwrap_or_default();
-            let mut outcome = Outcome { stand_ins: round.state.unresolved.cuts(), ..Outcome::default() };
-            tasks.iter().try_for_each(|&task| self.groups.solve(round, task, &mut searcher, &mut outcome))?;
-            outcome.work = std::mem::take(&mut searcher.beam.work);
+            let mut harvest = Harvest { stand_ins: round.state.unresolved.cuts(), ..Harvest::default() };
+            tasks.iter().try_for_each(|&task| self.groups.solve(round, task, &mut searcher, &mut harvest))?;
+            harvest.work = std::mem::take(&mut searcher.beam.work);
             lock(&self.searchers).push(searcher);
-            Ok(outcome)
+            Ok(harvest)
         };
-        batch.par_chunks(batch.len().div_ceil(TASKS_A_BATCH).max(1)).with_max_len(1).map(solve).collect()
+        batch.par_chunks(batch.len().div_ceil(PARTS_OF_A_BATCH).max(1)).with_max_len(1).map(solve).collect()
     }
+}
+
+/// The unfinished archives that `rung` is worth spending on. A count wants every strand, needed or not.
+fn archives_in_reach(state: &State, rung: Rung, tasks: &[Task]) -> Vec<usize> {
+    let is_in_reach = |archive: &&Archive| {
+        let own = || strands_in(tasks.iter().filter(|task| task.may_be_of(archive, state)));
+        !state.goal.wants_data() || rung.is_worthwhile(state.settings.effort, archive.store.lacking(), own)
+    };
+    state.unfinished().filter(is_in_reach).map(|archive| archive.number).collect()
+}
+
+fn strands_in<'a>(tasks: impl Iterator<Item = &'a Task>) -> u64 {
+    tasks.map(|task| u64::from(task.depth / MOST_READS_A_STRAND).max(1)).sum()
+}
+
+/// The fewest strands that would complete one more of the `archives`; 0 if all are complete.
+fn least_lack(state: &State, archives: &[usize]) -> u64 {
+    let lacks = archives.iter().filter_map(|&number| Some(state.active(number)?.store.lacking()));
+    lacks.filter(|&lacking| lacking > 0).min().unwrap_or(0)
 }

@@ -1,7 +1,7 @@
 //! From one cluster of inserts to its strand.
 
-use super::climb::{Outcome, Round, Task};
-use super::searcher::{CONCLUSIVE_NATS, Found, Searcher};
+use super::groups::{Harvest, Round, Task};
+use super::searcher::{Found, Searcher, placed};
 use crate::Result;
 use crate::reader::archive::Archive;
 use crate::reader::group::cluster::{Comparer, Distance, InsertSource, Label, Limits, Prefix, Record};
@@ -13,18 +13,21 @@ use crate::reader::store::Way;
 use crate::reader::switch::is_on;
 use crate::support::simd::with_cpu;
 
-/// Reads that are looked at to find a cluster's distinct molecules.
+/// Reads that are looked at to find a cluster's distinct molecules. More only cost time.
 pub(super) const MOST_READS: usize = 128;
-/// Molecules that a first search uses: a few, and more for each error a base. Wider searches use some times as many.
+/// Molecules that a first search uses where reads have no errors: enough to outvote one from faulty synthesis.
 const FEWEST_MOLECULES: f32 = 3.0;
+/// Further molecules for each error a base: three more at 5 %. Each costs a search as much as the first.
 const MOLECULES_PER_ERROR_RATE: f32 = 60.0;
+/// A search after one that has failed uses this many times the molecules.
 const WIDER_MOLECULES: f32 = 5.0;
+/// The most molecules of any search.
 pub(super) const MOST_MOLECULES: f32 = 36.0;
 /// Libraries whose error rates differ by less are taken as equally good.
 const ALIKE_ERROR_RATE: f32 = 0.03;
-/// A cluster that chance has joined from more strands than this keeps the rest to itself. So does one in which so many
-/// searches in a row have failed, as they do in the reads of a genome.
+/// The most strands that are sought in a cluster which chance has joined, as each costs a pass over its inserts.
 const MOST_STRANDS: usize = 256;
+/// A cluster is left after so many searches in a row have failed, as they do in the reads of a genome.
 const MOST_FRUITLESS: usize = 12;
 /// So few inserts beside a strand that is known are most often its worst reads, and wait for the second rung.
 const MOST_STRAYS: usize = 2;
@@ -37,13 +40,13 @@ pub(super) struct Cluster<'a> {
     pub(super) round: Round<'a>,
     pub(super) task: Task,
     pub(super) limits: &'a Limits,
-    /// The open ones. Everything here numbers them by their places in this list.
+    /// The inserts that are not closed. Everything here numbers them by their places in this list.
     pub(super) inserts: &'a [Record<'a>],
 }
 
 /// An insert near a cluster's centre.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-struct Member {
+struct Neighbour {
     distance: u32,
     /// Whether the insert runs against the centre.
     is_reversed: bool,
@@ -51,8 +54,8 @@ struct Member {
 }
 
 impl<'a> Cluster<'a> {
-    /// Sets aside the inserts of known strands, and searches for the strands of the others.
-    pub(super) fn solve(&self, searcher: &mut Searcher, outcome: &mut Outcome) -> Result<()> {
+    /// Sets aside the inserts of known strands. Returns the other inserts, and whether any strand is known.
+    fn explain_known(&self, harvest: &mut Harvest) -> (Vec<u32>, bool) {
         let (mut open, mut known) = (Vec::new(), Vec::new());
         for (record, insert) in self.inserts.iter().zip(0..) {
             match record.label().origin {
@@ -72,20 +75,25 @@ impl<'a> Cluster<'a> {
             else {
                 continue;
             };
-            let reads = self.explain(archive, &members, outcome);
-            outcome.finds.votes.push_reads(archive.number, &archive.header.geometry, slot, reads);
+            let reads = self.explain(archive, &members, harvest);
+            harvest.finds.votes.push_reads(archive.number, &archive.header.geometry, slot, reads);
         }
-        let (mut fruitless, mut has_strand) = (0, !known.is_empty());
+        (open, !known.is_empty())
+    }
+
+    /// Searches for the strands of the inserts that no known strand explains.
+    pub(super) fn solve(&self, searcher: &mut Searcher, harvest: &mut Harvest) -> Result<()> {
+        let ((mut open, mut has_strand), mut fruitless) = (self.explain_known(harvest), 0);
         for _ in 0..MOST_STRANDS {
             let Some(&centre) = open.iter().min_by_key(|&&insert| self.centre_cost(insert)) else { break };
             let members = self.gather(centre, &mut open);
             open.retain(|&insert| insert != centre);
-            if self.round.rung.number == 0 && has_strand && members.len() <= MOST_STRAYS {
+            if self.round.rung.is_first() && has_strand && members.len() <= MOST_STRAYS {
                 continue;
             }
-            let before = outcome.gain.strands;
-            self.solve_one(searcher, centre, &members, outcome)?;
-            fruitless = if outcome.gain.strands > before { 0 } else { fruitless + 1 };
+            let before = harvest.gain.strands;
+            self.solve_one(searcher, centre, &members, harvest)?;
+            fruitless = if harvest.gain.strands > before { 0 } else { fruitless + 1 };
             has_strand |= fruitless == 0;
             if fruitless == MOST_FRUITLESS {
                 break;
@@ -98,81 +106,63 @@ impl<'a> Cluster<'a> {
         &self,
         searcher: &mut Searcher,
         centre: u32,
-        members: &[Member],
-        outcome: &mut Outcome,
+        members: &[Neighbour],
+        harvest: &mut Harvest,
     ) -> Result<()> {
         let (archives, rung) = (self.archives_of(centre, members), self.round.rung);
         let Some(likeliest) = archives.first() else { return Ok(()) };
         let (mut molecules, mut list) =
             (self.observations(&members[..members.len().min(MOST_READS)]), Vec::new());
-        let votes = rung.number == 0 && archives.len() <= FEW_ARCHIVES;
+        let votes = rung.is_first() && archives.len() <= FEW_ARCHIVES;
         let mut best = votes.then(|| searcher.by_majority(&archives, &molecules)).flatten();
         if best.is_none() {
             molecules = self.molecules(molecules, likeliest);
-            if molecules.is_empty() || rung.breadth.is_tempered && molecules.len() < 3 {
+            if molecules.is_empty() || !rung.suits(molecules.len()) {
                 return Ok(());
             }
-            best = self.search(searcher, &archives, members, &molecules, &mut list);
-            if rung.number == 1
-                && !best.as_ref().is_some_and(Found::is_settled)
-                && is_on("shared-duplications")
-            {
-                best = searcher.through_duplications(likeliest, &molecules).or(best);
-            }
+            let tries = self.tries(searcher, &archives, members, &molecules);
+            let models_of = |archive: &Archive| self.state.libraries.models(&archive.shape());
+            let list = rung.lists().then_some(&mut list);
+            best = searcher.search_cluster(rung, &tries, models_of, &molecules, None, list);
         }
         let settled = best.as_ref().filter(|found| found.is_settled());
-        let reads = settled.map_or(0, |found| self.explain(found.archive, members, outcome));
-        outcome.vote(self.task, best.as_ref(), list, molecules.len(), reads, Way::Searched);
+        let reads = settled.map_or(0, |found| self.explain(found.archive, members, harvest));
+        harvest.vote(self.task, best.as_ref(), list, molecules.len(), reads, Way::Searched);
         let Some(&Found { archive, is_reversed, slot, bases: ref strand, .. }) = settled else {
             return Ok(());
         };
-        outcome.stand_ins.push_stand_in(
+        harvest.stand_ins.push_stand_in(
             strand,
             Label::known(archive.number, slot, true),
             self.record(centre).number(),
         );
         if self.round.is_learning {
-            outcome.learn(strand, archive.shape().k, &placed(&molecules, strand.len(), is_reversed));
-        }
-        // With one noisy read a strand, header strands give only a handful of anchors.
-        let is_rough = || !self.state.learner.is_settled(archive.number) && is_on("searched-anchors");
-        let source = self.source(centre).filter(|_| self.round.is_learning && is_rough());
-        if let Some((read, _)) = source {
-            let read = &self.state.backlog.symbols(read)?;
-            let ways = [false, true].into_iter().filter(|_| read.len() < 4 * strand.len());
-            let anchors = ways.filter_map(|way| Some(Anchor::align(strand, archive.shape().k, read, way)?.0));
-            let anchor = anchors.min_by(|a, b| a.error_rate.total_cmp(&b.error_rate));
-            outcome.finds.anchors.extend(anchor.map(|anchor| (archive.number, anchor)));
+            harvest.learn(strand, archive.shape().k, &placed(&molecules, strand.len(), is_reversed));
+            harvest
+                .finds
+                .anchors
+                .extend(self.anchor(archive, strand, centre)?.map(|own| (archive.number, own)));
         }
         Ok(())
     }
 
-    /// The best strand under any of the archives. The dear searches add their other candidates to `list`.
-    fn search(
-        &self,
-        searcher: &mut Searcher,
-        archives: &[&'a Archive],
-        members: &[Member],
-        molecules: &[Observation],
-        list: &mut Vec<Found<'a>>,
-    ) -> Option<Found<'a>> {
-        let mut best: Option<Found> = None;
-        for site @ (archive, is_reversed) in self.tries(searcher, archives, members, molecules) {
-            let observations = placed(molecules, archive.shape().length, is_reversed);
-            let (models, list) =
-                (self.state.libraries.models(&archive.shape()), self.round.lists().then_some(&mut *list));
-            best = searcher
-                .search(site, models, &observations, self.round.rung.breadth, best.as_ref(), list)
-                .or(best);
-            if best.as_ref().is_some_and(|found| found.evidence >= CONCLUSIVE_NATS) {
-                break;
-            }
+    /// The centre's read to learn flanks from, while those are rough. With one noisy read a strand, header strands give
+    /// only a handful of anchors.
+    fn anchor(&self, archive: &Archive, strand: &[u8], centre: u32) -> Result<Option<Anchor>> {
+        let is_rough = !self.state.learner.is_settled(archive.number) && is_on("searched-anchors");
+        let (Some((read, _)), true) = (self.source(centre), is_rough) else { return Ok(None) };
+        let read = &self.state.backlog.symbols(read)?;
+        // Alignment is quadratic, and a read of many strands shows no usual flanks.
+        if read.len() >= 4 * strand.len() {
+            return Ok(None);
         }
-        best
+        let both_ways = [false, true].map(|way| Anchor::align(strand, archive.shape().k, read, way));
+        let anchors = both_ways.into_iter().flatten().map(|(anchor, _)| anchor);
+        Ok(anchors.min_by(|a, b| a.error_rate.total_cmp(&b.error_rate)))
     }
 
     /// The archives that the members' flanks allow, those whose strands are about as long as the centre first.
-    fn archives_of(&self, centre: u32, members: &[Member]) -> Vec<&'a Archive> {
+    fn archives_of(&self, centre: u32, members: &[Neighbour]) -> Vec<&'a Archive> {
         let mut sets: Vec<usize> =
             members.iter().filter_map(|member| Some(self.source(member.insert)?.1)).collect();
         sets.sort_unstable();
@@ -191,11 +181,11 @@ impl<'a> Cluster<'a> {
         &self,
         searcher: &mut Searcher,
         archives: &[&'a Archive],
-        members: &[Member],
+        members: &[Neighbour],
         molecules: &[Observation],
     ) -> Vec<(&'a Archive, bool)> {
         let told = |is_reversed| {
-            let is_forward = |member: &&Member| self.record(member.insert).label().is_forward;
+            let is_forward = |member: &&Neighbour| self.record(member.insert).label().is_forward;
             members.iter().filter(|member| member.is_reversed == is_reversed).filter(is_forward).count()
         };
         let first = told(true) > told(false);
@@ -223,7 +213,7 @@ impl<'a> Cluster<'a> {
         let mut molecules = Observation::of_molecules(reads);
         let lowest = molecules.iter().map(error_rate).fold(1.0, f32::min);
         molecules.sort_by_key(|molecule| (error_rate(molecule) / (lowest + ALIKE_ERROR_RATE)) as u32);
-        let factor = if self.round.rung.number > 0 { WIDER_MOLECULES } else { 1.0 };
+        let factor = if self.round.rung.is_first() { 1.0 } else { WIDER_MOLECULES };
         let mut enough = 0.0;
         molecules.retain(|molecule| {
             let called_for = (FEWEST_MOLECULES + MOLECULES_PER_ERROR_RATE * error_rate(molecule)).floor();
@@ -246,7 +236,7 @@ impl<'a> Cluster<'a> {
     }
 
     /// The members as observations, each in the centre's direction.
-    fn observations(&self, members: &[Member]) -> Vec<Observation> {
+    fn observations(&self, members: &[Neighbour]) -> Vec<Observation> {
         let mut observations = Vec::with_capacity(members.len());
         with_cpu!(|cpu| for member in members {
             let record = self.record(member.insert);
@@ -262,16 +252,16 @@ impl<'a> Cluster<'a> {
         observations
     }
 
-    fn uncounted(&self, member: &Member) -> u32 {
+    fn uncounted(&self, member: &Neighbour) -> u32 {
         self.source(member.insert).map_or(0, |(read, _)| self.state.backlog.uncounted(read))
     }
 
-    /// Returns the input records that the members newly account for.
-    fn explain(&self, archive: &Archive, members: &[Member], outcome: &mut Outcome) -> u32 {
-        outcome.closed.extend(members.iter().map(|member| self.record(member.insert).number()));
+    /// Closes the members of a strand that is settled. Returns the input records that they newly account for.
+    fn explain(&self, archive: &Archive, members: &[Neighbour], harvest: &mut Harvest) -> u32 {
+        harvest.closed.extend(members.iter().map(|member| self.record(member.insert).number()));
         let sources = members.iter().filter_map(|member| self.source(member.insert));
         self.state.backlog.fetch(sources.clone().map(|(read, _)| read));
-        outcome
+        harvest
             .finds
             .reads
             .extend(sources.map(|(read, _)| (read, archive.number, Fate::EXPLAINED | Fate::COUNTED)));
@@ -287,18 +277,18 @@ impl<'a> Cluster<'a> {
     }
 
     /// Takes the inserts that are near `centre` out of `open`, nearest first.
-    fn gather(&self, centre: u32, open: &mut Vec<u32>) -> Vec<Member> {
+    fn gather(&self, centre: u32, open: &mut Vec<u32>) -> Vec<Neighbour> {
         if open.as_slice() == [centre] {
-            return vec![Member { distance: 0, is_reversed: false, insert: open.remove(0) }];
+            return vec![Neighbour { distance: 0, is_reversed: false, insert: open.remove(0) }];
         }
-        let mut nearest: Vec<Option<Member>> = vec![None; open.len()];
+        let mut nearest: Vec<Option<Neighbour>> = vec![None; open.len()];
         with_cpu!(|_cpu| {
             let (prefix, mut comparer) = (Prefix::new(self.record(centre), false), Comparer::new());
             let mut note = |(index, is_reversed): (usize, bool), distance: Distance| {
                 let is_nearer = nearest[index].is_none_or(|member| distance.total() < member.distance);
                 if is_nearer && self.limits.belongs(distance) {
                     nearest[index] =
-                        Some(Member { distance: distance.total(), is_reversed, insert: open[index] });
+                        Some(Neighbour { distance: distance.total(), is_reversed, insert: open[index] });
                 }
             };
             for (index, &insert) in open.iter().enumerate() {
@@ -311,14 +301,8 @@ impl<'a> Cluster<'a> {
         });
         let mut is_near = nearest.iter().map(Option::is_some);
         open.retain(|_| is_near.next() == Some(false));
-        let mut members: Vec<Member> = nearest.into_iter().flatten().collect();
+        let mut members: Vec<Neighbour> = nearest.into_iter().flatten().collect();
         members.sort_unstable();
         members
     }
-}
-
-fn placed(molecules: &[Observation], length: usize, is_reversed: bool) -> Vec<Observation> {
-    let mut observations: Vec<_> = molecules.iter().map(|molecule| molecule.placed(length)).collect();
-    observations.iter_mut().filter(|_| is_reversed).for_each(Observation::reverse_complement);
-    observations
 }

@@ -4,8 +4,8 @@ use std::ops::Range;
 
 use rayon::prelude::*;
 
-use super::climb::{Groups, Outcome, Round, Task};
 use super::clusters::Cluster;
+use super::groups::{Groups, Harvest, Round, Task};
 use super::searcher::Searcher;
 use crate::reader::group::cluster::{
     ANCHORS, Clusters, InsertSource, Inserts, Label, Likeness, Partitions, Passes, QueuedCluster,
@@ -17,28 +17,32 @@ use crate::support::scratch::{Budget, ScratchVec};
 use crate::support::workers::chunks;
 use crate::{Result, Stage};
 
-/// The passes that link most inserts at ordinary error rates, which are those below the second figure. On nanopore
-/// reads, a fourth pass joins 3 % of the clusters and adds a tenth to the time.
+/// The passes that link most inserts at ordinary error rates. On nanopore reads, a fourth pass joins 3 % of the clusters
+/// and adds a tenth to the time.
 const FIRST_PASSES: usize = 3;
+/// From this error rate on, inserts get all passes at once.
 const ORDINARY_ERROR_RATE: f32 = 0.1;
 /// Noisier inserts are linked by shorter seeds until this share of them is in ample clusters.
 const LINKED_SHARE: f64 = 0.75;
-/// Comparisons of unrelated inserts that are allowed for one seed length: some seconds' worth, and more for each insert.
+/// Comparisons of unrelated inserts that one seed length may cause, however few the inserts: some seconds' worth.
 const BASE_COMPARISONS: f64 = 3e8;
+/// Further such comparisons for each insert, which keeps linking linear in the reads.
 const COMPARISONS_PER_INSERT: f64 = 100.0;
-/// From so many inserts on, and below this error rate, inserts are compared by their far ends. Fewer cost little either way.
+/// From so many inserts on, they are compared by their far ends. Fewer cost little either way.
 const MANY_INSERTS: usize = 1 << 17;
+/// From this error rate on, the 32 bases of a far end no longer tell reads of one strand from unrelated ones.
 const FAR_END_ERROR_RATE: f32 = 0.14;
 /// Pages of inserts between two serial steps.
 const SLAB: usize = 64;
 
-/// It lives on from one attempt to the next, until the reads are cut again.
+/// The clusters live on from one attempt to the next, until the reads are cut again.
 pub struct Clustering {
     clusters: Clusters,
     likeness: Likeness,
     partitions: Partitions,
-    /// The passes with the longest seed that the first so many inserts have had.
+    /// The passes with the longest seed that the linked inserts have had.
     passes: usize,
+    /// The number of inserts when they were last linked.
     linked: usize,
     /// The seed lengths that are left to try, the next one last.
     shorter_seeds: Vec<usize>,
@@ -84,7 +88,7 @@ impl Clustering {
 
     /// Makes all the passes. Searching the parts of clusters would be in vain, so noisy inserts are linked on by
     /// shorter seeds while that joins a tenth of the clusters.
-    pub fn link_all(&mut self, state: &State) -> Result<()> {
+    pub fn link_all(&mut self, state: &mut State) -> Result<()> {
         self.link_up_to(state, ANCHORS)?;
         let mut before = usize::MAX;
         while state.libraries.error_rates()[1] >= ORDINARY_ERROR_RATE
@@ -98,14 +102,21 @@ impl Clustering {
         Ok(())
     }
 
-    fn link_up_to(&mut self, state: &State, passes: usize) -> Result<()> {
+    fn link_up_to(&mut self, state: &mut State, passes: usize) -> Result<()> {
         let done = self.passes;
         self.passes = done.max(passes);
         self.link(state, selective_seed(full_count(state)), done..passes, None)
     }
 
-    fn link(&mut self, state: &State, seed: usize, numbers: Range<usize>, ample: Option<u16>) -> Result<()> {
+    fn link(
+        &mut self,
+        state: &mut State,
+        seed: usize,
+        numbers: Range<usize>,
+        ample: Option<u16>,
+    ) -> Result<()> {
         self.catch_up(state)?;
+        state.work += (state.unresolved.len() * state.strand_length().unwrap_or(0) * numbers.len()) as u64;
         let by_far_ends = self.likeness.has_telling_ends
             && full_count(state) >= MANY_INSERTS
             && state.libraries.error_rates()[1] < FAR_END_ERROR_RATE
@@ -175,14 +186,14 @@ impl Groups for Clustering {
         self.partitions.load(&inserts(state), &self.clusters, &batch, later.map(wanted))
     }
 
-    fn solve(&self, round: Round, task: Task, searcher: &mut Searcher, outcome: &mut Outcome) -> Result<()> {
+    fn solve(&self, round: Round, task: Task, searcher: &mut Searcher, harvest: &mut Harvest) -> Result<()> {
         let (inserts, limits) = (&self.partitions.inserts(task.group), &self.likeness.limits);
-        Cluster { state: round.state, round, task, limits, inserts }.solve(searcher, outcome)
+        Cluster { state: round.state, round, task, limits, inserts }.solve(searcher, harvest)
     }
 
-    fn absorb(&mut self, state: &mut State, outcome: &Outcome) -> Result<()> {
-        outcome.closed.iter().for_each(|&insert| self.clusters.close(insert));
-        state.unresolved.add(&outcome.stand_ins, 0)
+    fn absorb(&mut self, state: &mut State, harvest: &Harvest) -> Result<()> {
+        harvest.closed.iter().for_each(|&insert| self.clusters.close(insert));
+        state.unresolved.add(&harvest.stand_ins, 0)
     }
 }
 

@@ -1,7 +1,7 @@
 //! Decoding one cluster that the caller has made, of reads that are trimmed to their strand.
 
 use super::clusters::{MOST_MOLECULES, MOST_READS};
-use super::searcher::{CONCLUSIVE_NATS, Found, Searcher};
+use super::searcher::{Found, Searcher};
 use crate::Result;
 use crate::dna::align::myers::Pattern;
 use crate::dna::bases;
@@ -12,9 +12,6 @@ use crate::reader::input::{End, append_symbols};
 use crate::reader::ladder::Rung;
 use crate::reader::model::{ErrorModel, ErrorProfile, Observation};
 use crate::reader::settings::Effort;
-
-/// By effort, the rungs of the ladder that such a cluster gets.
-const LONE_RUNGS: [usize; 3] = [7, 9, 11];
 
 pub struct ClusterDecoder {
     archive: Archive,
@@ -31,41 +28,22 @@ impl ClusterDecoder {
     /// The strand with the most evidence, from ever wider searches until one is conclusive.
     pub fn decode(&self, reads: &Batch, effort: Effort) -> Option<Found<'_>> {
         let (archive, mut searcher, reads) = (&self.archive, Searcher::default(), oriented(reads));
-        let is_conclusive =
-            |best: &Option<Found>| best.as_ref().is_some_and(|found| found.evidence >= CONCLUSIVE_NATS);
         let by_vote = searcher.by_majority(&[archive], &reads);
         let mut best = by_vote.or_else(|| searcher.read(archive, &reads.first()?.symbols));
         let mut molecules = Observation::of_molecules(reads);
         molecules.truncate(MOST_MOLECULES as usize);
-        for rung in (0..LONE_RUNGS[effort as usize]).map(Rung::new) {
-            for is_reversed in [false, true] {
-                if molecules.is_empty() || is_conclusive(&best) {
-                    return best;
-                }
-                if !rung.breadth.is_tempered || molecules.len() >= 3 {
-                    best = searcher
-                        .search(
-                            (archive, is_reversed),
-                            &self.models,
-                            &molecules,
-                            rung.breadth,
-                            best.as_ref(),
-                            None,
-                        )
-                        .or(best);
-                }
-                molecules.iter_mut().for_each(Observation::reverse_complement);
+        let both_ways = [(archive, false), (archive, true)];
+        for rung in Rung::ladder(effort).filter(|rung| rung.suits(molecules.len())) {
+            if molecules.is_empty() || best.as_ref().is_some_and(Found::is_conclusive) {
+                break;
             }
-            if rung.number == 1 && !is_conclusive(&best) {
-                let both = best.into_iter().chain(searcher.through_duplications(archive, &molecules));
-                best = both.max_by(|a, b| a.evidence.total_cmp(&b.evidence));
-            }
+            best = searcher.search_cluster(rung, &both_ways, |_| &self.models, &molecules, best, None);
         }
         best
     }
 }
 
-/// Each turned the way in which it is nearer to the first.
+/// The reads, each turned the way in which it is nearer to the first.
 fn oriented(reads: &Batch) -> Vec<Observation> {
     let mut observations: Vec<Observation> = Vec::new();
     for read in

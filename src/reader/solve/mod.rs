@@ -3,13 +3,16 @@
 mod assembly;
 mod climb;
 mod clusters;
+mod groups;
 mod joining;
 mod linking;
 mod lone_cluster;
 mod searcher;
 mod sites;
+mod sweep;
 
 pub use assembly::Assembly;
-pub use climb::{Climb, Groups};
+pub use climb::Climb;
+pub use groups::Groups;
 pub use linking::Clustering;
 pub use lone_cluster::ClusterDecoder;

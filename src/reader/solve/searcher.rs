@@ -5,6 +5,7 @@ use crate::dna::bases;
 use crate::format::strand::{Planes, Tree, Workspaces};
 use crate::reader::archive::Archive;
 use crate::reader::input::End;
+use crate::reader::ladder::Rung;
 use crate::reader::learn::Libraries;
 use crate::reader::model::{Beam, Breadth, ErrorModel, Observation, Problem, unread_positions};
 use crate::reader::store::{Ballot, FREE_SLOT_NATS, Votes, Way};
@@ -13,19 +14,23 @@ use crate::support::simd::with_cpu;
 
 /// Evidence at which no other direction, site or archive need be tried.
 pub const CONCLUSIVE_NATS: f64 = 7.0;
-/// Evidence at which a group is searched no more, and the least that earns a vote.
+/// Evidence at which a group is searched no more: the strand is right 19 times in 20.
 const SETTLED_NATS: f64 = 3.0;
+/// The least evidence that earns a word with no guards a vote. A wrong vote costs parity little more than none.
 const LEAST_NATS: f64 = -0.5;
-/// A word that has passed many guards earns a vote with less, down to a limit. Parity weeds out the wrong ones:
-/// about one such vote in ten, on single reads with 15 % errors and 98 guards.
+/// A word earns a vote with this much less for each guard that it has passed. Parity weeds out the wrong ones: about
+/// one such vote in ten, on single reads with 15 % errors and 98 guards.
 const NATS_A_GUARD: f64 = 0.1;
-const MOST_LENIENCE: f64 = 4.5;
-/// Where the checks let several words pass, the dear rungs vote for a list: the words with this evidence, within
-/// this span of the best, and no more than these. A wrong one costs parity about a tenth of what a right one gains.
+/// The most that guards lower the evidence for a vote.
+pub(super) const MOST_LENIENCE: f64 = 4.5;
+/// Where the checks let several words pass, the dear rungs vote for those with this evidence too. A wrong one costs
+/// parity about a tenth of what a right one gains, and e to this power is about a tenth.
 const LISTED_NATS: f64 = -2.5;
+/// A word with so much less evidence than the best is not listed, as it is thirty times less likely.
 const LIST_SPAN: f64 = 3.5;
+/// The most words of one group that get a vote.
 const MOST_LISTED: usize = 4;
-/// A base of a strand has about 3.3 likely values.
+/// The evidence that one unread base uses up, since a base of a strand has about 3.3 likely values.
 const NATS_A_GUESS: f64 = 1.2;
 /// Reads that a plain vote needs, as two cannot outvote each other.
 const FEWEST_VOTERS: usize = 3;
@@ -57,7 +62,7 @@ pub struct Found<'a> {
     pub payload: Vec<u8>,
     pub salt: u16,
     pub bases: Vec<u8>,
-    /// In nats.
+    /// The logarithm of the odds that the strand is right.
     pub evidence: f64,
 }
 
@@ -65,6 +70,10 @@ impl Found<'_> {
     /// Whether the strand's reads need be searched no more.
     pub fn is_settled(&self) -> bool {
         self.evidence >= SETTLED_NATS
+    }
+
+    pub fn is_conclusive(&self) -> bool {
+        self.evidence >= CONCLUSIVE_NATS
     }
 
     /// Even a strand that is not settled gets a vote: a wrong one costs parity little more than a missing one.
@@ -79,6 +88,30 @@ impl Found<'_> {
 }
 
 impl Searcher {
+    /// Gives one rung to the molecules of a cluster, under each of the `tries`: an archive, and whether against the
+    /// molecules' direction. Returns the strand with the most evidence, which may be `best` still.
+    pub fn search_cluster<'a>(
+        &mut self,
+        rung: Rung,
+        tries: &[(&'a Archive, bool)],
+        models_of: impl Fn(&Archive) -> &'a [ErrorModel],
+        molecules: &[Observation],
+        mut best: Option<Found<'a>>,
+        mut list: Option<&mut Vec<Found<'a>>>,
+    ) -> Option<Found<'a>> {
+        for &site @ (archive, is_reversed) in tries {
+            let observations = placed(molecules, archive.shape().length, is_reversed);
+            let (models, list) = (models_of(archive), list.as_deref_mut());
+            best = self.search(site, models, &observations, rung.breadth, best.as_ref(), list).or(best);
+            if best.as_ref().is_some_and(Found::is_conclusive) {
+                return best;
+            }
+        }
+        let likeliest = tries.first().filter(|_| rung.undoes_duplications());
+        let undone = likeliest.and_then(|(archive, _)| self.through_duplications(archive, molecules));
+        best.into_iter().chain(undone).max_by(|a, b| a.evidence.total_cmp(&b.evidence))
+    }
+
     /// The likeliest strand with more evidence than `rival`, or than is worth a vote. If there is a `list`, the
     /// candidates that would fill a free slot are added to it. `is_reversed` says that the observations were turned.
     pub fn search<'a>(
@@ -151,11 +184,7 @@ impl Searcher {
     }
 
     /// A plain vote for a strand with duplications of any lengths: those that all the reads share, or one read's own.
-    pub fn through_duplications<'a>(
-        &mut self,
-        archive: &'a Archive,
-        reads: &[Observation],
-    ) -> Option<Found<'a>> {
+    fn through_duplications<'a>(&mut self, archive: &'a Archive, reads: &[Observation]) -> Option<Found<'a>> {
         let (mut majority, mut undoer) =
             (std::mem::take(&mut self.majority), std::mem::take(&mut self.undoer));
         let (voters, length) = (voters(reads), archive.shape().length);
@@ -186,7 +215,8 @@ impl Searcher {
             Some((codec.decode(planes, work)?, planes.to_symbols(), archive.check_nats, is_reversed))
         });
         let (slot, bases, nats, is_reversed) = exact.or_else(|| {
-            both.iter().filter(|_| repairs).find_map(|&(planes, is_reversed)| {
+            let both = repairs.then_some(both)?;
+            both.iter().find_map(|&(planes, is_reversed)| {
                 let (slot, _) = with_cpu!(|cpu| codec.repair(cpu, planes, work))?;
                 Some((slot, work.strand.to_symbols(), archive.repair_nats, is_reversed))
             })
@@ -202,7 +232,7 @@ impl Searcher {
         })
     }
 
-    pub fn is_strand(&mut self, archive: &Archive, bases: &[u8]) -> bool {
+    fn is_strand(&mut self, archive: &Archive, bases: &[u8]) -> bool {
         with_cpu!(|cpu| self.planes.read(cpu, bases));
         archive.codec.decode(&self.planes, self.workspaces.of(&archive.codec)).is_some()
     }
@@ -255,6 +285,16 @@ pub(super) fn vote_for_list(mut list: Vec<Found>, best: Option<&Found>, votes: &
     }
 }
 
+/// The molecules as observations of a strand of `length` bases, which may run against them.
+pub(super) fn placed(molecules: &[Observation], length: usize, is_reversed: bool) -> Vec<Observation> {
+    let mut observations: Vec<_> = molecules.iter().map(|molecule| molecule.placed(length)).collect();
+    if is_reversed {
+        observations.iter_mut().for_each(Observation::reverse_complement);
+    }
+    observations
+}
+
+/// The reads that are whole, as far as a plain vote takes them.
 fn voters(reads: &[Observation]) -> Vec<&[u8]> {
     let whole = reads.iter().filter(|read| read.ends == [End::EXACT; 2]);
     whole.map(|read| &read.symbols[..]).take(MOST_VOTERS).collect()

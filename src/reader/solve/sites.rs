@@ -1,9 +1,9 @@
 //! Finding the strands in one contig: directly in its draft, or by searching its members at a few sites.
 
-use std::ops::Range;
+use std::ops::{Range, RangeInclusive};
 
-use super::climb::{Outcome, Round, Task};
-use super::searcher::{CONCLUSIVE_NATS, Found, Searcher};
+use super::groups::{Harvest, Round, Task};
+use super::searcher::{CONCLUSIVE_NATS, Found, MOST_LENIENCE, Searcher};
 use crate::dna::align::{Alignment, cut_sure_repeats};
 use crate::dna::bases;
 use crate::reader::archive::Archive;
@@ -12,7 +12,7 @@ use crate::reader::group::contig::{Contig, Fragments, Member};
 use crate::reader::input::{End, Fate};
 use crate::reader::learn::Anchor;
 use crate::reader::model::{Observation, SURE_JUNK};
-use crate::reader::state::{Piece, State};
+use crate::reader::state::{FragmentSpan, State};
 use crate::reader::store::Way;
 use crate::reader::switch::is_on;
 
@@ -20,15 +20,17 @@ use crate::reader::switch::is_on;
 const SURE_NATS: f64 = 10.0;
 /// Strand bases that a contig may lack and still be searched.
 const MOST_UNREAD: i32 = 12;
-/// Sites are this far apart, as a search finds a start within half that. Where there would be more than so many,
-/// only places are kept from which the draft passes the guards that chance passes at one place in 243.
+/// Sites are this far apart, as a search finds a start within half that.
 const SITE_STEP: i32 = 10;
+/// Where a draft has room for more sites than this, only places that pass the first guards are searched.
 const MOST_SITES: i32 = 9;
+/// The guards that such a place must pass. Chance passes them at one place in 243.
 const TELLING_GUARDS: usize = 5;
 /// A contig that more archives could own is only decoded exactly, as each repair and search is made for each archive.
 const MOST_ARCHIVES: usize = 8;
-/// Bases beyond a site that an observation keeps, and the molecules that a search uses at each position.
+/// Bases beyond a site that an observation keeps, since the strand may start or end a little further out.
 const OVERHANG: i32 = 16;
+/// The molecules that a search uses at each position. More only cost time.
 const SEARCHED_COVER: usize = 12;
 /// Members of one strand that the error models and the flanks learn from.
 const LEARNED_MEMBERS: usize = 12;
@@ -45,7 +47,7 @@ pub(super) struct Site {
 }
 
 /// One contig, and all that is needed to read it.
-pub(super) struct Reading<'a> {
+pub(super) struct ContigReader<'a> {
     pub(super) state: &'a State,
     pub(super) fragments: &'a Fragments,
     pub(super) contig: &'a Contig,
@@ -53,13 +55,13 @@ pub(super) struct Reading<'a> {
     pub(super) is_learning: bool,
 }
 
-impl<'a> Reading<'a> {
+impl<'a> ContigReader<'a> {
     /// Decodes the strands that the draft holds exactly, or with duplications, and returns where they lie.
     pub(super) fn decode(
         &self,
         archives: &[&Archive],
         (algebra, searcher): &mut (Algebra, Searcher),
-        outcome: &mut Outcome,
+        harvest: &mut Harvest,
     ) -> Vec<Range<i32>> {
         let (draft, repairs, mut spans) = (&self.contig.draft, archives.len() <= MOST_ARCHIVES, Vec::new());
         for &archive in archives {
@@ -78,10 +80,10 @@ impl<'a> Reading<'a> {
                     - voter.spent_nats;
                 let found = Found { is_reversed: hit.is_reversed, evidence: nats.into(), ..found };
                 let reads =
-                    if found.is_settled() { self.explain(&found, span.start as i32, outcome) } else { 0 };
-                found.vote(self.contig.depth as usize, reads, Way::Assembled, &mut outcome.finds.votes);
-                outcome.finds.counts(archive.number).add_repair(hit.repair);
-                outcome.gain.strands += u64::from(found.is_settled());
+                    if found.is_settled() { self.explain(&found, span.start as i32, harvest) } else { 0 };
+                found.vote(self.contig.depth as usize, reads, Way::Assembled, &mut harvest.finds.votes);
+                harvest.finds.counts(archive.number).add_repair(hit.repair);
+                harvest.gain.strands += u64::from(found.is_settled());
                 spans.extend(found.is_settled().then_some(span.start as i32..span.end as i32));
             }
             // Duplications of other lengths, which all the reads of a plasmid share.
@@ -91,7 +93,7 @@ impl<'a> Reading<'a> {
                 && is_on("draft-repeats")
                 && cut_sure_repeats(&mut shortened, usize::MAX) > 0
             {
-                let votes = Some(&mut outcome.finds.votes);
+                let votes = Some(&mut harvest.finds.votes);
                 let mut voter = Voter { votes, reads: 1, way: Way::Assembled, spent_nats: 0.0 };
                 algebra.decode_anywhere(archive, &shortened, true, &mut voter);
             }
@@ -104,45 +106,52 @@ impl<'a> Reading<'a> {
 
     /// The sites worth a search, beside the `spans` that are strands already.
     pub(super) fn sites(&self, archives: &[&Archive], mut spans: Vec<Range<i32>>) -> Vec<Site> {
-        let (Contig { draft, solid, .. }, mut sites) = (self.contig, Vec::new());
         spans.sort_by_key(|span| span.start);
         let starts = [0].into_iter().chain(spans.iter().map(|span| span.end));
-        let free = starts.zip(spans.iter().map(|span| span.start).chain([draft.len() as i32]));
-        for ((from, to), archive) in
-            free.flat_map(|free| archives.iter().take(MOST_ARCHIVES).map(move |own| (free, own)))
-        {
-            let (length, cropped) = (archive.shape().length as i32, self.state.flanks.most_cropped());
-            // A strand lies within the solid part of the draft, or has it within.
-            let solid = if solid.is_empty() {
-                from..to
-            } else {
-                (solid.start as i32).max(from)..(solid.end as i32).min(to)
-            };
-            let [low, high] = [i32::min, i32::max].map(|pick| pick(solid.start, solid.end - length));
-            let (low, high) =
-                (low.max(from.min(to - length)) - cropped, high.min(from.max(to - length)) + cropped);
-            let site = |start, is_reversed| Site { archive: archive.number, start, is_reversed };
-            if to - from + MOST_UNREAD < length || solid.is_empty() {
-                continue;
-            }
-            let steps = (high - low + 2).max(1) as u32;
-            let steps = steps.div_ceil(SITE_STEP as u32) as i32;
-            if steps
-                <= if archive.header.layout.guards < TELLING_GUARDS { 2 * MOST_SITES } else { MOST_SITES }
-            {
-                let starts = (0..steps).map(|step| low + (high - low) * (2 * step + 1) / (2 * steps));
-                sites.extend(starts.flat_map(|start| [false, true].map(|way| site(start, way))));
-                continue;
-            }
-            let turned = bases::reverse_complement(draft);
-            for start in low.max(0)..=high.min(draft.len() as i32 - length) {
-                let both = [&draft[start as usize..], &turned[draft.len() - (start + length) as usize..]];
-                let passes =
-                    |way: &bool| archive.tree().guards_passed(both[usize::from(*way)]) >= TELLING_GUARDS;
-                sites.extend([false, true].into_iter().filter(passes).map(|way| site(start, way)));
+        let ends = spans.iter().map(|span| span.start).chain([self.contig.draft.len() as i32]);
+        let mut sites = Vec::new();
+        for (from, to) in starts.zip(ends) {
+            for archive in archives.iter().take(MOST_ARCHIVES) {
+                if let Some(starts) = self.starts_within(from..to, archive.shape().length as i32) {
+                    self.add_sites(archive, starts, &mut sites);
+                }
             }
         }
         sites
+    }
+
+    /// Where a strand of `length` bases could start in a `free` part of the draft. It lies within the draft's solid
+    /// part, or has that within it.
+    fn starts_within(&self, free: Range<i32>, length: i32) -> Option<RangeInclusive<i32>> {
+        let (Range { start: from, end: to }, solid) = (free, &self.contig.solid);
+        let solid = if solid.is_empty() {
+            from..to
+        } else {
+            (solid.start as i32).max(from)..(solid.end as i32).min(to)
+        };
+        if to - from + MOST_UNREAD < length || solid.is_empty() {
+            return None;
+        }
+        let [low, high] = [i32::min, i32::max].map(|pick| pick(solid.start, solid.end - length));
+        let cropped = self.state.flanks.most_cropped();
+        Some(low.max(from.min(to - length)) - cropped..=high.min(from.max(to - length)) + cropped)
+    }
+
+    /// Spreads sites evenly over few `starts`. Of many, it takes those from which the draft passes the first guards.
+    fn add_sites(&self, archive: &Archive, starts: RangeInclusive<i32>, sites: &mut Vec<Site>) {
+        let ((low, high), draft) = (starts.into_inner(), &self.contig.draft);
+        let site = |start, is_reversed| Site { archive: archive.number, start, is_reversed };
+        let steps = ((high - low + 2).max(1) as u32).div_ceil(SITE_STEP as u32) as i32;
+        if steps <= if archive.header.layout.guards < TELLING_GUARDS { 2 * MOST_SITES } else { MOST_SITES } {
+            let starts = (0..steps).map(|step| low + (high - low) * (2 * step + 1) / (2 * steps));
+            return sites.extend(starts.flat_map(|start| [false, true].map(|way| site(start, way))));
+        }
+        let (turned, length) = (bases::reverse_complement(draft), archive.shape().length as i32);
+        for start in low.max(0)..=high.min(draft.len() as i32 - length) {
+            let both = [&draft[start as usize..], &turned[draft.len() - (start + length) as usize..]];
+            let passes = |way: &bool| archive.tree().guards_passed(both[usize::from(*way)]) >= TELLING_GUARDS;
+            sites.extend([false, true].into_iter().filter(passes).map(|way| site(start, way)));
+        }
     }
 
     /// Searches sites that overlap one another for the one strand that they can hold. True if that is settled.
@@ -152,7 +161,7 @@ impl<'a> Reading<'a> {
         task: Task,
         sites: &[Site],
         searcher: &mut Searcher,
-        outcome: &mut Outcome,
+        harvest: &mut Harvest,
     ) -> bool {
         let (mut best, mut start, mut list): (Option<Found>, _, _) = (None, 0, Vec::new());
         // Chance has a try at each site.
@@ -167,7 +176,7 @@ impl<'a> Reading<'a> {
                 self.observations(*site, archive)
             };
             let models = self.state.libraries.models(&archive.shape());
-            let list = (round.lists() && sites.len() <= 2).then_some(&mut list);
+            let list = (round.rung.lists() && sites.len() <= 2).then_some(&mut list);
             let breadth = round.rung.open_breadth();
             let found = searcher.search(
                 (archive, site.is_reversed),
@@ -183,11 +192,12 @@ impl<'a> Reading<'a> {
             }
         }
         let best = best.map(|found| Found { evidence: found.evidence - chance_nats, ..found });
-        let best =
-            best.filter(|found| found.evidence >= -chance_nats.min(1.0) - 4.5 * f64::from(sites.len() <= 2));
+        let best = best.filter(|found| {
+            found.evidence >= -chance_nats.min(1.0) - MOST_LENIENCE * f64::from(sites.len() <= 2)
+        });
         let settled = best.as_ref().filter(|found| found.is_settled());
-        let reads = settled.map_or(0, |found| self.explain(found, start, outcome));
-        outcome.vote(task, best.as_ref(), list, 1, reads, Way::Assembled);
+        let reads = settled.map_or(0, |found| self.explain(found, start, harvest));
+        harvest.vote(task, best.as_ref(), list, 1, reads, Way::Assembled);
         settled.is_some()
     }
 
@@ -248,7 +258,7 @@ impl<'a> Reading<'a> {
     }
 
     /// Notes that a strand lies in the draft from `start` on, and returns the input records that read it.
-    fn explain(&self, found: &Found, start: i32, outcome: &mut Outcome) -> u32 {
+    fn explain(&self, found: &Found, start: i32, harvest: &mut Harvest) -> u32 {
         let (length, backlog, mut reads) = (found.bases.len(), &self.state.backlog, Vec::new());
         let mut extents = Vec::new();
         for member in self.members_at(start, length) {
@@ -256,11 +266,11 @@ impl<'a> Reading<'a> {
             // A read that goes on far beyond the strand may hold part of another.
             let is_spent = backlog.status(read).len() <= member.own.len().min(length) + SPENT_OVERHANG;
             let fate = if is_spent && found.evidence >= SURE_NATS { Fate::EXPLAINED } else { Fate::empty() };
-            outcome.finds.reads.push((read, found.archive.number, fate | Fate::COUNTED));
+            harvest.finds.reads.push((read, found.archive.number, fate | Fate::COUNTED));
             reads.push(read);
             if self.is_learning && extents.len() < LEARNED_MEMBERS {
                 let extent = (member.place_of(0), member.symbols.len());
-                self.learn(found, member, extents.contains(&extent), outcome);
+                self.learn(found, member, extents.contains(&extent), harvest);
                 extents.push(extent);
             }
         }
@@ -273,7 +283,7 @@ impl<'a> Reading<'a> {
         reads.iter().map(records).sum()
     }
 
-    fn learn(&self, found: &Found, member: &Member, is_copy: bool, outcome: &mut Outcome) {
+    fn learn(&self, found: &Found, member: &Member, is_copy: bool, harvest: &mut Harvest) {
         let (archive, strand, fragment) =
             (found.archive, &found.bases, self.fragments.list[member.fragment as usize]);
         let (symbols, is_reversed) =
@@ -283,7 +293,7 @@ impl<'a> Reading<'a> {
         let own = &member.symbols[member.own.clone()];
         let own = if found.is_reversed { &bases::reverse_complement(own) } else { own };
         if let Some(Alignment { reference, read, .. }) = Alignment::local(strand, own) {
-            outcome.finds.learned(fragment.library as u8).add(
+            harvest.finds.learned(fragment.library as u8).add(
                 &strand[reference],
                 &own[read],
                 archive.shape().k,
@@ -295,6 +305,6 @@ impl<'a> Reading<'a> {
         let is_read_end = has_all_cycles && member.own.len() + 4 >= member.symbols.len();
         let unread = if is_reversed { anchor.span.start } else { strand.len() - anchor.span.end };
         let (span, is_broken) = (anchor.span.clone(), unread > 4 && !is_read_end);
-        outcome.finds.pieces.push(Piece { archive: archive.number, span, is_broken, is_copy });
+        harvest.finds.fragment_spans.push(FragmentSpan { archive: archive.number, span, is_broken, is_copy });
     }
 }

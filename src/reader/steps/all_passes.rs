@@ -18,5 +18,6 @@ fn news(now: &Situation) -> u64 {
 }
 
 fn run(reader: &mut Reader) -> Result<()> {
-    reader.link(|clustering, state| clustering.link_all(state))
+    reader.clusters.groups.link_all(&mut reader.state)?;
+    reader.clusters.start(&mut reader.state, &mut reader.ledger)
 }

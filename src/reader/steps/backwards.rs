@@ -6,6 +6,9 @@ use crate::reader::header::Scan;
 use crate::reader::situation::Situation;
 use crate::reader::workspace::Reader;
 
+/// The candidates that are tried backwards. Two of them must then be header strands.
+const TRIED: usize = 16;
+
 pub const RULE: Rule = Rule::new(is_due, run);
 
 fn is_due(now: &Situation) -> bool {
@@ -14,7 +17,7 @@ fn is_due(now: &Situation) -> bool {
 
 fn run(reader: &mut Reader) -> Result<()> {
     let Reader { state, direct, .. } = reader;
-    if !state.discovery.found.is_empty() || direct.reverses || !state.discovery.are_backwards(16) {
+    if !state.discovery.found.is_empty() || direct.reverses || !state.discovery.are_backwards(TRIED) {
         return Ok(());
     }
     log::info!("the reads are written backwards, and are turned");

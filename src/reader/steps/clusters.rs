@@ -2,9 +2,8 @@
 
 use super::rule::Rule;
 use crate::Result;
-use crate::reader::settings::Occasion;
+use crate::reader::goal::Goal;
 use crate::reader::situation::{Situation, Step};
-use crate::reader::solve::Clustering;
 use crate::reader::workspace::Reader;
 
 /// Waiting reads for each lacking strand at which clusters are searched in passing. Nanopore reads need about five,
@@ -15,16 +14,16 @@ pub const RULE: Rule = Rule::new(is_due, run).again_on(news);
 
 fn is_due(now: &Situation) -> bool {
     let (whole, lacking) = (now.whole_reads, now.lacking);
-    let are_enough = match now.occasion {
+    let are_enough = match now.goal {
         // The strands that have been found are those with most reads, so they count for a part too.
-        Occasion::Passing => {
+        Goal::DataIfCheap => {
             whole >= SEARCH_DEPTH * (lacking as f64 * now.needed as f64).sqrt() as u64
                 && now.strands_from(Step::Contigs) == 0
                 && !now.is_gaining
         }
         // Whoever waits wants an estimate well before the reads could suffice.
-        Occasion::Waiting => whole * 2 >= lacking,
-        Occasion::Last => now.has_inserts,
+        Goal::DataSoon => whole * 2 >= lacking,
+        _ => now.has_inserts,
     };
     // Among fragments, a few only seem to be whole, and contigs make better use of those.
     let are_few = whole * 4 < now.loose_reads && whole < 4 * lacking;
@@ -36,5 +35,6 @@ fn news(now: &Situation) -> u64 {
 }
 
 fn run(reader: &mut Reader) -> Result<()> {
-    reader.link(Clustering::link_first)
+    reader.clusters.groups.link_first(&mut reader.state)?;
+    reader.clusters.start(&mut reader.state, &mut reader.ledger)
 }

@@ -2,8 +2,9 @@
 
 use super::rule::Rule;
 use crate::Result;
-use crate::reader::settings::Occasion;
+use crate::reader::goal::Goal;
 use crate::reader::situation::{Situation, Step};
+use crate::reader::solve::{Assembly, Climb};
 use crate::reader::workspace::Reader;
 
 /// The cover of the lacking strands by loose reads at which contigs are grown in passing. Overlaps of a seed's
@@ -21,11 +22,13 @@ pub const RULE: Rule = Rule::new(is_due, run).again_on(news);
 fn is_due(now: &Situation) -> bool {
     let cover = now.loose_bases / (now.lacking * now.strand_length).max(1);
     let could_pay = now.whole_reads_at_full_scale < MOST_ASSEMBLED_WHOLE || cover > 0;
-    let are_enough = match now.occasion {
-        Occasion::Passing => cover >= ASSEMBLY_COVER && now.is_mostly_loose() && !now.is_gaining,
-        Occasion::Waiting => cover >= ASSEMBLY_COVER / 2,
-        Occasion::Last if now.is_counting => now.loose_reads * 5 >= now.records,
-        Occasion::Last => {
+    let are_enough = match now.goal {
+        Goal::HeadersIfCheap | Goal::HeadersSoon => false,
+        Goal::DataIfCheap => cover >= ASSEMBLY_COVER && now.is_mostly_loose() && !now.is_gaining,
+        Goal::DataSoon => cover >= ASSEMBLY_COVER / 2,
+        // Where under a fifth of the reads are loose, they add few strands to a count.
+        Goal::Count | Goal::Probe(_) => now.loose_reads * 5 >= now.records,
+        Goal::Data => {
             now.is_mostly_loose()
                 || doubts_whole_reads(now)
                 || !now.is_cheap(now.next_rung_of_clusters) && could_pay
@@ -39,8 +42,10 @@ fn news(now: &Situation) -> u64 {
 }
 
 fn run(reader: &mut Reader) -> Result<()> {
-    reader.assemble()?;
-    reader.climb_contigs()
+    let Reader { state, ledger, contigs, .. } = reader;
+    // The last assembly goes first, to make room.
+    *contigs = None;
+    contigs.insert(Climb::new(Assembly::new(state)?, &state.budget)).start(state, ledger)
 }
 
 /// Whether many accurate reads have given few strands, and so may only seem to be whole.

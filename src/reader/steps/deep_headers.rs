@@ -20,6 +20,6 @@ fn news(now: &Situation) -> u64 {
 }
 
 fn run(reader: &mut Reader) -> Result<()> {
-    reader.state.finder().search_deeply(false);
+    reader.state.finder().search_deeply();
     Ok(())
 }

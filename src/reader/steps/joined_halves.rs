@@ -10,7 +10,7 @@ pub const RULE: Rule = Rule::new(is_due, run);
 
 /// Where reads of one length have given under a tenth of the strands.
 fn is_due(now: &Situation) -> bool {
-    now.may_climb_dear_rungs()
+    now.is_time_for_dear_rungs()
         && now.reads_have_one_length
         && now.is_mostly_loose()
         && now.lacking * 10 > now.needed * 9

@@ -5,14 +5,9 @@
 
 mod all_passes;
 mod backwards;
-mod cheap_clusters;
-mod cheap_contigs;
 mod clusters;
 mod contigs;
-mod counted;
 mod cut;
-mod dear_clusters;
-mod dear_contigs;
 mod deep_headers;
 mod joined_halves;
 mod learn;
@@ -28,6 +23,8 @@ mod slow_scan;
 #[cfg(test)]
 mod tests;
 mod wide_headers;
+mod wider_clusters;
+mod wider_contigs;
 
 pub use self::rule::Rule;
 use super::situation::Step;
@@ -47,14 +44,11 @@ pub fn rule_of(step: Step) -> Rule {
         Step::AllPasses => all_passes::RULE,
         Step::Contigs => contigs::RULE,
         Step::ShortOverlaps => short_overlaps::RULE,
-        Step::CheapClusters => cheap_clusters::RULE,
-        Step::CheapContigs => cheap_contigs::RULE,
-        Step::Counted => counted::RULE,
         Step::WideHeaders => wide_headers::RULE,
         Step::Names => names::RULE,
         Step::JoinedHalves => joined_halves::RULE,
         Step::SetAside => set_aside::RULE,
-        Step::DearClusters => dear_clusters::RULE,
-        Step::DearContigs => dear_contigs::RULE,
+        Step::WiderClusters => wider_clusters::RULE,
+        Step::WiderContigs => wider_contigs::RULE,
     }
 }

@@ -10,7 +10,7 @@ use crate::reader::workspace::Reader;
 pub const RULE: Rule = Rule::new(is_due, run);
 
 fn is_due(now: &Situation) -> bool {
-    now.is_last() && !now.has_wanted_archive && now.has_readable_archive
+    now.goal.is_final() && !now.has_wanted_archive && now.has_readable_archive
 }
 
 fn run(reader: &mut Reader) -> Result<()> {

@@ -8,7 +8,7 @@ use crate::reader::workspace::Reader;
 pub const RULE: Rule = Rule::new(is_due, run).again_on(news);
 
 fn is_due(now: &Situation) -> bool {
-    now.is_long_without_archive() || now.opened_archives > 0 && !now.is_gaining || now.is_last()
+    now.is_long_without_archive() || now.opened_archives > 0 && !now.is_gaining || now.goal.is_final()
 }
 
 /// Turning the reads brings new candidates, and so do the drafts of contigs while no archive is known.

@@ -9,7 +9,7 @@ use crate::reader::workspace::Reader;
 pub const RULE: Rule = Rule::new(is_due, run);
 
 fn is_due(now: &Situation) -> bool {
-    now.may_climb_dear_rungs()
+    now.is_time_for_dear_rungs()
 }
 
 fn run(reader: &mut Reader) -> Result<()> {

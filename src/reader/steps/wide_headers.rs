@@ -2,14 +2,13 @@
 
 use super::rule::Rule;
 use crate::Result;
-use crate::reader::settings::Occasion;
 use crate::reader::situation::Situation;
 use crate::reader::workspace::Reader;
 
 pub const RULE: Rule = Rule::new(is_due, run);
 
 fn is_due(now: &Situation) -> bool {
-    !now.has_wanted_archive && now.occasion > Occasion::Passing
+    !now.has_wanted_archive && !now.goal.is_in_passing()
 }
 
 fn run(reader: &mut Reader) -> Result<()> {

@@ -7,13 +7,13 @@ use std::sync::Mutex;
 
 use rayon::prelude::*;
 
+use super::scoreboard::Scoreboard;
 use super::spill::VoteLog;
-use super::standing::Standing;
 use super::table::{BlockSummary, BlockTable, StrandNotes};
-use super::votes::{Reading, Vote};
+use super::votes::{HeldVote, Vote};
 use crate::Result;
 use crate::format::header::Header;
-use crate::format::parity::{Effort, ParityEncoder, Solver};
+use crate::format::parity::{ParityEncoder, Persistence, Solver};
 use crate::format::{Restored, block_is_valid};
 use crate::support::scratch::{Budget, Reservation, Spool};
 use crate::support::workers::lock;
@@ -25,7 +25,7 @@ pub struct Store {
     blocks: Vec<Block>,
     /// Whether some block has strands enough for a try.
     has_due: bool,
-    ambiguous: Vec<[Reading; 2]>,
+    ambiguous: Vec<[HeldVote; 2]>,
     solved: u32,
     shared: Shared,
 }
@@ -42,19 +42,19 @@ struct Shared {
 }
 
 struct Block {
-    held: Held,
-    standing: Standing,
-    /// The number of strands at which it is next due.
+    state: BlockState,
+    scoreboard: Scoreboard,
+    /// The number of found strands at which the block is next tried.
     next_try: u32,
-    /// The table's changes at its last try with all effort.
+    /// The count of the table's changes at the block's last try with all effort.
     tried_at: u32,
 }
 
-enum Held {
+enum BlockState {
     Nothing,
     Table(Box<(BlockTable, Reservation)>),
     Log(Box<VoteLog>),
-    /// With the place in the spool of its strands' notes and of its bytes, if those are kept.
+    /// The block's summary, with the place in the spool of its strands' notes and of its bytes, if those are kept.
     Solved(Box<(BlockSummary, u64)>),
 }
 
@@ -62,8 +62,8 @@ impl Store {
     pub fn new(header: Header, keeps_strands: bool, budget: &Budget) -> Self {
         let geometry = header.geometry;
         let block = |_| Block {
-            held: Held::Nothing,
-            standing: Standing::default(),
+            state: BlockState::Nothing,
+            scoreboard: Scoreboard::default(),
             next_try: geometry.data,
             tried_at: 0,
         };
@@ -85,9 +85,9 @@ impl Store {
 
     /// How many strands the unsolved blocks lack at least.
     pub fn lacking(&self) -> u64 {
-        let lack = |block: &Block| match &block.held {
-            Held::Solved(_) => 0,
-            _ => self.shared.header.geometry.data.saturating_sub(block.standing.found).max(1),
+        let lack = |block: &Block| match &block.state {
+            BlockState::Solved(_) => 0,
+            _ => self.shared.header.geometry.data.saturating_sub(block.scoreboard.found).max(1),
         };
         self.blocks.iter().map(|block| u64::from(lack(block))).sum()
     }
@@ -98,29 +98,31 @@ impl Store {
         let geometry = &header.geometry;
         for (vote, payload) in votes.iter().zip(payloads.chunks_exact(geometry.payload)) {
             let block = &mut self.blocks[vote.block as usize];
-            if matches!(block.held, Held::Nothing) {
-                block.standing = Standing::new(geometry.data + geometry.parity);
-                block.held = match budget.try_reserve(BlockTable::bytes(geometry)) {
-                    Some(reservation) => Held::Table(Box::new((BlockTable::new(geometry), reservation))),
+            if matches!(block.state, BlockState::Nothing) {
+                block.scoreboard = Scoreboard::new(geometry.data + geometry.parity);
+                block.state = match budget.try_reserve(BlockTable::bytes(geometry)) {
+                    Some(reservation) => {
+                        BlockState::Table(Box::new((BlockTable::new(geometry), reservation)))
+                    }
                     None => {
                         let share = budget.total() / 8 / u64::from(geometry.blocks);
-                        Held::Log(Box::new(VoteLog::new(share.clamp(512, 1 << 16) as usize)))
+                        BlockState::Log(Box::new(VoteLog::new(share.clamp(512, 1 << 16) as usize)))
                     }
                 };
             }
-            match &mut block.held {
-                Held::Table(table) => table.0.add(vote, payload),
-                Held::Log(log) => log.write(spool, vote, payload)?,
+            match &mut block.state {
+                BlockState::Table(table) => table.0.add(vote, payload),
+                BlockState::Log(log) => log.write(spool, vote, payload)?,
                 _ => continue,
             }
-            block.standing.add(vote, payload);
+            block.scoreboard.add(vote, payload);
             self.has_due |= block.is_due();
         }
         Ok(())
     }
 
-    /// Any more than a bounded number are left to parity.
-    pub fn add_ambiguous(&mut self, readings: [Reading; 2]) {
+    /// Keeps the two votes of a read that decodes both ways round. Past a bounded number, such reads are left out.
+    pub fn add_ambiguous(&mut self, readings: [HeldVote; 2]) {
         if self.ambiguous.len() < MOST_AMBIGUOUS {
             self.ambiguous.push(readings);
         }
@@ -153,59 +155,62 @@ impl Store {
         })
     }
 
-    fn is_taken(&self, reading: &Reading) -> bool {
-        self.blocks[reading.vote.block as usize].standing.against(reading.vote.index, &reading.payload) > 0
+    fn is_taken(&self, reading: &HeldVote) -> bool {
+        self.blocks[reading.vote.block as usize].scoreboard.against(reading.vote.index, &reading.payload) > 0
     }
 
     /// What the other strands say about a candidate. Chance puts a wrong one in any slot, and so mostly in a taken one.
     pub fn nats_for(&self, slot: u64, payload: &[u8]) -> f64 {
-        self.standing_of(slot).map_or(0.0, |(standing, index)| standing.nats_for(index, payload))
+        self.scoreboard_of(slot).map_or(0.0, |(scoreboard, index)| scoreboard.nats_for(index, payload))
     }
 
     /// Whether the slot is known to have no vote yet.
     pub fn is_free(&self, slot: u64) -> bool {
-        self.standing_of(slot).is_some_and(|(standing, index)| standing.is_free(index))
+        self.scoreboard_of(slot).is_some_and(|(scoreboard, index)| scoreboard.is_free(index))
     }
 
     /// Whether the slot of an unsolved block has a strand that is beyond doubt.
     pub fn is_sure_of(&self, slot: u64) -> bool {
-        self.standing_of(slot).is_some_and(|(standing, index)| standing.is_sure_of(index))
+        self.scoreboard_of(slot).is_some_and(|(scoreboard, index)| scoreboard.is_sure_of(index))
     }
 
-    fn standing_of(&self, slot: u64) -> Option<(&Standing, u16)> {
+    fn scoreboard_of(&self, slot: u64) -> Option<(&Scoreboard, u16)> {
         let geometry = &self.shared.header.geometry;
         let strands = u64::from(geometry.data + geometry.parity);
-        Some((&self.blocks.get((slot / strands) as usize)?.standing, (slot % strands) as u16))
+        Some((&self.blocks.get((slot / strands) as usize)?.scoreboard, (slot % strands) as u16))
     }
 
-    /// Makes a quick try at the blocks that have gained enough since their last.
-    pub fn solve_due(&mut self) -> Result<()> {
-        if self.has_due { self.solve(Effort::Quick, Block::is_due) } else { Ok(()) }
+    /// Makes a quick try at the blocks that have gained enough since their last. Returns the work, in bases.
+    pub fn solve_due(&mut self) -> Result<u64> {
+        if self.has_due { self.solve(Persistence::Quick, Block::is_due) } else { Ok(0) }
     }
 
-    /// Tries every block with all effort. `is_last` says that no more reads will come.
-    pub fn settle(&mut self, is_last: bool) -> Result<()> {
+    /// Tries every block with all effort. `is_last` says that no more reads will come. Returns the work, in bases.
+    pub fn settle(&mut self, is_last: bool) -> Result<u64> {
         self.settle_orientations(is_last)?;
-        self.solve(Effort::Full, |block| block.standing.found > 0)
+        self.solve(Persistence::Full, |block| block.scoreboard.found > 0)
     }
 
-    fn solve(&mut self, effort: Effort, is_chosen: impl Fn(&Block) -> bool) -> Result<()> {
+    fn solve(&mut self, persistence: Persistence, is_chosen: impl Fn(&Block) -> bool) -> Result<u64> {
         self.has_due = false;
         let mut chosen: Vec<_> = (0..).zip(&mut self.blocks).filter(|(_, block)| is_chosen(block)).collect();
+        let Header { geometry, layout, .. } = self.shared.header;
+        let found = chosen.iter().map(|(_, block)| block.scoreboard.found);
+        let strands: u64 = found.filter(|&found| found >= geometry.data).map(u64::from).sum();
         let tries =
-            chosen.par_iter_mut().map(|(number, block)| self.shared.try_block(*number, block, effort));
+            chosen.par_iter_mut().map(|(number, block)| self.shared.try_block(*number, block, persistence));
         self.solved += tries.map(|is_solved| is_solved.map(u32::from)).sum::<Result<u32>>()?;
         if self.is_complete() {
             lock(&self.shared.solvers).clear();
         }
-        Ok(())
+        Ok(strands * layout.shape.length as u64)
     }
 
     pub fn summaries(&self) -> Result<Vec<BlockSummary>> {
         let geometry = &self.shared.header.geometry;
-        let summarise = |(block, number): (&Block, u32)| match &block.held {
-            Held::Solved(solved) => Ok(solved.0.clone()),
-            Held::Nothing => {
+        let summarise = |(block, number): (&Block, u32)| match &block.state {
+            BlockState::Solved(solved) => Ok(solved.0.clone()),
+            BlockState::Nothing => {
                 Ok(BlockSummary { depths: vec![geometry.data + geometry.parity], ..BlockSummary::default() })
             }
             _ => Ok(BlockSummary::new(&self.strands(number)?.0, false)),
@@ -217,11 +222,11 @@ impl Store {
     pub fn strands(&self, block: u32) -> Result<(Vec<StrandNotes>, Vec<u8>)> {
         let (spool, geometry) = (&self.shared.spool, &self.shared.header.geometry);
         let of_table = |table: &BlockTable| Ok((table.notes(None), table.payloads.clone()));
-        match &self.blocks[block as usize].held {
-            Held::Nothing => of_table(&BlockTable::new(geometry)),
-            Held::Table(table) => of_table(&table.0),
-            Held::Log(log) => of_table(&log.replay(spool, geometry)?),
-            Held::Solved(solved) => {
+        match &self.blocks[block as usize].state {
+            BlockState::Nothing => of_table(&BlockTable::new(geometry)),
+            BlockState::Table(table) => of_table(&table.0),
+            BlockState::Log(log) => of_table(&log.replay(spool, geometry)?),
+            BlockState::Solved(solved) => {
                 let mut notes = vec![StrandNotes::default(); (geometry.data + geometry.parity) as usize];
                 let (mut data, mut parity) = (vec![0; geometry.block_len()], [Vec::new()]);
                 spool.read_at(solved.1, bytemuck::cast_slice_mut(&mut notes))?;
@@ -241,19 +246,20 @@ impl Store {
 impl Block {
     #[inline]
     fn is_due(&self) -> bool {
-        self.standing.found >= self.next_try
+        self.scoreboard.found >= self.next_try
     }
 }
 
 impl Shared {
     /// True if this solves the block.
-    fn try_block(&self, number: u32, block: &mut Block, effort: Effort) -> Result<bool> {
-        let (geometry, found) = (&self.header.geometry, block.standing.found);
+    fn try_block(&self, number: u32, block: &mut Block, persistence: Persistence) -> Result<bool> {
+        let (geometry, found) = (&self.header.geometry, block.scoreboard.found);
+        // A failed try is repeated after 1 % more strands, so that the tries of a block stay few.
         block.next_try =
             found.max(geometry.data) + (geometry.data / 128).max(u32::from(found >= geometry.data));
-        let table = match &block.held {
-            Held::Table(table) if found >= geometry.data => &table.0,
-            Held::Log(log) if found >= geometry.data => &log.replay(&self.spool, geometry)?,
+        let table = match &block.state {
+            BlockState::Table(table) if found >= geometry.data => &table.0,
+            BlockState::Log(log) if found >= geometry.data => &log.replay(&self.spool, geometry)?,
             _ => return Ok(false),
         };
         if block.tried_at == table.changes {
@@ -261,15 +267,16 @@ impl Shared {
         }
         let mut solver = lock(&self.solvers).pop().unwrap_or_else(|| Solver::new(geometry));
         let is_valid = |bytes: &[u8]| block_is_valid(geometry, self.header.layout.archive_id, number, bytes);
-        let solution = solver.solve(&table.payloads, &table.weights, effort, is_valid).map(|mut solution| {
-            if self.keeps_strands {
-                solution.wrong = solver.surplus_wrong(&table.payloads, &table.weights, &solution.block);
-            }
-            solution
-        });
+        let solution =
+            solver.solve(&table.payloads, &table.weights, persistence, is_valid).map(|mut solution| {
+                if self.keeps_strands {
+                    solution.wrong = solver.surplus_wrong(&table.payloads, &table.weights, &solution.block);
+                }
+                solution
+            });
         lock(&self.solvers).push(solver);
         let Some(solution) = solution else {
-            block.tried_at = if effort == Effort::Full { table.changes } else { block.tried_at };
+            block.tried_at = if persistence == Persistence::Full { table.changes } else { block.tried_at };
             return Ok(false);
         };
         self.restored.put_block(number, &solution.block)?;
@@ -277,8 +284,8 @@ impl Shared {
         let kept = self
             .keeps_strands
             .then(|| self.spool.append(&[bytemuck::cast_slice(&notes), &solution.block[..]].concat()));
-        block.standing = Standing::default();
-        block.held = Held::Solved(Box::new((BlockSummary::new(&notes, true), kept.unwrap_or(Ok(0))?)));
+        block.scoreboard = Scoreboard::default();
+        block.state = BlockState::Solved(Box::new((BlockSummary::new(&notes, true), kept.unwrap_or(Ok(0))?)));
         Ok(true)
     }
 }

@@ -2,9 +2,9 @@
 
 use std::ops::RangeInclusive;
 
-/// Other archives are carry-over if together they have up to this share of the main one's reads, unless their depth
-/// over its depth is that of an even pool.
+/// The other archives are carry-over if together they have up to this share of the main one's reads.
 const CARRY_OVER_READS: f64 = 0.25;
+/// Archives whose depth over the main one's is in this range are part of an even pool, however few their reads.
 const EVEN_DEPTHS: RangeInclusive<f64> = 0.6..=1.6;
 /// One archive alone is carry-over below this share of the main one's depth.
 const CARRY_OVER_DEPTH: f64 = 0.1;

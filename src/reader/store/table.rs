@@ -10,7 +10,7 @@ const TRUSTED_WEIGHT: u16 = 4;
 
 pub(super) struct BlockTable {
     pub(super) payloads: Vec<u8>,
-    /// Zero for a missing strand.
+    /// The weight of the votes for each payload; zero for a missing strand.
     pub(super) weights: Vec<u16>,
     notes: Vec<StrandNotes>,
     /// Votes that changed a payload.
@@ -22,7 +22,7 @@ pub(super) struct BlockTable {
 #[repr(C)]
 pub struct StrandNotes {
     pub salt: u16,
-    /// Up to 255; 0 unless the strand was found.
+    /// The strand's reads, up to 255; 0 unless the strand was found.
     reads: u8,
     /// A [`Way`], or [`WRONG`].
     way: u8,
@@ -85,7 +85,7 @@ impl BlockTable {
         }
     }
 
-    /// For each strand. `wrong` is known for a solved block only.
+    /// The notes on each strand. `wrong` is known for a solved block only.
     pub(super) fn notes(&self, wrong: Option<&[u32]>) -> Vec<StrandNotes> {
         let least = if wrong.is_some() { 1 } else { TRUSTED_WEIGHT };
         let of = |(&weight, &notes): (&u16, &StrandNotes)| StrandNotes {

@@ -1,4 +1,4 @@
-use super::votes::Reading;
+use super::votes::HeldVote;
 use super::*;
 use crate::format::parity::ParityEncoder;
 use crate::format::{Geometry, sealed_block};
@@ -102,7 +102,7 @@ fn of_two_orientations_the_one_that_claims_a_free_slot_is_taken() {
         );
     }
     votes.make_ambiguous(&geometry);
-    let readings: [Reading; 2] = votes.ambiguous.remove(0);
+    let readings: [HeldVote; 2] = votes.ambiguous.remove(0);
     store.add_ambiguous(readings);
     (1..20).for_each(|slot| vote(&mut store, slot, &payloads[slot], 8));
     store.settle(false).unwrap();

@@ -52,9 +52,9 @@ impl Vote {
     }
 }
 
-/// A vote with its payload.
+/// A vote that is held back, with its payload.
 #[derive(Clone, Debug)]
-pub struct Reading {
+pub struct HeldVote {
     pub vote: Vote,
     pub payload: Vec<u8>,
 }
@@ -64,7 +64,7 @@ pub struct Votes {
     pub votes: Vec<Vote>,
     pub payloads: Vec<u8>,
     /// The two readings of each read that decodes both ways round, as a weak check allows now and then.
-    pub ambiguous: Vec<[Reading; 2]>,
+    pub ambiguous: Vec<[HeldVote; 2]>,
 }
 
 impl Votes {
@@ -95,7 +95,7 @@ impl Votes {
     pub fn make_ambiguous(&mut self, geometry: &Geometry) {
         let mut pop = || {
             let vote = self.votes.pop()?;
-            Some(Reading { vote, payload: self.payloads.split_off(self.payloads.len() - geometry.payload) })
+            Some(HeldVote { vote, payload: self.payloads.split_off(self.payloads.len() - geometry.payload) })
         };
         let readings = pop().zip(pop());
         self.ambiguous.extend(readings.map(<[_; 2]>::from));

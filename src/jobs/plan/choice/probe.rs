@@ -2,7 +2,7 @@
 
 use crate::io::reads::ReadFile;
 use crate::jobs::pack::pack_sample;
-use crate::reader::{Driver, Effort, Probe, Settings, Source, Wanted};
+use crate::reader::{Driver, Effort, Goal, Probe, Settings, Source, Wanted};
 use crate::{PackOptions, Plan, Resources, Result, SimulateOptions, simulate};
 
 /// More reads of a strand than this would take long to simulate, and change little.
@@ -82,9 +82,8 @@ impl Sample {
         }
         let settings = Settings {
             wanted: Wanted::Main,
-            is_thorough: true,
             effort: Effort::Normal,
-            probe: Some(Probe { work, scale, data_share: self.data_share }),
+            goal: Goal::Probe(Probe { work, scale, data_share: self.data_share }),
             resources: self.resources.clone(),
         };
         let findings = self.resources.run(|budget| {

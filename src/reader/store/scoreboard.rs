@@ -4,9 +4,10 @@
 use super::table::MAX_WEIGHT;
 use super::votes::Vote;
 
-/// What the strands found so far can say about a candidate at most: for it if its slot is one of few that are free,
-/// and against it if the slot is taken. Neither outweighs a strand's own checks, as those strands may be wrong.
+/// The most that speaks for a candidate whose slot is one of few that are free. It stays below a strand's own checks,
+/// as the strands in the other slots may be wrong.
 pub const FREE_SLOT_NATS: f64 = 2.5;
+/// The most that speaks against a candidate whose slot another payload has taken.
 const TAKEN_SLOT_NATS: f64 = 6.0;
 /// The low bits of a slot hold its weight, and the others a hash of its payload.
 const WEIGHT: u16 = 63;
@@ -14,7 +15,7 @@ const WEIGHT: u16 = 63;
 const SURE_WEIGHT: u16 = 16;
 
 #[derive(Default)]
-pub(super) struct Standing {
+pub(super) struct Scoreboard {
     /// Empty until the first vote, and again once the block is solved.
     slots: Vec<u16>,
     pub(super) found: u32,
@@ -25,12 +26,12 @@ fn hash(payload: &[u8]) -> u16 {
     xxhash_rust::xxh3::xxh3_64(payload) as u16 & !WEIGHT
 }
 
-impl Standing {
+impl Scoreboard {
     pub(super) fn new(strands: u32) -> Self {
         Self { slots: vec![0; strands as usize], found: 0 }
     }
 
-    /// The running majority of the block's table.
+    /// Keeps the same running majority as the block's table.
     #[inline(always)]
     pub(super) fn add(&mut self, vote: &Vote, payload: &[u8]) {
         let (slot, hash) = (&mut self.slots[usize::from(vote.index)], hash(payload));
