@@ -22,23 +22,38 @@ for s in sys.stdin.read().split(): print($1)"
 PRIMERS="--primers TCAGGCTAGCATCGTTGACC,GGATCCATTGCAGTCACGTA"
 
 # Headers
-learn-case() { about="exact reads"; order 3000 | sequenced --depth 2 | bases | each "junk(30) + s"; }
-cut-case() { about="exact reads"; order 3000 | sequenced --depth 2; }
-quick-headers-case() { about="12 % errors at depth 20"; order 5000 $PRIMERS | sequenced --depth 20 $(errors 0.04); }
-deep-headers-case() { about="24 % errors at depth 30"; order 3000 | sequenced --depth 30 $(errors 0.08); }
+learn-case() {
+    about="exact reads of 1 MB at depth 6"
+    order 1000000 | sequenced --depth 6
+}
+cut-case() {
+    about="exact reads"
+    order 3000 | sequenced --depth 2
+}
+quick-headers-case() {
+    about="12 % errors at depth 20"
+    order 5000 $PRIMERS | sequenced --depth 20 $(errors 0.04)
+}
+deep-headers-case() {
+    about="24 % errors at depth 30"
+    order 3000 | sequenced --depth 30 $(errors 0.08)
+}
 wide-headers-case() {
     about="one read a strand with 20 % errors, 100 guards, high effort" flags="--effort high"
     order 1000 --guards 100 --density 0.2 | sequenced --depth 1 $(errors 0.067)
 }
 slow-scan-case() {
-    about="80 duplications in each read, with \`--t all\`"
-    order 3000 --t all | sequenced --depth 1 --duplications 80
+    about="80 duplications in each read, with \`-t all\`"
+    order 3000 -t all | sequenced --depth 1 --duplications 80
 }
 header-repeats-case() {
-    about="6 duplications of 1 to 32 bases in each read"
-    order 2000 | sequenced --depth 3 --duplications 6 -k 1-32
+    about="five duplications of 8 to 32 bases in each read"
+    order 2000 | sequenced --depth 1 --duplications 5 -k 8-32
 }
-backwards-case() { about="reads written backwards"; order 3000 | sequenced --preset nanopore | bases | each "s[::-1]"; }
+backwards-case() {
+    about="reads written backwards"
+    order 3000 | sequenced --preset nanopore | bases | each "s[::-1]"
+}
 names-case() {
     about="a file whose name looks like an archive's id" flags="--archive 20240131"
     name=20240131 order 3000 | sequenced --depth 2
@@ -46,24 +61,33 @@ names-case() {
 }
 
 # Direct decoding
-anywhere-case() { about="exact strands amid junk of any length"; order 50000 | sequenced --depth 2 | bases | each "junk(random.randrange(90)) + s + junk(60)"; }
-edges-case() {
-    about="k = 11, two duplications a read, primers, one read a strand and no parity"
-    order 4000 -k 11 --t 2 --parity 0 $PRIMERS | sequenced --depth 1 --duplications 2 -k 11
+anywhere-case() {
+    about="exact strands amid junk of any length"
+    order 50000 | sequenced --depth 2 | bases | each "junk(random.randrange(90)) + s + junk(60)"
 }
-undoing-case() { about="3 duplications of 1 to 32 bases in each read"; order 10000 | sequenced --depth 1 --duplications 3 -k 1-32; }
+edges-case() {
+    about="six removals a read, \`dense\`, primers, one read a strand and no parity"
+    order 4000 -t 6 --parity 0 --primers truseq --profile dense | sequenced --depth 1 --removals 6
+}
+undoing-case() {
+    about="3 duplications of 1 to 32 bases in each read"
+    order 10000 | sequenced --depth 1 --duplications 3 -k 1-32
+}
 long-duplications-case() {
-    about="k = 11, three duplications a read, 2 % substitutions"
-    order 5000 -k 11 --t all | sequenced --depth 5 --duplications 3 -k 11 --sub 0.02
+    about="k = 4, eight duplications a read, 1 % substitutions, depth 2"
+    order 5000 -k 4 -t all --profile robust | sequenced --depth 2 --duplications 8 -k 4 --sub 0.01
 }
 near-repeats-case() {
     about="k = 11, three duplications a read, 2 % substitutions, two reads a strand"
-    order 5000 -k 11 --t all --profile robust | sequenced --depth 2 --duplications 3 -k 11 --sub 0.02
+    order 5000 -k 11 -t all --profile robust | sequenced --depth 2 --duplications 3 -k 11 --sub 0.02
 }
-known-strands-case() { about="a pool of which most strands have an exact read"; order 200000 --parity 0.01 | sequenced --depth 6 $(errors 0.003); }
+known-strands-case() {
+    about="a pool of which most strands have an exact read"
+    order 200000 --parity 0.01 | sequenced --depth 6 $(errors 0.003)
+}
 parity-case() {
-    about="\`dense\` strands with 0.2 % substitutions, read on for a report" flags="--strands /dev/null"
-    order 20000 --profile dense | sequenced --depth 5 --sub 0.002
+    about="strands with no guards and no parity, among 30 times as many foreign reads"
+    order 20000 -t all --guards 0 --parity 0 | each "' '.join([s] + [junk(100) for _ in range(30)])" | tr ' ' '\n'
 }
 
 # Mates
@@ -77,16 +101,30 @@ pasted-mates-case() {
 }
 joined-halves-case() {
     about="mates that do not overlap, pasted into one record"
-    order 3000 | sequenced --depth 6 --paired-length 74 | bases | paste -d '' - -
+    order 3000 $PRIMERS | sequenced --depth 6 --paired-length 95 | bases | paste -d '' - - | awk '{ print ">read" NR; print }'
 }
 
 # Clusters
-clusters-case() { about="nanopore reads at depth 6"; order 20000 | sequenced --preset nanopore --depth 6; }
-vote-case() { about="nanopore reads at depth 10"; order 100000 | sequenced --preset nanopore --depth 10; }
-far-ends-case() { about="nanopore reads of 500 kB"; order 500000 | sequenced --preset nanopore --depth 10; }
-all-passes-case() { about="9 % errors at depth 3"; order 50000 | sequenced --depth 3 $(errors 0.03); }
-wider-clusters-case() { about="one read a strand with 3 % errors"; order 5000 --profile robust --density 1 | sequenced --depth 1 $(errors 0.008); }
-lists-case() { about="one read a strand with 1 % errors, \`dense\`"; order 10000 --profile dense --density 1 | sequenced --depth 1 $(errors 0.003); }
+clusters-case() {
+    about="nanopore reads at depth 6"
+    order 20000 | sequenced --preset nanopore --depth 6
+}
+vote-case() {
+    about="nanopore reads at depth 10"
+    order 100000 | sequenced --preset nanopore --depth 10
+}
+far-ends-case() {
+    about="nanopore reads of 500 kB"
+    order 500000 | sequenced --preset nanopore --depth 10
+}
+all-passes-case() {
+    about="8.5 % substitutions at depth 3, 10 % parity"
+    order 30000 --parity 0.1 | sequenced --depth 3 --sub 0.085
+}
+wider-clusters-case() {
+    about="one read a strand with 3 % errors"
+    order 5000 --profile robust --density 1 | sequenced --depth 1 $(errors 0.008)
+}
 tempering-case() {
     about="nanopore reads of one faulty molecule a strand"
     order 5000 | sequenced --depth 1 $(errors 0.003) | bases | sequenced --preset nanopore --depth 10
@@ -97,7 +135,7 @@ shared-duplications-case() {
 }
 searched-anchors-case() {
     about="one read a strand with 13.5 % errors, primers, 90 guards"
-    order 3000 --guards 90 --density 0.5 $PRIMERS | sequenced --depth 1 $(errors 0.045)
+    order 5000 --guards 90 --density 0.5 $PRIMERS | sequenced --depth 1 $(errors 0.045)
 }
 set-aside-case() {
     about="two archives that are both too noisy, and no \`--archive\`"
@@ -105,28 +143,39 @@ set-aside-case() {
 }
 
 # Contigs
-contigs-case() { about="decay"; order 5000 | sequenced --preset aged; }
-clips-case() { about="decay, near the most that restores"; order 20000 | sequenced --preset aged --breakage 0.033; }
-short-overlaps-case() { about="decay, near the most that restores"; order 20000 | sequenced --preset aged --breakage 0.035; }
-clipping-case() {
-    about="20 bases of junk in each read"
-    order 3000 | sequenced --preset nanopore --depth 8 | bases | each "s[:(at := random.randrange(130))] + junk(20) + s[at + 20:]"
+contigs-case() {
+    about="decay"
+    order 5000 | sequenced --preset aged
 }
-passes-case() { about="rolling circles"; order 3000 | sequenced --depth 2 | bases | each "(s * 4)[random.randrange(150):]" | sequenced --depth 1 $(errors 0.02); }
+clips-case() {
+    about="decay, near the most that restores"
+    order 20000 | sequenced --preset aged --breakage 0.033
+}
+short-overlaps-case() {
+    about="decay, near the most that restores"
+    order 20000 | sequenced --preset aged --breakage 0.035
+}
+clipping-case() {
+    about="fragments with 25 bases of junk in each"
+    order 3000 | sequenced --depth 4 --breakage 0.005 $(errors 0.01) | bases | each "s[:(at := random.randrange(130))] + junk(25) + s[at + 25:]"
+}
+passes-case() {
+    about="rolling circles"
+    order 3000 | sequenced --depth 2 | bases | each "(s * 4)[random.randrange(150):]" | sequenced --depth 1 $(errors 0.02)
+}
 forks-case() {
     about="strands ligated in threes, and then broken"
     order 3000 $PRIMERS | sequenced --depth 10 | bases | paste -d '' - - - | sequenced --depth 3 --breakage 0.015
 }
 seeds-with-n-case() {
-    about="fragments with a base in eight masked"
-    order 3000 | sequenced --depth 40 --breakage 0.02 | bases | each "''.join(random.choice(7 * base + 'N') for base in s)"
+    about="fragments with a quarter of their bases masked"
+    order 3000 | sequenced --depth 20 --breakage 0.02 | bases | each "''.join(random.choice(3 * base + 'N') for base in s)"
 }
 draft-repeats-case() {
     about="fragments that share a duplication of 12 bases"
     order 2000 | sequenced --depth 1 --duplications 1 -k 12 | bases | sequenced --depth 40 --breakage 0.03
 }
-wider-contigs-case() { about="fragments with 6 % errors"; order 5000 | sequenced --depth 16 --breakage 0.015 $(errors 0.02); }
-dear-contigs-case() {
+wider-contigs-case() {
     about="fragments of one faulty molecule a strand, \`robust\`"
     order 3000 --profile robust --density 1 | sequenced --depth 1 $(errors 0.008) | bases | sequenced --depth 40 --breakage 0.02
 }

@@ -15,6 +15,7 @@ use crate::support::scratch::Budget;
 const RAW_CUT_BYTES: usize = 32 << 10;
 /// One chunk more than a small input fills, so the first batch shows whether the input is small.
 const MIN_BATCH: usize = SMALL_INPUT_BYTES as usize / CHUNK_BYTES + 1;
+/// The most chunks that are compressed at once, which bounds the memory.
 const MAX_BATCH: usize = 16;
 
 pub(crate) struct Draft {

@@ -8,6 +8,7 @@ use super::header::Header;
 use super::loss::{chance_of_fewer, loss_at_risk};
 use crate::format::strand::header::{SEEDS, strands_needed};
 
+/// The most header strands of an archive.
 const MAX_HEADERS: u64 = 1024;
 /// So many header strands come first, so that a reader of the list as written can start at once.
 const LEADING_HEADERS: u64 = 8;

@@ -10,7 +10,9 @@ use super::index::Frame;
 use super::stored::Stored;
 use crate::{Resources, Result};
 
+/// Raw frames are copied in pieces that stay in the processor's cache.
 const RAW_BUFFER_BYTES: usize = 1 << 18;
+/// The most frames that are inflated ahead, which bounds the memory.
 const MAX_FRAMES_AHEAD: usize = 16;
 
 /// Quick when ranges are asked for in rising order.

@@ -94,11 +94,6 @@ impl Rung {
         self.number == Self::SECOND.number && is_on("shared-duplications")
     }
 
-    /// Whether a search also lists the words that come after its best.
-    pub fn lists(self) -> bool {
-        !self.is_cheap() && is_on("lists")
-    }
-
     /// For a search whose start is known only to a few bases.
     pub fn open_breadth(self) -> Breadth {
         Breadth { width: self.breadth.width + OPEN_START_WIDTH, ..self.breadth }

@@ -70,11 +70,7 @@ impl Reader {
             is_restored: state.is_restored(),
             is_gaining: ledger.is_gaining(state),
             next_rung_of_clusters: clusters.next.map(|rung| rung.number),
-            next_rung_of_contigs: contigs
-                .as_ref()
-                .and_then(|contigs| contigs.next)
-                .filter(|rung| rung.is_cheap() || super::switch::is_on("dear-contigs"))
-                .map(|rung| rung.number),
+            next_rung_of_contigs: contigs.as_ref().and_then(|contigs| contigs.next).map(|rung| rung.number),
             are_clusters_fully_linked: clusters.groups.is_fully_linked(),
             has_contigs: contigs.is_some(),
             totals: ledger.totals,

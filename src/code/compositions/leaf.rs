@@ -5,8 +5,11 @@ use std::sync::Arc;
 use super::node::Node;
 use crate::support::bits;
 
+/// The most runs of a group, as they are held as the bytes of one word.
 const MAX_PARTS: usize = 8;
+/// The longest run that a group's table allows for.
 const MAX_CAP: usize = 7;
+/// The most entries of a group's table, so that it stays in the processor's cache.
 const MAX_ENTRIES: usize = 8192;
 
 /// Run lengths to be ranked.

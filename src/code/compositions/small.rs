@@ -9,7 +9,9 @@ use num_traits::ToPrimitive;
 use super::node::Node;
 use crate::support::bits;
 
+/// The sums that the tables hold.
 const SUMS: usize = 64;
+/// The leading bits of a rank that look up where its search starts.
 const GUIDE_BITS: u32 = 6;
 
 /// By sum.

@@ -8,6 +8,7 @@ use num_traits::{ToPrimitive, Zero};
 
 use crate::support::bits;
 
+/// The leading bits of a rank that look up where its search starts.
 const GUIDE_BITS: u64 = 6;
 
 #[derive(Clone, Debug)]

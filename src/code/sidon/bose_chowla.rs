@@ -14,6 +14,7 @@ use crate::{Error, Result};
 
 /// Keeps the discrete logarithms within seconds.
 const MAX_MODULUS: u64 = 1 << 32;
+/// Bounds the memory of the logarithms' table.
 const MAX_BABY_STEPS: u64 = 1 << 20;
 
 /// The order of the cyclic group that holds the set.

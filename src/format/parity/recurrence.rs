@@ -8,6 +8,7 @@ use reed_solomon_simd::engine::{DefaultEngine, Engine};
 
 use super::field::{Field, LANES, Lanes};
 
+/// The sequences that are worked on side by side, in one vector.
 const GROUP: usize = 16;
 type Group = [u16; GROUP];
 /// How much of a polynomial is scaled at a time, so that it stays in the first cache.

@@ -15,7 +15,9 @@ use crate::format::Geometry;
 const FULL_WORK: u64 = 1 << 32;
 /// With this many, a wrong strand costs 6 % more than a missing one.
 const MIN_COLUMNS: u64 = 16;
+/// The columns that a quick try locates wrong strands by.
 const QUICK_COLUMNS: usize = 32;
+/// A quick try may always use so many surplus strands. Its cost grows with their square.
 const MIN_QUICK_SURPLUS: usize = 512;
 /// A smaller surplus is not worth a search of its own before a larger one.
 const MIN_STEP_SURPLUS: usize = 8;

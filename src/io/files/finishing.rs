@@ -7,8 +7,9 @@ use std::time::Duration;
 
 use tempfile::{PathPersistError, TempPath};
 
-/// Virus scanners on Windows hold a new file for a moment. So many tries are made, with a growing pause.
+/// Virus scanners on Windows hold a new file for a moment. So many tries are made.
 const TRIES: u32 = if cfg!(windows) { 8 } else { 1 };
+/// The pause after the first try; later ones grow.
 const FIRST_PAUSE: Duration = Duration::from_millis(10);
 
 /// Whether the file system has no such call, as opposed to having failed at it.

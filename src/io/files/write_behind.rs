@@ -4,6 +4,7 @@ use std::fs::File;
 
 /// Outputs up to this size stay cached for whatever reads them next.
 const CACHED_BYTES: u64 = 1 << 30;
+/// A larger output is sent on to the disk in steps of this size.
 const STEP_BYTES: u64 = 32 << 20;
 
 /// Counts the bytes written to one file.

@@ -11,8 +11,9 @@ pub(super) const MAX_QUALITY: u8 = 93;
 /// A reader stops adding to a batch that holds this many bases.
 const FULL_BASES: usize = 4 << 20;
 
-/// A longer read is a genome. It needs no qualities, and is worked on in pieces of so many bases.
+/// A longer read is a genome. It needs no qualities, and is worked on in pieces.
 pub(super) const GIANT_BASES: usize = 2 * FULL_BASES;
+/// The bases of each piece of such a read.
 const PIECE_BASES: usize = 1 << 20;
 /// The name of such a piece.
 const PIECE: u64 = u64::MAX;

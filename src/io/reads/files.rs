@@ -7,10 +7,10 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use super::container;
+use super::left_out::LeftOut;
 use super::pipes::Pipe;
 use super::read_file::ReadFile;
 use super::read_path::{Access, ReadPath};
-use super::unreadable::UnreadableFiles;
 use crate::{Error, Result};
 
 /// Lists the files under `paths`: in the order given, folders in sorted order, each file once.
@@ -77,7 +77,7 @@ struct FolderWalk {
     files: Vec<ReadPath>,
     /// Everything visited, with its index in `files` unless it is a folder.
     seen: HashMap<Identity, Option<usize>>,
-    unreadable: Arc<UnreadableFiles>,
+    unreadable: Arc<LeftOut>,
 }
 
 impl FolderWalk {

@@ -9,11 +9,12 @@ use std::sync::Arc;
 use super::batch::{Batch, Quota};
 use super::container::{self, Container, ContainerFormat, IndexedMember, OpenMember};
 use super::identify::{Claim, Identity, Parser, identify, needs_no_decoding};
+use super::left_out::LeftOut;
 use super::limits::NESTED_ARCHIVES;
 use super::name::Style;
 use super::origin::{Origin, Supply};
 use super::read_path::{Access, ReadPath};
-use super::unreadable::{Unreadable, UnreadableFiles};
+use super::unreadable::Unreadable;
 use super::window::{Window, is_starved, starved};
 use crate::{Error, Result};
 
@@ -28,7 +29,7 @@ pub(crate) struct ReadFile<'a> {
     /// The file or member that the parser reads, or last read.
     current: Arc<Origin>,
     style: Style,
-    unreadable: Arc<UnreadableFiles>,
+    unreadable: Arc<LeftOut>,
     /// How far a mapped file has been parsed. Streams count their bytes in `origin`.
     mapped_bytes: u64,
     /// Whether the user named the input, as opposed to a folder or archive around it.
@@ -81,7 +82,7 @@ impl<'a> ReadFile<'a> {
         identity: Identity<'a>,
         origin: Arc<Origin>,
         claim: Claim,
-        unreadable: &Arc<UnreadableFiles>,
+        unreadable: &Arc<LeftOut>,
     ) -> Result<Option<Self>> {
         match (&identity, claim) {
             (Identity::Other(reason) | Identity::Unreadable(Unreadable(reason)), Claim::Named) => {
@@ -131,7 +132,11 @@ impl<'a> ReadFile<'a> {
                 ));
             }
             Identity::Container(container) => self.containers.push(container),
-            Identity::Unreadable(kind) => self.unreadable.report(origin, kind),
+            Identity::Unreadable(Unreadable(reason)) => {
+                self.unreadable
+                    .add(reason)
+                    .inspect(|words| origin.note(format_args!("passed over: {words}")));
+            }
             Identity::Other(_) if claim == Claim::None => {}
             Identity::Other(reason) => origin.note(format_args!("passed over: {reason}")),
         }

@@ -4,8 +4,8 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use super::container::IndexedMember;
+use super::left_out::LeftOut;
 use super::pipes::Pipe;
-use super::unreadable::UnreadableFiles;
 
 /// A file that may hold reads, or a member of an archive that can be opened alone.
 #[derive(Clone, Debug)]
@@ -18,7 +18,7 @@ pub(crate) struct ReadPath {
     pub size: Option<u64>,
     pub(super) access: Access,
     /// Shared by all inputs of a run.
-    pub unreadable: Arc<UnreadableFiles>,
+    pub unreadable: Arc<LeftOut>,
 }
 
 #[derive(Clone, Debug)]
@@ -30,12 +30,7 @@ pub(super) enum Access {
 }
 
 impl ReadPath {
-    pub(super) fn new(
-        path: &Path,
-        named: bool,
-        size: Option<u64>,
-        unreadable: &Arc<UnreadableFiles>,
-    ) -> Self {
+    pub(super) fn new(path: &Path, named: bool, size: Option<u64>, unreadable: &Arc<LeftOut>) -> Self {
         Self {
             path: path.to_owned(),
             named,

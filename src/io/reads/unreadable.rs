@@ -1,66 +1,57 @@
 //! Files that hold a sequencing run, or may, in a form that is not read.
 
-use std::collections::HashMap;
-use std::sync::Mutex;
-
-use super::origin::Origin;
-use crate::support::workers::lock;
-
-/// Files of one kind that are named in warnings. A run can have thousands.
-pub(super) const NAMED_FILES: u64 = 3;
-
 /// What such a file is, and the next step.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) struct Unreadable(pub &'static str);
 
-struct Kind {
+struct Form {
     magics: &'static [&'static [u8]],
     extensions: &'static [&'static str],
     reason: &'static str,
 }
 
-const KINDS: &[Kind] = &[
-    Kind {
+const FORMS: &[Form] = &[
+    Form {
         magics: &[b"\x8BPOD\r\n", b"\x89HDF\r\n", b"BLOW5\x01", b"#slow5_version"],
         extensions: &["pod5", "fast5", "blow5", "slow5"],
         reason: "this is raw signal (POD5, FAST5 or SLOW5), not reads; basecall it first",
     },
-    Kind {
+    Form {
         magics: &[],
         extensions: &["bcl", "cbcl"],
         reason: "these are Illumina's raw base calls (BCL); convert the run with `bcl-convert` or `bcl2fastq`",
     },
-    Kind {
+    Form {
         magics: &[b"CRAM\x01", b"CRAM\x02", b"CRAM\x03", b"CRAM\x04"],
         extensions: &["cram"],
         reason: "this is CRAM, which is not read; convert it with `samtools fastq`",
     },
-    Kind {
+    Form {
         magics: &[b"NCBI.sra"],
         extensions: &["sra", "sralite"],
         reason: "this is an SRA run, which is not read; convert it with `fasterq-dump`",
     },
-    Kind {
+    Form {
         magics: &[b".sff\0\0\0\x01"],
         extensions: &["sff", "ab1"],
         reason: "these are traces (SFF or AB1), which are not read; export them as FASTQ",
     },
-    Kind {
+    Form {
         magics: &[b"7z\xBC\xAF\x27\x1C", b"Rar!\x1A\x07"],
         extensions: &["7z", "rar"],
         reason: "this is a 7z or RAR archive, which is not read; extract it and give the folder",
     },
-    Kind {
+    Form {
         magics: &[b"PK\x07\x08PK\x03\x04"],
         extensions: &["z01"],
         reason: "this is part of a split zip file; join the parts with `zip -s 0 SPLIT.zip --out WHOLE.zip`",
     },
-    Kind {
+    Form {
         magics: &[b"\x04\x22\x4D\x18", b"LZIP\x01", b"\x89LZO\0"],
         extensions: &["lz4", "lz", "lzo", "lzma", "ora", "genozip", "spring", "dsrc"],
         reason: "this kind of compression is not read; decompress the file with the program that made it",
     },
-    Kind {
+    Form {
         magics: &[b"age-encryption.org/", b"crypt4gh\x01", b"-----BEGIN PGP MESSAGE", b"Salted__"],
         extensions: &["age", "c4gh", "gpg", "pgp"],
         reason: "this file is encrypted; decrypt it first",
@@ -79,37 +70,15 @@ impl Unreadable {
         Self("this member of a tar archive is stored as a sparse file; extract it, and give the folder");
 
     pub fn by_content(head: &[u8]) -> Option<Self> {
-        let is_match = |kind: &&Kind| kind.magics.iter().any(|magic| head.starts_with(magic));
+        let is_match = |form: &&Form| form.magics.iter().any(|magic| head.starts_with(magic));
         let is_letter = |pair: &[u8; 2]| matches!(pair, [0, b'\t'..=b'~'] | [b'\t'..=b'~', 0]);
         let is_utf16 =
             head.first_chunk::<24>().is_some_and(|start| start.as_chunks().0.iter().all(is_letter));
-        KINDS.iter().find(is_match).map(|kind| Self(kind.reason)).or(is_utf16.then_some(Self::UNMARKED_UTF16))
+        FORMS.iter().find(is_match).map(|form| Self(form.reason)).or(is_utf16.then_some(Self::UNMARKED_UTF16))
     }
 
     /// For a file whose content told nothing. `extension` is in lower case.
     pub fn by_extension(extension: &str) -> Option<Self> {
-        KINDS.iter().find(|kind| kind.extensions.contains(&extension)).map(|kind| Self(kind.reason))
-    }
-}
-
-/// Counts the unreadable files among all inputs, so that only the first few of a kind get a warning.
-#[derive(Debug, Default)]
-pub(crate) struct UnreadableFiles(Mutex<HashMap<Unreadable, u64>>);
-
-impl UnreadableFiles {
-    /// What the commonest kind is, and the next step.
-    pub fn commonest(&self) -> Option<&'static str> {
-        lock(&self.0).iter().map(|(kind, &count)| (count, kind.0)).max().map(|(_, reason)| reason)
-    }
-
-    pub(super) fn report(&self, origin: &Origin, kind: Unreadable) {
-        let mut counts = lock(&self.0);
-        let count = counts.entry(kind).or_default();
-        *count += 1;
-        if *count < NAMED_FILES {
-            origin.note(format_args!("passed over: {}", kind.0));
-        } else if *count == NAMED_FILES {
-            origin.note(format_args!("passed over, like any further file of this kind: {}", kind.0));
-        }
+        FORMS.iter().find(|form| form.extensions.contains(&extension)).map(|form| Self(form.reason))
     }
 }

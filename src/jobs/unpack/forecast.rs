@@ -6,8 +6,9 @@
 
 use super::census::{Census, DEEPEST};
 
-/// The means that a strand may have: so many, evenly spaced in their logarithm.
+/// The number of values that a strand's mean reads may have, evenly spaced in their logarithm.
 const MEANS: usize = 80;
+/// The logarithms of the lowest mean and of the highest: from next to no read to 400.
 const LOG_MEANS: [f64; 2] = [-11.0, 6.0];
 /// The laws of the means that are weighed, each with its weight before the counts are seen.
 const LAWS: [(Law, f64); 2] = [(Law::LogNormal, 0.8), (Law::Gamma, 0.2)];

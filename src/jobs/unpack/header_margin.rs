@@ -5,9 +5,10 @@ use crate::format::strand::header::strands_needed;
 use crate::jobs::report::HeaderReport;
 use crate::reader::KnownArchive;
 
-/// So many header strands give the header only if they can be read to their ends. That takes one read below the first
-/// rate of errors, and one more for each further step of the second.
+/// The fewest header strands give the header only if they can be read to their ends. Up to this error rate, one read
+/// of each will do.
 const ERRORS_OF_ONE_READ: f64 = 0.02;
+/// Each step of this size above that rate takes one more read.
 const ERRORS_A_FURTHER_READ: f64 = 0.03;
 
 /// For the archive of this `number`, whose strands have `length` bases.

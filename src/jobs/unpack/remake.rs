@@ -13,8 +13,9 @@ use crate::reader::{KnownArchive, Store, StrandNotes};
 use crate::support::scratch::{Budget, ScratchVec};
 
 /// A strand that was not decoded may have any salt. It is made with each up to so many beyond the highest that its
-/// block shows, and with no more than the second figure.
+/// block shows.
 const SPARE_SALTS: u32 = 2;
+/// The most salts that such a strand is made with, as each costs an encoding and a design to map onto.
 const MOST_SALTS: u32 = 48;
 /// Seeds that are tried for each header strand: the packer skips those that break its limits.
 const SEEDS_A_HEADER: usize = 4;

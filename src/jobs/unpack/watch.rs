@@ -12,8 +12,9 @@ use super::unpacker::{Standing, Unpacker};
 use crate::Result;
 use crate::io::reads::{Arrival, Batch, Follower, Intake, Kind, Runs};
 
-/// Between two looks at a folder in which nothing was new.
+/// The pause between two looks at a folder in which nothing was new.
 const PAUSE: Duration = Duration::from_millis(200);
+/// The reads that are taken from one file at a time: one chunk.
 const READS_A_POLL: usize = 1024;
 /// MinKNOW writes a file an hour by default, so an hour without one means nothing.
 const QUIET_TIME: Duration = Duration::from_secs(3 * 3600);
@@ -69,7 +70,8 @@ impl Recovery {
         let options = UnpackOptions { thorough: false, list_strands: false, ..options.clone() };
         let (follower, unpacker) = (Follower::new(&paths)?, Unpacker::new(&options)?);
         let (files, batch) = Default::default();
-        let mut watcher = Watcher { follower, unpacker, intake: Intake::new(true), files, batch };
+        let intake = Intake::new(true, Arc::clone(&follower.unreadable));
+        let mut watcher = Watcher { follower, unpacker, intake, files, batch };
         let (mut is_complete, mut is_over, mut warnings) = (false, false, Vec::new());
         while !is_complete && !is_over {
             let has_news = watcher.take_what_is_there()?;
@@ -96,7 +98,7 @@ impl Recovery {
             }
         }
         let Watcher { follower, mut unpacker, intake, .. } = watcher;
-        unpacker.notes.reason_for_no_reads = follower.unreadable.commonest().or(intake.reason_for_no_reads());
+        unpacker.notes.reason_for_no_reads = intake.reason_for_no_reads();
         unpacker.notes.warnings = warnings;
         unpacker.notes.has_ended &= !is_complete;
         let mut recovery = unpacker.finish()?;

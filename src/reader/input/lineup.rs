@@ -8,7 +8,7 @@ use std::sync::Arc;
 use super::opened::Opened;
 use super::pairing::are_mates;
 use crate::Result;
-use crate::io::reads::{Batch, BatchQueue, Intake, Kind, ReadFile, ReadPath, UnreadableFiles};
+use crate::io::reads::{Batch, BatchQueue, Intake, Kind, ReadFile, ReadPath};
 
 /// Later files that are opened to look for a file's mates by content.
 const LOOKAHEAD: usize = 8;
@@ -30,18 +30,17 @@ pub struct Lineup<'a> {
     pub seeks_mates_in_archives: bool,
     /// Whether an order has been given out, for lack of a run.
     pub gave_order: bool,
-    unreadable: Option<Arc<UnreadableFiles>>,
     pub finished_bytes: u64,
     pub warnings: Vec<String>,
 }
 
 impl<'a> Lineup<'a> {
     pub fn new(paths: Vec<ReadPath>, file: Option<ReadFile<'a>>) -> Self {
-        let intake = Intake::new(paths.len() > 1);
+        let unreadable = paths.first().map(|path| Arc::clone(&path.unreadable)).unwrap_or_default();
+        let intake = Intake::new(paths.len() > 1, unreadable);
         Self {
             rows_of_orders: intake.new_queue(),
             intake,
-            unreadable: paths.first().map(|path| Arc::clone(&path.unreadable)),
             by_name: paths.iter().map(|path| name_of(&path.shown()).to_vec()).zip(0..).collect(),
             unopened: paths.into_iter().enumerate().collect(),
             ready: file.into_iter().collect(),
@@ -87,11 +86,6 @@ impl<'a> Lineup<'a> {
             self.leave_out(held)?;
         }
         Ok(Vec::new())
-    }
-
-    /// What was passed over, and the next step, for an input that has given no read.
-    pub fn reason_for_no_reads(&self) -> Option<&'static str> {
-        self.unreadable.as_ref().and_then(|files| files.commonest()).or(self.intake.reason_for_no_reads())
     }
 
     /// Takes back a file that is no longer read. An archive goes on with its next member.

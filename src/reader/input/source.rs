@@ -80,7 +80,7 @@ impl<'a> Source<'a> {
 
     /// What was passed over, and the next step, for an input that has given no read.
     pub fn reason_for_no_reads(&self) -> Option<&'static str> {
-        self.lineup.reason_for_no_reads()
+        self.lineup.intake.reason_for_no_reads()
     }
 
     /// Gives the driver reads until they end or it has enough.

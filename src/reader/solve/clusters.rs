@@ -111,8 +111,7 @@ impl<'a> Cluster<'a> {
     ) -> Result<()> {
         let (archives, rung) = (self.archives_of(centre, members), self.round.rung);
         let Some(likeliest) = archives.first() else { return Ok(()) };
-        let (mut molecules, mut list) =
-            (self.observations(&members[..members.len().min(MOST_READS)]), Vec::new());
+        let mut molecules = self.observations(&members[..members.len().min(MOST_READS)]);
         let votes = rung.is_first() && archives.len() <= FEW_ARCHIVES;
         let mut best = votes.then(|| searcher.by_majority(&archives, &molecules)).flatten();
         if best.is_none() {
@@ -122,12 +121,11 @@ impl<'a> Cluster<'a> {
             }
             let tries = self.tries(searcher, &archives, members, &molecules);
             let models_of = |archive: &Archive| self.state.libraries.models(&archive.shape());
-            let list = rung.lists().then_some(&mut list);
-            best = searcher.search_cluster(rung, &tries, models_of, &molecules, None, list);
+            best = searcher.search_cluster(rung, &tries, models_of, &molecules, None);
         }
         let settled = best.as_ref().filter(|found| found.is_settled());
         let reads = settled.map_or(0, |found| self.explain(found.archive, members, harvest));
-        harvest.vote(self.task, best.as_ref(), list, molecules.len(), reads, Way::Searched);
+        harvest.vote(self.task, best.as_ref(), molecules.len(), reads, Way::Searched);
         let Some(&Found { archive, is_reversed, slot, bases: ref strand, .. }) = settled else {
             return Ok(());
         };

@@ -1,6 +1,6 @@
 //! What clusters and contigs have in common: each is a group of reads that may give a strand.
 
-use super::searcher::{Found, Searcher, vote_for_list};
+use super::searcher::{Found, Searcher};
 use crate::Result;
 use crate::dna::align::Alignment;
 use crate::reader::archive::Archive;
@@ -83,16 +83,7 @@ impl Task {
 
 impl Harvest {
     /// Counts one search of a group, and votes for what it found. `reads` are the records that a settled strand explains.
-    pub fn vote(
-        &mut self,
-        task: Task,
-        best: Option<&Found>,
-        list: Vec<Found>,
-        molecules: usize,
-        reads: u32,
-        way: Way,
-    ) {
-        vote_for_list(list, best, &mut self.finds.votes);
+    pub fn vote(&mut self, task: Task, best: Option<&Found>, molecules: usize, reads: u32, way: Way) {
         best.inspect(|found| found.vote(molecules, reads, way, &mut self.finds.votes));
         self.gain += Yield { searches: 1, strands: best.is_some_and(Found::is_settled).into() };
         self.voted.extend(best.filter(|found| !found.is_settled()).map(|_| task.group));

@@ -37,7 +37,7 @@ impl ClusterDecoder {
             if molecules.is_empty() || best.as_ref().is_some_and(Found::is_conclusive) {
                 break;
             }
-            best = searcher.search_cluster(rung, &both_ways, |_| &self.models, &molecules, best, None);
+            best = searcher.search_cluster(rung, &both_ways, |_| &self.models, &molecules, best);
         }
         best
     }

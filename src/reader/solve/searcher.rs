@@ -23,13 +23,6 @@ const LEAST_NATS: f64 = -0.5;
 const NATS_A_GUARD: f64 = 0.1;
 /// The most that guards lower the evidence for a vote.
 pub(super) const MOST_LENIENCE: f64 = 4.5;
-/// Where the checks let several words pass, the dear rungs vote for those with this evidence too. A wrong one costs
-/// parity about a tenth of what a right one gains, and e to this power is about a tenth.
-const LISTED_NATS: f64 = -2.5;
-/// A word with so much less evidence than the best is not listed, as it is thirty times less likely.
-const LIST_SPAN: f64 = 3.5;
-/// The most words of one group that get a vote.
-const MOST_LISTED: usize = 4;
 /// The evidence that one unread base uses up, since a base of a strand has about 3.3 likely values.
 const NATS_A_GUESS: f64 = 1.2;
 /// Reads that a plain vote needs, as two cannot outvote each other.
@@ -97,12 +90,11 @@ impl Searcher {
         models_of: impl Fn(&Archive) -> &'a [ErrorModel],
         molecules: &[Observation],
         mut best: Option<Found<'a>>,
-        mut list: Option<&mut Vec<Found<'a>>>,
     ) -> Option<Found<'a>> {
         for &site @ (archive, is_reversed) in tries {
             let observations = placed(molecules, archive.shape().length, is_reversed);
-            let (models, list) = (models_of(archive), list.as_deref_mut());
-            best = self.search(site, models, &observations, rung.breadth, best.as_ref(), list).or(best);
+            let models = models_of(archive);
+            best = self.search(site, models, &observations, rung.breadth, best.as_ref()).or(best);
             if best.as_ref().is_some_and(Found::is_conclusive) {
                 return best;
             }
@@ -112,8 +104,8 @@ impl Searcher {
         best.into_iter().chain(undone).max_by(|a, b| a.evidence.total_cmp(&b.evidence))
     }
 
-    /// The likeliest strand with more evidence than `rival`, or than is worth a vote. If there is a `list`, the
-    /// candidates that would fill a free slot are added to it. `is_reversed` says that the observations were turned.
+    /// The likeliest strand with more evidence than `rival`, or than is worth a vote.
+    /// `is_reversed` says that the observations were turned.
     pub fn search<'a>(
         &mut self,
         (archive, is_reversed): (&'a Archive, bool),
@@ -121,7 +113,6 @@ impl Searcher {
         observations: &[Observation],
         breadth: Breadth,
         rival: Option<&Found>,
-        mut list: Option<&mut Vec<Found<'a>>>,
     ) -> Option<Found<'a>> {
         let codec = &archive.codec;
         // Each base that must be guessed uses up some of the checks.
@@ -139,31 +130,17 @@ impl Searcher {
         let lenience = (NATS_A_GUARD * archive.header.layout.guards as f64).min(MOST_LENIENCE);
         let (mut best, mut least) = (None, rival.map_or(LEAST_NATS - lenience, |rival| rival.evidence));
         let work = self.workspaces.of(codec);
-        let least_listed = if list.is_some() { LISTED_NATS } else { f64::INFINITY };
-        let lowest = |least: f64| least.min(least_listed) - FREE_SLOT_NATS;
-        for (bases, nats) in self.beam.words(codec.final_check_nats().into(), lowest(least)) {
-            if nats < lowest(least) {
+        for (bases, nats) in self.beam.words(codec.final_check_nats().into(), least - FREE_SLOT_NATS) {
+            if nats < least - FREE_SLOT_NATS {
                 break;
             }
             with_cpu!(|cpu| self.planes.read(cpu, &bases));
             let Some(slot) = codec.decode(&self.planes, work) else { continue };
             let evidence = nats + archive.store.nats_for(slot, &work.payload);
-            let found = Found {
-                archive,
-                is_reversed,
-                slot,
-                payload: work.payload.clone(),
-                salt: work.salt,
-                bases,
-                evidence,
-            };
-            if let Some(list) =
-                list.as_mut().filter(|_| evidence >= LISTED_NATS && archive.store.is_free(slot))
-            {
-                list.push(found.clone());
-            }
             if evidence >= least {
-                (best, least) = (Some(found), evidence);
+                let (payload, salt) = (work.payload.clone(), work.salt);
+                best = Some(Found { archive, is_reversed, slot, payload, salt, bases, evidence });
+                least = evidence;
             }
         }
         best
@@ -266,22 +243,6 @@ impl Searcher {
         }
         ranked.sort_by_key(|&(fit, ..)| std::cmp::Reverse(fit));
         ranked.into_iter().take(2).map(|(_, archive, is_reversed)| (archive, is_reversed)).collect()
-    }
-}
-
-/// Gives the likeliest candidates beside `best` the least vote.
-pub(super) fn vote_for_list(mut list: Vec<Found>, best: Option<&Found>, votes: &mut Votes) {
-    list.sort_by(|a, b| b.evidence.total_cmp(&a.evidence));
-    let mut slots: Vec<_> = best.iter().map(|best| (best.archive.number, best.slot)).collect();
-    for found in
-        list.iter().filter(|found| best.is_none_or(|best| best.evidence - found.evidence < LIST_SPAN))
-    {
-        let (archive, ballot) =
-            (found.archive, Ballot { weight: 1, reads: 0, way: Way::Searched, salt: found.salt });
-        if slots.len() < MOST_LISTED && !slots.contains(&(archive.number, found.slot)) {
-            votes.push(archive.number, &archive.header.geometry, found.slot, &found.payload, ballot);
-            slots.push((archive.number, found.slot));
-        }
     }
 }
 

@@ -163,7 +163,7 @@ impl<'a> ContigReader<'a> {
         searcher: &mut Searcher,
         harvest: &mut Harvest,
     ) -> bool {
-        let (mut best, mut start, mut list): (Option<Found>, _, _) = (None, 0, Vec::new());
+        let (mut best, mut start) = (None::<Found>, 0);
         // Chance has a try at each site.
         let chance_nats = (sites.len() as f64 / 2.0).max(1.0).ln();
         for site in sites {
@@ -176,16 +176,9 @@ impl<'a> ContigReader<'a> {
                 self.observations(*site, archive)
             };
             let models = self.state.libraries.models(&archive.shape());
-            let list = (round.rung.lists() && sites.len() <= 2).then_some(&mut list);
             let breadth = round.rung.open_breadth();
-            let found = searcher.search(
-                (archive, site.is_reversed),
-                models,
-                &observations,
-                breadth,
-                best.as_ref(),
-                list,
-            );
+            let found =
+                searcher.search((archive, site.is_reversed), models, &observations, breadth, best.as_ref());
             (best, start) = found.map_or((best, start), |found| (Some(found), site.start));
             if best.as_ref().is_some_and(|found| found.evidence >= CONCLUSIVE_NATS + chance_nats) {
                 break;
@@ -197,7 +190,7 @@ impl<'a> ContigReader<'a> {
         });
         let settled = best.as_ref().filter(|found| found.is_settled());
         let reads = settled.map_or(0, |found| self.explain(found, start, harvest));
-        harvest.vote(task, best.as_ref(), list, 1, reads, Way::Assembled);
+        harvest.vote(task, best.as_ref(), 1, reads, Way::Assembled);
         settled.is_some()
     }
 

@@ -164,11 +164,6 @@ impl Store {
         self.scoreboard_of(slot).map_or(0.0, |(scoreboard, index)| scoreboard.nats_for(index, payload))
     }
 
-    /// Whether the slot is known to have no vote yet.
-    pub fn is_free(&self, slot: u64) -> bool {
-        self.scoreboard_of(slot).is_some_and(|(scoreboard, index)| scoreboard.is_free(index))
-    }
-
     /// Whether the slot of an unsolved block has a strand that is beyond doubt.
     pub fn is_sure_of(&self, slot: u64) -> bool {
         self.scoreboard_of(slot).is_some_and(|(scoreboard, index)| scoreboard.is_sure_of(index))

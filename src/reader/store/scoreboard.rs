@@ -44,11 +44,6 @@ impl Scoreboard {
         };
     }
 
-    /// Whether the block has votes, and none for this strand.
-    pub(super) fn is_free(&self, index: u16) -> bool {
-        self.slots.get(usize::from(index)).is_some_and(|slot| slot & WEIGHT == 0)
-    }
-
     pub(super) fn is_sure_of(&self, index: u16) -> bool {
         self.slots.get(usize::from(index)).is_some_and(|slot| slot & WEIGHT >= SURE_WEIGHT)
     }

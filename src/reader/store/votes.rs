@@ -40,6 +40,7 @@ pub struct Vote {
     pub reads: u8,
 }
 
+/// The low bits of [`Vote::salt_and_way`] that hold the salt.
 const SALT_BITS: u32 = MAX_SALTS.ilog2() + 1;
 
 impl Vote {

@@ -9,6 +9,7 @@ use super::file::ScratchFile;
 use super::{Budget, Reservation};
 use crate::Result;
 
+/// The bytes that are taken from the budget at a time.
 const PAGE: u64 = 1 << 18;
 
 /// Bytes whose start is in memory, up to a quarter of the budget, and whose rest is in a scratch file.

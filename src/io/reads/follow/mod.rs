@@ -1,10 +1,10 @@
 //! Reads from folders that a sequencer is still writing into.
 //!
 //! Files are known by their paths alone. One that is moved, copied, compressed or rewritten is simply read
-//! again, and the ledger keeps back the reads that were given before.
+//! again, and the reads that were given before are kept back.
 
+mod given;
 mod growing;
-mod ledger;
 mod runs;
 mod watchlist;
 
@@ -15,8 +15,8 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use std::time::{Instant, SystemTime};
 
+use self::given::{Account, Admission, GivenReads};
 use self::growing::{GrowingFile, REWRITTEN};
-use self::ledger::{Account, Admission, Ledger};
 pub(crate) use self::runs::Runs;
 use self::runs::Sign;
 #[cfg(test)]
@@ -24,11 +24,11 @@ pub(super) use self::watchlist::FILES_A_SCAN;
 use self::watchlist::{Change, Watchlist};
 use super::batch::Batch;
 use super::identify::Claim;
+use super::left_out::LeftOut;
 use super::name::Style;
 use super::origin::Supply;
 use super::read_file::ReadFile;
 use super::read_path::ReadPath;
-use super::unreadable::UnreadableFiles;
 use super::window::is_starved;
 use crate::{Error, Result};
 
@@ -38,26 +38,26 @@ pub(crate) struct Follower {
     files: BTreeMap<PathBuf, Followed>,
     /// The files that may have something new. The first is read until it has no more.
     queue: VecDeque<PathBuf>,
-    ledger: Ledger,
-    /// Reads on their way from a file to the ledger.
+    given: GivenReads,
+    /// A file's next reads, before those that were given are kept back.
     parsed: Batch,
     is_finished: Arc<AtomicBool>,
     start: SystemTime,
     last_change: Instant,
-    pub(crate) unreadable: Arc<UnreadableFiles>,
+    pub(crate) unreadable: Arc<LeftOut>,
     warnings: Vec<String>,
 }
 
 #[derive(Default)]
 struct Followed {
-    reader: Reader,
+    reader: FileState,
     account: Account,
     is_queued: bool,
     has_reads: bool,
 }
 
 #[derive(Default)]
-enum Reader {
+enum FileState {
     /// The file has yet to show its form.
     #[default]
     Unopened,
@@ -73,7 +73,7 @@ impl Follower {
             watchlist: Watchlist::new(paths)?,
             files: BTreeMap::new(),
             queue: VecDeque::new(),
-            ledger: Ledger::default(),
+            given: GivenReads::default(),
             parsed: Batch::default(),
             is_finished: Arc::default(),
             start: SystemTime::now(),
@@ -155,7 +155,7 @@ impl Follower {
                 Change::Rewritten(path) => {
                     // An open reader checks for itself whether it can go on.
                     if let Some(file) =
-                        self.files.get_mut(&path).filter(|file| matches!(file.reader, Reader::Ended))
+                        self.files.get_mut(&path).filter(|file| matches!(file.reader, FileState::Ended))
                     {
                         file.start_over();
                     }
@@ -186,11 +186,11 @@ impl Follower {
         batch: &mut Batch,
         max_reads: usize,
     ) -> Result<Option<(PathBuf, Style)>> {
-        if self.files.get(path).is_some_and(|file| matches!(file.reader, Reader::Unopened)) {
+        if self.files.get(path).is_some_and(|file| matches!(file.reader, FileState::Unopened)) {
             let reader = self.open(path)?;
             self.files.entry(path.to_owned()).or_default().reader = reader;
         }
-        let Some(Followed { reader: Reader::Open(reader), account, has_reads, .. }) =
+        let Some(Followed { reader: FileState::Open(reader), account, has_reads, .. }) =
             self.files.get_mut(path)
         else {
             self.dequeue();
@@ -199,7 +199,7 @@ impl Follower {
         self.parsed.clear();
         reader.fill(&mut self.parsed, max_reads)?;
         *has_reads |= !self.parsed.is_empty();
-        let admission = self.ledger.admit(account, &self.parsed, batch);
+        let admission = self.given.admit(account, &self.parsed, batch);
         let (source, warnings, has_ended) =
             ((reader.path().to_owned(), reader.style()), reader.take_warnings(), reader.has_ended());
         // Damage among reads that were given before was reported with them.
@@ -209,7 +209,7 @@ impl Follower {
             self.warnings.extend(warnings);
         }
         if admission == Admission::ReadAgain || has_ended {
-            let next = if admission == Admission::ReadAgain { Reader::Unopened } else { Reader::Ended };
+            let next = if admission == Admission::ReadAgain { FileState::Unopened } else { FileState::Ended };
             self.files.entry(path.to_owned()).or_default().reader = next;
         } else if self.parsed.is_empty() {
             self.dequeue();
@@ -217,12 +217,12 @@ impl Follower {
         Ok((admission == Admission::Some).then_some(source))
     }
 
-    fn open(&self, path: &Path) -> Result<Reader> {
+    fn open(&self, path: &Path) -> Result<FileState> {
         let supply = if self.is_finished.load(Relaxed) { Supply::File } else { Supply::Growing };
         let input = ReadPath::new(path, self.watchlist.is_named(path), None, &self.unreadable);
         match ReadFile::follow(&input, GrowingFile::new(path, &self.is_finished), supply) {
-            Ok(file) => Ok(file.map_or(Reader::Ended, |file| Reader::Open(Box::new(file)))),
-            Err(error) if is_starved(&error) => Ok(Reader::Unopened),
+            Ok(file) => Ok(file.map_or(FileState::Ended, |file| FileState::Open(Box::new(file)))),
+            Err(error) if is_starved(&error) => Ok(FileState::Unopened),
             Err(error) => Err(error),
         }
     }

@@ -21,8 +21,8 @@ pub(crate) use self::order_signs::OrderedSequences;
 pub(crate) use self::queue::BatchQueue;
 use self::repeats::{Naming, Repeats};
 use super::batch::Batch;
+use super::left_out::LeftOut;
 use super::name::{NO_NAME, Style};
-use super::unreadable::NAMED_FILES;
 use crate::Result;
 use crate::support::scratch::Budget;
 
@@ -57,7 +57,9 @@ pub(crate) struct Intake {
     /// For the name of each file's first read, the hashes of those first reads that are longer than a UMI.
     long_first_reads: HashMap<u64, HashSet<u64>>,
     notes: Vec<String>,
-    note_counts: HashMap<&'static str, u64>,
+    left_out: LeftOut,
+    /// The files that never arrive, as their form is not read.
+    unreadable: Arc<LeftOut>,
 }
 
 /// One file or member, as far as it has been seen.
@@ -67,8 +69,9 @@ pub(crate) struct Arrival {
     style: Style,
     records: u64,
     first_name: u64,
-    /// The shortest and the longest of its first reads.
-    lengths: [usize; 2],
+    /// Of its first reads.
+    shortest: usize,
+    longest: usize,
     /// Dropped once it is known to be no order.
     order_signs: Option<OrderSigns>,
     /// Whether it is an order with a run joined to its end, as `cat` makes it.
@@ -100,7 +103,7 @@ impl Arrival {
 
     /// Whether its reads are so short that they may be UMIs.
     pub fn is_short(&self) -> bool {
-        self.lengths[1] <= LONGEST_UMI
+        self.longest <= LONGEST_UMI
     }
 
     /// Whether another file may hold the mates of its reads.
@@ -110,7 +113,7 @@ impl Arrival {
 }
 
 impl Intake {
-    pub fn new(has_several_files: bool) -> Self {
+    pub fn new(has_several_files: bool, unreadable: Arc<LeftOut>) -> Self {
         let budget = Budget::new(MEMORY);
         Self {
             designs: None,
@@ -122,7 +125,8 @@ impl Intake {
             slowest_proof: 0,
             long_first_reads: HashMap::default(),
             notes: Vec::new(),
-            note_counts: HashMap::default(),
+            left_out: LeftOut::default(),
+            unreadable,
         }
     }
 
@@ -144,7 +148,8 @@ impl Intake {
             style,
             records: 0,
             first_name: 0,
-            lengths: [usize::MAX, 0],
+            shortest: usize::MAX,
+            longest: 0,
             order_signs: OrderSigns::new(style, self.designs.clone()),
             starts_with_order: false,
             naming: Naming::default(),
@@ -171,7 +176,7 @@ impl Intake {
                 }
             }
             arrival.records += 1;
-            arrival.lengths = [arrival.lengths[0].min(length), arrival.lengths[1].max(length)];
+            (arrival.shortest, arrival.longest) = (arrival.shortest.min(length), arrival.longest.max(length));
             if let Some(signs) = arrival.order_signs.take_if(|signs| !signs.still_hold_with(record)) {
                 arrival.starts_with_order = has_qualities && signs.is_named_sheet();
                 self.slowest_proof = self.slowest_proof.max(arrival.records);
@@ -183,7 +188,7 @@ impl Intake {
 
     pub fn kind_of(&self, arrival: &Arrival) -> Kind {
         let longer = self.long_first_reads.get(&arrival.first_name).filter(|_| arrival.first_name != NO_NAME);
-        let ([shortest, longest], longer) = (arrival.lengths, longer.map_or(0, HashSet::len));
+        let (&Arrival { shortest, longest, .. }, longer) = (arrival, longer.map_or(0, HashSet::len));
         // Short reads of several lengths may also start a run that is sorted by length, so their names must tell.
         let is_index = longest <= LONGEST_INDEX && (shortest == longest || longer >= 1)
             || longest <= LONGEST_UMI && longer >= 2;
@@ -231,29 +236,25 @@ impl Intake {
         self.duplexes.release(batch)
     }
 
-    /// Why files were left out, if any was.
+    /// What was left out, and the next step, for an input that has given no read.
     pub fn reason_for_no_reads(&self) -> Option<&'static str> {
-        [
+        let reasons = [
             (ORDER, "an order is no run; give the sequencer's reads"),
             (INDEX, "these are only index or UMI reads; give the R1 and R2 files"),
-        ]
-        .into_iter()
-        .find_map(|(note, reason)| self.note_counts.contains_key(note).then_some(reason))
+        ];
+        let own = reasons.into_iter().find_map(|(note, reason)| self.left_out.has(note).then_some(reason));
+        self.unreadable.commonest_reason().or(own)
     }
 
     pub fn take_notes(&mut self) -> Vec<String> {
         std::mem::take(&mut self.notes)
     }
 
-    /// Each file is named once, and only the first few of a kind.
+    /// Each file is named once.
     fn note(&mut self, arrival: &mut Arrival, text: &'static str) {
-        if std::mem::replace(&mut arrival.is_noted, true) {
-            return;
+        if !std::mem::replace(&mut arrival.is_noted, true) {
+            self.notes
+                .extend(self.left_out.add(text).map(|words| format!("{}: {words}", arrival.path.display())));
         }
-        let count = self.note_counts.entry(text).or_default();
-        *count += 1;
-        let further = if *count == NAMED_FILES { " (further such files are not named)" } else { "" };
-        self.notes
-            .extend((*count <= NAMED_FILES).then(|| format!("{}: {text}{further}", arrival.path.display())));
     }
 }

@@ -1,5 +1,5 @@
 use super::*;
-use crate::io::reads::unreadable::NAMED_FILES;
+use crate::io::reads::left_out::NAMED_FILES;
 
 fn zip_styles() -> impl Iterator<Item = ZipStyle> {
     [0, 8, 12, 93, 95].into_iter().flat_map(|method| {

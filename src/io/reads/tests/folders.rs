@@ -1,7 +1,7 @@
 use super::*;
 use crate::Error;
 use crate::io::reads::ReadPath;
-use crate::io::reads::unreadable::NAMED_FILES;
+use crate::io::reads::left_out::NAMED_FILES;
 
 fn open(path: PathBuf, named: bool) -> Result<Option<ReadFile<'static>>> {
     ReadFile::open(&ReadPath::new(&path, named, None, &Default::default()))
@@ -124,6 +124,7 @@ fn many_unreadable_files_give_a_few_warnings_of_each_kind() {
     write(folder.path(), "z.cram", b"CRAM\x03\0");
     let outcome = read_path(folder.path()).unwrap();
     assert_eq!(outcome.warnings.len() as u64, NAMED_FILES + 1);
-    outcome.assert_warns("02.pod5: passed over, like any further file of this kind");
+    outcome.assert_warns("02.pod5: passed over: this is raw signal");
+    outcome.assert_warns("basecall it first (further such files are not named)");
     outcome.assert_warns("z.cram: passed over");
 }

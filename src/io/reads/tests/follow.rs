@@ -2,7 +2,7 @@ use tempfile::TempDir;
 
 use super::*;
 use crate::io::reads::follow::FILES_A_SCAN;
-use crate::io::reads::unreadable::NAMED_FILES;
+use crate::io::reads::left_out::NAMED_FILES;
 use crate::io::reads::{Follower, Runs};
 
 /// A followed folder, and all that it has given.

@@ -1,8 +1,8 @@
-//! Which reads have been given, in a few hundred bytes for each file.
+//! Where to go on in a file that is read again, in a few hundred bytes for each file.
 //!
 //! A file that starts with the same reads as an earlier one is that file under a new name, or a copy. Its
 //! reads are kept back until it gets past the earlier one. Should the two turn out to differ, it is read again
-//! and the reads are given after all.
+//! and the reads are given after all. Records that files share in any other way are for the intake to judge.
 
 use std::collections::HashMap;
 
@@ -49,7 +49,7 @@ pub(super) struct Account {
     settled: u64,
     /// Up to this read, what is not settled is known to be new.
     new_until: u64,
-    /// Its place in the ledger, once it has given reads.
+    /// Its place among the trails, once it has given reads.
     trail: Option<usize>,
 }
 
@@ -63,13 +63,13 @@ pub(super) enum Admission {
 }
 
 #[derive(Default)]
-pub(super) struct Ledger {
+pub(super) struct GivenReads {
     /// What each file has given, also if it is gone.
     trails: Vec<Trail>,
     by_first_read: HashMap<u64, Vec<usize>>,
 }
 
-impl Ledger {
+impl GivenReads {
     /// Appends to `out` those of a file's next `reads` that were not given before.
     pub fn admit(&mut self, account: &mut Account, reads: &Batch, out: &mut Batch) -> Admission {
         let reads_before = out.len();
