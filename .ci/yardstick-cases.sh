@@ -164,8 +164,9 @@ passes-case() {
     order 3000 | sequenced --depth 2 | bases | each "(s * 4)[random.randrange(150):]" | sequenced --depth 1 $(errors 0.02)
 }
 forks-case() {
-    about="strands ligated in threes, and then broken"
-    order 3000 $PRIMERS | sequenced --depth 10 | bases | paste -d '' - - - | sequenced --depth 3 --breakage 0.015
+    about="noisy fragments, ligated in eights"
+    order 3000 | sequenced --depth 12 --breakage 0.008 --size-selection 35 | bases | each "random.choice((s, flip(s))) + junk(1)" |
+        paste -d '' - - - - - - - - | sequenced --depth 1 $(errors 0.017)
 }
 seeds-with-n-case() {
     about="fragments with a quarter of their bases masked"
