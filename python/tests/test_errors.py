@@ -80,11 +80,16 @@ def test_the_options_are_the_commands(command, options, others):
     assert names == {name.rstrip("_") for name in options.__annotations__}
 
 
+def plan_with(**given):
+    is_of_goal = given.keys() <= {"margin", *_options.CoverageOptions.__annotations__}
+    return strandpack.plan("absent", **given, **({"for_": "illumina"} if is_of_goal else {}))
+
+
 @pytest.mark.parametrize(
     ("call", "options"),
     [
         (lambda **given: strandpack.pack_files("absent", "order.csv", **given), _options.OrderOptions),
-        (lambda **given: strandpack.plan(**{"size": 9, **given}), _options.PlanOptions),
+        (plan_with, _options.PlanOptions),
         (lambda **given: strandpack.simulate(["ACGT"], **given), _options.SimulateOptions),
         (lambda **given: strandpack.unpack([], **given), _options.UnpackOptions),
         (lambda **given: strandpack.measure([], **given), _options.MeasureOptions),
@@ -93,7 +98,7 @@ def test_the_options_are_the_commands(command, options, others):
 )
 def test_every_option_reaches_the_library(call, options):
     for name in options.__annotations__:
-        with pytest.raises(ValueError, match=f"^invalid {name}: "):
+        with pytest.raises(ValueError, match=f"^invalid {name}: (give|no file)"):
             call(**{name: [[]]})
 
 

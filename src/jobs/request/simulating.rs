@@ -102,7 +102,6 @@ impl Request {
 
     /// The options that `simulate` shares with `plan --for`. Single reads replace a preset's pairs, and the reverse.
     pub(super) fn set_coverage(&self, options: &mut SimulateOptions) -> Result<()> {
-        self.exclude(O::ReadLength, &[O::PairedLength])?;
         if self.has(O::ReadLength) || self.has(O::PairedLength) {
             (options.read_length, options.paired_length) =
                 (self.get(O::ReadLength)?, self.get(O::PairedLength)?);

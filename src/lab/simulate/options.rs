@@ -5,7 +5,7 @@ use std::ops::RangeInclusive;
 
 use super::measured::{self, SpectrumTable};
 use super::mutation::BaseBias;
-use crate::{Channel, Error, Result};
+use crate::{Channel, Error, OptionName as O, Result};
 
 /// The settings of [`simulate`](super::simulate).
 ///
@@ -269,31 +269,31 @@ impl SimulateOptions {
 
     pub(crate) fn validate(&self) -> Result<()> {
         for (name, value, most) in [
-            ("depth", self.depth, 1e6),
-            ("unevenness", self.unevenness, 5.0),
-            ("loss", self.loss, 1.0),
-            ("substitution rate", self.substitution, 1.0),
-            ("insertion rate", self.insertion, 1.0),
-            ("deletion rate", self.deletion, 1.0),
-            ("run-length share", self.run_length_share, 1.0),
-            ("burst", self.burst, 0.9),
-            ("duplication rate", self.duplication_rate, 1.0),
-            ("share of reversed reads", self.reversed, 1.0),
-            ("copies", self.copies.unwrap_or(1.0), 1e6),
-            ("breakage", self.breakage, 0.5),
+            (O::Depth, self.depth, 1e6),
+            (O::Unevenness, self.unevenness, 5.0),
+            (O::Loss, self.loss, 1.0),
+            (O::Substitution, self.substitution, 1.0),
+            (O::Insertion, self.insertion, 1.0),
+            (O::Deletion, self.deletion, 1.0),
+            (O::RunLengthShare, self.run_length_share, 1.0),
+            (O::Burst, self.burst, 0.9),
+            (O::DuplicationRate, self.duplication_rate, 1.0),
+            (O::Reversed, self.reversed, 1.0),
+            (O::Copies, self.copies.unwrap_or(1.0), 1e6),
+            (O::Breakage, self.breakage, 0.5),
         ] {
             check_range(name, value, 0.0..=most)?;
         }
         if self.depth == 0.0 {
-            return Err(Error::parameter("depth", "0 gives no reads; choose a value above 0"));
+            return Err(Error::option(O::Depth, "0 gives no reads; choose a value above 0"));
         }
         if self.channel.is_some() && (self.unevenness > 0.0 || self.stores_copies()) {
             let reason =
                 "it has its own unevenness, copies, breakage and size selection; leave those options out";
-            return Err(Error::parameter("channel", reason));
+            return Err(Error::option(O::Channel, reason));
         }
         if self.copies == Some(0.0) {
-            return Err(Error::parameter("copies", "0 stores nothing; choose a value above 0"));
+            return Err(Error::option(O::Copies, "0 stores nothing; choose a value above 0"));
         }
         // Rates that add up to 1 as decimals may round to just above it.
         if self.error_rate() > 1.0 + 1e-9 {
@@ -305,54 +305,49 @@ impl SimulateOptions {
             return Err(Error::parameter("error rates", reason));
         }
         if self.size_selection.is_empty() {
-            return Err(Error::parameter(
-                "size selection",
-                "its first length is above its second; swap them",
-            ));
+            return Err(Error::option(O::SizeSelection, "its first length is above its second; swap them"));
         }
-        check_range("number of PCR cycles", self.pcr_cycles, 0..=100)?;
-        check_range("duplication length", self.duplication_length, 1..=2000)?;
+        check_range(O::PcrCycles, self.pcr_cycles, 0..=100)?;
+        check_range(O::DuplicationLength, self.duplication_length, 1..=2000)?;
         check_range(
-            "longest duplication",
+            O::DuplicationLength,
             self.longest_duplication.unwrap_or(2000),
             self.duplication_length..=2000,
         )?;
-        check_range("number of duplications", self.duplications, 0..=1000)?;
-        check_range("number of removals", self.removals, 0..=1000)?;
-        check_range("paired length", self.paired_length.unwrap_or(1), 1..=1_000_000)?;
-        check_range("read length", self.read_length.unwrap_or(1), 1..=1_000_000)?;
+        check_range(O::Duplications, self.duplications, 0..=1000)?;
+        check_range(O::Removals, self.removals, 0..=1000)?;
+        check_range(O::PairedLength, self.paired_length.unwrap_or(1), 1..=1_000_000)?;
+        check_range(O::ReadLength, self.read_length.unwrap_or(1), 1..=1_000_000)?;
         if self.read_length.is_some() && self.paired_length.is_some() {
-            return Err(Error::parameter(
-                "read length",
-                "it is for single reads; give it or a paired length, not both",
+            return Err(Error::option(
+                O::ReadLength,
+                format!("it is for single reads; give it or {}, not both", O::PairedLength),
             ));
         }
         if !self.read_through.is_empty() && self.cycles().is_none() {
-            let reason = "it fills reads up to their length; give a read length or a paired length too";
-            return Err(Error::parameter("read-through", reason));
+            let reason = format!(
+                "it fills reads up to their length; give {} or {} too",
+                O::ReadLength,
+                O::PairedLength
+            );
+            return Err(Error::option(O::ReadThrough, reason));
         }
-        for (name, bases) in [
-            ("bases before the strand", &self.before),
-            ("bases after the strand", &self.after),
-            ("read-through", &self.read_through),
-        ] {
+        for (name, bases) in
+            [(O::Before, &self.before), (O::After, &self.after), (O::ReadThrough, &self.read_through)]
+        {
             if let Some(letter) = bases.chars().find(|letter| !"ACGTNacgtn".contains(*letter)) {
-                return Err(Error::parameter(name, format!("{letter:?} is no base; use A, C, G, T and N")));
+                return Err(Error::option(name, format!("{letter:?} is no base; use A, C, G, T and N")));
             }
         }
         Ok(())
     }
 }
 
-fn check_range<T: PartialOrd + Display>(
-    name: &'static str,
-    value: T,
-    range: RangeInclusive<T>,
-) -> Result<()> {
+fn check_range<T: PartialOrd + Display>(name: O, value: T, range: RangeInclusive<T>) -> Result<()> {
     if range.contains(&value) {
         return Ok(());
     }
-    Err(Error::parameter(
+    Err(Error::option(
         name,
         format!("{value} is out of range; choose from {} to {}", range.start(), range.end()),
     ))

@@ -209,26 +209,28 @@ fn a_seed_fixes_the_output_and_the_reader_takes_it_back() {
 fn bad_options_are_refused_by_name() {
     type Change = fn(&mut SimulateOptions);
     let cases: [(&str, Change); 20] = [
-        ("invalid depth", |options| options.depth = f64::NAN),
-        ("invalid depth", |options| options.depth = 0.0),
-        ("invalid unevenness", |options| options.unevenness = f64::INFINITY),
-        ("invalid loss", |options| options.loss = 9.0),
-        ("invalid insertion rate", |options| options.insertion = -0.1),
+        ("invalid --depth", |options| options.depth = f64::NAN),
+        ("invalid --depth", |options| options.depth = 0.0),
+        ("invalid --unevenness", |options| options.unevenness = f64::INFINITY),
+        ("invalid --loss", |options| options.loss = 9.0),
+        ("invalid --insertion", |options| options.insertion = -0.1),
         ("invalid error rates", |options| (options.substitution, options.deletion) = (0.6, 0.6)),
-        ("invalid duplication length", |options| options.duplication_length = 0),
-        ("invalid paired length", |options| options.paired_length = Some(0)),
-        ("invalid bases after", |options| options.after = "AC-G".into()),
-        ("invalid copies", |options| options.copies = Some(0.0)),
-        ("invalid copies", |options| options.copies = Some(f64::NAN)),
-        ("invalid breakage", |options| options.breakage = 0.6),
-        ("invalid size selection", |options| options.size_selection = std::ops::RangeInclusive::new(9, 1)),
-        ("invalid number of PCR cycles", |options| options.pcr_cycles = 101),
+        ("invalid --duplication-length", |options| options.duplication_length = 0),
+        ("invalid --paired-length", |options| options.paired_length = Some(0)),
+        ("invalid --after", |options| options.after = "AC-G".into()),
+        ("invalid --copies", |options| options.copies = Some(0.0)),
+        ("invalid --copies", |options| options.copies = Some(f64::NAN)),
+        ("invalid --breakage", |options| options.breakage = 0.6),
+        ("invalid --size-selection", |options| options.size_selection = std::ops::RangeInclusive::new(9, 1)),
+        ("invalid --pcr-cycles", |options| options.pcr_cycles = 101),
         ("invalid error rates", |options| {
             (options.substitution, options.spectrum) = (0.7, Spectrum::Illumina)
         }),
-        ("invalid read length", |options| options.read_length = Some(0)),
-        ("invalid read length", |options| (options.read_length, options.paired_length) = (Some(9), Some(9))),
-        ("invalid read-through", |options| options.read_through = "ACGT".into()),
+        ("invalid --read-length", |options| options.read_length = Some(0)),
+        ("invalid --read-length", |options| {
+            (options.read_length, options.paired_length) = (Some(9), Some(9))
+        }),
+        ("invalid --read-through", |options| options.read_through = "ACGT".into()),
         ("the number of stored copies is 2000000000", |options| options.copies = Some(1e6)),
         ("the number of simulated reads is 2000000000", |options| options.depth = 1e6),
     ];
