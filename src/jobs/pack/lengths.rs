@@ -15,6 +15,7 @@ use crate::{Error, OptionName, Result};
 /// The payload grows by two bytes about every nine bases, so this many lengths hold one such step.
 const STEP_BASES: usize = 10;
 /// A nearby length must carry this many times the data a base. A smaller saving is not worth a change.
+#[cfg(feature = "cli")]
 const LEAST_GAIN: f64 = 1.005;
 /// A length that can be packed is sought so far from the one that was given. Vendors make none much longer.
 const FARTHEST_BASES: usize = 150;
@@ -67,6 +68,7 @@ impl<'a> LengthSearch<'a> {
     }
 
     /// For each payload within a step of the `chosen` one, its shortest strand, if that is a better buy.
+    #[cfg(feature = "cli")]
     pub(crate) fn better_near(&self, chosen: &Plan) -> Vec<Plan> {
         let bytes_per_base = |plan: &Plan| plan.payload_bytes as f64 / plan.oligo_length as f64;
         let is_better = |plan: &Plan| {

@@ -41,7 +41,6 @@ impl FromValue for RepairPrimers {
 impl Request {
     pub(crate) fn unpack_options(&self) -> Result<UnpackOptions> {
         let mut options = UnpackOptions { resources: self.resources()?, ..UnpackOptions::default() };
-        self.exclude(O::All, &[O::Archive])?;
         self.set(O::Archive, &mut options.archive)?;
         self.set(O::All, &mut options.all)?;
         self.set(O::Effort, &mut options.effort)?;
