@@ -1,7 +1,6 @@
 //! The first look at each read: its strands are located and decoded, or cut out for clustering.
 
 use super::algebra::{Algebra, Hit, LEAST_REPAIR_NATS, Voter};
-use super::mending::TELLING_EXCESS;
 use crate::dna::align::Undoer;
 use crate::dna::bases;
 use crate::reader::archive::Archive;
@@ -13,6 +12,8 @@ use crate::reader::state::{Finds, State};
 use crate::reader::store::Way;
 use crate::support::simd::Cpu;
 
+/// Ordinary noise seldom makes a read longer by this much. Reads with less are left to the search.
+pub(super) const TELLING_EXCESS: usize = 8;
 /// A run of one base that no strand ends in.
 const TAIL_BASES: usize = 12;
 

@@ -1,7 +1,7 @@
 //! Bringing a read to its strand's length before it is decoded: by the gap between its mates, or by undoing duplications.
 
 use super::algebra::{LEAST_REPAIR_NATS, Voter};
-use super::decoder::{Decoder, ReadAtHand};
+use super::decoder::{Decoder, ReadAtHand, TELLING_EXCESS};
 use super::near_repeats::cut_duplications;
 use crate::dna::align::{MOST_UNDOINGS, cut_sure_repeats};
 use crate::dna::symbols::is_unknown;
@@ -11,8 +11,6 @@ use crate::reader::learn::Insert;
 use crate::reader::store::Way;
 use crate::reader::switch::is_on;
 
-/// Ordinary noise seldom makes a read longer by this much. Reads with less are left to the search.
-pub(super) const TELLING_EXCESS: usize = 8;
 /// The further tries at undoing duplications that a task may spend in vain, for each read that they have saved.
 const UNDOINGS_PER_SAVED_READ: u32 = 400;
 
