@@ -373,3 +373,17 @@ fn a_report_on_all_archives_has_the_figures_of_each_and_their_sums() {
         );
     }
 }
+
+#[test]
+fn a_giant_read_is_one_record_though_it_is_mapped_in_parts() {
+    let pool = designs(9, 200, 150);
+    let run = measured(
+        &format!(">giant\n{}{}{}\n", pool.concat(), "N".repeat(9_000_000), pool.concat()),
+        Some(&pool),
+    );
+    assert_eq!(
+        (run.reads_total, run.reads_assigned, run.reads_too_noisy, run.molecules.count),
+        (1, 1, 0, 400)
+    );
+    assert!(run.to_html().contains("assigned"));
+}

@@ -1,6 +1,7 @@
 //! A consensus of reads, by their votes on a draft.
 
-use super::pairwise::{Alignment, Edit, Free};
+use super::edit::Edit;
+use super::pairwise::{Alignment, Free};
 use crate::dna::symbols::is_unknown;
 
 /// One base of a consensus.

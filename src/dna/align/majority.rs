@@ -4,22 +4,26 @@
 use crate::dna::symbols::quality_bin;
 use crate::support::simd::with_cpu;
 
-/// Bases that an outvoted read finds its place by, and what each counts: the further ones may be shifted too.
+/// Bases that an outvoted read finds its place by. They fill one machine word.
 const LOOK_AHEAD: usize = 8;
+/// What each of those bases counts for. The further ones count less, as they may be shifted too.
 const NEARNESS: [u8; LOOK_AHEAD] = [5, 5, 4, 4, 3, 3, 2, 2];
 /// With no more reads than this, the weighed agreement of one with all others fits a byte.
 pub const MOST_VOTERS: usize = 10;
 /// How far an outvoted read may move on, and at what cost: after a deletion, a substitution, and insertions.
 const MOVES: [(usize, i32); 4] = [(0, 0), (1, 0), (2, 0), (3, 4)];
+/// What a move over insertions costs more if the base after them is not the winner's, which takes another error.
 const FURTHER_ERROR: i32 = 5;
-/// A vote's weight by the bases that its read has had right since it was outvoted, and by its quality bin.
+/// A vote's weight by the bases that its read has had right since it was outvoted: soon after, it may be out of step.
 const STREAK_WEIGHTS: [u32; 8] = [6, 9, 12, 14, 16, 17, 18, 19];
+/// A factor on a vote's weight by its base's quality bin.
 const QUALITY_WEIGHTS: [u8; 4] = [8, 6, 3, 0];
 /// Two passes are joined at a word of so many bases, which is unique in a strand.
 const JOINING_BASES: usize = 8;
 
-/// A base is held as one of four bits. This stands past a read's end, and votes as a fifth base.
+/// What stands past a read's end, and votes as a fifth base. A base is held as one of four bits.
 const END: u8 = 0;
+/// The ends after each read: enough to look ahead from any move.
 const PADDING: usize = LOOK_AHEAD + MOVES.len();
 /// The lowest bit of each byte.
 const ONES: u64 = u64::MAX / 255;

@@ -2,6 +2,7 @@
 //! consensus, and the tandem repeats of one read.
 
 mod consensus;
+mod edit;
 mod majority;
 pub mod myers;
 mod pairwise;
@@ -9,7 +10,8 @@ mod repeats;
 mod wavefront;
 
 pub use consensus::{Column, consensus};
+pub use edit::{Edit, columns, count_edits, passed};
 pub use majority::{MOST_VOTERS, Majority};
-pub use pairwise::{Alignment, Edit, Free};
+pub use pairwise::{Alignment, Free};
 pub use repeats::{MOST_UNDOINGS, SURE_PERIOD, Undoer, cut_sure_repeats};
 pub use wavefront::{extend, score};

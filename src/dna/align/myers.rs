@@ -100,10 +100,13 @@ impl Pattern {
 
     /// The least edit distance to any part of `text`.
     pub fn distance_within(&self, text: &[u8]) -> usize {
-        let last = 1 << self.len.saturating_sub(1);
+        if self.len == 0 {
+            return 0;
+        }
+        let last = 1 << (self.len - 1);
         let mut column = Deltas { up: u128::MAX, down: 0 };
         let (mut distance, mut least) = (self.len, self.len);
-        for symbol in text.iter().filter(|_| self.len > 0) {
+        for symbol in text {
             let step = column.step(self.places[entry_of(*symbol)]);
             distance += usize::from(step.across.up & last != 0);
             distance -= usize::from(step.across.down & last != 0);

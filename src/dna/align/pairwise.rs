@@ -2,12 +2,14 @@
 
 use std::ops::Range;
 
+use super::edit::Edit;
 use super::myers::Pattern;
 use crate::dna::symbols::is_unknown;
 use crate::support::simd::by_lane;
 
-/// The share of errors that an alignment gives unrelated bases, and the most that a read of the reference has.
+/// The share of errors that an alignment gives unrelated bases.
 const UNRELATED_ERRORS: f64 = 0.48;
+/// The greatest share of errors that a read of the reference is taken to have. More would let chance pass.
 const NOISIEST_MATCH: f64 = 0.36;
 /// Columns of a local alignment that chance does not give.
 const SHORTEST_MATCH: usize = 20;
@@ -15,17 +17,6 @@ const SHORTEST_MATCH: usize = 20;
 const BAND: usize = 10;
 /// Cells that are filled at once. What runs over a diagonal's end is overwritten.
 const LANES: usize = 8;
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Edit {
-    Match,
-    /// One of the two bases is an N.
-    Erasure,
-    Substitution,
-    /// A base that only the read has.
-    Insertion,
-    Deletion,
-}
 
 /// Which bases may be left out of an alignment at no cost.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -138,11 +129,13 @@ impl Alignment {
     pub fn new(reference: &[u8], read: &[u8], free: Free) -> Self {
         let scores = Scores::new(reference, read, free);
         let score = |(row, column): (usize, usize)| scores.cells[scores.index(row + column, row)];
-        let last_row =
-            (0..=read.len()).map(|column| (reference.len(), column)).filter(|_| free != Free::Nothing);
-        let last_column = (0..reference.len()).map(|row| (row, read.len()));
-        let ends = last_column.filter(|_| matches!(free, Free::Tails | Free::Overhangs)).chain(last_row);
-        let end = ends.max_by_key(|&end| score(end)).unwrap_or((reference.len(), read.len()));
+        let end = if free == Free::Nothing {
+            (reference.len(), read.len())
+        } else {
+            let last_column = (0..reference.len()).map(|row| (row, read.len()));
+            let last_row = (0..=read.len()).map(|column| (reference.len(), column));
+            last_column.chain(last_row).max_by_key(|&end| score(end)).unwrap_or_default()
+        };
 
         let (mut row, mut column) = end;
         let mut edits = Vec::with_capacity(row + 8);
@@ -201,13 +194,6 @@ impl Alignment {
             read: first.2..last.2 + usize::from(last.0 != Edit::Deletion),
             edits: edits[kept].to_vec(),
         })
-    }
-}
-
-impl Edit {
-    #[inline]
-    pub fn is_error(self) -> bool {
-        !matches!(self, Self::Match | Self::Erasure)
     }
 }
 

@@ -6,11 +6,14 @@ use std::hash::BuildHasher;
 use foldhash::HashSet;
 use foldhash::fast::FixedState;
 
+use crate::dna::words::Roller;
+
 /// A duplication with another inside it has copies this far apart.
 const LONGEST_PERIOD: usize = 64;
-/// Chance gives a repeat of this period to one strand in 300, and two like stretches of so many bases within
-/// reach of each other to one in 2,000. Like stretches mark a duplication even where its copies differ elsewhere.
+/// Chance gives a repeat of this period to one strand in 300.
 pub const SURE_PERIOD: usize = 8;
+/// Chance gives two like stretches of so many bases within reach of each other to one strand in 2,000. They mark a
+/// duplication even where its copies differ elsewhere.
 const SURE_STRETCH: usize = 12;
 /// A duplication's place and length take about as much to tell as this many bases, so undoing a shorter one
 /// makes a read no likelier. Reaching the strand's length is worth as much again.
@@ -60,7 +63,9 @@ impl Undoer {
         self.seen.clear();
         self.untried.clear();
         self.branch(read.to_vec(), 0, read.len(), length);
-        while let Some(Undoing { parent, repeat, .. }) = self.untried.pop().filter(|_| *tries > 0) {
+        while *tries > 0
+            && let Some(Undoing { parent, repeat, .. }) = self.untried.pop()
+        {
             let (text, duplications) = &self.tried[parent];
             let shorter = [&text[..repeat.start], &text[repeat.start + repeat.period..]].concat();
             // Duplications that lie apart can be undone in any order.
@@ -107,9 +112,9 @@ pub fn cut_sure_repeats(read: &mut Vec<u8>, mut most: usize) -> u32 {
 
 /// Whether a word of [`SURE_PERIOD`] bases may come again within reach. Most reads are cleared by this one pass.
 fn has_word_twice(read: &[u8]) -> bool {
-    let (mut last_seen, mut word) = ([(0u16, 0u16); 1024], 0u16);
+    let (mut last_seen, mut roller) = ([(0u16, 0u16); 1024], Roller::new(SURE_PERIOD));
     read.iter().zip(1..).any(|(symbol, at): (_, u32)| {
-        word = word << 2 | u16::from(symbol & 3);
+        let word = roller.push(*symbol) as u16;
         let (other, then) =
             std::mem::replace(&mut last_seen[usize::from((word ^ word >> 6) % 1024)], (word, at as u16));
         other == word && usize::from((at as u16).wrapping_sub(then)) <= LONGEST_PERIOD

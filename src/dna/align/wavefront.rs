@@ -1,14 +1,17 @@
 //! Extending an alignment from a place where two sequences agree, by Myers's furthest-reaching diagonals. It takes
 //! time by the square of the errors, and so next to none where there are few.
 
-use super::pairwise::Edit;
+use super::edit::Edit;
 use crate::dna::symbols::is_unknown;
 
-/// Diagonals to either side of the first, the most errors in one extension, and the bases by which a diagonal may lag.
+/// Diagonals to either side of the first, and so the most indels in one direction that an extension follows.
 const BAND: usize = 10;
+/// Bounds the errors of one extension, and with them its time.
 const MOST_ERRORS: usize = 80;
+/// A diagonal that is so many bases behind the furthest is dropped. A longer lag finds rarer paths, and costs time.
 const LAG: i16 = 12;
-/// An extension ends once its score is so far below its best.
+/// An extension ends once its score is so far below its best. A greater drop crosses longer bursts, and runs further
+/// into junk.
 const DROP: i32 = 10;
 /// What an error loses, where a match gains 1. Junk then loses a point in every two or three bases, and a read with
 /// a fifth of its bases wrong still gains.
@@ -21,11 +24,6 @@ type Front = [i16; 2 * BAND + 3];
 /// reference are passed whatever they cost.
 pub fn extend(reference: &[u8], read: &[u8], sure: usize) -> Vec<Edit> {
     let in_read = |at: i16, diagonal: usize| at as isize + diagonal as isize - BAND as isize - 1;
-    let edit_at = |at: i16, diagonal: usize| {
-        let (a, b) = (*reference.get(at as usize)?, *read.get(in_read(at, diagonal) as usize)?);
-        let known = if (a ^ b) & 3 == 0 { Edit::Match } else { Edit::Substitution };
-        Some(if is_unknown(a) || is_unknown(b) { Edit::Erasure } else { known })
-    };
     // The furthest place that one more error leads to, with that error and the diagonal that it comes from.
     let step = |front: &Front, diagonal: usize| {
         let last = (reference.len() as isize).min(read.len() as isize - in_read(0, diagonal)) as i16;
@@ -40,7 +38,7 @@ pub fn extend(reference: &[u8], read: &[u8], sure: usize) -> Vec<Edit> {
         }
         (best.0 >= 0).then_some(best)
     };
-    let (mut fronts, mut best) = (Vec::<Front>::new(), (i32::MIN, 0, 0));
+    let (mut fronts, mut best) = (Vec::<Front>::with_capacity(16), (i32::MIN, 0, 0));
     let mut live = BAND + 1..BAND + 2;
     for errors in 0..=MOST_ERRORS {
         let (mut front, mut highest, mut has_ended) = ([-2; 2 * BAND + 3], i32::MIN, false);
@@ -70,13 +68,26 @@ pub fn extend(reference: &[u8], read: &[u8], sure: usize) -> Vec<Edit> {
         }
     }
 
-    let (mut edits, (_, errors, mut diagonal)) = (Vec::with_capacity(read.len() + 4), best);
-    for errors in (0..=errors).rev().filter(|_| best.0 > i32::MIN) {
+    let (best_score, errors, mut diagonal) = best;
+    if best_score == i32::MIN {
+        return Vec::new();
+    }
+    let mut edits = Vec::with_capacity(fronts[errors][diagonal] as usize + errors);
+    for errors in (0..=errors).rev() {
         let error = errors.checked_sub(1).and_then(|before| step(&fronts[before], diagonal));
-        let agreed = error.map_or(0, |(at, ..)| at)..fronts[errors][diagonal];
-        edits.extend(
-            agreed.rev().filter_map(|at| edit_at(at, diagonal)).chain(error.map(|(_, edit, _)| edit)),
-        );
+        let (start, end) = (error.map_or(0, |(at, ..)| at), fronts[errors][diagonal]);
+        let (bases, symbols) =
+            (&reference[start as usize..end as usize], &read[in_read(start, diagonal) as usize..]);
+        let agreed_end = edits.len() + bases.len();
+        edits.resize(agreed_end, Edit::Match);
+        for (step, &base) in bases.iter().enumerate() {
+            if is_unknown(base) | is_unknown(symbols[step]) {
+                edits[agreed_end - 1 - step] = Edit::Erasure;
+            }
+        }
+        if let Some((_, edit, _)) = error {
+            edits.push(edit);
+        }
         diagonal = error.map_or(diagonal, |(.., from)| from);
     }
     edits.reverse();
@@ -107,6 +118,7 @@ fn agreement(a: &[u8], b: &[u8]) -> usize {
     agreed + a[agreed..].iter().zip(&b[agreed..]).take_while(agrees).count()
 }
 
+/// A point for each match, less [`ERROR`] for each error.
 #[inline(always)]
 pub fn score(edits: &[Edit]) -> i32 {
     edits.iter().map(|&edit| i32::from(edit == Edit::Match) - ERROR * i32::from(edit.is_error())).sum()

@@ -7,19 +7,21 @@ use crate::dna::symbols::is_unknown;
 use crate::lab::channel::{Counts, Coverage, mean};
 use crate::lab::mapping::rounded;
 
-/// A class of GC content has so many designs at least, and so much of all. Fewer would not show a thin tail.
+/// A class of GC content has so many designs at least. Fewer would not show a thin tail.
 const FEWEST_DESIGNS: u64 = 300;
+/// Bounds the classes of GC content, each of which has a table in the channel's file.
 const MOST_CLASSES: u64 = 8;
 /// The depths at which the unread designs are forecast.
 const DEPTHS: [f64; 10] = [1.0, 2.0, 3.0, 5.0, 10.0, 15.0, 20.0, 30.0, 50.0, 100.0];
 
 /// The designs of a range of GC contents, in percent, by their molecules.
 pub(super) struct Class {
-    gc: [u32; 2],
+    least_gc: u32,
+    most_gc: u32,
     reads: Counts<u32>,
 }
 
-/// From each design's bases and molecules.
+/// Sorts the designs, each given by its bases and its molecules, into classes of GC content.
 pub(super) fn classes<'a>(designs: impl ExactSizeIterator<Item = (&'a [u8], u32)>) -> Vec<Class> {
     let (all, mut counts) = (designs.len() as u64, BTreeMap::<(u32, u32), u64>::new());
     for (bases, molecules) in designs {
@@ -35,12 +37,12 @@ pub(super) fn classes<'a>(designs: impl ExactSizeIterator<Item = (&'a [u8], u32)
     let (least, mut classes, mut left, mut held) =
         (FEWEST_DESIGNS.max(all / MOST_CLASSES), Vec::<Class>::new(), all, 0);
     for ((gc, reads), designs) in counts {
-        if classes.last().is_none_or(|last| last.gc[1] < gc && held >= least && left >= least) {
-            classes.push(Class { gc: [gc; 2], reads: Vec::new() });
+        if classes.last().is_none_or(|last| last.most_gc < gc && held >= least && left >= least) {
+            classes.push(Class { least_gc: gc, most_gc: gc, reads: Vec::new() });
             held = 0;
         }
         let last = classes.len() - 1;
-        classes[last].gc[1] = gc;
+        classes[last].most_gc = gc;
         classes[last].reads.push((reads, designs));
         (left, held) = (left - designs, held + designs);
     }
@@ -56,7 +58,7 @@ fn merged<'a>(counts: impl Iterator<Item = &'a (u32, u64)>) -> Counts<u32> {
 pub(super) fn tables(classes: &[Class]) -> Vec<Coverage> {
     classes
         .iter()
-        .map(|class| Coverage { gc: f64::from(2 * class.gc[1] + 1) / 200.0, reads: class.reads.clone() })
+        .map(|class| Coverage { gc: f64::from(2 * class.most_gc + 1) / 200.0, reads: class.reads.clone() })
         .collect()
 }
 
@@ -75,8 +77,8 @@ pub(super) fn report(classes: &[Class], depth: f64) -> CoverageReport {
     let histogram = merged(classes.iter().flat_map(|class| &class.reads));
     let counted = mean(histogram.iter());
     let unread_at = |lower: f64| (lower, mean_of(&histogram, |reads| (1.0 - lower / depth).powf(reads)));
-    let by_gc = |Class { gc, reads }: &Class| GcCoverage {
-        gc: *gc,
+    let by_gc = |Class { least_gc, most_gc, reads }: &Class| GcCoverage {
+        gc: [*least_gc, *most_gc],
         designs: designs_in(reads),
         mean: mean(reads.iter()) * depth / counted,
         unread: mean_of(reads, |reads| f64::from(reads == 0.0)),

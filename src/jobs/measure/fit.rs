@@ -13,14 +13,17 @@ use crate::jobs::report::{ErrorRates, InputReport};
 use crate::lab::channel::{Channel, Counts, Group, MOST_UNCOUNTED, Sharing, Span, Tables};
 use crate::lab::mapping::{Designs, Mapped, Tally, Trace, cut_unread_ends};
 
-/// The entries that a channel keeps of its long tables, at some 10 bytes each.
+/// The most groups of reads with shared errors that a channel keeps. Each takes some 10 bytes of its file.
 const MOST_GROUPS: usize = 4000;
+/// The most kinds of burst that a channel keeps, of shared ones and of a read's own.
 const MOST_BURSTS: usize = 300;
+/// The most places and lengths of fragments that a channel keeps.
 const MOST_SPANS: usize = 400;
 /// A run has a fixed number of cycles if this share of its reads has one length.
 const UNIFORM_SHARE: f64 = 0.8;
-/// Below these, the designs say little about a thin tail, and the depth little about what reads share.
+/// Fewer designs than this say little about a thin tail of coverage.
 const TELLING_DESIGNS: u64 = 300;
+/// A lower depth than this says little about the errors that reads share.
 const TELLING_DEPTH: f64 = 3.0;
 /// Reads that no design's count has are warned of from this share on. Fewer change no figure much.
 const NOTABLE_SHARE: f64 = 0.01;
@@ -39,6 +42,12 @@ pub(super) struct Run {
 impl Run {
     pub(super) fn records(&self) -> u64 {
         self.mapped.inputs.iter().map(|input| input.records).sum()
+    }
+
+    /// An estimate of the unassigned records that are of the pool. The parts of a giant read are tried one by one, and
+    /// so may be more than the records.
+    fn too_noisy(&self) -> u64 {
+        self.mapped.rescued.too_noisy().min(self.records() - self.mapped.tallies[0].records)
     }
 
     /// The designs that the reads tell from the others, each with its molecules.
@@ -95,8 +104,8 @@ impl Run {
             designs_ambiguous: designs - counted.len() as u64,
             reads_total: self.records(),
             reads_assigned: tally.records,
-            reads_ambiguous: tally.ambiguous[0],
-            reads_too_noisy: self.mapped.rescued.too_noisy(),
+            reads_ambiguous: tally.ambiguous_records,
+            reads_too_noisy: self.too_noisy(),
             inputs: self.mapped.inputs.iter().map(InputReport::of).collect(),
             coverage: coverage::report(&classes, channel.depth()),
             channel,
@@ -115,7 +124,7 @@ impl Run {
         measurement
     }
 
-    /// All but the coverage.
+    /// The channel's tables, but for the coverage.
     fn tables(
         &self,
         length: usize,
@@ -149,13 +158,14 @@ impl Run {
         for shared in 0..own.len() {
             own[shared] = own[shared..].iter().find(|row| !row.is_empty()).cloned().unwrap_or(vec![(0, 1)]);
         }
-        let [own_bursts, shared_bursts] =
-            patterns.bursts.map(|bursts| thinned(bursts, |burst| burst.0.len(), |_| 1, MOST_BURSTS));
+        let [own_bursts, shared_bursts] = [patterns.own_bursts, patterns.shared_bursts]
+            .map(|bursts| thinned(bursts, |burst| burst.0.len(), |_| 1, MOST_BURSTS));
         let ([positions, contexts], paired) = (places.tables(), molecules.paired > 0.5);
-        let (cycles, too_noisy) = (self.cycles(molecules), self.mapped.rescued.too_noisy() as f64);
+        let (cycles, too_noisy) = (self.cycles(molecules), self.too_noisy() as f64);
         let [own_molecules, counted] =
             self.counted().fold([0.0; 2], |[sum, designs], (_, own)| [sum + f64::from(own), designs + 1.0]);
-        let depth = (own_molecules + self.mapped.tallies[0].ambiguous[1] as f64) / self.ordered.len() as f64;
+        let depth =
+            (own_molecules + self.mapped.tallies[0].ambiguous_molecules as f64) / self.ordered.len() as f64;
         let rounded = |share: f64| (1000.0 * share).round() / 1000.0;
         Tables {
             length,
@@ -190,7 +200,8 @@ impl Run {
         }
     }
 
-    /// Mates that were trimmed have lost their one length, but the longest still shows it.
+    /// The length that the sequencer gave all reads, if any. Mates that were trimmed have lost their one length, but
+    /// the longest still shows it.
     fn cycles(&self, molecules: &MoleculeReport) -> Option<usize> {
         if molecules.paired > 0.5 {
             return self

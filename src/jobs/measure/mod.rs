@@ -20,13 +20,14 @@ use self::strands::Strands;
 use crate::io::reads::{OrderedSequences, ReadFile, find_read_files};
 use crate::jobs::report::figures::{count, counted, percent};
 use crate::jobs::unpack::own_run;
-use crate::lab::mapping::Pass;
+use crate::lab::mapping::{Pass, Tally};
 use crate::reader::Source;
 use crate::support::scratch::Budget;
 use crate::{Effort, Error, Resources, Result};
 
-/// With fewer molecules than this, or fewer designs that have one, not even the mean error rate is known.
+/// With fewer molecules than this, not even the mean error rate is known.
 const FEWEST_MOLECULES: u64 = 100;
+/// With fewer designs that have a molecule, nothing is known of how coverage varies.
 const FEWEST_DESIGNS: usize = 10;
 /// Errors a base. A file that has each design once, with more than a few edits by hand would make, is a simulated run.
 const FEWEST_ERRORS_OF_A_RUN: f64 = 1e-4;
@@ -133,7 +134,7 @@ fn against_sheet(source: &mut Source, path: &Path, resources: &Resources, budget
 fn check_size(run: &Run, reads: &Path, sheet: Option<&Path>) -> Result<()> {
     let (molecules, records) = (run.mapped.tallies[0].molecules, counted(run.records(), "read"));
     let read_designs = run.counted().filter(|&(_, molecules)| molecules > 0).count();
-    let [ambiguous_records, ambiguous] = run.mapped.tallies[0].ambiguous;
+    let Tally { ambiguous_records, ambiguous_molecules: ambiguous, .. } = run.mapped.tallies[0];
     let is_too_small = molecules - ambiguous < FEWEST_MOLECULES || read_designs < FEWEST_DESIGNS;
     let (path, reason) = match sheet {
         Some(sheet) if molecules == 0 && run.records() > 0 => (

@@ -10,6 +10,7 @@ use crate::lab::mapping::{Event, Trace, rounded};
 
 /// A design is cut into at most so many stretches, each with its own rates.
 const MOST_STRETCHES: usize = 150;
+/// Longer homopolymers are rare, and are counted with those of this length.
 const LONGEST_HOMOPOLYMER: usize = 6;
 /// Each rate counts as if it had also shown so many bursts at the mean rate, so that chance makes no peaks.
 const PRIOR_BURSTS: f64 = 3.0;
@@ -56,24 +57,20 @@ impl Places {
     pub(super) fn add(&mut self, design: &[u8], traces: &[Trace]) {
         let runs = design
             .chunk_by(|a, b| a == b)
-            .flat_map(|run| vec![run.len().min(LONGEST_HOMOPOLYMER) - 1; run.len()]);
+            .flat_map(|run| std::iter::repeat_n(run.len().min(LONGEST_HOMOPOLYMER) - 1, run.len()));
         let stretches = self.stretches.len();
         let place = |(at, run)| {
             [at * stretches / design.len(), context_of(at, design.len(), |at| design[at] & 3), run]
         };
         let places: Vec<[usize; 3]> = runs.enumerate().map(place).collect();
-        let mut tables = [&mut self.stretches, &mut self.contexts, &mut self.homopolymers];
-        let mut count = |at: usize, add: &dyn Fn(&mut Cell)| {
-            // A degenerate base has a position, but no context.
+        // A degenerate base has a position, but no context.
+        let cells_at = |at: usize| {
             let at = at.min(design.len() - 1);
-            tables
-                .iter_mut()
-                .zip(places[at])
-                .take(if is_unknown(design[at]) { 1 } else { 3 })
-                .for_each(|(table, cell)| add(&mut table[cell]));
+            let [stretch, context, run] = places[at];
+            (stretch, (!is_unknown(design[at])).then_some((context, run)))
         };
         for (at, reads) in cover(design.len(), traces).into_iter().enumerate() {
-            count(at, &|cell| cell.bases += u64::from(reads));
+            self.count(cells_at(at), |cell| cell.bases += u64::from(reads));
         }
         let mut starts = Vec::new();
         for burst in traces.iter().flat_map(|trace| trace.events.chunk_by(are_adjacent)) {
@@ -81,7 +78,7 @@ impl Places {
             let errors = burst.iter().filter(|event| event.kind != Kind::Unknown).count();
             *self.bursts.entry(rounded(errors)).or_default() += 1;
             for &Event { at, kind, base } in burst {
-                count(at.into(), &|cell| cell.errors[kind as usize] += 1);
+                self.count(cells_at(at.into()), |cell| cell.errors[kind as usize] += 1);
                 if kind == Kind::Substitution && !is_unknown(design[usize::from(at)]) {
                     self.substitutions[usize::from(design[usize::from(at)] & 3)][usize::from(base)] += 1;
                 }
@@ -91,7 +88,19 @@ impl Places {
         // The copies of one molecule's error say no more about its place than one does.
         starts.sort_unstable();
         starts.dedup();
-        starts.iter().for_each(|start| count(start.at.into(), &|cell| cell.bursts[start.kind as usize] += 1));
+        starts.iter().for_each(|start| {
+            self.count(cells_at(start.at.into()), |cell| cell.bursts[start.kind as usize] += 1)
+        });
+    }
+
+    /// Adds to the cells of one base: that of its stretch, and those of its context and homopolymer.
+    #[inline]
+    fn count(&mut self, (stretch, kinds): (usize, Option<(usize, usize)>), add: impl Fn(&mut Cell)) {
+        add(&mut self.stretches[stretch]);
+        if let Some((context, run)) = kinds {
+            add(&mut self.contexts[context]);
+            add(&mut self.homopolymers[run]);
+        }
     }
 
     /// The rates of a channel's `positions` and `contexts`.

@@ -7,7 +7,7 @@ use foldhash::HashMap;
 use super::measurement::SharedErrors;
 use super::places::{are_adjacent, cover};
 use crate::lab::channel::{Burst, Group, Kind, Sharing};
-use crate::lab::mapping::{Event, Trace};
+use crate::lab::mapping::Trace;
 use crate::support::bits;
 
 /// Reads with more shared bursts than this are counted with those that have so many.
@@ -19,13 +19,17 @@ pub(super) struct Carriers(Vec<Vec<u64>>);
 /// Sums that say how much is shared.
 #[derive(Default)]
 pub(super) struct Overlap {
-    /// Errors of designs with several reads, and the sum of the chances that another read has each.
+    /// The errors in designs that have several reads.
     errors: f64,
+    /// The sum, over those errors, of the chance that another read of the design has it too.
     echoes: f64,
-    /// Designs with three reads or more, and those in which most reads have one error.
-    designs: [u64; 2],
-    /// Pairs of reads of one design, and the errors that just two reads have.
+    /// Designs with three reads or more.
+    deep_designs: u64,
+    /// Those of them in which most reads have one same error.
+    misread_designs: u64,
+    /// Pairs of reads of one design.
     read_pairs: f64,
+    /// Errors that just two reads have.
     twice_seen: f64,
     /// The errors that the two reads of a pair have in common, summed over those pairs.
     in_common: f64,
@@ -36,28 +40,34 @@ pub(super) struct Overlap {
 pub(super) struct Patterns {
     pub(super) sharing: BTreeMap<Sharing, u64>,
     pub(super) own: Vec<BTreeMap<u32, u64>>,
-    /// A read's own bursts, and shared ones.
-    pub(super) bursts: [BTreeMap<Burst, u64>; 2],
+    pub(super) own_bursts: BTreeMap<Burst, u64>,
+    pub(super) shared_bursts: BTreeMap<Burst, u64>,
 }
 
 impl Carriers {
     pub(super) fn new(traces: &[Trace]) -> Self {
-        // A read may insert one base twice at one place.
-        let keys = |trace: &Trace| -> Vec<(Event, usize)> {
-            let runs = trace.events.chunk_by(|a, b| a.at == b.at);
-            runs.flat_map(|run| {
-                run.iter()
-                    .enumerate()
-                    .map(|(rank, &event)| (event, rank * usize::from(event.kind.is_inserted())))
-            })
-            .collect()
+        let errors = traces.iter().map(|trace| trace.events.len()).sum();
+        let mut numbers = HashMap::with_capacity_and_hasher(errors, Default::default());
+        // For each distinct error, the reads that have it.
+        let mut carriers = vec![0u64; errors];
+        let numbered = |(read, trace): (usize, &Trace)| {
+            let mut own = Vec::with_capacity(trace.events.len());
+            for (rank, event) in trace.events.chunk_by(|a, b| a.at == b.at).flat_map(|run| (0u64..).zip(run))
+            {
+                // A read may insert one base twice at one place.
+                let rank = if event.kind.is_inserted() { rank } else { 0 };
+                let key =
+                    rank << 32 | u64::from(event.at) << 16 | (event.kind as u64) << 8 | u64::from(event.base);
+                let next = numbers.len() as u64;
+                let number = *numbers.entry(key).or_insert(next);
+                carriers[number as usize] |= 1 << read;
+                own.push(number);
+            }
+            own
         };
-        let (keys, mut carriers): (Vec<_>, _) =
-            (traces.iter().map(keys).collect(), HashMap::<_, u64>::default());
-        for (read, keys) in keys.iter().enumerate() {
-            keys.iter().for_each(|key| *carriers.entry(key).or_default() |= 1 << read);
-        }
-        Self(keys.iter().map(|keys| keys.iter().map(|key| carriers[key]).collect()).collect())
+        let mut by_read: Vec<Vec<u64>> = traces.iter().enumerate().map(numbered).collect();
+        by_read.iter_mut().flatten().for_each(|number| *number = carriers[*number as usize]);
+        Self(by_read)
     }
 
     /// Makes the errors that several reads have [by chance](Overlap::by_chance) each read's own.
@@ -78,10 +88,13 @@ impl Carriers {
 
 impl Overlap {
     pub(super) fn add(&mut self, traces: &[Trace], Carriers(carriers): &Carriers) {
+        if traces.len() < 2 {
+            return;
+        }
         let reads = traces.len() as f64;
         let events = traces.iter().zip(carriers).flat_map(|(trace, masks)| trace.events.iter().zip(masks));
         let mut most = 0;
-        for (event, mask) in events.filter(|_| reads > 1.0) {
+        for (event, mask) in events {
             self.twice_seen += f64::from(mask.count_ones() == 2) / 2.0;
             self.in_common += f64::from(mask.count_ones() - 1) / 2.0;
             if event.kind != Kind::Unknown {
@@ -91,7 +104,8 @@ impl Overlap {
         }
         self.read_pairs += reads * (reads - 1.0) / 2.0;
         if reads >= 3.0 {
-            self.designs = [self.designs[0] + 1, self.designs[1] + u64::from(f64::from(2 * most) > reads)];
+            self.deep_designs += 1;
+            self.misread_designs += u64::from(f64::from(2 * most) > reads);
         }
     }
 
@@ -104,7 +118,7 @@ impl Overlap {
     pub(super) fn report(&self) -> SharedErrors {
         SharedErrors {
             errors: self.echoes / self.errors.max(1.0),
-            designs: self.designs[1] as f64 / self.designs[0].max(1) as f64,
+            designs: self.misread_designs as f64 / self.deep_designs.max(1) as f64,
         }
     }
 }
@@ -113,15 +127,20 @@ impl Patterns {
     pub(super) fn add(&mut self, length: usize, traces: &[Trace], Carriers(carriers): &Carriers) {
         let (cover, mut groups) = (cover(length, traces), BTreeMap::<u64, (u16, usize)>::new());
         for (read, (trace, masks)) in traces.iter().zip(carriers).enumerate() {
-            let (events, mut counts): (Vec<_>, _) =
-                (trace.events.iter().zip(masks.iter().copied()).collect(), [0; 2]);
+            let events: Vec<_> = trace.events.iter().zip(masks.iter().copied()).collect();
+            let (mut own, mut shared) = (0, 0);
             for burst in events.chunk_by(|a, b| a.1 == b.1 && are_adjacent(a.0, b.0)) {
                 let (first, mask) = burst[0];
                 let is_shared = mask.count_ones() > 1;
-                counts[usize::from(is_shared)] += 1;
+                if is_shared {
+                    shared += 1
+                } else {
+                    own += 1
+                }
                 if mask.trailing_zeros() as usize == read {
                     let kinds = burst.iter().take(length).map(|(event, _)| event.kind).collect();
-                    *self.bursts[usize::from(is_shared)].entry(Burst(kinds)).or_default() += 1;
+                    let bursts = if is_shared { &mut self.shared_bursts } else { &mut self.own_bursts };
+                    *bursts.entry(Burst(kinds)).or_default() += 1;
                     if is_shared {
                         // Fragments that do not reach the place would have had it as often as those that do.
                         let reached = cover[usize::from(first.at).min(length - 1)].max(1);
@@ -133,9 +152,9 @@ impl Patterns {
                     }
                 }
             }
-            let shared = counts[1].min(MOST_SHARED);
+            let shared = shared.min(MOST_SHARED);
             self.own.resize_with(self.own.len().max(shared + 1), BTreeMap::new);
-            *self.own[shared].entry(counts[0] as u32).or_default() += 1;
+            *self.own[shared].entry(own).or_default() += 1;
         }
         let sharers = groups.keys().fold(0, |all, mask| all | mask).count_ones() as usize;
         let sharers =

@@ -20,7 +20,7 @@ impl Measurement {
 
     /// The run in one sentence.
     pub(crate) fn headline(&self) -> String {
-        let errors = percent(self.errors.substitution + self.errors.insertion + self.errors.deletion);
+        let errors = percent(self.errors.all());
         let (unread, unit) = (share(self.designs_unread, self.designs), self.unit());
         format!(
             "{:.1} {unit}s a design, {unread} of the designs unread, {errors} of the bases wrong",

@@ -4,6 +4,7 @@ use foldhash::HashMap;
 
 use super::flank::Flank;
 use crate::dna::bases::{from_letter, reverse_complement};
+use crate::dna::words::{word_of, words};
 use crate::jobs::unpack::Survey;
 use crate::reader::{Chunk, Sink};
 use crate::{Resources, Result};
@@ -37,7 +38,7 @@ pub(super) fn surroundings(survey: &Survey, resources: &Resources) -> Result<Vec
                 .iter()
                 .enumerate()
             {
-                collector.ends.extend(words(start).map(|(_, word)| (word, (number, end))));
+                collector.ends.insert(word_of(start), (number, end));
             }
         }
     }
@@ -71,8 +72,9 @@ impl Sink for Collector {
         for record in chunks.iter().flat_map(|chunk| &chunk.batches).flat_map(|batch| batch.iter()) {
             let read: Vec<u8> = record.bases.iter().map(base).collect();
             for (direction, read) in [&read, &reverse_complement(&read)].into_iter().enumerate() {
-                for (start, (archive, end)) in
-                    words(read).filter_map(|(start, word)| Some((start, *self.ends.get(&word)?)))
+                for (start, (archive, end)) in words(read.iter().copied(), WORD)
+                    .enumerate()
+                    .filter_map(|(start, word)| Some((start, *self.ends.get(&word)?)))
                 {
                     let own = &mut self.stretches[archive][end][direction];
                     if own.len() < KEPT {
@@ -91,13 +93,4 @@ impl Sink for Collector {
     fn is_done(&self) -> bool {
         self.stretches.as_flattened().as_flattened().iter().all(|own| own.len() == KEPT)
     }
-}
-
-/// Each word, with its place.
-fn words(bases: &[u8]) -> impl Iterator<Item = (usize, u64)> {
-    let roll = |word: &mut u64, &base: &u8| {
-        *word = (*word << 2 | u64::from(base & 3)) & ((1 << (2 * WORD)) - 1);
-        Some(*word)
-    };
-    bases.iter().scan(0, roll).skip(WORD - 1).enumerate()
 }

@@ -8,7 +8,9 @@ use super::section::Section;
 use super::summary::Category;
 use crate::support::printable::printable;
 
+/// The most blocks that the text lists, so that it stays short.
 const MOST_BLOCKS: usize = 10;
+/// The most read files that the text names. The rest are counted.
 const MOST_INPUTS: usize = 10;
 /// The strand is cut into this many parts to show errors by position.
 const STRETCHES: usize = 5;

@@ -11,8 +11,9 @@ const VERSION: u64 = 1;
 pub(super) const MOST_BYTES: usize = 4 << 20;
 pub(super) const NO_CHANNEL: &str =
     "this is no channel file; give the file that `strandpack measure -o` wrote";
-/// Bounds on what a file may state, so that a damaged one cannot make a simulation run for ever.
+/// The greatest count that a file may state, so that sums of counts cannot overflow.
 const MOST_COUNT: u64 = 1 << 44;
+/// The longest design that a file may state, so that a damaged one cannot make a simulation run for ever.
 const MOST_BASES: usize = 30_000;
 
 #[derive(Serialize, Deserialize)]

@@ -38,14 +38,12 @@ pub(super) struct Contest<'a> {
     /// Stands in for chance, and follows from the read.
     lot: u64,
     tried: Vec<Candidate>,
-    entries: Vec<Entry<'a>>,
+    entries: Vec<Contestant<'a>>,
     best: Option<usize>,
-    /// The last entry whose errors were looked up.
-    looked_up: Option<usize>,
 }
 
 /// One design's fit with each read.
-struct Entry<'a> {
+struct Contestant<'a> {
     design: u32,
     fits: Vec<Fit<'a>>,
     value: i32,
@@ -66,16 +64,8 @@ impl<'a> Contest<'a> {
         words.sort_by_key(|word| word.owners.len());
         let (lot, reads) = (xxh3_64(&reads[0].0[0]), reads.iter().map(|&(sides, _)| sides).collect());
         let ranked = ranked(reference, &words, lot);
-        let mut contest = Self {
-            reference,
-            reads,
-            words,
-            lot,
-            tried: Vec::new(),
-            entries: Vec::new(),
-            best: None,
-            looked_up: None,
-        };
+        let mut contest =
+            Self { reference, reads, words, lot, tried: Vec::new(), entries: Vec::new(), best: None };
         known.iter().for_each(|&candidate| contest.enter(candidate));
         for (rank, &(votes, candidate)) in ranked.iter().enumerate() {
             let is_decided = match contest.best().filter(|best| contest.is_beyond_chance(best)) {
@@ -92,15 +82,15 @@ impl<'a> Contest<'a> {
         contest.result()
     }
 
-    fn best(&self) -> Option<&Entry<'a>> {
+    fn best(&self) -> Option<&Contestant<'a>> {
         self.entries.get(self.best?)
     }
 
-    fn equals(&self, best: &Entry) -> impl Iterator<Item = &Entry<'a>> {
+    fn equals(&self, best: &Contestant) -> impl Iterator<Item = &Contestant<'a>> {
         self.entries.iter().filter(move |entry| entry.value == best.value)
     }
 
-    fn is_beyond_chance(&self, entry: &Entry) -> bool {
+    fn is_beyond_chance(&self, entry: &Contestant) -> bool {
         entry.fits.iter().any(|fit| self.reference.is_beyond_chance(&fit.piece, fit.read))
     }
 
@@ -132,7 +122,7 @@ impl<'a> Contest<'a> {
         if self.best().is_none_or(|best| value > best.value) {
             self.best = Some(self.entries.len());
         }
-        self.entries.push(Entry { design, fits, value });
+        self.entries.push(Contestant { design, fits, value });
     }
 
     /// The words of one read, each with its bases in that read as a candidate turns it.
@@ -158,8 +148,9 @@ impl<'a> Contest<'a> {
                 if pieces.iter().any(|piece| piece.own.start <= own.start && own.end <= piece.own.end) {
                     continue;
                 }
-                let from_design = &word.owners[word.owners.partition_point(|owner| owner.design < design)..];
-                let of_design = from_design.iter().take_while(|owner| owner.design == design);
+                let from_design =
+                    &word.owners[word.owners.partition_point(|owner| owner.sequence() < design)..];
+                let of_design = from_design.iter().take_while(|owner| owner.sequence() == design);
                 let places =
                     of_design.filter(|owner| word.candidate(owner) == candidate).map(|owner| owner.at());
                 if takes_repeated || places.clone().take(2).count() == 1 {
@@ -182,27 +173,27 @@ impl<'a> Contest<'a> {
     fn sharers(&self) -> Vec<Candidate> {
         let Some(best) = self.best() else { return Vec::new() };
         let doubts: Vec<Vec<Range<usize>>> = best.fits.iter().map(Fit::open_parts).collect();
-        let candidate = (best.design, best.fits[0].piece.is_reversed);
+        if doubts.iter().all(Vec::is_empty) {
+            return Vec::new();
+        }
+        let candidate = best.fits[0].piece.candidate();
         let sure_words = doubts.iter().enumerate().filter_map(|(read, doubts)| {
             let is_sure =
                 |own: &Range<usize>| doubts.iter().all(|part| own.end <= part.start || part.end <= own.start);
             self.words_of(read, candidate).find(|(word, own)| is_sure(own) && word.is_in(best.design))
         });
-        let rarest = doubts
-            .iter()
-            .any(|doubts| !doubts.is_empty())
-            .then(|| sure_words.min_by_key(|(word, _)| word.owners.len()));
-        let Some((word, _)) =
-            rarest.flatten().filter(|(word, _)| self.reference.may_be_sought_by(word.owners))
-        else {
+        let rarest = sure_words.min_by_key(|(word, _)| word.owners.len());
+        let Some((word, _)) = rarest.filter(|(word, _)| self.reference.may_be_sought_by(word.owners)) else {
             return Vec::new();
         };
         let (before, after) = word.owners.split_at(self.lot as usize % word.owners.len());
         let mut sharers: Vec<Candidate> =
             after.iter().chain(before).take(MOST_SHARERS).map(|owner| word.candidate(owner)).collect();
         sharers.dedup();
-        let wrong = best.fits.iter().enumerate().find_map(|(read, fit)| Some((read, fit.wrong_part()?)));
-        if let Some((read, part)) = wrong.filter(|_| sharers.len() > MOST_TIES && self.is_beyond_chance(best))
+        if sharers.len() > MOST_TIES
+            && self.is_beyond_chance(best)
+            && let Some((read, part)) =
+                best.fits.iter().enumerate().find_map(|(read, fit)| Some((read, fit.wrong_part()?)))
         {
             sharers.sort_by_cached_key(|&sharer| {
                 let side = self.side(read, sharer);
@@ -215,16 +206,19 @@ impl<'a> Contest<'a> {
         sharers
     }
 
+    /// Tries the designs that have one of the best one's errors, and again if one of those is better.
     fn try_errors(&mut self) {
         for _ in 0..ROUNDS {
-            let Some(best) = self.best().filter(|_| self.looked_up != self.best) else { return };
+            let Some(best) = self.best() else { return };
             let rivals = best.fits.iter().zip([false, true]).flat_map(|(fit, is_mate)| {
                 let found = owners_of_errors(self.reference, &fit.piece, fit.read);
                 found.into_iter().map(move |(design, is_reversed)| (design, is_reversed ^ is_mate))
             });
-            let rivals: Vec<Candidate> = rivals.collect();
-            self.looked_up = self.best;
+            let (rivals, best_before): (Vec<Candidate>, _) = (rivals.collect(), self.best);
             rivals.into_iter().for_each(|rival| self.enter(rival));
+            if self.best == best_before {
+                return;
+            }
         }
     }
 
@@ -233,11 +227,11 @@ impl<'a> Contest<'a> {
         // The errors of an ambiguous read are those against any of the best designs.
         let chosen = self.equals(best).max_by_key(|entry| bits::random(self.lot, entry.design as usize))?;
         let doubts: Vec<Vec<Range<usize>>> = best.fits.iter().map(Fit::doubtful_parts).collect();
-        let sure_value = |entry: &Entry| -> i32 {
+        let sure_value = |entry: &Contestant| -> i32 {
             let fits = entry.fits.iter().zip(&best.fits).zip(&doubts);
             fits.map(|((fit, best), doubts)| fit.value_without(doubts, best.piece.is_reversed)).sum()
         };
-        let is_tied = |entry: &&Entry| {
+        let is_tied = |entry: &&Contestant| {
             entry.value == best.value
                 || entry.value >= best.value - WRONG_PART_ERRORS * ERROR
                     && sure_value(entry) >= sure_value(best)

@@ -3,10 +3,8 @@
 //! Such a symbol has the reader's mark for an N, so the aligners pass over it. Its upper four bits are the bases that it forbids.
 
 use crate::dna::bases::from_letter;
-use crate::dna::symbols::is_unknown;
+use crate::dna::symbols::{N, is_unknown};
 
-/// The symbol of an N, in a design and in a read.
-pub(super) const ANY: u8 = 3 << 2;
 /// The IUPAC letters by the bases that they allow: bit 0 for A, then C, G and T.
 const IUPAC: &[u8; 16] = b"-ACMGRSVTWYHKDBN";
 
@@ -16,13 +14,13 @@ pub(crate) fn symbol_of(letter: u8) -> u8 {
     if matches!(letter, b'A' | b'C' | b'G' | b'T') {
         return from_letter(letter);
     }
-    IUPAC.iter().position(|&known| known == letter).map_or(ANY, |allowed| ANY | !(allowed as u8) << 4)
+    IUPAC.iter().position(|&known| known == letter).map_or(N, |allowed| N | !(allowed as u8) << 4)
 }
 
 /// The symbol on the opposite strand.
 #[inline]
 pub(crate) fn complement(symbol: u8) -> u8 {
-    if is_unknown(symbol) { ANY | (symbol >> 4).reverse_bits() } else { symbol ^ 3 }
+    if is_unknown(symbol) { N | (symbol >> 4).reverse_bits() } else { symbol ^ 3 }
 }
 
 #[inline]

@@ -12,7 +12,7 @@ pub(crate) struct Designs {
 }
 
 impl Designs {
-    /// A place in a design takes 15 bits.
+    /// The most bases of a design, so that a place in it takes 15 bits.
     pub(crate) const LONGEST: usize = 30_000;
 
     pub(crate) fn new(budget: &Budget) -> Self {
@@ -24,7 +24,7 @@ impl Designs {
         }
     }
 
-    /// It has up to [`Self::LONGEST`] symbols.
+    /// Adds a design of up to [`Self::LONGEST`] symbols.
     pub(crate) fn push(&mut self, symbols: &[u8]) -> Result<()> {
         if self.len() == u32::MAX {
             let (what, limit) = ("the number of designs".into(), u32::MAX.into());

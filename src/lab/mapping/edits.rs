@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use super::degenerate::allows;
-use crate::dna::align::{Alignment, Edit, Free, extend, score};
+use crate::dna::align::{Alignment, Edit, Free, columns, count_edits, extend, passed, score};
 use crate::dna::bases::reverse_complement;
 use crate::dna::symbols::is_unknown;
 use crate::lab::channel::Kind;
@@ -11,11 +11,12 @@ use crate::lab::channel::Kind;
 /// The widest gap, in either sequence, across which two alignments with one design are joined.
 const WIDEST_GAP: usize = 300;
 /// What one long indel or bad stretch takes from a score at most, so that joining two pieces does not lose their read.
-const DEAREST_GAP: i32 = 20;
+pub(super) const DEAREST_GAP: i32 = 20;
 /// Bases at an end that may be aligned whatever they cost. More are a fragment's.
 const LONGEST_END: usize = 40;
-/// The score that reaching a design's end is worth: in an exact read, and more for each error a base.
+/// The score that reaching a design's end is worth in an exact read: that of two errors.
 const END_BONUS: f64 = 4.0;
+/// What the end is worth more in a noisy read, for each error a base, as errors there are likelier than a break.
 const END_BONUS_PER_ERROR_RATE: f64 = 100.0;
 /// A full alignment is quadratic, and a longer design has seeds enough without it.
 const LONGEST_REALIGNED: usize = 600;
@@ -43,28 +44,29 @@ pub(super) type Candidate = (u32, bool);
 pub(super) struct Piece {
     pub(super) design: u32,
     pub(super) is_reversed: bool,
+    /// The stretch of the design.
     pub(super) span: Range<usize>,
-    /// In the read, turned the design's way.
+    /// The stretch of the read, turned the design's way.
     pub(super) own: Range<usize>,
     pub(super) edits: Vec<Edit>,
     /// Some of the other designs that fit the read as well, if any does.
     pub(super) rivals: Vec<u32>,
 }
 
-/// The bases of the design, and of the read, that the edits pass.
-fn passed(edits: &[Edit]) -> [usize; 2] {
-    [Edit::Insertion, Edit::Deletion].map(|other| edits.iter().filter(|&&edit| edit != other).count())
-}
-
-/// As far as the two agree from their starts. Each extension follows only a few indels in one direction.
+/// The edits for as far as the two agree from their starts. Each extension follows only a few indels in one direction,
+/// so one with several errors is followed by another.
 fn agreement(design: &[u8], read: &[u8]) -> Vec<Edit> {
     let (mut edits, [mut at, mut own]) = (Vec::new(), [0; 2]);
     while at < design.len() && own < read.len() {
         let more = extend(&design[at..], &read[own..], 0);
-        let [on, own_on] = passed(&more);
-        let is_stuck = more.len() < FLUSH_BASES || more.iter().filter(|edit| edit.is_error()).count() < 5;
+        let (on, own_on) = passed(&more);
+        let is_stuck = more.len() < FLUSH_BASES || count_edits(&more, Edit::is_error) < 5;
         (at, own) = (at + on, own + own_on);
-        edits.extend(more);
+        if edits.is_empty() {
+            edits = more
+        } else {
+            edits.extend(more)
+        }
         if is_stuck {
             break;
         }
@@ -88,12 +90,12 @@ fn bridge(design: &[u8], read: &[u8]) -> Vec<Edit> {
 }
 
 impl Piece {
-    /// Of no bases, where the design is at `at` and the read at `own`.
+    /// A piece of no bases, where the design is at `at` and the read at `own`.
     pub(super) fn empty((design, is_reversed): Candidate, [at, own]: [usize; 2]) -> Self {
         Self { design, is_reversed, span: at..at, own: own..own, edits: Vec::new(), rivals: Vec::new() }
     }
 
-    /// Of a read that is its design.
+    /// The piece of a read that is its design.
     pub(super) fn whole(candidate: Candidate, design: &[u8]) -> Self {
         let edits = design
             .iter()
@@ -102,49 +104,41 @@ impl Piece {
         Self { span: 0..design.len(), own: 0..design.len(), edits, ..Self::empty(candidate, [0; 2]) }
     }
 
+    pub(super) fn candidate(&self) -> Candidate {
+        (self.design, self.is_reversed)
+    }
+
     /// Each edit with its place in the design and in the read.
     pub(super) fn columns(&self) -> impl Iterator<Item = (Edit, usize, usize)> {
-        self.edits.iter().scan((self.span.start, self.own.start), |(at, own), &edit| {
-            let column = (edit, *at, *own);
-            *at += usize::from(edit != Edit::Insertion);
-            *own += usize::from(edit != Edit::Deletion);
-            Some(column)
-        })
+        columns(&self.edits, self.span.start, self.own.start)
     }
 
     /// Each run of errors, as its bases in the design and in the read.
     pub(super) fn bursts(&self) -> impl Iterator<Item = [Range<usize>; 2]> {
         let (mut at, mut own) = (self.span.start, self.own.start);
         self.edits.chunk_by(|a, b| a.is_error() == b.is_error()).filter_map(move |run| {
-            let [on, own_on] = passed(run);
+            let (on, own_on) = passed(run);
             (at, own) = (at + on, own + own_on);
             run[0].is_error().then_some([at - on..at, own - own_on..own])
         })
     }
 
     /// Extends in both directions from where `design` has at `at` what `read` has at `own`.
-    pub(super) fn around(
-        (number, is_reversed): Candidate,
-        design: &[u8],
-        read: &[u8],
-        [at, own]: [usize; 2],
-    ) -> Self {
+    pub(super) fn around(candidate: Candidate, design: &[u8], read: &[u8], [at, own]: [usize; 2]) -> Self {
         let mut edits = agreement(
             &reverse_complement(&design[..at]),
             &reverse_complement(&read[own.saturating_sub(2 * at)..own]),
         );
         edits.reverse();
-        let [back, own_back] = passed(&edits);
+        let (back, own_back) = passed(&edits);
         let after = agreement(&design[at..], &read[own..]);
-        let [on, own_on] = passed(&after);
+        let (on, own_on) = passed(&after);
         edits.extend(after);
         Self {
-            design: number,
-            is_reversed,
             span: at - back..at + on,
             own: own - own_back..own + own_on,
             edits,
-            rivals: Vec::new(),
+            ..Self::empty(candidate, [0; 2])
         }
     }
 
@@ -173,44 +167,46 @@ impl Piece {
     }
 
     pub(super) fn error_rate(&self) -> f64 {
-        self.edits.iter().filter(|edit| edit.is_error()).count() as f64 / self.edits.len().max(1) as f64
+        count_edits(&self.edits, Edit::is_error) as f64 / self.edits.len().max(1) as f64
     }
 
     /// The score of the part that lies within `core`.
     pub(super) fn score_in(&self, core: &Range<usize>) -> i32 {
-        let (mut at, mut sum, mut best) = (self.span.start, 0, 0);
-        for &edit in &self.edits {
+        let (mut sum, mut best) = (0, 0);
+        for (edit, at, _) in self.columns() {
             sum = (sum + if core.contains(&at) { score(&[edit]) } else { 0 }).max(best - DEAREST_GAP);
             best = best.max(sum);
-            at += usize::from(edit != Edit::Insertion);
         }
         sum
     }
 
     /// Takes in a piece that goes on with the same design after a long indel or a bad stretch. False if `next` does not.
     pub(super) fn join(&mut self, next: &Self, design: &[u8], read: &[u8]) -> bool {
-        let is_onward = (self.design, self.is_reversed) == (next.design, next.is_reversed)
+        let is_onward = self.candidate() == next.candidate()
             && next.span.end > self.span.end
             && next.span.start > self.span.start
             && next.own.end > self.own.end;
+        if !is_onward {
+            return false;
+        }
         let (mut at, mut own, mut rest) = (next.span.start, next.own.start, &next.edits[..]);
         // Both pieces may claim a few bases by chance.
-        while let Some((first, others)) =
-            rest.split_first().filter(|_| is_onward && (at < self.span.end || own < self.own.end))
+        while (at < self.span.end || own < self.own.end)
+            && let Some((first, others)) = rest.split_first()
         {
-            let [on, own_on] = passed(&[*first]);
+            let (on, own_on) = passed(&[*first]);
             (at, own, rest) = (at + on, own + own_on, others);
         }
-        if !is_onward || rest.is_empty() || (at - self.span.end).max(own - self.own.end) > WIDEST_GAP {
+        if rest.is_empty() || (at - self.span.end).max(own - self.own.end) > WIDEST_GAP {
             return false;
         }
         // An extension may have run on into a long indel, as far as chance gave it matches.
         if at - self.span.end != own - self.own.end {
             let kept = self.edits.len() - unsure(self.edits.iter().rev());
-            let [back, own_back] = passed(&self.edits.split_off(kept));
+            let (back, own_back) = passed(&self.edits.split_off(kept));
             (self.span.end, self.own.end) = (self.span.end - back, self.own.end - own_back);
             let (skipped, sure) = rest.split_at(unsure(rest.iter()));
-            let [on, own_on] = passed(skipped);
+            let (on, own_on) = passed(skipped);
             (at, own, rest) = (at + on, own + own_on, sure);
         }
         self.edits.extend(bridge(&design[self.span.end..at], &read[self.own.end..own]));
@@ -262,7 +258,7 @@ impl Piece {
         }
         let dropped: Vec<Edit> =
             self.edits.drain(if end == 0 { 0..worst.1 } else { count - worst.1..count }).collect();
-        let [bases, own_bases] = passed(&dropped);
+        let (bases, own_bases) = passed(&dropped);
         if end == 0 {
             (self.span.start, self.own.start) = (self.span.start + bases, self.own.start + own_bases);
         } else {
@@ -272,7 +268,7 @@ impl Piece {
 
     /// Adds edits before the piece (`end` 0) or after it (1).
     pub(super) fn lengthen(&mut self, end: usize, edits: Vec<Edit>) {
-        let [on, own_on] = passed(&edits);
+        let (on, own_on) = passed(&edits);
         if end == 0 {
             (self.span.start, self.own.start) = (self.span.start - on, self.own.start - own_on);
             self.edits.splice(..0, edits);
@@ -288,8 +284,9 @@ impl Piece {
             (Vec::new(), self.span.start, self.own.start, self.span.start);
         let mut column = 0usize;
         for run in self.edits.chunk_by(|a, b| a == b) {
-            let ([on, own_on], event) =
-                (passed(run), |at: usize, kind, symbol: u8| Event { at: at as u16, kind, base: symbol & 3 });
+            let (on, own_on) = passed(&run[..1]);
+            let (on, own_on) = (on * run.len(), own_on * run.len());
+            let event = |at: usize, kind, symbol: u8| Event { at: at as u16, kind, base: symbol & 3 };
             let moved =
                 if run[0] == Edit::Deletion { &design[at..at + on] } else { &read[own..own + own_on] };
             let repeats = (floor..at).rev().zip(moved.iter().rev().cycle());

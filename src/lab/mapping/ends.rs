@@ -10,17 +10,19 @@ use crate::dna::align::Edit;
 pub(super) const RAGGED_BASES: usize = 8;
 /// An error in the last few bases of a read may leave so many unaligned. The tails that kits add are longer.
 const FLUSH_WITHIN: usize = 2;
-/// Where a smaller share of the reads reaches an end, they are fragments. From the second share on the pool is not broken
-/// at all, and a read that lacks up to a quarter of its design there has lost those bases, as it could anywhere else.
+/// Where a smaller share of the reads reaches an end of its design, they are taken for fragments.
 const WHOLE_SHARE: f64 = 0.7;
+/// Where this share of the reads reaches an end, the pool is not broken at all. A read that lacks up to a quarter of
+/// its design there has then lost those bases, as it could anywhere else.
 const UNBROKEN_SHARE: f64 = 0.97;
 /// If more of the molecules are far off their length, the pool is broken, and they are measured with the rest.
 const BY_PRODUCT_SHARE: f64 = 0.01;
 /// A chimera has over a quarter of its design wrong, and so many times the errors of the usual read.
 const CHIMERA_FACTOR: f64 = 5.0;
 
+/// Lengthens or trims the two ends of every piece. `error_rate` is the chunk's mean.
 pub(super) fn settle_ends(reads: &mut [Placed], designs: &Designs, error_rate: f64) {
-    let pieces = |reads: &[Placed]| reads.iter().map(|read| read.pieces.len()).sum::<usize>().max(1) as f64;
+    let pieces = reads.iter().map(|read| read.pieces.len()).sum::<usize>().max(1) as f64;
     // An error is as unlikely as so many matches in junk: one of some six at this base.
     let matches = (6.0 / error_rate.max(0.002)).log(4.0);
     let cycles = reads.iter().map(|read| read.sides[0].len()).max().unwrap_or(0);
@@ -33,18 +35,17 @@ pub(super) fn settle_ends(reads: &mut [Placed], designs: &Designs, error_rate: f
             0 => [piece.span.start, piece.own.start],
             _ => [designs.get(piece.design).len() - piece.span.end, read.len() - piece.own.end],
         };
-        let reaching = |reads: &[Placed]| -> Vec<[usize; 2]> {
-            let all = reads
+        let all_left_over = |reads: &[Placed]| -> Vec<[usize; 2]> {
+            reads
                 .iter()
-                .flat_map(|read| read.pieces.iter().map(|piece| left_over(piece, &read.sides[0])));
-            all.filter(|&[unread, _]| unread <= RAGGED_BASES).collect()
+                .flat_map(|read| read.pieces.iter().map(|piece| left_over(piece, &read.sides[0])))
+                .collect()
         };
-        let are_fragments = (reaching(reads).len() as f64) < WHOLE_SHARE * pieces(reads);
+        let all = all_left_over(reads);
+        let is_rare = |count: usize| (count as f64) < WHOLE_SHARE * pieces;
+        let are_fragments = is_rare(all.iter().filter(|&&[unread, _]| unread <= RAGGED_BASES).count());
         // Reads that were trimmed end where their alignment does, and have no junk that errors could be taken for.
-        let all =
-            reads.iter().flat_map(|read| read.pieces.iter().map(|piece| left_over(piece, &read.sides[0])));
-        let have_junk =
-            (all.filter(|&[_, extra]| extra <= FLUSH_WITHIN).count() as f64) < WHOLE_SHARE * pieces(reads);
+        let have_junk = is_rare(all.iter().filter(|&&[_, extra]| extra <= FLUSH_WITHIN).count());
         for_each_piece(reads, |piece, read| match are_fragments && have_junk {
             true => piece.trim(end, matches),
             false => piece.finish(end, designs.get(piece.design), read),
@@ -52,11 +53,12 @@ pub(super) fn settle_ends(reads: &mut [Placed], designs: &Designs, error_rate: f
 
         // Extra bases are insertions in trimmed reads, and adapter in raw ones. Lacking ones are deletions,
         // unless most reads lack them or the sequencer's cycles were used up.
-        let near = reaching(reads);
+        let mut near = all_left_over(reads);
+        near.retain(|&[unread, _]| unread <= RAGGED_BASES);
         let [are_whole, are_trimmed] = [0, 1].map(|kind| {
             !are_fragments && 2 * near.iter().filter(|left| left[kind] == 0).count() > near.len()
         });
-        let is_unbroken = near.len() as f64 >= UNBROKEN_SHARE * pieces(reads);
+        let is_unbroken = near.len() as f64 >= UNBROKEN_SHARE * pieces;
         for_each_piece(reads, |piece, read| {
             let most = RAGGED_BASES.max(if is_unbroken { designs.get(piece.design).len() / 4 } else { 0 });
             match left_over(piece, read) {
@@ -92,8 +94,8 @@ pub(super) fn drop_by_products(reads: &mut [Placed], designs: &Designs, error_ra
     }
 }
 
-/// Each with its read, turned its way.
-fn for_each_piece(reads: &mut [Placed], mut visit: impl FnMut(&mut Piece, &[u8])) {
+/// Visits each piece with its read, turned its way.
+pub(super) fn for_each_piece(reads: &mut [Placed], mut visit: impl FnMut(&mut Piece, &[u8])) {
     for Placed { sides, pieces } in reads {
         pieces.iter_mut().for_each(|piece| visit(piece, &sides[usize::from(piece.is_reversed)]));
     }

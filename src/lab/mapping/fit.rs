@@ -3,26 +3,27 @@
 use std::ops::{Range, RangeInclusive};
 
 use super::degenerate::{allows, choices};
-use super::edits::Piece;
-use crate::dna::align::{Edit, extend};
+use super::edits::{DEAREST_GAP, Piece};
+use crate::dna::align::{Edit, extend, passed};
 use crate::dna::bases::reverse_complement;
 use crate::dna::symbols::is_unknown;
 
-/// A fit gains this for each base of the read that is explained, and loses the second for each error of any kind.
+/// What a fit gains for each base of the read that is explained. It is 2 so that a degenerate base can gain half.
 const BASE: i32 = 2;
+/// What a fit loses for each error of any kind.
 pub(super) const ERROR: i32 = 3 * BASE;
-/// What one long indel or bad stretch costs at most.
-const DEAREST_GAP: i32 = 20 * BASE;
-/// What it gains to reach an end of the design, and one of the read. A read that is all of one design and part of a longer
-/// one is so given to the first, even if its adapter goes on like the longer one for three bases.
+/// What a fit gains by reaching an end of the design. A read that is all of one design and part of a longer one is so
+/// given to the first, even if its adapter goes on like the longer one for three bases.
 const DESIGN_END: i32 = 4 * BASE;
+/// What a fit gains by reaching an end of the read.
 const READ_END: i32 = 3 * BASE;
 /// An end that is further off than this is not aligned at any cost.
 const LONGEST_END: usize = 16;
 /// Where a piece ends amid its read and its design, so many of its last bases may be junk that agrees by chance.
 const CHANCE_BASES: usize = 8;
-/// Errors are dense where so many columns have this many more than one and a half times their share.
+/// The stretch of a read in which errors are counted, to find a part that is another design's.
 const DENSE_COLUMNS: usize = 16;
+/// Errors are dense where such a stretch has this many more than one and a half times its share.
 const DENSE_ERRORS: f64 = 2.8;
 /// One error does not stop an extension so far before a design's end, and a barcode is no longer.
 const WRONG_END: RangeInclusive<usize> = 4..=24;
@@ -67,7 +68,7 @@ impl<'a> Fit<'a> {
                 Edit::Erasure => BASE / 2 * i32::from(choices(self.design[at]) < 4),
                 _ => value_of(edit),
             };
-            sum = (sum + value).max(best - DEAREST_GAP);
+            sum = (sum + value).max(best - DEAREST_GAP * BASE);
             best = best.max(sum);
         }
         let ends = self.ends.iter().zip([self.piece.own.start, self.piece.own.end.saturating_sub(1)]);
@@ -79,7 +80,8 @@ impl<'a> Fit<'a> {
         self.parts(self.ends.map(|value| value.is_none()))
     }
 
-    /// As those, with the ends that the design goes on from: there a shorter design may be all of the read.
+    /// As [`Self::doubtful_parts`], with the ends that the design goes on from: there a shorter design may be all of
+    /// the read.
     pub(super) fn open_parts(&self) -> Vec<Range<usize>> {
         self.parts([self.piece.span.start > 0, self.piece.span.end < self.design.len()])
     }
@@ -127,7 +129,7 @@ fn value_of(edit: Edit) -> i32 {
     }
 }
 
-/// For what lies beyond a piece, outwards.
+/// What the bases beyond a piece add to its fit. They are given outwards.
 fn end_value(design: &[u8], read: &[u8]) -> Option<i32> {
     let bonus = |[design_left, read_left]: [usize; 2]| {
         DESIGN_END * i32::from(design_left == 0) + READ_END * i32::from(read_left == 0)
@@ -139,7 +141,7 @@ fn end_value(design: &[u8], read: &[u8]) -> Option<i32> {
         return Some(bonus([design.len(), read.len()]).max(as_indels));
     }
     let edits = (shorter <= LONGEST_END).then(|| extend(design, read, design.len()))?;
-    let left = [(design, Edit::Insertion), (read, Edit::Deletion)]
-        .map(|(bases, other)| bases.len() - edits.iter().filter(|&&edit| edit != other).count());
+    let (on, own_on) = passed(&edits);
+    let left = [design.len() - on, read.len() - own_on];
     Some(edits.into_iter().map(value_of).sum::<i32>() + bonus(left)).filter(|&value| value >= 0)
 }

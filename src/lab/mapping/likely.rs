@@ -6,17 +6,20 @@
 
 use super::designs::Designs;
 use super::edits::Piece;
+use super::ends::for_each_piece;
 use super::mapper::Placed;
 use crate::dna::align::Edit;
 use crate::dna::symbols::is_unknown;
+use crate::dna::words::word_of;
 use crate::support::bits;
 
 /// Below this error rate, the fewest edits are within a twentieth of the errors.
 const NOISY_RATE: f64 = 0.07;
-/// The rates are fitted in so many rounds of drawing alignments and counting their steps, on so many bases.
+/// The rates are fitted in so many rounds of drawing alignments and counting their steps.
 const ROUNDS: usize = 12;
+/// The bases that each round aligns. More would give steadier rates, and cost time in every chunk.
 const FITTED_BASES: usize = 12_000;
-/// Alignments stray from the one with the fewest edits by up to so many bases.
+/// Alignments stray from the one with the fewest edits by up to so many bases. Time grows with it.
 const STRAY: usize = 5;
 /// Two noisy reads that are no copies seldom have so many bases alike.
 const LOT_BASES: usize = 10;
@@ -34,7 +37,7 @@ const STEPS: [&[Edit]; 5] = [
 /// A number for each of the [`STEPS`].
 type BySteps = [f64; 5];
 
-/// For a chunk whose pieces have this mean error `rate`.
+/// Gives each piece of a noisy chunk an alignment that is drawn by its chance. `rate` is the pieces' mean error rate.
 pub(super) fn draw_likely_edits(reads: &mut [Placed], designs: &Designs, rate: f64) {
     let pieces =
         || reads.iter().flat_map(|read| read.pieces.iter().map(move |piece| (piece, read.side_of(piece))));
@@ -56,14 +59,11 @@ pub(super) fn draw_likely_edits(reads: &mut [Placed], designs: &Designs, rate: f
         }
         rates = counts.map(|count| count / counts.iter().sum::<f64>());
     }
-    for Placed { sides, pieces } in reads {
-        for piece in pieces {
-            let read = &sides[usize::from(piece.is_reversed)];
-            if let Some(edits) = table.draw(piece, designs.get(piece.design), read, &rates, &mut [0.0; 5]) {
-                piece.edits = edits;
-            }
+    for_each_piece(reads, |piece, read| {
+        if let Some(edits) = table.draw(piece, designs.get(piece.design), read, &rates, &mut [0.0; 5]) {
+            piece.edits = edits;
         }
-    }
+    });
 }
 
 /// The forward table of one piece: the odds of all alignments up to each cell near its own.
@@ -72,13 +72,17 @@ struct Forward {
     cells: Vec<f64>,
     /// One for each number of design bases that are passed.
     rows: Vec<Row>,
+    /// The last row that was filled, scaled, with a place for every column and two before them. Its other cells are 0.
+    above: Vec<f64>,
 }
 
 #[derive(Clone, Copy)]
 struct Row {
-    /// The numbers of read bases that it has cells for, and the place of the first cell.
+    /// The fewest read bases that the row has a cell for.
     first: usize,
+    /// One more than the most.
     end: usize,
+    /// The place of its first cell among all.
     offset: usize,
     /// The factor that brings its largest cell to 1, which the next row applies.
     scale: f64,
@@ -112,6 +116,7 @@ impl Forward {
     }
 
     /// The odds of reaching a cell by each step.
+    #[inline(always)]
     fn ways_to(&self, [row, column]: [usize; 2], design: &[u8], read: &[u8], rates: &BySteps) -> BySteps {
         let left = self.cell(self.rows[row], column.wrapping_sub(1));
         let Some(&above) = self.rows.get(row.wrapping_sub(1)) else {
@@ -129,29 +134,34 @@ impl Forward {
     fn fill(&mut self, edits: &[Edit], design: &[u8], read: &[u8], rates: &BySteps) {
         self.cells.clear();
         self.rows.clear();
-        let (mut edits, mut own) = (edits.iter().peekable(), 0usize);
+        self.above.clear();
+        self.above.resize(read.len() + 3, 0.0);
+        let (mut edits, mut own, mut first_above) = (edits.iter().peekable(), 0usize, 0);
         for row in 0..=design.len() {
             let first = own.saturating_sub(STRAY);
             while edits.next_if_eq(&&Edit::Insertion).is_some() {
                 own += 1;
             }
             let (end, offset) = (read.len().min(own + STRAY) + 1, self.cells.len());
-            let (base, above) =
-                (design.get(row.wrapping_sub(1)).copied().unwrap_or(0), self.rows.last().copied());
-            let from_above =
-                |this: &Self, column| above.map_or(0.0, |above| above.scale * this.cell(above, column));
-            let mut from =
-                [0.0, from_above(self, first.wrapping_sub(2)), from_above(self, first.wrapping_sub(1))];
+            let base = design.get(row.wrapping_sub(1)).copied().unwrap_or(0);
             let (mut left, mut largest) = (0.0, f64::MIN_POSITIVE);
-            for column in first..end {
-                from = [from[1], from[2], from_above(self, column)];
+            self.cells.resize(offset + end - first, 0.0);
+            let (cells, above) = (&mut self.cells[offset..], &mut self.above[..]);
+            for (cell, column) in cells.iter_mut().zip(first..) {
+                let odds = odds_of(base, read.get(column.wrapping_sub(1)));
                 let [right, wrong, deleted, longer, inserted] =
-                    ways(from, left, odds_of(base, read.get(column.wrapping_sub(1))), rates);
+                    ways([above[column], above[column + 1], above[column + 2]], left, odds, rates);
                 left = f64::from(row + column == 0) + right + wrong + deleted + longer + inserted;
-                self.cells.push(left);
                 largest = if left > largest { left } else { largest };
+                *cell = left;
             }
-            self.rows.push(Row { first, end, offset, scale: 1.0 / largest });
+            let scale = 1.0 / largest;
+            self.rows.push(Row { first, end, offset, scale });
+            above[first_above + 2..first + 2].fill(0.0);
+            for (cell, column) in cells.iter().zip(first..) {
+                above[column + 2] = scale * cell;
+            }
+            first_above = first;
             own += usize::from(edits.next().is_some_and(|&edit| edit != Edit::Deletion));
         }
     }
@@ -173,8 +183,7 @@ impl Forward {
             let ways = self.ways_to([row, column], design, read, rates);
             // The lot follows from the place and the read's bases near it, so copies of one molecule show their errors alike.
             let near = &read[column.saturating_sub(LOT_BASES)..column];
-            let word =
-                near.iter().fold(u64::from(piece.design), |word, symbol| word << 2 | u64::from(symbol & 3));
+            let word = u64::from(piece.design) << (2 * near.len()) | word_of(near);
             let lot = bits::random(bits::mix(word), piece.span.start + row);
             let mut left = ways.iter().sum::<f64>() * (lot >> 11) as f64 / (1u64 << 53) as f64;
             let step = ways.iter().position(|&odds| {

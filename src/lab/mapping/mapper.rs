@@ -8,18 +8,21 @@ use std::ops::Range;
 use super::contest::Contest;
 use super::edits::{Candidate, Piece};
 use super::fit::wrong_part;
-use super::index::seeds;
 use super::reference::Reference;
 use super::votes::owners_of_errors;
 use crate::dna::bases::reverse_complement;
+use crate::dna::seeds::seeds;
 
 /// A piece with this score above a seed's length may be joined to another of its design.
 const JOINED_SCORE: i32 = 3;
-/// A piece is strong if it scores as much as so many seeds. The step shares no factor with a stride of the index.
+/// A piece is strong if it scores as much as so many seeds, which chance does not.
 const STRONG_SEEDS: i32 = 2;
+/// Within a strong piece, only every so-manieth seed is looked up. The step shares no factor with a stride of the
+/// index.
 const SPARSE_STEP: usize = 13;
-/// The best pieces get a full alignment where they stop early, and are too weak to count or have this error rate.
+/// So many of a read's best pieces may get a full alignment, which is dear, where their extension stopped early.
 const REALIGNED_PIECES: usize = 2;
+/// A piece that counts already is realigned only above this error rate, at which errors can stop an extension.
 const NOISY_RATE: f64 = 0.08;
 /// Of two designs in one read, each may claim so many bases of the other, or half if that is fewer.
 const CLAIMED_BASES: usize = 30;
@@ -27,16 +30,22 @@ const CLAIMED_BASES: usize = 30;
 /// A read in both directions, with the pieces of it that are of designs.
 #[derive(Default)]
 pub(super) struct Placed {
+    /// The read as it was sequenced, and its reverse complement.
     pub(super) sides: [Vec<u8>; 2],
-    /// The best first.
+    /// The read's pieces, the best first.
     pub(super) pieces: Vec<Piece>,
 }
 
-/// A stretch of a read, as it was sequenced, that several designs may have; and one of them, if it has a piece there.
-type Doubt = (Range<usize>, Option<Candidate>);
+/// The stretches of a read, as it was sequenced, that several designs may have.
+struct Doubts {
+    /// Seeds with several owners, in the order of their places.
+    seeds: Vec<Range<usize>>,
+    /// Pieces whose design may have a rival, the best first.
+    pieces: Vec<(Range<usize>, Candidate)>,
+}
 
 impl Placed {
-    /// The read has no qualities.
+    /// Finds the designs in a read, whose symbols have no qualities.
     pub(super) fn new(read: Vec<u8>, reference: Reference) -> Self {
         let turned = reverse_complement(&read);
         let mut placed = Self { sides: [read, turned], pieces: Vec::new() };
@@ -66,14 +75,15 @@ impl Placed {
         if piece.is_reversed { length - piece.own.end..length - piece.own.start } else { piece.own.clone() }
     }
 
-    /// Takes a piece unless it claims too much of another's part of the read.
-    fn add(&mut self, piece: Piece) {
+    /// Takes a piece, and returns its place, unless it claims too much of another's part of the read.
+    fn add(&mut self, piece: Piece) -> Option<Range<usize>> {
         let own = self.place_of(&piece);
-        let is_apart =
-            |other: &Piece| overlap(&own, &self.place_of(other)) <= CLAIMED_BASES.min(own.len() / 2);
-        if self.pieces.iter().all(is_apart) {
-            self.pieces.push(piece);
+        let most_shared = CLAIMED_BASES.min(own.len() / 2);
+        if self.pieces.iter().any(|other| overlap(&own, &self.place_of(other)) > most_shared) {
+            return None;
         }
+        self.pieces.push(piece);
+        Some(own)
     }
 
     /// Gives a piece a full alignment where its extension has stopped early. False if it is no more than chance.
@@ -84,11 +94,14 @@ impl Placed {
             && piece.span.len() * 10 < reference.core(piece.design).len().min(read.len()) * 9
             && (!counts || piece.error_rate() > NOISY_RATE);
         let whole = is_stuck.then(|| reference.realigned(piece, read)).flatten();
-        whole.map(|whole| *piece = whole).is_some() || counts
+        let Some(whole) = whole else { return counts };
+        *piece = whole;
+        true
     }
 
-    fn add_unrivalled_pieces(&mut self, reference: Reference) -> Vec<Doubt> {
-        let (mut found, mut doubts) = self.extend_unique_seeds(reference);
+    fn add_unrivalled_pieces(&mut self, reference: Reference) -> Doubts {
+        let (mut found, seeds) = self.extend_unique_seeds(reference);
+        let mut doubts = Doubts { seeds, pieces: Vec::new() };
         found.sort_by_key(|piece| (piece.design, piece.is_reversed, piece.own.start));
         found.dedup_by(|next, piece| {
             piece.join(next, reference.designs.get(piece.design), self.side_of(piece))
@@ -109,17 +122,18 @@ impl Placed {
             if counts && is_sure() {
                 self.add(piece);
             } else if counts || reference.has_little_of_its_own(piece.design) {
-                doubts.push((self.place_of(&piece), Some((piece.design, piece.is_reversed))));
+                doubts.pieces.push((self.place_of(&piece), piece.candidate()));
             }
         }
         doubts
     }
 
-    /// Extends each seed that one design alone has and that no piece so far holds. The other seeds are doubts.
-    fn extend_unique_seeds(&self, reference: Reference) -> (Vec<Piece>, Vec<Doubt>) {
+    /// Extends each seed that one design alone has and that no piece so far holds. Also returns the seeds that several designs have.
+    fn extend_unique_seeds(&self, reference: Reference) -> (Vec<Piece>, Vec<Range<usize>>) {
         let (length, k) = (self.sides[0].len(), reference.index.k);
-        let (mut pieces, mut doubts, [mut open, mut next, mut explained]) =
-            (Vec::<Piece>::new(), Vec::new(), [0; 3]);
+        let (mut pieces, mut doubts) = (Vec::<Piece>::new(), Vec::new());
+        // The first piece that may still hold a seed, the next seed that is looked up, and the end of the strong pieces.
+        let (mut open, mut next, mut explained) = (0, 0, 0);
         for seed in seeds(&self.sides[0], k) {
             // A lookup misses the cache. Within a strong piece a few will do, to find any design that is like its own.
             if seed.at < next || seed.at < explained && seed.at % SPARSE_STEP != 0 {
@@ -130,14 +144,14 @@ impl Placed {
                 continue;
             }
             let [owner] = owners else {
-                doubts.push((seed.at..seed.at + k, None));
+                doubts.push(seed.at..seed.at + k);
                 continue;
             };
             open += pieces[open..].iter().take_while(|piece| self.place_of(piece).end <= seed.at).count();
-            let (design, is_reversed) = (owner.design, seed.is_reversed != owner.is_reversed());
+            let (design, is_reversed) = (owner.sequence(), seed.is_reversed != owner.is_reversed());
             let [at, own] = [owner.at(), if is_reversed { length - k - seed.at } else { seed.at }];
             let holds = |piece: &Piece| {
-                (piece.design, piece.is_reversed) == (design, is_reversed)
+                piece.candidate() == (design, is_reversed)
                     && piece.span.contains(&at)
                     && piece.own.contains(&own)
             };
@@ -162,15 +176,21 @@ impl Placed {
     }
 
     /// Holds a contest for the first doubt that no piece has settled, and so on along the read.
-    fn add_contested_pieces(&mut self, mut doubts: Vec<Doubt>, reference: Reference) {
+    fn add_contested_pieces(&mut self, mut doubts: Doubts, reference: Reference) {
         let (longest, sure) = (reference.designs.longest(), self.pieces.len());
+        if doubts.seeds.is_empty() && doubts.pieces.is_empty() {
+            return;
+        }
+        let mut taken: Vec<Range<usize>> = self.pieces.iter().map(|piece| self.place_of(piece)).collect();
+        let settles = |own: &Range<usize>, doubt: &Range<usize>| 2 * overlap(doubt, own) >= doubt.len();
+        doubts.pieces.retain(|(doubt, _)| !taken.iter().any(|own| settles(own, doubt)));
+        // A long read has thousands of doubtful seeds, so each is held against the pieces only when it is the first.
+        let mut seeds = &doubts.seeds[..];
         loop {
-            let taken: Vec<Range<usize>> = self.pieces.iter().map(|piece| self.place_of(piece)).collect();
-            doubts.retain(|(doubt, _)| taken.iter().all(|own| 2 * overlap(doubt, own) < doubt.len()));
-            let Some(first) = doubts.iter().map(|(doubt, _)| doubt.clone()).min_by_key(|doubt| doubt.start)
-            else {
-                break;
-            };
+            seeds = &seeds
+                [seeds.iter().take_while(|seed| taken.iter().rev().any(|own| settles(own, seed))).count()..];
+            let open = seeds.first().into_iter().chain(doubts.pieces.iter().map(|(doubt, _)| doubt));
+            let Some(first) = open.min_by_key(|doubt| doubt.start).cloned() else { break };
             let middle = first.start.midpoint(first.end);
             let start = taken
                 .iter()
@@ -182,21 +202,20 @@ impl Placed {
                 .map(|own| own.start)
                 .filter(|&start| start > middle)
                 .fold(self.sides[0].len().min(middle + 2 * longest), usize::min);
-            let known: Vec<Candidate> = doubts
-                .iter()
-                .filter(|(doubt, _)| doubt.start < end)
-                .filter_map(|&(_, known)| known)
-                .collect();
+            let near = doubts.pieces.iter().filter(|(doubt, _)| doubt.start < end);
+            let known: Vec<Candidate> = near.map(|&(_, known)| known).collect();
             let won = Contest::run(reference, &[(&self.sides, start..end)], &known)
                 .and_then(|(mut pieces, _)| pieces.pop());
-            let pieces = self.pieces.len();
             if let Some(mut piece) = won
                 && self.confirm(&mut piece, true, reference)
+                && let Some(own) = self.add(piece)
             {
-                self.add(piece);
-            }
-            if self.pieces.len() == pieces {
-                doubts.retain(|(doubt, _)| doubt.start >= end.max(first.end));
+                doubts.pieces.retain(|(doubt, _)| !settles(&own, doubt));
+                taken.push(own);
+            } else {
+                let given_up = end.max(first.end);
+                seeds = &seeds[seeds.partition_point(|seed| seed.start < given_up)..];
+                doubts.pieces.retain(|(doubt, _)| doubt.start >= given_up);
             }
         }
         if self.pieces.len() > sure {

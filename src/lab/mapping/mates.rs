@@ -11,8 +11,9 @@ use crate::reader::Chunk;
 
 /// Neighbours are mates if this share of them read one design from its two ends. Reads that are sorted by design give half.
 const MATED_SHARE: f64 = 0.7;
-/// The pairs of neighbours that decide that, and the fewest that can.
+/// The pairs of neighbours that decide whether a chunk is of mates.
 const SAMPLED_PAIRS: usize = 128;
+/// With fewer pairs than this, those that are lacking count as no mates, since a few can agree by chance.
 const FEWEST_PAIRS: usize = 8;
 /// One design may fit two mates worse than each one's best design does by so many errors, as an error can make a variant.
 const JOINT_ERRORS: i32 = 2;
@@ -33,14 +34,7 @@ pub(super) fn pair_mates(chunk: &Chunk, reads: &mut [Placed], reference: Referen
         true => (0..firsts).zip(firsts..reads.len()).map(Into::into).collect(),
         false => (1..reads.len()).step_by(2).map(|second| [second - 1, second]).collect(),
     };
-    let sample = pairs
-        .iter()
-        .filter_map(|pair| agreement(pair.map(|read| &reads[read]), reference))
-        .take(SAMPLED_PAIRS);
-    let agreements: Vec<bool> = sample.map(|agreement| !matches!(agreement, Agreement::None)).collect();
-    if (agreements.iter().filter(|&&agrees| agrees).count() as f64)
-        < MATED_SHARE * agreements.len().max(FEWEST_PAIRS) as f64
-    {
+    if !are_mostly_mates(&pairs, reads, reference) {
         let names = chunk.batches.iter().flat_map(|batch| (0..batch.len()).map(|index| batch.name(index)));
         let mut waiting = HashMap::default();
         let meet = |(read, name): (usize, u64)| {
@@ -63,6 +57,24 @@ pub(super) fn pair_mates(chunk: &Chunk, reads: &mut [Placed], reference: Referen
     mates
 }
 
+/// Judges by the first pairs in which both reads have a piece.
+fn are_mostly_mates(pairs: &[[usize; 2]], reads: &[Placed], reference: Reference) -> bool {
+    let sample = pairs.iter().filter_map(|pair| agreement(pair.map(|read| &reads[read]), reference));
+    let (mut mated, mut unmated) = (0, 0);
+    for agreement in sample.take(SAMPLED_PAIRS) {
+        if matches!(agreement, Agreement::None) {
+            unmated += 1
+        } else {
+            mated += 1
+        }
+        // A pair may cost a contest, so none is tried once the rest of the sample could not make up the share.
+        if ((SAMPLED_PAIRS - unmated) as f64) < MATED_SHARE * SAMPLED_PAIRS as f64 {
+            return false;
+        }
+    }
+    mated as f64 >= MATED_SHARE * (mated + unmated).max(FEWEST_PAIRS) as f64
+}
+
 /// `None` unless both reads have a piece.
 fn agreement(reads: [&Placed; 2], reference: Reference) -> Option<Agreement> {
     let pieces @ [first, second] = [reads[0].pieces.first()?, reads[1].pieces.first()?];
@@ -80,7 +92,7 @@ fn agreement(reads: [&Placed; 2], reference: Reference) -> Option<Agreement> {
     });
     let least = alone.sum::<i32>() - JOINT_ERRORS * ERROR;
     let stretches = [0, 1].map(|mate| (&reads[mate].sides, reads[mate].place_of(pieces[mate])));
-    let known = [(first.design, first.is_reversed), (second.design, !second.is_reversed)];
+    let known = [first.candidate(), (second.design, !second.is_reversed)];
     let together = Contest::run(reference, &stretches, &known).filter(|&(_, value)| value >= least);
     Some(together.map_or(Agreement::None, |(pieces, _)| Agreement::Together(pieces)))
 }

@@ -75,13 +75,20 @@ pub(super) fn molecules(chunk: &Chunk, reference: Reference, rescue: &Rescue) ->
         .zip(&mut mates)
         .for_each(|(read, mate)| *mate = mate.filter(|&mate| design_of(mate) == design_of(read)));
     let cycles = reads.iter().map(|read| read.sides[0].len()).max().unwrap_or(0);
+    // A giant read comes in parts, of which only the first counts as a record. Any other leads its batch.
+    let [first, second] = &chunk.batches;
+    let later_parts = [(first, 0), (second, first.len())]
+        .map(|(batch, start)| (batch.records() < batch.len()).then_some(start));
     let mut molecules = Vec::with_capacity(reads.len());
     for (number, read) in reads.iter().enumerate() {
         for (rank, piece) in read.pieces.iter().enumerate() {
             let mate = mates[number].filter(|_| rank == 0);
             if mate.is_none_or(|mate| mate > number) {
                 let molecule = molecule((read, piece), mate.map(|mate| &reads[mate]), cycles, reference);
-                molecules.push(Molecule { is_first: rank == 0, ..molecule });
+                molecules.push(Molecule {
+                    is_first: rank == 0 && !later_parts.contains(&Some(number)),
+                    ..molecule
+                });
             }
         }
     }
@@ -96,8 +103,7 @@ fn molecule(
     reference: Reference,
 ) -> Molecule {
     let (design, core) = (reference.designs.get(piece.design), reference.core(piece.design));
-    let events_of =
-        |read: &Placed, piece: &Piece| piece.events(design, &read.sides[usize::from(piece.is_reversed)]);
+    let events_of = |read: &Placed, piece: &Piece| piece.events(design, read.side_of(piece));
     let (mut events, mut parts) = (events_of(read, piece), [piece.span.clone(), 0..0]);
     if let Some((mate, other)) = mate.and_then(|mate| Some((mate, mate.pieces.first()?))) {
         let is_new = |event: &Event| !piece.span.contains(&usize::from(event.at).min(design.len() - 1));

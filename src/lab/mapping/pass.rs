@@ -21,6 +21,7 @@ const TWIN_SAMPLE: u32 = 2000;
 /// Where a design has so many molecules of its own, a rival that is as plentiful has none one time in twenty.
 const TELLING_MOLECULES: u32 = 3;
 
+/// Maps the reads that it is given, and keeps their sums.
 pub(crate) struct Pass<'a> {
     designs: &'a Designs,
     index: Index,
@@ -40,7 +41,7 @@ pub(crate) struct Mapped {
     pub(crate) counts: ScratchVec<[u32; 2]>,
     /// For each design, one more than the number of a design that it has tied with for a molecule; or 0.
     rivals: ScratchVec<u32>,
-    /// For each group of designs.
+    /// One tally for each group of designs.
     pub(crate) tallies: Vec<Tally>,
     pub(crate) sample: Option<Sample>,
     pub(crate) rescued: Rescued,
@@ -58,11 +59,11 @@ impl Mapped {
 }
 
 impl<'a> Pass<'a> {
-    /// The `groups` follow one another, and hold all designs.
+    /// The `groups` of designs follow one another, and hold all. With `keeps_sample`, some designs' molecules are kept.
     pub(crate) fn new(
         designs: &'a Designs,
         groups: Vec<Range<u32>>,
-        samples: bool,
+        keeps_sample: bool,
         budget: &Budget,
     ) -> Result<Self> {
         let mapped = Mapped {
@@ -71,7 +72,7 @@ impl<'a> Pass<'a> {
             counts: ScratchVec::zeroed(designs.len() as usize, budget)?,
             rivals: ScratchVec::zeroed(designs.len() as usize, budget)?,
             tallies: vec![Tally::default(); groups.len()],
-            sample: samples.then(|| Sample::new(designs)),
+            sample: keeps_sample.then(|| Sample::new(designs)),
             rescued: Rescued::default(),
         };
         Ok(Self {

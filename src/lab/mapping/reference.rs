@@ -4,16 +4,17 @@ use std::ops::Range;
 
 use super::designs::Designs;
 use super::edits::Piece;
-use super::index::{Index, Occurrence};
+use super::index::{Index, Owner};
 use crate::dna::align::Edit;
 use crate::dna::symbols::is_unknown;
 
 /// A read is of a design if its score there is so far above the number of bases that it takes to number the designs'.
 /// Chance then gives that to about one read in a million.
 const BEYOND_CHANCE: i32 = 15;
-/// Chance has far fewer ways to match all of a design, of so many bases or more, than some part of it. Such an
-/// alignment may have so many more errors.
+/// An alignment counts as one of a whole design only from so many bases on.
 const SHORTEST_WHOLE: usize = 50;
+/// An alignment of a whole design may have so many more errors, as chance has far fewer ways to match all of a design
+/// than some part of it.
 const WHOLE_MERIT: f64 = 4.0;
 /// A design with fewer seeds of its own than so many seeds' lengths cannot count on them in a read with errors.
 const OWN_SEED_LENGTHS: usize = 4;
@@ -50,8 +51,8 @@ impl Reference<'_> {
 
     /// Whether a word says no more than that a read has primers. One that reaches from a primer into a design says
     /// more, but is needed only where designs have little else.
-    pub(super) fn is_of_primers(&self, owners: &[Occurrence]) -> bool {
-        let (design, at, k) = (owners[0].design, owners[0].at(), self.index.k);
+    pub(super) fn is_of_primers(&self, owners: &[Owner]) -> bool {
+        let (design, at, k) = (owners[0].sequence(), owners[0].at(), self.index.k);
         let core = self.core(design);
         match self.has_little_of_its_own(design) {
             true => at + k <= core.start || at >= core.end,
@@ -60,8 +61,8 @@ impl Reference<'_> {
     }
 
     /// Whether a read with this word may need it to find its design. No ordinary design needs its primers.
-    pub(super) fn may_be_sought_by(&self, owners: &[Occurrence]) -> bool {
-        !self.is_of_primers(owners) || self.has_little_of_its_own(owners[0].design)
+    pub(super) fn may_be_sought_by(&self, owners: &[Owner]) -> bool {
+        !self.is_of_primers(owners) || self.has_little_of_its_own(owners[0].sequence())
     }
 
     /// Whether a piece has so much that only its design has that no other design can fit as well.

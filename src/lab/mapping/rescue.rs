@@ -12,14 +12,17 @@ use super::mapper::Placed;
 use super::reference::Reference;
 use crate::Result;
 use crate::dna::align::Alignment;
-use crate::dna::symbols::is_unknown;
-use crate::support::bits;
+use crate::dna::words::{Roller, known_words};
 use crate::support::scratch::{Budget, ScratchVec};
 
+/// The word lengths that are tried. Each further one would cost four times the last.
 const RUNGS: usize = 5;
-/// The first rung's words are so long that each has about this many places in the designs, within these lengths.
+/// The first rung's words are so long that each has about this many places in the designs.
 const PLACES_A_WORD: usize = 4;
-const FIRST_WORD_LENGTHS: [usize; 2] = [9, 12];
+/// With shorter words on the first rung, those of the last would be everywhere.
+const SHORTEST_FIRST_WORD: usize = 9;
+/// Bounds the table of all words, which takes 64 MB at this length.
+const LONGEST_FIRST_WORD: usize = 12;
 /// In the largest pools, a rung whose words have more places than this each would take over a millisecond a read.
 const MOST_PLACES_A_WORD: usize = 1024;
 /// A word with so many times the usual number of places is of a primer or a repeat, and has no vote.
@@ -28,22 +31,23 @@ const COMMON_FACTOR: usize = 8;
 const BAND: usize = 16;
 /// A long read is searched in windows of so many bases, as its other parts would only add chance votes.
 const WINDOW: usize = 320;
-/// Unrelated sequences differ in a greater share of their bases, however many are tried, from this many bases on.
+/// Unrelated sequences differ in a greater share of their bases than this, however many are tried.
 const UNRELATED_ERRORS: f64 = 0.37;
+/// That holds from so many bases on. A shorter stretch can be alike by chance.
 const SHORTEST_COMPARED: usize = 40;
 /// The search is made where the errors of the placed reads show that seeds miss this share of the reads.
 const MISSED_SHARE: f64 = 0.005;
 /// With fewer placed reads than this share, nothing is known of the errors, and the search is made too.
 const TELLING_SHARE: f64 = 0.1;
-/// Searches of a chunk that may fail, and so many more for each read that is expected or found. This bounds what
-/// foreign reads cost.
+/// Searches of a chunk that may fail with nothing found. This bounds what foreign reads cost.
 const FREE_FAILURES: f64 = 2.0;
+/// So many more searches may fail for each read that is expected or found.
 const FAILURES_A_FIND: f64 = 20.0;
 /// Where a series' last step has this share of the reads of the step before, further steps would not run dry.
 const UNDIMINISHED_SHARE: f64 = 0.9;
-/// The steps of the series that ends at the noisiest reads that are taken, in errors. Reads with a lower error rate
-/// than the second figure are near that limit only for being short.
+/// The width, in errors, of each step of the series that ends at the noisiest reads that are taken.
 const MARGIN_STEP: f64 = 2.0;
+/// Reads with a lower error rate are left out of that series: they are near the limit only for being short.
 const NOISY_RATE: f64 = 0.15;
 
 /// The search, whose index is made when the first read needs it.
@@ -56,10 +60,19 @@ pub(super) struct Rescue {
 /// errors, and for each cause the placed reads form a series that thins out towards the limit.
 #[derive(Clone, Copy, Debug, Default)]
 pub(crate) struct Rescued {
-    /// The last two steps of each series, the last first: the reads of the last rungs, and those with the least margins.
-    last_steps: [[u64; 2]; 2],
+    /// Reads by the rung that found them.
+    by_rung: Series,
+    /// Reads by their margin over the noisiest that are taken.
+    by_margin: Series,
     /// Reads that were not placed.
     left: u64,
+}
+
+/// The reads in the last two steps before a limit.
+#[derive(Clone, Copy, Debug, Default)]
+struct Series {
+    last: u64,
+    before_last: u64,
 }
 
 /// The places of every word in the designs, by word. A shorter word's places are those of all words that start with it.
@@ -71,27 +84,32 @@ struct Words {
     places: ScratchVec<u32>,
 }
 
+impl Series {
+    fn count(&mut self, steps_before_last: usize) {
+        self.last += u64::from(steps_before_last == 0);
+        self.before_last += u64::from(steps_before_last == 1);
+    }
+
+    /// The reads beyond the limit, if the series goes on as a geometric one.
+    fn rest(self) -> f64 {
+        // The few reads at the limit in a run that loses none must not pass for a trend.
+        let (last, ratio) = (self.last as f64, self.last as f64 / (self.before_last as f64 + 10.0));
+        if ratio < UNDIMINISHED_SHARE { last * ratio / (1.0 - ratio) } else { f64::INFINITY }
+    }
+}
+
 impl Rescued {
     pub(super) fn add(&mut self, other: Self) {
-        let steps = self.last_steps.as_flattened_mut().iter_mut().zip(other.last_steps.as_flattened());
-        steps.for_each(|(to, from)| *to += from);
+        for (own, other) in [(&mut self.by_rung, other.by_rung), (&mut self.by_margin, other.by_margin)] {
+            own.last += other.last;
+            own.before_last += other.before_last;
+        }
         self.left += other.left;
     }
 
-    fn count(&mut self, series: usize, steps_before_last: usize) {
-        if let Some(reads) = self.last_steps[series].get_mut(steps_before_last) {
-            *reads += 1;
-        }
-    }
-
-    /// An estimate of the reads that are of a design and were not placed: the rest of both series, as geometric ones.
+    /// An estimate of the reads that are of a design and were not placed.
     pub(crate) fn too_noisy(&self) -> u64 {
-        let rest = |[last, before]: [u64; 2]| {
-            // The few reads at the limit in a run that loses none must not pass for a trend.
-            let ratio = last as f64 / (before as f64 + 10.0);
-            if ratio < UNDIMINISHED_SHARE { last as f64 * ratio / (1.0 - ratio) } else { f64::INFINITY }
-        };
-        self.left.min(self.last_steps.into_iter().map(rest).sum::<f64>() as u64)
+        self.left.min((self.by_rung.rest() + self.by_margin.rest()) as u64)
     }
 }
 
@@ -127,7 +145,7 @@ impl Rescue {
                     piece.rivals.extend((!reference.is_unrivalled(&piece)).then_some(piece.design));
                     read.pieces.push(piece);
                     allowance += FAILURES_A_FIND;
-                    rescued.count(0, words.rungs - 1 - rung);
+                    rescued.by_rung.count(words.rungs - 1 - rung);
                 }
                 None => (allowance, rescued.left) = (allowance - 1.0, rescued.left + 1),
             }
@@ -139,7 +157,7 @@ impl Rescue {
         {
             let margin = reference.margin(piece);
             if margin >= 0.0 {
-                rescued.count(1, (margin / MARGIN_STEP) as usize);
+                rescued.by_margin.count((margin / MARGIN_STEP) as usize);
             }
         }
         rescued
@@ -154,33 +172,26 @@ fn odds_of_no_seed(piece: &Piece, k: usize) -> f64 {
     if rate * (k as f64) < 1.0 { 0.0 } else { 1.0 / seeds.exp_m1().max(0.1) }
 }
 
-/// Each word of `length` bases that has no N, with its place.
-fn words_of(symbols: &[u8], length: usize) -> impl Iterator<Item = (usize, usize)> {
-    let (mut word, mut known) = (0, 0);
-    symbols.iter().enumerate().filter_map(move |(end, &symbol)| {
-        word = (word << 2 | usize::from(symbol & 3)) & bits::low_mask(2 * length) as usize;
-        known = if is_unknown(symbol) { 0 } else { known + 1 };
-        (known >= length).then(|| (word, end + 1 - length))
-    })
-}
-
 impl Words {
     /// A counting sort. Places are numbered in 32 bits, which holds 20 million designs of 200 bases.
     fn new(designs: &Designs, budget: &Budget) -> Result<Self> {
         let symbols = &designs.end_to_end()[..designs.bases().min(u32::MAX as usize)];
         let length = ((symbols.len() / PLACES_A_WORD).max(1).ilog2() as usize / 2 + 1)
-            .clamp(FIRST_WORD_LENGTHS[0], FIRST_WORD_LENGTHS[1]);
+            .clamp(SHORTEST_FIRST_WORD, LONGEST_FIRST_WORD);
         let rungs =
             (2..RUNGS).take_while(|rung| symbols.len() >> (2 * (length - rung)) <= MOST_PLACES_A_WORD);
         let mut starts = ScratchVec::<u32>::zeroed((1 << (2 * length)) + 2, budget)?;
         let (counts, mut total) = (&mut starts[1..], 0);
-        words_of(symbols, length).for_each(|(word, _)| counts[word] += 1);
+        for (_, word) in known_words(symbols, length) {
+            counts[word.forward as usize] += 1;
+        }
         counts.iter_mut().for_each(|count| total += std::mem::replace(count, total));
         let mut places = ScratchVec::zeroed(total as usize, budget)?;
         let slots = &mut places[..];
-        for (word, at) in words_of(symbols, length) {
-            slots[counts[word] as usize] = at as u32;
-            counts[word] += 1;
+        for (at, word) in known_words(symbols, length) {
+            let count = &mut counts[word.forward as usize];
+            slots[*count as usize] = at as u32;
+            *count += 1;
         }
         Ok(Self { length, rungs: 2 + rungs.count(), starts, places })
     }
@@ -225,12 +236,13 @@ impl Words {
         votes: &mut [u8],
     ) -> Vec<(Reverse<u16>, usize, usize)> {
         let most = COMMON_FACTOR * (2 + (self.places.len() >> (2 * (self.length - rung))));
-        let places_of = |(word, own): (usize, usize)| {
+        let places_of = |(own, word): (usize, Roller)| {
+            let word = word.forward as usize;
             let [start, end] = [word, word + 1].map(|word| self.starts[word << (2 * rung)] as usize);
             (end - start <= most).then(|| (&self.places[start..end], own))
         };
         let lists: Vec<(&[u32], usize)> =
-            words_of(window, self.length - rung).filter_map(places_of).collect();
+            known_words(window, self.length - rung).filter_map(places_of).collect();
         let band_of = |place: u32, own: usize| (place as usize + WINDOW - own) / BAND + 1;
         for &(places, own) in &lists {
             for &place in places {

@@ -8,8 +8,9 @@ use super::molecules::Molecule;
 use crate::lab::channel::Span;
 use crate::support::bits;
 
-/// The bases of the sampled designs together, and the molecules that are kept of each: a bit each in a word.
+/// The bases of the sampled designs together. More would show rarer patterns, and take more memory.
 const SAMPLED_BASES: usize = 2_500_000;
+/// The most molecules that are kept of a design, so that a set of them is one bit each in a word.
 const KEPT_MOLECULES: usize = 64;
 /// However noisy the reads are, the sample holds about so many errors at most, at 4 bytes each.
 const MOST_EVENTS: usize = 24 << 20;
@@ -28,8 +29,9 @@ pub(super) struct Sampled {
     pub(super) design: u32,
     /// The bases of the design that the traces are of: all, unless the run was trimmed.
     pub(super) part: Range<usize>,
-    /// The molecules seen so far, and a fair choice of them.
+    /// The molecules of the design so far.
     seen: u64,
+    /// A fair choice of those molecules.
     pub(super) traces: Vec<Trace>,
 }
 

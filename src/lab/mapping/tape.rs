@@ -8,9 +8,9 @@ use crate::reader::{Chunk, Sink};
 use crate::support::scratch::{Budget, Spool};
 use crate::{Resources, Result, Stage};
 
-/// Before a record's bases: the hash of its name, and its length.
+/// The bytes before a record's bases: the hash of its name, and its length.
 const RECORD_HEAD: usize = 12;
-/// Chunks that are played at once.
+/// The most chunks that are played at once, to keep all threads busy.
 const WAVE: usize = 32;
 
 /// Reads at half a byte a base, without their qualities.

@@ -194,3 +194,15 @@ fn a_tape_gives_back_the_reads_with_their_names_and_their_n() {
     taping.tape.unwrap().play(&mut again, &crate::Resources::default()).unwrap();
     assert!(again.0.len() == 4 && again.0 == taping.sink.0);
 }
+
+#[test]
+fn a_long_read_of_designs_that_share_their_parts_gives_each_of_them() {
+    let mut rng = fastrand::Rng::with_seed(9);
+    let [fronts, backs] = [(); 2].map(|()| [(); 10].map(|()| random_bases(&mut rng, 70)));
+    let designs: Vec<_> =
+        (0..100).map(|design| [&fronts[design / 10][..], &backs[design % 10]].concat()).collect();
+    let spaced = |design: &Vec<u8>| [design.clone(), random_bases(&mut rng, 200)].concat();
+    let read: Vec<u8> = designs.iter().cycle().take(400).flat_map(spaced).collect();
+    let found = mapped(&designs, [&[read], &[]]);
+    assert_eq!((found.tallies[0].records, found.tallies[0].molecules), (1, 400));
+}

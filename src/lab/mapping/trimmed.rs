@@ -13,8 +13,9 @@ use crate::lab::channel::{Kind, Span};
 
 /// A design shows where its reads end if it has so many.
 const TELLING_READS: usize = 3;
-/// In a trimmed run, this share of the reads' ends lie near their design's usual ones, and the second share on them.
+/// In a trimmed run, this share of the reads' ends lie near their design's usual ones.
 const NEAR_SHARE: f64 = 0.9;
+/// In a trimmed run, this share of the reads' ends lie right on the usual ones.
 const EXACT_SHARE: f64 = 0.5;
 /// Fewer bases than this, lacking from the average design, change no figure.
 const FEWEST_TRIMMED: f64 = 3.0;

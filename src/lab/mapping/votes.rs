@@ -6,37 +6,39 @@ use std::ops::Range;
 use foldhash::HashMap;
 
 use super::edits::{Candidate, Piece};
-use super::index::{Occurrence, Seed, seeds};
+use super::index::Owner;
 use super::reference::Reference;
+use crate::dna::seeds::{Seed, seeds};
 use crate::support::bits;
 
 /// The votes that one read casts at most. Its commonest words go without.
 const MOST_VOTES: usize = 20_000;
-/// The designs that are ranked, and those that are drawn where no word tells any apart.
+/// The designs with the most votes that are ranked. Few reads need more than the first.
 const MOST_RANKED: usize = 256;
+/// The designs that are drawn by lot where no word of the read tells any apart.
 const DRAWN: usize = 16;
 /// A word with more owners than this does not name each of them as a rival.
 const FEW_OWNERS: usize = 32;
-/// The bursts of errors of a piece that are looked up.
+/// The most bursts of errors of a piece that are looked up, which bounds the work on a noisy read.
 const MOST_BURSTS: usize = 32;
 
 /// A seed of a read, with its places in the designs.
 #[derive(Clone, Copy)]
 pub(super) struct Word<'a> {
     pub(super) seed: Seed,
-    pub(super) owners: &'a [Occurrence],
+    pub(super) owners: &'a [Owner],
     /// Whether the read is the second of a pair, and so runs against the first.
     pub(super) is_of_mate: bool,
 }
 
 impl Word<'_> {
     /// The design of one of its places, with the direction of the first read.
-    pub(super) fn candidate(&self, owner: &Occurrence) -> Candidate {
-        (owner.design, self.seed.is_reversed ^ owner.is_reversed() ^ self.is_of_mate)
+    pub(super) fn candidate(&self, owner: &Owner) -> Candidate {
+        (owner.sequence(), self.seed.is_reversed ^ owner.is_reversed() ^ self.is_of_mate)
     }
 
     pub(super) fn is_in(&self, design: u32) -> bool {
-        self.owners.binary_search_by_key(&design, |owner| owner.design).is_ok()
+        self.owners.binary_search_by_key(&design, |owner| owner.sequence()).is_ok()
     }
 
     /// The words of one part of some designs have the same owners, and so the same key.
@@ -73,7 +75,7 @@ pub(super) fn ranked(reference: Reference, words: &[Word], lot: u64) -> Vec<(u32
             break;
         }
         let weight = (1 + (designs / owners).max(1).ilog2()) * alike.len() as u32;
-        for places in word.owners.chunk_by(|a, b| a.design == b.design) {
+        for places in word.owners.chunk_by(|a, b| a.sequence() == b.sequence()) {
             *votes.entry(word.candidate(&places[0])).or_default() += weight;
         }
         left -= owners;

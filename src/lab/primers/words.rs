@@ -1,6 +1,7 @@
 //! Sets of short words of DNA, which find any number of them in one pass.
 
 use crate::dna::bases::from_letter;
+use crate::dna::words::words;
 
 /// A primer starts a copy wherever so many bases at its 3' end match.
 pub(crate) const TAIL: usize = 12;
@@ -21,8 +22,8 @@ impl<const LEN: usize> Words<LEN> {
     /// Adds every word of `letters`.
     pub(super) fn add_all(&mut self, letters: &[u8]) {
         let bases = letters.iter().map(|&letter| from_letter(letter));
-        for word in Self::words(bases.clone()).chain(Self::words(bases.rev().map(|base| base ^ 3))) {
-            self.0[word / 64] |= 1 << (word % 64);
+        for word in words(bases.clone(), LEN).chain(words(bases.rev().map(|base| base ^ 3), LEN)) {
+            self.0[word as usize / 64] |= 1 << (word % 64);
         }
     }
 
@@ -34,8 +35,8 @@ impl<const LEN: usize> Words<LEN> {
     /// Whether any word of `letters` is in the set.
     #[inline]
     pub(crate) fn occur_in(&self, letters: &[u8]) -> bool {
-        Self::words(letters.iter().map(|&letter| from_letter(letter)))
-            .any(|word| self.0[word / 64] >> (word % 64) & 1 == 1)
+        words(letters.iter().map(|&letter| from_letter(letter)), LEN)
+            .any(|word| self.0[word as usize / 64] >> (word % 64) & 1 == 1)
     }
 
     pub(super) fn has_end_of(&self, primer: &[u8]) -> bool {
@@ -44,15 +45,6 @@ impl<const LEN: usize> Words<LEN> {
 
     fn end_of(primer: &[u8]) -> &[u8] {
         &primer[primer.len().saturating_sub(LEN)..]
-    }
-
-    #[inline]
-    fn words(bases: impl Iterator<Item = u8>) -> impl Iterator<Item = usize> {
-        let words = bases.scan(0, |word, base| {
-            *word = (*word << 2 | usize::from(base)) % Self::COUNT;
-            Some(*word)
-        });
-        words.skip(LEN - 1)
     }
 }
 

@@ -5,7 +5,8 @@ use std::ops::Range;
 
 use super::edits::{Edits, code, substitute};
 use super::measured::SpectrumTable;
-use super::random::{BASES, Weighted};
+use super::random::Weighted;
+use crate::dna::bases::LETTERS;
 use crate::lab::channel::{Burst, Kind, Tables, context_of};
 use crate::support::random::Rng;
 
@@ -89,7 +90,7 @@ impl<'a> Damage<'a> {
                 let base = strand[at.min(strand.len() - 1)];
                 let letter = match kind {
                     Kind::Substitution => substitute(base, &self.spectrum, random),
-                    Kind::Insertion => BASES[(code(base) + 1 + random.below(3)) % 4],
+                    Kind::Insertion => LETTERS[(code(base) + 1 + random.below(3)) % 4],
                     Kind::Unknown => b'N',
                     Kind::Repeat | Kind::Deletion => base,
                 };

@@ -3,7 +3,7 @@
 //! Rates and measured channels differ only in how they choose the edits.
 
 use super::measured::SpectrumTable;
-use super::random::BASES;
+use crate::dna::bases::{LETTERS, from_letter};
 use crate::lab::channel::Kind;
 use crate::support::random::Rng;
 
@@ -74,12 +74,12 @@ impl Edits {
 /// 0 to 3 for A, C, G and T. N counts as A.
 #[inline]
 pub(super) fn code(base: u8) -> usize {
-    usize::from((base >> 1 ^ base >> 2) & 3)
+    from_letter(base).into()
 }
 
 /// The base that takes the place of `base`.
 #[inline]
 pub(super) fn substitute(base: u8, spectrum: &SpectrumTable, random: &mut Rng) -> u8 {
     let other = random.by_share(&spectrum[code(base)]);
-    BASES[other + usize::from(other >= code(base))]
+    LETTERS[other + usize::from(other >= code(base))]
 }

@@ -4,7 +4,8 @@ use std::ops::Range;
 
 use super::edits::{Edits, code, substitute};
 use super::measured::{SpectrumTable, StepErrors};
-use super::random::{BASES, Gaps};
+use super::random::Gaps;
+use crate::dna::bases::LETTERS;
 use crate::lab::channel::Kind;
 use crate::support::random::Rng;
 
@@ -98,7 +99,7 @@ impl Mutator {
             } else if kind < self.substitutions + insertion {
                 for _ in 0..length {
                     let letter =
-                        if random.chance(run_length_share) { bases[start] } else { BASES[random.below(4)] };
+                        if random.chance(run_length_share) { bases[start] } else { LETTERS[random.below(4)] };
                     self.edits.add(start, Kind::Insertion, letter);
                 }
             } else if random.chance(run_length_share) {

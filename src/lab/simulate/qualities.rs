@@ -9,7 +9,9 @@ use crate::support::random::Rng;
 /// The quality of every base when qualities must tell nothing.
 pub(super) const CONSTANT: u8 = 30;
 
+/// The lowest quality that is drawn.
 const LOWEST: u8 = 2;
+/// The qualities that are drawn, up to 45.
 const LEVELS: usize = 44;
 
 /// Draws qualities so that about one in 10^(Q/10) of the bases with quality Q is at an error.

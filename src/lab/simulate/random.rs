@@ -7,10 +7,9 @@ use std::ops::Range;
 
 use libm::{exp, log as ln};
 
+use crate::dna::bases::LETTERS;
 use crate::lab::channel::Counts;
 use crate::support::random::Rng;
-
-pub(super) const BASES: &[u8; 4] = b"ACGT";
 
 impl Rng {
     /// A stream of its own for each `number`, so that what was drawn from it can be drawn again.
@@ -34,7 +33,7 @@ impl Rng {
         for chunk in bases.chunks_mut(32) {
             let mut word = self.u64();
             for base in chunk {
-                *base = BASES[word as usize % 4];
+                *base = LETTERS[word as usize % 4];
                 word >>= 2;
             }
         }

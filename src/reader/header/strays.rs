@@ -5,10 +5,11 @@ use std::collections::{BTreeMap, HashSet};
 use super::hit::best_stretch;
 use crate::Result;
 use crate::dna::bases::reverse_complement;
+use crate::dna::words::word_of;
 use crate::format::strand::MAX_K;
 use crate::reader::input::{Backlog, Status};
 
-/// The first reads, which are all that is looked at.
+/// Only so many of the first reads are looked at, which bounds the cost of a failure's diagnosis.
 pub const STRAY_SAMPLE: u32 = 4096;
 /// Chance gives so many bases without a repeat once in 100 million. They tell also where a stretch runs on into an adapter.
 const TELLING_RUN: usize = 60;
@@ -19,8 +20,7 @@ pub fn header_look_alikes(backlog: &Backlog) -> Result<u64> {
     let is_look_alike = |read: &[u8]| {
         let stretch = best_stretch(read, 1);
         // A microsatellite has no homopolymer either, but only a few words.
-        let words = read[stretch.span.clone()].windows(4);
-        let words = words.map(|word| word.iter().fold(0u8, |number, symbol| number << 2 | symbol & 3));
+        let words = read[stretch.span.clone()].windows(4).map(word_of);
         let mut runs = read[stretch.span.clone()].chunk_by(|a, b| (a ^ b) & 3 != 0);
         let has_few_repeats = stretch.repeats(1) < 0.03 || runs.any(|run| run.len() >= TELLING_RUN);
         stretch.score >= 1100 && has_few_repeats && words.collect::<HashSet<_>>().len() >= 32

@@ -6,27 +6,31 @@ use std::ops::Range;
 
 use super::reads::{Entry, Fate, Reads};
 use crate::dna::bases;
-use crate::dna::symbols::{UNKNOWN, is_unknown, quality_bin};
+use crate::dna::symbols::{N, UNKNOWN, is_unknown, quality_bin};
 use crate::format::strand::planes_at;
 use crate::support::bits;
 use crate::support::simd::Cpu;
 
 /// Longer reads come from sequencers that make no pairs.
 pub const LONGEST_MATE: usize = 700;
-/// Pairs of a batch that are looked at, and how many of them must overlap to show that the batch is of mates.
+/// The pairs of a batch that are tried at every shift, to learn whether the batch is of mates.
 pub const SAMPLED_PAIRS: usize = 24;
+/// So many of the sampled pairs must overlap to show that: too many for chance, and few enough for a run in which most
+/// do not.
 pub const CONFIRMING_PAIRS: usize = 3;
 /// Chance gives an overlap of so many known bases to one unrelated pair in 20,000.
 const SURE_OVERLAP: usize = 14;
+/// An overlap may have one mismatch in so many bases. Allowing more would merge noisier mates, and more strangers.
 const BASES_PER_MISMATCH: usize = 10;
 /// An overlap this long is taken without a look at the other shifts, if it is within a slip of the last pair's.
 const UNRIVALLED_OVERLAP: usize = 40;
+/// How far a pair's shift may be from the last pair's, by an indel or two; the likeliest first.
 const SLIPS: [isize; 5] = [0, -1, 1, -2, 2];
 /// Bases of an overhang that are compared with the adapter.
 const ADAPTER_BASES: usize = 8;
 /// The N between joined mates: so many that no contig leads across them. Their number says nothing about the gap,
 /// which the strand's length gives when the read is cut.
-pub const SEAM: [u8; 16] = [UNKNOWN << 2; 16];
+pub const SEAM: [u8; 16] = [N; 16];
 
 /// Merges the pairs of one batch. A shift is where the second mate, reversed, starts within the first.
 #[derive(Clone, Debug, Default)]
@@ -347,7 +351,7 @@ mod tests {
         let mut rng = fastrand::Rng::with_seed(7);
         let molecules = [(); 20].map(|()| random_bases(&mut rng, 100));
         let masked = |mut mate: Vec<u8>| {
-            mate[20..80].iter_mut().step_by(2).for_each(|symbol| *symbol = UNKNOWN << 2);
+            mate[20..80].iter_mut().step_by(2).for_each(|symbol| *symbol = N);
             mate[10..].to_vec()
         };
         let mates = molecules.each_ref().map(|m| [m.clone(), bases::reverse_complement(m)].map(masked));

@@ -3,8 +3,9 @@
 use crate::dna::symbols;
 use crate::io::reads::Record;
 
-/// A longer read is taken in pieces, which overlap by two of the longest strands. That bounds every table that is sized by a read.
+/// A longer read is taken in pieces. That bounds every table that is sized by a read.
 pub const LONGEST_READ: usize = 32_000;
+/// The pieces of a read overlap by two of the longest strands, so that each strand is whole in one of them.
 pub const PIECE_OVERLAP: usize = 4000;
 
 #[inline(always)]

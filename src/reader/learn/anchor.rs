@@ -4,6 +4,7 @@ use std::ops::Range;
 
 use crate::dna::align::Alignment;
 use crate::dna::bases;
+use crate::dna::words::word_of;
 use crate::reader::model::ErrorProfile;
 
 /// Bases beside a strand that are kept: a primer, and room for its errors.
@@ -22,12 +23,14 @@ pub struct Context {
     pub strand: u64,
 }
 
+/// What one read of a known strand shows.
 #[derive(Clone, Debug)]
 pub struct Anchor {
-    /// At the strand's start, and at its end.
+    /// What the read has at the strand's start, and at its end.
     pub contexts: [Context; 2],
-    /// The part of the strand that is read, and the bases that the read has for it.
+    /// The part of the strand that is read.
     pub span: Range<usize>,
+    /// The bases that the read has for that part.
     pub read_bases: usize,
     pub error_rate: f64,
 }
@@ -60,7 +63,7 @@ impl Anchor {
         in_read: Range<usize>,
         is_reversed: bool,
     ) -> Self {
-        let identity = strand.iter().take(32).fold(0, |number, base| number << 2 | u64::from(base & 3));
+        let identity = word_of(&strand[..strand.len().min(32)]);
         // A base or two that an end lacks are deletions like any other.
         let context = |lane, missing: usize, reach: usize, bases| match missing {
             0..=2 if reach > 0 => Context { lane, bases, reach: reach as isize, strand: identity },

@@ -5,7 +5,7 @@ use rayon::prelude::*;
 use super::anchor::Anchor;
 use super::flanks::Flanks;
 
-/// Anchors that wait to be learned from, for one archive.
+/// The most anchors of one archive that wait to be learned from. All are aligned each time, so more would cost time.
 const KEPT_ANCHORS: usize = 256;
 /// Preparations that are told apart in one archive. The reads of any further one are left to contigs.
 const MOST_PREPARATIONS: usize = 6;
@@ -14,19 +14,24 @@ const MOST_PREPARATIONS: usize = 6;
 #[derive(Default)]
 pub struct FlankLearner {
     archives: Vec<Learning>,
-    /// Counts that only grow: the anchors added, and the times that an archive's flanks have changed.
+    /// How many anchors have been added so far.
     pub anchors: u64,
+    /// How often the flanks of an archive have changed so far.
     pub changes: u64,
 }
 
+/// The flanks and anchors of one archive.
 #[derive(Default)]
 struct Learning {
+    /// The bases of a strand; 0 until the archive is opened.
     length: usize,
-    /// Flanks from so many anchors that they are not learned again, and the others.
+    /// Flanks from so many anchors that they are not learned again.
     settled: Vec<Flanks>,
+    /// Flanks that further anchors may still change.
     tentative: Vec<Flanks>,
-    /// The anchors that fit no settled flanks, and how many there were when they were last learned from.
+    /// The anchors that fit no settled flanks.
     anchors: Vec<Anchor>,
+    /// How many anchors there were when they were last learned from.
     learned_from: usize,
 }
 

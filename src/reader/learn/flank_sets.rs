@@ -2,10 +2,13 @@
 
 use super::flanks::{Flank, Flanks};
 use super::locator::{Insert, Locator, Matches};
+use crate::dna::words::{Roller, words};
 
-/// From this many sets of flanks on, an index of their words is quicker than trying each. It proposes a few.
+/// From this many sets of flanks on, an index of their words is quicker than trying each.
 const INDEXED_FROM: usize = 5;
+/// The sets that the index proposes for a read. Each costs a search of the read.
 const TRIED_SETS: usize = 3;
+/// The bases of an indexed word: few enough to survive a noisy primer, and for a table of all words.
 const WORD_BASES: usize = 8;
 /// A word that more sets have, such as that of a common adapter, tells nothing.
 const MOST_SETS_A_WORD: usize = 4;
@@ -16,6 +19,7 @@ const SURE_WORDS: u16 = 6;
 /// Up to this many archives are all tried on a read with no flanks.
 const FEW_ARCHIVES: usize = 8;
 
+/// One preparation's flanks, ready to be sought in reads.
 pub struct FlankSet {
     pub locator: Locator,
     /// The archives whose strands such a read may hold.
@@ -30,6 +34,7 @@ pub struct FlankSets {
     by_word: Vec<[u16; MOST_SETS_A_WORD]>,
     /// A bit for each word that has a set. It stays in the cache, where `by_word` does not.
     known_words: Vec<u64>,
+    /// The sets that have no shared bases, and so no words. They are always tried.
     flankless: Vec<usize>,
 }
 
@@ -43,13 +48,15 @@ pub struct Placer {
     tried: Vec<usize>,
     /// The words that the read shares with the first set that is tried.
     most_words: u16,
-    /// The read's words that some set has, and for each set their number.
+    /// The read's words that some set has.
     hits: Vec<u16>,
+    /// For each set, how many of those words it has.
     shared_words: Vec<u16>,
 }
 
 impl FlankSets {
-    /// From flanks with the numbers of their archives. `archives` is how many there are, with or without flanks.
+    /// Makes the sets from flanks with the numbers of their archives. `archives` is how many there are, with or without
+    /// flanks.
     pub fn of<'a>(learned: impl Iterator<Item = (usize, &'a Flanks)>, archives: usize) -> Self {
         let mut learned: Vec<(usize, &Flanks)> = learned.collect();
         learned.sort_by_key(|(_, flanks)| std::cmp::Reverse(flanks.anchors));
@@ -81,9 +88,9 @@ impl FlankSets {
     fn index(&mut self) {
         let mut pairs = Vec::new();
         for (set, number) in self.sets.iter().zip(0u16..) {
-            set.locator
-                .patterns()
-                .for_each(|pattern| pairs.extend(words(&pattern).map(|word| (word, number))));
+            set.locator.patterns().for_each(|pattern| {
+                pairs.extend(words(pattern.into_iter(), WORD_BASES).map(|word| (word as usize, number)))
+            });
         }
         pairs.sort_unstable();
         pairs.dedup();
@@ -151,6 +158,7 @@ impl FlankSets {
             .is_some_and(|(set, insert)| self.sets[set].locator.is_convincing(insert))
     }
 
+    /// Leaves in `placer` the sets that are worth trying on a read, the likeliest first.
     fn shortlist(&self, read: &[u8], placer: &mut Placer) {
         let Placer { tried, most_words, hits, shared_words, last_set, .. } = placer;
         tried.clear();
@@ -159,9 +167,9 @@ impl FlankSets {
             return tried.extend((0..self.sets.len()).map(|step| (*last_set + step) % self.sets.len()));
         }
         hits.resize(hits.len().max(read.len()), 0);
-        let (mut word, mut found) = (0u16, 0);
-        for symbol in read {
-            word = word << 2 | u16::from(symbol & 3);
+        let (mut roller, mut found) = (Roller::new(WORD_BASES), 0);
+        for &symbol in read {
+            let word = roller.push(symbol) as u16;
             hits[found] = word;
             found += (self.known_words[usize::from(word / 64)] >> (word % 64) & 1) as usize;
         }
@@ -193,13 +201,4 @@ impl FlankSets {
             log::info!("flanks of archive {}{more}: {}", names.join(", "), set.flanks);
         }
     }
-}
-
-#[inline(always)]
-fn words(symbols: &[u8]) -> impl Iterator<Item = usize> {
-    let all = symbols.iter().scan(0u16, |word, symbol| {
-        *word = *word << 2 | u16::from(symbol & 3);
-        Some(usize::from(*word))
-    });
-    all.skip(WORD_BASES - 1)
 }

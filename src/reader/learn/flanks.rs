@@ -9,20 +9,23 @@ use crate::dna::align::{Column, Free, consensus};
 use crate::dna::bases;
 use crate::dna::symbols::is_unknown;
 
-/// The most bases of a flank that are matched: about a primer's length. Fewer than the least would match anywhere.
+/// The most bases of a flank that are matched: about a primer's length.
 const MATCHED_BASES: usize = 24;
+/// A flank of fewer bases would match anywhere.
 const SHORTEST_FLANK: usize = 5;
-/// Bases by which flanks are compared, and the share of them that may differ. Unrelated ones differ in half.
+/// Two flanks are compared by so many bases next to the strand, where the most reads reach.
 const COMPARED_BASES: usize = 16;
+/// The share of those bases in which two flanks of one preparation may differ. Unrelated ones differ in half.
 const FIT_ERRORS: f64 = 0.2;
-/// The share of reads that agree on a true flank's base if they are exact, and on aligned junk.
+/// The share of exact reads that must agree on a base for it to be a flank's. Noisy reads need less.
 const EXACT_AGREEMENT: f64 = 0.8;
+/// The share of reads that agree on a base of aligned junk, below which the demand never falls.
 const JUNK_AGREEMENT: f64 = 0.62;
 /// The most strand bases that a search could supply at one end. Reads that lack more are left to contigs.
 pub const MOST_MISSING: isize = 12;
 /// The reach of an end that reads seldom get to.
 const UNSEEN: isize = -1000;
-/// Contexts that are tried as the first draft of a flank.
+/// Contexts that are tried as the first draft of a flank. Each is compared with all others, so more cost time.
 const DRAFTS: usize = 12;
 
 /// What lies beyond one end of the strand, in reads of one direction.
@@ -34,21 +37,24 @@ pub struct Flank {
     pub reach: isize,
 }
 
+/// What the reads of one preparation have around their strands.
 #[derive(Clone, Debug, Default)]
 pub struct Flanks {
-    /// By a [`Context`]'s lane.
+    /// One flank for each lane of a [`Context`].
     pub lanes: [Flank; 4],
-    /// The bases of a strand, and the mean of what reads make of them.
+    /// The bases of a strand.
     pub length: usize,
+    /// The mean bases that a read has for a strand, after its indels.
     pub read_length: usize,
-    /// Of the noisier reads: the upper quartile.
+    /// The upper quartile of the anchors' error rates, which stands for the noisier reads.
     pub error_rate: f64,
     /// The number of reads that the flanks were learned from.
     pub anchors: usize,
 }
 
 impl Flanks {
-    /// With no anchors, a read is taken to be its strand and nothing else.
+    /// Learns the flanks that most of the anchors share. With no anchors, a read is taken to be its strand and nothing
+    /// else.
     pub fn learn(anchors: &[&Anchor], length: usize) -> Self {
         let mut rates: Vec<f64> = anchors.iter().map(|anchor| anchor.error_rate).collect();
         rates.sort_by(f64::total_cmp);
@@ -141,7 +147,7 @@ impl Flank {
         (self.reach >= -MOST_MISSING).then_some(-self.reach.min(0) as i32)
     }
 
-    /// From the lane's `own` contexts, helped by those of `all` lanes that are like them.
+    /// Learns one flank from its lane's `own` contexts, helped by those of `all` lanes that are like them.
     fn learn(own: &[&Context], all: &[&Context], error_rate: f64) -> Self {
         let most_errors = FIT_ERRORS + 2.0 * error_rate;
         let like = |draft: &[u8], contexts: &[&Context]| -> Vec<Context> {

@@ -13,12 +13,14 @@ use crate::reader::model::{ErrorModel, ErrorProfile};
 const SIGNATURE_READS: usize = 64;
 /// How far batches of one library differ at most: in the logarithm of their length, and in shares.
 const TOLERANCE: f64 = 0.35;
-/// So many files get libraries of their own; later files join a library that looks alike, as each costs a model.
+/// So many files get libraries of their own. Later files join a library that looks alike, as each costs a model.
 const OWN_LIBRARY_FILES: usize = 12;
+/// Bounds the error models. Further reads join the most similar library.
 const MOST_LIBRARIES: usize = 48;
-/// What header strands, and libraries that look alike, count for in a model at most, in bases. Header strands
-/// have no homopolymers, so their errors are not quite those of data strands.
+/// The most bases that header strands count for in a model. They have no homopolymers, so their errors are not quite
+/// those of data strands.
 const HEADER_BASES: f64 = 3000.0;
+/// The most bases that similar libraries count for in a model, so that a library's own reads soon outweigh them.
 const BORROWED_BASES: f64 = 1500.0;
 
 /// How a batch of reads looks before any of it is decoded.
@@ -32,13 +34,14 @@ pub struct Signature {
     doubtful: f64,
 }
 
+/// Reads that look alike, and so share an error model.
 struct Library {
     signature: Signature,
     input: usize,
     reads: u64,
-    /// The errors in the library's reads of header strands, which come first.
-    first_errors: ErrorProfile,
-    /// The errors in its reads of the strands that a search has found.
+    /// The errors in the library's reads of header strands, which are known first.
+    header_errors: ErrorProfile,
+    /// The errors in the library's reads of the strands that a search has found.
     errors: ErrorProfile,
 }
 
@@ -71,7 +74,7 @@ impl Signature {
         }
     }
 
-    /// Below 1 for batches of one library.
+    /// How different two batches look: below 1 for batches of one library.
     fn distance(&self, other: &Self) -> f64 {
         let lengths = (self.median_length as f64 + 1.0) / (other.median_length as f64 + 1.0);
         let shares = (self.uniformity - other.uniformity).abs().max((self.doubtful - other.doubtful).abs());
@@ -101,8 +104,8 @@ impl Libraries {
         let number = nearest.filter(|index| is_forced || distance(index) < 1.0).unwrap_or_else(|| {
             let why = if is_known_input { "where its reads change" } else { "a new file" };
             log::info!("library {}: starts in {name}, {why}: {signature}", self.list.len() + 1);
-            let (first_errors, errors) = Default::default();
-            self.list.push(Library { signature, input, reads: 0, first_errors, errors });
+            let (header_errors, errors) = Default::default();
+            self.list.push(Library { signature, input, reads: 0, header_errors, errors });
             self.are_models_current = false;
             self.list.len() - 1
         });
@@ -133,7 +136,7 @@ impl Libraries {
     }
 
     pub fn learn_from_header(&mut self, library: u8, errors: &ErrorProfile) {
-        self.list[usize::from(library)].first_errors.absorb(errors, 1.0);
+        self.list[usize::from(library)].header_errors.absorb(errors, 1.0);
         self.are_models_current = false;
     }
 
@@ -149,7 +152,7 @@ impl Libraries {
 
     fn own_profile(library: &Library) -> ErrorProfile {
         let mut profile = library.errors.clone();
-        profile.absorb_up_to(&library.first_errors, HEADER_BASES);
+        profile.absorb_up_to(&library.header_errors, HEADER_BASES);
         profile
     }
 
@@ -180,7 +183,7 @@ impl Libraries {
         }
     }
 
-    /// One for each library. The shape must have been given to [`Self::refresh`].
+    /// The error model of each library. The shape must have been given to [`Self::refresh`].
     pub fn models(&self, shape: &Shape) -> &[ErrorModel] {
         let found = self.models.iter().find(|(known, _)| *known == (shape.length, shape.k));
         found.map_or(&[], |(_, models)| models)
@@ -199,7 +202,7 @@ impl Libraries {
     /// Errors per base over all reads that were compared with a header strand, which no success has selected.
     pub fn header_error_rate(&self) -> Option<f64> {
         let mut all = ErrorProfile::default();
-        self.list.iter().for_each(|library| all.absorb(&library.first_errors, 1.0));
+        self.list.iter().for_each(|library| all.absorb(&library.header_errors, 1.0));
         (all.bases > 0.0).then(|| all.error_rate())
     }
 

@@ -8,21 +8,22 @@ use crate::dna::symbols::is_unknown;
 use crate::reader::input::{End, SEAM};
 use crate::support::simd::{by_lane, with_cpu};
 
-/// Scores are in hundredths of an edit.
+/// What one edit takes from a score. Scores are in hundredths of an edit.
 const EDIT: i32 = 100;
 /// What a matched base is worth: a little less than unrelated bases lose.
 const MATCHED: i32 = 42;
 /// What an insert loses for each base by which its length is off.
 const PER_BASE_OF_LENGTH: i32 = 12;
-/// More than chance gives flanks anywhere in a read.
+/// A score above any that chance gives flanks, anywhere in a read.
 const CONVINCING: i32 = 6 * EDIT;
-/// For a read with no flanks that has a strand's length: more than chance gives flanks, less than true ones get.
+/// The score of a read with no flanks that has a strand's length: more than chance gives flanks, less than true ones
+/// get.
 const FITTING: i32 = 5 * EDIT;
 /// The share of its score that a flank loses for each error a base, with room for bad luck.
 const SCORE_LOST_PER_ERROR: f64 = 3.5;
-/// In the quick case, the bases next to the strand that must be exact, and those that the strand may have gained or
-/// lost. Accurate reads seldom slip by more.
+/// In the quick case, so many bases next to the strand must be exact, which chance does once in a million.
 const TYPICAL_BASES: usize = 10;
+/// In the quick case, the bases that the strand may have gained or lost. Accurate reads seldom slip by more.
 const TYPICAL_SLIP: usize = 2;
 /// How far from their usual places flanks are sought first, in a read of about the usual length.
 const NEAR_BASES: usize = 6;
@@ -33,11 +34,11 @@ const MOST_ENDS: usize = 256;
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Insert {
     pub span: Range<usize>,
-    /// `None` where the flanks do not tell.
+    /// Whether the read runs against the strand; `None` where the flanks do not tell.
     pub is_reversed: Option<bool>,
-    /// In the read's direction.
+    /// The insert's start and end, in the read's direction.
     pub ends: [End; 2],
-    /// In hundredths of an edit.
+    /// How well the flanks and the length fit, in hundredths of an edit.
     pub score: i32,
 }
 
@@ -49,23 +50,30 @@ struct Edge {
     end: End,
 }
 
-/// Its four flanks are in the read's direction: those that open a forward and a reversed strand, then those
-/// that close them.
+/// Finds strands by one set of flanks. Its four lanes are in the read's direction: the flanks that open a forward and a
+/// reversed strand, then those that close them.
 #[derive(Clone, Debug)]
 pub struct Locator {
-    /// From the strand outwards.
+    /// The flank of each lane, from the strand outwards.
     flanks: [Flank; 4],
     /// For each base and for N, where each flank has it; the base next to the strand is the top bit.
     places: [[u32; 4]; 5],
-    /// For the quick case, the bytes beside the strand as a read has them, and the bits of them that must match.
-    typical: [[u128; 2]; 4],
+    typical: [TypicalBytes; 4],
     length: usize,
     read_length: usize,
     tells_direction: bool,
     /// The score of a faultless read.
     best_score: i32,
-    /// Below this, a read is unlike those that the flanks were learned from.
+    /// The score below which a read is unlike those that the flanks were learned from.
     least_score: i32,
+}
+
+/// For the quick case, the 16 bytes beside the strand as a read has them.
+#[derive(Clone, Copy, Debug, Default)]
+struct TypicalBytes {
+    expected: u128,
+    /// The bits that must match.
+    mask: u128,
 }
 
 /// One task's buffers.
@@ -99,9 +107,9 @@ impl Locator {
         let typical = std::array::from_fn(|lane| {
             let Flank { bases, reach } = &flanks[lane];
             let seen = bases.iter().take(TYPICAL_BASES.min((*reach).max(0) as usize)).zip(0..);
-            seen.fold([0; 2], |[bytes, mask], (&base, distance)| {
+            seen.fold(TypicalBytes::default(), |TypicalBytes { expected, mask }, (&base, distance)| {
                 let place = 8 * if lane < 2 { 15 - distance } else { distance };
-                [bytes | u128::from(base) << place, mask | 3 << place]
+                TypicalBytes { expected: expected | u128::from(base) << place, mask: mask | 3 << place }
             })
         });
         let differ = |a: &Flank, b: &Flank| a.bases.iter().zip(&b.bases).filter(|(a, b)| a != b).count() >= 8;
@@ -260,7 +268,7 @@ impl Locator {
             padded[if lane < 2 { 16 - beyond.len() } else { 0 }..][..beyond.len()].copy_from_slice(beyond);
             padded
         });
-        let [expected, mask] = self.typical[lane];
+        let TypicalBytes { expected, mask } = self.typical[lane];
         (u128::from_le_bytes(bytes) ^ expected) & mask == 0
     }
 
@@ -313,6 +321,7 @@ impl Locator {
         }
     }
 
+    /// Lists the placements of one direction: each start with its best end, and each start or end alone.
     fn pair_edges(&self, direction: usize, read_length: usize, matches: &mut Matches) {
         let (starts, ends) = (&matches.edges[direction], &matches.edges[direction + 2]);
         let (shortest, longest) = (self.read_length * 2 / 3, self.read_length * 7 / 4);

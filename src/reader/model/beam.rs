@@ -10,25 +10,30 @@ use super::rates::ErrorModel;
 use crate::format::strand::{Node, Tree};
 use crate::support::simd::{BAND, Cpu, with_cpu};
 
-/// Over the square of the width: the share of its peak at which the evidence ends a search.
+/// A search ends when its evidence has fallen to this share of its peak, divided by the square of the width. A wider
+/// beam so waits longer for an unlikely hypothesis.
 const LOWEST_SHARE: f64 = 1e-3;
-/// From this share of guards on, a wrong guess ends within a few bases, and waiting for an unlikely one seldom
-/// pays. Over the width: the least share of a hypothesis that is kept; and the share that ends a search. On single
-/// reads with 12 % errors they save a third of the time, and cost one strand in 200.
+/// From this share of guards on, a wrong guess ends within a few bases, and waiting for an unlikely one seldom pays. On
+/// single reads with 12 % errors, the two limits below save a third of the time, and cost one strand in 200.
 const DENSE_GUARDS: f64 = 0.35;
+/// With dense guards, a hypothesis is dropped below this share of all, divided by the width.
 const DENSE_LEAST_SHARE: f64 = 0.003;
+/// With dense guards, a search of any width ends when its evidence has fallen to this share of its peak.
 const DENSE_LOWEST_SHARE: f64 = 1e-5;
-/// How many times wider a beam may get over unread bases: enough for four. The narrowest beams are spent on every group,
-/// foreign ones too, and so widen less.
+/// How many times wider a beam may get over unread bases: enough for four of them.
 const GAP_WIDENING: usize = 256;
+/// A beam widens by at most so many times its own width. The narrowest ones are spent on every group, foreign ones too,
+/// and must stay cheap.
 const WIDENING_A_HYPOTHESIS: usize = 8;
-/// Bounds on one search's memory: 256 bytes a forward vector, and 4 a step.
+/// Bounds the memory of one search's forward vectors, at 256 bytes each.
 const MOST_FORWARD_VECTORS: usize = 1 << 20;
+/// Bounds the memory of one search's trail, at 4 bytes a step.
 const MOST_STEPS: usize = 1 << 25;
 
 /// How hard to search.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Breadth {
+    /// The hypotheses that are kept at each base.
     pub width: usize,
     /// Whether the observations count as about two in all, in case they share errors.
     pub is_tempered: bool,
@@ -38,7 +43,7 @@ pub struct Breadth {
 #[derive(Clone, Copy)]
 pub struct Problem<'a> {
     pub tree: &'a Tree,
-    /// By library.
+    /// The error model of each library.
     pub models: &'a [ErrorModel],
     pub observations: &'a [Observation],
     pub length: usize,
@@ -72,8 +77,9 @@ pub struct Beam {
 #[derive(Clone, Copy, Default)]
 struct Peak {
     nats: f64,
-    /// The length and the index of the best hypothesis there.
+    /// The bases of the best hypothesis there.
     length: usize,
+    /// The place of that hypothesis in the beam.
     index: usize,
 }
 
@@ -84,7 +90,7 @@ impl Breadth {
 }
 
 impl Beam {
-    /// False if the search gave up before the strand's end.
+    /// Searches for the strand. False if the search gave up before the strand's end.
     pub fn search(&mut self, problem: Problem, breadth: Breadth) -> bool {
         with_cpu!(|cpu| self.search_on(cpu, problem, breadth))
     }

@@ -5,7 +5,7 @@
 use crate::dna::symbols::{is_unknown, quality_bin};
 use crate::reader::input::End;
 
-/// What a copy's base counts for in each quality bin.
+/// The vote of a copy's base by its quality bin, from the best bin to that of an N.
 const COPY_VOTES: [f32; 4] = [1.0, 0.6, 0.2, 0.0];
 /// The doubt of a base that surely is no strand's.
 pub const SURE_JUNK: u8 = 15;
@@ -18,7 +18,7 @@ pub fn with_doubt(symbol: u8, doubt: u8) -> u8 {
 /// A read, or several copies of one molecule.
 #[derive(Clone, Debug, Default)]
 pub struct Observation {
-    /// Each may carry a [doubt](with_doubt).
+    /// The read's symbols, each of which may carry a [doubt](with_doubt).
     pub symbols: Vec<u8>,
     pub ends: [End; 2],
     pub library: u8,

@@ -6,7 +6,7 @@
 
 use std::ops::Range;
 
-use super::emissions::{Emissions, Row};
+use super::emissions::{Emission, Emissions};
 use super::observation::Observation;
 use super::rates::ErrorModel;
 use crate::reader::input::End;
@@ -15,9 +15,11 @@ use crate::support::simd::{BAND, Cpu, by_lane};
 
 /// Keeps every lane alive, so that an observation finds its place again after a burst and floats stay normal.
 const FLOOR: f32 = 1e-9;
+/// The lane that the best hypothesis is kept near.
 const MIDDLE: isize = BAND as isize / 2;
-/// At each base, the chance to leave the strand, and to enter it. Leaving costs about as much as two errors.
+/// At each base, the chance that an observation leaves the strand. That costs about as much as two errors.
 const LEAVING: f32 = 3e-4;
+/// At each base, the chance that an observation which is off the strand enters it.
 const ENTERING: f32 = 0.01;
 /// The chance of each lane where an observation starts or enters, as its place is good to a few bases.
 const NEAR_THE_MIDDLE: [f32; BAND] =
@@ -54,6 +56,7 @@ impl Step {
     }
 }
 
+/// How well each hypothesis of a beam explains one observation.
 #[derive(Clone, Debug, Default)]
 pub(super) struct PairHmm {
     emissions: Emissions,
@@ -61,6 +64,7 @@ pub(super) struct PairHmm {
     pub(super) span: Range<usize>,
     /// The observation's length, if it ends with `span`.
     exact_end: Option<usize>,
+    /// The observation's bases that lane 0 has used up.
     first: isize,
     forward: Vec<Forward>,
     next: Vec<Forward>,
@@ -132,9 +136,10 @@ impl PairHmm {
         let after_deletion = cpu.shift_up(after_step);
         let (mut matches, mut errors) = ([after_step; 4], [after_step; 4]);
         for base in 0..4 {
-            let substitution = cpu.load(self.emissions.band(Row::Substitution, base, self.first));
-            let deletion = cpu.load(self.emissions.band(Row::Deletion, base, self.first));
-            matches[base] = cpu.mul(cpu.load(self.emissions.band(Row::Match, base, self.first)), after_step);
+            let substitution = cpu.load(self.emissions.band(Emission::Substitution, base, self.first));
+            let deletion = cpu.load(self.emissions.band(Emission::Deletion, base, self.first));
+            matches[base] =
+                cpu.mul(cpu.load(self.emissions.band(Emission::Match, base, self.first)), after_step);
             errors[base] = cpu.add(cpu.mul(substitution, after_step), cpu.mul(deletion, after_deletion));
         }
         self.gains.resize(self.forward.len(), [0.0; 4]);
@@ -158,14 +163,16 @@ impl PairHmm {
     /// Moves to the hypotheses of `steps`, scaled so that their next gains are ratios.
     #[inline(always)]
     pub(super) fn advance<C: Cpu>(&mut self, cpu: C, model: &ErrorModel, steps: &[Step]) {
-        let [clean_accuracy, burst_accuracy] = model.accuracy();
+        let (clean_accuracy, burst_accuracy) = model.accuracy();
         let (burst, burst_match) = (cpu.splat(model.burst), cpu.splat(burst_accuracy / clean_accuracy));
-        let insertion = cpu.load(self.emissions.band(Row::Insertion, 0, self.first + 1));
+        let insertion = cpu.load(self.emissions.band(Emission::Insertion, 0, self.first + 1));
         let second_insertion = cpu.mul(insertion, burst);
-        let duplication = cpu.load(self.emissions.band(Row::Duplication, 0, self.first + 1));
+        let duplication = cpu.load(self.emissions.band(Emission::Duplication, 0, self.first + 1));
         let mut rows = [[insertion; 3]; 4];
         for (base, rows) in rows.iter_mut().enumerate() {
-            for (band, row) in rows.iter_mut().zip([Row::Match, Row::Substitution, Row::Deletion]) {
+            for (band, row) in
+                rows.iter_mut().zip([Emission::Match, Emission::Substitution, Emission::Deletion])
+            {
                 *band = cpu.load(self.emissions.band(row, base, self.first));
             }
         }

@@ -3,6 +3,8 @@
 use crate::dna::align::{Alignment, Edit, Free};
 use crate::dna::symbols::{QUALITY_BINS, is_unknown, quality_bin};
 
+/// The errors that an [`ErrorModel`](super::ErrorModel) is learned from. Counts are floats, as a read may count in
+/// part.
 #[derive(Clone, Debug, Default)]
 pub struct ErrorProfile {
     pub reads: f64,
@@ -15,8 +17,9 @@ pub struct ErrorProfile {
     pub lengthenings: f64,
     /// Deletions within a homopolymer.
     pub shortenings: f64,
-    /// Strand bases within a homopolymer, and those that repeat the one before.
+    /// Strand bases within a homopolymer.
     pub run_bases: f64,
+    /// Strand bases that repeat the one before.
     pub repeats: f64,
     /// Inserted copies of k bases, for k above 1. They count as no insertion.
     pub duplications: f64,
@@ -24,12 +27,21 @@ pub struct ErrorProfile {
     pub followers: f64,
     /// Read ends with extra bases.
     pub overhangs: f64,
-    /// For each quality bin: read bases, wrong ones among them, and deletions just before them.
-    pub by_quality: [[f64; 3]; QUALITY_BINS],
+    pub by_quality: [QualityCounts; QUALITY_BINS],
+}
+
+/// The read bases of one quality bin.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct QualityCounts {
+    pub bases: f64,
+    /// Those that are substituted or inserted.
+    pub wrong: f64,
+    /// Those that follow a deletion.
+    pub after_deletion: f64,
 }
 
 impl ErrorProfile {
-    /// As if many reads had had these rates of substitutions, insertions and deletions, all independent.
+    /// The profile of many reads with these rates of substitutions, insertions and deletions, all independent.
     pub fn of_rates(rates: [f64; 3]) -> Self {
         let (bases, all) = (1e4, rates.iter().sum::<f64>());
         let [substitutions, insertions, deletions] = rates.map(|rate| rate * bases);
@@ -61,7 +73,7 @@ impl ErrorProfile {
             strand.len().saturating_sub(read.iter().filter(|&&base| is_unknown(base)).count()) as f64;
         self.run_bases += (0..strand.len()).filter(|&at| in_run(strand, at)).count() as f64;
         self.repeats += (1..strand.len()).filter(|&at| same(strand, at - 1, at)).count() as f64;
-        read.iter().for_each(|&symbol| self.by_quality[usize::from(quality_bin(symbol))][0] += 1.0);
+        read.iter().for_each(|&symbol| self.by_quality[usize::from(quality_bin(symbol))].bases += 1.0);
 
         let mut follows_error = false;
         for group in edits.chunk_by(|a, b| a.0 == Edit::Insertion && b.0 == Edit::Insertion) {
@@ -90,17 +102,17 @@ impl ErrorProfile {
                 }
                 Edit::Substitution => {
                     self.substitutions += 1.0;
-                    of_bin[1] += 1.0;
+                    of_bin.wrong += 1.0;
                 }
                 Edit::Insertion => {
                     self.insertions += count;
                     self.lengthenings += group.iter().filter(|edit| in_run(read, edit.2)).count() as f64;
-                    of_bin[1] += count;
+                    of_bin.wrong += count;
                 }
                 Edit::Deletion => {
                     self.deletions += 1.0;
                     self.shortenings += f64::from(in_run(strand, at));
-                    of_bin[2] += 1.0;
+                    of_bin.after_deletion += 1.0;
                 }
             }
             self.followers += count - 1.0 + f64::from(follows_error);
@@ -108,7 +120,7 @@ impl ErrorProfile {
         }
     }
 
-    /// The same for the stretch of `read` that a local alignment with `strand` has found.
+    /// Counts the errors in the stretch of `read` that a local alignment with `strand` has found.
     pub fn add_local(&mut self, strand: &[u8], read: &[u8], found: &Alignment, k: usize) {
         // A base or two that an end lacks are deletions like any other.
         let start = if found.reference.start <= 2 { 0 } else { found.reference.start };
@@ -123,21 +135,22 @@ impl ErrorProfile {
 
     /// Adds `other`, each of its reads counting `weight` times.
     pub fn absorb(&mut self, other: &Self, weight: f64) {
-        let totals = [
-            (&mut self.reads, &other.reads),
-            (&mut self.bases, &other.bases),
-            (&mut self.substitutions, &other.substitutions),
-            (&mut self.insertions, &other.insertions),
-            (&mut self.deletions, &other.deletions),
-            (&mut self.lengthenings, &other.lengthenings),
-            (&mut self.shortenings, &other.shortenings),
-            (&mut self.run_bases, &other.run_bases),
-            (&mut self.repeats, &other.repeats),
-            (&mut self.duplications, &other.duplications),
-            (&mut self.followers, &other.followers),
-            (&mut self.overhangs, &other.overhangs),
-        ];
-        let bins = self.by_quality.as_flattened_mut().iter_mut().zip(other.by_quality.as_flattened());
-        totals.into_iter().chain(bins).for_each(|(to, from)| *to += weight * from);
+        self.reads += weight * other.reads;
+        self.bases += weight * other.bases;
+        self.substitutions += weight * other.substitutions;
+        self.insertions += weight * other.insertions;
+        self.deletions += weight * other.deletions;
+        self.lengthenings += weight * other.lengthenings;
+        self.shortenings += weight * other.shortenings;
+        self.run_bases += weight * other.run_bases;
+        self.repeats += weight * other.repeats;
+        self.duplications += weight * other.duplications;
+        self.followers += weight * other.followers;
+        self.overhangs += weight * other.overhangs;
+        for (own, other) in self.by_quality.iter_mut().zip(&other.by_quality) {
+            own.bases += weight * other.bases;
+            own.wrong += weight * other.wrong;
+            own.after_deletion += weight * other.after_deletion;
+        }
     }
 }

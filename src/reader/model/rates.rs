@@ -1,10 +1,10 @@
 //! The error model that the search scores reads with, and how it is learned.
 
-use super::profile::ErrorProfile;
+use super::profile::{ErrorProfile, QualityCounts};
 use crate::dna::symbols::QUALITY_BINS;
 use crate::support::simd::BAND;
 
-/// The band cannot follow longer jumps; such duplications are cut out of reads beforehand.
+/// The longest duplication that the search's band can follow. Longer ones are cut out of reads beforehand.
 pub const MAX_BAND_DUPLICATION: usize = 6;
 
 /// A pair hidden Markov model with two states: clean, and just after an error. Rates are for the clean one.
@@ -21,8 +21,10 @@ pub struct ErrorModel {
     pub duplication: Option<(usize, f32)>,
     /// How many times likelier an error is just after another.
     pub burst: f32,
-    /// For each quality bin, factors on wrong bases and on deletions.
-    pub by_quality: [[f32; 2]; QUALITY_BINS],
+    /// For each quality bin, a factor on the rates of substitutions and insertions.
+    pub wrong_by_quality: [f32; QUALITY_BINS],
+    /// For each quality bin, a factor on the rate of deletions just before such a base.
+    pub deletion_by_quality: [f32; QUALITY_BINS],
     /// The chance that a read has extra bases at an end.
     pub overhang: f32,
     /// Errors per base, in both states.
@@ -31,7 +33,8 @@ pub struct ErrorModel {
 }
 
 impl ErrorModel {
-    /// With nothing counted this is a middling channel of 3 % errors; counts soon outweigh that.
+    /// Fits a model to the counts. With nothing counted it is a middling channel of 3 % errors; counts soon outweigh
+    /// that.
     pub fn learn(profile: &ErrorProfile, length: usize, k: usize) -> Self {
         const PRIOR_BASES: f64 = 300.0;
         let rate =
@@ -52,9 +55,8 @@ impl ErrorModel {
         let factor = |count: f64, bases: f64, mean: f64| {
             ((count + 10.0) / (bases * mean + 10.0)).clamp(0.05, 50.0) as f32
         };
-        let by_quality = profile.by_quality.map(|[bases, wrong, deleted]| {
-            [factor(wrong, bases, substitution + gained), factor(deleted, bases, lost)]
-        });
+        let wrong = |bin: QualityCounts| factor(bin.wrong, bin.bases, substitution + gained);
+        let deleted = |bin: QualityCounts| factor(bin.after_deletion, bin.bases, lost);
         let overhang = ((profile.overhangs + 1.0) / (2.0 * profile.reads + 50.0)).clamp(0.002, 0.6) as f32;
         let duplication = rate(profile.duplications, profile.bases, 0.002) as f32;
         let duplication = (2..=MAX_BAND_DUPLICATION).contains(&k).then_some((k, duplication));
@@ -66,7 +68,8 @@ impl ErrorModel {
             shortening: clean(shortening),
             duplication,
             burst: (after_error / when_clean) as f32,
-            by_quality,
+            wrong_by_quality: profile.by_quality.map(wrong),
+            deletion_by_quality: profile.by_quality.map(deleted),
             overhang,
             error_rate: error_rate as f32,
             lengths: Lengths::new(
@@ -80,10 +83,10 @@ impl ErrorModel {
     }
 
     /// The chance of no error in the clean state and after an error.
-    pub fn accuracy(&self) -> [f32; 2] {
+    pub fn accuracy(&self) -> (f32, f32) {
         let errors =
             self.substitution + self.insertion + self.lengthening + self.deletion + self.shortening / 4.0;
-        [(1.0 - errors).max(0.3), (1.0 - self.burst * errors).max(0.2)]
+        ((1.0 - errors).max(0.3), (1.0 - self.burst * errors).max(0.2))
     }
 
     /// The chance that a read has `extra` bases beyond the strand at one end; fewer if negative.
@@ -111,7 +114,8 @@ fn end_chance(overhang: f32, extra: isize) -> f32 {
     }
 }
 
-/// Rows by strand bases left; columns by how many bases the read is short of that, from `-reach`.
+/// The chance that so many strand bases give so many read bases. Rows are by strand bases left, and columns by how many
+/// bases the read is short of that, from `-reach`.
 #[derive(Clone, Debug)]
 struct Lengths {
     reach: usize,

@@ -1,4 +1,4 @@
-use super::emissions::{Emissions, Row};
+use super::emissions::{Emission, Emissions};
 use super::pair_hmm::{PairHmm, Step};
 use super::*;
 
@@ -20,7 +20,8 @@ fn plain_likelihood(strand: &[u8], observation: &Observation, model: &ErrorModel
     emissions.set(observation, model);
     let chance =
         |row, base: u8, at: usize| f64::from(emissions.band(row, base.into(), at as isize - BEFORE)[0]);
-    let (burst, [clean_accuracy, burst_accuracy]) = (f64::from(model.burst), model.accuracy().map(f64::from));
+    let (burst, [clean_accuracy, burst_accuracy]) =
+        (f64::from(model.burst), <[f32; 2]>::from(model.accuracy()).map(f64::from));
     let places = observation.symbols.len() + 3 * BEFORE as usize;
     let start = |at: usize| {
         if at < 2 * BEFORE as usize { f64::from(model.end_chance(at as isize - BEFORE)) } else { 0.0 }
@@ -32,16 +33,16 @@ fn plain_likelihood(strand: &[u8], observation: &Observation, model: &ErrorModel
         for at in 0..places - 1 {
             let before_error = clean[at] + burst * erred[at];
             matched[at + 1] +=
-                (clean[at] + burst_accuracy / clean_accuracy * erred[at]) * chance(Row::Match, base, at);
-            wrong[at + 1] += before_error * chance(Row::Substitution, base, at);
-            wrong[at] += before_error * chance(Row::Deletion, base, at);
+                (clean[at] + burst_accuracy / clean_accuracy * erred[at]) * chance(Emission::Match, base, at);
+            wrong[at + 1] += before_error * chance(Emission::Substitution, base, at);
+            wrong[at] += before_error * chance(Emission::Deletion, base, at);
         }
         total = matched.iter().chain(&wrong).sum();
         erred.clone_from(&wrong);
         for at in 0..places - 2 {
-            let once = (matched[at] + burst * wrong[at]) * chance(Row::Insertion, 0, at);
+            let once = (matched[at] + burst * wrong[at]) * chance(Emission::Insertion, 0, at);
             erred[at + 1] += once;
-            erred[at + 2] += once * burst * chance(Row::Insertion, 0, at + 1);
+            erred[at + 2] += once * burst * chance(Emission::Insertion, 0, at + 1);
         }
         clean = matched;
     }

@@ -3,18 +3,22 @@
 use rayon::prelude::*;
 
 use crate::dna::bases;
+use crate::dna::words::word_of;
 use crate::reader::archive::Archive;
 use crate::reader::direct::{Algebra, Voter};
 use crate::reader::input::{Entry, Reads};
 use crate::reader::state::Finds;
 use crate::reader::store::Way;
 
-/// Drafts are joined by a word of at least so many bases, within this reach of their ends: a seed and some junk.
+/// Drafts are joined by a word of at least so many bases. A shorter one lies near the ends of most pairs.
 const SHORTEST_JOIN: usize = 6;
+/// The word lies within so many bases of both drafts' ends: a seed's length, and some junk.
 const JOINING_REACH: usize = 24;
-/// The chance joins that a draft may be tried in, and the bases of drafts that are kept for joining.
+/// The word is so long that chance gives a draft at most so many joins, each of which costs a decoding.
 const JOINS_A_DRAFT: f64 = 8.0;
+/// Bounds the memory of the drafts that are kept for joining.
 const JOINED_BASES: usize = 16 << 20;
+/// Drafts that one thread tries at a time.
 const TASK: usize = 256;
 
 /// Drafts that are too short for a strand, each in both directions.
@@ -30,7 +34,7 @@ struct Opening {
 }
 
 impl Stubs {
-    /// Any beyond a bound on memory are left out.
+    /// Keeps a draft, unless it is too short to join or the memory is used up.
     pub(super) fn add(&mut self, draft: &[u8]) {
         if self.0.symbols.len() < JOINED_BASES && draft.len() > JOINING_REACH {
             self.0.push(draft, Entry::default());
@@ -47,9 +51,7 @@ impl Stubs {
         else {
             return Vec::new();
         };
-        let word_at = |stub: &[u8], at: usize| {
-            stub[at..at + word].iter().fold(0, |word, symbol| word << 2 | u64::from(symbol & 3))
-        };
+        let word_at = |stub: &[u8], at: usize| word_of(&stub[at..at + word]);
         let openings_of = |(stub, number): (&&[u8], u32)| {
             (0..=JOINING_REACH - word)
                 .map(|at| Opening { word: word_at(stub, at), stub: number, at: at as u32 })

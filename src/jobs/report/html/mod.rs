@@ -12,6 +12,7 @@ use super::{FileReport, InputReport, Report};
 use crate::support::printable::printable;
 
 const STYLE: &str = include_str!("style.css");
+/// The most blocks that the page lists beside their plot.
 const MOST_BLOCKS: usize = 4;
 /// A browser is no use with a table of a million files.
 const MOST_ROWS: usize = 1000;

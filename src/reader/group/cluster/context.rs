@@ -2,7 +2,7 @@
 
 use super::distance::{Comparer, LANES, Limits, Prefix};
 use super::record::Record;
-use super::seeds::Seed;
+use super::seeds::AnchoredSeed;
 use crate::dna::align::myers::Deltas;
 use crate::support::bits;
 use crate::support::simd::by_lane;
@@ -14,11 +14,12 @@ const FAR_END_EDITS: u32 = 10;
 /// Two seeds of one bin, by their places there.
 pub(super) type Pair = [u32; 2];
 
-pub(super) trait Context: bytemuck::Pod {
-    /// The two that the seeds of an insert may carry.
+/// The bases of its insert that a seed carries.
+pub(super) trait Carried: bytemuck::Pod {
+    /// The two stretches of an insert that its seeds may carry.
     fn both(insert: Record) -> [Self; 2];
-    /// Which of those a seed carries.
-    fn side(seed: &Seed) -> bool;
+    /// Which of those two a seed carries.
+    fn side(seed: &AnchoredSeed) -> bool;
     /// Gives `link` the pairs that are of one strand.
     fn compare<'a>(
         pairs: &[Pair],
@@ -29,14 +30,14 @@ pub(super) trait Context: bytemuck::Pod {
 }
 
 /// The whole insert, in the seed's direction.
-impl Context for Prefix {
+impl Carried for Prefix {
     #[inline(always)]
     fn both(insert: Record) -> [Self; 2] {
         [Self::new(insert, false), Self::new(insert, true)]
     }
 
     #[inline(always)]
-    fn side(seed: &Seed) -> bool {
+    fn side(seed: &AnchoredSeed) -> bool {
         seed.is_reversed
     }
 
@@ -66,7 +67,7 @@ impl Context for Prefix {
 #[repr(C)]
 pub(super) struct FarEnd([u32; 2]);
 
-impl Context for FarEnd {
+impl Carried for FarEnd {
     #[inline(always)]
     fn both(insert: Record) -> [Self; 2] {
         let last = |plane| {
@@ -76,7 +77,7 @@ impl Context for FarEnd {
     }
 
     #[inline(always)]
-    fn side(seed: &Seed) -> bool {
+    fn side(seed: &AnchoredSeed) -> bool {
         seed.is_in_first_half
     }
 
@@ -110,8 +111,7 @@ fn distances([pattern, text]: [[[u32; LANES]; 2]; 2]) -> [u32; LANES] {
                 pattern[plane][lane] ^ ((text[plane][lane] << (31 - column)) as i32 >> 31) as u32
             };
             let step = Deltas { up: up[lane], down: down[lane] }.step(!(differs(0) | differs(1)));
-            let (rises, falls) = (step.across.up << 1 | 1, step.across.down << 1);
-            (up[lane], down[lane]) = (falls | !(step.level | rises), rises & step.level);
+            Deltas { up: up[lane], down: down[lane] } = step.next_column_from_start();
         }
     }
     by_lane(|lane| 32 + up[lane].count_ones() - down[lane].count_ones())

@@ -1,5 +1,7 @@
 //! Edit distances between the starts of inserts, sixteen pairs at a time. An N equals any base.
 
+use std::ops::RangeInclusive;
+
 use super::record::Record;
 use crate::dna::align::myers::Deltas;
 use crate::format::strand::reverse_inverted;
@@ -7,20 +9,26 @@ use crate::support::bits;
 use crate::support::random::Rng;
 use crate::support::simd::by_lane;
 
-/// The edit distance per base of unrelated inserts lies within these bounds, and at 133 bases its standard
-/// deviation is as stated; both measured on strands.
-const UNRELATED_DISTANCE: [f32; 2] = [0.48, 0.58];
+/// The edit distance per base of unrelated inserts, as measured on strands.
+const UNRELATED_DISTANCE: RangeInclusive<f32> = 0.48..=0.58;
+/// The standard deviation of that distance at 133 bases, in edits, as measured on strands.
 const UNRELATED_DEVIATION: f32 = 2.8;
-/// Deviations below that distance: for a link between any two inserts, for each half of it, and within a cluster.
+/// Two inserts are linked if they are so many deviations nearer than unrelated ones. Very many pairs are compared, and
+/// one false link joins two clusters.
 const LINK_DEVIATIONS: f32 = 6.5;
+/// Each half of a link must be so many deviations nearer too, which keeps chimeras from linking.
 const HALF_DEVIATIONS: f32 = 2.0;
+/// Within a cluster few pairs are compared, so fewer deviations show that two inserts are of one strand.
 const MEMBER_DEVIATIONS: f32 = 3.5;
 /// Accurate inserts still link at this distance per base, since one may be cropped or cut badly.
 const LEAST_LINK_DISTANCE: f32 = 0.3;
-/// Two vectors' worth: one alone would wait on its own last step.
+/// Pairs that are compared at once. They fill two vectors, as one alone would wait on its own last step.
 pub(super) const LANES: usize = 16;
+/// Random pairs of inserts that show how far apart unrelated ones are.
+const SAMPLED_PAIRS: usize = 32 * LANES;
+/// Words of 32 bases that are compared.
 const CHUNKS: usize = 6;
-/// Bases compared. More would separate reads no better than is needed.
+/// The most bases of an insert that are compared. More would separate reads no better than is needed.
 pub const COMPARED: usize = 32 * CHUNKS;
 
 /// The first bases of a read in one direction.
@@ -165,8 +173,18 @@ impl<T> Comparer<T> {
 /// How close two reads must be to come from one strand.
 #[derive(Clone, Debug, Default)]
 pub struct Limits {
-    /// By length: for a link between any two reads, for each half of it, and within a cluster.
-    by_length: Vec<[u32; 3]>,
+    /// By the number of bases that are compared.
+    by_length: Vec<MostEdits>,
+}
+
+#[derive(Clone, Copy, Debug)]
+struct MostEdits {
+    /// For a link between any two reads.
+    link: u32,
+    /// For each half of such a link.
+    half: u32,
+    /// For two reads that are in one cluster already.
+    member: u32,
 }
 
 impl Limits {
@@ -179,7 +197,8 @@ impl Limits {
         let mut note =
             |(), d: Distance| rates.push((d.total() as f32 - 0.67 * deviation(d.len)) / d.len.max(1) as f32);
         let mut comparer = Comparer::new();
-        for _ in (0..512).filter(|_| !sample.is_empty()) {
+        let pairs = if sample.is_empty() { 0 } else { SAMPLED_PAIRS };
+        for _ in 0..pairs {
             let [a, b] = [(); 2].map(|()| &sample[rng.below(sample.len())]);
             comparer.push(a, b, (), &mut note);
         }
@@ -188,12 +207,13 @@ impl Limits {
             .get(rates.len() * 3 / 4)
             .copied()
             .unwrap_or(0.0)
-            .clamp(UNRELATED_DISTANCE[0], UNRELATED_DISTANCE[1]);
+            .clamp(*UNRELATED_DISTANCE.start(), *UNRELATED_DISTANCE.end());
         let below = |len: usize, deviations: f32| unrelated * len as f32 - deviations * deviation(len);
         let limits = |len: usize| {
             let link =
                 below(len, LINK_DEVIATIONS).min((4.0 * error_rate).max(LEAST_LINK_DISTANCE) * len as f32);
-            [link, below(len / 2, HALF_DEVIATIONS), below(len, MEMBER_DEVIATIONS)].map(|limit| limit as u32)
+            let (half, member) = (below(len / 2, HALF_DEVIATIONS), below(len, MEMBER_DEVIATIONS));
+            MostEdits { link: link as u32, half: half as u32, member: member as u32 }
         };
         Self { by_length: (0..=COMPARED).map(limits).collect() }
     }
@@ -201,20 +221,21 @@ impl Limits {
     /// Both halves must be alike, or a chimera of two strands would link their clusters.
     #[inline(always)]
     pub fn links(&self, distance: Distance) -> bool {
-        let [whole, half, _] = self.by_length[distance.len];
-        distance.total() <= whole && distance.halves[0].max(distance.halves[1]) <= half
+        let MostEdits { link, half, .. } = self.by_length[distance.len];
+        distance.total() <= link && distance.halves[0].max(distance.halves[1]) <= half
     }
 
+    /// Whether an insert at this distance from a member of its cluster is of the same strand.
     #[inline(always)]
     pub fn belongs(&self, distance: Distance) -> bool {
-        distance.total() <= self.by_length[distance.len][2]
+        distance.total() <= self.by_length[distance.len].member
     }
 }
 
 #[cfg(test)]
 pub(super) mod tests {
     use super::super::Unresolved;
-    use super::super::context::Context;
+    use super::super::context::Carried;
     use super::*;
     use crate::dna::bases::reverse_complement;
     use crate::dna::testing::{noisy, random_bases};

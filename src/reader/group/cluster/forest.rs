@@ -14,7 +14,9 @@ const LARGEST: u32 = u16::MAX as u32;
 pub struct Clusters {
     /// A union-find forest. A parent is never above its child, and between two passes it is a root.
     nodes: ScratchVec<u32>,
+    /// A bit for each insert that needs no search any more.
     closed: ScratchVec<u64>,
+    /// The number of clusters.
     pub count: usize,
 }
 
@@ -23,7 +25,7 @@ impl Clusters {
         Self { nodes: ScratchVec::new(budget), closed: ScratchVec::new(budget), count: 0 }
     }
 
-    /// The inserts.
+    /// The number of inserts.
     pub fn len(&self) -> usize {
         self.nodes.len()
     }
@@ -37,7 +39,7 @@ impl Clusters {
         self.closed.extend_zeroed(inserts.div_ceil(64))
     }
 
-    /// Between two passes.
+    /// The insert that stands for this one's cluster. It holds only between two passes.
     #[inline(always)]
     pub fn root(&self, insert: u32) -> u32 {
         let node = self.nodes[insert as usize];

@@ -1,6 +1,6 @@
 //! Linking the inserts of one strand.
 //!
-//! A reading goes through the inserts in order, and writes the seeds of some passes into bins by their words. Then it sorts
+//! A sweep goes through the inserts in order, and writes the seeds of some passes into bins by their words. Then it sorts
 //! each bin, and compares the inserts that have a seed at nearly the same place. Long seeds rarely meet by chance, so their
 //! cost is linear in the inserts; short ones are for very noisy reads.
 
@@ -8,7 +8,7 @@ use std::ops::Range;
 
 use rayon::prelude::*;
 
-use super::context::{Context, FarEnd, Pair, are_told_apart};
+use super::context::{Carried, FarEnd, Pair, are_told_apart};
 use super::distance::{Limits, Prefix};
 use super::forest::Clusters;
 use super::record::Record;
@@ -21,27 +21,30 @@ use crate::support::scratch::{Binned, Bins, Budget};
 use crate::support::simd::with_cpu;
 use crate::support::workers::chunks;
 
-/// Bounds the work on a seed that very many inserts share.
+/// The most inserts that one seed is compared with, which bounds the work on a seed that very many share.
 const MOST_NEIGHBOURS: usize = 200;
-/// A larger cluster lists the seeds of only so many members, but of no less than one in so many, as chance may
-/// have joined it from several strands. At 13 % errors, most reads of its strand still meet one of them.
+/// A larger cluster lists the seeds of only so many members. At 13 % errors, most reads of its strand still meet one of
+/// them.
 const SAMPLED_MEMBERS: u64 = 10;
+/// Of any cluster, one member in so many is listed at least, as chance may have joined it from several strands.
 const THINNEST_SAMPLE: u64 = 6;
 /// The first passes list every insert, as clusters are still small.
 const FULL_PASSES: usize = 4;
-/// Reading an insert costs as much as two of its seeds, so later passes share a reading, up to so many passes and
-/// so many seeds for each insert. The seeds then take less scratch than the reads do.
+/// Reading an insert costs as much as two of its seeds, so up to so many later passes share one sweep.
 const MOST_PASSES: usize = 16;
+/// The most seeds that a sweep lists for each insert. They then take less scratch than the reads do.
 const SEEDS_AN_INSERT: f64 = 2.2;
-/// From so many inserts on, a full pass with more seeds than that is made in two halves.
+/// From so many inserts on, a full pass with more than [`SEEDS_AN_INSERT`] is made in two halves, to save scratch.
 const HALVED_FROM: usize = 1 << 20;
-/// A bin is meant to fit the processor's cache, but more bins would be written in runs too short for a disk.
+/// The size that a bin is meant to have, so that it is sorted within the processor's cache.
 const BIN_BYTES: usize = 1 << 19;
+/// More bins would be written in runs too short for a disk.
 const MOST_BINS: usize = 512;
-/// The seeds that are listed before they are written, and the most pages, in case their estimate is far too low.
+/// The seeds that are listed in memory before they are written.
 const SLAB_BYTES: usize = 24 << 20;
+/// The most pages of one slab, in case the estimate of their seeds is far too low.
 const MOST_PAGES: usize = 1024;
-/// Bins that are compared between two serial steps.
+/// Bins that are compared side by side before their links are joined.
 const BINS_AT_ONCE: usize = 16;
 /// Pages, spread over all, whose inserts show how far apart strangers are.
 const SAMPLED_PAGES: usize = 4;
@@ -63,7 +66,9 @@ pub struct Likeness {
 
 /// Some passes with one length of seed.
 pub struct Passes {
+    /// The bases of a seed.
     pub seed: usize,
+    /// The passes, by their anchors' numbers.
     pub numbers: Range<usize>,
     /// Two clusters that both have this many inserts are left apart.
     pub ample: Option<u16>,
@@ -110,7 +115,7 @@ impl Clusters {
         report: impl Fn(u64, u64) -> Result<()>,
     ) -> Result<()> {
         let (mut bins, mut left) = (Bins::new(inserts.budget), passes.numbers.clone());
-        // The bases of an insert whose seeds are listed, on average. Sampling lowers them, as each reading shows.
+        // The bases of an insert whose seeds are listed, on average. Sampling lowers them, as each sweep shows.
         let mut listed_bases = inserts.unresolved.longest().min(PLACES) as f64;
         while !left.is_empty() {
             report((left.start - passes.numbers.start) as u64, passes.numbers.len() as u64)?;
@@ -121,7 +126,7 @@ impl Clusters {
             let halves = if is_halved { &[Some(0), Some(1)][..] } else { &[None] };
             let seeds_a_base = numbers.clone().map(Pass::seeds_a_base).sum::<f64>() / halves.len() as f64;
             for &half in halves {
-                let reading = Reading {
+                let listing = SeedListing {
                     inserts,
                     limits,
                     passes,
@@ -130,8 +135,8 @@ impl Clusters {
                     seeds_a_page: (PAGE as f64 * listed_bases * seeds_a_base) as usize + 1,
                 };
                 let seeds = match passes.by_far_ends {
-                    true => reading.link::<FarEnd>(self, &mut bins)?,
-                    false => reading.link::<Prefix>(self, &mut bins)?,
+                    true => listing.link::<FarEnd>(self, &mut bins)?,
+                    false => listing.link::<Prefix>(self, &mut bins)?,
                 };
                 listed_bases = seeds as f64 / (seeds_a_base * inserts.unresolved.len().max(1) as f64);
             }
@@ -141,7 +146,7 @@ impl Clusters {
     }
 }
 
-/// The first of the passes that are `left`, and as many more as one reading has room for.
+/// The first of the passes that are `left`, and as many more as one sweep has room for.
 fn next_passes(left: Range<usize>, listed_bases: f64) -> Range<usize> {
     let fits = |end: &usize| {
         listed_bases * (left.start..*end).map(Pass::seeds_a_base).sum::<f64>() <= SEEDS_AN_INSERT
@@ -150,21 +155,21 @@ fn next_passes(left: Range<usize>, listed_bases: f64) -> Range<usize> {
     left.start..(left.start + 1..=last_end).rfind(fits).unwrap_or(left.start + 1)
 }
 
-/// One reading of all inserts, which serves one pass or several.
-struct Reading<'a> {
+/// One sweep through all inserts, which serves one pass or several.
+struct SeedListing<'a> {
     inserts: &'a Inserts<'a>,
     limits: &'a Limits,
     passes: &'a Passes,
     /// The number of its first pass.
     first: usize,
     parts: Vec<Pass>,
-    /// An estimate, by which the bins are sized.
+    /// An estimate of the seeds that one page of inserts lists, by which the bins are sized.
     seeds_a_page: usize,
 }
 
-impl Reading<'_> {
+impl SeedListing<'_> {
     /// Returns the number of seeds that it listed.
-    fn link<C: Context>(&self, clusters: &mut Clusters, bins: &mut Bins) -> Result<usize> {
+    fn link<C: Carried>(&self, clusters: &mut Clusters, bins: &mut Bins) -> Result<usize> {
         let (pages, seed_bytes) = (self.inserts.unresolved.pages(), 8 + size_of::<C>());
         let page_bytes = self.seeds_a_page * seed_bytes;
         // Keys leave out the anchor, so each pass has bins of its own.
@@ -210,7 +215,7 @@ impl Reading<'_> {
     }
 
     #[inline(always)]
-    fn list<C: Context>(&self, clusters: &Clusters, page: usize, bins_a_pass: usize) -> Result<Binned> {
+    fn list<C: Carried>(&self, clusters: &Clusters, page: usize, bins_a_pass: usize) -> Result<Binned> {
         let room = self.seeds_a_page + self.seeds_a_page / 8;
         let (mut words, mut bins) =
             (Vec::with_capacity(room * (1 + size_of::<C>() / 8)), Vec::with_capacity(room));
@@ -243,7 +248,7 @@ impl Reading<'_> {
 
     /// Adds the links between the seeds of one bin.
     #[inline(always)]
-    fn compare<C: Context>(&self, words: &[u64], links: &mut Vec<[u32; 2]>) {
+    fn compare<C: Carried>(&self, words: &[u64], links: &mut Vec<[u32; 2]>) {
         let stride = 1 + size_of::<C>() / 8;
         let listed = |index: u32| Listed(&words[index as usize * stride..][..stride]);
         let keyed = words.iter().step_by(stride).zip(0..).map(|(word, index)| word >> 33 << 32 | index);

@@ -1,6 +1,6 @@
 //! Bringing the inserts of each cluster together for its search.
 //!
-//! Clusters are searched in a known order. One reading of all inserts writes those of the next clusters into partitions,
+//! Clusters are searched in a known order. One sweep through all inserts writes those of the next clusters into partitions,
 //! and each partition is read back when its turn has come.
 
 use rayon::prelude::*;
@@ -14,16 +14,18 @@ use crate::support::scratch::{Binned, Bins, Budget, ScratchVec};
 use crate::support::simd::with_cpu;
 use crate::support::workers::chunks;
 
-/// One reading serves this part of the inserts. More would take more scratch than the seeds do.
-const READINGS: usize = 5;
+/// One sweep gathers this part of the inserts. A larger part would take more scratch than the seeds do.
+const SWEEPS: usize = 5;
 /// The most inserts that are asked for at once, but for those of one more cluster.
 pub const LARGEST_BATCH: usize = 1 << 17;
-/// The partitions of a reading, and the fewest inserts of one.
+/// The most partitions of a sweep, which are numbered in a byte.
 const PARTITIONS: usize = 255;
+/// The fewest inserts of a partition. Smaller ones would be written in runs too short for a disk.
 const SMALLEST: usize = 1 << 13;
-/// The records that are gathered before they are written.
+/// The records that are gathered in memory before they are written.
 const SLAB_BYTES: usize = 24 << 20;
 
+/// The inserts of the clusters that are searched next, on scratch and in memory.
 pub struct Partitions {
     bins: Bins,
     /// For each root, its cluster's partition from 1 on, or 0.
@@ -91,20 +93,20 @@ impl Partitions {
         Ok(())
     }
 
-    /// Deals the first of the `wanted` clusters out to partitions, in their order.
+    /// Deals the first of the `queued` clusters out to partitions, in their order.
     fn write(
         &mut self,
         inserts: &Inserts,
         clusters: &Clusters,
-        wanted: impl Iterator<Item = QueuedCluster>,
+        queued: impl Iterator<Item = QueuedCluster>,
     ) -> Result<()> {
-        let (unresolved, share) = (inserts.unresolved, clusters.len() / READINGS);
-        // A reading holds the largest batch of clusters, with room to spare.
+        let (unresolved, share) = (inserts.unresolved, clusters.len() / SWEEPS);
+        // A sweep holds the largest batch of clusters, with room to spare.
         let (size, most) = (share.div_ceil(PARTITIONS).max(SMALLEST), share.max(4 * LARGEST_BATCH));
         (self.loaded, self.places) = (Vec::new(), ScratchVec::new(&self.budget));
         self.places = ScratchVec::zeroed(clusters.len(), &self.budget)?;
         let mut dealt = 0;
-        for QueuedCluster { root, open_inserts } in wanted {
+        for QueuedCluster { root, open_inserts } in queued {
             if dealt >= most {
                 break;
             }
@@ -166,12 +168,12 @@ mod tests {
         clusters.flatten();
         (20_000..30_000).for_each(|insert| clusters.close(insert));
         let (inserts, mut partitions) = (Inserts { unresolved, backlog, budget }, Partitions::new(budget));
-        let mut wanted: Vec<_> = (0..10_000).map(|root| QueuedCluster { root, open_inserts: 3 }).collect();
+        let mut queued: Vec<_> = (0..10_000).map(|root| QueuedCluster { root, open_inserts: 3 }).collect();
         for first in (0..10_000).step_by(1000) {
             if first == 3000 {
-                rng.shuffle(&mut wanted[first..]);
+                rng.shuffle(&mut queued[first..]);
             }
-            let (batch, later) = wanted[first..].split_at(1000);
+            let (batch, later) = queued[first..].split_at(1000);
             partitions.load(&inserts, &clusters, batch, later.iter().copied()).unwrap();
             assert!(partitions.loaded.len() <= 2);
             for &QueuedCluster { root, .. } in batch {

@@ -14,6 +14,7 @@ pub struct Label {
     pub is_forward: bool,
 }
 
+/// Where an insert comes from.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum InsertSource {
     /// The insert's strand is beyond doubt. It is here so that the other reads of that strand need no search.
@@ -56,9 +57,10 @@ bitflags::bitflags! {
     }
 }
 
-/// The head, and then the insert's number with that of its cluster's root.
+/// The words of a record before its planes: two for the head, and one for the insert's number and its cluster's root.
 const HEAD_WORDS: usize = 3;
 
+/// One insert with its symbols, as words that can be written to scratch.
 #[derive(Clone, Copy)]
 pub struct Record<'a>(pub(super) &'a [u64]);
 
@@ -106,12 +108,7 @@ impl<'a> Record<'a> {
 
     /// Fills `words` with the record of an insert that lies in these `groups`.
     #[inline(always)]
-    pub(super) fn write(
-        head: &Head,
-        [insert, root]: [u32; 2],
-        groups: &[Group],
-        words: &'a mut [u64],
-    ) -> Self {
+    pub(super) fn write(head: &Head, insert: u32, root: u32, groups: &[Group], words: &'a mut [u64]) -> Self {
         let (front, planes) = words.split_at_mut(HEAD_WORDS);
         front[..2].copy_from_slice(&bytemuck::cast::<_, [u64; 2]>(*head));
         front[2] = u64::from(root) << 32 | u64::from(insert);

@@ -7,22 +7,26 @@ use super::distance::COMPARED;
 use super::record::Record;
 use crate::support::bits;
 
-/// A longer seed would not fit its key, and a shorter one is in nearly every insert.
+/// A longer seed would not fit its key.
 const LONGEST_SEED: usize = 16;
+/// A shorter seed is in so many inserts that nearly all would be compared.
 pub const SHORTEST_SEED: usize = 7;
-/// How far apart two inserts may have a seed.
+/// The most bases by which indels may shift a seed between two inserts. More would find noisier reads, and compare more
+/// strangers.
 const DRIFT: usize = 8;
 /// A key has eight bits for a seed's place, so later seeds are not listed.
 pub(super) const PLACES: usize = 256;
 
+/// The words of three bases that a seed can start with, and so the passes that see every seed.
 pub const ANCHORS: usize = 64;
+/// The first bases of a seed, which decide its pass.
 const ANCHOR_BASES: usize = 3;
 /// The places that are looked at in one word, which then also holds the whole of their seeds.
 const STRIDE: usize = 65 - LONGEST_SEED;
 
 /// A seed in one insert.
 #[derive(Clone, Copy, Default)]
-pub(super) struct Seed {
+pub(super) struct AnchoredSeed {
     /// 31 bits that sort by word, then by place.
     pub(super) key: u32,
     pub(super) is_reversed: bool,
@@ -85,13 +89,13 @@ impl Pass {
 
     /// One of so many `bins`, the same for all seeds of one word.
     #[inline(always)]
-    pub(super) fn bin(&self, seed: &Seed, bins: usize) -> u16 {
+    pub(super) fn bin(&self, seed: &AnchoredSeed, bins: usize) -> u16 {
         ((u64::from((seed.key >> self.place_bits).wrapping_mul(0x85eb_ca6b)) * bins as u64) >> 32) as u16
     }
 
     /// Visits an insert's seeds in both directions.
     #[inline(always)]
-    pub(super) fn list(&self, insert: Record, mut visit: impl FnMut(Seed)) {
+    pub(super) fn list(&self, insert: Record, mut visit: impl FnMut(AnchoredSeed)) {
         let (planes, length) = ([insert.plane(0), insert.plane(1)], self.length);
         let places = (insert.len() + 1).saturating_sub(length);
         // A base that a seed must have is all ones in a plane after this is applied to it.
@@ -134,7 +138,7 @@ impl Pass {
                     let rest = (seed & 0xffff) >> ANCHOR_BASES
                         | seed >> (16 + ANCHOR_BASES) << (length - ANCHOR_BASES);
                     let key = rest << self.place_bits | (place >> (8 - self.place_bits)) as u32;
-                    visit(Seed { key, is_reversed, is_in_first_half: 2 * at < places });
+                    visit(AnchoredSeed { key, is_reversed, is_in_first_half: 2 * at < places });
                 }
             }
         }

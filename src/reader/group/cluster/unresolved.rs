@@ -15,7 +15,7 @@ use crate::support::simd::with_cpu;
 /// Inserts a page, which is one task's work: a tenth of a millisecond or more.
 pub(super) const PAGE: usize = 2048;
 
-/// A list of inserts.
+/// A list of inserts that one task has cut, or one page of them.
 #[derive(Clone, Debug, Default)]
 pub struct Cuts {
     heads: Vec<Head>,
@@ -25,11 +25,14 @@ pub struct Cuts {
     longest: usize,
 }
 
+/// All the inserts that wait to be clustered.
 pub struct Unresolved {
     spool: Spool,
     pages: Vec<Page>,
-    /// The page that is being filled, and the number of its first insert.
-    open: (Cuts, u32),
+    /// The page that is being filled.
+    open: Cuts,
+    /// The number of the first insert of that page.
+    first_open: u32,
     len: usize,
     budget: Budget,
 }
@@ -101,7 +104,14 @@ impl Unresolved {
     pub fn new(strand_length: usize, budget: &Budget) -> Self {
         let cuts =
             Cuts { longest: (strand_length + strand_length / 7).next_multiple_of(64), ..Cuts::default() };
-        Self { spool: Spool::new(budget), pages: Vec::new(), open: (cuts, 0), len: 0, budget: budget.clone() }
+        Self {
+            spool: Spool::new(budget),
+            pages: Vec::new(),
+            open: cuts,
+            first_open: 0,
+            len: 0,
+            budget: budget.clone(),
+        }
     }
 
     /// Drops all but the known strands, and makes room for strands of this length.
@@ -120,10 +130,10 @@ impl Unresolved {
 
     /// An empty list for a task to fill.
     pub fn cuts(&self) -> Cuts {
-        Cuts { longest: self.open.0.longest, ..Cuts::default() }
+        Cuts { longest: self.open.longest, ..Cuts::default() }
     }
 
-    /// Stand-ins are not counted.
+    /// The number of inserts, without the stand-ins.
     pub fn len(&self) -> usize {
         self.len
     }
@@ -133,7 +143,7 @@ impl Unresolved {
     }
 
     pub(super) fn longest(&self) -> usize {
-        self.open.0.longest
+        self.open.longest
     }
 
     /// `first_read` is added to the number of every read, for reads that were numbered before they were in the backlog.
@@ -148,14 +158,14 @@ impl Unresolved {
 
     #[inline(always)]
     fn push(&mut self, head: Head, copy: &[u32]) -> Result<()> {
-        let (Cuts { heads, copies, .. }, first_insert) = &mut self.open;
+        let Cuts { heads, copies, .. } = &mut self.open;
         heads.push(head);
         copies.extend_from_slice(copy);
         self.len += usize::from(!head.flags.contains(Flags::STAND_IN));
         if heads.len() == PAGE {
             let offset = self.spool.append(bytemuck::cast_slice(heads))?;
             self.spool.append(bytemuck::cast_slice(copies))?;
-            let first_insert = std::mem::replace(first_insert, self.len as u32);
+            let first_insert = std::mem::replace(&mut self.first_open, self.len as u32);
             self.pages.push(Page { offset, first_insert, copy_words: copies.len() as u32 });
             heads.clear();
             copies.clear();
@@ -165,7 +175,7 @@ impl Unresolved {
 
     fn page(&self, number: usize) -> Result<(Cow<'_, Cuts>, u32)> {
         let Some(page) = self.pages.get(number) else {
-            return Ok((Cow::Borrowed(&self.open.0), self.open.1));
+            return Ok((Cow::Borrowed(&self.open), self.first_open));
         };
         let mut cuts = self.cuts();
         cuts.heads = vec![bytemuck::Zeroable::zeroed(); PAGE];
@@ -194,20 +204,20 @@ impl Unresolved {
         let (cuts, first) = self.page(page)?;
         // Choosing misses the cache, which costs far less in a loop of its own, with no branch.
         let inserts: Vec<_> = cuts.numbered(first).collect();
-        let (mut chosen, mut count) = (vec![[0; 2]; inserts.len()], 0);
+        let (mut chosen, mut count) = (vec![(0u32, 0); inserts.len()], 0);
         for (&(head, insert, _), index) in inserts.iter().zip(0..) {
             let (is_chosen, root) = choose(insert, head.flags.contains(Flags::KNOWN));
-            chosen[count] = [index, root];
+            chosen[count] = (index, root);
             count += usize::from(is_chosen);
         }
-        let chosen = chosen[..count].iter().map(|&[index, root]| (inserts[index as usize], root));
+        let chosen = chosen[..count].iter().map(|&(index, root)| (inserts[index as usize], root));
         let last = chosen.clone().rfind(|((head, ..), _)| !head.flags.contains(Flags::COPIED));
         let mut cursor = backlog.cursor(last.map_or(0, |((head, ..), _)| head.source + 1));
         let mut words = vec![0; Record::words_for(self.longest())];
         for ((head, insert, copy), root) in chosen {
             let groups =
                 if head.flags.contains(Flags::COPIED) { copy } else { cursor.groups(head.source)? };
-            visit(Record::write(head, [insert, root], groups, &mut words));
+            visit(Record::write(head, insert, root, groups, &mut words));
         }
         Ok(())
     }

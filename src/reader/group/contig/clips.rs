@@ -9,10 +9,11 @@ const PRIOR_ENDS: f32 = 10.0;
 
 /// For each class of fragment, the clips at four kinds of end: a read's start, its end, and where a repeat was cut off either.
 #[derive(Default)]
-pub struct Clips(Vec<[Counts; 4]>);
+pub struct Clips(Vec<[EndClips; 4]>);
 
+/// The clips that were seen at one kind of end.
 #[derive(Clone, Default)]
-struct Counts {
+struct EndClips {
     /// Ends by the length of their clip.
     lengths: Vec<f32>,
     /// The clipped bases by their kind.
@@ -20,10 +21,10 @@ struct Counts {
 }
 
 impl Clips {
-    /// Counts the symbols that were clipped from one kind of `end`.
+    /// EndClips the symbols that were clipped from one kind of `end`.
     pub fn add(&mut self, class: usize, end: usize, clipped: &[u8]) {
         self.0.resize_with(self.0.len().max(class + 1), Default::default);
-        let Counts { lengths, bases } = &mut self.0[class][end];
+        let EndClips { lengths, bases } = &mut self.0[class][end];
         if clipped.len() <= LONGEST_CLIP {
             lengths.resize(lengths.len().max(clipped.len() + 1), 0.0);
             lengths[clipped.len()] += 1.0;
@@ -33,7 +34,7 @@ impl Clips {
 
     /// Forgets the clips of every end at which fewer than one read in ten has one: errors give as many.
     pub fn settle(&mut self) {
-        for Counts { lengths, .. } in self.0.iter_mut().flatten() {
+        for EndClips { lengths, .. } in self.0.iter_mut().flatten() {
             let short = PRIOR_ENDS + lengths.iter().take(3).sum::<f32>();
             lengths.truncate(if short > 0.9 * lengths.iter().sum::<f32>() { 0 } else { usize::MAX });
         }
@@ -47,7 +48,7 @@ impl Clips {
     }
 }
 
-impl Counts {
+impl EndClips {
     /// A clip is as likely as its length is common, and as its bases are like those of other clips.
     fn mark<'a>(&self, inwards: impl Iterator<Item = &'a mut u8>) {
         let Some((&unclipped, lengths)) = self.lengths.split_first() else { return };

@@ -4,22 +4,27 @@ use std::ops::Range;
 
 use super::fragments::Fragments;
 use super::member::{LIKELY_JUNK, Member, weights};
-use crate::dna::align::Edit;
-use crate::dna::symbols::{UNKNOWN, quality_bin};
+use crate::dna::align::{self, Edit};
+use crate::dna::symbols::{N, is_unknown, quality_bin};
 
-/// What a base counts for in each quality bin.
+/// A base's vote by its quality bin, from the best bin to that of an N.
 const VOTES: [f32; 4] = [1.0, 0.7, 0.3, 0.0];
-/// What a column is worth keeping, by the members that agree on it, when an end is chosen. A base beyond the draft
-/// is worth a little less than a column of as many reads, so that a settled end stays.
+/// When a draft's end is chosen: what a column is worth keeping, if 0, 1, 2 or more members agree on it.
 const COLUMN_WORTH: [f32; 4] = [0.1, 0.1, 1.0, 4.0];
-const TAIL_WORTH: [f32; 2] = [0.09, 0.9];
+/// What a base beyond the draft is worth if one read has it. That is a little less than a column of one read, so that a
+/// settled end stays.
+const LONE_TAIL_WORTH: f32 = 0.09;
+/// What a base beyond the draft is worth if other reads share it: a little less than a column of two reads.
+const SHARED_TAIL_WORTH: f32 = 0.9;
 /// A tail's shared seeds count only so far, or a chimera could displace columns that many reads agree on.
 const COUNTED_SEEDS: usize = 28;
 
 /// The votes at one place of a draft.
 #[derive(Clone, Copy, Default)]
-struct Column {
+struct ColumnVotes {
+    /// The votes for each base.
     bases: [f32; 4],
+    /// The weight of the members that lack this column.
     deleted: f32,
     /// The first base that members have between the last column and this one.
     inserted: [f32; 4],
@@ -29,14 +34,15 @@ struct Column {
     agreeing: u8,
 }
 
-pub(super) struct Tally(Vec<Column>);
+/// The members' votes at every place of a draft.
+pub(super) struct Pileup(Vec<ColumnVotes>);
 
-impl Tally {
+impl Pileup {
     pub(super) fn new(length: usize, members: &[Member]) -> Self {
-        let mut columns = vec![Column::default(); length];
+        let mut columns = vec![ColumnVotes::default(); length];
         for (member, weight) in members.iter().zip(weights(members)) {
-            let (mut at, mut own, mut last) = (member.span.start, member.own.start, None);
-            for &edit in &member.edits {
+            let mut last = None;
+            for (edit, at, own) in align::columns(&member.edits, member.span.start, member.own.start) {
                 let (Some(column), Some(symbol)) = (columns.get_mut(at), member.symbols.get(own)) else {
                     break;
                 };
@@ -52,17 +58,15 @@ impl Tally {
                     .agreeing
                     .saturating_add((edit != Edit::Insertion && vote > 0.0 && !edit.is_error()).into());
                 column.passing += if last.is_some() && edit != Edit::Insertion { weight } else { 0.0 };
-                (at, own) =
-                    (at + usize::from(edit != Edit::Insertion), own + usize::from(edit != Edit::Deletion));
                 last = Some(edit);
             }
         }
         Self(columns)
     }
 
-    /// From the first column that two members agree on to the last.
+    /// The part of the draft from the first column that two members agree on to the last.
     pub(super) fn solid(&self) -> Range<usize> {
-        let is_solid = |column: &Column| column.agreeing >= 2;
+        let is_solid = |column: &ColumnVotes| column.agreeing >= 2;
         let start = self.0.iter().position(is_solid).unwrap_or(0);
         start..self.0.iter().rposition(is_solid).map_or(0, |last| last + 1)
     }
@@ -88,13 +92,16 @@ impl Tally {
             worth[at + 1] = worth[at] + COLUMN_WORTH[usize::from(column.agreeing).min(3)];
         }
         let [first, last] = [0, 1].map(|end| {
+            if !grows[end] {
+                return None;
+            }
             let merit = |member: &Member| {
                 let kept = if end == 0 { -worth[member.span.start] } else { worth[member.span.end] };
                 let shared = member.shared_beyond(end, COUNTED_SEEDS, fragments).min(tail(member, end).len());
-                kept + TAIL_WORTH[0] * (tail(member, end).len() - shared).min(100) as f32
-                    + TAIL_WORTH[1] * shared as f32
+                kept + LONE_TAIL_WORTH * (tail(member, end).len() - shared).min(100) as f32
+                    + SHARED_TAIL_WORTH * shared as f32
             };
-            let voters = members.iter().filter(|member| grows[end] && !member.edits.is_empty());
+            let voters = members.iter().filter(|member| !member.edits.is_empty());
             voters
                 .map(|member| (member, merit(member)))
                 .max_by(|a, b| a.1.total_cmp(&b.1))
@@ -103,7 +110,7 @@ impl Tally {
         let kept =
             first.map_or(part.start, |first| first.span.start)..last.map_or(part.end, |last| last.span.end);
         let (first, last, kept) = if kept.is_empty() { (None, None, part) } else { (first, last, kept) };
-        let plain = |symbol: &u8| if quality_bin(*symbol) == UNKNOWN { UNKNOWN << 2 } else { symbol & 3 };
+        let plain = |symbol: &u8| if is_unknown(*symbol) { N } else { symbol & 3 };
         let mut next: Vec<u8> = first.iter().flat_map(|first| tail(first, 0)).map(plain).collect();
         let start = kept.start as isize - next.len() as isize;
         for (column, &symbol) in self.0[kept.clone()].iter().zip(&draft[kept]) {

@@ -10,8 +10,10 @@ use crate::reader::switch::is_on;
 const SCATTER: usize = 6;
 /// A member crosses a place if it agrees with the draft for so many bases on either side, which chance does not give.
 const CROSSING: usize = 14;
-/// At a fork at least so many molecules leave the draft, and so many times those that cross.
+/// At a fork at least so many molecules leave the draft. Fewer may be the odd chimera.
 const LEAVING: f32 = 3.5;
+/// At a fork so many times more molecules leave the draft than cross. A lower ratio would cut true strands at a common
+/// breakpoint.
 const LEAVING_OVER_CROSSING: f32 = 3.0;
 
 /// The part of a draft of `length` bases that lies around `heart` and between forks.
@@ -21,9 +23,12 @@ pub(super) fn between_forks(
     members: &[Member],
     fragments: &Fragments,
 ) -> Range<usize> {
+    if !is_on("forks") {
+        return 0..length;
+    }
     let (mut leaving, mut crossing) = (vec![0.0; length + 1], vec![0.0; length + 1]);
     let inside = CROSSING..length.saturating_sub(CROSSING);
-    for (member, weight) in members.iter().zip(weights(members)).filter(|_| is_on("forks")) {
+    for (member, weight) in members.iter().zip(weights(members)) {
         for (end, at) in [member.span.start, member.span.end].into_iter().enumerate() {
             if inside.contains(&at) && !member.edits.is_empty() && member.goes_on(end, fragments) {
                 leaving[at - SCATTER..at + SCATTER].iter_mut().for_each(|molecules| *molecules += weight);

@@ -5,34 +5,40 @@ use std::ops::Range;
 use foldhash::HashMap;
 
 use super::clips::Clips;
-use super::draft::Tally;
+use super::draft::Pileup;
 use super::forks::between_forks;
-use super::fragments::{Fragments, Seed, abundance, abundance_at};
-use super::member::{Chain, Member, between_repeats, kinds_of_end};
+use super::fragments::{Fragments, abundance, abundance_at};
+use super::member::{Chain, Member, SeedPlaces, between_repeats, kinds_of_end};
 use super::taken::{FirstSeed, Taken};
+use crate::dna::seeds::Seed;
 
 /// A seed that is 2^4 times as common as a contig's own is a repeat. Cover varies up to tenfold along a strand,
 /// and the smallest archive has 20 strands to share a primer.
 const REPEAT_DOUBLINGS: u8 = 4;
-/// These bound the work on a deep contig: the fragments that one seed recruits, and the members that vote at one place.
+/// The most fragments that one seed recruits, which bounds the work on a deep contig.
 const RECRUITS_A_SEED: usize = 64;
+/// Where so many members vote, further ones are not aligned: they would cost time and hardly change the draft.
 const DEEP_ENOUGH: u8 = 14;
-/// In a round, a draft gains most of a fragment at each end, which takes the members of its last so many bases. Once
-/// it has stopped growing, a few more rounds mend it.
+/// Bounds the rounds of one contig. In each, its draft can gain most of a fragment at either end.
 const MOST_ROUNDS: usize = 40;
+/// While a draft grows, only so many bases at each end recruit members: those that can reach beyond it.
 const GROWING_END: usize = 200;
+/// Rounds that mend a draft which has stopped growing. The bound ends one whose votes never settle.
 const MOST_POLISHES: usize = 3;
 /// An end grows no further once it has met so many forks. The first may have been one read's own deletion.
 const MOST_FORKS: usize = 2;
-/// A first draft is the bases within this reach of its origin. More would mostly be other strands, in a long read.
+/// A first draft is the bases within this reach of its first seed. More would mostly be other strands, in a long read.
 const FIRST_REACH: usize = 100;
 
+/// The fragments of one strand, laid out along their consensus.
 #[derive(Default)]
 pub struct Contig {
+    /// The consensus so far.
     pub draft: Vec<u8>,
     pub members: Vec<Member>,
-    /// The part of the draft that several members agree on, and how many do at a typical place.
+    /// The part of the draft that several members agree on.
     pub solid: Range<usize>,
+    /// The members that agree at a typical place of that part.
     pub depth: u32,
     /// A seed of this abundance is a repeat.
     pub repeat: u8,
@@ -51,7 +57,7 @@ pub struct Grower<'a> {
 }
 
 impl Grower<'_> {
-    /// `None` if the first draft shows that the contig has been taken.
+    /// Grows the contig of a seed. `None` if one of its drafts shows that the contig has been taken.
     pub fn grow(&self, origin: FirstSeed, taken: &Taken) -> Option<Contig> {
         let symbols = self.fragments.symbols(origin.fragment);
         let repeat = abundance_at(symbols[origin.at]) + REPEAT_DOUBLINGS;
@@ -64,7 +70,7 @@ impl Grower<'_> {
         // The origin's place in the draft. Of the parts between forks, the one with the origin is kept.
         let mut heart = (origin.at + k / 2 - kept.start) as isize;
         let first = symbols[kept].iter().map(|symbol| symbol & 15).collect();
-        let (mut contig, mut tally) = self.lay_out(first, repeat, false);
+        let (mut contig, mut pileup) = self.lay_out(first, repeat, false);
         let (mut most_solid, mut polishes, mut forks) = (0, 0, [0; 2]);
         for _ in 0..MOST_ROUNDS {
             let Contig { draft, members, cut, .. } = &contig;
@@ -74,10 +80,10 @@ impl Grower<'_> {
             forks = [0, 1].map(|end| forks[end] + usize::from(is_forked[end]));
             let grows =
                 [0, 1].map(|end| draft.len() < self.longest && !is_forked[end] && forks[end] < MOST_FORKS);
-            let (draft, start) = tally.redraft((draft, part), members, grows, self.fragments);
+            let (draft, start) = pileup.redraft((draft, part), members, grows, self.fragments);
             heart -= start;
             if is_forked.contains(&true) {
-                (contig, tally) = self.lay_out(draft, contig.repeat, false);
+                (contig, pileup) = self.lay_out(draft, contig.repeat, false);
                 continue;
             }
             let is_growing = contig.solid.len() >= most_solid + k && draft.len() < self.longest;
@@ -88,7 +94,7 @@ impl Grower<'_> {
             {
                 break;
             }
-            (contig, tally) = self.lay_out(draft, contig.repeat, is_growing);
+            (contig, pileup) = self.lay_out(draft, contig.repeat, is_growing);
             if !taken.leaves_news(&contig.seeds, self.fragments) {
                 return None;
             }
@@ -133,16 +139,17 @@ impl Grower<'_> {
 
     /// Cuts the draft at its repeats, and aligns the fragments that share its seeds. While it `is_growing`, only its
     /// ends need members.
-    fn lay_out(&self, draft: Vec<u8>, repeat: u8, is_growing: bool) -> (Contig, Tally) {
+    fn lay_out(&self, draft: Vec<u8>, repeat: u8, is_growing: bool) -> (Contig, Pileup) {
         let mut contig = Contig { draft, repeat, ..Contig::default() };
-        self.fragments
-            .for_each_seed(&contig.draft, |seed| contig.seeds.push((seed, self.fragments.find(seed.hash))));
+        self.fragments.for_each_seed(&contig.draft, |seed| {
+            contig.seeds.push((seed, self.fragments.index.find(seed.hash)))
+        });
         self.cut_repeats(&mut contig);
         let mut chains = self.chains(
             &contig.seeds,
             if is_growing { GROWING_END..contig.draft.len().saturating_sub(GROWING_END) } else { 0..0 },
         );
-        chains.sort_by_key(|chain| std::cmp::Reverse(chain.last[0] - chain.first[0]));
+        chains.sort_by_key(|chain| std::cmp::Reverse(chain.last.in_draft - chain.first.in_draft));
         let mut cover = vec![0u8; contig.draft.len() / 16 + 1];
         for chain in chains {
             let mut member = Member::new(self.fragments, self.clips, chain, contig.repeat);
@@ -158,9 +165,9 @@ impl Grower<'_> {
                 contig.members.push(member);
             }
         }
-        let tally = Tally::new(contig.draft.len(), &contig.members);
-        (contig.solid, contig.depth) = (tally.solid(), tally.depth());
-        (contig, tally)
+        let pileup = Pileup::new(contig.draft.len(), &contig.members);
+        (contig.solid, contig.depth) = (pileup.solid(), pileup.depth());
+        (contig, pileup)
     }
 
     /// Keeps the stretch between two repeats that has most seeds. A repeat would recruit the reads of other strands.
@@ -187,7 +194,8 @@ impl Grower<'_> {
         *cut = start;
     }
 
-    /// One fragment may have several chains, as where the draft goes round a circle.
+    /// The fragments that have the draft's seeds, but for the `skipped` part. One fragment may have several chains, as
+    /// where the draft goes round a circle.
     fn chains(&self, seeds: &[(Seed, Range<usize>)], skipped: Range<usize>) -> Vec<Chain> {
         let (mut chains, mut latest) = (Vec::<Chain>::new(), HashMap::default());
         let mut next = 0;
@@ -199,16 +207,18 @@ impl Grower<'_> {
                 continue;
             }
             next = if found.len() >= usize::from(DEEP_ENOUGH) / 2 { seed.at + 4 } else { 0 };
-            for occurrence in self.fragments.occurrences[found.clone()].iter().take(RECRUITS_A_SEED) {
+            for occurrence in self.fragments.index.occurrences[found.clone()].iter().take(RECRUITS_A_SEED) {
                 let (fragment, is_reversed) =
-                    (occurrence.fragment, seed.is_reversed != occurrence.is_reversed());
+                    (occurrence.sequence(), seed.is_reversed != occurrence.is_reversed());
                 let last_place = self.fragments.symbols(fragment).len() - self.fragments.k;
-                let hit = [seed.at, if is_reversed { last_place - occurrence.at() } else { occurrence.at() }];
+                let in_fragment = if is_reversed { last_place - occurrence.at() } else { occurrence.at() };
+                let hit = SeedPlaces { in_draft: seed.at, in_fragment };
                 let index = latest.entry((fragment, is_reversed)).or_insert(usize::MAX);
                 // Indels shift a read by a few bases, and by more the further it goes.
                 let is_continued = |chain: &&mut Chain| {
-                    let [on, own_on] = [0, 1].map(|side| hit[side].wrapping_sub(chain.last[side]));
-                    hit[1] >= chain.last[1] && on.abs_diff(own_on) <= 6 + on / 8
+                    let on = hit.in_draft.wrapping_sub(chain.last.in_draft);
+                    let own_on = hit.in_fragment.wrapping_sub(chain.last.in_fragment);
+                    hit.in_fragment >= chain.last.in_fragment && on.abs_diff(own_on) <= 6 + on / 8
                 };
                 match chains.get_mut(*index).filter(is_continued) {
                     Some(chain) => chain.last = hit,

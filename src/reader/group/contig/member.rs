@@ -6,14 +6,15 @@ use foldhash::HashMap;
 
 use super::clips::Clips;
 use super::fragments::{Fragments, abundance_at};
-use crate::dna::align::{Edit, extend, score};
+use crate::dna::align::{Edit, extend, passed, score};
 use crate::reader::model::{SURE_JUNK, with_doubt};
 
 /// A base with this doubt is neither aligned nor taken into a draft.
 pub(super) const LIKELY_JUNK: u8 = SURE_JUNK - 2;
-/// An alignment with a score this far above a seed's length is no chance. Any other must reach to within so many
-/// bases of where the fragment or the draft ends.
+/// An alignment with a score this far above a seed's length is no chance.
 const BEYOND_CHANCE: i32 = 5;
+/// A weaker alignment counts only if it comes within so many bases of where the fragment or the draft ends, as a short
+/// true overlap does.
 const MOST_UNALIGNED: usize = 4;
 /// Members of one read, or with one place and length, may be copies of one molecule, and n of them count as n to this power.
 const COPY_POWER: f32 = 0.3;
@@ -23,9 +24,16 @@ const COPY_POWER: f32 = 0.3;
 pub(super) struct Chain {
     pub(super) fragment: u32,
     pub(super) is_reversed: bool,
-    /// The first seed and the last: each one's place in the draft, and in the fragment turned the draft's way.
-    pub(super) first: [usize; 2],
-    pub(super) last: [usize; 2],
+    pub(super) first: SeedPlaces,
+    pub(super) last: SeedPlaces,
+}
+
+/// Where a shared seed starts.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct SeedPlaces {
+    pub(super) in_draft: usize,
+    /// In the fragment, turned the draft's way.
+    pub(super) in_fragment: usize,
 }
 
 /// A fragment in a contig.
@@ -37,11 +45,13 @@ pub struct Member {
     pub is_reversed: bool,
     /// In the draft's direction, cut where they run into a repeat, and with their doubts.
     pub symbols: Vec<u8>,
-    /// The part of the draft that the member agrees with, and the symbols that do.
+    /// The part of the draft that the member agrees with.
     pub span: Range<usize>,
+    /// The symbols that agree with that part.
     pub own: Range<usize>,
     /// The part of the fragment that the symbols are.
     pub(super) kept: Range<usize>,
+    /// The alignment of `own` with `span`. Empty for a member that was not needed as a voter.
     pub(super) edits: Vec<Edit>,
     pub(super) score: i32,
 }
@@ -81,7 +91,7 @@ impl Member {
         let turned = |span: Range<usize>| {
             if is_reversed { whole.len() - span.end..whole.len() - span.start } else { span }
         };
-        let seeded = turned(first[1]..last[1] + k);
+        let seeded = turned(first.in_fragment..last.in_fragment + k);
         let kept = between_repeats(whole, seeded.start..seeded.end + 1 - k, k, repeat);
         let mut symbols: Vec<u8> = whole[kept.clone()].iter().map(|symbol| symbol & 15).collect();
         clips.mark(fragments.class(fragment), kinds_of_end(&kept, whole.len()), &mut symbols);
@@ -90,7 +100,8 @@ impl Member {
             symbols.iter_mut().for_each(|symbol| *symbol ^= 3);
         }
         let cut = turned(kept.clone()).start;
-        let (span, own) = (first[0]..last[0] + k, first[1] - cut..last[1] + k - cut);
+        let (span, own) =
+            (first.in_draft..last.in_draft + k, first.in_fragment - cut..last.in_fragment + k - cut);
         let read = fragments.list[fragment as usize].read;
         let mut member =
             Self { fragment, read, is_reversed, symbols, span, own, kept, edits: Vec::new(), score: 0 };
@@ -143,7 +154,7 @@ impl Member {
             0,
         );
         let after = extend(&draft[self.span.start..], &self.symbols[self.own.start..end], self.span.len());
-        let ([back, own_back], [on, own_on]) = (consumed(&before), consumed(&after));
+        let ((back, own_back), (on, own_on)) = (passed(&before), passed(&after));
         if own_on == 0 {
             return false;
         }
@@ -165,9 +176,4 @@ impl Member {
         let place = self.span.start + (within - self.own.start) * self.span.len() / self.own.len();
         place as i32 + at as i32 - within as i32
     }
-}
-
-/// The bases of the draft, and of the read, that the edits pass.
-fn consumed(edits: &[Edit]) -> [usize; 2] {
-    [Edit::Insertion, Edit::Deletion].map(|other| edits.iter().filter(|&&edit| edit != other).count())
 }

@@ -2,9 +2,10 @@
 
 use std::ops::Range;
 
-use super::fragments::{Fragments, Seed, abundance, abundance_at};
+use super::fragments::{Fragments, abundance, abundance_at};
 use super::member::Member;
 use crate::Result;
+use crate::dna::seeds::Seed;
 use crate::format::strand::MIN_LENGTH;
 use crate::support::scratch::{Budget, ScratchVec};
 
@@ -18,6 +19,7 @@ pub struct FirstSeed {
     pub(super) at: usize,
 }
 
+/// The fragments and seeds that contigs hold.
 pub struct Taken {
     /// Non-zero for each fragment that has nothing more to give.
     fragments: ScratchVec<u8>,
@@ -45,8 +47,8 @@ impl Taken {
 
     /// Whether the seed with these occurrences is taken.
     fn has_found(&self, found: &Range<usize>, fragments: &Fragments) -> bool {
-        let first = fragments.occurrences[found.start];
-        self.has_seed(fragments.place(first.fragment, first.at()))
+        let first = fragments.index.occurrences[found.start];
+        self.has_seed(fragments.place(first.sequence(), first.at()))
     }
 
     /// A seed of middling abundance in the fragment's longest stretch that other fragments share and no contig has
@@ -86,12 +88,14 @@ impl Taken {
         let mut own = Vec::new();
         let of_origin = fragments.symbols(origin.fragment)[origin.at..].iter().take(fragments.k);
         fragments.for_each_seed(&of_origin.copied().collect::<Vec<_>>(), |seed| {
-            own.push(fragments.find(seed.hash))
+            own.push(fragments.index.find(seed.hash))
         });
         for found in seeds.chain(own).filter(|found| found.len() > 1) {
-            let is_new = !self.has_found(&found, fragments);
-            for occurrence in fragments.occurrences[found].iter().take_while(|_| is_new) {
-                let place = fragments.place(occurrence.fragment, occurrence.at());
+            if self.has_found(&found, fragments) {
+                continue;
+            }
+            for occurrence in &fragments.index.occurrences[found] {
+                let place = fragments.place(occurrence.sequence(), occurrence.at());
                 self.seeds[place / 64] |= 1 << (place % 64);
             }
         }
