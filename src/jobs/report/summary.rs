@@ -8,7 +8,7 @@ use super::{
 };
 
 pub(crate) const ORDER_CAVEAT: &str =
-    "this was the order, not a sequencer's reads, and tells nothing of the DNA";
+    "this was the order, or a list with each strand once like it, and tells nothing of the DNA";
 
 /// One kind of read or strand.
 pub(crate) struct Category {

@@ -51,7 +51,7 @@ pub(super) struct InputNotes {
 }
 
 const PART_OF_ORDER: &str =
-    "this is part of an order, not a sequencer's reads; give all its pools, or the reads of a run";
+    "no strand comes twice, so this looks like part of an order; give all its pools, or the reads of a run";
 
 impl Recovery {
     /// Reads files, and the read files in folders. `-` is standard input.
