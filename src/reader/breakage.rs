@@ -1,4 +1,4 @@
-//! How broken some strands were, from their fragments.
+//! How broken some strands were, from their fragments. The reader's verdict and a measurement both count with this.
 
 use std::ops::Range;
 
@@ -12,22 +12,55 @@ pub struct Breakage {
     pub lengths: Vec<u64>,
     /// The fragments of each length whose far end is a break, not the end of the strand or of the read.
     pub broken: Vec<u64>,
-    /// Fragments that cover each position.
-    pub cover: Vec<u64>,
+    /// At each position and one past the last, the stretches that start there less those that have ended.
+    cover_changes: Vec<i64>,
     /// Fragments that are copies of another.
     pub copies: u64,
 }
 
 impl Breakage {
-    /// Counts a fragment that covers `span` of a strand of `length` bases.
-    pub(super) fn add(&mut self, span: Range<usize>, is_broken: bool, length: usize) {
-        for counts in [&mut self.lengths, &mut self.broken] {
-            counts.resize(length + 1, 0);
+    /// Counts a fragment of so many `bases` of a strand of `length`, and the `stretches` of it that were read.
+    #[inline]
+    pub fn add(&mut self, bases: usize, stretches: &[Range<usize>], is_broken: bool, length: usize) {
+        self.make_room(length + 1);
+        self.lengths[bases] += 1;
+        self.broken[bases] += u64::from(is_broken);
+        for stretch in stretches {
+            self.cover_changes[stretch.start] += 1;
+            self.cover_changes[stretch.end] -= 1;
         }
-        self.cover.resize(length, 0);
-        self.lengths[span.len()] += 1;
-        self.broken[span.len()] += u64::from(is_broken);
-        self.cover[span].iter_mut().for_each(|fragments| *fragments += 1);
+    }
+
+    pub fn absorb(&mut self, other: &Self) {
+        self.make_room(other.lengths.len());
+        for at in 0..other.lengths.len() {
+            self.lengths[at] += other.lengths[at];
+            self.broken[at] += other.broken[at];
+            self.cover_changes[at] += other.cover_changes[at];
+        }
+        self.copies += other.copies;
+    }
+
+    #[inline]
+    fn make_room(&mut self, places: usize) {
+        if places > self.lengths.len() {
+            self.lengths.resize(places, 0);
+            self.broken.resize(places, 0);
+            self.cover_changes.resize(places, 0);
+        }
+    }
+
+    /// The bases of the longest strand.
+    fn length(&self) -> usize {
+        self.lengths.len().saturating_sub(1)
+    }
+
+    /// The fragments that cover each position.
+    pub fn cover(&self) -> impl Iterator<Item = u64> {
+        self.cover_changes[..self.length()].iter().scan(0, |fragments, change| {
+            *fragments += change;
+            Some(*fragments as u64)
+        })
     }
 
     pub fn fragments(&self) -> u64 {
@@ -36,8 +69,8 @@ impl Breakage {
 
     /// The cover at each position, over its mean.
     pub fn relative_cover(&self) -> Vec<f64> {
-        let mean = self.cover.iter().sum::<u64>().max(1) as f64 / self.cover.len() as f64;
-        self.cover.iter().map(|&fragments| fragments as f64 / mean).collect()
+        let mean = self.cover().sum::<u64>().max(1) as f64 / self.length() as f64;
+        self.cover().map(|fragments| fragments as f64 / mean).collect()
     }
 
     /// The chance that a fragment which has come so far breaks at the next base.
@@ -48,7 +81,7 @@ impl Breakage {
             longer as f64 >= LONGEST_SHARE * self.fragments() as f64
         };
         // Whole strands show no break, and must not be all that is looked at.
-        let from = self.lengths.iter().rposition(is_enough).unwrap_or(0).min(self.cover.len() * 2 / 3);
+        let from = self.lengths.iter().rposition(is_enough).unwrap_or(0).min(self.length() * 2 / 3);
         let exposed: u64 =
             self.lengths[from..].iter().zip(1..).map(|(&fragments, bases)| fragments * bases).sum();
         self.broken[from..].iter().sum::<u64>() as f64 / exposed.max(1) as f64

@@ -200,7 +200,7 @@ impl State {
         }
         for FragmentSpan { archive, span, is_broken, is_copy } in finds.fragment_spans.drain(..) {
             let archive = opened(&mut self.archives, archive);
-            archive.breakage.add(span, is_broken, archive.shape().length);
+            archive.breakage.add(span.len(), &[span], is_broken, archive.shape().length);
             archive.breakage.copies += u64::from(is_copy);
         }
         finds.anchors.drain(..).for_each(|(archive, anchor)| self.learner.add(archive, anchor));

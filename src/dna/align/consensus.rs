@@ -1,8 +1,12 @@
 //! A consensus of reads, by their votes on a draft.
 
-use super::edit::Edit;
 use super::pairwise::{Alignment, Free};
+use super::votes::ColumnVotes;
 use crate::dna::symbols::is_unknown;
+
+/// The share of the reads that must have a base for it to be inserted. Noise scatters the votes for a missing base over
+/// its neighbours, so a minority is enough.
+const INSERTING_PERCENT: usize = 35;
 
 /// One base of a consensus.
 #[derive(Clone, Copy, Debug)]
@@ -28,34 +32,24 @@ pub fn consensus(draft: &[u8], reads: &[impl AsRef<[u8]>], free: Free) -> Vec<Co
 }
 
 fn vote(draft: &[u8], reads: &[impl AsRef<[u8]>], free: Free) -> Vec<Column> {
-    let mut kept = vec![[0; 4]; draft.len() + 1];
-    let mut inserted_before = kept.clone();
-    let mut coverage = vec![0; draft.len() + 1];
+    let mut places = vec![ColumnVotes::default(); draft.len() + 1];
     for read in reads.iter().map(AsRef::as_ref) {
-        let alignment = Alignment::new(draft, read, free);
-        coverage[alignment.reference].iter_mut().for_each(|count| *count += 1);
-        for (edit, at, in_read) in alignment.edits {
-            match edit {
-                Edit::Match | Edit::Substitution => kept[at][usize::from(read[in_read] & 3)] += 1,
-                Edit::Insertion => inserted_before[at][usize::from(read[in_read] & 3)] += 1,
-                Edit::Erasure => coverage[at] -= usize::from(is_unknown(read[in_read])),
-                Edit::Deletion => {}
-            }
+        for (edit, at, in_read) in Alignment::new(draft, read, free).edits {
+            let symbol = read.get(in_read).copied().unwrap_or(0);
+            places[at].add(edit, symbol, 1.0, (!is_unknown(symbol)).into());
         }
     }
     let mut columns = Vec::new();
-    for (at, &current) in draft.iter().enumerate() {
-        let winner = |votes: [usize; 4]| {
-            let base =
-                (0..4).max_by_key(|&base| (votes[usize::from(base)], base == current)).unwrap_or(current);
-            Column { base, votes: votes[usize::from(base)], coverage: coverage[at] }
-        };
-        // Noise scatters the votes for a missing base over its neighbours, so a minority is enough.
-        columns.extend(
-            Some(winner(inserted_before[at]))
-                .filter(|column| column.votes > 1 && column.votes * 20 > coverage[at] * 7),
-        );
-        columns.extend((kept[at].iter().sum::<usize>() * 2 >= coverage[at]).then(|| winner(kept[at])));
+    for (place, &current) in places.iter().zip(draft) {
+        let kept: f32 = place.bases.iter().sum();
+        let coverage = (kept + place.deleted) as usize;
+        let [inserted, column] = [&place.inserted, &place.bases].map(|votes| {
+            let base = ColumnVotes::winner(votes, current);
+            Column { base, votes: votes[usize::from(base)] as usize, coverage }
+        });
+        let is_inserted = inserted.votes > 1 && inserted.votes * 100 > coverage * INSERTING_PERCENT;
+        columns.extend(is_inserted.then_some(inserted));
+        columns.extend((kept >= place.deleted).then_some(column));
     }
     columns
 }

@@ -7,6 +7,7 @@ mod majority;
 pub mod myers;
 mod pairwise;
 mod repeats;
+mod votes;
 mod wavefront;
 
 pub use consensus::{Column, consensus};
@@ -14,4 +15,5 @@ pub use edit::{Edit, columns, count_edits, passed};
 pub use majority::{MOST_VOTERS, Majority};
 pub use pairwise::{Alignment, Free};
 pub use repeats::{MOST_UNDOINGS, SURE_PERIOD, Undoer, cut_sure_repeats};
+pub use votes::ColumnVotes;
 pub use wavefront::{extend, score};

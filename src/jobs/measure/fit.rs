@@ -81,7 +81,7 @@ impl Run {
         let classes = coverage::classes(
             counted.iter().map(|&(design, molecules)| (self.designs.get(design), molecules)),
         );
-        let (breakage, of_all) = (read_part.breakage(), |count: u64| count as f64 / tally.molecules as f64);
+        let (breakage, of_all) = (&read_part.breakage, |count: u64| count as f64 / tally.molecules as f64);
         let molecules = MoleculeReport {
             count: tally.molecules,
             by_errors: tally.by_errors.clone().into_iter().collect(),

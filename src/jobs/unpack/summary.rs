@@ -95,9 +95,9 @@ pub(super) fn report(
     report.files = each.iter().flat_map(|figures| figures.files.clone()).collect();
     report.errors = tally.as_ref().and_then(Tally::error_rates);
     let strands_assembled = all.strands_by(Way::Assembled);
-    let fragments = tally.as_ref().map_or(main.1.breakage.clone(), Tally::breakage);
+    let fragments = tally.as_ref().map_or(&main.1.breakage, |tally| &tally.breakage);
     report.breakage = (all.sum(|own| own.breakage.fragments()) > 0)
-        .then(|| breakage(&fragments, strands_assembled))
+        .then(|| breakage(fragments, strands_assembled))
         .flatten();
     (report.strands, report.blocks, report.depth) = (all.strands(), all.blocks(), all.depth());
     report.header = each.iter().map(|figures| figures.header).min_by_key(|header| header.margin);
@@ -141,7 +141,7 @@ fn breakage(breakage: &Breakage, strands_assembled: u64) -> Option<BreakageRepor
     Some(BreakageReport {
         strands_assembled,
         fragments: breakage.fragments(),
-        mean_length: breakage.cover.iter().sum::<u64>() as f64 / breakage.fragments() as f64,
+        mean_length: breakage.cover().sum::<u64>() as f64 / breakage.fragments() as f64,
         lengths: breakage.lengths[..=longest].to_vec(),
         breaks_per_base: breakage.breaks_per_base(),
         cover: breakage.relative_cover(),

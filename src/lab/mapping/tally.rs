@@ -28,7 +28,9 @@ pub(crate) struct Tally {
     lengthenings: u64,
     /// Deletions that shorten a homopolymer.
     shortenings: u64,
-    /// One for each position of the longest design, and one past its end.
+    /// The molecules' lengths, and their cover of the designs.
+    pub(crate) breakage: Breakage,
+    /// One for each position of the longest design.
     positions: Vec<Position>,
 }
 
@@ -40,14 +42,6 @@ struct Position {
     unknown: u64,
     /// The substitutions that a degenerate base would allow and so hide: three for each read of a design's N.
     hidden: u64,
-    /// Stretches of molecules that start here.
-    starts: u64,
-    /// Stretches of molecules that end before this base.
-    ends: u64,
-    /// Molecules that span as many bases as lie before this one.
-    of_length: u64,
-    /// Those of them that end in a break.
-    broken_of_length: u64,
 }
 
 /// Exact below 100, and to two digits from there on, which bounds the size of a histogram.
@@ -58,7 +52,7 @@ pub(crate) fn rounded(count: usize) -> u32 {
 
 impl Tally {
     pub(super) fn add(&mut self, molecule: &Molecule, design: &[u8], may_be_degenerate: bool) {
-        self.make_room(design.len() + 1);
+        self.make_room(design.len());
         let records = u64::from(molecule.records) * u64::from(molecule.is_first);
         self.records += records;
         if !molecule.rivals.is_empty() {
@@ -70,13 +64,10 @@ impl Tally {
         self.paired += u64::from(molecule.records > 1);
         self.whole += u64::from(molecule.span == Span::default());
         let positions = &mut self.positions[..];
-        positions[molecule.hull().len()].of_length += 1;
-        positions[molecule.hull().len()].broken_of_length += u64::from(molecule.is_broken);
-        for part in &molecule.read {
-            positions[part.start].starts += 1;
-            positions[part.end].ends += 1;
-            if may_be_degenerate {
-                part.clone().for_each(|at| positions[at].hidden += choices(design[at]) as u64 - 1);
+        self.breakage.add(molecule.hull().len(), &molecule.read, molecule.is_broken, design.len());
+        if may_be_degenerate {
+            for at in molecule.read.iter().cloned().flatten() {
+                positions[at].hidden += choices(design[at]) as u64 - 1;
             }
         }
         let mut unknown = 0;
@@ -115,29 +106,18 @@ impl Tally {
         for (&errors, molecules) in &other.by_errors {
             *self.by_errors.entry(errors).or_default() += molecules;
         }
+        self.breakage.absorb(&other.breakage);
         self.make_room(other.positions.len());
         for (own, other) in self.positions.iter_mut().zip(&other.positions) {
             (0..3).for_each(|kind| own.errors[kind] += other.errors[kind]);
             own.unknown += other.unknown;
             own.hidden += other.hidden;
-            own.starts += other.starts;
-            own.ends += other.ends;
-            own.of_length += other.of_length;
-            own.broken_of_length += other.broken_of_length;
         }
-    }
-
-    /// Each position of the longest design, with the molecules that read it.
-    fn cover(&self) -> impl Iterator<Item = (&Position, u64)> {
-        self.positions[..self.positions.len().saturating_sub(1)].iter().scan(0, |molecules, position| {
-            *molecules = *molecules + position.starts - position.ends;
-            Some((position, *molecules))
-        })
     }
 
     /// The design bases that were read, N among them.
     pub(crate) fn bases(&self) -> u64 {
-        self.cover().map(|(_, molecules)| molecules).sum()
+        self.breakage.cover().sum()
     }
 
     /// The design bases that were read and could show a substitution, as degenerate ones cannot.
@@ -162,13 +142,7 @@ impl Tally {
             deletion: of_kind(2),
             run_lengthened: self.lengthenings as f64 / bases,
             run_shortened: self.shortenings as f64 / bases,
-            by_position: self.cover().map(rates_at).collect(),
+            by_position: self.positions.iter().zip(self.breakage.cover()).map(rates_at).collect(),
         })
-    }
-
-    pub(crate) fn breakage(&self) -> Breakage {
-        let (lengths, broken) =
-            self.positions.iter().map(|position| (position.of_length, position.broken_of_length)).unzip();
-        Breakage { lengths, broken, cover: self.cover().map(|(_, molecules)| molecules).collect(), copies: 0 }
     }
 }

@@ -6,8 +6,8 @@ use foldhash::HashSet;
 use rayon::prelude::*;
 
 use super::groups::{Groups, Harvest, Round, Task};
+use super::pace::{Next, Pace};
 use super::searcher::Searcher;
-use super::sweep::{Next, Sweep};
 use crate::reader::archive::Archive;
 use crate::reader::ladder::{Rung, Yield};
 use crate::reader::ledger::Ledger;
@@ -70,10 +70,10 @@ impl<G: Groups> Climb<G> {
         for tasks in self.rank(&mut tasks, rung) {
             let could_be_strands = tasks.first().is_some_and(|&task| self.groups.is_bounded(task));
             let allowed = allowed.saturating_sub(work);
-            let mut sweep = Sweep::new(state, rung, tasks.len(), could_be_strands, allowed);
-            self.sweep(state, &mut sweep, tasks, &archives)?;
-            gain += sweep.gain;
-            work += sweep.work;
+            let mut pace = Pace::new(state, rung, tasks.len(), could_be_strands, allowed);
+            self.search_in_batches(state, &mut pace, tasks, &archives)?;
+            gain += pace.gain;
+            work += pace.work;
         }
         ledger.search_work += work;
         state.work += work;
@@ -113,32 +113,32 @@ impl<G: Groups> Climb<G> {
         self.was_last_rung_hopeless = is_hopeless;
     }
 
-    /// Searches the tasks batch by batch, until the `archives` lack nothing or the sweep ends.
-    fn sweep(
+    /// Searches the tasks batch by batch, until the `archives` lack nothing or the pace says to stop.
+    fn search_in_batches(
         &mut self,
         state: &mut State,
-        sweep: &mut Sweep,
+        pace: &mut Pace,
         tasks: &mut [Task],
         archives: &[usize],
     ) -> Result<()> {
         let groups = tasks.iter().map(|task| task.group as usize + 1).max().unwrap_or(0);
         self.last_searches.extend_zeroed(groups)?;
-        while sweep.has_more() && least_lack(state, archives) > 0 {
+        while pace.has_more() && least_lack(state, archives) > 0 {
             state.refresh_models();
-            let batch = self.load_batch(state, sweep, tasks)?;
+            let batch = self.load_batch(state, pace, tasks)?;
             let mut gain = Yield::default();
-            for mut harvest in self.search(sweep.round(state), &batch)? {
+            for mut harvest in self.search(pace.round(state), &batch)? {
                 self.groups.absorb(state, &harvest)?;
                 self.voted.extend(&harvest.voted);
                 state.commit(&mut harvest.finds)?;
                 gain += harvest.gain;
-                sweep.work += harvest.work;
+                pace.work += harvest.work;
             }
             state.solve_due()?;
-            state.settings.resources.report(Stage::Searching, sweep.done as u64, Some(tasks.len() as u64))?;
-            match sweep.after_batch(state, gain, least_lack(state, archives)) {
+            state.settings.resources.report(Stage::Searching, pace.done as u64, Some(tasks.len() as u64))?;
+            match pace.after_batch(state, gain, least_lack(state, archives)) {
                 Next::GoOn => {}
-                Next::SampleTheRest => Rng::with_seed(0).shuffle(&mut tasks[sweep.done..]),
+                Next::SampleTheRest => Rng::with_seed(0).shuffle(&mut tasks[pace.done..]),
                 Next::End => break,
             }
         }
@@ -146,15 +146,15 @@ impl<G: Groups> Climb<G> {
     }
 
     /// Brings the next groups into memory that have not had the rung at their present depth.
-    fn load_batch(&mut self, state: &mut State, sweep: &mut Sweep, tasks: &[Task]) -> Result<Vec<Task>> {
-        let rung = sweep.rung;
+    fn load_batch(&mut self, state: &mut State, pace: &mut Pace, tasks: &[Task]) -> Result<Vec<Task>> {
+        let rung = pace.rung;
         let is_due = |task: &Task| {
             let last = self.last_searches[task.group as usize];
             let is_new = last.depth != task.depth as u8 || rung.number >= last.rungs.into();
             is_new && rung.suits(task.depth.into()) && task.is_wanted(state)
         };
-        let batch = sweep.take_batch(state, tasks, is_due);
-        self.groups.load(state, &batch, tasks[sweep.done..].iter().copied().filter(is_due))?;
+        let batch = pace.take_batch(state, tasks, is_due);
+        self.groups.load(state, &batch, tasks[pace.done..].iter().copied().filter(is_due))?;
         let length = state.strand_length().unwrap_or(0) as u64;
         for task in &batch {
             self.last_searches[task.group as usize] =

@@ -7,9 +7,9 @@ mod groups;
 mod joining;
 mod linking;
 mod lone_cluster;
+mod pace;
 mod searcher;
 mod sites;
-mod sweep;
 
 pub use assembly::Assembly;
 pub use climb::Climb;

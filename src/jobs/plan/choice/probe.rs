@@ -106,7 +106,7 @@ impl Sample {
 }
 
 impl Loss {
-    fn of_missing(missing: u64, strands: u64) -> Self {
+    pub(super) fn of_missing(missing: u64, strands: u64) -> Self {
         Self { failed: missing, cost: missing as f64, strands }
     }
 

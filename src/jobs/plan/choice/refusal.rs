@@ -39,7 +39,7 @@ impl UnmetGoal<'_> {
         } else {
             self.of_errors(channel)?
         };
-        Ok(format!("no archive that was tried survives this channel: {cause}"))
+        Ok(format!("no archive that was tried survives this channel safely: {cause}"))
     }
 
     /// Whether the candidate would survive `channel`, in a run of `share` of its strands.

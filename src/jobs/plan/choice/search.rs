@@ -43,6 +43,8 @@ const DEVIATIONS: f64 = 2.0;
 const CHIP_STRAND_COST: f64 = 1e6;
 /// An archive is probed as if it had this many times its strands, since the parity that the probe calls for adds some.
 const SPARE_SCALE: f64 = 1.3;
+/// Two probes' losses that differ by this much do not differ by chance: it is over three standard deviations of a quick one.
+const TELLING_DIFFERENCE: f64 = 0.15;
 
 /// How much is spent on one sample.
 #[derive(Clone, Copy)]
@@ -245,6 +247,9 @@ impl OptionSearch<'_> {
         let mut next = self.surviving(candidate, expected_loss);
         while let Some(FittedOrder { options, plan }) = next {
             let loss = self.probe(ProbeSize::CAREFUL, &plan, &options, self.goal.harder_channel())?;
+            if self.is_lost_to_size(loss, &plan, &options)? {
+                return Ok(None);
+            }
             // More parity widens the index, which must not cost guards.
             let probed = StrandChoice { guards: plan.total.guards, ..candidate };
             let fits =
@@ -259,6 +264,17 @@ impl OptionSearch<'_> {
             }
         }
         Ok(None)
+    }
+
+    /// Whether the pool's size is what makes the `loss` unbearable. The parity for it would make the pool larger still,
+    /// and its reads yet harder to group, so a small error in the probe grows into a failed archive.
+    fn is_lost_to_size(&self, loss: Loss, plan: &PoolPlan, options: &PackOptions) -> Result<bool> {
+        if loss.share() < BEARABLE_LOSS {
+            return Ok(false);
+        }
+        let (channel, size) = (self.goal.harder_channel(), ProbeSize::QUICK);
+        let tenth = self.sample(size, plan, options, channel.depth)?.scaled(0.1);
+        Ok(tenth.loss(&channel, size.work)?.share() < loss.share() - TELLING_DIFFERENCE)
     }
 
     fn try_as_given(&mut self, plan: PoolPlan) -> Result<Option<Recommendation>> {
@@ -438,4 +454,29 @@ fn parity_ratio(data: u64, blocks: u64, loss: f64) -> f64 {
         }
     }
     enough as f64 / data as f64
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_high_loss_is_put_down_to_the_pools_size_only_if_a_smaller_pool_loses_far_less() {
+        let given = &PackOptions::default();
+        let inputs = &CompressedPool::of_size(20_000, given, &Default::default()).unwrap();
+        let judged = |absent: f64, lost: u64| {
+            let goal = &PlanGoal::new(SimulateOptions { loss: absent, depth: 1.0, ..Default::default() });
+            let search = OptionSearch {
+                inputs,
+                given,
+                goal,
+                longest: 150,
+                chip_oligos: 0,
+                tried: Vec::new(),
+                probes: 0,
+            };
+            search.is_lost_to_size(Loss::of_missing(lost, 100), &inputs.plan(given).unwrap(), given).unwrap()
+        };
+        assert_eq!([judged(0.1, 70), judged(0.7, 70), judged(0.1, 50)], [true, false, false]);
+    }
 }

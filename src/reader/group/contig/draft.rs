@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use super::fragments::Fragments;
 use super::member::{LIKELY_JUNK, Member, weights};
-use crate::dna::align::{self, Edit};
+use crate::dna::align::{self, ColumnVotes, Edit};
 use crate::dna::symbols::{N, is_unknown, quality_bin};
 
 /// A base's vote by its quality bin, from the best bin to that of an N.
@@ -19,15 +19,10 @@ const SHARED_TAIL_WORTH: f32 = 0.9;
 /// A tail's shared seeds count only so far, or a chimera could displace columns that many reads agree on.
 const COUNTED_SEEDS: usize = 28;
 
-/// The votes at one place of a draft.
+/// One place of a draft. Of the bases that a member inserts before it, only the first votes.
 #[derive(Clone, Copy, Default)]
-struct ColumnVotes {
-    /// The votes for each base.
-    bases: [f32; 4],
-    /// The weight of the members that lack this column.
-    deleted: f32,
-    /// The first base that members have between the last column and this one.
-    inserted: [f32; 4],
+struct DraftColumn {
+    votes: ColumnVotes,
     /// The members that pass from the last column to this one, by their weights.
     passing: f32,
     /// The members that have the draft's base here.
@@ -35,28 +30,23 @@ struct ColumnVotes {
 }
 
 /// The members' votes at every place of a draft.
-pub(super) struct Pileup(Vec<ColumnVotes>);
+pub(super) struct Pileup(Vec<DraftColumn>);
 
 impl Pileup {
     pub(super) fn new(length: usize, members: &[Member]) -> Self {
-        let mut columns = vec![ColumnVotes::default(); length];
+        let mut columns = vec![DraftColumn::default(); length];
         for (member, weight) in members.iter().zip(weights(members)) {
             let mut last = None;
             for (edit, at, own) in align::columns(&member.edits, member.span.start, member.own.start) {
                 let (Some(column), Some(symbol)) = (columns.get_mut(at), member.symbols.get(own)) else {
                     break;
                 };
-                let (base, vote) =
-                    (usize::from(symbol & 3), weight * VOTES[usize::from(quality_bin(*symbol))]);
-                match edit {
-                    Edit::Insertion if last == Some(edit) => {}
-                    Edit::Insertion => column.inserted[base] += weight,
-                    Edit::Deletion => column.deleted += weight,
-                    _ => column.bases[base] += vote,
+                let trust = VOTES[usize::from(quality_bin(*symbol))];
+                if edit != Edit::Insertion || last != Some(edit) {
+                    column.votes.add(edit, *symbol, weight, trust);
                 }
-                column.agreeing = column
-                    .agreeing
-                    .saturating_add((edit != Edit::Insertion && vote > 0.0 && !edit.is_error()).into());
+                column.agreeing =
+                    column.agreeing.saturating_add((weight * trust > 0.0 && !edit.is_error()).into());
                 column.passing += if last.is_some() && edit != Edit::Insertion { weight } else { 0.0 };
                 last = Some(edit);
             }
@@ -66,7 +56,7 @@ impl Pileup {
 
     /// The part of the draft from the first column that two members agree on to the last.
     pub(super) fn solid(&self) -> Range<usize> {
-        let is_solid = |column: &ColumnVotes| column.agreeing >= 2;
+        let is_solid = |column: &DraftColumn| column.agreeing >= 2;
         let start = self.0.iter().position(is_solid).unwrap_or(0);
         start..self.0.iter().rposition(is_solid).map_or(0, |last| last + 1)
     }
@@ -113,16 +103,18 @@ impl Pileup {
         let plain = |symbol: &u8| if is_unknown(*symbol) { N } else { symbol & 3 };
         let mut next: Vec<u8> = first.iter().flat_map(|first| tail(first, 0)).map(plain).collect();
         let start = kept.start as isize - next.len() as isize;
-        for (column, &symbol) in self.0[kept.clone()].iter().zip(&draft[kept]) {
-            let winner = |votes: &[f32; 4]| {
-                let merit = |base: u8| votes[usize::from(base)] + 0.01 * f32::from(base == symbol);
-                (0..4).max_by(|&a, &b| merit(a).total_cmp(&merit(b))).unwrap_or(0)
-            };
-            if column.inserted.iter().sum::<f32>() * 2.0 > column.passing + 0.01 {
-                next.push(winner(&column.inserted));
+        for (DraftColumn { votes, passing, .. }, &symbol) in self.0[kept.clone()].iter().zip(&draft[kept]) {
+            // A tie leaves the draft as it is, whatever the rounding.
+            let is_majority = |weight: f32| weight * 2.0 > passing + 0.01;
+            if is_majority(votes.inserted.iter().sum()) {
+                next.push(ColumnVotes::winner(&votes.inserted, symbol));
             }
-            if column.deleted * 2.0 <= column.passing + 0.01 {
-                next.push(if column.bases == [0.0; 4] { symbol } else { winner(&column.bases) });
+            if !is_majority(votes.deleted) {
+                next.push(if votes.bases == [0.0; 4] {
+                    symbol
+                } else {
+                    ColumnVotes::winner(&votes.bases, symbol)
+                });
             }
         }
         next.extend(last.iter().flat_map(|last| tail(last, 1)).map(plain));

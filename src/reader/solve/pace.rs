@@ -5,7 +5,7 @@ use crate::reader::group::cluster::LARGEST_BATCH;
 use crate::reader::ladder::{Rung, Yield};
 use crate::reader::state::State;
 
-/// Strand bases that the error models learn from in one sweep, for each library. Aligning more costs time and moves no rate much.
+/// Strand bases that the error models learn from on one rung, for each library. Aligning more costs time and moves no rate much.
 const LEARNED_BASES: f64 = 60_000.0;
 /// Further libraries add no bases to learn from, so that a run of many files stays cheap.
 const MOST_LEARNING_LIBRARIES: usize = 3;
@@ -15,10 +15,10 @@ const BATCH_WIDTH: usize = 16_384;
 const SMALLEST_BATCH: usize = 16;
 /// The searches that tell a rung's yield. The first batch of a cheap rung has so many.
 const SAMPLE: u64 = 64;
-/// While more reads may come, a sweep ends where a smaller share of the groups gives a strand.
+/// While more reads may come, a rung ends where a smaller share of the groups gives a strand.
 const PASSING_YIELD: f64 = 0.1;
 
-pub(super) struct Sweep {
+pub(super) struct Pace {
     pub(super) rung: Rung,
     /// The tasks that have been searched or passed over, and all of them.
     pub(super) done: usize,
@@ -29,7 +29,7 @@ pub(super) struct Sweep {
     allowed_work: u64,
     /// The bases that the error models should have learned from.
     learned_bases_goal: f64,
-    /// Whether the sweep goes on however long it gives nothing.
+    /// Whether the rung goes on however long it gives nothing.
     is_patient: bool,
     /// The searches since the last batch that gave a strand.
     fruitless: u64,
@@ -44,7 +44,7 @@ pub(super) enum Next {
     End,
 }
 
-impl Sweep {
+impl Pace {
     /// The first rung is the only search that many groups get, so it is patient with all that could be a strand.
     pub(super) fn new(
         state: &State,
@@ -123,7 +123,7 @@ impl Sweep {
         if is_idle || is_hopeless { Next::End } else { Next::GoOn }
     }
 
-    /// Grouping has cost more than the rest of a sweep, so even a low yield is not poor if it could end the run.
+    /// Grouping has cost more than the rest of a rung, so even a low yield is not poor if it could end the run.
     fn is_poor(&self, batch: Yield, lacking: u64) -> bool {
         batch.searches >= SAMPLE
             && (batch.strands as f64) < PASSING_YIELD * batch.searches as f64
