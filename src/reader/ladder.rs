@@ -106,6 +106,12 @@ impl Rung {
         self.is_cheap() || self.could_suffice(effort, lacking / part, groups())
     }
 
+    /// Whether to spend this rung on a lone group, which has no others beside it to show what the rung yields. Its
+    /// caller pays for every failure, so the rung must be able to solve most such groups.
+    pub fn is_worthwhile_alone(self, effort: Effort) -> bool {
+        self.reach * OPTIMISM[effort as usize] > 2.0 / 3.0
+    }
+
     /// Whether this rung and those above it could find the `lacking` strands among so many unsolved `groups`.
     fn could_suffice(self, effort: Effort, lacking: u64, groups: u64) -> bool {
         let reach = (self.reach * OPTIMISM[effort as usize]).min(1.0);
@@ -132,6 +138,15 @@ impl Rung {
 #[cfg(test)]
 mod tests {
     use super::*;
+
+    #[test]
+    fn a_lone_group_stops_below_the_widest_rung_unless_the_effort_is_the_highest() {
+        let widest = |effort| {
+            let rungs = Rung::ladder(effort).filter(|rung| rung.is_worthwhile_alone(effort));
+            rungs.last().unwrap().breadth.width
+        };
+        assert_eq!([Effort::Normal, Effort::High, Effort::Max].map(widest), [2048, 16_384, 196_608]);
+    }
 
     #[test]
     fn a_fruitless_sample_ends_the_climb_unless_few_strands_lack_or_the_effort_is_higher() {

@@ -25,7 +25,7 @@ pub(super) struct PrimeField {
 
 impl PrimeField {
     pub fn new(p: u32) -> Self {
-        debug_assert!(p < 1 << 15 && is_prime(p as usize));
+        assert!(p < 1 << 15 && is_prime(p as usize));
         let mut inverses = vec![0, 1];
         for a in 2..p {
             inverses.push(((p - p / a) * u32::from(inverses[(p % a) as usize]) % p) as u16);

@@ -105,7 +105,7 @@ impl PowerSums {
     /// Writes the checksum of `blocks` (⌊r_i / k⌋ for i = 0..=w) as a number, its first component most
     /// significant, to `digits`, lowest digit first.
     pub(crate) fn write_class(&self, blocks: &[u32], base: u32, digits: &mut [u8]) {
-        debug_assert_eq!(blocks.len(), self.w + 1);
+        assert_eq!(blocks.len(), self.w + 1);
         self.write_number(|index| self.wide_component(index, blocks.iter().copied()), base, digits);
     }
 

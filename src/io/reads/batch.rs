@@ -194,7 +194,7 @@ impl Batch {
     /// Appends a read that already has the form of a [`Record`].
     #[inline]
     pub(crate) fn push_named(&mut self, bases: &[u8], qualities: &[u8], name: u64) {
-        debug_assert!(qualities.is_empty() || qualities.len() == bases.len());
+        assert!(qualities.is_empty() || qualities.len() == bases.len());
         self.bases.extend_from_slice(bases);
         self.qualities.extend_from_slice(qualities);
         self.commit(name);

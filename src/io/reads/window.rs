@@ -131,7 +131,7 @@ impl<'a> Window<'a> {
 
     #[inline]
     pub fn consume(&mut self, length: usize) {
-        debug_assert!(length <= self.end - self.start);
+        assert!(length <= self.end - self.start);
         self.start += length;
         self.offset += length as u64;
     }

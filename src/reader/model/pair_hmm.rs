@@ -154,7 +154,8 @@ impl PairHmm {
                     cpu.add(cpu.mul(before_match, matches[base]), cpu.mul(before_error, errors[base]));
             }
             let off = self.off.get(index).map_or(0.0, |off| off * off_weight);
-            let sums = cpu.sums(chances).map(|sum| sum + off);
+            let sums = cpu.sums(chances);
+            let sums: [f32; 4] = by_lane(|base| sums[base] + off);
             *likelihoods = by_lane(|base| likelihoods[base] * f64::from(sums[base]));
             *gains = sums;
         }

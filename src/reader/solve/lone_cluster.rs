@@ -33,7 +33,9 @@ impl ClusterDecoder {
         let mut molecules = Observation::of_molecules(reads);
         molecules.truncate(MOST_MOLECULES as usize);
         let both_ways = [(archive, false), (archive, true)];
-        for rung in Rung::ladder(effort).filter(|rung| rung.suits(molecules.len())) {
+        for rung in Rung::ladder(effort)
+            .filter(|rung| rung.suits(molecules.len()) && rung.is_worthwhile_alone(effort))
+        {
             if molecules.is_empty() || best.as_ref().is_some_and(Found::is_conclusive) {
                 break;
             }
