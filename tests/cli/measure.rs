@@ -21,6 +21,7 @@ pub fn earlier_run() -> Lab {
 }
 
 #[test]
+#[ignore = "slow; .ci/run runs it"]
 fn the_walk_from_a_run_to_an_order_restores() {
     let lab = earlier_run();
     let run = lab
@@ -132,6 +133,7 @@ fn the_table_of_strands_has_every_row_of_the_order_with_its_name_as_text() {
 }
 
 #[test]
+#[ignore = "slow; .ci/run runs it"]
 fn a_model_is_planned_with_the_unread_strands_of_a_real_pool() {
     let lab = Lab::new();
     let safe_loss = |more: &str| {

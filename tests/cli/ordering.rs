@@ -196,6 +196,7 @@ fn threads_and_memory_change_no_strand() {
 }
 
 #[test]
+#[ignore = "slow; .ci/run runs it"]
 fn the_command_for_a_channel_is_cheap_and_survives_it() {
     let lab = Lab::new();
     lab.write("my data", random_bytes(20_000, 1));

@@ -49,6 +49,7 @@ fn a_few_strands_are_told_from_no_archive() {
 }
 
 #[test]
+#[ignore = "slow; .ci/run runs it"]
 fn reads_past_all_hope_give_an_error() {
     let reads =
         reads(&pack(&random(4, 2000), |_| ()), |o| (o.depth, o.substitution, o.deletion) = (2.0, 0.08, 0.06));

@@ -258,6 +258,7 @@ fn another_depth_keeps_the_absent_designs_and_a_longer_strand_has_more_errors() 
 }
 
 #[test]
+#[ignore = "slow; .ci/run runs it"]
 fn advice_from_one_pool_holds_for_the_next_and_says_what_it_rests_on() {
     let pool = designs(7, 1500, 100);
     let mut goal =

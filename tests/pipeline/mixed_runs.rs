@@ -99,6 +99,7 @@ fn any_primers_do() {
 }
 
 #[test]
+#[ignore = "slow; .ci/run runs it"]
 fn the_report_is_the_same_on_any_number_of_threads() {
     let lab = Lab::with_primers(3, 20_000, PRIMERS);
     let fragment = |molecule: &String| lab.noisy(&molecule[lab.below(110)..][..70], ILLUMINA);

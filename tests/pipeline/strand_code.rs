@@ -10,6 +10,7 @@ fn decode(code: &StrandCode, reads: &[String]) -> Option<DecodedStrand> {
 }
 
 #[test]
+#[ignore = "slow; .ci/run runs it"]
 fn the_confidence_tells_right_strands_from_wrong_ones() {
     let options = with(|o: &mut PackOptions| (o.profile, o.length) = (Profile::Dense, 100));
     let code = StrandCode::new(&options, 300).unwrap().with_error_rates(0.01, 0.01, 0.01).unwrap();

@@ -74,6 +74,7 @@ fn reads_that_all_lack_their_first_bases_are_short() {
 }
 
 #[test]
+#[ignore = "slow; .ci/run runs it"]
 fn strands_are_not_called_absent_while_other_reads_could_be_theirs() {
     let lab = Lab::with_primers(10, 4000, PRIMERS);
     let is_spoilt = |molecule: &str| {
@@ -192,6 +193,7 @@ fn lone_reads_that_fail_are_not_taken_for_foreign_where_the_header_strands_reads
 }
 
 #[test]
+#[ignore = "slow; .ci/run runs it"]
 fn broken_strands_ask_for_another_library() {
     let strands = pack(&random(4, 10_000), |_| ());
     for seed in 0..3 {
@@ -202,6 +204,7 @@ fn broken_strands_ask_for_another_library() {
 }
 
 #[test]
+#[ignore = "slow; .ci/run runs it"]
 fn noisy_reads_are_called_so() {
     let lab = Lab::new(5, 10_000, |_| ());
     let reads: Vec<_> = lab.molecules(3.0).iter().map(|molecule| lab.noisy(molecule, 0.14)).collect();
@@ -217,6 +220,7 @@ fn foreign_reads_are_no_archive_even_without_homopolymers() {
 }
 
 #[test]
+#[ignore = "slow; .ci/run runs it"]
 fn a_higher_effort_restores_more_and_is_advised_only_where_it_could_pay() {
     let report = |text: &str, effort| recover(text, |o| o.effort = effort).report().clone();
     // One simulated read of each strand of 200 bytes at 100 nt, with 2.2 % each of substitutions and deletions. Few
