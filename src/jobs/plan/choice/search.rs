@@ -43,6 +43,9 @@ const DEVIATIONS: f64 = 2.0;
 const CHIP_STRAND_COST: f64 = 1e6;
 /// An archive is probed as if it had this many times its strands, since the parity that the probe calls for adds some.
 const SPARE_SCALE: f64 = 1.3;
+/// The most loss that is planned for where a pool's size is its cause. Advice for 3 MB at 20 % errors stays below this,
+/// and holds. At 24 % it would need 15 million reads, and comes and goes with the probes' seeds.
+const MOST_LOSS_FROM_SIZE: f64 = 0.7;
 /// Two probes' losses that differ by this much do not differ by chance: it is over three standard deviations of a quick one.
 const TELLING_DIFFERENCE: f64 = 0.15;
 
@@ -269,7 +272,7 @@ impl OptionSearch<'_> {
     /// Whether the pool's size is what makes the `loss` unbearable. The parity for it would make the pool larger still,
     /// and its reads yet harder to group, so a small error in the probe grows into a failed archive.
     fn is_lost_to_size(&self, loss: Loss, plan: &PoolPlan, options: &PackOptions) -> Result<bool> {
-        if loss.share() < BEARABLE_LOSS {
+        if loss.share() < MOST_LOSS_FROM_SIZE {
             return Ok(false);
         }
         let (channel, size) = (self.goal.harder_channel(), ProbeSize::QUICK);
@@ -477,6 +480,6 @@ mod tests {
             };
             search.is_lost_to_size(Loss::of_missing(lost, 100), &inputs.plan(given).unwrap(), given).unwrap()
         };
-        assert_eq!([judged(0.1, 70), judged(0.7, 70), judged(0.1, 50)], [true, false, false]);
+        assert_eq!([judged(0.1, 75), judged(0.75, 75), judged(0.1, 65)], [true, false, false]);
     }
 }
