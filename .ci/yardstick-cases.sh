@@ -39,8 +39,8 @@ deep-headers-case() {
     order 3000 | sequenced --depth 30 $(errors 0.08)
 }
 wide-headers-case() {
-    about="one read a strand with 20 % errors, 100 guards, high effort" flags="--effort high"
-    order 1000 --guards 100 --density 0.2 | sequenced --depth 1 $(errors 0.067)
+    about="twelve header strands, and one read a strand with 17 % errors"
+    order 600 --guards 100 --parity 1 | awk '/AA|CC|GG|TT/ || ++headers <= 12' | sequenced --depth 1 $(errors 0.056)
 }
 slow-scan-case() {
     about="80 duplications in each read, with \`-t all\`"
@@ -86,8 +86,8 @@ known-strands-case() {
     order 200000 --parity 0.01 | sequenced --depth 6 $(errors 0.003)
 }
 parity-case() {
-    about="strands with no guards and no parity, among 30 times as many foreign reads"
-    order 20000 -t all --guards 0 --parity 0 | each "' '.join([s] + [junk(100) for _ in range(30)])" | tr ' ' '\n'
+    about="\`--strands\` on exact reads, among long foreign ones" flags="--strands strands.tsv --force"
+    order 20000 | sequenced --depth 8 | bases | each "s + ('\\n' + junk(2000)) * (random.random() < 0.2)"
 }
 
 # Mates
@@ -152,8 +152,8 @@ clips-case() {
     order 20000 | sequenced --preset aged --breakage 0.033
 }
 short-overlaps-case() {
-    about="decay, near the most that restores"
-    order 20000 | sequenced --preset aged --breakage 0.035
+    about="short fragments at depth 5"
+    order 5000 | sequenced --depth 5 --breakage 0.038
 }
 clipping-case() {
     about="fragments with 25 bases of junk in each"
